@@ -1,0 +1,2 @@
+add_subdirectory(pmsrun)
+add_subdirectory(wrappers)

@@ -1,0 +1,15 @@
+find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
+
+pms_layer(pmsrun
+  SOURCES cores.cpp environment.cpp input.cpp options.cpp output.cpp process.cpp quota.cpp
+          rank_map.cpp signals.cpp supervisor.cpp
+  USES pms_job CLI11::CLI11 PkgConfig::hwloc
+  TESTS quota_test.cpp)
+set_source_files_properties(options.cpp PROPERTIES
+  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O1)
+
+add_executable(pmsrun main.cpp)
+target_link_libraries(pmsrun PRIVATE pms_pmsrun)
+install(TARGETS pmsrun RUNTIME DESTINATION bin)

@@ -1,0 +1,29 @@
+// The environment variables of the ranks.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace pms {
+
+class Environment {
+ public:
+  // This process's own, with the user's -x arguments and the drop-in libraries.
+  explicit Environment(std::span<const std::string> exports);
+
+  void set(const std::string& name, const std::string& value) { variables_[name] = value; }
+  std::string get(const std::string& name) const;
+  // What OMP_NUM_THREADS asks for, or 1.
+  int threads_per_rank() const;
+  // As "NAME=value".
+  std::vector<std::string> entries() const;
+
+ private:
+  void add(const std::string& entry);
+
+  std::map<std::string, std::string> variables_;
+};
+
+}  // namespace pms

@@ -1,0 +1,119 @@
+#include "pmsrun/process.hpp"
+
+#include <fcntl.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <optional>
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+constexpr int not_found_status = 127;
+constexpr int not_runnable_status = 126;
+
+std::optional<rlimit> original_file_limit;
+
+std::vector<char*> pointers_to(std::span<const std::string> words) {
+  std::vector<char*> pointers;
+  for (const std::string& word : words) pointers.push_back(const_cast<char*>(word.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+// Runs between fork and exec in a copy of a process with threads, so it must not allocate.
+void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
+  setpgid(0, 0);
+  fcntl(lifeline, F_SETOWN, -getpid());
+  fcntl(lifeline, F_SETSIG, SIGKILL);
+  fcntl(lifeline, F_SETFL, O_ASYNC);
+  // For a program that closes all its descriptors.
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != launcher) _exit(1);
+
+  for (int stream = 0; stream < std::ssize(setup.streams); ++stream)
+    dup2(setup.streams[stream], stream);
+  for (const int descriptor : setup.inherited) fcntl(descriptor, F_SETFD, 0);
+  if (original_file_limit) setrlimit(RLIMIT_NOFILE, &*original_file_limit);
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+
+  // Binding is for speed alone, so a system that refuses it still runs the job.
+  std::array<cpu_set_t, 8> processors{};
+  for (const int processor : setup.processors)
+    CPU_SET_S(processor, sizeof processors, processors.data());
+  if (!setup.processors.empty()) sched_setaffinity(0, sizeof processors, processors.data());
+}
+
+}  // namespace
+
+StartFailure::StartFailure(const std::string& program, int error)
+    : std::runtime_error(fmt::format("cannot run '{}': {}", program, std::strerror(error))),
+      status(error == ENOENT ? not_found_status : not_runnable_status) {}
+
+Process::Process(Setup setup) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    fail_with_errno("connect a rank");
+  }
+  lifeline_ = Descriptor(ends[0]);
+  const Descriptor far_end(ends[1]);
+  setup.inherited.push_back(far_end.get());
+  if (setup.lifeline_variable != nullptr) {
+    setup.environment.set(setup.lifeline_variable, std::to_string(far_end.get()));
+  }
+  const std::vector<std::string> entries = setup.environment.entries();
+  std::vector<char*> variables = pointers_to(entries);
+  const std::vector<char*> arguments = pointers_to(setup.command);
+  Pipe outcome = Pipe::open();
+
+  const pid_t launcher = getpid();
+  id_ = fork();
+  if (id_ < 0) fail_with_errno("start a process");
+  if (id_ == 0) {
+    become_rank(setup, launcher, far_end.get());
+    environ = variables.data();
+    execvp(arguments[0], arguments.data());
+    // Like mpirun, look in the working folder too.
+    if (errno == ENOENT) execv(arguments[0], arguments.data());
+    const int error = errno;
+    write_all(outcome.write_end.get(), {reinterpret_cast<const char*>(&error), sizeof error});
+    _exit(not_found_status);
+  }
+  outcome.write_end.close();
+  int error = 0;
+  if (read(outcome.read_end.get(), &error, sizeof error) > 0) {
+    waitpid(id_, nullptr, 0);
+    throw StartFailure(setup.command.front(), error);
+  }
+}
+
+Process::~Process() {
+  signal(SIGKILL);
+  if (running_) waitpid(id_, nullptr, 0);
+}
+
+void Process::signal(int number) const {
+  if (!running_) return;
+  if (getpgid(id_) != id_) kill(id_, number);
+  kill(-id_, number);
+}
+
+void raise_file_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  original_file_limit = limit;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+}  // namespace pms

@@ -1,0 +1,58 @@
+// One rank's process, with all that it starts.
+//
+// Each leads a process group and holds one end of a lifeline. When the launcher's end closes, also
+// because the launcher was killed, the kernel sends SIGKILL to that group.
+#pragma once
+
+#include <sys/types.h>
+
+#include <array>
+#include <stdexcept>
+#include <string>
+
+#include "base/descriptor.hpp"
+#include "pmsrun/cores.hpp"
+#include "pmsrun/environment.hpp"
+
+namespace pms {
+
+// The program could not be started. The status is the one that a shell would give.
+struct StartFailure : std::runtime_error {
+  StartFailure(const std::string& program, int error);
+  int status;
+};
+
+class Process {
+ public:
+  struct Setup {
+    std::span<const std::string> command;
+    Environment environment;
+    std::array<int, 3> streams;
+    std::vector<int> inherited;  // Further descriptors.
+    Processors processors;
+    const char* lifeline_variable = nullptr;  // If set, tells the process its end of the lifeline.
+  };
+
+  explicit Process(Setup setup);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  pid_t id() const { return id_; }
+  bool is_running() const { return running_; }
+  void mark_reaped() { running_ = false; }
+  // Reaches the whole group, while its leader has not been reaped and its number is still ours.
+  void signal(int number) const;
+
+  int lifeline() const { return lifeline_.get(); }
+
+ private:
+  pid_t id_ = 0;
+  bool running_ = true;
+  Descriptor lifeline_;
+};
+
+// Allows as many open files as the system does. Ranks get the limit that the launcher started with.
+void raise_file_limit();
+
+}  // namespace pms

@@ -1,0 +1,64 @@
+#include "pmsrun/rank_map.hpp"
+
+#include <fmt/format.h>
+
+#include "job/job.hpp"
+#include "mesh/embedding.hpp"
+
+namespace pms {
+namespace {
+
+// "0-3,8"
+std::string ranges(const Processors& processors) {
+  std::vector<std::string> runs;
+  for (std::size_t first = 0, last = 0; first < processors.size(); first = ++last) {
+    while (last + 1 < processors.size() && processors[last + 1] == processors[last] + 1) ++last;
+    runs.push_back(first == last ? fmt::to_string(processors[first])
+                                 : fmt::format("{}-{}", processors[first], processors[last]));
+  }
+  return runs.empty() ? "any" : fmt::to_string(fmt::join(runs, ","));
+}
+
+}  // namespace
+
+RankMap::RankMap(const Options& options, int threads_per_rank) : grid(options.grid) {
+  const Cores cores = Cores::of_this_host();
+  const Mesh mesh = options.mesh.value_or(Mesh::for_nodes(options.ranks.value_or(cores.count())));
+  binding = cores.bind(mesh, threads_per_rank);
+  plan = {mesh, options.link, binding.crowded};
+  if (grid) {
+    placement = embed(*grid, mesh);
+  } else {
+    for (int node = 0; node < mesh.size(); ++node) placement.push_back(Node{node});
+  }
+}
+
+std::string RankMap::name(WorldRank rank) const {
+  return rank_name(rank, plan.mesh, placement[index(rank)]);
+}
+
+std::string RankMap::table() const {
+  std::string text = fmt::format("mesh {}, link {}{}\n", plan.mesh.shape(),
+                                 plan.link == LinkKind::emu ? "emu" : "shm",
+                                 plan.crowded ? ", ranks share cores" : "");
+  if (grid) {
+    const int hops = stretch(*grid, plan.mesh, placement).most_hops;
+    text += fmt::format("grid {}: neighbours are at most {} hop{} apart\n",
+                        format_extents(grid->extents), hops, hops == 1 ? "" : "s");
+  }
+  constexpr auto row = "{:<6}{:<10}{:<8}{}{}\n";
+  const auto grid_column = [this](const auto& cell) {
+    return grid ? fmt::format("{:<{}}", cell, 3 * grid->axes() + 4) : "";
+  };
+  text += fmt::format(row, "rank", "node", "parity", grid_column("grid"), "processors");
+  for (int rank = 0; rank < size(); ++rank) {
+    const Node node = placement[rank];
+    const std::vector<int> point = grid ? grid->coordinates(rank) : std::vector<int>();
+    text += fmt::format(
+        row, rank, plan.mesh.name(node), plan.mesh.parity(node) == Parity::even ? "even" : "odd",
+        grid_column(fmt::to_string(fmt::join(point, ","))), ranges(processors(WorldRank{rank})));
+  }
+  return text;
+}
+
+}  // namespace pms

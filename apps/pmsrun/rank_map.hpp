@@ -1,0 +1,26 @@
+// Where each rank of a job runs.
+#pragma once
+
+#include "pmsrun/cores.hpp"
+#include "pmsrun/options.hpp"
+
+namespace pms {
+
+struct RankMap {
+  RankMap(const Options& options, int threads_per_rank);
+
+  int size() const { return plan.mesh.size(); }
+  const Processors& processors(WorldRank rank) const {
+    return binding.by_node[index(placement[index(rank)])];
+  }
+  std::string name(WorldRank rank) const;
+  // What --show-map prints.
+  std::string table() const;
+
+  JobPlan plan;
+  std::optional<Grid> grid;
+  std::vector<Node> placement;  // By rank.
+  Binding binding;
+};
+
+}  // namespace pms

@@ -1,0 +1,11 @@
+pms_layer(libpms
+  SOURCES emulated_card.cpp emulator.cpp
+  USES pms_job
+  TESTS emulator_test.cpp)
+
+add_library(pms SHARED pms.cpp)
+target_link_libraries(pms PRIVATE pms_libpms)
+target_include_directories(pms PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_options(pms PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(pms PROPERTIES SOVERSION 1 CXX_VISIBILITY_PRESET default)
+install(TARGETS pms LIBRARY DESTINATION lib)

@@ -1,0 +1,33 @@
+// The driver's part of the emulator: one node's buffers, between its program and its cables.
+#pragma once
+
+#include "job/job.hpp"
+#include "libpms/emulator.hpp"
+
+namespace pms {
+
+class EmulatedCard final : public Card {
+ public:
+  // Clears the buffers and raises the receive lines. PMS_EMU_CORRUPT=N in the environment damages
+  // every N-th packet on each cable.
+  explicit EmulatedCard(const Job& job);
+  ~EmulatedCard() override;
+
+  bool write(Direction to, std::span<const std::byte> packet) override;
+  std::size_t read(Direction from, std::span<std::byte> into) override;
+  CardEvents events() const override;
+  void wait(CardEvents wanted, Timeout timeout) override;
+  void interrupt() override;
+
+ private:
+  void raise_receive_line(Direction from);
+
+  Mesh mesh_;
+  Node node_;
+  Emulator emulator_;
+  Emulator::CardState& state_;
+  std::array<std::size_t, directions.size()> bytes_read_{};
+  std::atomic<bool> interrupted_{false};
+};
+
+}  // namespace pms

@@ -1,0 +1,97 @@
+// A model of all the cards and cables of a mesh, in memory that the nodes' processes share.
+//
+// On the machine, a send line that meets the neighbour's receive line interrupts both nodes, and
+// their handlers move the packet. Here the process that raised the second line moves it.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
+#include "base/shared_memory.hpp"
+#include "libpms/card.hpp"
+
+namespace pms {
+
+class Emulator {
+ public:
+  // How often a packet is sent before its cable counts as failed.
+  static constexpr int most_attempts = 16;
+
+  struct alignas(line_pair) CardState {
+    // The state indicator lines, a bit a direction. A raised send line means that the write buffer
+    // is full and a raised receive line that a read buffer is empty. The card's owner raises them
+    // and the cable lowers them, which hands the buffer to the other.
+    std::atomic<CardEvents> send_lines;
+    std::atomic<CardEvents> receive_lines;
+    std::atomic<CardEvents> failed_cables;
+    std::uint16_t write_words;
+    std::array<std::uint16_t, directions.size()> read_words;
+    Doorbell interrupt;
+  };
+
+  struct Buffers {
+    using Words = std::array<std::uint16_t, packet_bytes / word_bytes>;
+    Words write;
+    std::array<Words, directions.size()> read;
+  };
+
+  struct Transfer {
+    Node sender;
+    Direction direction;
+    bool contested;  // The other end had a packet ready too.
+    std::uint16_t repeats;
+    std::uint16_t words;
+  };
+
+  Emulator(int file, const Mesh& mesh);
+
+  CardState& card(Node node) const { return cards_[index(node)]; }
+  Buffers& buffers(Node node) const { return buffers_[index(node)]; }
+
+  // Moves whatever can move on a cable. Call it after raising a line.
+  void serve(Node node, Direction direction);
+
+  // Nothing crosses a cable while it is held.
+  void hold(Node node, Direction direction, bool held);
+  // Flips a bit in every n-th attempt on each cable; 0 turns that off.
+  void corrupt_one_in(unsigned attempts) { shared_->corrupt_one_in = attempts; }
+  // The latest transfers, oldest first. Read it while no packet is moving.
+  std::vector<Transfer> trace() const;
+
+ private:
+  struct End {
+    Node node;
+    Direction direction;
+  };
+
+  struct alignas(line_pair) Cable {
+    std::atomic<std::uint32_t> requests;  // Whoever lifts this from zero has the cable.
+    std::atomic<bool> held;
+    std::uint64_t attempts;
+  };
+
+  struct alignas(line_pair) Shared {
+    std::atomic<unsigned> corrupt_one_in;
+    std::atomic<std::uint64_t> transfers;
+    std::array<Transfer, 1024> trace;
+  };
+
+  static std::size_t cables_offset(const Mesh& mesh);
+  static std::size_t buffers_offset(const Mesh& mesh);
+  End far_end(End end) const;
+  Cable& cable(End end) const;
+  bool matched(End sender) const;
+  void transfer(End sender, bool contested);
+  bool attempt(Cable& cable, std::span<const std::uint16_t> words, std::uint16_t* destination);
+
+  Mesh mesh_;
+  SharedMemory memory_;
+  Shared* shared_;
+  CardState* cards_;
+  Cable* cables_;
+  Buffers* buffers_;
+};
+
+}  // namespace pms

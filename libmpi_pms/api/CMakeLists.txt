@@ -1,0 +1,34 @@
+add_library(mpi_pms SHARED
+  attributes.cpp communicators.cpp completion.cpp cxx_bindings.cpp distribution.cpp entry.cpp
+  environment.cpp errors.cpp fortran_handles.cpp groups.cpp info.cpp point_to_point.cpp
+  predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp topologies.cpp
+  type_construction.cpp type_use.cpp unsupported.cpp)
+target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ..)
+target_link_libraries(mpi_pms PRIVATE pms_topology)
+set_source_files_properties(environment.cpp PROPERTIES
+  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")
+
+# The sources define each call as PMPI_X. A linker script, made from mpi.h, adds the name MPI_X.
+set(header ${PROJECT_SOURCE_DIR}/include/mpi.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+file(READ ${header} declarations)
+string(REGEX MATCHALL "\nPMS_CALL\\([A-Za-z_]+,[ \n]+[A-Za-z0-9_]+" calls "${declarations}")
+list(TRANSFORM calls REPLACE ".*[ \n]([A-Za-z0-9_]+)$" "MPI_\\1 = PMPI_\\1")
+set(aliases ${CMAKE_CURRENT_BINARY_DIR}/aliases.ld)
+file(CONFIGURE OUTPUT ${aliases} CONTENT "${calls};\n")
+
+# Data must stay preemptible: an executable has its own copies of the predefined objects.
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(mpi_pms PRIVATE
+  ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined)
+set_target_properties(mpi_pms PROPERTIES SOVERSION 1 LINK_DEPENDS "${aliases};${exports}")
+
+# Open MPI's library names, in a folder that only pmsrun puts on the library path.
+set(drop_ins ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/pms-mpi)
+file(MAKE_DIRECTORY ${drop_ins})
+foreach(name libmpi.so.40 libmpi_cxx.so.40 libmpi_pms.so.1)
+  file(CREATE_LINK ../libmpi_pms.so.1 ${drop_ins}/${name} SYMBOLIC)
+endforeach()
+
+install(TARGETS mpi_pms LIBRARY DESTINATION lib)
+install(DIRECTORY ${drop_ins} DESTINATION lib)

@@ -1,0 +1,90 @@
+// The checks that entry points share. Each returns its argument in the form that is used below.
+#pragma once
+
+#include <string_view>
+
+#include "api/entry.hpp"
+
+namespace pms::api {
+
+template <class T>
+T* present(T* pointer, const char* what) {
+  if (pointer == nullptr) fail(ErrorClass::argument, "the pointer to {} is null", what);
+  return pointer;
+}
+
+// Where a result goes. Look it up before making anything that could not be handed over.
+template <class T>
+T& out(T* pointer) {
+  return *present(pointer, "a result");
+}
+
+inline std::size_t count_of(long long count) {
+  if (count < 0) fail(ErrorClass::count, "the count {} is negative", count);
+  return count;
+}
+
+// A result that an int cannot hold is MPI_UNDEFINED.
+template <class Number>
+int narrowed(Number number) {
+  return std::in_range<int>(number) ? static_cast<int>(number) : MPI_UNDEFINED;
+}
+
+template <class T>
+std::span<T> array(T* first, int count, const char* what) {
+  if (count < 0) fail(ErrorClass::argument, "the number of {} is {}", what, count);
+  if (count > 0 && first == nullptr) fail(ErrorClass::argument, "the array of {} is null", what);
+  return {first, static_cast<std::size_t>(count)};
+}
+
+inline Team& team_of(MPI_Comm comm) { return *unwrap(comm).team; }
+
+inline int rank_in(const Communicator& comm, int rank, ErrorClass if_invalid = ErrorClass::rank) {
+  if (rank < 0 || rank >= comm.size()) {
+    fail(if_invalid, "there is no rank {} in a communicator of {}", rank, comm.size());
+  }
+  return rank;
+}
+
+inline int tag_of(int tag) {
+  if (tag < 0) fail(ErrorClass::tag, "the tag {} is negative", tag);
+  return tag;
+}
+
+inline const Type& committed(MPI_Datatype handle) {
+  const Type& type = unwrap(handle);
+  if (!type.committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
+  return type;
+}
+
+// `offset` is in bytes.
+inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
+                        std::ptrdiff_t offset = 0) {
+  const Datatype& type = *committed(handle).map;
+  const Buffer buffer(displaced(address, offset), count_of(count), type);
+  if (address == MPI_IN_PLACE) fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
+  // MPI_BOTTOM is null too, but goes with addresses in the datatype or the offset.
+  if (address == nullptr && offset == 0 && buffer.bytes() != 0 && type.true_bounds().lower == 0) {
+    fail(ErrorClass::buffer, "the buffer for {} bytes is null", buffer.bytes());
+  }
+  return buffer;
+}
+
+inline int constant_for(Likeness likeness, int if_same_order) {
+  if (likeness == Likeness::same_order) return if_same_order;
+  return likeness == Likeness::same_members ? MPI_SIMILAR : MPI_UNEQUAL;
+}
+
+// Hints are checked and then ignored, as the standard allows.
+inline void check_hints(MPI_Info info) {
+  if (info != MPI_INFO_NULL) unwrap(info);
+}
+
+// Copies as much as fits `room` bytes with a terminating zero, and returns that length.
+inline int copy_text(std::string_view text, char* into, std::size_t room) {
+  const std::size_t length = text.copy(present(into, "the text"), room - 1);
+  into[length] = '\0';
+  return static_cast<int>(length);
+}
+
+}  // namespace pms::api

@@ -1,0 +1,227 @@
+// Starting, completing, cancelling and freeing requests.
+#include <algorithm>
+
+#include "api/arguments.hpp"
+#include "api/request.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+using Requests = std::span<MPI_Request>;
+
+// Null for a null or inactive request, which every completion call passes over.
+Request* active(MPI_Request handle) {
+  if (handle == MPI_REQUEST_NULL) return nullptr;
+  Request& request = unwrap(handle);
+  return request.is_active() ? &request : nullptr;
+}
+
+bool is_pending(MPI_Request handle) {
+  const Request* request = active(handle);
+  return request != nullptr && !request->is_done();
+}
+
+bool is_done(MPI_Request handle) {
+  const Request* request = active(handle);
+  return request != nullptr && request->is_done();
+}
+
+bool any_active(Requests requests) { return std::ranges::count_if(requests, active) != 0; }
+
+MPI_Request& one(MPI_Request* request) {
+  if (request == nullptr) fail(ErrorClass::request, "the pointer to the request is null");
+  return *request;
+}
+
+Requests many(MPI_Request* requests, int count) {
+  if (count > 0) one(requests);
+  return array(requests, count, "requests");
+}
+
+// Ends a request that is not pending.
+std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
+  Request* request = active(handle);
+  if (request == nullptr) {
+    set_empty(status);
+    return std::nullopt;
+  }
+  request->describe(status);
+  std::optional<CodedError> error = request->error();
+  request->deactivate();
+  if (!request->is_persistent()) handle = Slot<MPI_Request>::of(handle).take_back();
+  return error;
+}
+
+void finish_one(MPI_Request& handle, MPI_Status* status) {
+  if (const auto error = finish(handle, status)) throw CodedError(*error);
+}
+
+// Finishes requests one after the other, with each one's error in its status.
+class Batch {
+ public:
+  explicit Batch(MPI_Status* statuses) : next_(statuses) {}
+
+  void add(MPI_Request& handle) {
+    MPI_Status* status = next_ == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : next_++;
+    const auto error = finish(handle, status);
+    if (status != MPI_STATUS_IGNORE) status->MPI_ERROR = error ? error->code() : MPI_SUCCESS;
+    if (error && !first_error_) first_error_ = error;
+  }
+
+  void close() const {
+    if (!first_error_) return;
+    throw CodedError(MPI_ERR_IN_STATUS, first_error_->what(), first_error_->comm());
+  }
+
+ private:
+  MPI_Status* next_;
+  std::optional<CodedError> first_error_;
+};
+
+enum class Manner : std::uint8_t { wait, test };
+
+template <class Done>
+bool reach(Manner manner, Done done) {
+  if (manner == Manner::test) return running->messenger.poll(done);
+  running->messenger.wait_until(done);
+  return true;
+}
+
+// Each sets `done` before it throws the error of a request.
+void complete_one(Manner manner, MPI_Request& handle, int& done, MPI_Status* status) {
+  const Request* request = active(handle);
+  done = request == nullptr || reach(manner, [request] { return request->is_done(); });
+  if (done) finish_one(handle, status);
+}
+
+void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statuses) {
+  Requests left = requests;
+  done = reach(manner, [&left] {
+    while (!left.empty() && !is_pending(left.front())) left = left.subspan(1);
+    return left.empty();
+  });
+  if (!done) return;
+  Batch batch(statuses);
+  for (MPI_Request& handle : requests) batch.add(handle);
+  batch.close();
+}
+
+void complete_any(Manner manner, Requests requests, int& which, int& done, MPI_Status* status) {
+  which = MPI_UNDEFINED;
+  done = true;
+  if (!any_active(requests)) return set_empty(status);
+  done = reach(manner, [requests] { return std::ranges::any_of(requests, is_done); });
+  if (!done) return;
+  which = static_cast<int>(std::ranges::find_if(requests, is_done) - requests.begin());
+  finish_one(requests[which], status);
+}
+
+void complete_some(Manner manner, Requests requests, int& how_many, int* which,
+                   MPI_Status* statuses) {
+  how_many = MPI_UNDEFINED;
+  if (!any_active(requests)) return;
+  present(which, "the indices");
+  // Takes in all that has come, so that a busy peer cannot hide the others' messages.
+  running->messenger.catch_up();
+  reach(manner, [requests] { return std::ranges::any_of(requests, is_done); });
+  how_many = 0;
+  Batch batch(statuses);
+  for (int number = 0; number < std::ssize(requests); ++number) {
+    if (!is_done(requests[number])) continue;
+    which[how_many++] = number;
+    batch.add(requests[number]);
+  }
+  batch.close();
+}
+
+void restart(MPI_Request handle) {
+  Request& request = unwrap(handle);
+  if (!request.is_persistent()) fail(ErrorClass::request, "the request is not persistent");
+  if (request.is_active()) fail(ErrorClass::request, "the request is still active");
+  request.start();
+}
+
+// A freed request stays in place until its message is done. Looking only when their number has
+// doubled keeps the cost of a call constant.
+void adopt(Slot<MPI_Request>& orphan) {
+  static auto& orphans = *new std::vector<Ref<MPI_Request>>;
+  if (orphans.size() == orphans.capacity()) {
+    running->messenger.catch_up();
+    std::erase_if(orphans, [](const Ref<MPI_Request>& request) { return request->is_done(); });
+    orphans.reserve(2 * orphans.size());
+  }
+  orphans.emplace_back(orphan);
+}
+
+}  // namespace
+
+int PMPI_Wait(MPI_Request* request, MPI_Status* status) {
+  int done = 0;
+  return enter([&] { complete_one(Manner::wait, one(request), done, status); });
+}
+
+int PMPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
+  return enter([&] { complete_one(Manner::test, one(request), out(done), status); });
+}
+
+int PMPI_Waitall(int count, MPI_Request requests[], MPI_Status statuses[]) {
+  int done = 0;
+  return enter([&] { complete_all(Manner::wait, many(requests, count), done, statuses); });
+}
+
+int PMPI_Testall(int count, MPI_Request requests[], int* done, MPI_Status statuses[]) {
+  return enter([&] { complete_all(Manner::test, many(requests, count), out(done), statuses); });
+}
+
+int PMPI_Waitany(int count, MPI_Request requests[], int* which, MPI_Status* status) {
+  int done = 0;
+  return enter(
+      [&] { complete_any(Manner::wait, many(requests, count), out(which), done, status); });
+}
+
+int PMPI_Testany(int count, MPI_Request requests[], int* which, int* done, MPI_Status* status) {
+  return enter(
+      [&] { complete_any(Manner::test, many(requests, count), out(which), out(done), status); });
+}
+
+int PMPI_Waitsome(int count, MPI_Request requests[], int* how_many, int which[],
+                  MPI_Status statuses[]) {
+  return enter(
+      [&] { complete_some(Manner::wait, many(requests, count), out(how_many), which, statuses); });
+}
+
+int PMPI_Testsome(int count, MPI_Request requests[], int* how_many, int which[],
+                  MPI_Status statuses[]) {
+  return enter(
+      [&] { complete_some(Manner::test, many(requests, count), out(how_many), which, statuses); });
+}
+
+int PMPI_Request_get_status(MPI_Request request, int* done, MPI_Status* status) {
+  return enter([&] {
+    out(done) = reach(Manner::test, [request] { return !is_pending(request); });
+    if (active(request) == nullptr) return set_empty(status);
+    if (*done) unwrap(request).describe(status);
+  });
+}
+
+int PMPI_Start(MPI_Request* request) {
+  return enter([&] { restart(one(request)); });
+}
+
+int PMPI_Startall(int count, MPI_Request requests[]) {
+  return enter([&] { std::ranges::for_each(many(requests, count), restart); });
+}
+
+int PMPI_Cancel(MPI_Request* request) {
+  return enter([&] { unwrap(one(request)).cancel(); });
+}
+
+int PMPI_Request_free(MPI_Request* request) {
+  return enter([&] {
+    auto& slot = Slot<MPI_Request>::of(one(request));
+    if (is_pending(*request)) adopt(slot);
+    *request = slot.take_back();
+  });
+}

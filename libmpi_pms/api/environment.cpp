@@ -1,0 +1,142 @@
+// Starting and ending, and what a program asks about its surroundings.
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+
+#include "api/arguments.hpp"
+#include "collective/distribution.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+Runtime* pms::api::running = nullptr;
+
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+bool finalized = false;
+
+void initialize(int required, int& provided) {
+  if (running != nullptr || finalized) fail(ErrorClass::other, "MPI can be initialized only once");
+  if (required < MPI_THREAD_SINGLE || required > MPI_THREAD_MULTIPLE) {
+    fail(ErrorClass::argument, "{} is not an MPI_THREAD level", required);
+  }
+  provided = std::min<int>(required, MPI_THREAD_SERIALIZED);
+  auto runtime = std::make_unique<Runtime>(provided);
+  predefine_handles(runtime->messenger);
+  // Output goes to the launcher through a pipe, where it would otherwise sit until 4 KiB have
+  // gathered, and be lost if another rank fails.
+  if (runtime->job.has_launcher()) std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  runtime->job.report(Stage::initialized);
+  running = runtime.release();
+}
+
+}  // namespace
+
+void pms::api::fail_outside_runtime() {
+  fail(ErrorClass::other, "called {}", finalized ? "after MPI_Finalize" : "before MPI_Init");
+}
+
+int PMPI_Init(int* /*argc*/, char*** /*argv*/) {
+  int provided = 0;
+  return enter_at_any_time([&] { initialize(MPI_THREAD_SINGLE, provided); });
+}
+
+int PMPI_Init_thread(int* /*argc*/, char*** /*argv*/, int required, int* provided) {
+  return enter_at_any_time([&] { initialize(required, out(provided)); });
+}
+
+// The barrier moves along any message that is still leaving. After it a rank needs nothing from the
+// others, except that they go on forwarding until it has come through the barrier too.
+int PMPI_Finalize() {
+  return enter([] {
+    for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
+    std::fflush(nullptr);
+    barrier(team_of(MPI_COMM_WORLD));
+    if (running->link->boards() == nullptr) running->job.meet_to_leave();
+    running->job.report(Stage::finalized);
+    finalized = true;
+    delete std::exchange(running, nullptr);
+  });
+}
+
+// An exit status has eight bits, and a failure must not pass for success.
+int PMPI_Abort(MPI_Comm /*comm*/, int status) {
+  const int exit_status = status % 256 == 0 && status != 0 ? 1 : status;
+  if (running != nullptr) {
+    running->job.abort(fmt::format("MPI_Abort: called with status {}", status), exit_status);
+  }
+  std::fflush(nullptr);
+  _exit(exit_status);
+}
+
+int PMPI_Initialized(int* answer) {
+  return enter_at_any_time([&] { out(answer) = running != nullptr || finalized; });
+}
+
+int PMPI_Finalized(int* answer) {
+  return enter_at_any_time([&] { out(answer) = finalized; });
+}
+
+int PMPI_Is_thread_main(int* answer) {
+  return enter([&] { out(answer) = std::this_thread::get_id() == running->main_thread; });
+}
+
+int PMPI_Query_thread(int* provided) {
+  return enter([&] { out(provided) = running->thread_level; });
+}
+
+int PMPI_Get_version(int* version, int* subversion) {
+  return enter_at_any_time([&] {
+    out(version) = MPI_VERSION;
+    out(subversion) = MPI_SUBVERSION;
+  });
+}
+
+int PMPI_Get_library_version(char* text, int* length) {
+  return enter_at_any_time([&] {
+    out(length) = copy_text("PMS-MPI " PMS_VERSION, text, MPI_MAX_LIBRARY_VERSION_STRING);
+  });
+}
+
+// Emulated nodes have the host names of the paper's machine.
+int PMPI_Get_processor_name(char* text, int* length) {
+  return enter([&] {
+    const Job& job = running->job;
+    std::array<char, MPI_MAX_PROCESSOR_NAME> host{};
+    if (gethostname(host.data(), host.size() - 1) != 0) fail_with_errno("read the host name");
+    const bool emulated = job.plan().link == LinkKind::emu;
+    out(length) =
+        copy_text(emulated ? job.mesh().name(job.node()) : host.data(), text, host.size());
+  });
+}
+
+double PMPI_Wtime() {
+  static const Clock::time_point origin = Clock::now();
+  return std::chrono::duration<double>(Clock::now() - origin).count();
+}
+
+double PMPI_Wtick() {
+  timespec tick{};
+  clock_getres(CLOCK_MONOTONIC, &tick);
+  return static_cast<double>(tick.tv_sec) + 1e-9 * static_cast<double>(tick.tv_nsec);
+}
+
+int PMPI_Alloc_mem(MPI_Aint bytes, MPI_Info info, void* address) {
+  return enter([&] {
+    check_hints(info);
+    if (bytes < 0) fail(ErrorClass::argument, "the size {} is negative", bytes);
+    if (posix_memalign(&out(static_cast<void**>(address)), cache_line, bytes) != 0) {
+      fail(ErrorClass::no_memory, "there is no room for {} bytes", bytes);
+    }
+  });
+}
+
+int PMPI_Free_mem(void* address) {
+  return enter([&] { std::free(address); });
+}
+
+// The call is there for profilers to replace.
+int PMPI_Pcontrol(const int /*level*/, ...) { return MPI_SUCCESS; }

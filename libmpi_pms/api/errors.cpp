@@ -1,0 +1,178 @@
+// Error handlers, classes and texts.
+#include <map>
+
+#include "api/arguments.hpp"
+#include "api/error_codes.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+int pms::api::last_used_code = MPI_ERR_LASTCODE;
+
+namespace {
+
+struct Meaning {
+  int error_class;
+  std::string text;
+};
+
+// Indexed by class. The later classes belong to calls that are not supported.
+constexpr std::array standard_texts{
+    "MPI_SUCCESS: no error",
+    "MPI_ERR_BUFFER: bad buffer address",
+    "MPI_ERR_COUNT: bad count",
+    "MPI_ERR_TYPE: bad datatype",
+    "MPI_ERR_TAG: bad tag",
+    "MPI_ERR_COMM: bad communicator",
+    "MPI_ERR_RANK: bad rank",
+    "MPI_ERR_REQUEST: bad request",
+    "MPI_ERR_ROOT: bad root",
+    "MPI_ERR_GROUP: bad group",
+    "MPI_ERR_OP: bad reduction operator",
+    "MPI_ERR_TOPOLOGY: bad or missing topology",
+    "MPI_ERR_DIMS: bad grid dimensions",
+    "MPI_ERR_ARG: bad argument",
+    "MPI_ERR_UNKNOWN: error of unknown kind",
+    "MPI_ERR_TRUNCATE: the data does not fit the buffer",
+    "MPI_ERR_OTHER: error of no other class",
+    "MPI_ERR_INTERN: fault inside the library",
+    "MPI_ERR_IN_STATUS: the statuses hold the errors",
+    "MPI_ERR_PENDING: the request has not completed",
+    "MPI_ERR_ACCESS: no permission",
+    "MPI_ERR_AMODE: bad file access mode",
+    "MPI_ERR_ASSERT: bad assertion",
+    "MPI_ERR_BAD_FILE: bad file name",
+    "MPI_ERR_BASE: bad base address",
+    "MPI_ERR_CONVERSION: a data conversion failed",
+    "MPI_ERR_DISP: bad displacement",
+    "MPI_ERR_DUP_DATAREP: the data representation exists already",
+    "MPI_ERR_FILE_EXISTS: the file exists already",
+    "MPI_ERR_FILE_IN_USE: the file is open elsewhere",
+    "MPI_ERR_FILE: bad file handle",
+    "MPI_ERR_INFO_KEY: bad info key",
+    "MPI_ERR_INFO_NOKEY: no such info key",
+    "MPI_ERR_INFO_VALUE: bad info value",
+    "MPI_ERR_INFO: bad info object",
+    "MPI_ERR_IO: input or output failed",
+    "MPI_ERR_KEYVAL: bad attribute key",
+    "MPI_ERR_LOCKTYPE: bad lock type",
+    "MPI_ERR_NAME: no such service name",
+    "MPI_ERR_NO_MEM: out of memory",
+    "MPI_ERR_NOT_SAME: the ranks passed different arguments",
+    "MPI_ERR_NO_SPACE: the device is full",
+    "MPI_ERR_NO_SUCH_FILE: the file does not exist",
+    "MPI_ERR_PORT: bad port name",
+    "MPI_ERR_QUOTA: the quota is used up",
+    "MPI_ERR_READ_ONLY: the file cannot be written",
+    "MPI_ERR_RMA_CONFLICT: accesses to a window conflict",
+    "MPI_ERR_RMA_SYNC: bad window synchronisation",
+    "MPI_ERR_SERVICE: bad service name",
+    "MPI_ERR_SIZE: bad size",
+    "MPI_ERR_SPAWN: processes could not be started",
+    "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported",
+    "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported",
+    "MPI_ERR_WIN: bad window",
+};
+static_assert(standard_texts.size() == MPI_ERR_WIN + 1);
+
+std::map<int, Meaning>& added_codes() {
+  static auto& codes = *new std::map<int, Meaning>;
+  return codes;
+}
+
+Meaning meaning_of(int code) {
+  if (code >= 0 && code < std::ssize(standard_texts)) return {code, standard_texts[code]};
+  if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, fmt::format("error class {}", code)};
+  if (!added_codes().contains(code)) fail(ErrorClass::argument, "{} is not an error code", code);
+  return added_codes()[code];
+}
+
+void create_handler(MPI_Comm_errhandler_function* function, MPI_Errhandler& result) {
+  result = wrap<MPI_Errhandler>(Errhandler{false, present(function, "the function")});
+}
+
+void get_handler(MPI_Comm comm, MPI_Errhandler& result) {
+  result = unwrap(comm).errhandler.slot().hand_out();
+}
+
+}  // namespace
+
+int PMPI_Comm_create_errhandler(MPI_Comm_errhandler_function* function, MPI_Errhandler* created) {
+  return enter([&] { create_handler(function, out(created)); });
+}
+
+int PMPI_Errhandler_create(MPI_Handler_function* function, MPI_Errhandler* created) {
+  return enter([&] { create_handler(function, out(created)); });
+}
+
+int PMPI_Comm_set_errhandler(MPI_Comm comm, MPI_Errhandler handler) {
+  return enter(comm, [&] { unwrap(comm).errhandler = Ref(handler); });
+}
+
+int PMPI_Errhandler_set(MPI_Comm comm, MPI_Errhandler handler) {
+  return enter(comm, [&] { unwrap(comm).errhandler = Ref(handler); });
+}
+
+int PMPI_Comm_get_errhandler(MPI_Comm comm, MPI_Errhandler* handler) {
+  return enter(comm, [&] { get_handler(comm, out(handler)); });
+}
+
+int PMPI_Errhandler_get(MPI_Comm comm, MPI_Errhandler* handler) {
+  return enter(comm, [&] { get_handler(comm, out(handler)); });
+}
+
+int PMPI_Errhandler_free(MPI_Errhandler* handler) {
+  return enter([&] { *handler = Slot<MPI_Errhandler>::of(out(handler)).take_back(); });
+}
+
+int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
+  return enter(comm, [&, call = __func__] {
+    unwrap(comm);
+    report(CodedError(code, fmt::format("the program raised error {}", code)), comm, call);
+  });
+}
+
+int PMPI_Error_class(int code, int* error_class) {
+  return enter_at_any_time([&] { out(error_class) = meaning_of(code).error_class; });
+}
+
+// Codes are plain classes, which programs compare them with. The cause comes from the last error.
+int PMPI_Error_string(int code, char* text, int* length) {
+  return enter_at_any_time([&] {
+    std::string meaning = meaning_of(code).text;
+    if (const std::string cause = last_message_for(code);
+        !cause.empty() && code < MPI_ERR_LASTCODE) {
+      meaning = meaning.substr(0, meaning.find(':')) + ": " + cause;
+    }
+    out(length) = copy_text(meaning, text, MPI_MAX_ERROR_STRING);
+  });
+}
+
+int PMPI_Add_error_class(int* error_class) {
+  return enter([&] {
+    out(error_class) = ++last_used_code;
+    added_codes()[last_used_code] = {last_used_code};
+  });
+}
+
+int PMPI_Add_error_code(int error_class, int* code) {
+  return enter([&] {
+    if (meaning_of(error_class).error_class != error_class) {
+      fail(ErrorClass::argument, "{} is a code, not a class", error_class);
+    }
+    out(code) = ++last_used_code;
+    added_codes()[last_used_code] = {error_class};
+  });
+}
+
+int PMPI_Add_error_string(int code, const char* text) {
+  return enter([&] {
+    if (!added_codes().contains(code)) {
+      fail(ErrorClass::argument, "{} is not a code that the program added", code);
+    }
+    if (std::strlen(present(text, "the text")) >= MPI_MAX_ERROR_STRING) {
+      fail(ErrorClass::argument, "the text is longer than MPI_MAX_ERROR_STRING allows");
+    }
+    added_codes()[code].text = text;
+  });
+}

@@ -1,0 +1,99 @@
+// Groups.
+#include "api/arguments.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+template <class Build>
+int make_group(MPI_Group* created, Build build, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    MPI_Group& result = out(created);
+    Group group = build();
+    result = group.size() == 0 ? MPI_GROUP_EMPTY : wrap<MPI_Group>(std::move(group));
+  };
+  return enter(body, call);
+}
+
+std::vector<int> ranks_in_ranges(const Group& group, int count, int (*ranges)[3]) {
+  std::vector<int> ranks;
+  for (const auto& [first, last, stride] : array(ranges, count, "ranges")) {
+    const long length = long{last} - first;
+    if (stride == 0 || length * stride < 0) {
+      fail(ErrorClass::argument, "steps of {} do not lead from {} to {}", stride, first, last);
+    }
+    // A range that names more ranks than there are has a bad one, which the group will find.
+    const long steps = std::min<long>(length / stride, group.size());
+    for (long step = 0; step <= steps; ++step) {
+      ranks.push_back(static_cast<int>(first + step * stride));
+    }
+  }
+  return ranks;
+}
+
+}  // namespace
+
+int PMPI_Group_size(MPI_Group group, int* size) {
+  return enter([&] { out(size) = unwrap(group).size(); });
+}
+
+int PMPI_Group_rank(MPI_Group group, int* rank) {
+  return enter(
+      [&] { out(rank) = unwrap(group).rank_of(running->job.rank()).value_or(MPI_UNDEFINED); });
+}
+
+int PMPI_Group_translate_ranks(MPI_Group group, int count, const int ranks[], MPI_Group other,
+                               int other_ranks[]) {
+  return enter([&] {
+    const auto translations = unwrap(group).ranks_in(unwrap(other));
+    array(other_ranks, count, "translated ranks");
+    for (const int rank : array(ranks, count, "ranks")) {
+      if (rank != MPI_PROC_NULL && (rank < 0 || rank >= std::ssize(translations))) {
+        fail(ErrorClass::rank, "rank {} is not in a group of {}", rank, translations.size());
+      }
+      *other_ranks++ = rank == MPI_PROC_NULL ? rank : translations[rank].value_or(MPI_UNDEFINED);
+    }
+  });
+}
+
+int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* likeness) {
+  return enter(
+      [&] { out(likeness) = constant_for(unwrap(first).likeness(unwrap(second)), MPI_IDENT); });
+}
+
+int PMPI_Group_union(MPI_Group first, MPI_Group second, MPI_Group* created) {
+  return make_group(created, [&] { return unwrap(first).united_with(unwrap(second)); });
+}
+
+int PMPI_Group_intersection(MPI_Group first, MPI_Group second, MPI_Group* created) {
+  return make_group(created, [&] { return unwrap(first).also_in(unwrap(second)); });
+}
+
+int PMPI_Group_difference(MPI_Group first, MPI_Group second, MPI_Group* created) {
+  return make_group(created, [&] { return unwrap(first).not_in(unwrap(second)); });
+}
+
+int PMPI_Group_incl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
+  return make_group(created, [&] { return unwrap(group).including(array(ranks, count, "ranks")); });
+}
+
+int PMPI_Group_excl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
+  return make_group(created, [&] { return unwrap(group).excluding(array(ranks, count, "ranks")); });
+}
+
+int PMPI_Group_range_incl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
+  return make_group(created, [&] {
+    return unwrap(group).including(ranks_in_ranges(unwrap(group), count, ranges));
+  });
+}
+
+int PMPI_Group_range_excl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
+  return make_group(created, [&] {
+    return unwrap(group).excluding(ranks_in_ranges(unwrap(group), count, ranges));
+  });
+}
+
+int PMPI_Group_free(MPI_Group* group) {
+  return enter([&] { *group = Slot<MPI_Group>::of(out(group)).take_back(); });
+}

@@ -1,0 +1,92 @@
+// Info objects.
+#include <algorithm>
+
+#include "api/arguments.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+Info::iterator find_key(Info& info, const char* key) {
+  const std::string_view wanted = present(key, "the key");
+  if (wanted.empty() || wanted.size() >= MPI_MAX_INFO_KEY) {
+    fail(ErrorClass::info_key, "a key has 1 to {} characters, not {}", MPI_MAX_INFO_KEY - 1,
+         wanted.size());
+  }
+  return std::ranges::find(info, wanted, &Info::value_type::first);
+}
+
+// Null if there is none.
+const std::string* value_of(MPI_Info info, const char* key, int* found) {
+  const auto entry = find_key(unwrap(info), key);
+  out(found) = entry != unwrap(info).end();
+  return *found ? &entry->second : nullptr;
+}
+
+}  // namespace
+
+int PMPI_Info_create(MPI_Info* created) {
+  return enter([&] {
+    MPI_Info& result = out(created);
+    result = wrap<MPI_Info>();
+  });
+}
+
+int PMPI_Info_dup(MPI_Info info, MPI_Info* created) {
+  return enter([&] {
+    MPI_Info& result = out(created);
+    result = wrap<MPI_Info>(unwrap(info));
+  });
+}
+
+int PMPI_Info_free(MPI_Info* info) {
+  return enter([&] { *info = freeable(out(info)).take_back(); });
+}
+
+int PMPI_Info_set(MPI_Info info, const char* key, const char* value) {
+  return enter([&] {
+    Info& entries = unwrap(info);
+    const auto entry = find_key(entries, key);
+    if (value == nullptr || std::strlen(value) >= MPI_MAX_INFO_VAL) {
+      fail(ErrorClass::info_value, "a value is text of up to {} characters", MPI_MAX_INFO_VAL - 1);
+    }
+    (entry != entries.end() ? *entry : entries.emplace_back(key, "")).second = value;
+  });
+}
+
+int PMPI_Info_delete(MPI_Info info, const char* key) {
+  return enter([&] {
+    Info& entries = unwrap(info);
+    const auto entry = find_key(entries, key);
+    if (entry == entries.end()) fail(ErrorClass::info_missing_key, "there is no key '{}'", key);
+    entries.erase(entry);
+  });
+}
+
+int PMPI_Info_get(MPI_Info info, const char* key, int most, char* value, int* found) {
+  return enter([&] {
+    if (most < 0) fail(ErrorClass::argument, "a value cannot have {} characters", most);
+    if (const std::string* text = value_of(info, key, found)) copy_text(*text, value, most + 1UL);
+  });
+}
+
+int PMPI_Info_get_valuelen(MPI_Info info, const char* key, int* length, int* found) {
+  return enter([&] {
+    if (const std::string* text = value_of(info, key, found)) out(length) = narrowed(text->size());
+  });
+}
+
+int PMPI_Info_get_nkeys(MPI_Info info, int* count) {
+  return enter([&] { out(count) = narrowed(unwrap(info).size()); });
+}
+
+int PMPI_Info_get_nthkey(MPI_Info info, int number, char* key) {
+  return enter([&] {
+    const Info& entries = unwrap(info);
+    if (number < 0 || number >= std::ssize(entries)) {
+      fail(ErrorClass::argument, "there is no key number {} among {}", number, entries.size());
+    }
+    copy_text(entries[number].first, key, MPI_MAX_INFO_KEY);
+  });
+}

@@ -1,0 +1,135 @@
+// What each kind of handle stands for.
+#pragma once
+
+#include <string>
+
+#include "api/handle.hpp"
+#include "collective/team.hpp"
+#include "comm/attributes.hpp"
+#include "mesh/grid.hpp"
+#include "mpi.h"
+
+namespace pms::api {
+
+struct Comm;
+struct Type;
+struct Op;
+struct Errhandler;
+class Request;
+using Info = std::vector<std::pair<std::string, std::string>>;
+
+template <class Wrapped, Kind of_kind, ErrorClass if_invalid>
+struct Wraps {
+  using Object = Wrapped;
+  static constexpr Kind kind = of_kind;
+  static constexpr ErrorClass error = if_invalid;
+};
+
+template <>
+struct Traits<MPI_Comm> : Wraps<Comm, Kind::comm, ErrorClass::communicator> {
+  static constexpr const char* noun = "communicator";
+  static MPI_Comm null() { return MPI_COMM_NULL; }
+};
+template <>
+struct Traits<MPI_Datatype> : Wraps<Type, Kind::type, ErrorClass::type> {
+  static constexpr const char* noun = "datatype";
+  static MPI_Datatype null() { return MPI_DATATYPE_NULL; }
+};
+template <>
+struct Traits<MPI_Group> : Wraps<Group, Kind::group, ErrorClass::group> {
+  static constexpr const char* noun = "group";
+  static MPI_Group null() { return MPI_GROUP_NULL; }
+};
+template <>
+struct Traits<MPI_Op> : Wraps<Op, Kind::op, ErrorClass::operation> {
+  static constexpr const char* noun = "operator";
+  static MPI_Op null() { return MPI_OP_NULL; }
+};
+template <>
+struct Traits<MPI_Request> : Wraps<Request, Kind::request, ErrorClass::request> {
+  static constexpr const char* noun = "request";
+  static MPI_Request null() { return MPI_REQUEST_NULL; }
+};
+template <>
+struct Traits<MPI_Errhandler> : Wraps<Errhandler, Kind::errhandler, ErrorClass::argument> {
+  static constexpr const char* noun = "error handler";
+  static MPI_Errhandler null() { return MPI_ERRHANDLER_NULL; }
+};
+template <>
+struct Traits<MPI_Info> : Wraps<Info, Kind::info, ErrorClass::info> {
+  static constexpr const char* noun = "info object";
+  static MPI_Info null() { return MPI_INFO_NULL; }
+};
+
+// In Fortran.
+template <class Handle>
+constexpr int null_number = std::is_same_v<Handle, MPI_Comm> ? 2 : 0;
+
+struct Errhandler {
+  bool fatal = false;
+  MPI_Comm_errhandler_function* function = nullptr;
+};
+
+struct Comm {
+  Comm(Communicator communicator, const Ref<MPI_Errhandler>& inherited)
+      : team(std::make_unique<Team>(std::move(communicator))), errhandler(inherited) {}
+
+  std::unique_ptr<Team> team;
+  Ref<MPI_Errhandler> errhandler;
+  std::optional<Grid> grid;
+  std::string name;
+  Attributes attributes;
+  // Kept between collectives for their memory alone.
+  std::vector<Buffer> sent_blocks, received_blocks;
+};
+
+// The handle for a communicator that was made from `parent`; null if there is none.
+inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child) {
+  return child ? wrap<MPI_Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
+}
+
+// The arguments that a datatype was made from, as MPI_Type_get_contents returns them.
+struct Recipe {
+  int combiner = MPI_COMBINER_NAMED;
+  std::vector<int> integers;
+  std::vector<MPI_Aint> addresses;
+  std::vector<Ref<MPI_Datatype>> types;
+};
+
+struct Type {
+  DatatypePtr map;
+  bool committed = false;
+  Element element = Element::opaque;
+  Recipe recipe;
+  std::string name;
+  Attributes attributes;
+};
+
+struct Op {
+  const char* name = nullptr;  // With `predefined`, unless there is a `function`.
+  Operator predefined{};
+  MPI_User_function* function = nullptr;
+  bool commutes = true;
+};
+
+template <class Handle>
+void free_with_attributes(Handle& handle) {
+  auto& slot = freeable(handle);
+  if (slot.is_last_copy()) slot->attributes.clear(handle);
+  handle = slot.take_back();
+}
+
+// If the program's copy function fails, the duplicate is freed.
+template <class Handle>
+void inherit_attributes(Handle original, Handle& duplicate) {
+  try {
+    unwrap(duplicate).attributes.copy_from(original, unwrap(original).attributes);
+  } catch (...) {
+    free_with_attributes(duplicate);
+    throw;
+  }
+}
+
+void predefine_handles(Messenger& messenger);
+
+}  // namespace pms::api

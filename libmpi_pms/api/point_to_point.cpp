@@ -1,0 +1,255 @@
+// Sending, receiving and probing.
+#include "api/arguments.hpp"
+#include "api/request.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+static_assert(Envelope::any == MPI_ANY_SOURCE);
+static_assert(Envelope::any == MPI_ANY_TAG);
+
+enum class Mode : std::uint8_t { standard, synchronous, buffered };
+using Life = Request::Life;
+
+// Both are empty if the peer is MPI_PROC_NULL.
+[[gnu::always_inline]] inline std::optional<Send> send_of(const void* data, int count,
+                                                          MPI_Datatype type, int to, int tag,
+                                                          MPI_Comm comm) {
+  const Team& team = team_of(comm);
+  const Buffer buffer = buffer_of(data, count, type);
+  tag_of(tag);
+  if (to == MPI_PROC_NULL) return std::nullopt;
+  return team.send(buffer, rank_in(team, to), tag);
+}
+
+[[gnu::always_inline]] inline std::optional<Receive> receive_of(void* data, int count,
+                                                                MPI_Datatype type, int from,
+                                                                int tag, MPI_Comm comm) {
+  const Team& team = team_of(comm);
+  const Buffer buffer = buffer_of(data, count, type);
+  if (tag != MPI_ANY_TAG) tag_of(tag);
+  if (from == MPI_PROC_NULL) return std::nullopt;
+  return team.receive(buffer, from == MPI_ANY_SOURCE ? from : rank_in(team, from), tag);
+}
+
+template <class Transfer>
+void start(std::optional<Transfer>& transfer) {
+  if (transfer) running->messenger.start(*transfer);
+}
+
+template <class Transfer>
+void await(const std::optional<Transfer>& transfer) {
+  if (transfer) running->messenger.wait_until([&done = transfer->done] { return done; });
+}
+
+void conclude(const std::optional<Receive>& receive, MPI_Status* status) {
+  if (!receive) return set_no_peer(status);
+  set_found(status, receive->match.source, receive->match.tag, receive->bytes_received());
+  if (receive->truncated()) throw Error(ErrorClass::truncated, truncation_of(*receive));
+}
+
+int send_now(Mode mode, const void* data, int count, MPI_Datatype type, int to, int tag,
+             MPI_Comm comm, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    std::optional<Send> send = send_of(data, count, type, to, tag, comm);
+    if (!send) return;
+    if (mode == Mode::buffered) return running->attached_buffer.send(*send);
+    send->synchronous = mode == Mode::synchronous;
+    start(send);
+    await(send);
+  };
+  return enter(comm, body, call);
+}
+
+template <class Transfer>
+void make_request(const Transfer& transfer, Life life, MPI_Comm comm, MPI_Datatype type,
+                  MPI_Request* request) {
+  MPI_Request& result = out(request);
+  auto& slot = Slot<MPI_Request>::create(transfer, life, comm, type);
+  result = slot.handle();
+  try {
+    if (life == Life::once) slot->start();
+  } catch (...) {
+    result = slot.take_back();
+    throw;
+  }
+}
+
+int send_later(Mode mode, Life life, const void* data, int count, MPI_Datatype type, int to,
+               int tag, MPI_Comm comm, MPI_Request* request,
+               const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    std::optional<Send> send = send_of(data, count, type, to, tag, comm);
+    if (!send) return make_request(NoPeer{}, life, comm, type, request);
+    if (mode == Mode::buffered) return make_request(BufferedSend{*send}, life, comm, type, request);
+    send->synchronous = mode == Mode::synchronous;
+    make_request(*send, life, comm, type, request);
+  };
+  return enter(comm, body, call);
+}
+
+int receive_later(Life life, void* data, int count, MPI_Datatype type, int from, int tag,
+                  MPI_Comm comm, MPI_Request* request, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
+    if (!receive) return make_request(NoPeer{}, life, comm, type, request);
+    make_request(*receive, life, comm, type, request);
+  };
+  return enter(comm, body, call);
+}
+
+// A test that holds, and fills in the status, once a matching message is waiting.
+auto probe_for(int from, int tag, MPI_Comm comm, MPI_Status* status) {
+  return [status, receive = receive_of(nullptr, 0, MPI_BYTE, from, tag, comm)] {
+    if (!receive) {
+      set_no_peer(status);
+      return true;
+    }
+    const std::optional<Match> match = running->messenger.probe(receive->from, receive->pattern);
+    if (match) set_found(status, match->source, match->tag, match->bytes);
+    return match.has_value();
+  };
+}
+
+}  // namespace
+
+int PMPI_Send(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+  return send_now(Mode::standard, data, count, type, to, tag, comm);
+}
+
+int PMPI_Ssend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+  return send_now(Mode::synchronous, data, count, type, to, tag, comm);
+}
+
+int PMPI_Bsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+  return send_now(Mode::buffered, data, count, type, to, tag, comm);
+}
+
+int PMPI_Rsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+  return send_now(Mode::standard, data, count, type, to, tag, comm);
+}
+
+int PMPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+               MPI_Request* request) {
+  return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Issend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                MPI_Request* request) {
+  return send_later(Mode::synchronous, Life::once, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Ibsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                MPI_Request* request) {
+  return send_later(Mode::buffered, Life::once, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Irsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                MPI_Request* request) {
+  return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Irecv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
+               MPI_Request* request) {
+  return receive_later(Life::once, data, count, type, from, tag, comm, request);
+}
+
+int PMPI_Send_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                   MPI_Request* request) {
+  return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Ssend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                    MPI_Request* request) {
+  return send_later(Mode::synchronous, Life::persistent, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Bsend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                    MPI_Request* request) {
+  return send_later(Mode::buffered, Life::persistent, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Rsend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                    MPI_Request* request) {
+  return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
+}
+
+int PMPI_Recv_init(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
+                   MPI_Request* request) {
+  return receive_later(Life::persistent, data, count, type, from, tag, comm, request);
+}
+
+int PMPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
+              MPI_Status* status) {
+  return enter(comm, [&] {
+    std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
+    start(receive);
+    await(receive);
+    conclude(receive, status);
+  });
+}
+
+// Both halves are always posted. Parity orders them on a cable, where it cannot hang a program.
+int PMPI_Sendrecv(const void* sent, int send_count, MPI_Datatype send_type, int to, int send_tag,
+                  void* received, int receive_count, MPI_Datatype receive_type, int from,
+                  int receive_tag, MPI_Comm comm, MPI_Status* status) {
+  return enter(comm, [&] {
+    auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
+    auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);
+    start(send);
+    start(receive);
+    await(receive);
+    await(send);
+    conclude(receive, status);
+  });
+}
+
+int PMPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int send_tag, int from,
+                          int receive_tag, MPI_Comm comm, MPI_Status* status) {
+  return enter(comm, [&] {
+    auto send = send_of(data, count, type, to, send_tag, comm);
+    auto receive = receive_of(data, count, type, from, receive_tag, comm);
+    start(send);
+    // A message that has not left at once goes on from a copy.
+    std::unique_ptr<std::byte[]> spare;
+    if (send && !send->done && receive) {
+      const std::size_t bytes = send->buffer.bytes();
+      spare = std::make_unique_for_overwrite<std::byte[]>(bytes);
+      send->buffer.pack(0, {spare.get(), bytes});
+      send->buffer = {spare.get(), bytes};
+    }
+    start(receive);
+    await(receive);
+    await(send);
+    conclude(receive, status);
+  });
+}
+
+int PMPI_Probe(int from, int tag, MPI_Comm comm, MPI_Status* status) {
+  return enter(comm, [&] { running->messenger.wait_until(probe_for(from, tag, comm, status)); });
+}
+
+int PMPI_Iprobe(int from, int tag, MPI_Comm comm, int* found, MPI_Status* status) {
+  return enter(comm,
+               [&] { out(found) = running->messenger.poll(probe_for(from, tag, comm, status)); });
+}
+
+int PMPI_Buffer_attach(void* memory, int bytes) {
+  return enter([&] {
+    if (bytes < 0) fail(ErrorClass::argument, "a buffer cannot have {} bytes", bytes);
+    if (memory == nullptr && bytes > 0) fail(ErrorClass::buffer, "the buffer is null");
+    running->attached_buffer.attach({static_cast<std::byte*>(memory), count_of(bytes)});
+  });
+}
+
+int PMPI_Buffer_detach(void* address, int* bytes) {
+  return enter([&] {
+    void*& start = out(static_cast<void**>(address));
+    int& size = out(bytes);
+    const std::span<std::byte> memory = running->attached_buffer.detach();
+    start = memory.data();
+    size = static_cast<int>(memory.size());
+  });
+}

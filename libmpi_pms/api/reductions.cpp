@@ -1,0 +1,133 @@
+// The collectives that combine data, and their operators.
+#include "collective/reductions.hpp"
+
+#include "api/arguments.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_handle) {
+  const Type& type = committed(type_handle);
+  const Op& op = unwrap(op_handle);
+  Reduction reduction{type.map.get(), count_of(count)};
+  if (op.function != nullptr) {
+    reduction.user_function = reinterpret_cast<Reduction::UserFunction>(op.function);
+    reduction.type_handle = type_handle;
+    return reduction;
+  }
+  reduction.kernel = kernel_for(op.predefined, type.element);
+  if (reduction.kernel == nullptr) {
+    const bool derived = type.recipe.combiner != MPI_COMBINER_NAMED;
+    fail(ErrorClass::operation, "{} does not apply to {}", op.name,
+         derived ? "a derived datatype; use MPI_Op_create" : type.name.c_str());
+  }
+  return reduction;
+}
+
+// Checks the arrays of a rank that has both, and returns the one with its terms.
+const void* terms_of(const void* terms, long long count, void* result, long long result_count,
+                     MPI_Datatype type) {
+  buffer_of(result, result_count, type);
+  if (terms == result && terms != MPI_BOTTOM && result_count > 1) {
+    fail(ErrorClass::buffer, "the terms and the result are one array; pass MPI_IN_PLACE instead");
+  }
+  if (terms == MPI_IN_PLACE) terms = result;
+  buffer_of(terms, count, type);
+  return terms;
+}
+
+template <class CountOf>
+void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Datatype type, MPI_Op op,
+                  Team& team) {
+  std::vector<std::size_t> ends(team.size());
+  long long total = 0;
+  for (int rank = 0; rank < team.size(); ++rank) {
+    ends[rank] = total += static_cast<long long>(count_of(count_for(rank)));
+  }
+  terms = terms_of(terms, total, result, count_for(team.rank()), type);
+  reduce_scatter(team, reduction_of(total, type, op), terms, result, ends);
+}
+
+}  // namespace
+
+int PMPI_Allreduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
+                   MPI_Comm comm) {
+  return enter(comm, [&] {
+    Team& team = team_of(comm);
+    allreduce(team, reduction_of(count, type, op), terms_of(terms, count, result, count, type),
+              result);
+  });
+}
+
+int PMPI_Reduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op, int root,
+                MPI_Comm comm) {
+  return enter(comm, [&] {
+    Team& team = team_of(comm);
+    if (team.rank() == rank_in(team, root, ErrorClass::root)) {
+      terms = terms_of(terms, count, result, count, type);
+    } else {
+      buffer_of(terms, count, type);
+    }
+    reduce(team, reduction_of(count, type, op), terms, result, root);
+  });
+}
+
+int PMPI_Reduce_scatter(const void* terms, void* result, const int counts[], MPI_Datatype type,
+                        MPI_Op op, MPI_Comm comm) {
+  return enter(comm, [&] {
+    present(counts, "the counts");
+    scatter_sums(
+        terms, result, [counts](int rank) { return counts[rank]; }, type, op, team_of(comm));
+  });
+}
+
+int PMPI_Reduce_scatter_block(const void* terms, void* result, int count, MPI_Datatype type,
+                              MPI_Op op, MPI_Comm comm) {
+  return enter(comm, [&] {
+    scatter_sums(
+        terms, result, [count](int /*rank*/) { return count; }, type, op, team_of(comm));
+  });
+}
+
+int PMPI_Scan(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
+              MPI_Comm comm) {
+  return enter(comm, [&] {
+    Team& team = team_of(comm);
+    scan(team, reduction_of(count, type, op), terms_of(terms, count, result, count, type), result,
+         Prefix::inclusive);
+  });
+}
+
+int PMPI_Exscan(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
+                MPI_Comm comm) {
+  return enter(comm, [&] {
+    Team& team = team_of(comm);
+    terms = terms_of(terms, count, result, team.rank() == 0 ? 0 : count, type);
+    scan(team, reduction_of(count, type, op), terms, result, Prefix::exclusive);
+  });
+}
+
+int PMPI_Reduce_local(const void* left, void* right, int count, MPI_Datatype type, MPI_Op op) {
+  return enter([&] {
+    const Reduction reduction = reduction_of(count, type, op);
+    buffer_of(left, count, type);
+    reduction.apply(terms_of(left, count, right, count, type), right, reduction.whole());
+  });
+}
+
+int PMPI_Op_create(MPI_User_function* function, int commutes, MPI_Op* created) {
+  return enter([&] {
+    MPI_Op& result = out(created);
+    result = wrap<MPI_Op>(Op{nullptr, {}, present(function, "the function"), commutes != 0});
+  });
+}
+
+int PMPI_Op_free(MPI_Op* op) {
+  return enter([&] { *op = freeable(out(op)).take_back(); });
+}
+
+int PMPI_Op_commutative(MPI_Op op, int* commutes) {
+  return enter([&] { out(commutes) = unwrap(op).commutes; });
+}

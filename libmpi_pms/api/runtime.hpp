@@ -1,0 +1,26 @@
+// What exists between MPI_Init and MPI_Finalize.
+#pragma once
+
+#include <thread>
+
+#include "message/attached_buffer.hpp"
+
+namespace pms::api {
+
+struct Runtime {
+  explicit Runtime(int granted_thread_level) : thread_level(granted_thread_level) {}
+
+  Job job = Job::join();
+  std::unique_ptr<Link> link = Link::open(job);
+  Messenger messenger{job, *link};
+  AttachedBuffer attached_buffer{messenger};
+  int thread_level;
+  std::thread::id main_thread = std::this_thread::get_id();
+};
+
+// Null outside that time.
+extern Runtime* running;
+
+[[noreturn]] void fail_outside_runtime();
+
+}  // namespace pms::api

@@ -1,0 +1,164 @@
+// Committing, freeing and asking about datatypes, and packing with them.
+#include <algorithm>
+
+#include "api/arguments.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+const Datatype& map_of(MPI_Datatype type) { return *unwrap(type).map; }
+
+template <class Number>
+void describe(const Bounds& bounds, Number* lower, Number* extent) {
+  out(lower) = bounds.lower;
+  out(extent) = bounds.extent();
+}
+
+// The next `bytes` of a packed buffer. Moves `position` past them.
+template <class Byte>
+std::span<Byte> advance(Byte* packed, int size, int* position, std::size_t bytes) {
+  const int start = out(position);
+  if (size < 0 || start < 0) {
+    fail(ErrorClass::argument, "position {} in a buffer of {} bytes is not valid", start, size);
+  }
+  if (start + bytes > count_of(size)) {
+    fail(ErrorClass::truncated, "{} bytes at position {} run past the end of a {}-byte buffer",
+         bytes, start, size);
+  }
+  if (bytes != 0) present(packed, "the packed buffer");
+  *position += static_cast<int>(bytes);
+  return {displaced(packed, start), bytes};
+}
+
+}  // namespace
+
+int PMPI_Type_commit(MPI_Datatype* type) {
+  return enter([&] { unwrap(out(type)).committed = true; });
+}
+
+int PMPI_Type_free(MPI_Datatype* type) {
+  return enter([&] { free_with_attributes(out(type)); });
+}
+
+int PMPI_Type_size(MPI_Datatype type, int* bytes) {
+  return enter([&] { out(bytes) = narrowed(map_of(type).size()); });
+}
+
+int PMPI_Type_size_x(MPI_Datatype type, MPI_Count* bytes) {
+  return enter([&] { out(bytes) = static_cast<MPI_Count>(map_of(type).size()); });
+}
+
+int PMPI_Type_get_extent(MPI_Datatype type, MPI_Aint* lower, MPI_Aint* extent) {
+  return enter([&] { describe(map_of(type).bounds(), lower, extent); });
+}
+
+int PMPI_Type_get_extent_x(MPI_Datatype type, MPI_Count* lower, MPI_Count* extent) {
+  return enter([&] { describe(map_of(type).bounds(), lower, extent); });
+}
+
+int PMPI_Type_get_true_extent(MPI_Datatype type, MPI_Aint* lower, MPI_Aint* extent) {
+  return enter([&] { describe(map_of(type).true_bounds(), lower, extent); });
+}
+
+int PMPI_Type_get_true_extent_x(MPI_Datatype type, MPI_Count* lower, MPI_Count* extent) {
+  return enter([&] { describe(map_of(type).true_bounds(), lower, extent); });
+}
+
+int PMPI_Type_extent(MPI_Datatype type, MPI_Aint* extent) {
+  return enter([&] { out(extent) = map_of(type).extent(); });
+}
+
+int PMPI_Type_lb(MPI_Datatype type, MPI_Aint* bound) {
+  return enter([&] { out(bound) = map_of(type).bounds().lower; });
+}
+
+int PMPI_Type_ub(MPI_Datatype type, MPI_Aint* bound) {
+  return enter([&] { out(bound) = map_of(type).bounds().upper; });
+}
+
+int PMPI_Type_get_envelope(MPI_Datatype type, int* integers, int* addresses, int* types,
+                           int* combiner) {
+  return enter([&] {
+    const Recipe& recipe = unwrap(type).recipe;
+    out(integers) = narrowed(recipe.integers.size());
+    out(addresses) = narrowed(recipe.addresses.size());
+    out(types) = narrowed(recipe.types.size());
+    out(combiner) = recipe.combiner;
+  });
+}
+
+int PMPI_Type_get_contents(MPI_Datatype type, int most_integers, int most_addresses, int most_types,
+                           int integers[], MPI_Aint addresses[], MPI_Datatype types[]) {
+  return enter([&] {
+    const Recipe& recipe = unwrap(type).recipe;
+    if (recipe.combiner == MPI_COMBINER_NAMED) {
+      fail(ErrorClass::type, "a predefined datatype has no contents");
+    }
+    if (array(integers, most_integers, "integers").size() < recipe.integers.size() ||
+        array(addresses, most_addresses, "addresses").size() < recipe.addresses.size() ||
+        array(types, most_types, "datatypes").size() < recipe.types.size()) {
+      fail(ErrorClass::argument, "the contents are {} integers, {} addresses and {} datatypes",
+           recipe.integers.size(), recipe.addresses.size(), recipe.types.size());
+    }
+    std::ranges::copy(recipe.integers, integers);
+    std::ranges::copy(recipe.addresses, addresses);
+    for (const Ref<MPI_Datatype>& part : recipe.types) *types++ = part.slot().hand_out();
+  });
+}
+
+int PMPI_Type_match_size(int type_class, int bytes, MPI_Datatype* type) {
+  return enter([&] {
+    const std::array<std::pair<int, MPI_Datatype>, 10> sized{{
+        {MPI_TYPECLASS_INTEGER, MPI_INTEGER1},
+        {MPI_TYPECLASS_INTEGER, MPI_INTEGER2},
+        {MPI_TYPECLASS_INTEGER, MPI_INTEGER4},
+        {MPI_TYPECLASS_INTEGER, MPI_INTEGER8},
+        {MPI_TYPECLASS_REAL, MPI_REAL4},
+        {MPI_TYPECLASS_REAL, MPI_REAL8},
+        {MPI_TYPECLASS_REAL, MPI_REAL16},
+        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX8},
+        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX16},
+        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX32},
+    }};
+    for (const auto& [its_class, candidate] : sized) {
+      if (its_class != type_class || map_of(candidate).extent() != bytes) continue;
+      out(type) = candidate;
+      return;
+    }
+    fail(ErrorClass::argument, "no datatype of class {} has {} bytes", type_class, bytes);
+  });
+}
+
+int PMPI_Get_address(const void* location, MPI_Aint* address) {
+  return enter_at_any_time([&] { out(address) = reinterpret_cast<MPI_Aint>(location); });
+}
+
+int PMPI_Address(void* location, MPI_Aint* address) { return PMPI_Get_address(location, address); }
+
+int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int bytes,
+              int* position, MPI_Comm comm) {
+  return enter(comm, [&] {
+    unwrap(comm);
+    const Buffer buffer = buffer_of(data, count, type);
+    buffer.pack(0, advance(static_cast<std::byte*>(packed), bytes, position, buffer.bytes()));
+  });
+}
+
+int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int count,
+                MPI_Datatype type, MPI_Comm comm) {
+  return enter(comm, [&] {
+    unwrap(comm);
+    const Buffer buffer = buffer_of(data, count, type);
+    buffer.unpack(0,
+                  advance(static_cast<const std::byte*>(packed), bytes, position, buffer.bytes()));
+  });
+}
+
+int PMPI_Pack_size(int count, MPI_Datatype type, MPI_Comm comm, int* bytes) {
+  return enter(comm, [&] {
+    unwrap(comm);
+    out(bytes) = narrowed(count_of(count) * map_of(type).size());
+  });
+}

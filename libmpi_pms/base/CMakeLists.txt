@@ -1,0 +1,3 @@
+pms_layer(base
+  SOURCES descriptor.cpp doorbell.cpp error.cpp shared_memory.cpp
+  USES fmt::fmt Threads::Threads)

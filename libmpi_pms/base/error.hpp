@@ -1,0 +1,56 @@
+// The one exception type of the library. api/ turns it into an MPI error code.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <string>
+
+namespace pms {
+
+// The standard's error classes that the library raises, free of any binary interface.
+enum class ErrorClass {
+  argument,
+  buffer,
+  communicator,
+  count,
+  dimensions,
+  group,
+  info,
+  info_key,
+  info_missing_key,
+  info_value,
+  keyval,
+  no_memory,
+  operation,
+  other,
+  rank,
+  request,
+  root,
+  tag,
+  topology,
+  truncated,
+  type,
+  unsupported,
+};
+
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorClass kind, const std::string& cause) : std::runtime_error(cause), kind_(kind) {}
+  ErrorClass kind() const { return kind_; }
+
+ private:
+  ErrorClass kind_;
+};
+
+template <class... Values>
+[[noreturn, gnu::cold, gnu::noinline]] void fail(ErrorClass kind,
+                                                 fmt::format_string<Values...> cause,
+                                                 Values... values) {
+  throw Error(kind, fmt::vformat(cause, fmt::make_format_args(values...)));
+}
+
+// Throws "cannot ACTION: " followed by the text of errno.
+[[noreturn]] void fail_with_errno(const std::string& action);
+
+}  // namespace pms

@@ -1,0 +1,47 @@
+// Memory shared between the processes of a job. It has no name in any file system, so nothing can
+// be left behind and the size of /dev/shm does not matter. Pages cost nothing until touched.
+#pragma once
+
+#include <cstddef>
+#include <utility>
+
+#include "base/descriptor.hpp"
+
+namespace pms {
+
+inline constexpr std::size_t cache_line = 64;
+// Processors fetch lines in pairs, so words that different cores write stay this far apart.
+inline constexpr std::size_t line_pair = 2 * cache_line;
+inline constexpr std::size_t page_size = 4096;
+
+constexpr std::size_t round_up(std::size_t value, std::size_t unit) {
+  return (value + unit - 1) / unit * unit;
+}
+
+// An empty memory file, closed on exec. The label shows in /proc only.
+Descriptor create_memory_file(const char* label);
+
+class SharedMemory {
+ public:
+  // Maps the first `bytes` of a memory file, growing it with zeros if need be. Processes that share
+  // a file all ask for the same size, and all-zero is a valid first state of everything kept in
+  // one, so they may attach in any order.
+  SharedMemory(int file, std::size_t bytes);
+  SharedMemory(SharedMemory&& other) noexcept
+      : start_(std::exchange(other.start_, nullptr)), bytes_(other.bytes_) {}
+  SharedMemory& operator=(SharedMemory&&) = delete;
+  ~SharedMemory();
+
+  template <class T>
+  T* at(std::size_t offset) const {
+    return reinterpret_cast<T*>(start_ + offset);
+  }
+
+ private:
+  std::byte* start_;
+  std::size_t bytes_;
+};
+
+std::size_t file_size(int file);
+
+}  // namespace pms

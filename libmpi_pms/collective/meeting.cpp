@@ -1,0 +1,75 @@
+#include "collective/meeting.hpp"
+
+#include "collective/butterfly.hpp"
+
+namespace pms {
+namespace {
+
+void copy_array(const Reduction& reduction, const void* from, void* to) {
+  copy(reduction.buffer(from, reduction.whole()), reduction.buffer(to, reduction.whole()));
+}
+
+}  // namespace
+
+Meeting::Meeting(const Communicator& comm, BoardShelf& shelf, int board_number)
+    : comm_(comm),
+      shelf_(shelf),
+      board_(shelf.board(comm.group()[0], board_number)),
+      reads_all_(comm.size() <= most_reading_all && !comm.messenger().job().plan().crowded) {}
+
+void Meeting::allreduce(const Reduction& reduction, const void* terms, void* result) {
+  copy_array(reduction, terms, seat(comm_.rank()).data.data());
+  meet(&reduction, result);
+}
+
+// A seat is written again two rounds later. Everyone has read it by then, or the round between
+// could not have ended.
+void Meeting::meet(const Reduction* reduction, void* result) {
+  if (reads_all_) {
+    read_all(reduction, result);
+  } else {
+    count_arrivals(reduction, result);
+  }
+  ++round_;
+}
+
+// The store and the load in await() are the sequentially consistent pair that Doorbell asks for.
+void Meeting::announce(Seat& filled) const {
+  filled.round = round_;
+  for (int member = 0; member < comm_.size(); ++member) shelf_.wake(comm_.group()[member]);
+}
+
+void Meeting::await(const Seat& awaited) const {
+  comm_.messenger().wait_until([&awaited, round = round_] { return awaited.round == round; });
+}
+
+void Meeting::read_all(const Reduction* reduction, void* result) {
+  announce(seat(comm_.rank()));
+  alignas(std::max_align_t) std::array<decltype(Seat::data), most_reading_all> terms;
+  for (int member = 0; member < comm_.size(); ++member) {
+    await(seat(member));
+    if (reduction != nullptr)
+      copy_array(*reduction, seat(member).data.data(), terms[member].data());
+  }
+  if (reduction == nullptr) return;
+  Leaves(comm_.size()).combine_all([&](int left, int right) {
+    reduction->apply(terms[left].data(), terms[right].data(), reduction->whole());
+  });
+  copy_array(*reduction, terms[comm_.size() - 1].data(), result);
+}
+
+void Meeting::count_arrivals(const Reduction* reduction, void* result) {
+  if (++board_.arrivals == round_ * comm_.size()) {
+    if (reduction != nullptr) {
+      Leaves(comm_.size()).combine_all([&](int left, int right) {
+        reduction->apply(seat(left).data.data(), seat(right).data.data(), reduction->whole());
+      });
+      copy_array(*reduction, seat(comm_.size() - 1).data.data(), board_.result.data.data());
+    }
+    announce(board_.result);
+  }
+  await(board_.result);
+  if (reduction != nullptr) copy_array(*reduction, board_.result.data.data(), result);
+}
+
+}  // namespace pms

@@ -1,0 +1,46 @@
+// Barriers and small reductions among ranks that share memory, with no messages.
+//
+// A few ranks with a core each put their terms on their seats and all read all: one cache-line
+// transfer from start to end. Many ranks, or ranks that share cores, count their arrivals instead;
+// the last to come does the sum for everyone, so that each rank needs only one turn on a core.
+#pragma once
+
+#include "collective/reduction.hpp"
+#include "comm/communicator.hpp"
+#include "fabric/board.hpp"
+
+namespace pms {
+
+class Meeting {
+ public:
+  static bool can_hold(const Reduction& reduction) {
+    const Bounds span = reduction.span();
+    return span.lower == 0 && span.upper <= static_cast<std::ptrdiff_t>(Seat::capacity);
+  }
+
+  Meeting(const Communicator& comm, BoardShelf& shelf, int board_number);
+  Meeting(const Meeting&) = delete;
+  Meeting& operator=(const Meeting&) = delete;
+  ~Meeting() { --board_.users; }
+
+  void barrier() { meet(nullptr, nullptr); }
+  void allreduce(const Reduction& reduction, const void* terms, void* result);
+
+ private:
+  static constexpr int most_reading_all = 8;
+
+  Seat& seat(int member) const { return board_.seat(member, comm_.size(), round_); }
+  void meet(const Reduction* reduction, void* result);
+  void read_all(const Reduction* reduction, void* result);
+  void count_arrivals(const Reduction* reduction, void* result);
+  void announce(Seat& filled) const;
+  void await(const Seat& awaited) const;
+
+  const Communicator& comm_;
+  BoardShelf& shelf_;
+  Board& board_;
+  bool reads_all_;
+  std::uint32_t round_ = 1;
+};
+
+}  // namespace pms

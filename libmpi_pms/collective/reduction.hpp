@@ -1,0 +1,63 @@
+// What a reduction works on: an operator and arrays of one datatype.
+#pragma once
+
+#include <algorithm>
+
+#include "datatype/buffer.hpp"
+#include "datatype/operator.hpp"
+
+namespace pms {
+
+// The elements from `first` up to, but not including, `end`.
+struct Segment {
+  std::size_t first = 0;
+  std::size_t end = 0;
+
+  std::size_t count() const { return end - first; }
+};
+
+struct Reduction {
+  // A program's own operator. `type` points to the program's handle for the datatype.
+  using UserFunction = void (*)(void* left, void* right, int* count, void* type);
+
+  const Datatype* type = nullptr;
+  std::size_t count = 0;
+  Kernel kernel = nullptr;  // Either this or the next two.
+  UserFunction user_function = nullptr;
+  void* type_handle = nullptr;
+
+  Segment whole() const { return {0, count}; }
+  std::size_t bytes() const { return count * type->size(); }
+  std::byte* element(const void* array, std::size_t number) const {
+    return displaced(array, static_cast<std::ptrdiff_t>(number) * type->extent());
+  }
+  Buffer buffer(const void* array, Segment segment) const {
+    return {element(array, segment.first), segment.count(), *type};
+  }
+
+  // The addresses that an array covers, from its own. Operators may touch an element's padding.
+  Bounds span() const;
+  // right[i] = left[i] op right[i]
+  void apply(const void* left, void* right, Segment segment) const;
+};
+
+inline Bounds Reduction::span() const {
+  const std::ptrdiff_t last = (static_cast<std::ptrdiff_t>(count) - 1) * type->extent();
+  const Bounds &data = type->true_bounds(), &padded = type->bounds();
+  return {std::min({data.lower, padded.lower, padded.upper}) + std::min<std::ptrdiff_t>(last, 0),
+          std::max({data.upper, padded.lower, padded.upper}) + std::max<std::ptrdiff_t>(last, 0)};
+}
+
+inline void Reduction::apply(const void* left, void* right, Segment segment) const {
+  if (kernel != nullptr) {
+    return kernel(element(left, segment.first), element(right, segment.first), segment.count());
+  }
+  constexpr std::size_t most_per_call = INT32_MAX;
+  for (std::size_t first = segment.first; first < segment.end; first += most_per_call) {
+    int elements = static_cast<int>(std::min(segment.end - first, most_per_call));
+    void* handle = type_handle;
+    user_function(element(left, first), element(right, first), &elements, &handle);
+  }
+}
+
+}  // namespace pms

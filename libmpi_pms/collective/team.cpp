@@ -1,0 +1,42 @@
+#include "collective/team.hpp"
+
+#include "collective/distribution.hpp"
+
+namespace pms {
+
+Schedule& Team::begin() {
+  schedule_.reset(static_cast<int>(collectives_++ & INT32_MAX));
+  return schedule_;
+}
+
+std::vector<Node> Team::nodes() const {
+  std::vector<Node> nodes(size());
+  for (int member = 0; member < size(); ++member) nodes[member] = node_of(member);
+  return nodes;
+}
+
+bool Team::takes_turns() const { return shelf() != nullptr && messenger().job().plan().crowded; }
+
+const Butterfly& Team::butterfly() {
+  if (!butterfly_) butterfly_.emplace(mesh(), nodes());
+  return *butterfly_;
+}
+
+const Tree& Team::tree(int root) {
+  if (tree_ && tree_->root == root) return *tree_;
+  if (shelf() == nullptr) return tree_.emplace(Tree::along_routes(rank(), mesh(), nodes(), root));
+  return tree_.emplace((takes_turns() ? Tree::flat : Tree::binomial)(rank(), size(), root));
+}
+
+void Team::seek_meeting() {
+  meeting_sought_ = true;
+  if (shelf() == nullptr || size() == 1) return;
+  int number = BoardShelf::world_board;
+  if (!is_world()) {
+    if (rank() == 0) number = shelf()->claim(group()[0], size());
+    broadcast(*this, {&number, sizeof number}, 0);
+  }
+  if (number != BoardShelf::no_board) meeting_.emplace(*this, *shelf(), number);
+}
+
+}  // namespace pms

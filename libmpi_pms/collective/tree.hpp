@@ -1,0 +1,25 @@
+// One rank's place in a tree over all the ranks of a communicator.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+
+namespace pms {
+
+struct Tree {
+  // Every rank is the root's child. On shared cores depth costs a turn each, and width nothing.
+  static Tree flat(int rank, int ranks, int root);
+  static Tree binomial(int rank, int ranks, int root);
+  // A rank's parent is the next rank on its route to the root, so data travels along the axes of
+  // the torus and crosses each cable once. `nodes` has each rank's.
+  static Tree along_routes(int rank, const Mesh& mesh, std::span<const Node> nodes, int root);
+
+  int root = 0;
+  std::optional<int> parent;
+  std::vector<int> children;
+};
+
+}  // namespace pms

@@ -1,0 +1,3 @@
+pms_layer(comm
+  SOURCES attributes.cpp communicator.cpp group.cpp
+  USES pms_message)

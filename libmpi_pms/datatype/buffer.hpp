@@ -1,0 +1,58 @@
+// A program's (address, count, datatype), seen as a row of packed bytes. Any range of them can be
+// read or written on its own, so a message may be cut anywhere, also inside an element.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+#include "datatype/datatype.hpp"
+
+namespace pms {
+
+// MPI_BOTTOM is the null pointer, on which the language allows no arithmetic.
+inline std::byte* displaced(const void* address, std::ptrdiff_t bytes) {
+  return reinterpret_cast<std::byte*>(reinterpret_cast<std::uintptr_t>(address) + bytes);
+}
+
+// A view: the memory and the datatype must outlive it. One made for sending is only ever read.
+class Buffer {
+ public:
+  Buffer() = default;
+  Buffer(const void* address, std::size_t bytes) : start_(displaced(address, 0)), bytes_(bytes) {}
+  Buffer(const void* address, std::size_t count, const Datatype& type)
+      : start_(displaced(address, 0)),
+        bytes_(count * type.size()),
+        type_(type.is_dense() ? nullptr : &type) {}
+
+  std::size_t bytes() const { return bytes_; }
+  // If so, start() is the packed data itself.
+  bool is_dense() const { return type_ == nullptr; }
+  std::byte* start() const { return start_; }
+
+  // Each copies the packed bytes from `position` on, which must lie within the buffer.
+  void pack(std::size_t position, std::span<std::byte> into) const {
+    if (into.empty()) return;
+    if (!is_dense()) return gather(position, into);
+    std::memcpy(into.data(), start_ + position, into.size());
+  }
+  void unpack(std::size_t position, std::span<const std::byte> from) const {
+    if (from.empty()) return;
+    if (!is_dense()) return scatter(position, from);
+    std::memcpy(start_ + position, from.data(), from.size());
+  }
+
+ private:
+  Run run() const { return Run::repeat(type_->layout(), bytes_ / type_->size(), type_->extent()); }
+  void gather(std::size_t position, std::span<std::byte> into) const;
+  void scatter(std::size_t position, std::span<const std::byte> from) const;
+
+  std::byte* start_ = nullptr;
+  std::size_t bytes_ = 0;
+  const Datatype* type_ = nullptr;
+};
+
+// Copies as many packed bytes as both hold.
+void copy(const Buffer& from, const Buffer& to);
+
+}  // namespace pms

@@ -1,0 +1,89 @@
+// A datatype: its layout, its bounds and the basic elements that it is made of. Immutable.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "datatype/layout.hpp"
+
+namespace pms {
+
+class Datatype;
+using DatatypePtr = std::shared_ptr<const Datatype>;
+
+// Lower is inclusive and upper exclusive.
+struct Bounds {
+  std::ptrdiff_t lower = 0;
+  std::ptrdiff_t upper = 0;
+  std::ptrdiff_t extent() const { return upper - lower; }
+};
+
+class Datatype {
+ public:
+  class Builder;
+
+  static DatatypePtr basic(std::size_t bytes, std::size_t alignment);
+  // The MPI_LB and MPI_UB of MPI-1.
+  static DatatypePtr lower_marker();
+  static DatatypePtr upper_marker();
+
+  static DatatypePtr contiguous(std::size_t count, const DatatypePtr& item);
+  static DatatypePtr vector(std::size_t count, std::size_t block_length,
+                            std::ptrdiff_t stride_bytes, const DatatypePtr& item);
+  static DatatypePtr resized(const DatatypePtr& item, Bounds bounds);
+
+  std::size_t size() const { return layout_.bytes(); }
+  const Bounds& bounds() const { return bounds_; }
+  std::ptrdiff_t extent() const { return bounds_.extent(); }
+  // Of the data alone.
+  const Bounds& true_bounds() const { return true_bounds_; }
+  const Layout& layout() const { return layout_; }
+  // Any number of them in a row are consecutive bytes, from the first address on.
+  bool is_dense() const { return dense_; }
+
+  // How many basic elements `bytes` of packed data hold; nothing if they end inside one.
+  std::optional<std::size_t> elements_in(std::size_t bytes) const;
+  std::size_t bytes_of(std::size_t elements) const;
+
+ private:
+  struct Part {
+    std::size_t count;
+    DatatypePtr type;  // Also keeps alive the layouts that layout_ points to.
+  };
+
+  Layout layout_;
+  Bounds bounds_;
+  Bounds true_bounds_;
+  bool dense_ = false;
+  // A marked bound was set by the user. It wins over the data in every type built from this one.
+  bool lower_marked_ = false;
+  bool upper_marked_ = false;
+  std::size_t alignment_ = 1;
+  std::size_t elements_ = 0;
+  std::vector<Part> parts_;  // Empty in a basic type.
+};
+
+// Puts a type together from blocks, in sending order.
+class Datatype::Builder {
+ public:
+  Builder& add(std::ptrdiff_t offset, std::size_t count, const DatatypePtr& item) {
+    return add(offset, count, item->extent(), item);
+  }
+  Builder& add(std::ptrdiff_t offset, std::size_t count, std::ptrdiff_t stride,
+               const DatatypePtr& item);
+
+  DatatypePtr finish();
+  DatatypePtr finish(Bounds bounds);
+
+ private:
+  DatatypePtr seal();
+
+  Datatype type_;
+  bool has_bounds_ = false;
+};
+
+// Byte counts and offsets that the user's numbers multiply up to. Throws if one overflows.
+std::ptrdiff_t checked_product(std::ptrdiff_t a, std::ptrdiff_t b);
+
+}  // namespace pms

@@ -1,0 +1,122 @@
+#include "datatype/operator.hpp"
+
+#include <complex>
+#include <functional>
+#include <type_traits>
+
+namespace pms {
+namespace {
+
+#if defined(__x86_64__)
+using Quad = __float128;
+#else
+using Quad = long double;
+#endif
+
+template <class T, class Combine>
+Kernel kernel(Combine /*rule*/) {
+  return [](const void* left, void* right, std::size_t count) {
+    const T* __restrict a = static_cast<const T*>(left);
+    T* __restrict b = static_cast<T*>(right);
+    for (std::size_t i = 0; i < count; ++i) b[i] = static_cast<T>(Combine()(a[i], b[i]));
+  };
+}
+
+template <class T>
+Kernel arithmetic(Operator op) {
+  if (op == Operator::sum) return kernel<T>(std::plus());
+  return op == Operator::product ? kernel<T>(std::multiplies()) : nullptr;
+}
+
+template <class T>
+Kernel real(Operator op) {
+  if (op == Operator::max) return kernel<T>([](T a, T b) { return a > b ? a : b; });
+  if (op == Operator::min) return kernel<T>([](T a, T b) { return a < b ? a : b; });
+  if constexpr (std::is_integral_v<T>) return nullptr;
+  return arithmetic<T>(op);
+}
+
+template <class T>
+Kernel logical(Operator op) {
+  switch (op) {
+    case Operator::logical_and: return kernel<T>(std::logical_and());
+    case Operator::logical_or: return kernel<T>(std::logical_or());
+    case Operator::logical_xor: return kernel<T>([](T a, T b) { return (a != 0) != (b != 0); });
+    default: return nullptr;
+  }
+}
+
+// Only comparisons see the sign. The rest work on unsigned numbers, which may overflow.
+template <class T>
+Kernel integer(Operator op) {
+  using Bits = std::make_unsigned_t<T>;
+  switch (op) {
+    case Operator::max:
+    case Operator::min: return real<T>(op);
+    case Operator::sum: return kernel<Bits>(std::plus());
+    case Operator::product: return kernel<Bits>([](std::uint64_t a, Bits b) { return a * b; });
+    case Operator::bit_and: return kernel<Bits>(std::bit_and());
+    case Operator::bit_or: return kernel<Bits>(std::bit_or());
+    case Operator::bit_xor: return kernel<Bits>(std::bit_xor());
+    default: return logical<Bits>(op);
+  }
+}
+
+// The members are written one by one, since the padding of a pair may be other data.
+template <class Pair, class Better>
+void keep_better(const void* left, void* right, std::size_t count) {
+  const Pair* a = static_cast<const Pair*>(left);
+  Pair* b = static_cast<Pair*>(right);
+  for (; count != 0; --count, ++a, ++b) {
+    if (Better()(a->value, b->value) || (a->value == b->value && a->location < b->location)) {
+      b->value = a->value;
+      b->location = a->location;
+    }
+  }
+}
+
+template <class Value, class Location = int>
+Kernel located(Operator op) {
+  using Pair = Located<Value, Location>;
+  if (op == Operator::max_location) return keep_better<Pair, std::greater<>>;
+  return op == Operator::min_location ? keep_better<Pair, std::less<>> : nullptr;
+}
+
+}  // namespace
+
+Kernel kernel_for(Operator op, Element element) {
+  switch (element) {
+    case Element::opaque: return nullptr;
+    case Element::int8: return integer<std::int8_t>(op);
+    case Element::int16: return integer<std::int16_t>(op);
+    case Element::int32: return integer<std::int32_t>(op);
+    case Element::int64: return integer<std::int64_t>(op);
+    case Element::uint8: return integer<std::uint8_t>(op);
+    case Element::uint16: return integer<std::uint16_t>(op);
+    case Element::uint32: return integer<std::uint32_t>(op);
+    case Element::uint64: return integer<std::uint64_t>(op);
+    case Element::logical8: return logical<std::uint8_t>(op);
+    case Element::logical16: return logical<std::uint16_t>(op);
+    case Element::logical32: return logical<std::uint32_t>(op);
+    case Element::logical64: return logical<std::uint64_t>(op);
+    case Element::float32: return real<float>(op);
+    case Element::float64: return real<double>(op);
+    case Element::long_double: return real<long double>(op);
+    case Element::float128: return real<Quad>(op);
+    case Element::complex32: return arithmetic<std::complex<float>>(op);
+    case Element::complex64: return arithmetic<std::complex<double>>(op);
+    case Element::complex_long_double: return arithmetic<std::complex<long double>>(op);
+    case Element::complex128: return arithmetic<std::complex<Quad>>(op);
+    case Element::float_at_int: return located<float>(op);
+    case Element::double_at_int: return located<double>(op);
+    case Element::long_double_at_int: return located<long double>(op);
+    case Element::short_at_int: return located<short>(op);
+    case Element::int_at_int: return located<int>(op);
+    case Element::long_at_int: return located<long>(op);
+    case Element::float_at_float: return located<float, float>(op);
+    case Element::double_at_double: return located<double, double>(op);
+  }
+  return nullptr;
+}
+
+}  // namespace pms

@@ -1,0 +1,70 @@
+// The predefined reduction operators, on each kind of element for which the standard defines them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace pms {
+
+enum class Operator : std::uint8_t {
+  max,
+  min,
+  sum,
+  product,
+  logical_and,
+  bit_and,
+  logical_or,
+  bit_or,
+  logical_xor,
+  bit_xor,
+  max_location,
+  min_location,
+  replace,
+  no_op,
+};
+
+enum class Element : std::uint8_t {
+  opaque,
+  int8,
+  int16,
+  int32,
+  int64,
+  uint8,
+  uint16,
+  uint32,
+  uint64,
+  logical8,
+  logical16,
+  logical32,
+  logical64,
+  float32,
+  float64,
+  long_double,
+  float128,
+  complex32,
+  complex64,
+  complex_long_double,
+  complex128,
+  float_at_int,
+  double_at_int,
+  long_double_at_int,
+  short_at_int,
+  int_at_int,
+  long_at_int,
+  float_at_float,
+  double_at_double,
+};
+
+template <class Value, class Location>
+struct Located {
+  Value value;
+  Location location;
+};
+
+// right[i] = left[i] op right[i]. The arrays do not overlap.
+using Kernel = void (*)(const void* left, void* right, std::size_t count);
+
+// Null if the operator does not apply to the element.
+Kernel kernel_for(Operator op, Element element);
+
+}  // namespace pms

@@ -1,0 +1,4 @@
+pms_layer(fabric
+  SOURCES board.cpp card_link.cpp link.cpp patience.cpp router.cpp shm_link.cpp
+  USES pms_job pms_libpms
+  TESTS link_test.cpp)

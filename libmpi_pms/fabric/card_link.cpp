@@ -1,0 +1,123 @@
+#include "fabric/card_link.hpp"
+
+#include <algorithm>
+#include <csignal>
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+// A thread inherits its signal mask, and the program's signals are not for the relay.
+template <class Body>
+std::thread thread_without_signals(Body body) {
+  sigset_t all;
+  sigset_t before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  std::thread thread(body);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  return thread;
+}
+
+// Frames of other ranks pass through this node, so no error handler could repair a failed cable.
+template <class Body>
+void ending_the_job_on_failure(const Job& job, Body body) {
+  try {
+    body();
+  } catch (const std::exception& error) {
+    job.abort(error.what(), 1);
+  }
+}
+
+}  // namespace
+
+CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
+    : job_(job),
+      rank_on_node_(job.size()),
+      outgoing_(packet_bytes),
+      card_(std::move(card)),
+      router_(job.mesh(), job.node(), packet_bytes),
+      incoming_(packet_bytes) {
+  for (int rank = 0; rank < job.size(); ++rank) {
+    rank_on_node_[index(job.node_of(WorldRank{rank}))] = WorldRank{rank};
+  }
+  relay_ = thread_without_signals([this] { ending_the_job_on_failure(job_, [this] { relay(); }); });
+}
+
+CardLink::~CardLink() {
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+    card_->interrupt();
+  }
+  relay_.join();
+}
+
+void CardLink::relay() {
+  std::unique_lock lock(mutex_);
+  while (!closing_) {
+    serve_card();
+    const CardEvents awaited = any_packet | (router_.next_departure() ? write_buffer_empty : 0);
+    relay_awaits_ = awaited;
+    lock.unlock();
+    card_->wait(awaited, {});
+    lock.lock();
+  }
+}
+
+void CardLink::serve_card() {
+  const CardEvents events = card_->events();
+  bool for_this_rank = false;
+  for (const Direction from : directions) {
+    if ((events & packet_from(from)) == 0) continue;
+    for_this_rank |= router_.accept({incoming_.data(), card_->read(from, incoming_)});
+  }
+  while (const auto departure = router_.next_departure()) {
+    if (!card_->write(departure->direction, departure->packet)) break;
+    router_.departed(departure->direction);
+  }
+  if (for_this_rank) {
+    news_ = true;
+    doorbell_.ring();
+  }
+}
+
+// The rank serves the card while it is here anyway, and leaves to the relay what has to wait.
+void CardLink::serve_card_for_rank() {
+  ending_the_job_on_failure(job_, [this] { serve_card(); });
+  if (router_.next_departure() && (relay_awaits_ & write_buffer_empty) == 0) {
+    relay_awaits_ |= write_buffer_empty;
+    card_->interrupt();
+  }
+}
+
+std::span<std::byte> CardLink::reserve(WorldRank to, std::size_t wanted) {
+  destination_ = job_.node_of(to);
+  const std::lock_guard lock(mutex_);
+  const auto allowance = router_.allowance(destination_);
+  if (!allowance) return {};
+  return reserved_ = {outgoing_.data(), std::min(wanted, *allowance)};
+}
+
+void CardLink::commit(const FrameHeader& header) {
+  const std::lock_guard lock(mutex_);
+  router_.originate(destination_, header, reserved_);
+  serve_card_for_rank();
+}
+
+bool CardLink::peek(Frame& frame) {
+  const std::lock_guard lock(mutex_);
+  if (!router_.next_arrival()) serve_card_for_rank();
+  const auto arrival = router_.next_arrival();
+  if (arrival) frame = {rank_on_node_[index(arrival->source)], arrival->header, arrival->payload};
+  return arrival.has_value();
+}
+
+void CardLink::consume() {
+  const std::lock_guard lock(mutex_);
+  router_.consume();
+  if (router_.next_departure()) serve_card_for_rank();
+}
+
+}  // namespace pms

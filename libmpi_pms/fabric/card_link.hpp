@@ -1,0 +1,53 @@
+// The link over a node's six cables. A thread of its own keeps the card's read buffers empty and
+// forwards other nodes' frames, whatever the rank is doing.
+#pragma once
+
+#include <mutex>
+#include <thread>
+
+#include "fabric/link.hpp"
+#include "fabric/router.hpp"
+#include "libpms/card.hpp"
+
+namespace pms {
+
+// Others may need this node to forward until they have all finished: destroy it only then.
+class CardLink final : public Link {
+ public:
+  CardLink(const Job& job, std::unique_ptr<Card> card);
+  ~CardLink() override;
+
+  std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
+  void commit(const FrameHeader& header) override;
+  bool peek(Frame& frame) override;
+  void consume() override;
+  // Even with a core to itself, the rank shares it with the relay thread.
+  Waiting waiting() const override { return Waiting::yield; }
+
+ private:
+  void relay();
+  void serve_card();
+  void serve_card_for_rank();
+
+  Doorbell& doorbell() override { return doorbell_; }
+  bool has_news() override { return news_.exchange(false); }
+
+  const Job& job_;
+  std::vector<WorldRank> rank_on_node_;
+  Node destination_{};
+  std::span<std::byte> reserved_;
+  std::vector<std::byte> outgoing_;
+
+  Doorbell doorbell_;
+  std::atomic<bool> news_{false};  // A frame or credit has come since the rank last went to sleep.
+
+  std::mutex mutex_;  // Guards everything below.
+  std::unique_ptr<Card> card_;
+  Router router_;
+  std::vector<std::byte> incoming_;
+  CardEvents relay_awaits_ = any_packet;
+  bool closing_ = false;
+  std::thread relay_;
+};
+
+}  // namespace pms

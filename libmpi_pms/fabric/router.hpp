@@ -1,0 +1,83 @@
+// Carries frames between any two nodes of a torus in which only neighbours are linked.
+//
+// A node takes every packet that a cable brings, at once: it never waits for a cable in order to
+// serve another, so no cycle of full buffers can form around the torus. It always has room, because
+// a node may have only one window of bytes on the way to each destination, and the destination
+// gives the credit back as its rank consumes them. spin/cables.pml models this protocol.
+//
+// This class holds the queues and the credits. It does no I/O and no locking.
+#pragma once
+
+#include <array>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "fabric/link.hpp"
+
+namespace pms {
+
+class Router {
+ public:
+  // What a cable carries: whole frames, one after the other.
+  using Packet = std::vector<std::byte>;
+
+  struct Arrival {
+    Node source;
+    FrameHeader header;
+    std::span<const std::byte> payload;
+  };
+
+  Router(const Mesh& mesh, Node node, std::size_t largest_packet);
+
+  // The most payload that a frame to `destination` may have now; nothing if it is out of credit.
+  std::optional<std::size_t> allowance(Node destination) const;
+  void originate(Node destination, const FrameHeader& header, std::span<const std::byte> payload);
+
+  // Sorts the frames of a packet from a cable. True if any was for this node.
+  bool accept(std::span<const std::byte> packet);
+
+  // The packet to send next. The cables take turns, so none starves.
+  struct Departure {
+    Direction direction;
+    std::span<const std::byte> packet;
+  };
+  std::optional<Departure> next_departure() const;
+  void departed(Direction direction);
+
+  // The oldest frame for this node. Its payload stays in place until consume().
+  std::optional<Arrival> next_arrival() const;
+  void consume();
+
+ private:
+  struct Label {
+    Node source;
+    Node destination;
+    std::uint32_t payload_bytes;
+    std::uint32_t credit;  // If not zero, the frame only returns this many bytes of window.
+    FrameHeader header;
+  };
+
+  struct Account {
+    std::uint32_t on_the_way = 0;
+    std::uint32_t owed = 0;
+  };
+
+  static std::size_t frame_bytes(const Label& label);
+  std::size_t window(Node other) const;
+  void route(const Label& label, const std::byte* payload);
+  void append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
+              bool may_extend) const;
+
+  Mesh mesh_;
+  Node node_;
+  std::size_t largest_packet_;
+  std::size_t far_window_;
+  std::vector<Account> accounts_;
+  std::array<std::deque<Packet>, directions.size()> departures_;
+  std::size_t next_cable_ = 0;
+  std::deque<Packet> arrivals_;
+  std::size_t consumed_bytes_ = 0;  // Of the first packet of arrivals_.
+};
+
+}  // namespace pms

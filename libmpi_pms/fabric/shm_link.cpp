@@ -1,0 +1,153 @@
+#include "fabric/shm_link.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+namespace pms {
+namespace {
+
+std::size_t knob(const char* name, std::size_t value) {
+  const char* text = std::getenv(name);
+  return text ? std::atol(text) : value;
+}
+
+// Payloads up to this size travel in the ring.
+const std::size_t inline_bytes = knob("K_INLINE", 256);
+// With every block out on loan, longer ones do too, in pieces of this size.
+constexpr std::size_t fallback_bytes = 4096;
+// A sender works through this many blocks before it looks for returned ones.
+const int blocks_between_looks = knob("K_LOOK", 4);
+const std::size_t piece_bytes = knob("K_PIECE", 16384);
+
+}  // namespace
+
+ShmLink::Offsets::Offsets(std::size_t ranks)
+    : counters(ranks * sizeof(RankBell)),
+      inboxes(round_up(counters + ranks * sizeof(Counters), page_size)),
+      boards(inboxes + ranks * sizeof(Inbox)),
+      blocks(boards + BoardShelf::bytes_for(static_cast<int>(ranks))),
+      end(blocks + ranks * blocks_per_rank * block_bytes) {}
+
+ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
+
+ShmLink::ShmLink(const Job& job, const Offsets& offsets)
+    : rank_(job.rank()),
+      waiting_(job.plan().crowded ? Waiting::yield : Waiting::spin),
+      memory_(job.link_file(), offsets.end),
+      bells_(memory_.at<RankBell>(0)),
+      counters_(memory_.at<Counters>(offsets.counters)),
+      inboxes_(memory_.at<Inbox>(offsets.inboxes)),
+      blocks_(memory_.at<std::byte>(offsets.blocks)),
+      boards_(memory_.at<std::byte>(offsets.boards), bells_, job.size()) {}
+
+std::size_t ShmLink::payload_lines(std::size_t bytes) {
+  return bytes <= sizeof(Line::payload) ? 0 : round_up(bytes, cache_line) / cache_line;
+}
+
+// A payload that would run past the end of the ring starts at its beginning instead.
+std::byte* ShmLink::inline_payload(Inbox& inbox, Position position, std::size_t bytes) {
+  const std::size_t first = position % inbox_lines;
+  const std::size_t lines = payload_lines(bytes);
+  if (lines == 0) return inbox[first].payload.data();
+  return reinterpret_cast<std::byte*>(&inbox[first + lines < inbox_lines ? first + 1 : 0]);
+}
+
+std::byte* ShmLink::block(WorldRank owner, int number) const {
+  return blocks_ + (index(owner) * blocks_per_rank + number) * block_bytes;
+}
+
+int ShmLink::find_block() {
+  if (std::countr_zero(free_blocks_) >= blocks_between_looks) {
+    const auto& receipts = counters_[index(rank_)].receipts;
+    for (std::uint64_t lent = ~free_blocks_; lent != 0; lent &= lent - 1) {
+      const int number = std::countr_zero(lent);
+      if (receipts[number].load(std::memory_order_acquire) == loans_[number]) {
+        free_blocks_ |= std::uint64_t{1} << number;
+      }
+    }
+  }
+  return std::countr_zero(free_blocks_);
+}
+
+bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines) {
+  Counters& ring = counters_[index(to)];
+  Position position = ring.claimed.load(std::memory_order_relaxed);
+  std::size_t lines = 0;
+  do {
+    const std::size_t to_the_end = inbox_lines - position % inbox_lines;
+    lines = payload_lines + (payload_lines < to_the_end ? 1 : to_the_end);
+    // Both loads acquire what consume() released: the owner has done with these lines.
+    if (position + lines > ring.consumed_lately.load(std::memory_order_acquire) + inbox_lines) {
+      const Position consumed = ring.consumed.load(std::memory_order_acquire);
+      if (position + lines > consumed + inbox_lines) return false;
+      ring.consumed_lately.store(consumed, std::memory_order_release);
+    }
+    // This is the news that a sleeping owner looks for, so commit() needs no fence before ringing.
+  } while (!ring.claimed.compare_exchange_weak(position, position + lines));
+  claim_.to = to;
+  claim_.position = position;
+  claim_.lines = static_cast<std::uint16_t>(lines);
+  return true;
+}
+
+std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
+  const int number = wanted > inline_bytes ? find_block() : no_block;
+  const bool in_ring = number == no_block;
+  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : piece_bytes);
+  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0)) return {};
+  claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
+  claim_.block = number;
+  if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
+  free_blocks_ &= ~(std::uint64_t{1} << number);
+  return {block(rank_, number), bytes};
+}
+
+void ShmLink::commit(const FrameHeader& header) {
+  Line& line = inboxes_[index(claim_.to)][claim_.position % inbox_lines];
+  line.source = rank_;
+  line.lines = claim_.lines;
+  line.payload_bytes = claim_.payload_bytes;
+  line.block = static_cast<std::uint8_t>(claim_.block);
+  if (claim_.block != no_block) line.loan = ++loans_[claim_.block];
+  line.header = header;
+  line.stamp.store(stamp_for(claim_.position), std::memory_order_release);  // Pairs with peek().
+  bells_[index(claim_.to)].doorbell.ring();
+}
+
+bool ShmLink::peek(Frame& frame) {
+  const Line& line = next_line();
+  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
+  const std::byte* payload =
+      line.block == no_block ? inline_payload(inboxes_[index(rank_)], position_, line.payload_bytes)
+                             : block(line.source, line.block);
+  frame = {line.source, line.header, {payload, line.payload_bytes}};
+  return true;
+}
+
+Lease ShmLink::loan_of(const Line& line) const {
+  return {counters_[index(line.source)].receipts[line.block], line.loan};
+}
+
+// Half of a sender's blocks cannot be held, so unwanted messages never slow down wanted ones much.
+Lease ShmLink::lease() {
+  const Line& line = next_line();
+  leased_ = line.block < blocks_per_rank / 2;
+  return leased_ ? loan_of(line) : Lease();
+}
+
+void ShmLink::consume() {
+  const Line& line = next_line();
+  if (!std::exchange(leased_, false) && line.block != no_block) loan_of(line).end();
+  const Position end = position_ + line.lines;
+  // A line that held payload must not pass for a stamped frame on the next lap.
+  while (++position_ != end) {
+    std::atomic<std::uint32_t>& stale = next_line().stamp;
+    if (stale.load(std::memory_order_relaxed) == stamp_for(position_ + inbox_lines)) {
+      stale.store(stamp_for(position_), std::memory_order_relaxed);
+    }
+  }
+  counters_[index(rank_)].consumed.store(position_, std::memory_order_release);
+}
+
+}  // namespace pms

@@ -1,0 +1,112 @@
+#include "job/job.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <charconv>
+#include <cstdio>
+#include <cstdlib>
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+ino_t inode_of(int file) {
+  struct stat status {};
+  return fstat(file, &status) == 0 ? status.st_ino : 0;
+}
+
+class TicketReader {
+ public:
+  explicit TicketReader(std::string_view ticket) : ticket_(ticket), rest_(ticket) {}
+
+  template <class Number>
+  Number next() {
+    Number number{};
+    const auto parsed = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
+    if (parsed.ec != std::errc()) {
+      fail(ErrorClass::other, "{}={} was not set by pmsrun; unset it", JobFiles::variable, ticket_);
+    }
+    rest_.remove_prefix(std::min<std::size_t>(parsed.ptr - rest_.data() + 1, rest_.size()));
+    return number;
+  }
+
+  // A wrapper between pmsrun and the program may have closed the descriptors that it inherited, as
+  // Python's subprocess does. The launcher's own copies are then opened through /proc.
+  Descriptor next_file(pid_t launcher) {
+    const int number = next<int>();
+    const auto inode = next<ino_t>();
+    if (inode_of(number) == inode) {
+      fcntl(number, F_SETFD, FD_CLOEXEC);
+      return Descriptor(number);
+    }
+    const std::string path = fmt::format("/proc/{}/fd/{}", launcher, number);
+    Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
+    if (inode_of(file.get()) != inode) {
+      fail(ErrorClass::other, "the job of pmsrun (process {}) has ended or is out of reach",
+           launcher);
+    }
+    return file;
+  }
+
+ private:
+  std::string_view ticket_;
+  std::string_view rest_;
+};
+
+}  // namespace
+
+JobFiles JobFiles::create(const JobPlan& plan, std::span<const Node> placement) {
+  JobFiles files{create_memory_file("pms-roster"), create_memory_file("pms-link")};
+  const Roster filled(files.roster.get(), plan, placement);
+  return files;
+}
+
+std::string JobFiles::ticket(WorldRank rank) const {
+  return fmt::format("{}:{}:{}:{}:{}:{}", index(rank), getpid(), roster.get(),
+                     inode_of(roster.get()), link.get(), inode_of(link.get()));
+}
+
+Job Job::join() {
+  const char* ticket = std::getenv(JobFiles::variable);
+  if (ticket == nullptr) return {JobFiles::create({}, std::array{Node{0}}), WorldRank{0}};
+
+  TicketReader reader(ticket);
+  const WorldRank rank{reader.next<int>()};
+  const auto launcher = reader.next<pid_t>();
+  JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
+  for (const char* name : {JobFiles::variable, mpich_tripwire}) unsetenv(name);
+  for (const char* name : open_mpi_tripwires) unsetenv(name);
+  Job job(std::move(files), rank);
+  job.has_launcher_ = true;
+  return job;
+}
+
+Job::Job(JobFiles files, WorldRank rank)
+    : files_(std::move(files)), roster_(files_.roster.get()), rank_(rank) {
+  if (index(rank) < 0 || index(rank) >= size()) {
+    fail(ErrorClass::other, "a job of {} ranks has no rank {}", size(), index(rank));
+  }
+  if (roster_[rank].stage != Stage::started) {
+    fail(ErrorClass::other,
+         "another process has already been {}; start each MPI program with its own pmsrun", name());
+  }
+}
+
+std::string Job::name() const { return rank_name(rank_, mesh(), node()); }
+
+void Job::abort(std::string_view cause, int status) const {
+  std::fflush(nullptr);
+  write_all(STDERR_FILENO, fmt::format("{}: {}\n", name(), cause));
+  roster_[rank_].abort_status = static_cast<std::uint8_t>(status);
+  report(Stage::aborted);
+  _exit(status);
+}
+
+std::string rank_name(WorldRank rank, const Mesh& mesh, Node node) {
+  return fmt::format("rank {} ({})", index(rank), mesh.name(node));
+}
+
+}  // namespace pms

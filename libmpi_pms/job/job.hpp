@@ -1,0 +1,63 @@
+// How a process learns its rank, its place in the mesh and its links.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "base/descriptor.hpp"
+#include "job/roster.hpp"
+
+namespace pms {
+
+// The memory files of one job, made by the launcher and inherited by the ranks.
+struct JobFiles {
+  static constexpr const char* variable = "PMS_JOB";
+
+  static JobFiles create(const JobPlan& plan, std::span<const Node> placement);
+  // The value of `variable` with which a child of this process joins as `rank`.
+  std::string ticket(WorldRank rank) const;
+
+  Descriptor roster;
+  Descriptor link;  // Empty at first; the link lays it out.
+};
+
+// Set by the launcher so that an MPI we cannot stand in for gives itself away. A rank that joins
+// removes them, and the programs it starts are free to use any MPI.
+inline constexpr const char* mpich_tripwire = "PMI_FD";
+inline constexpr std::array open_mpi_tripwires{"OMPI_MCA_ess", "OMPI_MCA_pml"};
+
+class Job {
+ public:
+  // Joins the job that pmsrun started this process in, or else makes a job of one rank. Programs
+  // that this process starts afterwards are not part of the job.
+  static Job join();
+  Job(JobFiles files, WorldRank rank);
+
+  bool has_launcher() const { return has_launcher_; }
+  WorldRank rank() const { return rank_; }
+  int size() const { return mesh().size(); }
+  const JobPlan& plan() const { return roster_.plan(); }
+  const Mesh& mesh() const { return plan().mesh; }
+  Node node_of(WorldRank rank) const { return roster_[rank].node; }
+  Node node() const { return node_of(rank_); }
+  int link_file() const { return files_.link.get(); }
+  // "rank 5 (s011)"
+  std::string name() const;
+
+  void report(Stage stage) const { roster_[rank_].stage = stage; }
+  void meet_to_leave() const { roster_.meet_to_leave(); }
+  // Prints this rank's name and `cause`, and ends the process. The launcher then ends the job.
+  [[noreturn]] void abort(std::string_view cause, int status) const;
+
+ private:
+  JobFiles files_;
+  Roster roster_;
+  WorldRank rank_;
+  bool has_launcher_ = false;
+};
+
+std::string rank_name(WorldRank rank, const Mesh& mesh, Node node);
+
+}  // namespace pms

@@ -1,0 +1,26 @@
+// For unit tests: every rank of a job, inside one process.
+#pragma once
+
+#include <unistd.h>
+
+#include <deque>
+#include <vector>
+
+#include "job/job.hpp"
+
+namespace pms {
+
+inline std::deque<Job> local_jobs(const JobPlan& plan) {
+  std::vector<Node> placement(plan.mesh.size());
+  for (int number = 0; number < plan.mesh.size(); ++number) placement[number] = Node{number};
+  const JobFiles files = JobFiles::create(plan, placement);
+  std::deque<Job> jobs;
+  for (int rank = 0; rank < plan.mesh.size(); ++rank) {
+    jobs.emplace_back(
+        JobFiles{Descriptor(dup(files.roster.get())), Descriptor(dup(files.link.get()))},
+        WorldRank{rank});
+  }
+  return jobs;
+}
+
+}  // namespace pms

@@ -1,0 +1,56 @@
+#include "message/attached_buffer.hpp"
+
+#include "base/error.hpp"
+
+namespace pms {
+
+void AttachedBuffer::attach(std::span<std::byte> memory) {
+  if (memory_.data() != nullptr) {
+    fail(ErrorClass::buffer, "a buffer is already attached; call MPI_Buffer_detach first");
+  }
+  memory_ = memory;
+}
+
+std::span<std::byte> AttachedBuffer::detach() {
+  messenger_.wait_until([this] {
+    forget_sent();
+    return sends_.empty();
+  });
+  return std::exchange(memory_, {});
+}
+
+void AttachedBuffer::forget_sent() {
+  while (!sends_.empty() && sends_.front().done) sends_.pop_front();
+}
+
+// The standard's model implementation. A byte after each message tells a full ring from an empty
+// one.
+std::byte* AttachedBuffer::find_room(std::size_t bytes) {
+  forget_sent();
+  const auto fits = [bytes](const std::byte* from, const std::byte* to) {
+    return to - from > static_cast<std::ptrdiff_t>(bytes);
+  };
+  std::byte* const first = memory_.data();
+  std::byte* const last = first + memory_.size();
+  if (sends_.empty()) return fits(first, last) ? first : nullptr;
+  std::byte* const oldest = sends_.front().buffer.start();
+  std::byte* const next = sends_.back().buffer.start() + sends_.back().buffer.bytes() + 1;
+  if (next <= oldest) return fits(next, oldest) ? next : nullptr;
+  if (fits(next, last)) return next;
+  return fits(first, oldest) ? first : nullptr;
+}
+
+void AttachedBuffer::send(const Send& original) {
+  const std::size_t bytes = original.buffer.bytes();
+  std::byte* room = nullptr;
+  if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; })) {
+    fail(ErrorClass::buffer,
+         "{} bytes do not fit the attached buffer ({} bytes, holding {} messages); attach a larger "
+         "one with MPI_Buffer_attach",
+         bytes, memory_.size(), sends_.size());
+  }
+  original.buffer.pack(0, {room, bytes});
+  messenger_.start(sends_.emplace_back(Send{{room, bytes}, original.to, original.envelope}));
+}
+
+}  // namespace pms

@@ -1,0 +1,30 @@
+// The memory that a program lends for buffered sends.
+#pragma once
+
+#include <list>
+
+#include "message/messenger.hpp"
+
+namespace pms {
+
+class AttachedBuffer {
+ public:
+  explicit AttachedBuffer(Messenger& messenger) : messenger_(messenger) {}
+
+  void attach(std::span<std::byte> memory);
+  // Waits until its messages have left.
+  std::span<std::byte> detach();
+
+  // Sends a copy of the message, so `original` is never started. Throws if there is no room.
+  void send(const Send& original);
+
+ private:
+  std::byte* find_room(std::size_t bytes);
+  void forget_sent();
+
+  Messenger& messenger_;
+  std::span<std::byte> memory_;
+  std::list<Send> sends_;  // Oldest first; their data lies in memory_ as in a ring.
+};
+
+}  // namespace pms

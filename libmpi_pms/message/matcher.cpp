@@ -1,0 +1,56 @@
+#include "message/matcher.hpp"
+
+namespace pms {
+
+Matcher::Receives& Matcher::queue_of(const Receive& receive) {
+  return receive.pattern.source == Envelope::any ? from_anyone_
+                                                 : peers_[index(receive.from)].receives;
+}
+
+void Matcher::post(Receive& receive) {
+  receive.posted = true;
+  receive.order = receives_posted_++;
+  queue_of(receive).push_back(receive);
+}
+
+void Matcher::remove(Receive& receive) {
+  receive.posted = false;
+  queue_of(receive).erase(receive);
+}
+
+Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
+  const auto accepts = [&](const Receive& receive) { return receive.pattern.accepts(envelope); };
+  Receive* oldest = peers_[index(from)].receives.find(accepts);
+  Receive* wildcard = from_anyone_.find(accepts);
+  if (wildcard != nullptr && (oldest == nullptr || wildcard->order < oldest->order)) {
+    oldest = wildcard;
+  }
+  if (oldest != nullptr) remove(*oldest);
+  return oldest;
+}
+
+void Matcher::keep(EarlyMessage& message) {
+  messages_.push_back(message);
+  peers_[index(message.from)].messages.push_back(message);
+}
+
+void Matcher::remove(EarlyMessage& message) {
+  messages_.erase(message);
+  peers_[index(message.from)].messages.erase(message);
+}
+
+EarlyMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) const {
+  const auto accepted = [&](const EarlyMessage& message) {
+    return pattern.accepts(message.header.envelope);
+  };
+  return pattern.source == Envelope::any ? messages_.find(accepted)
+                                         : peers_[index(from)].messages.find(accepted);
+}
+
+EarlyMessage* Matcher::find_offer(WorldRank from, Ticket ticket) const {
+  return peers_[index(from)].messages.find([ticket](const EarlyMessage& message) {
+    return message.header.kind == FrameKind::offer && message.header.ticket == ticket;
+  });
+}
+
+}  // namespace pms

@@ -1,0 +1,163 @@
+#include "message/sender.hpp"
+
+namespace pms {
+namespace {
+
+// Above this, a rank's message to itself waits for its receive and is then copied only once.
+constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
+
+}  // namespace
+
+Sender::Sender(Link& link, const Job& job)
+    : link_(link), rank_(job.rank()), allowance_(job.size()), peers_(job.size()) {
+  for (Peer& peer : peers_) peer.credit = allowance_.window;
+}
+
+bool Sender::may_be_eager(const Send& send) const {
+  const std::size_t bytes = send.buffer.bytes();
+  return !send.synchronous && bytes <= allowance_.longest_eager &&
+         (send.to != rank_ || bytes <= longest_eager_to_self);
+}
+
+bool Sender::lacks_only_credit(const Send& send) const {
+  return peers_[index(send.to)].credit < Allowance::cost(send.buffer.bytes()) && may_be_eager(send);
+}
+
+void Sender::start(Send& send) {
+  send.done = send.cancelled = false;
+  send.step = Send::Step::queued;
+  send.position = 0;
+  send.end = send.buffer.bytes();
+  Peer& peer = peers_[index(send.to)];
+  if (!peer.backlogged && push_ordered(peer, send)) return;
+  peer.ordered.push_back(send);
+  add_to_backlog(peer);
+}
+
+// True once the send needs no place in the ordered queue.
+bool Sender::push_ordered(Peer& peer, Send& send) {
+  if (send.step == Send::Step::queued) {
+    const std::size_t cost = Allowance::cost(send.end);
+    const bool eager = cost <= peer.credit && may_be_eager(send);
+    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : 0);
+    if (room.data() == nullptr) return false;
+    ++frames_sent_;
+    if (!eager) {
+      open_offer(send);
+      link_.commit(encode({FrameKind::offer, send.end, send.ticket, send.envelope}));
+      return true;
+    }
+    send.buffer.pack(0, room);
+    link_.commit(encode({FrameKind::eager, send.end, {}, send.envelope}));
+    peer.credit -= cost;
+    send.step = Send::Step::eager;
+    send.position = room.size();
+  }
+  return send.done = send.position == send.end || push_data(send, FrameKind::eager_more);
+}
+
+// Sends at least one frame, even an empty one. True once the data has all gone.
+bool Sender::push_data(Send& send, FrameKind kind) {
+  do {
+    const std::span<std::byte> room = link_.reserve(send.to, send.end - send.position);
+    if (room.data() == nullptr) return false;
+    ++frames_sent_;
+    send.buffer.pack(send.position, room);
+    link_.commit(encode({kind}));
+    send.position += room.size();
+  } while (send.position != send.end);
+  return true;
+}
+
+bool Sender::push_note(WorldRank to, const Header& note) {
+  if (link_.reserve(to, 0).data() == nullptr) return false;
+  ++frames_sent_;
+  link_.commit(encode(note));
+  return true;
+}
+
+void Sender::tell(WorldRank to, const Header& note) {
+  Peer& peer = peers_[index(to)];
+  if (peer.notes.empty() && push_note(to, note)) return;
+  peer.notes.push_back(note);
+  add_to_backlog(peer);
+}
+
+void Sender::add_to_backlog(Peer& peer) {
+  if (!std::exchange(peer.backlogged, true)) backlog_.push_back(peer);
+}
+
+// True once nothing is left. Notes go first, so a withdrawal never meets a reused ticket.
+bool Sender::push(Peer& peer) {
+  const WorldRank to{static_cast<int>(&peer - peers_.data())};
+  auto note = peer.notes.begin();
+  while (note != peer.notes.end() && push_note(to, *note)) ++note;
+  peer.notes.erase(peer.notes.begin(), note);
+  if (!peer.notes.empty()) return false;
+
+  while (Send* send = peer.ordered.front()) {
+    if (!push_ordered(peer, *send)) return false;
+    peer.ordered.erase(*send);
+  }
+  while (Send* send = peer.granted.front()) {
+    if (!push_data(*send, FrameKind::granted)) return false;
+    peer.granted.erase(*send);
+    send->done = true;
+  }
+  return true;
+}
+
+bool Sender::push_backlog() {
+  const std::uint64_t before = frames_sent_;
+  for (Peer* next = backlog_.front(); next != nullptr;) {
+    Peer& peer = *std::exchange(next, next->links.next);
+    if (!push(peer)) continue;
+    backlog_.erase(peer);
+    peer.backlogged = false;
+  }
+  return frames_sent_ != before;
+}
+
+void Sender::open_offer(Send& send) {
+  send.step = Send::Step::offered;
+  if (spare_tickets_.empty()) {
+    send.ticket = static_cast<Ticket>(offers_.size());
+    offers_.push_back(&send);
+  } else {
+    send.ticket = spare_tickets_.back();
+    spare_tickets_.pop_back();
+    offers_[static_cast<std::size_t>(send.ticket)] = &send;
+  }
+}
+
+Send& Sender::close_offer(Ticket ticket) {
+  spare_tickets_.push_back(ticket);
+  return *offers_[static_cast<std::size_t>(ticket)];
+}
+
+void Sender::on_grant(Ticket ticket, std::size_t bytes) {
+  Send& send = close_offer(ticket);
+  send.step = Send::Step::granted;
+  send.end = bytes;
+  Peer& peer = peers_[index(send.to)];
+  peer.granted.push_back(send);
+  add_to_backlog(peer);
+}
+
+void Sender::on_withdrawn(Ticket ticket) {
+  Send& send = close_offer(ticket);
+  send.done = send.cancelled = true;
+}
+
+void Sender::cancel(Send& send) {
+  if (send.done) return;
+  if (send.step == Send::Step::queued) {
+    peers_[index(send.to)].ordered.erase(send);
+    send.done = send.cancelled = true;
+  } else if (send.step == Send::Step::offered) {
+    send.step = Send::Step::withdrawing;
+    tell(send.to, {FrameKind::withdraw, 0, send.ticket});
+  }
+}
+
+}  // namespace pms

@@ -1,0 +1,62 @@
+// Everything that a rank puts on the link. What finds no room waits in a queue for its peer.
+#pragma once
+
+#include <vector>
+
+#include "message/transfer.hpp"
+
+namespace pms {
+
+class Sender {
+ public:
+  Sender(Link& link, const Job& job);
+
+  void start(Send& send);
+  // The send ends up done, either cancelled or delivered.
+  void cancel(Send& send);
+  // Sends a frame that has no payload, ahead of any queued data.
+  void tell(WorldRank to, const Header& note);
+  // Whether it would be eager, had the credit that is on its way been taken in.
+  bool lacks_only_credit(const Send& send) const;
+
+  void on_grant(Ticket ticket, std::size_t bytes);
+  void on_withdrawn(Ticket ticket);
+  void on_credit(WorldRank from, std::size_t bytes) { peers_[index(from)].credit += bytes; }
+  // A rank's offer to itself needs no link: the receiver copies the data and closes it.
+  Send& close_offer(Ticket ticket);
+
+  bool has_backlog() const { return !backlog_.empty(); }
+  // True if anything was sent.
+  bool push_backlog();
+
+ private:
+  using Queue = Chain<Send, &Send::links>;
+
+  struct Peer {
+    std::size_t credit = 0;
+    bool backlogged = false;
+    Queue ordered;  // Eager messages and offers.
+    Queue granted;  // Data that has been asked for. It holds up no envelope.
+    std::vector<Header> notes;
+    ChainLinks<Peer> links;
+  };
+
+  bool may_be_eager(const Send& send) const;
+  bool push(Peer& peer);
+  bool push_ordered(Peer& peer, Send& send);
+  bool push_data(Send& send, FrameKind kind);
+  bool push_note(WorldRank to, const Header& note);
+  void open_offer(Send& send);
+  void add_to_backlog(Peer& peer);
+
+  Link& link_;
+  WorldRank rank_;
+  Allowance allowance_;
+  std::vector<Peer> peers_;
+  Chain<Peer, &Peer::links> backlog_;
+  std::uint64_t frames_sent_ = 0;
+  std::vector<Send*> offers_;  // By ticket.
+  std::vector<Ticket> spare_tickets_;
+};
+
+}  // namespace pms

@@ -1,0 +1,54 @@
+// One send or one receive. The caller owns it, fills in the first group of members and keeps it in
+// place from the start until `done`.
+#pragma once
+
+#include "base/chain.hpp"
+#include "datatype/buffer.hpp"
+#include "message/protocol.hpp"
+
+namespace pms {
+
+struct Send {
+  enum class Step : std::uint8_t { queued, eager, offered, withdrawing, granted };
+
+  Buffer buffer;
+  WorldRank to{};
+  Envelope envelope;
+  bool synchronous = false;
+
+  bool done = false;
+  bool cancelled = false;
+
+  Step step = Step::queued;
+  Ticket ticket{};
+  std::size_t position = 0;
+  std::size_t end = 0;
+  ChainLinks<Send> links{};
+};
+
+// What a receive or a probe found.
+struct Match {
+  int source = 0;
+  int tag = 0;
+  std::size_t bytes = 0;  // As sent.
+};
+
+struct Receive {
+  Buffer buffer;
+  WorldRank from{};  // Unless the source is a wildcard.
+  Envelope pattern;
+
+  bool done = false;
+  bool cancelled = false;
+  Match match{};
+
+  bool posted = false;
+  std::uint64_t order = 0;
+  std::size_t position = 0;
+  ChainLinks<Receive> links{};
+
+  bool truncated() const { return match.bytes > buffer.bytes(); }
+  std::size_t bytes_received() const { return std::min(match.bytes, buffer.bytes()); }
+};
+
+}  // namespace pms

@@ -1,0 +1,3 @@
+pms_layer(topology
+  SOURCES cartesian.cpp
+  USES pms_collective)

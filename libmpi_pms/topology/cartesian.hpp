@@ -1,0 +1,27 @@
+// Cartesian topologies: a communicator whose ranks are the points of a grid.
+#pragma once
+
+#include "collective/team.hpp"
+#include "mesh/grid.hpp"
+
+namespace pms {
+
+// Fills in the extents that are zero so that all multiply to `points`.
+void complete_extents(int points, std::span<int> extents);
+
+// The members of `parent` that take the grid's points, in the grid's order. With `reorder` they are
+// chosen so that grid neighbours are mesh neighbours. Throws if the grid is invalid or too large.
+Group place_grid(const Team& parent, const Grid& grid, bool reorder);
+
+// The part of a grid through one point that spans only some of its axes.
+struct Slice {
+  Slice(const Grid& whole, int point, const std::vector<bool>& kept);
+
+  Grid grid;
+  std::vector<int> points;  // Of the whole grid, in the slice's order.
+};
+
+// Wraps periodic coordinates around, and throws on others that are out of range.
+int point_at(const Grid& grid, std::span<const int> coordinates);
+
+}  // namespace pms
