@@ -78,7 +78,7 @@ Binding Cores::bind(const Mesh& mesh, int threads) const {
   const std::optional<double> quota = processor_quota();
   Binding binding{shared || (quota && *quota < static_cast<double>(nodes)),
                   std::vector<Processors>(nodes)};
-  if (shared && (threads > 1 || nodes % available != 0 || getenv("K_NOPIN"))) return binding;
+  if (shared && (threads > 1 || nodes % available != 0)) return binding;
 
   std::vector<Node> order;
   append_in_halves(mesh, {}, mesh.extents(), order);

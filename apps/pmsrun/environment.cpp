@@ -60,7 +60,7 @@ int Environment::threads_per_rank() const {
 std::vector<std::string> Environment::entries() const {
   std::vector<std::string> entries;
   entries.reserve(variables_.size());
-  for (const auto& [name, value] : variables_) entries.push_back(fmt::format("{}={}", name, value));
+  for (const auto& [name, value] : variables_) entries.push_back(formatted("{}={}", name, value));
   return entries;
 }
 

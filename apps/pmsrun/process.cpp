@@ -20,6 +20,8 @@ namespace {
 constexpr int not_found_status = 127;
 constexpr int not_runnable_status = 126;
 
+constexpr std::size_t child_stack_bytes = 64 * 1024UL;
+
 std::optional<rlimit> original_file_limit;
 
 std::vector<char*> pointers_to(std::span<const std::string> words) {
@@ -29,7 +31,7 @@ std::vector<char*> pointers_to(std::span<const std::string> words) {
   return pointers;
 }
 
-// Runs between fork and exec in a copy of a process with threads, so it must not allocate.
+// Runs before exec, in memory that it shares with the launcher, so it must not allocate.
 void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
   setpgid(0, 0);
   fcntl(lifeline, F_SETOWN, -getpid());
@@ -54,13 +56,32 @@ void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
   if (!setup.processors.empty()) sched_setaffinity(0, sizeof processors, processors.data());
 }
 
+struct Launch {
+  const Process::Setup& setup;
+  char* const* arguments;
+  char* const* variables;
+  pid_t launcher;
+  int lifeline;
+  int error = 0;
+};
+
+int run_child(void* argument) {
+  Launch& launch = *static_cast<Launch*>(argument);
+  become_rank(launch.setup, launch.launcher, launch.lifeline);
+  execvpe(launch.arguments[0], launch.arguments, launch.variables);
+  // Like mpirun, look in the working folder too.
+  if (errno == ENOENT) execve(launch.arguments[0], launch.arguments, launch.variables);
+  launch.error = errno;
+  return not_found_status;
+}
+
 }  // namespace
 
 StartFailure::StartFailure(const std::string& program, int error)
-    : std::runtime_error(fmt::format("cannot run '{}': {}", program, std::strerror(error))),
+    : std::runtime_error(formatted("cannot run '{}': {}", program, std::strerror(error))),
       status(error == ENOENT ? not_found_status : not_runnable_status) {}
 
-Process::Process(Setup setup) {
+Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     fail_with_errno("connect a rank");
@@ -72,28 +93,17 @@ Process::Process(Setup setup) {
     setup.environment.set(setup.lifeline_variable, std::to_string(far_end.get()));
   }
   const std::vector<std::string> entries = setup.environment.entries();
-  std::vector<char*> variables = pointers_to(entries);
+  const std::vector<char*> variables = pointers_to(entries);
   const std::vector<char*> arguments = pointers_to(setup.command);
-  Pipe outcome = Pipe::open();
 
-  const pid_t launcher = getpid();
-  id_ = fork();
+  // Sharing our memory until exec spares the child a copy of the page tables.
+  Launch launch{setup, arguments.data(), variables.data(), getpid(), far_end.get()};
+  std::vector<char> stack(child_stack_bytes + arguments.size() * 2 * sizeof(char*));
+  id_ = clone(run_child, stack.data() + stack.size(), CLONE_VM | CLONE_VFORK | SIGCHLD, &launch);
   if (id_ < 0) fail_with_errno("start a process");
-  if (id_ == 0) {
-    become_rank(setup, launcher, far_end.get());
-    environ = variables.data();
-    execvp(arguments[0], arguments.data());
-    // Like mpirun, look in the working folder too.
-    if (errno == ENOENT) execv(arguments[0], arguments.data());
-    const int error = errno;
-    write_all(outcome.write_end.get(), {reinterpret_cast<const char*>(&error), sizeof error});
-    _exit(not_found_status);
-  }
-  outcome.write_end.close();
-  int error = 0;
-  if (read(outcome.read_end.get(), &error, sizeof error) > 0) {
+  if (launch.error != 0) {
     waitpid(id_, nullptr, 0);
-    throw StartFailure(setup.command.front(), error);
+    throw StartFailure(setup.command.front(), launch.error);
   }
 }
 

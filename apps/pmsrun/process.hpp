@@ -11,6 +11,7 @@
 #include <string>
 
 #include "base/descriptor.hpp"
+#include "job/roster.hpp"
 #include "pmsrun/cores.hpp"
 #include "pmsrun/environment.hpp"
 
@@ -33,11 +34,12 @@ class Process {
     const char* lifeline_variable = nullptr;  // If set, tells the process its end of the lifeline.
   };
 
-  explicit Process(Setup setup);
+  Process(WorldRank rank, Setup setup);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
 
+  WorldRank rank() const { return rank_; }
   pid_t id() const { return id_; }
   bool is_running() const { return running_; }
   void mark_reaped() { running_ = false; }
@@ -47,6 +49,7 @@ class Process {
   int lifeline() const { return lifeline_.get(); }
 
  private:
+  WorldRank rank_;
   pid_t id_ = 0;
   bool running_ = true;
   Descriptor lifeline_;

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
+#include "base/text.hpp"
 #include "job/job.hpp"
 #include "mesh/embedding.hpp"
 
@@ -14,7 +17,7 @@ std::string ranges(const Processors& processors) {
   for (std::size_t first = 0, last = 0; first < processors.size(); first = ++last) {
     while (last + 1 < processors.size() && processors[last + 1] == processors[last] + 1) ++last;
     runs.push_back(first == last ? fmt::to_string(processors[first])
-                                 : fmt::format("{}-{}", processors[first], processors[last]));
+                                 : formatted("{}-{}", processors[first], processors[last]));
   }
   return runs.empty() ? "any" : fmt::to_string(fmt::join(runs, ","));
 }
@@ -37,24 +40,36 @@ std::string RankMap::name(WorldRank rank) const {
   return rank_name(rank, plan.mesh, placement[index(rank)]);
 }
 
+std::vector<WorldRank> RankMap::starting_order() const {
+  std::map<Processors, int> turns;
+  std::multimap<int, WorldRank> by_turn;
+  for (int rank = 0; rank < size(); ++rank) {
+    by_turn.emplace(turns[processors(WorldRank{rank})]++, WorldRank{rank});
+  }
+  std::vector<WorldRank> order;
+  order.reserve(by_turn.size());
+  for (const auto& [turn, rank] : by_turn) order.push_back(rank);
+  return order;
+}
+
 std::string RankMap::table() const {
-  std::string text = fmt::format("mesh {}, link {}{}\n", plan.mesh.shape(),
-                                 plan.link == LinkKind::emu ? "emu" : "shm",
-                                 plan.crowded ? ", ranks share cores" : "");
+  std::string text = formatted("mesh {}, link {}{}\n", plan.mesh.shape(),
+                               plan.link == LinkKind::emu ? "emu" : "shm",
+                               plan.crowded ? ", ranks share cores" : "");
   if (grid) {
     const int hops = stretch(*grid, plan.mesh, placement).most_hops;
-    text += fmt::format("grid {}: neighbours are at most {} hop{} apart\n",
-                        format_extents(grid->extents), hops, hops == 1 ? "" : "s");
+    text += formatted("grid {}: neighbours are at most {} hop{} apart\n",
+                      format_extents(grid->extents), hops, hops == 1 ? "" : "s");
   }
   constexpr auto row = "{:<6}{:<10}{:<8}{}{}\n";
   const auto grid_column = [this](const auto& cell) {
-    return grid ? fmt::format("{:<{}}", cell, 3 * grid->axes() + 4) : "";
+    return grid ? formatted("{:<{}}", cell, 3 * grid->axes() + 4) : "";
   };
-  text += fmt::format(row, "rank", "node", "parity", grid_column("grid"), "processors");
+  text += formatted(row, "rank", "node", "parity", grid_column("grid"), "processors");
   for (int rank = 0; rank < size(); ++rank) {
     const Node node = placement[rank];
     const std::vector<int> point = grid ? grid->coordinates(rank) : std::vector<int>();
-    text += fmt::format(
+    text += formatted(
         row, rank, plan.mesh.name(node), plan.mesh.parity(node) == Parity::even ? "even" : "odd",
         grid_column(fmt::to_string(fmt::join(point, ","))), ranges(processors(WorldRank{rank})));
   }

@@ -53,7 +53,7 @@ Supervisor::Supervisor(const RankMap& map, std::span<const std::string> command,
     setup.lifeline_variable = mpich_tripwire;
     for (const char* name : open_mpi_tripwires) setup.environment.set(name, open_mpi_marker);
   }
-  for (int rank = 0; rank < map.size(); ++rank) start_rank(WorldRank{rank}, setup);
+  for (const WorldRank rank : map.starting_order()) start_rank(rank, setup);
 
   watched_.push_back({signals_.descriptor(), POLLIN, 0});
   for (Output& output : outputs_) {
@@ -77,7 +77,7 @@ void Supervisor::start_rank(WorldRank rank, Process::Setup setup) {
     setup.environment.set(prefix + "RANK", std::to_string(index(rank)));
     setup.environment.set(prefix + "SIZE", std::to_string(map_.size()));
   }
-  ranks_.emplace_back(std::move(setup));
+  ranks_.emplace_back(rank, std::move(setup));
   ++running_;
 }
 
@@ -120,7 +120,7 @@ void Supervisor::on_signal(int number) {
       if (process == ranks_.end()) continue;
       process->mark_reaped();
       --running_;
-      on_exit(WorldRank{static_cast<int>(process - ranks_.begin())}, wait_status);
+      on_exit(process->rank(), wait_status);
     }
   } else if (number == SIGTSTP) {
     signal_all(SIGSTOP);
@@ -143,12 +143,12 @@ void Supervisor::on_exit(WorldRank rank, int wait_status) {
     const bool expected = number == forwarded_signal_ ||
                           (number == SIGPIPE && outputs_.front().write_error() == EPIPE);
     return end_job({killed_by + number, expected ? ""
-                                                 : fmt::format("{} was killed by signal {} ({})",
-                                                               name, number, strsignal(number))});
+                                                 : formatted("{} was killed by signal {} ({})",
+                                                             name, number, strsignal(number))});
   }
   const int status = WEXITSTATUS(wait_status);
   const Stage stage = roster_[rank].stage;
-  const std::string exited = fmt::format("{} exited with status {}", name, status);
+  const std::string exited = formatted("{} exited with status {}", name, status);
   if (stage == Stage::aborted) {
     end_job({roster_[rank].abort_status, name + " aborted the job"});
   } else if (stage == Stage::initialized) {
@@ -166,14 +166,14 @@ void Supervisor::on_exit(WorldRank rank, int wait_status) {
 void Supervisor::on_lifeline(pollfd& lifeline) {
   char first = 0;
   if (recv(std::exchange(lifeline.fd, -1), &first, 1, MSG_DONTWAIT) <= 0) return;
-  end_job({1, fmt::format("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
-                          "stand in for; compile it again with pmscc or pmscxx",
-                          program_)});
+  end_job({1, formatted("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
+                        "stand in for; compile it again with pmscc or pmscxx",
+                        program_)});
 }
 
 void Supervisor::on_output_done(const Output& output) {
   if (const int error = output.write_error(); error != 0 && error != EPIPE) {
-    end_job({1, fmt::format("cannot write the job's output: {}", std::strerror(error))});
+    end_job({1, formatted("cannot write the job's output: {}", std::strerror(error))});
   }
 }
 
@@ -181,8 +181,8 @@ void Supervisor::on_output_done(const Output& output) {
 void Supervisor::check_roster() {
   for (int rank = 0; left_without_joining_ && !ending_since_ && rank < map_.size(); ++rank) {
     if (roster_[WorldRank{rank}].stage == Stage::started) continue;
-    end_job({1, fmt::format("{} exited without calling MPI_Init, but rank {} did call it",
-                            map_.name(*left_without_joining_), rank)});
+    end_job({1, formatted("{} exited without calling MPI_Init, but rank {} did call it",
+                          map_.name(*left_without_joining_), rank)});
   }
 }
 
@@ -212,16 +212,15 @@ int Supervisor::conclude() {
   Signals::release();
   errors().finish();
   if (errors().saw_marker()) {
-    verdict_ = {1,
-                fmt::format("'{}' loads Open MPI's own library, by an RPATH or a full path; link "
-                            "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {}",
-                            program_, program_)};
+    verdict_ = {1, formatted("'{}' loads Open MPI's own library, by an RPATH or a full path; link "
+                             "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {}",
+                             program_, program_)};
   }
   const auto announce = [this] {
     if (!verdict_ || verdict_->message.empty()) return;
     const std::string message = std::exchange(verdict_->message, "");
     write_all(STDERR_FILENO,
-              fmt::format("{}pmsrun: {}\n", errors().in_mid_line() ? "\n" : "", message));
+              formatted("{}pmsrun: {}\n", errors().in_mid_line() ? "\n" : "", message));
   };
   announce();
   for (Output& output : outputs_) {

@@ -21,6 +21,9 @@ file(CONFIGURE OUTPUT ${aliases} CONTENT "${calls};\n")
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_options(mpi_pms PRIVATE
   ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined)
+# Loading libstdc++ would be a third of a C program's start-up. The unwinder stays shared, so that
+# an exception can pass from a program's callback through the library.
+target_link_options(mpi_pms PRIVATE -static-libstdc++ LINKER:--gc-sections,--as-needed)
 set_target_properties(mpi_pms PROPERTIES SOVERSION 1 LINK_DEPENDS "${aliases};${exports}")
 
 # Open MPI's library names, in a folder that only pmsrun puts on the library path.

@@ -30,7 +30,7 @@ AttributeKeyPtr key_of(int number) {
 
 void check_callback(int code, const char* kind) {
   if (code == MPI_SUCCESS) return;
-  throw CodedError(code, fmt::format("an attribute's {} function returned {}", kind, code));
+  throw CodedError(code, formatted("an attribute's {} function returned {}", kind, code));
 }
 
 template <class Handle>

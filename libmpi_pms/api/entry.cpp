@@ -63,7 +63,7 @@ int report(const std::exception& error, MPI_Comm comm, const char* call) {
   const CodedError failure = coded(error);
   int code = failure.code();
   // Entry points are defined under their profiling names.
-  const std::string message = fmt::format("{}: {}", call + 1, failure.what());
+  const std::string message = formatted("{}: {}", call + 1, failure.what());
   const int status = code % 256 != 0 ? code % 256 : 1;
   if (running == nullptr) {
     std::fflush(nullptr);

@@ -66,7 +66,7 @@ int PMPI_Finalize() {
 int PMPI_Abort(MPI_Comm /*comm*/, int status) {
   const int exit_status = status % 256 == 0 && status != 0 ? 1 : status;
   if (running != nullptr) {
-    running->job.abort(fmt::format("MPI_Abort: called with status {}", status), exit_status);
+    running->job.abort(formatted("MPI_Abort: called with status {}", status), exit_status);
   }
   std::fflush(nullptr);
   _exit(exit_status);

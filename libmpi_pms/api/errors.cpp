@@ -82,7 +82,7 @@ std::map<int, Meaning>& added_codes() {
 
 Meaning meaning_of(int code) {
   if (code >= 0 && code < std::ssize(standard_texts)) return {code, standard_texts[code]};
-  if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, fmt::format("error class {}", code)};
+  if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, formatted("error class {}", code)};
   if (!added_codes().contains(code)) fail(ErrorClass::argument, "{} is not an error code", code);
   return added_codes()[code];
 }
@@ -128,7 +128,7 @@ int PMPI_Errhandler_free(MPI_Errhandler* handler) {
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
   return enter(comm, [&, call = __func__] {
     unwrap(comm);
-    report(CodedError(code, fmt::format("the program raised error {}", code)), comm, call);
+    report(CodedError(code, formatted("the program raised error {}", code)), comm, call);
   });
 }
 

@@ -9,9 +9,9 @@ void set_empty(MPI_Status* status) {
 void set_no_peer(MPI_Status* status) { set_found(status, MPI_PROC_NULL, MPI_ANY_TAG, 0); }
 
 std::string truncation_of(const Receive& receive) {
-  return fmt::format("{} bytes from rank {}, tag {}, do not fit a {}-byte buffer",
-                     receive.match.bytes, receive.match.source, receive.match.tag,
-                     receive.buffer.bytes());
+  return formatted("{} bytes from rank {}, tag {}, do not fit a {}-byte buffer",
+                   receive.match.bytes, receive.match.source, receive.match.tag,
+                   receive.buffer.bytes());
 }
 
 void Request::start() {

@@ -1,10 +1,10 @@
 // The one exception type of the library. api/ turns it into an MPI error code.
 #pragma once
 
-#include <fmt/core.h>
-
 #include <stdexcept>
 #include <string>
+
+#include "base/text.hpp"
 
 namespace pms {
 
@@ -47,7 +47,7 @@ template <class... Values>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(ErrorClass kind,
                                                  fmt::format_string<Values...> cause,
                                                  Values... values) {
-  throw Error(kind, fmt::vformat(cause, fmt::make_format_args(values...)));
+  throw Error(kind, format_arguments(cause, fmt::make_format_args(values...)));
 }
 
 // Throws "cannot ACTION: " followed by the text of errno.

@@ -24,7 +24,7 @@ void grow(int file, std::size_t bytes) {
 std::byte* map(int file, std::size_t bytes) {
   if (file_size(file) < bytes) grow(file, bytes);
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-  if (start == MAP_FAILED) fail_with_errno(fmt::format("map {} bytes of shared memory", bytes));
+  if (start == MAP_FAILED) fail_with_errno(formatted("map {} bytes of shared memory", bytes));
   // A core dump would otherwise fill in every untouched page of every rank.
   madvise(start, bytes, MADV_DONTDUMP);
   return static_cast<std::byte*>(start);

@@ -2,23 +2,20 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstdlib>
 
 namespace pms {
 namespace {
 
-std::size_t knob(const char* name, std::size_t value) {
-  const char* text = std::getenv(name);
-  return text ? std::atol(text) : value;
-}
-
 // Payloads up to this size travel in the ring.
-const std::size_t inline_bytes = knob("K_INLINE", 256);
+constexpr std::size_t inline_bytes = 256;
 // With every block out on loan, longer ones do too, in pieces of this size.
 constexpr std::size_t fallback_bytes = 4096;
-// A sender works through this many blocks before it looks for returned ones.
-const int blocks_between_looks = knob("K_LOOK", 4);
-const std::size_t piece_bytes = knob("K_PIECE", 16384);
+
+// Looking for returned blocks costs a cache miss, so a sender first works through several. Long
+// payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
+int blocks_between_looks(std::size_t bytes, Waiting waiting) {
+  return bytes <= 2 * page_size && waiting == Waiting::spin ? 16 : 4;
+}
 
 }  // namespace
 
@@ -57,8 +54,8 @@ std::byte* ShmLink::block(WorldRank owner, int number) const {
   return blocks_ + (index(owner) * blocks_per_rank + number) * block_bytes;
 }
 
-int ShmLink::find_block() {
-  if (std::countr_zero(free_blocks_) >= blocks_between_looks) {
+int ShmLink::find_block(std::size_t bytes) {
+  if (std::countr_zero(free_blocks_) >= blocks_between_looks(bytes, waiting_)) {
     const auto& receipts = counters_[index(rank_)].receipts;
     for (std::uint64_t lent = ~free_blocks_; lent != 0; lent &= lent - 1) {
       const int number = std::countr_zero(lent);
@@ -92,9 +89,9 @@ bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines) {
 }
 
 std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
-  const int number = wanted > inline_bytes ? find_block() : no_block;
+  const int number = wanted > inline_bytes ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
-  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : piece_bytes);
+  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
   if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0)) return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = number;

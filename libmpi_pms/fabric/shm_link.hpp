@@ -26,7 +26,7 @@ class ShmLink final : public Link {
 
  private:
   static constexpr std::size_t inbox_lines = 512;
-  static constexpr std::size_t block_bytes = 16 * 1024UL;
+  static constexpr std::size_t block_bytes = 32 * 1024UL;
   static constexpr int blocks_per_rank = 64;
   static constexpr int no_block = blocks_per_rank;
 
@@ -74,7 +74,7 @@ class ShmLink final : public Link {
   std::byte* block(WorldRank owner, int number) const;
   Line& next_line() const { return inboxes_[index(rank_)][position_ % inbox_lines]; }
   Lease loan_of(const Line& line) const;
-  int find_block();
+  int find_block(std::size_t bytes);
   bool claim_lines(WorldRank to, std::size_t payload_lines);
 
   Doorbell& doorbell() override { return bells_[index(rank_)].doorbell; }

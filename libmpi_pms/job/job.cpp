@@ -42,7 +42,7 @@ class TicketReader {
       fcntl(number, F_SETFD, FD_CLOEXEC);
       return Descriptor(number);
     }
-    const std::string path = fmt::format("/proc/{}/fd/{}", launcher, number);
+    const std::string path = formatted("/proc/{}/fd/{}", launcher, number);
     Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
     if (inode_of(file.get()) != inode) {
       fail(ErrorClass::other, "the job of pmsrun (process {}) has ended or is out of reach",
@@ -65,8 +65,8 @@ JobFiles JobFiles::create(const JobPlan& plan, std::span<const Node> placement) 
 }
 
 std::string JobFiles::ticket(WorldRank rank) const {
-  return fmt::format("{}:{}:{}:{}:{}:{}", index(rank), getpid(), roster.get(),
-                     inode_of(roster.get()), link.get(), inode_of(link.get()));
+  return formatted("{}:{}:{}:{}:{}:{}", index(rank), getpid(), roster.get(), inode_of(roster.get()),
+                   link.get(), inode_of(link.get()));
 }
 
 Job Job::join() {
@@ -99,14 +99,14 @@ std::string Job::name() const { return rank_name(rank_, mesh(), node()); }
 
 void Job::abort(std::string_view cause, int status) const {
   std::fflush(nullptr);
-  write_all(STDERR_FILENO, fmt::format("{}: {}\n", name(), cause));
+  write_all(STDERR_FILENO, formatted("{}: {}\n", name(), cause));
   roster_[rank_].abort_status = static_cast<std::uint8_t>(status);
   report(Stage::aborted);
   _exit(status);
 }
 
 std::string rank_name(WorldRank rank, const Mesh& mesh, Node node) {
-  return fmt::format("rank {} ({})", index(rank), mesh.name(node));
+  return formatted("rank {} ({})", index(rank), mesh.name(node));
 }
 
 }  // namespace pms

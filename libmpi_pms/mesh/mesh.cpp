@@ -41,7 +41,7 @@ Node Mesh::node(Coordinates coordinates) const {
 std::string Mesh::name(Node node) const {
   const auto [x, y, z] = coordinates(node);
   const char* gap = *std::max_element(extents_.begin(), extents_.end()) > 10 ? "-" : "";
-  return fmt::format("s{1}{0}{2}{0}{3}", gap, x, y, z);
+  return formatted("s{1}{0}{2}{0}{3}", gap, x, y, z);
 }
 
 Parity Mesh::parity(Node node) const {
