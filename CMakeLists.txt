@@ -20,10 +20,7 @@ add_compile_options(-ffunction-sections -fno-semantic-interposition)
 # GCC 12 reports an overlap inside std::string that cannot happen (its bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
-# The build folder has the shape of an installed prefix, so the programs in it work in place.
-set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
-set(CMAKE_INSTALL_RPATH $ORIGIN/../lib)
+include(cmake/Prefix.cmake)
 set(PMS_TEST_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 find_package(fmt REQUIRED)
@@ -31,6 +28,7 @@ find_package(Threads REQUIRED)
 if(BUILD_TESTING)
   enable_testing()
   find_package(GTest REQUIRED)
+  include(cmake/Pytest.cmake)
 endif()
 
 include(cmake/Layers.cmake)
@@ -42,6 +40,11 @@ foreach(layer fabric datatype message comm collective topology api)
   add_subdirectory(libmpi_pms/${layer})
 endforeach()
 add_subdirectory(apps)
+add_subdirectory(examples)
+if(BUILD_TESTING)
+  add_subdirectory(compat_tests)
+  add_subdirectory(tests)
+endif()
 
 # Not straight in include/, where a compiler would find mpi.h ahead of the system's own.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include)

@@ -1,2 +1,3 @@
+add_subdirectory(pms-bench)
 add_subdirectory(pmsrun)
 add_subdirectory(wrappers)

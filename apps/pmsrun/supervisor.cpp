@@ -24,9 +24,6 @@ constexpr auto before_killing = 1000ms;
 constexpr int tick_milliseconds = 50;
 constexpr int killed_by = 128;
 
-// Open MPI looks for a component of this name, fails and prints the name.
-constexpr const char* open_mpi_marker = "not_started_by_open_mpi_but_by_pmsrun";
-
 bool same_file(int first, int second) {
   struct stat a {};
   struct stat b {};
@@ -51,7 +48,7 @@ Supervisor::Supervisor(const RankMap& map, std::span<const std::string> command,
   // One rank on its own is the right job under any MPI.
   if (map.size() > 1) {
     setup.lifeline_variable = mpich_tripwire;
-    for (const char* name : open_mpi_tripwires) setup.environment.set(name, open_mpi_marker);
+    for (const auto& [name, value] : open_mpi_tripwires) setup.environment.set(name, value);
   }
   for (const WorldRank rank : map.starting_order()) start_rank(rank, setup);
 

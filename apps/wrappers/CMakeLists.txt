@@ -1,7 +1,5 @@
 function(pms_wrapper name variable compiler)
-  set(wrapper ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name})
-  configure_file(wrapper.sh ${wrapper} @ONLY)
-  install(PROGRAMS ${wrapper} DESTINATION bin)
+  pms_script(${name} wrapper.sh)
 endfunction()
 
 pms_wrapper(pmscc PMS_CC cc)

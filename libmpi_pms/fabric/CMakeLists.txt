@@ -2,3 +2,7 @@ pms_layer(fabric
   SOURCES board.cpp card_link.cpp link.cpp patience.cpp router.cpp shm_link.cpp
   USES pms_job pms_libpms
   TESTS link_test.cpp)
+
+if(BUILD_TESTING)
+  pms_pytest(model.cables spin/test_cables.py LABEL model TIMEOUT 600)
+endif()

@@ -78,7 +78,7 @@ Job Job::join() {
   const auto launcher = reader.next<pid_t>();
   JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
   for (const char* name : {JobFiles::variable, mpich_tripwire}) unsetenv(name);
-  for (const char* name : open_mpi_tripwires) unsetenv(name);
+  for (const auto& [name, value] : open_mpi_tripwires) unsetenv(name);
   Job job(std::move(files), rank);
   job.has_launcher_ = true;
   return job;

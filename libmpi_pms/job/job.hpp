@@ -26,7 +26,11 @@ struct JobFiles {
 // Set by the launcher so that an MPI we cannot stand in for gives itself away. A rank that joins
 // removes them, and the programs it starts are free to use any MPI.
 inline constexpr const char* mpich_tripwire = "PMI_FD";
-inline constexpr std::array open_mpi_tripwires{"OMPI_MCA_ess", "OMPI_MCA_pml"};
+// Open MPI looks for a component of this name, fails and prints the name. It must not start its
+// daemon, which would often end before passing that message on.
+inline constexpr const char* open_mpi_marker = "not_started_by_open_mpi_but_by_pmsrun";
+inline constexpr std::array open_mpi_tripwires{std::pair{"OMPI_MCA_pml", open_mpi_marker},
+                                               std::pair{"OMPI_MCA_ess_singleton_isolated", "1"}};
 
 class Job {
  public:

@@ -123,8 +123,8 @@ active [NODES] proctype Relay() {
 #else
   :: d_step {
       CARD_NEEDS(_pid) || RANK_CAN_ACT(_pid) ->
-      empty_read_buffers(_pid);
       consume_and_send(_pid);
+      empty_read_buffers(_pid);
       fill_write_buffer(_pid)
     }
 #endif

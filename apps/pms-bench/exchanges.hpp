@@ -1,0 +1,54 @@
+// The exchanges that lattice codes make. Every sender rewrites its data and every receiver checks
+// all of it, so no figure comes from buffers that stay in one core's cache.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "torus.hpp"
+
+namespace bench {
+
+class Exchanges {
+ public:
+  Exchanges(const Torus& torus, int bytes);
+  Exchanges(const Exchanges&) = delete;
+  Exchanges& operator=(const Exchanges&) = delete;
+  ~Exchanges() { MPI_Type_free(&strided_); }
+
+  void pingpong();
+  void halo();
+  void halo_nonblocking();
+  void halo_strided();
+  void allreduce();
+  void barrier();
+  void broadcast();
+  void all_to_all();
+
+  // The median of several batches, each timed on its slowest rank.
+  using Exchange = void (Exchanges::*)();
+  double microseconds_for(Exchange exchange);
+
+ private:
+  using Word = std::uint64_t;
+  static constexpr int face_stride = 4;
+
+  Word stamp(int sender, int block) const;
+  template <int stride = 1>
+  Word* block_of(std::vector<Word>& blocks, int block);
+  template <int stride = 1>
+  Word* produce(int block);
+  template <int stride = 1>
+  void check(int block, Word first);
+  template <int stride>
+  void shift_all_ways(int count, MPI_Datatype type);
+  double seconds_for(Exchange exchange, long repeats);
+
+  const Torus& torus_;
+  int words_;
+  Word step_ = 0;
+  MPI_Datatype strided_ = MPI_DATATYPE_NULL;
+  std::vector<Word> sent_, received_;
+};
+
+}  // namespace bench

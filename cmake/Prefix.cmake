@@ -1,0 +1,18 @@
+# The build folder has the shape of an installed prefix, so the programs in it work in place.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_INSTALL_RPATH $ORIGIN/../lib)
+
+# Makes the program bin/NAME from a script, filling in its @variables@.
+function(pms_script name source)
+  configure_file(${source} ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name} @ONLY)
+  install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name} DESTINATION bin)
+endfunction()
+
+# Puts files into share/pms-mpi/FOLDER.
+function(pms_share folder)
+  foreach(file ${ARGN})
+    configure_file(${file} ${PROJECT_BINARY_DIR}/share/pms-mpi/${folder}/${file} COPYONLY)
+  endforeach()
+  install(FILES ${ARGN} DESTINATION share/pms-mpi/${folder})
+endfunction()

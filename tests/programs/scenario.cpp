@@ -1,0 +1,133 @@
+// An MPI program that behaves, or misbehaves, as its arguments say: scenario NAME [NUMBER].
+#include <mpi.h>
+#include <unistd.h>
+
+#include <array>
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <functional>
+#include <iostream>
+#include <map>
+#include <string>
+#include <thread>
+#include <vector>
+
+namespace {
+
+using namespace std::chrono_literals;
+
+int rank = 0;
+int size = 0;
+int number = 0;
+
+void wait_for_ever() {
+  MPI_Recv(nullptr, 0, MPI_INT, MPI_ANY_SOURCE, 99, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+// The last rank acts while the others wait for it.
+std::function<void()> on_last_rank(const std::function<void()>& act) {
+  return [act] {
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (rank == size - 1) act();
+    wait_for_ever();
+  };
+}
+
+void hello() {
+  int sum = rank;
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  std::array<char, MPI_MAX_PROCESSOR_NAME> host{};
+  int length = 0;
+  MPI_Get_processor_name(host.data(), &length);
+  std::printf("%d of %d, sum %d, on %s\n", rank, size, sum, host.data());
+}
+
+void hang() {
+  MPI_Barrier(MPI_COMM_WORLD);
+  std::printf("%d %d\n", rank, getpid());
+  if (rank == 0) std::this_thread::sleep_for(100s);
+  wait_for_ever();
+}
+
+void write_in_pieces() {
+  for (int line = 0; line < 200; ++line) {
+    for (int piece = 0; piece < 5; ++piece) {
+      std::printf("<%d>", rank);
+      std::fflush(stdout);
+      std::this_thread::yield();
+    }
+    std::puts("");
+  }
+}
+
+void prompt() {
+  if (rank != 0) return;
+  std::string answer;
+  std::cout << "beta? " << std::flush;
+  std::cin >> answer;
+  std::cout << "got " << answer << std::endl;
+}
+
+void copy_input_slowly() {
+  std::this_thread::sleep_for(300ms);
+  std::cout << std::cin.rdbuf();
+}
+
+void truncate() {
+  std::vector<char> data(4096);
+  if (rank == 4) MPI_Send(data.data(), 4096, MPI_BYTE, 5, 7, MPI_COMM_WORLD);
+  if (rank == 5) MPI_Recv(data.data(), 1024, MPI_BYTE, 4, 7, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+// Rank 0 and the rank farthest from it talk. The others finalize at once, or if `number` is 1 stay
+// out of MPI until the file "done" shows that the messages have arrived.
+void talk_past_the_others() {
+  const int far = size / 2;
+  std::vector<int> data(1000000, rank);
+  if (rank == 0 || rank == far) {
+    std::this_thread::sleep_for(200ms);
+    MPI_Sendrecv_replace(data.data(), 1000000, MPI_INT, far - rank, 0, far - rank, 0,
+                         MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    std::printf("%d got %d\n", rank, data.back());
+    MPI_Sendrecv_replace(data.data(), 1, MPI_INT, far - rank, 0, far - rank, 0, MPI_COMM_WORLD,
+                         MPI_STATUS_IGNORE);
+    if (rank == 0) std::fclose(std::fopen("done", "w"));
+  }
+  while (number == 1 && access("done", F_OK) != 0) std::this_thread::sleep_for(10ms);
+}
+
+const std::map<std::string, std::function<void()>> scenarios{
+    {"hello", hello},
+    {"hang", hang},
+    {"deaf",
+     [] {
+       for (const int ignored : {SIGINT, SIGTERM}) std::signal(ignored, SIG_IGN);
+       hang();
+     }},
+    {"pieces", write_in_pieces},
+    {"prompt", prompt},
+    {"copy-input", copy_input_slowly},
+    {"truncate", truncate},
+    {"talk-past", talk_past_the_others},
+    {"exit", on_last_rank([] { std::exit(number); })},
+    {"abort", on_last_rank([] { MPI_Abort(MPI_COMM_WORLD, number); })},
+    {"raise", on_last_rank([] { std::raise(number); })},
+    {"bad-rank", on_last_rank([] { MPI_Send(nullptr, 0, MPI_INT, size, 0, MPI_COMM_WORLD); })},
+    {"return", [] {}},
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::string name = argv[1];
+  number = argc > 2 ? std::stoi(argv[2]) : 0;
+  if (name == "no-init") MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Init(&argc, &argv);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  scenarios.at(name)();
+  MPI_Finalize();
+  return name == "return" && rank == size - 1 ? number : 0;
+}
