@@ -57,6 +57,13 @@ int Environment::threads_per_rank() const {
   return std::max(threads, 1);
 }
 
+// The kernel updates glibc's restartable-sequence area at every switch, for a twentieth of the
+// switch's time. glibc needs it only to speed up sched_getcpu(). The user's setting, if any, wins.
+void Environment::favour_switching() {
+  const std::string tunables = get("GLIBC_TUNABLES");
+  set("GLIBC_TUNABLES", "glibc.pthread.rseq=0" + (tunables.empty() ? "" : ":" + tunables));
+}
+
 std::vector<std::string> Environment::entries() const {
   std::vector<std::string> entries;
   entries.reserve(variables_.size());

@@ -17,6 +17,8 @@ class Environment {
   std::string get(const std::string& name) const;
   // What OMP_NUM_THREADS asks for, or 1.
   int threads_per_rank() const;
+  // For ranks that take turns on a core.
+  void favour_switching();
   // As "NAME=value".
   std::vector<std::string> entries() const;
 

@@ -40,6 +40,15 @@ std::string RankMap::name(WorldRank rank) const {
   return rank_name(rank, plan.mesh, placement[index(rank)]);
 }
 
+std::vector<Place> RankMap::places() const {
+  std::vector<Place> places(size());
+  for (int rank = 0; rank < size(); ++rank) {
+    const Processors& own = processors(WorldRank{rank});
+    places[rank] = {placement[rank], own.size() == 1 ? own.front() : Place::no_one_core};
+  }
+  return places;
+}
+
 std::vector<WorldRank> RankMap::starting_order() const {
   std::map<Processors, int> turns;
   std::multimap<int, WorldRank> by_turn;

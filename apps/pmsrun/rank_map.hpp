@@ -14,6 +14,7 @@ struct RankMap {
     return binding.by_node[index(placement[index(rank)])];
   }
   std::string name(WorldRank rank) const;
+  std::vector<Place> places() const;
   // Takes the processors in turn, so that all are busy while the ranks load.
   std::vector<WorldRank> starting_order() const;
   // What --show-map prints.

@@ -37,7 +37,7 @@ Supervisor::Supervisor(const RankMap& map, std::span<const std::string> command,
                        Environment environment)
     : map_(map),
       program_(command.front()),
-      files_(JobFiles::create(map.plan, map.placement)),
+      files_(JobFiles::create(map.plan, map.places())),
       roster_(files_.roster.get()) {
   outputs_.emplace_back(STDOUT_FILENO, open_mpi_marker);
   if (!same_file(STDOUT_FILENO, STDERR_FILENO))
@@ -45,6 +45,7 @@ Supervisor::Supervisor(const RankMap& map, std::span<const std::string> command,
 
   Process::Setup setup{command, std::move(environment)};
   setup.inherited = {files_.roster.get(), files_.link.get()};
+  if (map.plan.crowded) setup.environment.favour_switching();
   // One rank on its own is the right job under any MPI.
   if (map.size() > 1) {
     setup.lifeline_variable = mpich_tripwire;

@@ -157,7 +157,7 @@ void adopt(Slot<MPI_Request>& orphan) {
 
 }  // namespace
 
-int PMPI_Wait(MPI_Request* request, MPI_Status* status) {
+[[gnu::flatten]] int PMPI_Wait(MPI_Request* request, MPI_Status* status) {
   int done = 0;
   return enter([&] { complete_one(Manner::wait, one(request), done, status); });
 }
@@ -166,7 +166,7 @@ int PMPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
   return enter([&] { complete_one(Manner::test, one(request), out(done), status); });
 }
 
-int PMPI_Waitall(int count, MPI_Request requests[], MPI_Status statuses[]) {
+[[gnu::flatten]] int PMPI_Waitall(int count, MPI_Request requests[], MPI_Status statuses[]) {
   int done = 0;
   return enter([&] { complete_all(Manner::wait, many(requests, count), done, statuses); });
 }

@@ -37,7 +37,8 @@ int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
 }
 
 template <class Body>
-int enter(MPI_Comm comm, Body body, const char* call = __builtin_FUNCTION()) {
+[[gnu::always_inline]] inline int enter(MPI_Comm comm, Body body,
+                                        const char* call = __builtin_FUNCTION()) {
   try {
     if (running == nullptr) fail_outside_runtime();
     body();
@@ -48,7 +49,7 @@ int enter(MPI_Comm comm, Body body, const char* call = __builtin_FUNCTION()) {
 }
 
 template <class Body>
-int enter(Body body, const char* call = __builtin_FUNCTION()) {
+[[gnu::always_inline]] inline int enter(Body body, const char* call = __builtin_FUNCTION()) {
   return enter(MPI_COMM_WORLD, body, call);
 }
 

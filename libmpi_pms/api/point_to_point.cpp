@@ -40,7 +40,7 @@ void start(std::optional<Transfer>& transfer) {
 }
 
 template <class Transfer>
-void await(const std::optional<Transfer>& transfer) {
+[[gnu::always_inline]] inline void await(const std::optional<Transfer>& transfer) {
   if (transfer) running->messenger.wait_until([&done = transfer->done] { return done; });
 }
 
@@ -181,8 +181,8 @@ int PMPI_Recv_init(void* data, int count, MPI_Datatype type, int from, int tag, 
   return receive_later(Life::persistent, data, count, type, from, tag, comm, request);
 }
 
-int PMPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
-              MPI_Status* status) {
+[[gnu::flatten]] int PMPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag,
+                               MPI_Comm comm, MPI_Status* status) {
   return enter(comm, [&] {
     std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
     start(receive);
@@ -192,9 +192,10 @@ int PMPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_C
 }
 
 // Both halves are always posted. Parity orders them on a cable, where it cannot hang a program.
-int PMPI_Sendrecv(const void* sent, int send_count, MPI_Datatype send_type, int to, int send_tag,
-                  void* received, int receive_count, MPI_Datatype receive_type, int from,
-                  int receive_tag, MPI_Comm comm, MPI_Status* status) {
+[[gnu::flatten]] int PMPI_Sendrecv(const void* sent, int send_count, MPI_Datatype send_type, int to,
+                                   int send_tag, void* received, int receive_count,
+                                   MPI_Datatype receive_type, int from, int receive_tag,
+                                   MPI_Comm comm, MPI_Status* status) {
   return enter(comm, [&] {
     auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
     auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);

@@ -29,10 +29,19 @@ class Meeting {
  private:
   static constexpr int most_reading_all = 8;
 
+  // The members that are bound to this rank's core count their arrivals among themselves first.
+  struct CoreMates {
+    explicit CoreMates(const Communicator& comm);
+    int first;
+    std::uint32_t count = 0;
+    bool own_the_core = true;  // No other rank of the job runs on it.
+  };
+
   Seat& seat(int member) const { return board_.seat(member, comm_.size(), round_); }
   void meet(const Reduction* reduction, void* result);
   void read_all(const Reduction* reduction, void* result);
   void count_arrivals(const Reduction* reduction, void* result);
+  void conclude(const Reduction* reduction);
   void announce(Seat& filled) const;
   void await(const Seat& awaited) const;
 
@@ -40,6 +49,7 @@ class Meeting {
   BoardShelf& shelf_;
   Board& board_;
   bool reads_all_;
+  CoreMates mates_;
   std::uint32_t round_ = 1;
 };
 

@@ -102,10 +102,7 @@ void Buffer::scatter(std::size_t position, std::span<const std::byte> from) cons
   Mover(from.data()).move(run(), start_, position, from.size());
 }
 
-void copy(const Buffer& from, const Buffer& to) {
-  const std::size_t bytes = std::min(from.bytes(), to.bytes());
-  if (from.is_dense()) return to.unpack(0, {from.start(), bytes});
-  if (to.is_dense()) return from.pack(0, {to.start(), bytes});
+void copy_between_layouts(const Buffer& from, const Buffer& to, std::size_t bytes) {
   std::array<std::byte, 4096> staging;
   for (std::size_t position = 0; position < bytes; position += staging.size()) {
     const std::span piece(staging.data(), std::min(staging.size(), bytes - position));

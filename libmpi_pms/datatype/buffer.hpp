@@ -2,6 +2,7 @@
 // read or written on its own, so a message may be cut anywhere, also inside an element.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <span>
@@ -52,7 +53,14 @@ class Buffer {
   const Datatype* type_ = nullptr;
 };
 
+void copy_between_layouts(const Buffer& from, const Buffer& to, std::size_t bytes);
+
 // Copies as many packed bytes as both hold.
-void copy(const Buffer& from, const Buffer& to);
+inline void copy(const Buffer& from, const Buffer& to) {
+  const std::size_t bytes = std::min(from.bytes(), to.bytes());
+  if (from.is_dense()) return to.unpack(0, {from.start(), bytes});
+  if (to.is_dense()) return from.pack(0, {to.start(), bytes});
+  copy_between_layouts(from, to, bytes);
+}
 
 }  // namespace pms

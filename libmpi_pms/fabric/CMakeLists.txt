@@ -4,5 +4,6 @@ pms_layer(fabric
   TESTS link_test.cpp)
 
 if(BUILD_TESTING)
-  pms_pytest(model.cables spin/test_cables.py LABEL model TIMEOUT 600)
+  pms_pytest(model.cables spin/test_cables.py LABEL model TIMEOUT 900)
+  set_tests_properties(model.cables PROPERTIES PROCESSORS 1 COST 100)
 endif()

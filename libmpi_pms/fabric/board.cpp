@@ -25,6 +25,7 @@ int BoardShelf::claim(WorldRank owner, int members) const {
     candidate.result.round = 0;
     for (int member = 0; member < members; ++member) {
       for (const std::uint32_t round : {0, 1}) candidate.seat(member, members, round).round = 0;
+      candidate.seat(member, members, 0).core_arrivals = 0;
     }
     return number;
   }

@@ -15,7 +15,8 @@ namespace pms {
 struct alignas(line_pair) Seat {
   static constexpr std::size_t capacity = 240;
 
-  std::atomic<std::uint32_t> round;  // Written last: the round that `data` belongs to.
+  std::atomic<std::uint32_t> round;          // Written last: the round that `data` belongs to.
+  std::atomic<std::uint32_t> core_arrivals;  // On the even seat of a core's first member.
   alignas(std::max_align_t) std::array<std::byte, capacity> data;
 };
 

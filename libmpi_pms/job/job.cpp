@@ -58,9 +58,9 @@ class TicketReader {
 
 }  // namespace
 
-JobFiles JobFiles::create(const JobPlan& plan, std::span<const Node> placement) {
+JobFiles JobFiles::create(const JobPlan& plan, std::span<const Place> places) {
   JobFiles files{create_memory_file("pms-roster"), create_memory_file("pms-link")};
-  const Roster filled(files.roster.get(), plan, placement);
+  const Roster filled(files.roster.get(), plan, places);
   return files;
 }
 
@@ -71,7 +71,7 @@ std::string JobFiles::ticket(WorldRank rank) const {
 
 Job Job::join() {
   const char* ticket = std::getenv(JobFiles::variable);
-  if (ticket == nullptr) return {JobFiles::create({}, std::array{Node{0}}), WorldRank{0}};
+  if (ticket == nullptr) return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
 
   TicketReader reader(ticket);
   const WorldRank rank{reader.next<int>()};

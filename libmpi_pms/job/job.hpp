@@ -15,7 +15,7 @@ namespace pms {
 struct JobFiles {
   static constexpr const char* variable = "PMS_JOB";
 
-  static JobFiles create(const JobPlan& plan, std::span<const Node> placement);
+  static JobFiles create(const JobPlan& plan, std::span<const Place> places);
   // The value of `variable` with which a child of this process joins as `rank`.
   std::string ticket(WorldRank rank) const;
 
@@ -44,7 +44,8 @@ class Job {
   int size() const { return mesh().size(); }
   const JobPlan& plan() const { return roster_.plan(); }
   const Mesh& mesh() const { return plan().mesh; }
-  Node node_of(WorldRank rank) const { return roster_[rank].node; }
+  Node node_of(WorldRank rank) const { return roster_[rank].place.node; }
+  int core_of(WorldRank rank) const { return roster_[rank].place.core; }
   Node node() const { return node_of(rank_); }
   int link_file() const { return files_.link.get(); }
   // "rank 5 (s011)"

@@ -11,9 +11,9 @@
 namespace pms {
 
 inline std::deque<Job> local_jobs(const JobPlan& plan) {
-  std::vector<Node> placement(plan.mesh.size());
-  for (int number = 0; number < plan.mesh.size(); ++number) placement[number] = Node{number};
-  const JobFiles files = JobFiles::create(plan, placement);
+  std::vector<Place> places(plan.mesh.size());
+  for (int number = 0; number < plan.mesh.size(); ++number) places[number].node = Node{number};
+  const JobFiles files = JobFiles::create(plan, places);
   std::deque<Job> jobs;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {
     jobs.emplace_back(

@@ -11,12 +11,12 @@ constexpr std::uint32_t shared_format = 1;
 
 }  // namespace
 
-Roster::Roster(int file, const JobPlan& plan, std::span<const Node> placement)
-    : memory_(file, sizeof(Header) + placement.size() * sizeof(Entry)) {
+Roster::Roster(int file, const JobPlan& plan, std::span<const Place> places)
+    : memory_(file, sizeof(Header) + places.size() * sizeof(Entry)) {
   header().format = shared_format;
   header().plan = plan;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {
-    (*this)[WorldRank{rank}].node = placement[rank];
+    (*this)[WorldRank{rank}].place = places[rank];
   }
 }
 

@@ -25,16 +25,24 @@ struct JobPlan {
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
 
+// Where a rank runs.
+struct Place {
+  static constexpr int no_one_core = -1;
+
+  Node node{};
+  int core = no_one_core;  // If it is bound to a single processor.
+};
+
 class Roster {
  public:
   struct Entry {
-    Node node;
+    Place place;
     std::atomic<Stage> stage;
     std::uint8_t abort_status;  // A script around the program may not pass its exit status on.
   };
 
-  // Fills an empty memory file. `placement` gives each world rank's node.
-  Roster(int file, const JobPlan& plan, std::span<const Node> placement);
+  // Fills an empty memory file. `places` has each world rank's.
+  Roster(int file, const JobPlan& plan, std::span<const Place> places);
   // Opens a filled one.
   explicit Roster(int file);
 

@@ -25,7 +25,7 @@ class Messenger {
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
   // receive is posted is copied only once.
   template <class Done>
-  void wait_until(Done done) {
+  [[gnu::always_inline]] void wait_until(Done done) {
     for (Patience patience(waiting_); !done();) {
       if (advance()) {
         patience.renew();

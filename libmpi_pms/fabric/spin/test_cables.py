@@ -30,6 +30,7 @@ def test_no_ring_deadlocks_or_overflows(tmp_path, nodes, window):
     assert verify(tmp_path, nodes, window=window) == "sound"
 
 
+@pytest.mark.timeout(600)
 @pytest.mark.parametrize("nodes, watched", [(4, 0), (4, 1), (5, 3)])
 def test_no_rank_starves(tmp_path, nodes, watched):
     assert verify(tmp_path, nodes, watched=watched, liveness=True) == "sound"
