@@ -27,7 +27,8 @@ def test_a_bad_request_is_refused_once(ranks, pattern, cause):
 
 
 def test_the_race_prints_the_libraries_side_by_side():
-    header, *rows = output(BUILD / "bin/pms-race", "--rounds", 1, "2:halo:64", "3:start").splitlines()
+    table = output(BUILD / "bin/pms-race", "--rounds", 1, "2:halo:64", "3:start")
+    header, *rows = table.splitlines()
     assert "Open MPI" in header and "MPICH" in header
     assert [row.split()[:3] for row in rows] == [["2", "halo:64", "us"], ["3", "start", "ms"]]
     ours, *peers, ratio = (float(cell) for cell in rows[1].split()[3:] if cell != "-")

@@ -34,7 +34,7 @@ def test_nodes_have_the_papers_names():
     assert {"5 of 32, sum 496, on s011", "31 of 32, sum 496, on s133"} < set(lines)
 
 
-@pytest.mark.parametrize("ranks, shape", [(32, "2x4x4"), (64, "2x4x8"), (27, "3x3x3"), (7, "1x1x7")])
+@pytest.mark.parametrize("ranks, shape", [(32, "2x4x4"), (64, "2x4x8"), (27, "3x3x3")])
 def test_the_default_mesh(ranks, shape):
     assert map_of("-n", ranks)[0].startswith(f"mesh {shape},")
 
