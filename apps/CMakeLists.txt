@@ -1,3 +1,7 @@
+find_package(CLI11 REQUIRED)
+
 add_subdirectory(pms-bench)
+add_subdirectory(pms-linktest)
+add_subdirectory(pms-vm)
 add_subdirectory(pmsrun)
 add_subdirectory(wrappers)

@@ -1,4 +1,4 @@
-# pms_layer(NAME SOURCES file... [USES target...] [TESTS file...])
+# pms_layer(NAME [SOURCES file...] [USES target...] [TESTS file...])
 #
 # Makes the current folder the static library pms_NAME. Its headers are included as "NAME/file.hpp"
 # through a private include root that holds this folder alone. A target therefore sees the headers
@@ -8,6 +8,12 @@ function(pms_layer name)
   set(root ${PROJECT_BINARY_DIR}/layers/${name})
   file(MAKE_DIRECTORY ${root})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${name} SYMBOLIC)
+
+  if(NOT layer_SOURCES)
+    add_library(pms_${name} INTERFACE)
+    target_include_directories(pms_${name} INTERFACE ${root})
+    return()
+  endif()
 
   add_library(pms_${name} STATIC ${layer_SOURCES})
   target_include_directories(pms_${name} PUBLIC ${root})

@@ -15,14 +15,17 @@ extern "C" {
 extern int mynode;
 extern int node_par;
 
-/* Makes the node ready to receive from all directions. Returns 0. */
+/* Makes the node ready to receive from all directions. Returns 0. The position comes from pmsrun,
+ * or else from a host name sXYZ in the mesh PMS_MESH, which is 2x4x4 if that variable is not set.
+ */
 int pms_open(void);
 
 /* Lets the last packet leave, then stops all traffic of this node. */
 void pms_close(void);
 
 /* Sends 1 to PMS_MAX_WORDS words as one packet and returns `count`. A node has one write buffer, so
- * the call first waits for the previous packet to leave; after a minute it fails with ETIMEDOUT. */
+ * the call first waits for the previous packet to leave; after a minute it fails with ETIMEDOUT.
+ * If that packet was lost with its cable, the next call fails with EIO and prints the cause. */
 int pms_send(void* buf, int count, int dir);
 
 /* Takes up to `count` words of the packet from `dir` and returns how many; the rest stay for the

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <charconv>
+#include <fstream>
 
 #include "base/error.hpp"
 
@@ -64,9 +65,29 @@ void reconcile(Options& options) {
 }
 
 LinkKind parse_link(const std::string& name) {
-  if (name == "shm") return LinkKind::shm;
-  if (name == "emu") return LinkKind::emu;
-  fail(ErrorClass::argument, "--link takes shm or emu, not '{}'", name);
+  const auto* found = std::find(link_names.begin(), link_names.end(), name);
+  if (found != link_names.end()) return static_cast<LinkKind>(found - link_names.begin());
+  fail(ErrorClass::argument, "--link takes shm, emu or pms, not '{}'", name);
+}
+
+// One host has a card for each node only if they are simulated, and then it knows their cabling.
+void fit_to_cards(Options& options) {
+  std::string shape;
+  if (!(std::ifstream("/sys/module/pms_sim/parameters/mesh") >> shape)) {
+    fail(ErrorClass::other,
+         "--link pms needs a card for each rank, and this host has no simulated cards; run the "
+         "program with pms-vm, or use --link emu");
+  }
+  const Mesh cabled = Mesh::parse(shape);
+  if (options.mesh && options.mesh->shape() != cabled.shape()) {
+    fail(ErrorClass::argument, "the cards are cabled as {0}, not {1}; use --mesh {0}",
+         cabled.shape(), options.mesh->shape());
+  }
+  if (options.ranks.value_or(cabled.size()) != cabled.size()) {
+    fail(ErrorClass::argument, "the cards are cabled as {}; use -n {}", cabled.shape(),
+         cabled.size());
+  }
+  options.mesh = cabled;
 }
 
 class UsageLine : public CLI::Formatter {
@@ -91,7 +112,7 @@ std::optional<Options> parse_options(std::vector<std::string> arguments) {
       [&](Text text) { options.ranks = parse_ranks(text); });
   add("--mesh", "XxYxZ", "Shape of the torus (default: 2x4x4 for 32, else close to a cube)",
       [&](Text text) { options.mesh = Mesh::parse(text); });
-  add("--link", "shm|emu", "Shared memory (default), or a model of the PMS card and its cables",
+  add("--link", "shm|emu|pms", "Shared memory (default), a model of the PMS cards, or their driver",
       [&](Text text) { options.link = parse_link(text); });
   add("--grid", "AxBx...", "Place ranks for a program that numbers its own grid, last axis fastest",
       [&](Text text) { options.grid = Grid::torus(parse_extents(text)); });
@@ -110,6 +131,7 @@ std::optional<Options> parse_options(std::vector<std::string> arguments) {
   } catch (const CLI::ParseError& error) {
     fail(ErrorClass::argument, "{}; see pmsrun --help", error.what());
   }
+  if (options.link == LinkKind::pms) fit_to_cards(options);
   reconcile(options);
   return options;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <random>
 
 #include "base/text.hpp"
 #include "job/job.hpp"
@@ -28,7 +29,7 @@ RankMap::RankMap(const Options& options, int threads_per_rank) : grid(options.gr
   const Cores cores = Cores::of_this_host();
   const Mesh mesh = options.mesh.value_or(Mesh::for_nodes(options.ranks.value_or(cores.count())));
   binding = cores.bind(mesh, threads_per_rank);
-  plan = {mesh, options.link, binding.crowded};
+  plan = {mesh, options.link, binding.crowded, std::random_device()()};
   if (grid) {
     placement = embed(*grid, mesh);
   } else {
@@ -44,7 +45,8 @@ std::vector<Place> RankMap::places() const {
   std::vector<Place> places(size());
   for (int rank = 0; rank < size(); ++rank) {
     const Processors& own = processors(WorldRank{rank});
-    places[rank] = {placement[rank], own.size() == 1 ? own.front() : Place::no_one_core};
+    places[rank] = {placement[rank], own.size() == 1 ? own.front() : Place::no_one_core,
+                    index(placement[rank])};
   }
   return places;
 }
@@ -62,9 +64,9 @@ std::vector<WorldRank> RankMap::starting_order() const {
 }
 
 std::string RankMap::table() const {
-  std::string text = formatted("mesh {}, link {}{}\n", plan.mesh.shape(),
-                               plan.link == LinkKind::emu ? "emu" : "shm",
-                               plan.crowded ? ", ranks share cores" : "");
+  std::string text =
+      formatted("mesh {}, link {}{}\n", plan.mesh.shape(), link_names[static_cast<int>(plan.link)],
+                plan.crowded ? ", ranks share cores" : "");
   if (grid) {
     const int hops = stretch(*grid, plan.mesh, placement).most_hops;
     text += formatted("grid {}: neighbours are at most {} hop{} apart\n",

@@ -1,7 +1,6 @@
 pms_layer(libpms
-  SOURCES emulated_card.cpp emulator.cpp
-  USES pms_job
-  TESTS emulator_test.cpp)
+  SOURCES card.cpp device_card.cpp emulated_card.cpp emulator.cpp
+  USES pms_job pms_driver)
 
 add_library(pms SHARED pms.cpp)
 target_link_libraries(pms PRIVATE pms_libpms)

@@ -1,34 +1,17 @@
 #include "libpms/emulated_card.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <charconv>
-#include <cstdlib>
+#include <cerrno>
 #include <cstring>
 
-#include "base/error.hpp"
+#include "base/surroundings.hpp"
 
 namespace pms {
-namespace {
-
-unsigned parse_period(std::string_view text) {
-  unsigned period = 0;
-  const auto parsed = std::from_chars(text.begin(), text.end(), period);
-  if (parsed.ec != std::errc() || parsed.ptr != text.end()) {
-    fail(ErrorClass::argument, "PMS_EMU_CORRUPT={} is not a whole number", text);
-  }
-  return period;
-}
-
-}  // namespace
 
 EmulatedCard::EmulatedCard(const Job& job)
-    : mesh_(job.mesh()),
-      node_(job.node()),
-      emulator_(job.link_file(), mesh_),
-      state_(emulator_.card(node_)) {
-  if (const char* period = std::getenv("PMS_EMU_CORRUPT")) {
-    emulator_.corrupt_one_in(parse_period(period));
+    : Card(job), emulator_(job.link_file(), job.mesh()), state_(emulator_.card(node())) {
+  if (const auto period = number_in_environment("PMS_EMU_CORRUPT")) {
+    emulator_.corrupt_one_in(*period);
   }
   for (const Direction from : directions) raise_receive_line(from);
 }
@@ -36,25 +19,26 @@ EmulatedCard::EmulatedCard(const Job& job)
 EmulatedCard::~EmulatedCard() {
   state_.send_lines = 0;
   state_.receive_lines = 0;
+  for (const Direction direction : directions) emulator_.await_quiet(node(), direction);
+  state_.failures = 0;
 }
 
-bool EmulatedCard::write(Direction to, std::span<const std::byte> packet) {
-  if (packet.empty() || packet.size() > packet_bytes || packet.size() % word_bytes != 0) {
-    fail(ErrorClass::count, "a packet holds 1 to {} whole words, not {} bytes",
-         packet_bytes / word_bytes, packet.size());
-  }
+std::optional<bool> EmulatedCard::try_write(Direction to, std::span<const std::byte> packet) {
+  if ((events() & failure_of(to)) != 0) return std::nullopt;
   if ((events() & write_buffer_empty) == 0) return false;
-  std::memcpy(emulator_.buffers(node_).write.data(), packet.data(), packet.size());
+  std::memcpy(emulator_.buffers(node()).write.data(), packet.data(), packet.size());
   state_.write_words = static_cast<std::uint16_t>(packet.size() / word_bytes);
   state_.send_lines = packet_from(to);
-  emulator_.serve(node_, to);
+  emulator_.serve(node(), to);
   return true;
 }
 
-std::size_t EmulatedCard::read(Direction from, std::span<std::byte> into) {
-  if ((state_.receive_lines & packet_from(from)) != 0) return 0;
-  const auto packet = std::as_bytes(
-      std::span(emulator_.buffers(node_).read[index(from)].data(), state_.read_words[index(from)]));
+std::optional<std::size_t> EmulatedCard::try_read(Direction from, std::span<std::byte> into) {
+  if ((state_.receive_lines & packet_from(from)) != 0) {
+    return (events() & failure_of(from)) != 0 ? std::nullopt : std::optional<std::size_t>(0);
+  }
+  const auto packet = std::as_bytes(std::span(emulator_.buffers(node()).read[index(from)].data(),
+                                              state_.read_words[index(from)]));
   std::size_t& position = bytes_read_[index(from)];
   const std::size_t bytes = std::min(into.size(), packet.size() - position);
   std::copy_n(packet.data() + position, bytes, into.data());
@@ -66,17 +50,18 @@ std::size_t EmulatedCard::read(Direction from, std::span<std::byte> into) {
 void EmulatedCard::raise_receive_line(Direction from) {
   bytes_read_[index(from)] = 0;
   state_.receive_lines |= packet_from(from);
-  emulator_.serve(node_, from);
+  emulator_.serve(node(), from);
 }
 
+// The send lines are read first, so a packet that was dropped never passes for one that left.
 CardEvents EmulatedCard::events() const {
-  if (const CardEvents failed = state_.failed_cables; failed != 0) {
-    const Direction direction = directions[std::countr_zero(failed)];
-    fail(ErrorClass::other, "the cable from {} to {} (direction {}) damaged a packet {} times",
-         mesh_.name(node_), mesh_.name(mesh_.neighbour(node_, direction)), index(direction),
-         Emulator::most_attempts);
-  }
-  return (~state_.receive_lines & any_packet) | (state_.send_lines == 0 ? write_buffer_empty : 0);
+  const CardEvents room = state_.send_lines == 0 ? write_buffer_empty : 0;
+  return room | (~state_.receive_lines & any_packet) | state_.failures;
+}
+
+Card::CableState EmulatedCard::cable_state(Direction direction) const {
+  return {(state_.failures & failure_of(direction)) != 0 ? EBADMSG : 0,
+          state_.repeats[index(direction)]};
 }
 
 void EmulatedCard::wait(CardEvents wanted, Timeout timeout) {

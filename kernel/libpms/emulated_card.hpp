@@ -1,7 +1,6 @@
 // The driver's part of the emulator: one node's buffers, between its program and its cables.
 #pragma once
 
-#include "job/job.hpp"
 #include "libpms/emulator.hpp"
 
 namespace pms {
@@ -13,17 +12,16 @@ class EmulatedCard final : public Card {
   explicit EmulatedCard(const Job& job);
   ~EmulatedCard() override;
 
-  bool write(Direction to, std::span<const std::byte> packet) override;
-  std::size_t read(Direction from, std::span<std::byte> into) override;
   CardEvents events() const override;
   void wait(CardEvents wanted, Timeout timeout) override;
   void interrupt() override;
+  CableState cable_state(Direction direction) const override;
 
  private:
+  std::optional<bool> try_write(Direction to, std::span<const std::byte> packet) override;
+  std::optional<std::size_t> try_read(Direction from, std::span<std::byte> into) override;
   void raise_receive_line(Direction from);
 
-  Mesh mesh_;
-  Node node_;
   Emulator emulator_;
   Emulator::CardState& state_;
   std::array<std::size_t, directions.size()> bytes_read_{};

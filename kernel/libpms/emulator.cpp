@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <thread>
 
 namespace pms {
 namespace {
@@ -40,7 +41,7 @@ Emulator::Cable& Emulator::cable(End end) const {
 bool Emulator::matched(End sender) const {
   const End receiver = far_end(sender);
   const CardState& source = card(sender.node);
-  return (source.send_lines & ~source.failed_cables & packet_from(sender.direction)) != 0 &&
+  return (source.send_lines & packet_from(sender.direction)) != 0 &&
          (card(receiver.node).receive_lines & packet_from(receiver.direction)) != 0;
 }
 
@@ -72,8 +73,10 @@ void Emulator::transfer(End sender, bool contested) {
 
   std::uint16_t repeats = 0;
   while (!attempt(cable(sender), words, destination)) {
-    if (++repeats < most_attempts) continue;
-    source.failed_cables |= packet_from(sender.direction);
+    ++source.repeats[index(sender.direction)];
+    if (++repeats < PMS_ATTEMPTS) continue;
+    source.failures |= failure_of(sender.direction);
+    source.send_lines = 0;
     source.interrupt.ring();
     return;
   }
@@ -95,6 +98,10 @@ bool Emulator::attempt(Cable& cable, std::span<const std::uint16_t> words,
     destination[number % words.size()] ^= 1U << (number % 16);
   }
   return checksum(words) == checksum({destination, words.size()});
+}
+
+void Emulator::await_quiet(Node node, Direction direction) const {
+  while (cable({node, direction}).requests != 0) std::this_thread::yield();
 }
 
 void Emulator::hold(Node node, Direction direction, bool held) {

@@ -16,16 +16,14 @@ namespace pms {
 
 class Emulator {
  public:
-  // How often a packet is sent before its cable counts as failed.
-  static constexpr int most_attempts = 16;
-
   struct alignas(line_pair) CardState {
     // The state indicator lines, a bit a direction. A raised send line means that the write buffer
     // is full and a raised receive line that a read buffer is empty. The card's owner raises them
     // and the cable lowers them, which hands the buffer to the other.
     std::atomic<CardEvents> send_lines;
     std::atomic<CardEvents> receive_lines;
-    std::atomic<CardEvents> failed_cables;
+    std::atomic<CardEvents> failures;
+    std::array<std::atomic<std::uint64_t>, directions.size()> repeats;
     std::uint16_t write_words;
     std::array<std::uint16_t, directions.size()> read_words;
     Doorbell interrupt;
@@ -52,6 +50,8 @@ class Emulator {
 
   // Moves whatever can move on a cable. Call it after raising a line.
   void serve(Node node, Direction direction);
+  // After lowering a line: waits for a transfer that had already begun.
+  void await_quiet(Node node, Direction direction) const;
 
   // Nothing crosses a cable while it is held.
   void hold(Node node, Direction direction, bool held);

@@ -1,27 +1,41 @@
-// The C interface of pms.h. Programs of the paper's time define their own send() and recv(), so
-// nothing reachable from here may call libc's functions of those names.
+// The C interface of pms.h, and the Fortran one of pmsf.h. Programs of the paper's time define
+// their own send() and recv(), so nothing reachable from here may call libc's functions of those
+// names.
 #include "pms.h"
+
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
-#include <memory>
-#include <optional>
 
 #include "base/error.hpp"
-#include "libpms/emulated_card.hpp"
+#include "libpms/card.hpp"
 
 int mynode = -1;
 int node_par = -1;
 
+extern "C" {
+// The common block /pms_node/.
+std::array<int, 2> pms_node_{-1, -1};
+
+int pms_open_() { return pms_open(); }
+void pms_close_() { pms_close(); }
+int pms_send_(void* buf, const int* count, const int* dir) { return pms_send(buf, *count, *dir); }
+int pms_recv_(void* buf, const int* count, const int* dir) { return pms_recv(buf, *count, *dir); }
+}
+
 namespace {
 
 using namespace std::chrono_literals;
-using Clock = std::chrono::steady_clock;
 
 static_assert(PMS_MAX_WORDS * pms::word_bytes == pms::packet_bytes);
 
+constexpr auto longest_wait = 60s;
+
 std::optional<pms::Job> job;  // Outlives pms_close: a process can join only once.
 std::unique_ptr<pms::Card> card;
+// Where the last packet went, until it is known to have left.
+std::optional<pms::Direction> unconfirmed;
 
 int refuse(int code) {
   errno = code;
@@ -32,9 +46,12 @@ template <class Body>
 int reporting_failure(const char* call, int code, Body body) {
   try {
     return body();
-  } catch (const std::exception& error) {
+  } catch (const pms::Error& error) {
+    if (error.kind() == pms::ErrorClass::buffer) return refuse(EFAULT);
     std::fprintf(stderr, "%s: %s\n", call, error.what());
     return refuse(code);
+  } catch (const std::bad_alloc&) {
+    return refuse(ENOMEM);
   }
 }
 
@@ -47,12 +64,11 @@ int transfer(const char* call, void* buffer, int count, int direction, Body body
   return reporting_failure(call, EIO, [&] { return body(pms::directions[direction], bytes); });
 }
 
-bool await_empty_write_buffer() {
-  const auto deadline = Clock::now() + 60s;
-  while ((card->events() & pms::write_buffer_empty) == 0) {
-    if (Clock::now() > deadline) return false;
-    card->wait(pms::write_buffer_empty, 1s);
-  }
+// Throws, once, if the last packet's cable has failed.
+bool await_departure() {
+  if (!unconfirmed) return true;
+  if (card->await(pms::write_buffer_empty, longest_wait) == 0) return false;
+  card->throw_failure(card->events() & pms::failure_of(*std::exchange(unconfirmed, std::nullopt)));
   return true;
 }
 
@@ -61,14 +77,16 @@ bool await_empty_write_buffer() {
 int pms_open() {
   if (card) return refuse(EBUSY);
   return reporting_failure(__func__, ENODEV, [] {
-    if (!job) job.emplace(pms::Job::join());
-    if (job->plan().link != pms::LinkKind::emu) {
-      pms::fail(pms::ErrorClass::other, "there is no card; start the program with {}",
-                "pmsrun --link emu");
-    }
-    card = std::make_unique<pms::EmulatedCard>(*job);
+    if (!job) job.emplace(pms::Job::join_with_cards());
+    card = pms::Card::open(*job);
+    // A program that returns from main() without pms_close does not lose its last packet.
+    static const pid_t owner = getpid();
+    [[maybe_unused]] static const int registered = std::atexit([] {
+      if (getpid() == owner) pms_close();
+    });
     mynode = index(job->node());
     node_par = static_cast<int>(job->mesh().parity(job->node()));
+    pms_node_ = {mynode, node_par};
     return 0;
   });
 }
@@ -76,25 +94,30 @@ int pms_open() {
 void pms_close() {
   if (!card) return;
   reporting_failure(__func__, EIO, [] {
-    if (!await_empty_write_buffer()) {
-      pms::fail(pms::ErrorClass::other, "the last packet was dropped: no neighbour took it");
-    }
-    return 0;
+    if (await_departure()) return 0;
+    pms::fail(pms::ErrorClass::other, "the last packet was dropped: nobody took it from {}",
+              card->cable_name(*unconfirmed));
   });
+  unconfirmed.reset();
   card.reset();
 }
 
 int pms_send(void* buf, int count, int dir) {
   return transfer(__func__, buf, count, dir, [&](pms::Direction to, std::span<std::byte> packet) {
     if (count > PMS_MAX_WORDS) return refuse(EMSGSIZE);
-    return await_empty_write_buffer() && card->write(to, packet) ? count : refuse(ETIMEDOUT);
+    if (!await_departure() || !card->write(to, packet)) return refuse(ETIMEDOUT);
+    unconfirmed = to;
+    return count;
   });
 }
 
 int pms_recv(void* buf, int count, int dir) {
   return transfer(__func__, buf, count, dir, [](pms::Direction from, std::span<std::byte> room) {
     // Callers poll in a bare loop. A short sleep leaves the core to the node that they wait for.
-    card->wait(pms::packet_from(from), 1ms);
-    return static_cast<int>(card->read(from, room) / pms::word_bytes);
+    card->wait(pms::packet_from(from) | pms::failure_of(from), 1ms);
+    const std::size_t bytes = card->read(from, room);
+    // What the caller waits for may be the answer to a packet that was lost.
+    if (bytes == 0 && (card->events() & pms::write_buffer_empty) != 0) await_departure();
+    return static_cast<int>(bytes / pms::word_bytes);
   });
 }

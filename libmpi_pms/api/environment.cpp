@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "api/arguments.hpp"
+#include "base/surroundings.hpp"
 #include "collective/distribution.hpp"
 
 using namespace pms;
@@ -55,7 +56,7 @@ int PMPI_Finalize() {
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
     std::fflush(nullptr);
     barrier(team_of(MPI_COMM_WORLD));
-    if (running->link->boards() == nullptr) running->job.meet_to_leave();
+    running->link->leave();
     running->job.report(Stage::finalized);
     finalized = true;
     delete std::exchange(running, nullptr);
@@ -101,15 +102,13 @@ int PMPI_Get_library_version(char* text, int* length) {
   });
 }
 
-// Emulated nodes have the host names of the paper's machine.
+// Nodes with cards have the host names of the paper's machine.
 int PMPI_Get_processor_name(char* text, int* length) {
   return enter([&] {
     const Job& job = running->job;
-    std::array<char, MPI_MAX_PROCESSOR_NAME> host{};
-    if (gethostname(host.data(), host.size() - 1) != 0) fail_with_errno("read the host name");
-    const bool emulated = job.plan().link == LinkKind::emu;
-    out(length) =
-        copy_text(emulated ? job.mesh().name(job.node()) : host.data(), text, host.size());
+    const bool has_card = job.plan().link != LinkKind::shm;
+    out(length) = copy_text(has_card ? job.mesh().name(job.node()) : host_name(), text,
+                            MPI_MAX_PROCESSOR_NAME);
   });
 }
 

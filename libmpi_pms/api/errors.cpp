@@ -126,7 +126,8 @@ int PMPI_Errhandler_free(MPI_Errhandler* handler) {
 }
 
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
-  return enter(comm, [&, call = __func__] {
+  const char* call = __func__;
+  return enter(comm, [&] {
     unwrap(comm);
     report(CodedError(code, formatted("the program raised error {}", code)), comm, call);
   });

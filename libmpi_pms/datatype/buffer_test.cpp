@@ -72,6 +72,7 @@ void check_random_type(unsigned seed) {
   for (std::byte& byte : memory) byte = static_cast<std::byte>(random.between(1, 255));
 
   std::vector<std::byte> expected_packed;
+  expected_packed.reserve(offsets.size());
   std::vector<std::byte> expected_unpacked(memory.size());
   for (const std::ptrdiff_t offset : offsets) {
     expected_packed.push_back(expected_unpacked[offset] = memory[offset]);

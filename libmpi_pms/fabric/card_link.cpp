@@ -45,7 +45,10 @@ CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
   relay_ = thread_without_signals([this] { ending_the_job_on_failure(job_, [this] { relay(); }); });
 }
 
-CardLink::~CardLink() {
+CardLink::~CardLink() { stop_relay(); }
+
+void CardLink::stop_relay() {
+  if (!relay_.joinable()) return;
   {
     const std::lock_guard lock(mutex_);
     closing_ = true;
@@ -54,12 +57,24 @@ CardLink::~CardLink() {
   relay_.join();
 }
 
+void CardLink::leave() {
+  stop_relay();
+  router_.leave();
+  ending_the_job_on_failure(job_, [this] {
+    for (serve_card(); !router_.has_left(); serve_card()) card_->wait(awaited_events(), {});
+    while ((card_->events() & write_buffer_empty) == 0) card_->wait(write_buffer_empty, {});
+  });
+}
+
+CardEvents CardLink::awaited_events() const {
+  return any_packet | any_failure | (router_.next_departure() ? write_buffer_empty : 0);
+}
+
 void CardLink::relay() {
   std::unique_lock lock(mutex_);
   while (!closing_) {
     serve_card();
-    const CardEvents awaited = any_packet | (router_.next_departure() ? write_buffer_empty : 0);
-    relay_awaits_ = awaited;
+    const CardEvents awaited = relay_awaits_ = awaited_events();
     lock.unlock();
     card_->wait(awaited, {});
     lock.lock();
@@ -68,10 +83,11 @@ void CardLink::relay() {
 
 void CardLink::serve_card() {
   const CardEvents events = card_->events();
+  card_->throw_failure(events);
   bool for_this_rank = false;
   for (const Direction from : directions) {
     if ((events & packet_from(from)) == 0) continue;
-    for_this_rank |= router_.accept({incoming_.data(), card_->read(from, incoming_)});
+    for_this_rank |= router_.accept(from, {incoming_.data(), card_->read(from, incoming_)});
   }
   while (const auto departure = router_.next_departure()) {
     if (!card_->write(departure->direction, departure->packet)) break;

@@ -11,7 +11,6 @@
 
 namespace pms {
 
-// Others may need this node to forward until they have all finished: destroy it only then.
 class CardLink final : public Link {
  public:
   CardLink(const Job& job, std::unique_ptr<Card> card);
@@ -21,11 +20,14 @@ class CardLink final : public Link {
   void commit(const FrameHeader& header) override;
   bool peek(Frame& frame) override;
   void consume() override;
+  void leave() override;
   // Even with a core to itself, the rank shares it with the relay thread.
   Waiting waiting() const override { return Waiting::yield; }
 
  private:
   void relay();
+  void stop_relay();
+  CardEvents awaited_events() const;
   void serve_card();
   void serve_card_for_rank();
 

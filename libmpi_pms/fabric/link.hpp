@@ -69,6 +69,9 @@ class Link {
   }
   virtual Waiting waiting() const = 0;
 
+  // Once this rank needs no more frames: returns when no other rank needs it to forward any.
+  virtual void leave() {}
+
   // Null unless all ranks share memory. Without it, only mesh neighbours are directly linked.
   virtual BoardShelf* boards() { return nullptr; }
 

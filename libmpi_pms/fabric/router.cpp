@@ -62,17 +62,26 @@ void Router::originate(Node destination, const FrameHeader& header,
   route(label, payload.data());
 }
 
-bool Router::accept(std::span<const std::byte> packet) {
+bool Router::accept(Direction from, std::span<const std::byte> packet) {
   const auto on_mesh = [this](Node node) { return index(node) >= 0 && index(node) < mesh_.size(); };
   bool for_this_node = false;
   while (!packet.empty()) {
     const Label label = packet.size() >= sizeof(Label) ? load<Label>(packet.data()) : Label{};
     if (frame_bytes(label) > packet.size() || !on_mesh(label.source) ||
-        !on_mesh(label.destination)) {
-      fail(ErrorClass::other, "a neighbour of {} sent a packet that is not MPI traffic",
-           mesh_.name(node_));
+        !on_mesh(label.destination) || !on_mesh(label.last_hop)) {
+      fail(ErrorClass::other, "a packet that came to {} from {} is not MPI traffic",
+           mesh_.name(node_), name_of(from));
     }
-    route(label, packet.data() + sizeof label);
+    if (const Node expected = mesh_.neighbour(node_, from); label.last_hop != expected) {
+      fail(ErrorClass::other, "the {} cable of {} leads to {} instead of {}; run pms-linktest",
+           name_of(from), mesh_.name(node_), mesh_.name(label.last_hop), mesh_.name(expected));
+    }
+    if (label.farewell != 0) {
+      ++rounds_heard_[index(from)];
+      say_farewells();
+    } else if (rounds_said_ < last_round()) {
+      route(label, packet.data() + sizeof label);
+    }
     for_this_node |= label.destination == node_;
     packet = packet.subspan(frame_bytes(label));
   }
@@ -90,8 +99,9 @@ void Router::route(const Label& label, const std::byte* payload) {
   }
 }
 
-void Router::append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
+void Router::append(std::deque<Packet>& queue, Label label, const std::byte* payload,
                     bool may_extend) const {
+  label.last_hop = node_;
   const std::size_t bytes = frame_bytes(label);
   if (!may_extend || queue.empty() || queue.back().size() + bytes > largest_packet_) {
     queue.emplace_back().reserve(bytes);
@@ -101,6 +111,34 @@ void Router::append(std::deque<Packet>& queue, const Label& label, const std::by
   packet.insert(packet.end(), label_bytes.begin(), label_bytes.end());
   packet.insert(packet.end(), payload, payload + label.payload_bytes);
   packet.resize(round_up(packet.size(), frame_alignment));
+}
+
+void Router::leave() {
+  leaving_ = true;
+  say_farewells();
+}
+
+int Router::rounds_heard() const {
+  int rounds = last_round();
+  for (const Direction from : directions) {
+    if (mesh_.neighbour(node_, from) != node_)
+      rounds = std::min(rounds, rounds_heard_[index(from)]);
+  }
+  return rounds;
+}
+
+void Router::say_farewells() {
+  while (leaving_ && rounds_said_ < last_round() && rounds_said_ <= rounds_heard()) {
+    ++rounds_said_;
+    for (const Direction to : directions) {
+      const Label label{.source = node_, .destination = mesh_.neighbour(node_, to), .farewell = 1};
+      if (label.destination != node_) append(departures_[index(to)], label, nullptr, true);
+    }
+  }
+}
+
+bool Router::has_left() const {
+  return rounds_said_ == last_round() && rounds_heard() == last_round() && !next_departure();
 }
 
 std::optional<Router::Departure> Router::next_departure() const {

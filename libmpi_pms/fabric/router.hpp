@@ -35,7 +35,7 @@ class Router {
   void originate(Node destination, const FrameHeader& header, std::span<const std::byte> payload);
 
   // Sorts the frames of a packet from a cable. True if any was for this node.
-  bool accept(std::span<const std::byte> packet);
+  bool accept(Direction from, std::span<const std::byte> packet);
 
   // The packet to send next. The cables take turns, so none starves.
   struct Departure {
@@ -49,6 +49,12 @@ class Router {
   std::optional<Arrival> next_arrival() const;
   void consume();
 
+  // Nodes leave in rounds: each tells its neighbours, and again when it has heard from them all, as
+  // many times as the mesh is wide and once more. By that last round every node has begun to leave,
+  // so nothing needs forwarding any more and no packet follows on any cable.
+  void leave();
+  bool has_left() const;
+
  private:
   struct Label {
     Node source;
@@ -56,6 +62,8 @@ class Router {
     std::uint32_t payload_bytes;
     std::uint32_t credit;  // If not zero, the frame only returns this many bytes of window.
     FrameHeader header;
+    Node last_hop;
+    std::uint32_t farewell;  // If not zero, the frame only marks a round of leaving.
   };
 
   struct Account {
@@ -65,8 +73,11 @@ class Router {
 
   static std::size_t frame_bytes(const Label& label);
   std::size_t window(Node other) const;
+  int last_round() const { return mesh_.most_hops() + 1; }
+  int rounds_heard() const;
+  void say_farewells();
   void route(const Label& label, const std::byte* payload);
-  void append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
+  void append(std::deque<Packet>& queue, Label label, const std::byte* payload,
               bool may_extend) const;
 
   Mesh mesh_;
@@ -78,6 +89,9 @@ class Router {
   std::size_t next_cable_ = 0;
   std::deque<Packet> arrivals_;
   std::size_t consumed_bytes_ = 0;  // Of the first packet of arrivals_.
+  bool leaving_ = false;
+  int rounds_said_ = 0;
+  std::array<int, directions.size()> rounds_heard_{};
 };
 
 }  // namespace pms

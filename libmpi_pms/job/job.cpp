@@ -7,11 +7,16 @@
 #include <charconv>
 #include <cstdio>
 #include <cstdlib>
+#include <vector>
 
 #include "base/error.hpp"
+#include "base/surroundings.hpp"
 
 namespace pms {
 namespace {
+
+constexpr const char* mesh_variable = "PMS_MESH";
+constexpr const char* key_variable = "PMS_KEY";
 
 ino_t inode_of(int file) {
   struct stat status {};
@@ -69,15 +74,40 @@ std::string JobFiles::ticket(WorldRank rank) const {
                    link.get(), inode_of(link.get()));
 }
 
+Job Job::by_host_name(const Mesh& mesh) {
+  const std::string host = host_name();
+  const std::optional<Node> node = mesh.node_named(host);
+  if (!node) {
+    fail(ErrorClass::other,
+         "the host name '{}' is none of {} to {} in the mesh {}; start the program with pmsrun "
+         "--link emu or --link pms, or set {}",
+         host, mesh.name(Node{0}), mesh.name(Node{mesh.size() - 1}), mesh.shape(), mesh_variable);
+  }
+  std::vector<Place> places(mesh.size());
+  for (int number = 0; number < mesh.size(); ++number) places[number].node = Node{number};
+  const JobPlan plan{mesh, LinkKind::pms, false, number_in_environment(key_variable).value_or(0)};
+  unsetenv(mesh_variable);
+  return {JobFiles::create(plan, places), WorldRank{index(*node)}};
+}
+
+Job Job::join_with_cards() {
+  const bool told =
+      std::getenv(JobFiles::variable) != nullptr || std::getenv(mesh_variable) != nullptr;
+  return told ? join() : by_host_name(Mesh({2, 4, 4}));
+}
+
 Job Job::join() {
   const char* ticket = std::getenv(JobFiles::variable);
+  if (const char* shape = std::getenv(mesh_variable); ticket == nullptr && shape != nullptr) {
+    return by_host_name(Mesh::parse(shape));
+  }
   if (ticket == nullptr) return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
 
   TicketReader reader(ticket);
   const WorldRank rank{reader.next<int>()};
   const auto launcher = reader.next<pid_t>();
   JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
-  for (const char* name : {JobFiles::variable, mpich_tripwire}) unsetenv(name);
+  for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire}) unsetenv(name);
   for (const auto& [name, value] : open_mpi_tripwires) unsetenv(name);
   Job job(std::move(files), rank);
   job.has_launcher_ = true;

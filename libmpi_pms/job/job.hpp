@@ -34,9 +34,12 @@ inline constexpr std::array open_mpi_tripwires{std::pair{"OMPI_MCA_pml", open_mp
 
 class Job {
  public:
-  // Joins the job that pmsrun started this process in, or else makes a job of one rank. Programs
-  // that this process starts afterwards are not part of the job.
+  // Joins the job that pmsrun started this process in. Without pmsrun, PMS_MESH in the environment
+  // makes it the node that its host name says, on the host's card; otherwise it is a job of one
+  // rank. Programs that this process starts afterwards are not part of the job.
   static Job join();
+  // The same, but on the paper's mesh rather than alone.
+  static Job join_with_cards();
   Job(JobFiles files, WorldRank rank);
 
   bool has_launcher() const { return has_launcher_; }
@@ -47,16 +50,18 @@ class Job {
   Node node_of(WorldRank rank) const { return roster_[rank].place.node; }
   int core_of(WorldRank rank) const { return roster_[rank].place.core; }
   Node node() const { return node_of(rank_); }
+  int card() const { return roster_[rank_].place.card; }
   int link_file() const { return files_.link.get(); }
   // "rank 5 (s011)"
   std::string name() const;
 
   void report(Stage stage) const { roster_[rank_].stage = stage; }
-  void meet_to_leave() const { roster_.meet_to_leave(); }
   // Prints this rank's name and `cause`, and ends the process. The launcher then ends the job.
   [[noreturn]] void abort(std::string_view cause, int status) const;
 
  private:
+  static Job by_host_name(const Mesh& mesh);
+
   JobFiles files_;
   Roster roster_;
   WorldRank rank_;

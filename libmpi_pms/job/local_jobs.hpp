@@ -12,7 +12,8 @@ namespace pms {
 
 inline std::deque<Job> local_jobs(const JobPlan& plan) {
   std::vector<Place> places(plan.mesh.size());
-  for (int number = 0; number < plan.mesh.size(); ++number) places[number].node = Node{number};
+  for (int number = 0; number < plan.mesh.size(); ++number)
+    places[number] = {.node = Node{number}, .card = number};
   const JobFiles files = JobFiles::create(plan, places);
   std::deque<Job> jobs;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {

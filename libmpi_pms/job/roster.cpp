@@ -1,6 +1,5 @@
 #include "job/roster.hpp"
 
-#include "base/doorbell.hpp"
 #include "base/error.hpp"
 
 namespace pms {
@@ -26,14 +25,6 @@ Roster::Roster(int file) : memory_(file, file_size(file)) {
          "pmsrun and the library come from different releases; start the program with the pmsrun "
          "that was installed with its library");
   }
-}
-
-void Roster::meet_to_leave() const {
-  std::atomic<std::uint32_t>& leaving = header().leaving;
-  const std::uint32_t everyone = plan().mesh.size();
-  std::uint32_t seen = leaving.fetch_add(1) + 1;
-  if (seen == everyone) futex_wake_all(leaving);
-  for (; seen != everyone; seen = leaving.load()) futex_wait(leaving, seen);
 }
 
 }  // namespace pms

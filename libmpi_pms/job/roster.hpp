@@ -15,12 +15,14 @@ namespace pms {
 enum class WorldRank : std::int32_t {};
 constexpr int index(WorldRank rank) { return static_cast<int>(rank); }
 
-enum class LinkKind : std::uint32_t { shm, emu };
+enum class LinkKind : std::uint32_t { shm, emu, pms };
+inline constexpr std::array link_names{"shm", "emu", "pms"};
 
 struct JobPlan {
   Mesh mesh{{1, 1, 1}};
   LinkKind link = LinkKind::shm;
-  bool crowded = false;  // Ranks outnumber the cores that they may use.
+  bool crowded = false;   // Ranks outnumber the cores that they may use.
+  std::uint32_t key = 0;  // Cards take packets only from nodes with the same one.
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -31,6 +33,7 @@ struct Place {
 
   Node node{};
   int core = no_one_core;  // If it is bound to a single processor.
+  int card = 0;            // Among those of its host.
 };
 
 class Roster {
@@ -49,13 +52,9 @@ class Roster {
   const JobPlan& plan() const { return header().plan; }
   Entry& operator[](WorldRank rank) const { return memory_.at<Entry>(sizeof(Header))[index(rank)]; }
 
-  // Returns once every rank has called it.
-  void meet_to_leave() const;
-
  private:
   struct Header {
     std::uint32_t format;
-    std::atomic<std::uint32_t> leaving;
     JobPlan plan;
   };
 

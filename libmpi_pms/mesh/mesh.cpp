@@ -44,6 +44,15 @@ std::string Mesh::name(Node node) const {
   return formatted("s{1}{0}{2}{0}{3}", gap, x, y, z);
 }
 
+std::optional<Node> Mesh::node_named(std::string_view host) const {
+  std::string label(host.substr(0, host.find('.')));
+  if (label.starts_with('S')) label.front() = 's';
+  for (int number = 0; number < size(); ++number) {
+    if (name(Node{number}) == label) return Node{number};
+  }
+  return std::nullopt;
+}
+
 Parity Mesh::parity(Node node) const {
   const auto [x, y, z] = coordinates(node);
   return (x + y + z) % 2 == 0 ? Parity::even : Parity::odd;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -20,6 +21,10 @@ constexpr int axis_of(Direction direction) { return index(direction) / 2; }
 constexpr bool is_forward(Direction direction) { return index(direction) % 2 == 0; }
 // What is sent to a direction arrives from its opposite.
 constexpr Direction opposite(Direction direction) { return directions[index(direction) ^ 1]; }
+
+constexpr const char* name_of(Direction direction) {
+  return std::array{"+x", "-x", "+y", "-y", "+z", "-z"}[index(direction)];
+}
 
 enum class Parity : std::uint8_t { even, odd };
 
@@ -42,11 +47,14 @@ class Mesh {
   Node node(Coordinates coordinates) const;
   // "s013", or "s0-1-12" on a mesh with an axis longer than ten.
   std::string name(Node node) const;
+  // The node that a host name such as "s013" or "S013.lab" stands for, if any.
+  std::optional<Node> node_named(std::string_view host) const;
   Parity parity(Node node) const;
   Node neighbour(Node node, Direction direction) const;
 
   int hops(Node from, Node to) const { return hops(coordinates(from), coordinates(to)); }
   int hops(const Coordinates& from, const Coordinates& to) const;
+  int most_hops() const { return extents_[0] / 2 + extents_[1] / 2 + extents_[2] / 2; }
   // The first cable of the route between two different nodes: x, then y, then z, each the short
   // way round. A pair always has the same route, which keeps its messages in order.
   Direction first_hop(Node from, Node to) const;

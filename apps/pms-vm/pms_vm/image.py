@@ -1,0 +1,108 @@
+"""Debian's kernel, the driver built for it and an initramfs. Nothing is installed on the host."""
+import fcntl
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import Failure
+
+PACKAGES = "qemu-system-x86 busybox-static cpio linux-headers-amd64"
+# For sharing folders with the host.
+STOCK_MODULES = ["virtio_pci", "9pnet_virtio", "9p"]
+INIT = Path(__file__).with_name("init.sh")
+
+
+@dataclass
+class Image:
+    kernel: Path
+    initramfs: Path
+
+
+def run(*command: object, folder: Path, given: bytes = b"") -> bytes:
+    result = subprocess.run(list(map(str, command)), cwd=folder, input=given, capture_output=True)
+    if result.returncode != 0:
+        raise Failure(f"{command[0]} failed:\n{result.stderr.decode(errors='replace')}")
+    return result.stdout
+
+
+def newest_headers() -> Path:
+    found = [path for path in Path("/usr/src").glob("linux-headers-*-amd64")
+             if re.fullmatch(r"linux-headers-6\.1\.0-\d+-amd64", path.name)]
+    if not found or not all(map(shutil.which, ["qemu-system-x86_64", "busybox", "cpio", "make"])):
+        raise Failure(f"this needs Debian 12 and: apt-get install {PACKAGES}")
+    return max(found, key=lambda path: int(path.name.split("-")[3]))
+
+
+def cached(path: Path, make: Callable[[Path], None]) -> Path:
+    """A folder that is either whole or absent."""
+    if not path.exists():
+        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+            (Path(scratch) / "kept").mkdir()
+            make(Path(scratch))
+            (Path(scratch) / "kept").rename(path)
+    return path
+
+
+def unpack_kernel(release: str, scratch: Path) -> None:
+    print(f"pms-vm: fetching Debian's kernel {release}", file=sys.stderr)
+    try:
+        run("apt-get", "download", f"linux-image-{release}", folder=scratch)
+    except Failure as failure:
+        raise Failure(f"{failure}Try: apt-get update && apt-get install linux-headers-amd64")
+    run("dpkg-deb", "--extract", next(scratch.glob("*.deb")), "all", folder=scratch)
+    (scratch / f"all/boot/vmlinuz-{release}").rename(scratch / "kept/vmlinuz")
+    modules = {path.stem: path for path in (scratch / "all").rglob("*.ko")}
+    loaded: list[str] = []
+
+    def add(name: str) -> None:
+        needs = re.search(rb"\0depends=([^\0]*)", modules[name].read_bytes())
+        for other in re.findall("[^,]+", needs[1].decode() if needs else ""):
+            add(other)
+        if name not in loaded:
+            shutil.copy(modules[name], scratch / f"kept/{len(loaded):02}-{name}.ko")
+            loaded.append(name)
+
+    for name in STOCK_MODULES:
+        add(name)
+
+
+def pack_initramfs(headers: Path, stock: Path, driver: Path, scratch: Path) -> None:
+    print("pms-vm: building the driver", file=sys.stderr)
+    build, root = scratch / "driver", scratch / "root"
+    shutil.copytree(driver, build, copy_function=shutil.copyfile)
+    run("make", f"-j{os.cpu_count()}", "-C", headers, f"M={build}", folder=scratch)
+    for folder in ["bin", "stock", "driver"]:
+        (root / folder).mkdir(parents=True)
+    for module in stock.glob("*.ko"):
+        shutil.copy(module, root / "stock")
+    for module in build.glob("*.ko"):
+        run("strip", "--strip-debug", "-o", root / "driver" / module.name, module, folder=scratch)
+    shutil.copy(str(shutil.which("busybox")), root / "bin")
+    shutil.copy(INIT, root / "init")
+    (root / "init").chmod(0o755)
+    names = "\n".join(str(path.relative_to(root)) for path in sorted(root.rglob("*")))
+    archive = run("cpio", "-o", "-H", "newc", "-R", "0:0", folder=root, given=names.encode())
+    (scratch / "kept/initramfs").write_bytes(archive)
+
+
+def prepare(driver: Path) -> Image:
+    headers = newest_headers()
+    release = headers.name.removeprefix("linux-headers-")
+    digest = hashlib.sha256(release.encode())
+    for source in [*sorted(driver.iterdir()), INIT, Path(__file__)]:
+        digest.update(source.read_bytes())
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "pms-mpi"
+    cache.mkdir(parents=True, exist_ok=True)
+    with open(cache / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        stock = cached(cache / release, lambda scratch: unpack_kernel(release, scratch))
+        ours = cached(cache / digest.hexdigest()[:16],
+                      lambda scratch: pack_initramfs(headers, stock, driver, scratch))
+    return Image(stock / "vmlinuz", ours / "initramfs")

@@ -1,0 +1,19 @@
+import re
+import shutil
+from pathlib import Path
+
+from harness import BUILD, PMSRUN, output, run
+
+
+def test_kbuild_and_sparse_find_nothing_to_say(tmp_path):
+    shutil.copytree(BUILD / "share/pms-mpi/driver", "driver")
+    headers = max(Path("/usr/src").glob("linux-headers-6.1.*-amd64"))
+    result = run("make", "-j2", "-C", headers, f"M={tmp_path}/driver", "W=1", "C=2", timeout=110)
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.count("CHECK ") >= len(list(Path("driver").glob("*[!d].c")))
+    assert [line for line in result.stderr.splitlines() if "BTF" not in line] == []
+
+    dkms = output("bash", "-c", '. driver/dkms.conf; echo $PACKAGE_VERSION "${BUILT_MODULE_NAME[@]}"')
+    version, *modules = dkms.split()
+    assert version == re.search(r"[0-9.]+", output(PMSRUN, "--version")).group()
+    assert set(modules) == {module.stem for module in Path("driver").glob("*.ko")}
