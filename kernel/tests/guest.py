@@ -17,8 +17,8 @@ fi
 
 
 def boot(mesh, *command):
-    return run(BUILD / "bin/pms-vm", "--mesh", mesh, "--timeout", 60,
-               "--kernel-option", "slub_debug=FZPU", *command, timeout=580)
+    return run(BUILD / "bin/pms-vm", "--mesh", mesh, "--timeout", 300,
+               "--kernel-option", "slub_debug=FZPU", *command, timeout=500)
 
 
 def shell(mesh, script, *options):

@@ -33,9 +33,15 @@ def test_the_papers_machine(tmp_path, program_linked_to_open_mpi):
 
 @pytest.mark.parametrize("mesh, nodes", [("1x1x2", 2), ("1x1x4", 4)])
 def test_separate_guests(tmp_path, program_linked_to_open_mpi, mesh, nodes):
-    table = link_table(shell(mesh, f"""./a.out ours
+    table = link_table(shell(mesh, f"""all_done() {{
+                                         touch $1.$(hostname)
+                                         until [ $(ls $1.* | wc -l) = {nodes} ]; do sleep 0.2; done
+                                       }}
+                                       ./a.out ours
+                                       all_done mpi
                                        {save_counters("bytes_received")}
                                        pms-linktest --volume 200K
+                                       all_done linktest
                                        {TESTS}/pms_program >place.$(hostname)""", "--separate"))
     assert [row["verdict"] for row in table.values()] == ["ok"] * 6 * nodes
     assert_open_mpi_writes_the_same(nodes)

@@ -18,8 +18,8 @@ PR_SET_PDEATHSIG = 1
 # After one guest has failed, the others get this long to say what they have to say.
 GRACE_SECONDS = 5
 TIMED_OUT = 124
-# Warnings and worse, except the driver's own messages and the notes that it is not Debian's.
-COMPLAINT = re.compile(r"<[0-4]>\[[ 0-9.]+\] (?!pms\w*[: ]).*")
+# Warnings and worse, from the kernel or a program, except the driver's own messages.
+COMPLAINT = re.compile(r"<(?:[0-489]|1[0-2])>\[[ 0-9.]+\] (?!pms\w*[: ]).*")
 
 
 @dataclass
