@@ -23,7 +23,7 @@ def boot(mesh, *command):
 
 def shell(mesh, script, *options):
     result = boot(mesh, "--direct", *options, "sh", "-ec", f"PATH=$PATH:/sbin\n{script}\n{UNLOAD}")
-    assert result.returncode == 0, (result.stdout[-3000:], result.stderr[-3000:])
+    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
     return result.stdout
 
 
