@@ -1,5 +1,4 @@
 # One program, compiled with our header and linked to Open MPI, runs under mpirun and under pmsrun.
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(open_mpi REQUIRED ompi-c)
 
 add_executable(compat_test
@@ -23,7 +22,7 @@ foreach(ranks 2 7 32)
     mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
     --mca oob_tcp_if_include lo -n ${ranks} $<TARGET_FILE:compat_test> --gtest_filter=-PmsOnly*)
 endforeach()
-foreach(link shm emu)
+foreach(link shm emu tcp)
   foreach(ranks 1 2 3 7 27 32 64)
     compat_run(${link}.${ranks} PMS-MPI pmsrun --link ${link} -n ${ranks} $<TARGET_FILE:compat_test>)
   endforeach()

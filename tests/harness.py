@@ -1,6 +1,7 @@
 """Starts programs and watches processes."""
 import contextlib
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -10,9 +11,15 @@ SOURCE = Path(__file__).resolve().parent.parent
 PMSRUN = BUILD / "bin/pmsrun"
 SCENARIO = BUILD / "tests/scenario"
 ISING = BUILD / "examples/ising"
-LINKS = ["shm", "emu"]
+LINKS = ["shm", "emu", "tcp"]
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
 --mca oob_tcp_if_include lo""".split()
+MELT = ["lmp", "-log", "none", "-in", "/usr/share/lammps/examples/melt/in.melt"]
+HPCC_INPUT = "/usr/share/doc/hpcc/examples/_hpccinf.txt"
+
+
+def thermodynamic_rows(log):
+    return re.search(r"^ *Step .*?(?=^Loop time)", log, re.S | re.M).group().splitlines()
 
 
 def run(*command, timeout=60, **options):

@@ -4,14 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from harness import LINKS, OPEN_MPI, PMSRUN, output, run
-
-MELT = ["lmp", "-log", "none", "-in", "/usr/share/lammps/examples/melt/in.melt"]
-HPCC_INPUT = "/usr/share/doc/hpcc/examples/_hpccinf.txt"
-
-
-def thermodynamic_rows(log):
-    return re.search(r"^ *Step .*?(?=^Loop time)", log, re.S | re.M).group().splitlines()
+from harness import HPCC_INPUT, LINKS, MELT, OPEN_MPI, PMSRUN, output, run, thermodynamic_rows
 
 
 @pytest.fixture(scope="module")

@@ -68,9 +68,11 @@ def test_variables_and_arguments_reach_the_program_as_typed():
     assert sorted(lines.splitlines()) == ["0/2|b =c|-n|$(x y)", "1/2|b =c|-n|$(x y)"]
 
 
-def test_a_wrapper_may_close_the_descriptors_that_it_inherits():
+@pytest.mark.parametrize("link", LINKS)
+def test_a_wrapper_may_close_the_descriptors_that_it_inherits(link):
     wrapper = "import subprocess, sys; subprocess.run(sys.argv[1:], check=True)"
-    assert "2 of 3" in output(PMSRUN, "-n", 3, "python3", "-c", wrapper, SCENARIO, "hello")
+    assert "2 of 3" in output(PMSRUN, "-n", 3, "--link", link, "python3", "-c", wrapper, SCENARIO,
+                              "hello")
 
 
 def test_it_needs_no_network_no_path_and_no_dev_shm():
@@ -105,3 +107,26 @@ def test_a_bad_command_line_is_refused_with_its_cause(arguments, cause):
 def test_a_program_that_cannot_start_is_named_once(program, status):
     result = run(PMSRUN, "-n", 32, program)
     assert (result.returncode, result.stderr.count(f"cannot run '{program}'")) == (status, 1)
+
+
+def test_several_programs_make_one_job():
+    script = f'echo $A$B$({SCENARIO} hello | cut -d, -f1-2)'
+    lines = output(PMSRUN, "-x", "A=a", "-np", 1, "sh", "-c", script, ":", "-x", "B=b", "-np", 2,
+                   "sh", "-c", script).splitlines()
+    assert sorted(lines) == ["a0 of 3, sum 3", "ab1 of 3, sum 3", "ab2 of 3, sum 3"]
+
+
+def test_options_for_other_libraries_get_one_notice_and_lines_may_be_tagged():
+    result = run(PMSRUN, "--mca", "btl", "self", "-mca", "pml", "-x", "--tag-output", "-np", 2,
+                 "sh", "-c", "printf 'a\\nb\\n'; echo c >&2")
+    assert sorted(result.stdout.splitlines()) == [
+        f"[1,{rank}]<stdout>:{line}" for rank in (0, 1) for line in "ab"]
+    assert result.stderr.count("ignored") == 1 and "[1,1]<stderr>:c\n" in result.stderr
+
+
+def test_copies_on_one_host_are_separate_jobs_that_each_read_the_input(tmp_path):
+    (tmp_path / "input").write_text("6.0\n")
+    with open("input") as given:
+        lines = output(PMSRUN, "--copies", 3, "-n", 2, "sh", "-c",
+                       f"{SCENARIO} prompt | sed s/^/$PMS_COPY/", stdin=given).splitlines()
+    assert sorted(lines) == [f"{copy}beta? got 6.0" for copy in range(3)]

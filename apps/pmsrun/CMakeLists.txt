@@ -1,10 +1,10 @@
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 
 pms_layer(pmsrun
-  SOURCES cores.cpp environment.cpp input.cpp options.cpp output.cpp process.cpp quota.cpp
-          rank_map.cpp signals.cpp supervisor.cpp
-  USES pms_job fmt::fmt CLI11::CLI11 PkgConfig::hwloc
+  SOURCES allotment.cpp cores.cpp daemon.cpp environment.cpp head.cpp input.cpp judge.cpp options.cpp
+          order.cpp output.cpp process.cpp quota.cpp ranks.cpp signals.cpp supervisor.cpp
+          workplace.cpp
+  USES pms_job pms_cluster fmt::fmt CLI11::CLI11 PkgConfig::hwloc
   TESTS quota_test.cpp)
 set_source_files_properties(options.cpp PROPERTIES
   COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O1)

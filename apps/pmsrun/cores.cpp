@@ -34,20 +34,6 @@ Topology load_topology() {
   return topology;
 }
 
-// Halves a block of the mesh across its longest axis, again and again. Any run of the resulting
-// order is a compact block, so most cables stay inside whatever holds that run.
-void append_in_halves(const Mesh& mesh, Mesh::Coordinates corner, Mesh::Coordinates extents,
-                      std::vector<Node>& order) {
-  const auto axis = std::ranges::max_element(extents) - extents.begin();
-  const int length = extents[axis];
-  if (length == 1) return order.push_back(mesh.node(corner));
-  extents[axis] = length / 2;
-  append_in_halves(mesh, corner, extents, order);
-  corner[axis] += length / 2;
-  extents[axis] = length - length / 2;
-  append_in_halves(mesh, corner, extents, order);
-}
-
 }  // namespace
 
 Cores Cores::of_this_host() {
@@ -64,8 +50,8 @@ Cores Cores::of_this_host() {
   return cores;
 }
 
-Binding Cores::bind(const Mesh& mesh, int threads) const {
-  const long nodes = mesh.size();
+Binding Cores::bind(const Mesh& mesh, std::span<const Node> own_nodes, int threads) const {
+  const long nodes = std::ssize(own_nodes);
   std::vector<Processors> units = cores_;
   if (nodes * threads > count()) {
     units.clear();
@@ -80,10 +66,12 @@ Binding Cores::bind(const Mesh& mesh, int threads) const {
                   std::vector<Processors>(nodes)};
   if (shared && (threads > 1 || nodes % available != 0)) return binding;
 
-  std::vector<Node> order;
-  append_in_halves(mesh, {}, mesh.extents(), order);
+  std::vector<long> position(mesh.size(), -1);
+  for (long number = 0; number < nodes; ++number) position[index(own_nodes[number])] = number;
+  std::vector<Node> order = mesh.compact_order();
+  std::erase_if(order, [&position](Node node) { return position[index(node)] < 0; });
   for (long place = 0; place < nodes; ++place) {
-    Processors& own = binding.by_node[index(order[place])];
+    Processors& own = binding.processors[position[index(order[place])]];
     const long first = place * available / nodes;
     for (long unit = first; unit < std::max(first + 1, (place + 1) * available / nodes); ++unit) {
       own.insert(own.end(), units[unit].begin(), units[unit].end());

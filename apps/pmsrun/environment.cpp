@@ -6,13 +6,13 @@
 #include <filesystem>
 
 #include "base/error.hpp"
+#include "cluster/fleet.hpp"
 
 namespace pms {
 namespace {
 
 std::string drop_in_folder() {
-  const auto prefix = std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path();
-  std::string folder = prefix / "lib/pms-mpi";
+  std::string folder = own_prefix() + "/lib/pms-mpi";
   if (!std::filesystem::exists(folder + "/libmpi.so.40")) {
     fail(ErrorClass::other, "{}/libmpi.so.40 is missing; install PMS-MPI again", folder);
   }
@@ -27,15 +27,7 @@ std::string drop_in_folder() {
 
 Environment::Environment(std::span<const std::string> exports) {
   for (char** entry = environ; *entry != nullptr; ++entry) add(*entry);
-  for (const std::string& entry : exports) {
-    if (entry.empty() || entry.starts_with('=')) {
-      fail(ErrorClass::argument, "-x takes NAME or NAME=VALUE, not '{}'", entry);
-    }
-    if (entry.find('=') == std::string::npos && !variables_.contains(entry)) {
-      fmt::print(stderr, "pmsrun: -x {}: there is no such variable to pass on\n", entry);
-    }
-    add(entry);
-  }
+  for (const std::string& entry : exports) add(entry);
   const std::string path = get("LD_LIBRARY_PATH");
   set("LD_LIBRARY_PATH", drop_in_folder() + (path.empty() ? "" : ":") + path);
 }

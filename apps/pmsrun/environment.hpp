@@ -10,7 +10,7 @@ namespace pms {
 
 class Environment {
  public:
-  // This process's own, with the user's -x arguments and the drop-in libraries.
+  // This process's own, with these NAME=VALUE entries and the drop-in libraries.
   explicit Environment(std::span<const std::string> exports);
 
   void set(const std::string& name, const std::string& value) { variables_[name] = value; }

@@ -1,6 +1,7 @@
 #include "pmsrun/input.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -39,6 +40,13 @@ Descriptor empty_input() {
   Descriptor null(open("/dev/null", O_RDONLY | O_CLOEXEC));
   if (!null) fail_with_errno("open /dev/null");
   return null;
+}
+
+Descriptor input_again() {
+  struct stat status {};
+  const bool is_file = fstat(STDIN_FILENO, &status) == 0 && S_ISREG(status.st_mode);
+  Descriptor file(is_file ? open("/proc/self/fd/0", O_RDONLY | O_CLOEXEC) : -1);
+  return file ? std::move(file) : empty_input();
 }
 
 void fill_closed_streams() {

@@ -10,6 +10,8 @@ namespace pms {
 // runs.
 Descriptor input_for_rank_0();
 Descriptor empty_input();
+// The input again from its start, if it is a file; otherwise an empty one.
+Descriptor input_again();
 
 // If the launcher was started with a standard stream closed, the next file opened would pose as it.
 void fill_closed_streams();

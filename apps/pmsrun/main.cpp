@@ -1,20 +1,43 @@
 #include <unistd.h>
 
 #include "base/error.hpp"
+#include "base/surroundings.hpp"
+#include "pmsrun/daemon.hpp"
+#include "pmsrun/head.hpp"
 #include "pmsrun/input.hpp"
+#include "pmsrun/ranks.hpp"
 #include "pmsrun/supervisor.hpp"
 
 namespace {
 
-int launch(const pms::Options& options) {
-  pms::Environment environment(options.exports);
-  const pms::RankMap map(options, environment.threads_per_rank());
-  if (options.show_map && !pms::write_all(STDOUT_FILENO, map.table())) {
+int run(const pms::Order& order, pms::Crew&& crew, std::optional<double> timeout) {
+  return pms::Supervisor(order, crew, timeout).run();
+}
+
+void show_map(const pms::Allotment& allotment, const pms::Options& options) {
+  const pms::Order& order = allotment.order;
+  std::optional<pms::Binding> binding;
+  if (!allotment.needs_daemons)
+    binding = order.bind(0, pms::Environment(order.programs.front().exports).threads_per_rank());
+  if (!pms::write_all(STDOUT_FILENO, order.table(options.grid, binding)))
     pms::fail_with_errno("write the map");
-  }
-  if (options.command.empty()) return 0;
+}
+
+int launch(const std::vector<std::string>& arguments) {
   pms::raise_file_limit();
-  return pms::Supervisor(map, options.command, std::move(environment)).run();
+  if (arguments == std::vector<std::string>{"--daemon"}) return pms::run_daemon();
+  const auto options = pms::parse_options(arguments);
+  if (!options) return 0;
+  if (options->copies > 1 && !options->is_a_copy) {
+    const pms::Order order = pms::order_for_copies(*options, arguments);
+    return run(order, pms::Ranks(order, 0), std::nullopt);
+  }
+  const pms::Allotment allotment(*options);
+  const pms::Order& order = allotment.order;
+  if (options->show_map) show_map(allotment, *options);
+  if (order.programs.front().command.empty()) return 0;
+  if (allotment.needs_daemons) return run(order, pms::Head(allotment, *options), options->timeout);
+  return run(order, pms::Ranks(order, 0), options->timeout);
 }
 
 int complain(const std::exception& error, int status) {
@@ -27,8 +50,7 @@ int complain(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   pms::fill_closed_streams();
   try {
-    const auto options = pms::parse_options({argv + 1, argv + argc});
-    return options ? launch(*options) : 0;
+    return launch({argv + 1, argv + argc});
   } catch (const pms::StartFailure& failure) {
     return complain(failure, failure.status);
   } catch (const pms::Error& error) {

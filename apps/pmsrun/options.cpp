@@ -2,43 +2,215 @@
 
 #include <CLI/CLI.hpp>
 #include <charconv>
-#include <fstream>
 
 #include "base/error.hpp"
+#include "cluster/parcel.hpp"
+#include "cluster/text_file.hpp"
 
 namespace pms {
 namespace {
 
-constexpr int most_ranks = 16384;
+using Text = const std::string&;
+using Words = std::vector<std::string>;
 
-int parse_ranks(const std::string& text) {
-  int ranks = 0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), ranks);
-  if (parsed.ptr != text.data() + text.size() || ranks < 1 || ranks > most_ranks) {
-    fail(ErrorClass::argument, "-n takes a number from 1 to {}, not '{}'", most_ranks, text);
+int parse_count(const char* option, Text text, int least = 1) {
+  int count = -1;
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (parsed.ptr != text.data() + text.size() || count < least || count > most_slots) {
+    fail(ErrorClass::argument, "{} takes a number from {} to {}, not '{}'", option, least,
+         most_slots, text);
   }
-  return ranks;
+  return count;
 }
 
-// Cuts the program and its arguments off the end, since they may look like our options. mpirun's
-// long options have one dash, and get a second one here.
-std::vector<std::string> take_command(const CLI::App& app, std::vector<std::string>& arguments) {
-  auto word = arguments.begin();
-  for (; word != arguments.end() && word->starts_with('-') && *word != "--"; ++word) {
-    const std::string name = word->substr(0, word->find('='));
-    if (name.size() > 2 && app.get_option_no_throw("-" + name) != nullptr) word->insert(0, "-");
-    const CLI::Option* option = app.get_option_no_throw(*word);
-    if (option != nullptr && option->get_items_expected_max() > 0 && word + 1 != arguments.end()) {
-      ++word;
-    }
+LinkKind parse_link(Text name) {
+  const auto* found = std::find(link_names.begin(), link_names.end(), name);
+  if (found != link_names.end()) return static_cast<LinkKind>(found - link_names.begin());
+  fail(ErrorClass::argument, "--link takes shm, emu, pms or tcp, not '{}'", name);
+}
+
+void require_level(const char* option, Text level) {
+  const Words levels{"slot",   "hwthread", "core", "l1cache", "l2cache", "l3cache",
+                     "socket", "package",  "numa", "board",   "node"};
+  if (std::ranges::count(levels, level) == 0)
+    fail(ErrorClass::argument, "{} does not know '{}'", option, level);
+}
+
+// As in "node", "ppr:4:node" and "socket:PE=2". Within a host, the mesh decides.
+void parse_mapping(Options& options, Text text) {
+  const Words parts = CLI::detail::split(lowercase(text), ':');
+  if (parts.front() == "ppr" && parts.size() >= 3) {
+    require_level("--map-by", parts[2]);
+    if (parts[2] != "node")
+      fail(ErrorClass::argument, "--map-by ppr counts ranks for a node, not for a {}", parts[2]);
+    options.per_host = parse_count("--map-by ppr", parts[1]);
+  } else if (!parts.front().empty()) {
+    require_level("--map-by", parts.front());
+    options.round_robin = parts.front() == "node";
   }
-  std::vector<std::string> command(word + (word != arguments.end() && *word == "--" ? 1 : 0),
-                                   arguments.end());
-  arguments.erase(word, arguments.end());
-  return command;
+  for (Text part : parts) {
+    if (part.starts_with("pe=")) options.threads = parse_count("--map-by PE", part.substr(3));
+  }
+}
+
+void add_export(Program& program, Text entry) {
+  if (entry.empty() || entry.starts_with('='))
+    fail(ErrorClass::argument, "-x takes NAME or NAME=VALUE, not '{}'", entry);
+  if (entry.find('=') != std::string::npos) return program.exports.push_back(entry);
+  if (const char* value = std::getenv(entry.c_str()))
+    return program.exports.push_back(entry + "=" + value);
+  std::fprintf(stderr, "pmsrun: -x %s: there is no such variable to pass on\n", entry.c_str());
+}
+
+class Parser : public CLI::App {
+ public:
+  Parser() : CLI::App("Runs an MPI program on a mesh of ranks.") {}
+
+  template <class Take>
+  CLI::Option* add(const char* names, const char* value, const char* help, Take take) {
+    return add_option(names, CLI::callback_t(), help)
+        ->type_name(value)
+        ->expected(1)
+        ->take_all()
+        ->each(take)
+        ->group(group_);
+  }
+  CLI::Option* add_pair(const char* names, const std::function<void(const Words&)>& take) {
+    return add_option_function<Words>(names, take)
+        ->type_size(2)
+        ->allow_extra_args(false)
+        ->group("");
+  }
+  void begin_group(const char* name) { group_ = name; }
+
+  // Parses the options at the front, and returns the rest: the program and its arguments, which may
+  // look like our options. mpirun's long options have one dash, and get a second one here.
+  Words parse_front(Words arguments) {
+    auto word = arguments.begin();
+    for (; word != arguments.end() && word->starts_with('-') && *word != "--"; ++word) {
+      const std::string name = word->substr(0, word->find('='));
+      if (name.size() > 2 && get_option_no_throw("-" + name) != nullptr) word->insert(0, "-");
+      const CLI::Option* option = get_option_no_throw(*word);
+      if (option != nullptr && option->get_items_expected_max() > 0) {
+        word += std::min<std::ptrdiff_t>(option->get_type_size_min(), arguments.end() - word - 1);
+      }
+    }
+    Words command(word + (word != arguments.end() && *word == "--" ? 1 : 0), arguments.end());
+    parse(Words(std::make_reverse_iterator(word), arguments.rend()));
+    return command;
+  }
+
+ private:
+  const char* group_ = "Options";
+};
+
+class UsageLine : public CLI::Formatter {
+  std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
+    return "Usage: pmsrun [OPTIONS] PROGRAM [ARGUMENTS] [: -n N PROGRAM [ARGUMENTS] ...]\n";
+  }
+};
+
+void add_program_options(Parser& parser, Program& program) {
+  parser.add("-n,--np,-c", "N",
+             "Number of ranks (default: the size of the mesh or grid, else one a slot or core)",
+             [&](Text text) { program.ranks = parse_count("-n", text); });
+  parser.add("-x", "NAME[=VALUE]", "Set or pass on an environment variable",
+             [&](Text text) { add_export(program, text); });
+  parser.add("--wdir,--wd", "FOLDER", "Where the ranks work",
+             [&](Text text) { program.folder = text; });
+  parser.add_pair("--genv,--env", [&](const Words& words) {
+    for (std::size_t i = 0; i + 1 < words.size(); i += 2)
+      add_export(program, words[i] + "=" + words[i + 1]);
+  });
+}
+
+void add_job_options(Parser& parser, Options& options) {
+  parser.add("--mesh", "XxYxZ", "Shape of the torus (default: 2x4x4 for 32, else close to a cube)",
+             [&](Text text) { options.mesh = Mesh::parse(text); });
+  parser.add("--link", "shm|emu|pms|tcp",
+             "Shared memory, a model of the PMS cards, their driver, or sockets",
+             [&](Text text) { options.link = parse_link(text); });
+  parser.add("--grid", "AxBx...",
+             "Place ranks for a program that numbers its own grid, last axis fastest",
+             [&](Text text) { options.grid = Grid::torus(parse_extents(text)); });
+  parser.add_flag("--show-map,--display-map,--report-bindings", options.show_map,
+                  "Print where each rank runs");
+  parser.add("--bind-to", "none|core|...", "With none, ranks may run on any core", [&](Text text) {
+    const std::string level = lowercase(text.substr(0, text.find(':')));
+    options.bind = level != "none";
+    if (options.bind) require_level("--bind-to", level);
+  });
+  parser.add_flag("--tag-output", options.tag_output, "Start each line of output with its rank");
+  parser
+      .add_option_function<double>(
+          "--timeout", [&](double seconds) { options.timeout = seconds; },
+          "End the job after this time")
+      ->type_name("SECONDS")
+      ->check(CLI::Range(0.001, 1e9).description(""));
+}
+
+void add_cluster_options(Parser& parser, Options& options) {
+  parser.begin_group("Several hosts");
+  parser.add("-H,--host,--hosts", "A,B:SLOTS", "The hosts", [&](Text text) {
+    options.host_list += (options.host_list.empty() ? "" : ",") + text;
+  });
+  parser.add("--hostfile,--machinefile,-f", "FILE", "The hosts, as Open MPI or MPICH list them",
+             [&](Text text) { options.hostfile = text; });
+  parser.add("--machine", "FILE.toml", "Hosts and their cables, as pms-machine writes them",
+             [&](Text text) { options.machine_file = text; });
+  parser.add("--npernode,-N,--ppn", "N", "Ranks on each host",
+             [&](Text text) { options.per_host = parse_count("-npernode", text); });
+  parser.add("--map-by", "slot|node|ppr:N:node",
+             "With node, ranks go round the hosts; :PE=N gives each N cores",
+             [&](Text text) { parse_mapping(options, text); });
+  parser.add("--agent,--launch-agent", "COMMAND",
+             "What starts a command on another host (default: ssh)",
+             [&](Text text) { options.agent.words = text; });
+  parser.add("--prefix", "FOLDER", "Where PMS-MPI is on the other hosts (default: as here)",
+             [&](Text text) { options.agent.prefix = text; });
+  parser.add("--stage", "FILE", "Copy the program and this file or folder to each host",
+             [&](Text text) { options.stage.push_back(text); });
+  parser.add("--collect", "GLOB", "Bring these files back from each host", [&](Text text) {
+    if (!stays_inside(std::filesystem::path(text) / "file") || text.empty()) {
+      fail(ErrorClass::argument, "--collect takes files inside the working folder, not '{}'", text);
+    }
+    options.collect.push_back(text);
+  });
+  parser.add("--collect-into", "FOLDER", "Gets a folder for each host (default: results)",
+             [&](Text text) { options.collect_into = text; });
+  parser.add("--part", "XxYxZ[@K]",
+             "Use only the first block of this shape of the machine, or block K", [&](Text text) {
+               const std::size_t at = text.find('@');
+               options.part = Mesh::parse(text.substr(0, at));
+               if (at != std::string::npos)
+                 options.part_number = parse_count("the @ of --part", text.substr(at + 1), 0);
+             });
+  parser.add("--copies", "N", "Run independent jobs side by side, each with its PMS_COPY",
+             [&](Text text) { options.copies = parse_count("--copies", text); });
+  parser.begin_group("");
+  parser.add("--copy", "", "", [&](Text text) {
+    options.copy = parse_count("--copy", text, 0);
+    options.is_a_copy = true;
+  });
+}
+
+// Returns those that tune another MPI, and so deserve a notice.
+std::vector<CLI::Option*> add_ignored_options(Parser& parser) {
+  parser.add_flag("--oversubscribe,--allow-run-as-root,--use-hwthread-cpus,--quiet,-q")->group("");
+  return {parser.add_pair("--mca,--gmca,--omca,--prtemca,--pmixmca", [](const Words&) {}),
+          parser.add("--rank-by,--tune,--am,--iface,--launcher", "", "", [](Text) {})};
 }
 
 void reconcile(Options& options) {
+  for (const Program& program : options.programs) {
+    if (program.command.empty() && (!options.show_map || options.programs.size() > 1)) {
+      fail(ErrorClass::argument, "name a program to run, as in: pmsrun -n 32 ./app");
+    }
+    if (program.ranks == 0 && options.programs.size() > 1)
+      fail(ErrorClass::argument, "among several programs, '{}' needs its own -n",
+           program.command.front());
+    if (program.ranks != 0) options.ranks = options.ranks.value_or(0) + program.ranks;
+  }
   if (options.mesh) {
     const int nodes = options.mesh->size();
     if (const int ranks = options.ranks.value_or(nodes); ranks != nodes) {
@@ -56,82 +228,51 @@ void reconcile(Options& options) {
     }
     options.ranks = points;
   }
-  if (options.ranks > most_ranks) {
-    fail(ErrorClass::argument, "{} ranks are more than the limit, {}", *options.ranks, most_ranks);
-  }
-  if (options.command.empty() && !options.show_map) {
-    fail(ErrorClass::argument, "name a program to run, as in: pmsrun -n 32 ./app");
+  if (std::ranges::count(Words{options.hostfile, options.host_list, options.machine_file}, "") <
+      2) {
+    fail(ErrorClass::argument, "give the hosts once: by -H, --hostfile or --machine");
   }
 }
-
-LinkKind parse_link(const std::string& name) {
-  const auto* found = std::find(link_names.begin(), link_names.end(), name);
-  if (found != link_names.end()) return static_cast<LinkKind>(found - link_names.begin());
-  fail(ErrorClass::argument, "--link takes shm, emu or pms, not '{}'", name);
-}
-
-// One host has a card for each node only if they are simulated, and then it knows their cabling.
-void fit_to_cards(Options& options) {
-  std::string shape;
-  if (!(std::ifstream("/sys/module/pms_sim/parameters/mesh") >> shape)) {
-    fail(ErrorClass::other,
-         "--link pms needs a card for each rank, and this host has no simulated cards; run the "
-         "program with pms-vm, or use --link emu");
-  }
-  const Mesh cabled = Mesh::parse(shape);
-  if (options.mesh && options.mesh->shape() != cabled.shape()) {
-    fail(ErrorClass::argument, "the cards are cabled as {0}, not {1}; use --mesh {0}",
-         cabled.shape(), options.mesh->shape());
-  }
-  if (options.ranks.value_or(cabled.size()) != cabled.size()) {
-    fail(ErrorClass::argument, "the cards are cabled as {}; use -n {}", cabled.shape(),
-         cabled.size());
-  }
-  options.mesh = cabled;
-}
-
-class UsageLine : public CLI::Formatter {
-  std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
-    return "Usage: pmsrun [OPTIONS] PROGRAM [ARGUMENTS]\n";
-  }
-};
 
 }  // namespace
 
-std::optional<Options> parse_options(std::vector<std::string> arguments) {
+std::optional<Options> parse_options(const Words& arguments) {
   Options options;
-  CLI::App app("Runs an MPI program on a mesh of ranks.");
-  app.formatter(std::make_shared<UsageLine>());
-  app.footer("Example: pmsrun -n 32 --grid 4x2x2x2 ./su3_ora input");
-  app.set_version_flag("--version", "pmsrun (PMS-MPI) " PMS_VERSION);
-  const auto add = [&app](const char* names, const char* value, const char* help, auto take) {
-    return app.add_option_function<std::string>(names, take, help)->type_name(value)->take_last();
-  };
-  using Text = const std::string&;
-  add("-n,--np", "N", "Number of ranks (default: the size of the mesh or grid, else one a core)",
-      [&](Text text) { options.ranks = parse_ranks(text); });
-  add("--mesh", "XxYxZ", "Shape of the torus (default: 2x4x4 for 32, else close to a cube)",
-      [&](Text text) { options.mesh = Mesh::parse(text); });
-  add("--link", "shm|emu|pms", "Shared memory (default), a model of the PMS cards, or their driver",
-      [&](Text text) { options.link = parse_link(text); });
-  add("--grid", "AxBx...", "Place ranks for a program that numbers its own grid, last axis fastest",
-      [&](Text text) { options.grid = Grid::torus(parse_extents(text)); });
-  app.add_flag("--show-map", options.show_map, "Print each rank's node and processors");
-  app.add_option("-x", options.exports, "Set or pass on an environment variable")
-      ->type_name("NAME[=VALUE]")
-      ->allow_extra_args(false);
-
-  options.command = take_command(app, arguments);
-  std::reverse(arguments.begin(), arguments.end());
+  Program program;
+  Parser parser;
+  parser.formatter(std::make_shared<UsageLine>());
+  parser.footer("Example: pmsrun -n 32 --grid 4x2x2x2 ./su3_ora input");
+  parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
+  add_program_options(parser, program);
+  add_job_options(parser, options);
+  add_cluster_options(parser, options);
+  const std::vector<CLI::Option*> ignored = add_ignored_options(parser);
   try {
-    app.parse(arguments);
+    auto colon = std::ranges::find(arguments, ":");
+    program.command = parser.parse_front({arguments.begin(), colon});
+    options.programs.push_back(program);
+    while (colon != arguments.end()) {
+      // The first program's variables are for all.
+      Program next{.exports = program.exports};
+      Parser own;
+      add_program_options(own, next);
+      const auto first = colon + 1;
+      colon = std::find(first, arguments.end(), ":");
+      next.command = own.parse_front({first, colon});
+      options.programs.push_back(next);
+    }
   } catch (const CLI::Success& request) {
-    app.exit(request);
+    parser.exit(request);
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     fail(ErrorClass::argument, "{}; see pmsrun --help", error.what());
   }
-  if (options.link == LinkKind::pms) fit_to_cards(options);
+  if (!options.is_a_copy && std::ranges::any_of(ignored, [](const CLI::Option* option) {
+        return option->count() != 0;
+      })) {
+    std::fputs("pmsrun: --mca and similar options tune other MPI libraries, and are ignored\n",
+               stderr);
+  }
   reconcile(options);
   return options;
 }

@@ -1,28 +1,41 @@
 // The command line.
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "job/roster.hpp"
-#include "mesh/grid.hpp"
+#include "cluster/fleet.hpp"
+#include "pmsrun/order.hpp"
 
 namespace pms {
 
 inline constexpr int usage_status = 2;
 
 struct Options {
-  std::optional<int> ranks;  // Agrees with the mesh and the grid, and is set if either is.
+  std::vector<Program> programs;  // One with no command, if there is only a map to show.
+  std::optional<int> ranks;       // Agrees with the mesh and the grid, and is set if either is.
   std::optional<Mesh> mesh;
   std::optional<Grid> grid;
-  LinkKind link = LinkKind::shm;
+  std::optional<LinkKind> link;
   bool show_map = false;
-  std::vector<std::string> exports;
-  std::vector<std::string> command;
+
+  std::string hostfile, host_list, machine_file;
+  Agent agent;
+  std::optional<int> per_host;
+  bool round_robin = false;
+  bool bind = true;
+  int threads = 0;
+
+  std::optional<Mesh> part;
+  int part_number = 0;
+  int copies = 1;
+  int copy = 0;
+  bool is_a_copy = false;  // Started by the launcher of all the copies.
+
+  std::vector<std::string> stage, collect;
+  std::string collect_into = "results";
+  bool tag_output = false;
+  std::optional<double> timeout;
 };
 
 // Throws on bad options. Returns nothing if it has printed the help or the version.
-std::optional<Options> parse_options(std::vector<std::string> arguments);
+std::optional<Options> parse_options(const std::vector<std::string>& arguments);
 
 }  // namespace pms

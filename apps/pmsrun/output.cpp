@@ -40,11 +40,11 @@ std::optional<Pipe> terminal_like(int stream) {
 
 Output::Output(int stream, std::string marker) : stream_(stream), marker_(std::move(marker)) {}
 
-Descriptor Output::add_source(bool as_terminal) {
+Descriptor Output::add_source(bool as_terminal, std::string tag) {
   std::optional<Pipe> pipe = as_terminal ? terminal_like(stream_) : std::nullopt;
   if (!pipe) pipe = Pipe::open();
   fcntl(pipe->read_end.get(), F_SETFL, O_NONBLOCK);
-  sources_.push_back({std::move(pipe->read_end)});
+  sources_.push_back({std::move(pipe->read_end), std::move(tag)});
   return std::move(pipe->write_end);
 }
 
@@ -58,7 +58,7 @@ void Output::start() {
 }
 
 void Output::finish() {
-  stop_.write_end.close();
+  stop();
   if (thread_.joinable()) thread_.join();
 }
 
@@ -95,7 +95,14 @@ bool Output::take_in(Source& source) {
     return false;
   }
   if (source.pending.empty()) source.waiting_since = Clock::now();
-  source.pending.append(chunk.data(), bytes);
+  for (std::string_view rest(chunk.data(), bytes); !rest.empty();) {
+    const std::size_t line =
+        source.tag.empty() ? rest.size() : std::min(rest.find('\n'), rest.size() - 1) + 1;
+    if (!source.in_mid_line) source.pending += source.tag;
+    source.pending += rest.substr(0, line);
+    source.in_mid_line = source.pending.back() != '\n';
+    rest.remove_prefix(line);
+  }
   return true;
 }
 
@@ -123,7 +130,7 @@ void Output::pass_on(Source& source, bool last_call) {
 }
 
 void Output::write(std::string_view text) {
-  if (text.find(marker_) != std::string_view::npos) saw_marker_ = true;
+  if (!marker_.empty() && text.find(marker_) != std::string_view::npos) saw_marker_ = true;
   if (write_error_ == 0 && !write_all(stream_, text)) write_error_ = errno;
 }
 

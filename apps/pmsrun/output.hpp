@@ -16,19 +16,21 @@ namespace pms {
 
 class Output {
  public:
-  // `marker` is a text to look out for.
+  // `marker` is a text to look out for, unless it is empty.
   Output(int stream, std::string marker);
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;
   ~Output() { finish(); }
 
-  // The end that a rank writes to. It can be a terminal if the stream is one.
-  Descriptor add_source(bool as_terminal);
+  // The end that a rank writes to. It can be a terminal if the stream is one. `tag` goes
+  // in front of each line.
+  Descriptor add_source(bool as_terminal, std::string tag = {});
   // Copies in a thread of its own, so that a slow reader never delays the ending of a job.
   void start();
   // Hangs up when every source has ended, or the stream has failed.
   int done_descriptor() const { return done_.read_end.get(); }
-  // Copies what has been written so far, and stops.
+  // Has it copy what has been written so far, and stop. finish() also waits for that.
+  void stop() { stop_.write_end.close(); }
   void finish();
 
   // These hold after finish(), or once it is done.
@@ -41,6 +43,8 @@ class Output {
 
   struct Source {
     Descriptor pipe;
+    std::string tag;
+    bool in_mid_line = false;
     std::string pending;
     Clock::time_point waiting_since;
   };

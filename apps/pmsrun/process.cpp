@@ -10,9 +10,9 @@
 
 #include <csignal>
 #include <cstring>
-#include <optional>
 
 #include "base/error.hpp"
+#include "base/surroundings.hpp"
 
 namespace pms {
 namespace {
@@ -21,8 +21,6 @@ constexpr int not_found_status = 127;
 constexpr int not_runnable_status = 126;
 
 constexpr std::size_t child_stack_bytes = 64 * 1024UL;
-
-std::optional<rlimit> original_file_limit;
 
 std::vector<char*> pointers_to(std::span<const std::string> words) {
   std::vector<char*> pointers;
@@ -44,7 +42,8 @@ void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
   for (int stream = 0; stream < std::ssize(setup.streams); ++stream)
     dup2(setup.streams[stream], stream);
   for (const int descriptor : setup.inherited) fcntl(descriptor, F_SETFD, 0);
-  if (original_file_limit) setrlimit(RLIMIT_NOFILE, &*original_file_limit);
+  const rlimit original = raise_file_limit();
+  setrlimit(RLIMIT_NOFILE, &original);
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
@@ -62,15 +61,18 @@ struct Launch {
   char* const* variables;
   pid_t launcher;
   int lifeline;
+  bool entered = false;
   int error = 0;
 };
 
 int run_child(void* argument) {
   Launch& launch = *static_cast<Launch*>(argument);
   become_rank(launch.setup, launch.launcher, launch.lifeline);
-  execvpe(launch.arguments[0], launch.arguments, launch.variables);
+  launch.entered = launch.setup.folder.empty() || chdir(launch.setup.folder.c_str()) == 0;
+  if (launch.entered) execvpe(launch.arguments[0], launch.arguments, launch.variables);
   // Like mpirun, look in the working folder too.
-  if (errno == ENOENT) execve(launch.arguments[0], launch.arguments, launch.variables);
+  if (launch.entered && errno == ENOENT)
+    execve(launch.arguments[0], launch.arguments, launch.variables);
   launch.error = errno;
   return not_found_status;
 }
@@ -82,6 +84,7 @@ StartFailure::StartFailure(const std::string& program, int error)
       status(error == ENOENT ? not_found_status : not_runnable_status) {}
 
 Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
+  raise_file_limit();
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     fail_with_errno("connect a rank");
@@ -103,6 +106,8 @@ Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
   if (id_ < 0) fail_with_errno("start a process");
   if (launch.error != 0) {
     waitpid(id_, nullptr, 0);
+    errno = launch.error;
+    if (!launch.entered) fail_with_errno("enter the folder " + setup.folder);
     throw StartFailure(setup.command.front(), launch.error);
   }
 }
@@ -116,14 +121,6 @@ void Process::signal(int number) const {
   if (!running_) return;
   if (getpgid(id_) != id_) kill(id_, number);
   kill(-id_, number);
-}
-
-void raise_file_limit() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  original_file_limit = limit;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 }  // namespace pms

@@ -28,6 +28,7 @@ class Process {
   struct Setup {
     std::span<const std::string> command;
     Environment environment;
+    std::string folder;  // Empty for the launcher's.
     std::array<int, 3> streams;
     std::vector<int> inherited;  // Further descriptors.
     Processors processors;
@@ -41,7 +42,6 @@ class Process {
 
   WorldRank rank() const { return rank_; }
   pid_t id() const { return id_; }
-  bool is_running() const { return running_; }
   void mark_reaped() { running_ = false; }
   // Reaches the whole group, while its leader has not been reaped and its number is still ours.
   void signal(int number) const;
@@ -54,8 +54,5 @@ class Process {
   bool running_ = true;
   Descriptor lifeline_;
 };
-
-// Allows as many open files as the system does. Ranks get the limit that the launcher started with.
-void raise_file_limit();
 
 }  // namespace pms

@@ -1,15 +1,13 @@
 #include "pmsrun/supervisor.hpp"
 
-#include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <csignal>
 #include <cstring>
 
 #include "base/error.hpp"
+#include "job/job.hpp"
 #include "pmsrun/input.hpp"
 
 namespace pms {
@@ -21,68 +19,40 @@ using namespace std::chrono_literals;
 // the reason. Then they are asked, and then killed.
 constexpr auto before_terminating = 250ms;
 constexpr auto before_killing = 1000ms;
-constexpr int tick_milliseconds = 50;
-constexpr int killed_by = 128;
-
-bool same_file(int first, int second) {
-  struct stat a {};
-  struct stat b {};
-  return fstat(first, &a) == 0 && fstat(second, &b) == 0 && a.st_dev == b.st_dev &&
-         a.st_ino == b.st_ino;
-}
+constexpr auto tick = 50ms;
+constexpr int timed_out = 124;
 
 }  // namespace
 
-Supervisor::Supervisor(const RankMap& map, std::span<const std::string> command,
-                       Environment environment)
-    : map_(map),
-      program_(command.front()),
-      files_(JobFiles::create(map.plan, map.places())),
-      roster_(files_.roster.get()) {
-  outputs_.emplace_back(STDOUT_FILENO, open_mpi_marker);
-  if (!same_file(STDOUT_FILENO, STDERR_FILENO))
-    outputs_.emplace_back(STDERR_FILENO, open_mpi_marker);
-
-  Process::Setup setup{command, std::move(environment)};
-  setup.inherited = {files_.roster.get(), files_.link.get()};
-  if (map.plan.crowded) setup.environment.favour_switching();
-  // One rank on its own is the right job under any MPI.
-  if (map.size() > 1) {
-    setup.lifeline_variable = mpich_tripwire;
-    for (const auto& [name, value] : open_mpi_tripwires) setup.environment.set(name, value);
-  }
-  for (const WorldRank rank : map.starting_order()) start_rank(rank, setup);
-
-  watched_.push_back({signals_.descriptor(), POLLIN, 0});
-  for (Output& output : outputs_) {
-    output.start();
-    watched_.push_back({output.done_descriptor(), POLLIN, 0});
-  }
-  for (const Process& process : ranks_) watched_.push_back({process.lifeline(), POLLIN, 0});
+bool has_one_stream() {
+  struct stat out {};
+  struct stat error {};
+  return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &error) == 0 &&
+         out.st_dev == error.st_dev && out.st_ino == error.st_ino;
 }
 
-void Supervisor::start_rank(WorldRank rank, Process::Setup setup) {
-  const bool first = index(rank) == 0;
-  const Descriptor input = first ? input_for_rank_0() : empty_input();
-  std::vector<Descriptor> sinks;
-  for (Output& output : outputs_) sinks.push_back(output.add_source(first));
-  setup.streams = {input.get(), sinks.front().get(), sinks.back().get()};
-  setup.processors = map_.processors(rank);
-
-  setup.environment.set(JobFiles::variable, files_.ticket(rank));
-  // Wrapper scripts that were written for Open MPI read its names.
-  for (const std::string prefix : {"PMS_", "OMPI_COMM_WORLD_", "OMPI_COMM_WORLD_LOCAL_"}) {
-    setup.environment.set(prefix + "RANK", std::to_string(index(rank)));
-    setup.environment.set(prefix + "SIZE", std::to_string(map_.size()));
-  }
-  ranks_.emplace_back(rank, std::move(setup));
-  ++running_;
+std::deque<Output> Supervisor::open_outputs(const Order& order) {
+  std::deque<Output> outputs;
+  outputs.emplace_back(STDOUT_FILENO, open_mpi_marker);
+  if (!order.style.one_stream) outputs.emplace_back(STDERR_FILENO, open_mpi_marker);
+  return outputs;
 }
+
+Supervisor::Supervisor(const Order& order, Crew& crew, std::optional<double> timeout)
+    : order_(order),
+      crew_(crew),
+      timeout_(timeout),
+      outputs_(open_outputs(order)),
+      judge_(order, outputs_.front()) {}
 
 int Supervisor::run() {
+  crew_.start(outputs_, input_for_rank_0());
+  for (Output& output : outputs_) {
+    output.start();
+    busy_outputs_.push_back(&output);
+  }
   while (!is_over()) {
     await_event();
-    check_roster();
     escalate();
   }
   return conclude();
@@ -90,143 +60,80 @@ int Supervisor::run() {
 
 // A job that went well also waits for whatever its ranks left writing to their output.
 bool Supervisor::is_over() const {
-  const auto outputs = std::span(watched_).subspan(1, outputs_.size());
-  return running_ == 0 && (ending_since_ || forwarded_signal_ != 0 ||
-                           std::ranges::all_of(outputs, [](pollfd done) { return done.fd < 0; }));
+  return !crew_.is_running() &&
+         (judge_.failing_since() || judge_.excused() != 0 || busy_outputs_.empty());
 }
 
 void Supervisor::await_event() {
-  const bool timed = ending_since_ || left_without_joining_;
-  if (poll(watched_.data(), watched_.size(), timed ? tick_milliseconds : -1) <= 0) return;
-  for (std::size_t number = 1; number < watched_.size(); ++number) {
-    if (watched_[number].revents == 0) continue;
-    if (number <= outputs_.size()) {
-      watched_[number].fd = -1;
-      on_output_done(outputs_[number - 1]);
-    } else {
-      on_lifeline(watched_[number]);
-    }
-  }
+  Poll poll;
+  poll.add(signals_.descriptor());
+  for (const Output* output : busy_outputs_) poll.add(output->done_descriptor());
+  crew_.watch(poll);
+  if (judge_.failing_since() || timeout_) poll.wake_within(tick);
+  poll.wait();
+  std::erase_if(busy_outputs_, [&](const Output* output) {
+    if (poll.is_ready(output->done_descriptor())) check(*output);
+    return poll.is_ready(output->done_descriptor());
+  });
   while (const auto number = signals_.next()) on_signal(*number);
+  crew_.advance(poll, judge_);
 }
 
 void Supervisor::on_signal(int number) {
-  if (number == SIGCHLD) {
-    int wait_status = 0;
-    for (pid_t id = 0; (id = waitpid(-1, &wait_status, WNOHANG)) > 0;) {
-      const auto process = std::ranges::find(ranks_, id, &Process::id);
-      if (process == ranks_.end()) continue;
-      process->mark_reaped();
-      --running_;
-      on_exit(process->rank(), wait_status);
-    }
-  } else if (number == SIGTSTP) {
-    signal_all(SIGSTOP);
+  if (number == SIGTSTP) {
+    crew_.suspend();
     raise(SIGSTOP);
-    signal_all(SIGCONT);
-  } else if (number == SIGINT && forwarded_signal_ == SIGINT) {
-    end_job({killed_by + SIGINT});
-    signal_all(SIGKILL);
-  } else {
-    if (number != SIGUSR1 && number != SIGUSR2) forwarded_signal_ = number;
-    signal_all(number);
+    crew_.signal(SIGCONT);
+  } else if (number == SIGINT && judge_.excused() == SIGINT) {
+    judge_.on_failure(killed_by + SIGINT, "");
+    crew_.signal(harshest_signal_ = SIGKILL);
+  } else if (number != SIGCHLD) {
+    if (number != SIGUSR1 && number != SIGUSR2) judge_.excuse(number);
+    crew_.signal(number);
   }
 }
 
-void Supervisor::on_exit(WorldRank rank, int wait_status) {
-  const std::string name = map_.name(rank);
-  if (WIFSIGNALED(wait_status)) {
-    const int number = WTERMSIG(wait_status);
-    // Neither the user's own Ctrl-C nor the end of `| head` is news.
-    const bool expected = number == forwarded_signal_ ||
-                          (number == SIGPIPE && outputs_.front().write_error() == EPIPE);
-    return end_job({killed_by + number, expected ? ""
-                                                 : formatted("{} was killed by signal {} ({})",
-                                                             name, number, strsignal(number))});
-  }
-  const int status = WEXITSTATUS(wait_status);
-  const Stage stage = roster_[rank].stage;
-  const std::string exited = formatted("{} exited with status {}", name, status);
-  if (stage == Stage::aborted) {
-    end_job({roster_[rank].abort_status, name + " aborted the job"});
-  } else if (stage == Stage::initialized) {
-    end_job({std::max(status, 1), exited + " without calling MPI_Finalize"});
-  } else if (status != 0 && stage == Stage::finalized) {
-    note({status, exited});
-  } else if (status != 0) {
-    end_job({status, exited});
-  } else if (stage == Stage::started) {
-    left_without_joining_ = rank;
-  }
-}
-
-// Only MPICH and its descendants ever write to a lifeline, which they take for their own launcher.
-void Supervisor::on_lifeline(pollfd& lifeline) {
-  char first = 0;
-  if (recv(std::exchange(lifeline.fd, -1), &first, 1, MSG_DONTWAIT) <= 0) return;
-  end_job({1, formatted("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
-                        "stand in for; compile it again with pmscc or pmscxx",
-                        program_)});
-}
-
-void Supervisor::on_output_done(const Output& output) {
+void Supervisor::check(const Output& output) {
   if (const int error = output.write_error(); error != 0 && error != EPIPE) {
-    end_job({1, formatted("cannot write the job's output: {}", std::strerror(error))});
-  }
-}
-
-// Programs that never use MPI may come and go as they like.
-void Supervisor::check_roster() {
-  for (int rank = 0; left_without_joining_ && !ending_since_ && rank < map_.size(); ++rank) {
-    if (roster_[WorldRank{rank}].stage == Stage::started) continue;
-    end_job({1, formatted("{} exited without calling MPI_Init, but rank {} did call it",
-                          map_.name(*left_without_joining_), rank)});
+    judge_.on_failure(1, formatted("cannot write the job's output: {}", std::strerror(error)));
   }
 }
 
 void Supervisor::escalate() {
-  if (!ending_since_) return;
-  const auto waited = Clock::now() - *ending_since_;
-  if (waited > before_killing) return signal_all(SIGKILL);
-  if (waited > before_terminating && !std::exchange(terminated_, true)) signal_all(SIGTERM);
+  if (timeout_ && std::chrono::duration<double>(Clock::now() - start_).count() > *timeout_) {
+    judge_.on_failure(timed_out, formatted("the job has reached its time-out of {} s", *timeout_));
+  }
+  if (!judge_.failing_since() || harshest_signal_ == SIGKILL) return;
+  const auto waited = Clock::now() - *judge_.failing_since();
+  const int due = waited > before_killing ? SIGKILL : waited > before_terminating ? SIGTERM : 0;
+  if (std::exchange(harshest_signal_, due) != due) crew_.signal(due);
 }
 
-void Supervisor::signal_all(int number) const {
-  for (const Process& process : ranks_) process.signal(number);
-}
-
-void Supervisor::note(Verdict verdict) {
-  if (!verdict_) verdict_ = std::move(verdict);
-}
-
-void Supervisor::end_job(Verdict verdict) {
-  note(std::move(verdict));
-  if (!ending_since_) ending_since_ = Clock::now();
+void Supervisor::announce() {
+  const std::string message = judge_.take_message();
+  if (message.empty()) return;
+  write_all(STDERR_FILENO,
+            formatted("{}pmsrun: {}\n", outputs_.back().in_mid_line() ? "\n" : "", message));
 }
 
 int Supervisor::conclude() {
-  ranks_.clear();
-  // Nothing is left to clean up, and a reader that has stopped must not make the launcher deaf.
+  // The ranks end with the launcher anyway, and a reader that has stopped must not make it deaf.
   Signals::release();
-  errors().finish();
-  if (errors().saw_marker()) {
-    verdict_ = {1, formatted("'{}' loads Open MPI's own library, by an RPATH or a full path; link "
-                             "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {}",
-                             program_, program_)};
+  crew_.finish(judge_);
+  outputs_.back().finish();
+  if (outputs_.back().saw_marker() && !order_.style.copies) {
+    judge_.overrule(
+        1, formatted("'{0}' loads Open MPI's own library, by an RPATH or a full path; link "
+                     "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {0}",
+                     order_.programs.front().command.front()));
   }
-  const auto announce = [this] {
-    if (!verdict_ || verdict_->message.empty()) return;
-    const std::string message = std::exchange(verdict_->message, "");
-    write_all(STDERR_FILENO,
-              formatted("{}pmsrun: {}\n", errors().in_mid_line() ? "\n" : "", message));
-  };
   announce();
   for (Output& output : outputs_) {
     output.finish();
-    on_output_done(output);
+    check(output);
   }
   announce();
-  return verdict_ ? verdict_->status : 0;
+  return judge_.status();
 }
 
 }  // namespace pms

@@ -1,7 +1,6 @@
 #include "libpms/device_card.hpp"
 
 #include <fcntl.h>
-#include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -34,9 +33,7 @@ std::string DeviceCard::path(int card, Direction direction) {
   return formatted("/dev/pms{}", card * PMS_CABLES + index(direction));
 }
 
-DeviceCard::DeviceCard(const Job& job)
-    : Card(job), interruptions_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
-  if (!interruptions_) fail_with_errno("create an event descriptor");
+DeviceCard::DeviceCard(const Job& job) : Card(job) {
   pms_setup setup{.job = job.plan().key};
   for (const Direction direction : directions) {
     devices_[index(direction)] = open_device(path(job.card(), direction));
@@ -68,7 +65,7 @@ DeviceCard::Watched DeviceCard::watch(CardEvents wanted) const {
     watched[index(direction)] = {devices_[index(direction)].get(), static_cast<short>(events), 0};
   }
   if ((wanted & write_buffer_empty) != 0) watched.front().events |= POLLOUT;
-  watched.back() = {interruptions_.get(), POLLIN, 0};
+  watched.back() = {interruptions_.descriptor(), POLLIN, 0};
   return watched;
 }
 
@@ -89,11 +86,10 @@ void DeviceCard::wait(CardEvents wanted, Timeout timeout) {
   const auto milliseconds =
       timeout ? std::chrono::ceil<std::chrono::milliseconds>(*timeout).count() : -1;
   poll(watched.data(), watched.size(), static_cast<int>(milliseconds));
-  eventfd_t count = 0;
-  if (watched.back().revents != 0) eventfd_read(interruptions_.get(), &count);
+  if (watched.back().revents != 0) interruptions_.clear();
 }
 
-void DeviceCard::interrupt() { eventfd_write(interruptions_.get(), 1); }
+void DeviceCard::interrupt() { interruptions_.give(); }
 
 Card::CableState DeviceCard::cable_state(Direction direction) const {
   pms_cable_state state{};

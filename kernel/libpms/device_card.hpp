@@ -3,6 +3,7 @@
 
 #include <poll.h>
 
+#include "base/thread.hpp"
 #include "libpms/card.hpp"
 
 namespace pms {
@@ -26,7 +27,7 @@ class DeviceCard final : public Card {
   Watched watch(CardEvents wanted) const;
 
   std::array<Descriptor, directions.size()> devices_;
-  Descriptor interruptions_;
+  Nudge interruptions_;
 };
 
 }  // namespace pms

@@ -66,12 +66,13 @@ int* predefined_value(int key) {
   static int who_has_io = MPI_ANY_SOURCE;
   static int zero = 0;
   static int universe = running->job.size();
+  static int program = running->job.program();
   switch (key) {
     case MPI_TAG_UB: return &largest_tag;
     case MPI_HOST: return &host;
     case MPI_IO: return &who_has_io;
-    case MPI_WTIME_IS_GLOBAL:
-    case MPI_APPNUM: return &zero;
+    case MPI_WTIME_IS_GLOBAL: return &zero;
+    case MPI_APPNUM: return &program;
     case MPI_LASTUSEDCODE: return &last_used_code;
     case MPI_UNIVERSE_SIZE: return &universe;
     default: return nullptr;

@@ -94,7 +94,8 @@ int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Co
     if (kind != MPI_COMM_TYPE_SHARED && kind != MPI_UNDEFINED) {
       fail(ErrorClass::argument, "{} is neither MPI_COMM_TYPE_SHARED nor MPI_UNDEFINED", kind);
     }
-    const int machine = running->link->boards() != nullptr ? 0 : index(running->job.node());
+    const Job& job = running->job;
+    const int machine = job.plan().has_cards() ? index(job.node()) : job.host_of(job.rank());
     split_by(comm, kind == MPI_UNDEFINED ? kind : machine, key, out(created));
   });
 }

@@ -55,6 +55,7 @@ int PMPI_Finalize() {
   return enter([] {
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
     std::fflush(nullptr);
+    running->messenger.wait_until([] { return running->link->is_settled(); });
     barrier(team_of(MPI_COMM_WORLD));
     running->link->leave();
     running->job.report(Stage::finalized);
@@ -106,9 +107,8 @@ int PMPI_Get_library_version(char* text, int* length) {
 int PMPI_Get_processor_name(char* text, int* length) {
   return enter([&] {
     const Job& job = running->job;
-    const bool has_card = job.plan().link != LinkKind::shm;
-    out(length) = copy_text(has_card ? job.mesh().name(job.node()) : host_name(), text,
-                            MPI_MAX_PROCESSOR_NAME);
+    out(length) = copy_text(job.plan().has_cards() ? job.mesh().name(job.node()) : host_name(),
+                            text, MPI_MAX_PROCESSOR_NAME);
   });
 }
 

@@ -12,7 +12,9 @@
 namespace pms {
 
 void Descriptor::close() {
+  const int reason = errno;
   if (number_ >= 0) ::close(release());
+  errno = reason;
 }
 
 Pipe Pipe::open() {

@@ -28,4 +28,15 @@ std::optional<std::uint32_t> number_in_environment(const char* variable) {
   return number;
 }
 
+rlimit raise_file_limit() {
+  static const rlimit original = [] {
+    rlimit limit{};
+    getrlimit(RLIMIT_NOFILE, &limit);
+    const rlimit raised{limit.rlim_max, limit.rlim_max};
+    setrlimit(RLIMIT_NOFILE, &raised);
+    return limit;
+  }();
+  return original;
+}
+
 }  // namespace pms

@@ -1,6 +1,8 @@
 // What a process reads from its host and its environment.
 #pragma once
 
+#include <sys/resource.h>
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -10,5 +12,8 @@ namespace pms {
 std::string host_name();
 // Empty if the variable is not set. Throws if it holds anything but a number.
 std::optional<std::uint32_t> number_in_environment(const char* variable);
+
+// Allows as many open files as the system does, and returns the limit from before the first call.
+rlimit raise_file_limit();
 
 }  // namespace pms

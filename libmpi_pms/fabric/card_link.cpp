@@ -1,36 +1,10 @@
 #include "fabric/card_link.hpp"
 
 #include <algorithm>
-#include <csignal>
 
-#include "base/error.hpp"
+#include "base/thread.hpp"
 
 namespace pms {
-namespace {
-
-// A thread inherits its signal mask, and the program's signals are not for the relay.
-template <class Body>
-std::thread thread_without_signals(Body body) {
-  sigset_t all;
-  sigset_t before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  std::thread thread(body);
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
-  return thread;
-}
-
-// Frames of other ranks pass through this node, so no error handler could repair a failed cable.
-template <class Body>
-void ending_the_job_on_failure(const Job& job, Body body) {
-  try {
-    body();
-  } catch (const std::exception& error) {
-    job.abort(error.what(), 1);
-  }
-}
-
-}  // namespace
 
 CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
     : job_(job),
@@ -42,7 +16,7 @@ CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
   for (int rank = 0; rank < job.size(); ++rank) {
     rank_on_node_[index(job.node_of(WorldRank{rank}))] = WorldRank{rank};
   }
-  relay_ = thread_without_signals([this] { ending_the_job_on_failure(job_, [this] { relay(); }); });
+  relay_ = thread_without_signals([this] { job_.ending_on_failure([this] { relay(); }); });
 }
 
 CardLink::~CardLink() { stop_relay(); }
@@ -60,7 +34,7 @@ void CardLink::stop_relay() {
 void CardLink::leave() {
   stop_relay();
   router_.leave();
-  ending_the_job_on_failure(job_, [this] {
+  job_.ending_on_failure([this] {
     for (serve_card(); !router_.has_left(); serve_card()) card_->wait(awaited_events(), {});
     while ((card_->events() & write_buffer_empty) == 0) card_->wait(write_buffer_empty, {});
   });
@@ -101,7 +75,7 @@ void CardLink::serve_card() {
 
 // The rank serves the card while it is here anyway, and leaves to the relay what has to wait.
 void CardLink::serve_card_for_rank() {
-  ending_the_job_on_failure(job_, [this] { serve_card(); });
+  job_.ending_on_failure([this] { serve_card(); });
   if (router_.next_departure() && (relay_awaits_ & write_buffer_empty) == 0) {
     relay_awaits_ |= write_buffer_empty;
     card_->interrupt();

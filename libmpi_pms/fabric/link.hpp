@@ -69,6 +69,8 @@ class Link {
   }
   virtual Waiting waiting() const = 0;
 
+  // False while a frame still needs its destination to be running in order to leave this rank.
+  virtual bool is_settled() { return true; }
   // Once this rank needs no more frames: returns when no other rank needs it to forward any.
   virtual void leave() {}
 

@@ -45,7 +45,7 @@ bool intact(const Frame& frame) {
 }
 
 class EveryLink : public testing::TestWithParam<LinkKind> {};
-INSTANTIATE_TEST_SUITE_P(, EveryLink, testing::Values(LinkKind::shm, LinkKind::emu));
+INSTANTIATE_TEST_SUITE_P(, EveryLink, testing::Values(LinkKind::shm, LinkKind::emu, LinkKind::tcp));
 
 void flood_everyone(Machine& machine, int rank, std::uint64_t frames) {
   constexpr std::array<std::size_t, 7> sizes{0, 1, 24, 25, 300, 5001, 70000};

@@ -24,6 +24,10 @@ class ShmLink final : public Link {
   Waiting waiting() const override { return waiting_; }
   BoardShelf* boards() override { return &boards_; }
 
+  Doorbell& doorbell() override { return bells_[index(rank_)].doorbell; }
+  bool has_news() override { return counters_[index(rank_)].claimed != position_; }
+  Timeout room_retry() const override { return std::chrono::milliseconds(1); }
+
  private:
   static constexpr std::size_t inbox_lines = 512;
   static constexpr std::size_t block_bytes = 32 * 1024UL;
@@ -34,8 +38,8 @@ class ShmLink final : public Link {
   using Position = std::uint64_t;
 
   struct alignas(cache_line) Line {
-    std::atomic<std::uint32_t>
-        stamp;  // Written last; says that the frame at this position is whole.
+    // Written last; says that the frame at this position is whole.
+    std::atomic<std::uint32_t> stamp;
     WorldRank source;
     std::uint16_t lines;
     std::uint16_t payload_bytes;
@@ -76,10 +80,6 @@ class ShmLink final : public Link {
   Lease loan_of(const Line& line) const;
   int find_block(std::size_t bytes);
   bool claim_lines(WorldRank to, std::size_t payload_lines);
-
-  Doorbell& doorbell() override { return bells_[index(rank_)].doorbell; }
-  bool has_news() override { return counters_[index(rank_)].claimed != position_; }
-  Timeout room_retry() const override { return std::chrono::milliseconds(1); }
 
   WorldRank rank_;
   Waiting waiting_;

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <charconv>
@@ -11,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/surroundings.hpp"
+#include "job/pmix.hpp"
 
 namespace pms {
 namespace {
@@ -43,12 +45,17 @@ class TicketReader {
   Descriptor next_file(pid_t launcher) {
     const int number = next<int>();
     const auto inode = next<ino_t>();
+    if (number < 0) return {};
     if (inode_of(number) == inode) {
       fcntl(number, F_SETFD, FD_CLOEXEC);
       return Descriptor(number);
     }
     const std::string path = formatted("/proc/{}/fd/{}", launcher, number);
     Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
+    if (!file) {  // A socket cannot be opened by name.
+      const Descriptor process(static_cast<int>(syscall(SYS_pidfd_open, launcher, 0)));
+      file = Descriptor(static_cast<int>(syscall(SYS_pidfd_getfd, process.get(), number, 0)));
+    }
     if (inode_of(file.get()) != inode) {
       fail(ErrorClass::other, "the job of pmsrun (process {}) has ended or is out of reach",
            launcher);
@@ -69,9 +76,10 @@ JobFiles JobFiles::create(const JobPlan& plan, std::span<const Place> places) {
   return files;
 }
 
-std::string JobFiles::ticket(WorldRank rank) const {
-  return formatted("{}:{}:{}:{}:{}:{}", index(rank), getpid(), roster.get(), inode_of(roster.get()),
-                   link.get(), inode_of(link.get()));
+std::string JobFiles::ticket(WorldRank rank, int its_listener) const {
+  return formatted("{}:{}:{}:{}:{}:{}:{}:{}", index(rank), getpid(), roster.get(),
+                   inode_of(roster.get()), link.get(), inode_of(link.get()), its_listener,
+                   inode_of(its_listener));
 }
 
 Job Job::by_host_name(const Mesh& mesh) {
@@ -101,16 +109,25 @@ Job Job::join() {
   if (const char* shape = std::getenv(mesh_variable); ticket == nullptr && shape != nullptr) {
     return by_host_name(Mesh::parse(shape));
   }
+  if (ticket == nullptr && Pmix::is_present()) {
+    auto pmix = std::make_shared<Pmix>();
+    Job job(pmix->gather_files(), pmix->rank());
+    job.pmix_ = std::move(pmix);
+    return job;
+  }
   if (ticket == nullptr) return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
 
   TicketReader reader(ticket);
   const WorldRank rank{reader.next<int>()};
   const auto launcher = reader.next<pid_t>();
-  JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
-  for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire}) unsetenv(name);
+  JobFiles files{reader.next_file(launcher), reader.next_file(launcher),
+                 reader.next_file(launcher)};
+  for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire, "PMIX_NAMESPACE"}) {
+    unsetenv(name);
+  }
   for (const auto& [name, value] : open_mpi_tripwires) unsetenv(name);
   Job job(std::move(files), rank);
-  job.has_launcher_ = true;
+  job.has_pmsrun_ = true;
   return job;
 }
 
@@ -125,18 +142,31 @@ Job::Job(JobFiles files, WorldRank rank)
   }
 }
 
-std::string Job::name() const { return rank_name(rank_, mesh(), node()); }
+std::vector<Endpoint> Job::ways_to(WorldRank rank) const {
+  const Place& place = roster_[rank].place;
+  if (plan().loopback_relay != 0 && mesh().hops(node(), place.node) > 1) {
+    return {{Address::loopback(), plan().loopback_relay}};
+  }
+  std::vector<Endpoint> ways;
+  for (const Address address : place.addresses) {
+    if (address != Address::any()) ways.push_back({address, place.port});
+  }
+  return ways;
+}
 
 void Job::abort(std::string_view cause, int status) const {
   std::fflush(nullptr);
   write_all(STDERR_FILENO, formatted("{}: {}\n", name(), cause));
   roster_[rank_].abort_status = static_cast<std::uint8_t>(status);
   report(Stage::aborted);
+  if (pmix_) pmix_->abort(status);
   _exit(status);
 }
 
-std::string rank_name(WorldRank rank, const Mesh& mesh, Node node) {
-  return formatted("rank {} ({})", index(rank), mesh.name(node));
+std::string rank_name(WorldRank rank, const Mesh& mesh, const Place& place) {
+  const bool named = place.host_name.front() != 0;
+  return formatted("rank {} ({})", index(rank),
+                   named ? place.host_name.data() : mesh.name(place.node));
 }
 
 }  // namespace pms

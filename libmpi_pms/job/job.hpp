@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,10 +18,11 @@ struct JobFiles {
 
   static JobFiles create(const JobPlan& plan, std::span<const Place> places);
   // The value of `variable` with which a child of this process joins as `rank`.
-  std::string ticket(WorldRank rank) const;
+  std::string ticket(WorldRank rank, int its_listener) const;
 
   Descriptor roster;
-  Descriptor link;  // Empty at first; the link lays it out.
+  Descriptor link;      // Empty at first; the link lays it out.
+  Descriptor listener;  // A rank's own, on the tcp link.
 };
 
 // Set by the launcher so that an MPI we cannot stand in for gives itself away. A rank that joins
@@ -32,17 +34,23 @@ inline constexpr const char* open_mpi_marker = "not_started_by_open_mpi_but_by_p
 inline constexpr std::array open_mpi_tripwires{std::pair{"OMPI_MCA_pml", open_mpi_marker},
                                                std::pair{"OMPI_MCA_ess_singleton_isolated", "1"}};
 
+// "rank 5 (s011)": with its host, or on one host with its node.
+std::string rank_name(WorldRank rank, const Mesh& mesh, const Place& place);
+
+class Pmix;
+
 class Job {
  public:
-  // Joins the job that pmsrun started this process in. Without pmsrun, PMS_MESH in the environment
-  // makes it the node that its host name says, on the host's card; otherwise it is a job of one
-  // rank. Programs that this process starts afterwards are not part of the job.
+  // Joins the job that pmsrun or a PMIx server started this process in. Without them, PMS_MESH in
+  // the environment makes it the node that its host name says, on the host's card; otherwise it is
+  // a job of one rank. Programs that this process starts afterwards are not part of the job.
   static Job join();
   // The same, but on the paper's mesh rather than alone.
   static Job join_with_cards();
   Job(JobFiles files, WorldRank rank);
 
-  bool has_launcher() const { return has_launcher_; }
+  bool has_pmsrun() const { return has_pmsrun_; }
+  bool has_launcher() const { return has_pmsrun_ || pmix_; }
   WorldRank rank() const { return rank_; }
   int size() const { return mesh().size(); }
   const JobPlan& plan() const { return roster_.plan(); }
@@ -52,12 +60,25 @@ class Job {
   Node node() const { return node_of(rank_); }
   int card() const { return roster_[rank_].place.card; }
   int link_file() const { return files_.link.get(); }
-  // "rank 5 (s011)"
-  std::string name() const;
+  int host_of(WorldRank rank) const { return roster_[rank].place.host; }
+  int program() const { return roster_[rank_].place.program; }
+  int listener() const { return files_.listener.get(); }
+  std::vector<Endpoint> ways_to(WorldRank rank) const;
+  std::string name(WorldRank rank) const { return rank_name(rank, mesh(), roster_[rank].place); }
+  std::string name() const { return name(rank_); }
 
   void report(Stage stage) const { roster_[rank_].stage = stage; }
   // Prints this rank's name and `cause`, and ends the process. The launcher then ends the job.
   [[noreturn]] void abort(std::string_view cause, int status) const;
+  // For work on a link, whose failure no error handler could repair.
+  template <class Body>
+  void ending_on_failure(Body body) const {
+    try {
+      body();
+    } catch (const std::exception& error) {
+      abort(error.what(), 1);
+    }
+  }
 
  private:
   static Job by_host_name(const Mesh& mesh);
@@ -65,9 +86,8 @@ class Job {
   JobFiles files_;
   Roster roster_;
   WorldRank rank_;
-  bool has_launcher_ = false;
+  bool has_pmsrun_ = false;
+  std::shared_ptr<Pmix> pmix_;
 };
-
-std::string rank_name(WorldRank rank, const Mesh& mesh, Node node);
 
 }  // namespace pms

@@ -8,6 +8,7 @@
 
 #include "base/shared_memory.hpp"
 #include "mesh/mesh.hpp"
+#include "net/handshake.hpp"
 
 namespace pms {
 
@@ -15,14 +16,19 @@ namespace pms {
 enum class WorldRank : std::int32_t {};
 constexpr int index(WorldRank rank) { return static_cast<int>(rank); }
 
-enum class LinkKind : std::uint32_t { shm, emu, pms };
-inline constexpr std::array link_names{"shm", "emu", "pms"};
+enum class LinkKind : std::uint32_t { shm, emu, pms, tcp };
+inline constexpr std::array link_names{"shm", "emu", "pms", "tcp"};
 
 struct JobPlan {
+  bool has_cards() const { return link == LinkKind::emu || link == LinkKind::pms; }
+
   Mesh mesh{{1, 1, 1}};
   LinkKind link = LinkKind::shm;
   bool crowded = false;   // Ranks outnumber the cores that they may use.
   std::uint32_t key = 0;  // Cards take packets only from nodes with the same one.
+  Secret secret;          // For connections.
+  // With tcp on one host: where a rank calls for any rank that is not its neighbour.
+  std::uint32_t loopback_relay = 0;
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -31,9 +37,17 @@ enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
 struct Place {
   static constexpr int no_one_core = -1;
 
+  void set_host_name(std::string_view name) { name.copy(host_name.data(), host_name.size() - 1); }
+
   Node node{};
   int core = no_one_core;  // If it is bound to a single processor.
   int card = 0;            // Among those of its host.
+  int host = 0;            // On the tcp link, ranks with the same number share memory.
+  int program = 0;
+  std::array<char, 64> host_name{};  // Empty if the job has one host.
+  // Where a rank on the reader's host calls this one. Unused addresses are zero.
+  std::array<Address, 8> addresses{};
+  std::uint32_t port = 0;
 };
 
 class Roster {

@@ -7,6 +7,21 @@
 #include "mesh/grid.hpp"
 
 namespace pms {
+namespace {
+
+void append_in_halves(const Mesh& mesh, Mesh::Coordinates corner, Mesh::Coordinates extents,
+                      std::vector<Node>& order) {
+  const auto axis = std::ranges::max_element(extents) - extents.begin();
+  const int length = extents[axis];
+  if (length == 1) return order.push_back(mesh.node(corner));
+  extents[axis] = length / 2;
+  append_in_halves(mesh, corner, extents, order);
+  corner[axis] += length / 2;
+  extents[axis] = length - length / 2;
+  append_in_halves(mesh, corner, extents, order);
+}
+
+}  // namespace
 
 Mesh Mesh::for_nodes(int nodes) {
   if (nodes == 64) return Mesh({2, 4, 8});
@@ -64,6 +79,12 @@ Node Mesh::neighbour(Node node, Direction direction) const {
   position[axis] += is_forward(direction) ? 1 : extents_[axis] - 1;
   position[axis] %= extents_[axis];
   return this->node(position);
+}
+
+std::vector<Node> Mesh::compact_order() const {
+  std::vector<Node> order;
+  append_in_halves(*this, {}, extents_, order);
+  return order;
 }
 
 int Mesh::hops(const Coordinates& from, const Coordinates& to) const {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pms {
 
@@ -51,6 +52,10 @@ class Mesh {
   std::optional<Node> node_named(std::string_view host) const;
   Parity parity(Node node) const;
   Node neighbour(Node node, Direction direction) const;
+
+  // All nodes, such that any run of them is a compact block: the mesh is halved across its longest
+  // axis, again and again.
+  std::vector<Node> compact_order() const;
 
   int hops(Node from, Node to) const { return hops(coordinates(from), coordinates(to)); }
   int hops(const Coordinates& from, const Coordinates& to) const;

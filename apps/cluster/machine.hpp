@@ -1,0 +1,61 @@
+// The hosts that a job may use, and the cables between them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+#include "net/socket.hpp"
+
+namespace pms {
+
+inline constexpr int most_slots = 16384;
+
+struct Host {
+  // Throws unless the name can be given to ssh and can name a folder.
+  static Host named(std::string_view login);
+  // What the launch agent is given: "user@address", or less.
+  std::string login(const std::string& at) const { return user.empty() ? at : user + "@" + at; }
+
+  std::string name;
+  std::string user;
+  std::string address;  // On the management network. It is the name unless the user says otherwise.
+  int slots = 1;
+  int max_slots = most_slots;
+};
+
+struct Cable {
+  std::array<int, 2> hosts{};
+  std::array<Address, 2> addresses{};
+};
+
+struct Machine {
+  std::optional<int> find(std::string_view name) const;
+  // A host that is listed again gets more slots.
+  void add(const Host& host);
+  // Hosts named sXYZ take their places, if they fill a mesh.
+  void arrange_by_names();
+
+  // The hosts of one block of the mesh. Blocks are numbered like the nodes of a mesh of blocks.
+  std::vector<int> part(const Mesh& shape, int number) const;
+
+  std::vector<Host> hosts;  // In the order of the mesh's nodes, if there is one.
+  std::optional<Mesh> mesh;
+  // If so, data uses `cables` alone. Otherwise every host may reach every other.
+  bool is_cabled = false;
+  bool has_management = true;
+  std::vector<Cable> cables;
+};
+
+// In Open MPI's or MPICH's spelling. Errors start with `name` and the line.
+Machine parse_hostfile(std::string_view text, const std::string& name);
+// "a,b:4"
+Machine parse_host_list(std::string_view text);
+// Empty outside a Slurm allocation.
+std::optional<Machine> slurm_allocation();
+
+Machine parse_machine_file(std::string_view text, const std::string& name);
+std::string machine_file_text(const Machine& machine);
+
+}  // namespace pms

@@ -1,0 +1,16 @@
+// Text files as people save them.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace pms {
+
+// As UTF-8 with plain spaces and newlines, from UTF-8, UTF-16 or UTF-32 with any line ends. Errors
+// start with `name`.
+std::string decode_text(std::string_view bytes, const std::string& name);
+std::string read_text_file(const std::string& path);
+
+std::string lowercase(std::string_view text);
+
+}  // namespace pms

@@ -1,0 +1,23 @@
+// Turns the options into an order: which hosts, how many ranks on each, and where in the mesh.
+#pragma once
+
+#include "cluster/parcel.hpp"
+#include "pmsrun/options.hpp"
+
+namespace pms {
+
+struct Allotment {
+  explicit Allotment(const Options& options);
+
+  // Otherwise the launcher starts the ranks itself.
+  bool needs_daemons = false;
+  Machine machine;
+  std::vector<int> hosts;  // Those that run ranks or forward for them.
+  Order order;
+  std::vector<Item> staged;
+};
+
+// The order that runs one launcher for each of --copies.
+Order order_for_copies(const Options& options, const std::vector<std::string>& arguments);
+
+}  // namespace pms

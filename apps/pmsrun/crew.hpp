@@ -1,0 +1,46 @@
+// The ranks of a job as the supervisor sees them, whether they run on this host or on others.
+#pragma once
+
+#include <deque>
+
+#include "base/poll.hpp"
+#include "job/roster.hpp"
+#include "pmsrun/output.hpp"
+
+namespace pms {
+
+struct RankEnd {
+  WorldRank rank{};
+  int wait_status = 0;
+  Stage stage = Stage::started;
+  int abort_status = 0;
+};
+
+// Is told what happens to them.
+class Witness {
+ public:
+  virtual ~Witness() = default;
+  virtual void on_end(const RankEnd& end) = 0;
+  // At least once, if any rank has called MPI_Init.
+  virtual void on_join(WorldRank rank) = 0;
+  // Something that ends the job.
+  virtual void on_failure(int status, const std::string& message) = 0;
+};
+
+class Crew {
+ public:
+  virtual ~Crew() = default;
+
+  // There is one output if standard output and error are the same file.
+  virtual void start(std::deque<Output>& outputs, Descriptor input) = 0;
+  virtual void watch(Poll& poll) = 0;
+  virtual void advance(const Poll& poll, Witness& witness) = 0;
+  virtual bool is_running() const = 0;
+  virtual void signal(int number) = 0;
+  // Before the launcher stops itself.
+  virtual void suspend() = 0;
+  // Ends what is left of the ranks, and lets their last output reach the outputs.
+  virtual void finish(Witness& witness) = 0;
+};
+
+}  // namespace pms

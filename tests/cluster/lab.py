@@ -1,0 +1,197 @@
+"""Hosts for tests: each has its own network, processes, host name and sshd, and forwards no IP.
+
+All of it hangs on processes that end with the lab, so nothing is left even if a test is killed.
+"""
+import contextlib
+import itertools
+import os
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import eventually, output, run, started
+
+SSHD_CONFIG = """HostKey {top}/key
+AuthorizedKeysFile {top}/key.pub
+PermitRootLogin yes
+StrictModes no
+UsePAM no
+PidFile none
+MaxStartups 200
+KexAlgorithms curve25519-sha256
+SetEnv HOME={top}/home TMPDIR={top}/scratch
+"""
+SSH_CONFIG = """IdentityFile {top}/key
+UserKnownHostsFile {top}/known_hosts
+StrictHostKeyChecking yes
+"""
+BOOT = """hostname {name}
+ip link set lo up
+echo 0 >/proc/sys/net/ipv4/ip_forward
+mount -t tmpfs none /run
+mount -t tmpfs none {top}/scratch
+{hide_work}
+mkdir /run/sshd
+mount --bind {top}/hosts /etc/hosts
+mount --bind {top}/nsswitch.conf /etc/nsswitch.conf
+mount --bind {top}/ssh_config /etc/ssh/ssh_config
+/usr/sbin/sshd -f {top}/sshd_config
+echo up
+read -r _
+"""
+
+
+class Host:
+    def __init__(self, name, top, sees_work):
+        self.name, self.top = name, top
+        script = BOOT.format(name=shlex.quote(name), top=top,
+                             hide_work="" if sees_work else f"mount -t tmpfs none {top}/work")
+        self.holder = subprocess.Popen(
+            ["unshare", "--net", "--mount", "--uts", "--pid", "--fork", "--mount-proc", "bash",
+             "-ec", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        assert self.holder.stdout.readline() == "up\n"
+        self.pid = int(Path(f"/proc/{self.holder.pid}/task/{self.holder.pid}/children").read_text())
+        self.enter = ["nsenter", "-t", self.pid, "-n", "-m", "-u", "-p", "env", "-C", top / "work",
+                      f"TMPDIR={top}/scratch"]
+
+    def close(self):
+        self.holder.communicate("\n")
+
+    def run(self, *command, **options):
+        return run(*self.enter, *command, **options)
+
+    def output(self, *command, **options):
+        return output(*self.enter, *command, **options)
+
+    def started(self, *command):
+        return started(*self.enter, *command)
+
+    def ip(self, *commands):
+        self.output("ip", "-batch", "-", input="\n".join(commands) + "\n")
+
+    def processes(self, *names):
+        """Ids, as the test sees them, of this host's running processes with these names."""
+        found = []
+        for folder in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                name, state = re.search(r"\((.*)\) (.)", (folder / "stat").read_text()).groups()
+                if (name in names and state != "Z" and
+                        (folder / "ns/pid").readlink() == Path(f"/proc/{self.pid}/ns/pid").readlink()):
+                    found.append(int(folder.name))
+        return found
+
+    def bytes_sent(self):
+        lines = Path(f"/proc/{self.pid}/net/dev").read_text().splitlines()[2:]
+        return {line.split(":")[0].strip(): int(line.split(":")[1].split()[8]) for line in lines}
+
+    def drop(self, *matches):
+        """Drops the arriving packets that match, in silence."""
+        rules = "; ".join(f"{match} drop" for match in matches)
+        self.output("nft", f"table inet faults {{ chain in {{ type filter hook input priority 0; "
+                           f"{rules}; }}; }}")
+
+    def scratch(self):
+        return sorted(Path(f"/proc/{self.pid}/root{self.top}/scratch").rglob("*"))
+
+
+class Lab(contextlib.ExitStack):
+    """With a management network, the head is a host apart. Without, it is the first of the hosts."""
+
+    def __init__(self, top, names, cables=(), management=True, shared_work=True):
+        super().__init__()
+        if os.geteuid() != 0:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("test hosts need root")
+        self.top, self.work, self.names, self.cables = top, top / "work", names, list(cables)
+        self.management, self.shared_work = management, shared_work
+
+    def __enter__(self):
+        self.write_files()
+        try:
+            self.head = self.add("head", True) if self.management else None
+            self.hosts = {name: self.add(name, self.shared_work) for name in self.names}
+            self.head = self.head or self.hosts[self.names[0]]
+            self.lay_cables()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __getitem__(self, name):
+        return self.hosts[name]
+
+    def add(self, name, sees_work):
+        host = Host(name, self.top, sees_work)
+        self.callback(host.close)
+        return host
+
+    def write_files(self):
+        for folder in ["work", "scratch", "home"]:
+            (self.top / folder).mkdir()
+        output("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", self.top / "key")
+        names = [f"10.200.0.{number} {name}" for number, name in enumerate(["head", *self.names], 1)]
+        files = {"sshd_config": SSHD_CONFIG.format(top=self.top),
+                 "ssh_config": SSH_CONFIG.format(top=self.top),
+                 "nsswitch.conf": "passwd: files\ngroup: files\nhosts: files\n",
+                 "hosts": "\n".join(["127.0.0.1 localhost", *(names if self.management else []), ""]),
+                 "known_hosts": ",".join(self.names) + " " + (self.top / "key.pub").read_text(),
+                 "home/.bashrc": "echo A login script that talks.\n"}
+        for name, text in files.items():
+            (self.top / name).write_text(text)
+
+    @staticmethod
+    def cable_address(number, end):
+        return f"10.1.{number}.{end + 1}"
+
+    def lay_cables(self):
+        making = ["link add hub type bridge", "addr add 10.200.0.1/24 dev hub",
+                  "link set hub up"] if self.management else []
+        own = {name: [] for name in self.names}
+        for number, name in enumerate(self.names if self.management else []):
+            making += [f"link add port{number} type veth peer name office netns {self[name].pid}",
+                       f"link set port{number} master hub up"]
+            own[name] += [f"addr add 10.200.0.{number + 2}/24 dev office", "link set office up"]
+        for number, ends in enumerate(self.cables):
+            making.append(f"link add cable{number} netns {self[ends[0]].pid} type veth "
+                          f"peer name cable{number} netns {self[ends[1]].pid}")
+            for end, name in enumerate(ends):
+                own[name] += [f"addr add {self.cable_address(number, end)}/30 dev cable{number}",
+                              f"link set cable{number} up"]
+        output("nsenter", "-t", self.head.pid, "-n", "ip", "-batch", "-",
+               input="\n".join(making) + "\n")
+        for name, commands in own.items():
+            self[name].ip(*commands)
+
+    def cut(self, number):
+        for name in self.cables[number]:
+            self[name].drop(f"iifname cable{number}")
+
+    def machine_file(self, mesh, slots=1):
+        lines = ["version = 1", f'mesh = "{mesh}"', f"slots = {slots}"]
+        lines += [f'[[host]]\nname = "{name}"' for name in self.names]
+        for number, ends in enumerate(self.cables):
+            addresses = [self.cable_address(number, end) for end in (0, 1)]
+            lines += ["[[cable]]", f"hosts = {list(ends)}", f"addresses = {addresses}"]
+        (self.work / "lab.toml").write_text("\n".join(lines))
+        return ["--machine", "lab.toml"]
+
+    def is_left_clean(self, hosts=None, seconds=10):
+        hosts = hosts or [self.head, *self.hosts.values()]
+        return eventually(lambda: not any(host.processes("pmsrun", "scenario", "ssh")
+                                          for host in hosts), seconds)
+
+
+def ring(names):
+    return list(zip(names, [*names[1:], names[0]]))
+
+
+def torus(*extents):
+    """The names of the nodes, and a cable from each in every + direction."""
+    def name(place):
+        return "s" + "".join(str(at % extent) for at, extent in zip(place, extents))
+
+    places = list(itertools.product(*map(range, extents)))
+    return list(map(name, places)), [
+        (name(place), name([at + (axis == along) for axis, at in enumerate(place)]))
+        for place in places for along in range(3) if extents[along] > 1]

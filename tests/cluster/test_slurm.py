@@ -1,0 +1,63 @@
+"""Under Slurm: started by srun through PMIx, and by pmsrun inside an allocation."""
+import re
+
+import pytest
+from harness import BUILD, PMSRUN, SCENARIO, eventually
+from lab import Lab
+
+CONFIG = """ClusterName=lab
+SlurmctldHost=head
+AuthType=auth/none
+CredType=cred/none
+SlurmUser=root
+ProctrackType=proctrack/pgid
+TaskPlugin=task/none
+SelectType=select/linear
+SlurmdParameters=config_overrides
+StateSaveLocation=/run/state
+SlurmdSpoolDir=/run/spool
+SlurmctldLogFile={top}/slurmctld.log
+SlurmdLogFile={top}/slurmd-%n.log
+MailProg=/bin/true
+ReturnToService=2
+NodeName=n[1-2] CPUs=4
+PartitionName=all Nodes=ALL Default=YES
+"""
+
+
+@pytest.fixture(scope="module")
+def slurm(tmp_path_factory):
+    """Runs a command on the head."""
+    top = tmp_path_factory.mktemp("slurm")
+    (top / "slurm.conf").write_text(CONFIG.format(top=top))
+    (top / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+    variables = ["env", f"SLURM_CONF={top}/slurm.conf"]
+    with Lab(top, ["n1", "n2"]) as lab:
+        lab.head.output(*variables, "slurmctld")
+        for host in lab.hosts.values():
+            host.output(*variables, "slurmd")
+        assert eventually(lambda: lab.head.run(*variables, "sinfo", "-ho%t%D").stdout == "idle2\n", 60)
+        yield lambda *command: lab.head.run(*variables, *command)
+
+
+@pytest.mark.parametrize("nodes, ranks", [(2, 7), (1, 3)])
+def test_the_compat_suite_passes_under_srun(slurm, nodes, ranks):
+    result = slurm("env", f"LD_LIBRARY_PATH={BUILD}/lib/pms-mpi", "PMS_EXPECTED_MPI=PMS-MPI", "srun",
+                   "--mpi=pmix", "-N", nodes, "-n", ranks, BUILD / "tests/compat_test")
+    assert result.returncode == 0, result.stderr
+    assert len(re.findall(r"PASSED  \] [1-9]", result.stdout)) == 1
+
+
+@pytest.mark.parametrize("launcher", [["srun", "--mpi=pmix", "-N2", "-n4"],
+                                      ["salloc", "-Q", "-N2", "--ntasks-per-node=2", PMSRUN]],
+                         ids=["srun", "pmsrun"])
+def test_ranks_make_one_job_on_the_allocated_hosts(slurm, launcher):
+    result = slurm(*launcher, SCENARIO, "hello")
+    assert sorted(result.stdout.splitlines()) == [
+        f"{rank} of 4, sum 6, on n{rank // 2 + 1}" for rank in range(4)], result.stderr
+
+
+@pytest.mark.parametrize("scenario", ["abort", "raise"])
+def test_a_rank_that_fails_ends_the_step(slurm, scenario):
+    result = slurm("srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, scenario, 9)
+    assert result.returncode != 0
