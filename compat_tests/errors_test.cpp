@@ -96,7 +96,7 @@ TEST(ErrorHandler, IsInheritedAndToldWhereAndWhat) {
 
 TEST_F(PmsOnlyErrors, TheTextNamesRankCallAndCause) {
   const std::string text = text_of(MPI_Send(nullptr, 0, MPI_INT, 0, -5, MPI_COMM_WORLD));
-  EXPECT_NE(text.find("rank " + std::to_string(me()) + " (s"), std::string::npos) << text;
+  EXPECT_NE(text.find("rank " + std::to_string(me()) + " ("), std::string::npos) << text;
   EXPECT_NE(text.find("MPI_Send: the tag -5 is negative"), std::string::npos) << text;
 }
 

@@ -39,12 +39,12 @@ void Exchanges::check(int block, Word first) {
   if (wrong != 0) throw std::runtime_error("the library delivered wrong data");
 }
 
-// One way only: ranks 0 and 1 take turns.
-void Exchanges::pingpong() {
-  const int sender = static_cast<int>(step_ % 2);
+// One way only: rank 0 and its partner take turns.
+void Exchanges::bounce(int partner) {
+  const int sender = step_ % 2 == 0 ? 0 : partner;
   if (torus_.rank == sender) {
-    MPI_Send(produce(0), words_, MPI_UINT64_T, 1 - sender, 0, torus_.comm);
-  } else if (torus_.rank == 1 - sender) {
+    MPI_Send(produce(0), words_, MPI_UINT64_T, partner - sender, 0, torus_.comm);
+  } else if (torus_.rank == partner - sender) {
     MPI_Recv(block_of(received_, 0), words_, MPI_UINT64_T, sender, 0, torus_.comm,
              MPI_STATUS_IGNORE);
     check(0, stamp(sender, 0));

@@ -16,7 +16,8 @@ class Exchanges {
   Exchanges& operator=(const Exchanges&) = delete;
   ~Exchanges() { MPI_Type_free(&strided_); }
 
-  void pingpong();
+  void pingpong() { bounce(1); }
+  void pingpong_far() { bounce(torus_.farthest); }
   void halo();
   void halo_nonblocking();
   void halo_strided();
@@ -33,6 +34,7 @@ class Exchanges {
   using Word = std::uint64_t;
   static constexpr int face_stride = 4;
 
+  void bounce(int partner);
   Word stamp(int sender, int block) const;
   template <int stride = 1>
   Word* block_of(std::vector<Word>& blocks, int block);

@@ -16,6 +16,7 @@ constexpr const char* help = R"(Measures an MPI library on the exchanges that la
 
 Usage: pmsrun -n RANKS pms-bench [PATTERN[:BYTES] ...]
   pingpong        one way between ranks 0 and 1
+  pingpong-far    the same between opposite points of the torus
   halo            MPI_Sendrecv in six directions on a 3-D torus
   halo-nb         the same with MPI_Irecv, MPI_Isend and MPI_Waitall
   halo-strided    the same as halo, with every fourth word of an array
@@ -33,7 +34,8 @@ const std::map<std::string, Exchanges::Exchange> exchanges{
     {"pingpong", &Exchanges::pingpong},        {"halo", &Exchanges::halo},
     {"halo-nb", &Exchanges::halo_nonblocking}, {"halo-strided", &Exchanges::halo_strided},
     {"allreduce", &Exchanges::allreduce},      {"barrier", &Exchanges::barrier},
-    {"bcast", &Exchanges::broadcast},          {"alltoall", &Exchanges::all_to_all}};
+    {"bcast", &Exchanges::broadcast},          {"alltoall", &Exchanges::all_to_all},
+    {"pingpong-far", &Exchanges::pingpong_far}};
 
 struct Resource {
   double (*measure)(const Torus&);

@@ -22,8 +22,10 @@ PREFIX = Path(__file__).resolve().parent.parent
 DEFAULT_ROWS = """2:pingpong 2:pingpong:65536 2:halo:4096 2:halo:65536 2:halo-strided:65536
 2:allreduce 32:halo:512 32:halo:4096 32:halo:65536 32:halo-nb:4096 32:allreduce 32:barrier
 32:start""".split()
-OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
+OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1
 --mca oob_tcp_if_include lo""".split()
+SHARED_MEMORY = ["--mca", "btl", "self,vader"]
+TCP = ["--mca", "btl", "self,tcp", "--mca", "btl_tcp_if_include", "lo"]
 TWO_COPIES = ["--mca", "btl_vader_single_copy_mechanism", "none"]
 MPICH = "mpiexec.mpich -hosts localhost -bind-to core -genv UCX_TLS self,sm".split()
 LONGEST_RUN_SECONDS = 300
@@ -68,9 +70,11 @@ def contenders(folder: Path, link: str) -> list[Contender]:
     if not (shutil.which("mpicxx.openmpi") and shutil.which(OPEN_MPI[0])):
         sys.exit("pms-race: Open MPI is missing; install openmpi-bin and libopenmpi-dev")
     program = build("openmpi", folder)
-    field = [Contender("PMS-MPI", [str(PREFIX / "bin/pmsrun"), "--link", link], program),
-             Contender("Open MPI", OPEN_MPI, program),
-             Contender("2-copy", OPEN_MPI + TWO_COPIES, program)]
+    ours = Contender("PMS-MPI", [str(PREFIX / "bin/pmsrun"), "--link", link], program)
+    if link == "tcp":
+        return [ours, Contender("Open MPI", OPEN_MPI + TCP, program)]
+    field = [ours, Contender("Open MPI", OPEN_MPI + SHARED_MEMORY, program),
+             Contender("2-copy", OPEN_MPI + SHARED_MEMORY + TWO_COPIES, program)]
     if shutil.which("mpicxx.mpich") and shutil.which(MPICH[0]):
         # MPICH 4.0 only spins, which on shared cores takes a time slice for each message.
         field.append(Contender("MPICH", MPICH, build("mpich", folder), shares_cores=False))
@@ -103,7 +107,8 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", type=parse_row, metavar="RANKS:PATTERN[:BYTES]",
                         default=DEFAULT_ROWS, help="the patterns are those of pms-bench --help")
     parser.add_argument("--rounds", type=int, default=5, help="turns for each (default: 5)")
-    parser.add_argument("--link", default="shm", help="the link for PMS-MPI (default: shm)")
+    parser.add_argument("--link", choices=["shm", "emu", "tcp"], default="shm",
+                        help="for PMS-MPI; with tcp, the peer is Open MPI's TCP transport")
     parser.add_argument("--version", action="version", version=f"pms-race (PMS-MPI) {VERSION}")
     options = parser.parse_args()
     if options.rounds < 1:

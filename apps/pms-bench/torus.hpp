@@ -17,6 +17,8 @@ struct Torus {
     MPI_Dims_create(size, 3, extents.data());
     MPI_Cart_create(MPI_COMM_WORLD, 3, extents.data(), periodic.data(), 1, &comm);
     MPI_Comm_rank(comm, &rank);
+    for (int& extent : extents) extent /= 2;
+    MPI_Cart_rank(comm, extents.data(), &farthest);
     for (int forward = 0; forward < directions; forward += 2) {
       MPI_Cart_shift(comm, forward / 2, 1, &neighbours[forward + 1], &neighbours[forward]);
     }
@@ -30,6 +32,7 @@ struct Torus {
   MPI_Comm comm = MPI_COMM_NULL;
   int rank = 0;
   int size = 0;
+  int farthest = 0;  // From rank 0.
   std::array<int, directions> neighbours{};
 };
 

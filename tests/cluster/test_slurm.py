@@ -18,6 +18,7 @@ StateSaveLocation=/run/state
 SlurmdSpoolDir=/run/spool
 SlurmctldLogFile={top}/slurmctld.log
 SlurmdLogFile={top}/slurmd-%n.log
+TmpFS=/run
 MailProg=/bin/true
 ReturnToService=2
 NodeName=n[1-2] CPUs=4
@@ -57,7 +58,8 @@ def test_ranks_make_one_job_on_the_allocated_hosts(slurm, launcher):
         f"{rank} of 4, sum 6, on n{rank // 2 + 1}" for rank in range(4)], result.stderr
 
 
-@pytest.mark.parametrize("scenario", ["abort", "raise"])
-def test_a_rank_that_fails_ends_the_step(slurm, scenario):
+@pytest.mark.parametrize("scenario, cause", [("abort", "rank 1 (n2): MPI_Abort"), ("raise", "n2")])
+def test_a_rank_that_fails_ends_the_step(slurm, scenario, cause):
     result = slurm("srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, scenario, 9)
     assert result.returncode != 0
+    assert cause in result.stderr and "launch failed" not in result.stderr
