@@ -141,6 +141,17 @@ Machine read_machine(const toml::table& root) {
   return machine;
 }
 
+// TOML insists on UTF-8, but an editor may have written a comment in its own code page.
+std::string with_plain_comments(std::string_view text) {
+  std::string plain(text);
+  bool in_comment = false;
+  for (char& letter : plain) {
+    in_comment = letter == '#' || (in_comment && letter != '\n');
+    if (in_comment && (letter & 0x80) != 0) letter = '?';
+  }
+  return plain;
+}
+
 std::string quoted(const std::string& text) {
   std::ostringstream out;
   out << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings);
@@ -151,7 +162,7 @@ std::string quoted(const std::string& text) {
 
 Machine parse_machine_file(std::string_view text, const std::string& name) {
   try {
-    return read_machine(toml::parse(text));
+    return read_machine(toml::parse(with_plain_comments(text)));
   } catch (const toml::parse_error& error) {
     fail(ErrorClass::argument, "{}:{}: {}", name, error.source().begin.line, error.description());
   } catch (const Error& error) {

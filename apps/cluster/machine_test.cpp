@@ -62,7 +62,7 @@ std::vector<std::string> as_people_save(const std::string& text) {
           big,
           with(text, " ", "\t"),
           with(text, " ", "\xc2\xa0"),
-          with(text, "\n", " # note\n\n"),
+          with(text, "\n", " # caf\xe9\n\n"),
           with(text, "slots", "Slots"),
           text.substr(0, text.size() - 1)};
 }

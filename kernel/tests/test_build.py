@@ -13,7 +13,8 @@ def test_kbuild_and_sparse_find_nothing_to_say(tmp_path):
     assert result.stdout.count("CHECK ") >= len(list(Path("driver").glob("*[!d].c")))
     assert [line for line in result.stderr.splitlines() if "BTF" not in line] == []
 
-    dkms = output("bash", "-c", '. driver/dkms.conf; echo $PACKAGE_VERSION "${BUILT_MODULE_NAME[@]}"')
+    dkms = output("bash", "-c",
+                  '. driver/dkms.conf; echo $PACKAGE_VERSION "${BUILT_MODULE_NAME[@]}"')
     version, *modules = dkms.split()
     assert version == re.search(r"[0-9.]+", output(PMSRUN, "--version")).group()
     assert set(modules) == {module.stem for module in Path("driver").glob("*.ko")}

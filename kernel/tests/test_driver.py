@@ -51,7 +51,8 @@ def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest()
 
 
 @pytest.mark.parametrize("fault, cause", [
-    (f"echo 1 >{SWITCHES}/pms4/unplugged", r"from s00\d to s00\d \(direction [45], .z\) is unplugged"),
+    (f"echo 1 >{SWITCHES}/pms4/unplugged",
+     r"from s00\d to s00\d \(direction [45], .z\) is unplugged"),
     (f"echo 1 >{SWITCHES}/pms11/stuck", r"from s00\d to s00\d \(direction [45], .z\) has stopped"),
     (f"echo 5 >{SWITCHES}/pms4/swap_with", r"the .z cable of s000 leads to s00\d instead of s00\d"),
 ], ids=["unplugged", "stuck", "miswired"])

@@ -142,7 +142,7 @@ int PMPI_Alltoall(const void* sent, int send_count, MPI_Datatype send_type, void
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
     if (sent == MPI_IN_PLACE) return alltoall_in_place(team_of(comm), blocks);
-    alltoall(team_of(comm), Side::sent(comm).even(sent, send_count, send_type), blocks);
+    alltoall_even(team_of(comm), Side::sent(comm).even(sent, send_count, send_type), blocks);
   });
 }
 

@@ -191,6 +191,41 @@ void alltoall(Team& team, Blocks sent, Blocks received) {
   schedule.run();
 }
 
+// Between hosts, short blocks travel together in log N rounds (Bruck's algorithm), so that a rank
+// needs few connections. Place p of the row holds a block with p ranks to go, and moves in the
+// rounds of p's bits.
+void alltoall_even(Team& team, Blocks sent, Blocks received) {
+  const int size = team.size();
+  const std::size_t bytes = sent.front().bytes();
+  if (team.messenger().job().plan().link != LinkKind::tcp || size < 16 || bytes > 256 ||
+      bytes == 0) {
+    return alltoall(team, sent, received);
+  }
+  Schedule& schedule = team.begin();
+  std::byte* row = schedule.scratch(size * bytes);
+  std::byte* leaving = schedule.scratch(size * bytes);
+  std::byte* coming = schedule.scratch(size * bytes);
+  const auto at = [bytes](const std::byte* array, int place) {
+    return Buffer(array + place * bytes, bytes);
+  };
+  for (int place = 0; place < size; ++place)
+    schedule.copy(sent[(team.rank() + place) % size], at(row, place));
+  for (int bit = 1; bit < size; bit *= 2) {
+    int count = 0;
+    for (int place = bit; place < size; place = (place + 1) | bit)
+      schedule.copy(at(row, place), at(leaving, count++));
+    schedule.receive({coming, count * bytes}, (team.rank() - bit + size) % size);
+    schedule.send({leaving, count * bytes}, (team.rank() + bit) % size);
+    schedule.wait();
+    count = 0;
+    for (int place = bit; place < size; place = (place + 1) | bit)
+      schedule.copy(at(coming, count++), at(row, place));
+  }
+  for (int place = 0; place < size; ++place)
+    schedule.copy(at(row, place), received[(team.rank() - place + size) % size]);
+  schedule.run();
+}
+
 // Programs ask for this form to save memory, so the ranks swap in pairs through one spare block. In
 // round r, ranks whose numbers add up to r meet.
 void alltoall_in_place(Team& team, Blocks blocks) {

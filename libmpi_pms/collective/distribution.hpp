@@ -17,6 +17,8 @@ void gather(Team& team, const OwnBlock& own, Blocks blocks, int root);
 void scatter(Team& team, Blocks blocks, const OwnBlock& own, int root);
 void allgather(Team& team, const OwnBlock& own, Blocks blocks);
 void alltoall(Team& team, Blocks sent, Blocks received);
+// Every block of every rank has the same size.
+void alltoall_even(Team& team, Blocks sent, Blocks received);
 void alltoall_in_place(Team& team, Blocks blocks);
 
 // For collectives that end with a broadcast.

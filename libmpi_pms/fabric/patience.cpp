@@ -10,14 +10,17 @@ constexpr unsigned spins_per_clock_reading = 256;
 
 }  // namespace
 
-bool Patience::spin() {
-  relax();
-  if (pauses_ % spins_per_clock_reading != 0) return true;
+bool Patience::is_within(unsigned first_timed_pause) {
   const auto now = std::chrono::steady_clock::now();
-  if (pauses_ == spins_per_clock_reading) deadline_ = now + longest_spin;
+  if (pauses_ == first_timed_pause) deadline_ = now + longest_spin;
   if (now < deadline_) return true;
   pauses_ = 2 * spins_per_clock_reading - 1;  // Until renewed, the next pause runs out too.
   return false;
+}
+
+bool Patience::spin() {
+  relax();
+  return pauses_ % spins_per_clock_reading != 0 || is_within(spins_per_clock_reading);
 }
 
 }  // namespace pms

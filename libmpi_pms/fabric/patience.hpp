@@ -42,7 +42,7 @@ class Patience {
   [[gnu::always_inline]] bool pause() {
     ++pauses_;
     if (manner_ == Waiting::spin) return spin();
-    if (pauses_ > most_yields) return false;
+    if (pauses_ >= fewest_yields && !is_within(fewest_yields)) return false;
     yield_core();
     return true;
   }
@@ -50,9 +50,11 @@ class Patience {
   void renew() { pauses_ = 0; }
 
  private:
-  static constexpr unsigned most_yields = 32;
+  static constexpr unsigned fewest_yields = 32;
 
   bool spin();
+  // The time counts from the given pause on, so that short waits never read the clock.
+  bool is_within(unsigned first_timed_pause);
 
   Waiting manner_;
   unsigned pauses_ = 0;

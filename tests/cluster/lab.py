@@ -77,8 +77,8 @@ class Host:
         for folder in Path("/proc").glob("[0-9]*"):
             with contextlib.suppress(OSError):
                 name, state = re.search(r"\((.*)\) (.)", (folder / "stat").read_text()).groups()
-                if (name in names and state != "Z" and
-                        (folder / "ns/pid").readlink() == Path(f"/proc/{self.pid}/ns/pid").readlink()):
+                is_here = (folder / "ns/pid").samefile(f"/proc/{self.pid}/ns/pid")
+                if is_here and name in names and state != "Z":
                     found.append(int(folder.name))
         return found
 
@@ -97,7 +97,7 @@ class Host:
 
 
 class Lab(contextlib.ExitStack):
-    """With a management network, the head is a host apart. Without, it is the first of the hosts."""
+    """With a management network, the head is a host apart. Without, it is the first host."""
 
     def __init__(self, top, names, cables=(), management=True, shared_work=True):
         super().__init__()
@@ -130,11 +130,13 @@ class Lab(contextlib.ExitStack):
         for folder in ["work", "scratch", "home"]:
             (self.top / folder).mkdir()
         output("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", self.top / "key")
-        names = [f"10.200.0.{number} {name}" for number, name in enumerate(["head", *self.names], 1)]
+        names = [f"10.200.0.{number} {name}" for number,
+                 name in enumerate(["head", *self.names], 1)]
         files = {"sshd_config": SSHD_CONFIG.format(top=self.top),
                  "ssh_config": SSH_CONFIG.format(top=self.top),
                  "nsswitch.conf": "passwd: files\ngroup: files\nhosts: files\n",
-                 "hosts": "\n".join(["127.0.0.1 localhost", *(names if self.management else []), ""]),
+                 "hosts": "\n".join(["127.0.0.1 localhost", *(names if self.management else []),
+                                     ""]),
                  "known_hosts": ",".join(self.names) + " " + (self.top / "key.pub").read_text(),
                  "home/.bashrc": "echo A login script that talks.\n"}
         for name, text in files.items():

@@ -48,7 +48,8 @@ def test_lammps_runs_on_a_ring_with_no_management_network(switchless):
 def test_so_does_hpcc(switchless):
     shutil.copy(HPCC_INPUT, switchless.work / "hpccinf.txt")
     switchless.head.output(*switchless.pmsrun, "hpcc", timeout=110)
-    assert {"Success=1", "CommWorldProcs=8"} < {*(switchless.work / "hpccoutf.txt").read_text().split()}
+    assert {"Success=1",
+            "CommWorldProcs=8"} < {*(switchless.work / "hpccoutf.txt").read_text().split()}
 
 
 def test_and_the_compat_suite(switchless):
@@ -74,7 +75,8 @@ def test_copies_run_on_disjoint_parts_and_one_may_fail(switchless):
     result = switchless.head.run(*switchless.pmsrun, "--part", 2, "--copies", 2, "-n", 2,
                                  "sh", "-c", script)
     assert result.returncode == 3
-    assert {"1 0 of 2, sum 1, on curie", "1 1 of 2, sum 1, on dirac"} < {*result.stdout.splitlines()}
+    assert {"1 0 of 2, sum 1, on curie",
+            "1 1 of 2, sum 1, on dirac"} < {*result.stdout.splitlines()}
     assert "copy 0 exited with status 3" in result.stderr
 
 

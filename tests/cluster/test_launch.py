@@ -24,7 +24,8 @@ def hosts_by_rank(head, *options):
 
 
 def test_a_hostfile_from_windows_with_hosts_that_share_a_label_and_an_address(lab):
-    (lab.work / "hosts").write_text("# lab\r\nn1.east\tSlots=2\r\nn1.west:1\r\nn2", encoding="utf-16")
+    (lab.work / "hosts").write_text("# lab\r\nn1.east\tSlots=2\r\nn1.west:1\r\nn2",
+                                    encoding="utf-16")
     assert hosts_by_rank(lab.head, "--hostfile", "hosts") == ["n1.east", "n1.east", "n1.west", "n2"]
 
 
@@ -41,7 +42,8 @@ def test_mpiruns_ways_of_dealing_out_ranks(lab, options, hosts):
 
 def test_arguments_and_variables_stay_text(lab):
     script = 'printf "<%s>" "$A" "$OMP_NUM_THREADS" "$(pwd -P)" "$@"'
-    text = lab.head.output("env", "OMP_NUM_THREADS=3", PMSRUN, "-H", "n2", "-x", "A=$(x) 'y'", "-wdir",
+    text = lab.head.output("env", "OMP_NUM_THREADS=3", PMSRUN, "-H", "n2", "-x", "A=$(x) 'y'",
+                           "-wdir",
                            "/usr", "sh", "-c", script, "sh", *AWKWARD)
     assert text == "".join(f"<{word}>" for word in ["$(x) 'y'", "3", "/usr", *AWKWARD])
 
@@ -65,7 +67,8 @@ def test_files_go_out_and_come_back_into_a_folder_a_host(lab):
     (lab.work / "big").write_bytes(big)
     (lab.work / "job").write_text("#!/bin/sh\ncp -r in out; (cat big; hostname) >out/big\n")
     (lab.work / "job").chmod(0o755)
-    lab.head.output(PMSRUN, "-H", "n2,n1.west", "--stage", "in", "--stage", "big", "--collect", "o*",
+    lab.head.output(PMSRUN, "-H", "n2,n1.west", "--stage", "in", "--stage", "big", "--collect",
+                    "o*",
                     "./job")
     for host in ["n2", "n1.west"]:
         folder = lab.work / "results" / host / "out"
@@ -78,7 +81,8 @@ def test_files_go_out_and_come_back_into_a_folder_a_host(lab):
 def test_results_that_are_not_or_cannot_be_collected_stay_on_their_host(lab):
     (lab.work / "input").write_text("1")
     result = lab.head.run(PMSRUN, "-H", "n1.east", "--stage", "input", "--collect", "out",
-                          "--collect-into", "/dev/full", "sh", "-c", "echo 2 >>input; touch out log")
+                          "--collect-into", "/dev/full", "sh", "-c",
+                          "echo 2 >>input; touch out log")
     assert result.returncode == 1
     folder, *files = lab["n1.east"].scratch()
     assert [path.name for path in files] == ["input", "log", "out"]
@@ -114,7 +118,8 @@ def test_a_failure_is_named(lab, arguments, status, cause):
 
 def test_hosts_that_reach_each_other_only_through_a_third(tmp_path):
     with Lab(tmp_path, ["a", "b", "c"]) as chain:
-        chain["c"].output("nft", "table inet faults { chain in { type filter hook input priority 0; "
+        chain["c"].output("nft",
+                          "table inet faults { chain in { type filter hook input priority 0; "
                                  "ip saddr 10.200.0.2 reject; }; }")
         result = chain["a"].run(PMSRUN, "-H", "a,b,c", SCENARIO, "hello")
         assert hosts_by_rank(chain["a"], "-H", "a,b,c") == ["a", "b", "c"]

@@ -41,7 +41,8 @@ def test_a_cable_that_is_dead_at_the_start_is_gone_round_also_by_the_launch(tmp_
         lab.cut(0)
         result = lab.head.run(PMSRUN, *lab.machine_file("4", slots=2), ISING, 16, 10)
     assert (result.returncode, result.stdout) == (0, output(ISING, 16, 10))
-    assert result.stderr == "pmsrun: warning: the cable between ada and bohr is dead; going round it\n"
+    assert result.stderr == (
+        "pmsrun: warning: the cable between ada and bohr is dead; going round it\n")
 
 
 def test_with_no_way_round_the_job_is_refused(lab):
@@ -68,7 +69,8 @@ def kill_agent_of_curie(lab):
     pytest.param(lambda lab: lab["curie"].drop("iifname != lo"), "curie", id="host"),
     pytest.param(kill_agent_of_curie, "lost curie", id="agent"),
     pytest.param(lambda lab: kill_all(lab["curie"], "pmsrun"), "lost curie", id="daemon"),
-    pytest.param(lambda lab: kill_all(lab["curie"], "scenario"), r"\(curie\) was killed", id="rank"),
+    pytest.param(lambda lab: kill_all(lab["curie"], "scenario"), r"\(curie\) was killed",
+                 id="rank"),
 ])
 def test_a_loss_in_mid_run_ends_the_job_in_15_seconds_with_its_name(lab, fault, cause):
     with hanging_job(lab, "deaf") as job:

@@ -37,13 +37,15 @@ def slurm(tmp_path_factory):
         lab.head.output(*variables, "slurmctld")
         for host in lab.hosts.values():
             host.output(*variables, "slurmd")
-        assert eventually(lambda: lab.head.run(*variables, "sinfo", "-ho%t%D").stdout == "idle2\n", 60)
+        assert eventually(lambda: lab.head.run(*variables, "sinfo", "-ho%t%D").stdout == "idle2\n",
+                          60)
         yield lambda *command: lab.head.run(*variables, *command)
 
 
 @pytest.mark.parametrize("nodes, ranks", [(2, 7), (1, 3)])
 def test_the_compat_suite_passes_under_srun(slurm, nodes, ranks):
-    result = slurm("env", f"LD_LIBRARY_PATH={BUILD}/lib/pms-mpi", "PMS_EXPECTED_MPI=PMS-MPI", "srun",
+    result = slurm("env", f"LD_LIBRARY_PATH={BUILD}/lib/pms-mpi", "PMS_EXPECTED_MPI=PMS-MPI",
+                   "srun",
                    "--mpi=pmix", "-N", nodes, "-n", ranks, BUILD / "tests/compat_test")
     assert result.returncode == 0, result.stderr
     assert len(re.findall(r"PASSED  \] [1-9]", result.stdout)) == 1

@@ -40,7 +40,8 @@ def fuzzer(tmp_path_factory):
 def test_no_input_does_worse_than_get_refused(fuzzer, target):
     Path("corpus").mkdir()
     Path("corpus/seed").write_bytes(SEEDS[target])
-    result = run("env", f"PMS_FUZZ={target}", fuzzer, "-seed=1", "-runs=30000", "-max_total_time=15",
+    result = run("env", f"PMS_FUZZ={target}", fuzzer, "-seed=1", "-runs=30000",
+                 "-max_total_time=15",
                  "-max_len=4096", "corpus", errors="replace")
     assert result.returncode == 0, result.stderr[-3000:]
     assert len(list(Path("corpus").iterdir())) > 3

@@ -66,7 +66,8 @@ def plans_for(options: argparse.Namespace, prefix: Path) -> list[guests.Plan]:
                  "PATH": f"{prefix}/bin:{os.environ.get('PATH', os.defpath)}"}
     if not options.separate:
         launcher = [] if options.direct else ["pmsrun", "--link", "pms", "--"]
-        return [guests.Plan("pms", f"pms_sim.ko mesh={shape}", script(launcher + command, variables))]
+        return [guests.Plan("pms", f"pms_sim.ko mesh={shape}",
+                            script(launcher + command, variables))]
 
     folders = [f"{prefix}/lib/pms-mpi", os.environ.get("LD_LIBRARY_PATH")]
     variables.update(PMS_MESH=shape, LD_LIBRARY_PATH=":".join(filter(None, folders)))

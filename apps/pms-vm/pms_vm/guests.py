@@ -67,7 +67,8 @@ def qemu_command(machine: Machine, folder: Path, doorbell: int | None) -> list[s
     kernel_options = ["console=ttyS0", "quiet", "panic=-1", "mitigations=off", *lenient_timers,
                       f"pms_guest={folder.name}", *machine.kernel_options]
     # With one processor, QEMU would not make the guest's atomic operations atomic on the host.
-    command = ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", "-nic", "none",
+    command = ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", "-nic",
+               "none",
                "-accel", "tcg,thread=multi", "-cpu", "Nehalem", "-smp", "2",
                "-m", str(machine.mebibytes), "-serial", "stdio",
                "-kernel", str(machine.image.kernel), "-initrd", str(machine.image.initramfs),

@@ -15,12 +15,13 @@ def connections(guests: int) -> list[socket.socket]:
     """
     memory = os.memfd_create("pms-cables")
     os.ftruncate(memory, MEMORY_BYTES)
-    doorbells = [os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC) for _ in range(guests)]
+    doorbells = [os.eventfd(0, os.O_NONBLOCK) for _ in range(guests)]  # type: ignore[attr-defined]
     pairs = [socket.socketpair() for _ in range(guests)]
     for guest, (_, ours) in enumerate(pairs):
         others = [peer for peer in range(guests) if peer != guest]
-        messages = [(PROTOCOL_VERSION, []), (guest, []), (MEMORY_MESSAGE, [memory]),
-                    *((peer, [doorbells[peer]]) for peer in [*others, guest])]
+        messages: list[tuple[int, list[int]]] = [
+            (PROTOCOL_VERSION, []), (guest, []), (MEMORY_MESSAGE, [memory]),
+            *((peer, [doorbells[peer]]) for peer in [*others, guest])]
         for number, descriptors in messages:
             if descriptors:
                 socket.send_fds(ours, [struct.pack("<q", number)], descriptors)
