@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 
 add_subdirectory(cluster)
 add_subdirectory(pms-bench)
+add_subdirectory(pms-compare)
 add_subdirectory(pms-linktest)
 add_subdirectory(pms-machine)
 add_subdirectory(pms-vm)

@@ -2,13 +2,17 @@
 pkg_check_modules(open_mpi REQUIRED ompi-c)
 
 add_executable(compat_test
-  communicators_test.cpp datatypes_test.cpp distribution_test.cpp errors_test.cpp main.cpp
-  point_to_point_test.cpp reductions_test.cpp requests_test.cpp topology_test.cpp)
-target_include_directories(compat_test PRIVATE ${PROJECT_SOURCE_DIR}/include)
-target_compile_options(compat_test PRIVATE -O1)
-target_link_libraries(compat_test PRIVATE GTest::gtest ${open_mpi_LINK_LIBRARIES})
-set_target_properties(compat_test PROPERTIES
-  RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY} SKIP_BUILD_RPATH ON)
+  communicators_test.cpp datatypes_test.cpp distribution_test.cpp errors_test.cpp files_test.cpp
+  graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp reductions_test.cpp
+  requests_test.cpp topology_test.cpp)
+add_executable(generated_programs generated_programs.cpp)
+foreach(program compat_test generated_programs)
+  target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  target_compile_options(${program} PRIVATE -O1)
+  target_link_libraries(${program} PRIVATE GTest::gtest ${open_mpi_LINK_LIBRARIES})
+  set_target_properties(${program} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY} SKIP_BUILD_RPATH ON)
+endforeach()
 
 # PMS_EXPECTED_MPI makes a run fail if it finds itself on the other library.
 function(compat_run name library)
@@ -26,8 +30,14 @@ foreach(link shm emu tcp)
   foreach(ranks 1 2 3 7 27 32 64)
     compat_run(${link}.${ranks} PMS-MPI pmsrun --link ${link} -n ${ranks} $<TARGET_FILE:compat_test>)
   endforeach()
+  compat_run(${link}.threads PMS-MPI
+    pmsrun --link ${link} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test>)
+  compat_run(${link}.large PMS-MPI pmsrun --link ${link} -n 2 $<TARGET_FILE:compat_test>
+    --gtest_also_run_disabled_tests --gtest_filter=*Large*)
 endforeach()
+compat_run(shm.strict PMS-MPI pmsrun --strict -n 7 $<TARGET_FILE:compat_test>)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 
 pms_pytest(compat.header test_header.py LABEL compat)
+pms_pytest(compat.generated test_generated.py LABEL compat)

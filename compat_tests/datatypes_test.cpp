@@ -177,6 +177,18 @@ TEST(Datatype, TellsWhatItWasMadeFrom) {
   EXPECT_EQ(element, MPI_DOUBLE);
 }
 
+TEST(PmsOnlyPack, External32HasTheStandardsSizesAndOrder) {
+  const std::array values{-2L, 3L};
+  std::string packed(8, '?');
+  MPI_Aint end = 0;
+  MPI_Pack_external("external32", values.data(), 2, MPI_LONG, packed.data(), 8, &end);
+  EXPECT_EQ(packed, std::string("\xff\xff\xff\xfe\0\0\0\3", 8));
+  std::array<long, 2> unpacked{};
+  MPI_Aint position = 0;
+  MPI_Unpack_external("external32", packed.data(), 8, &position, unpacked.data(), 2, MPI_LONG);
+  EXPECT_EQ(unpacked, values);
+}
+
 TEST(Pack, GivesWhatATypedReceiveExpects) {
   Type evens;
   MPI_Type_vector(3, 1, 2, MPI_INT, evens.out());

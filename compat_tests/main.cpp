@@ -35,7 +35,10 @@ TEST(Library, IsTheOneThatThisRunIsMeantFor) {
 
 int main(int argc, char** argv) {
   int provided = 0;
-  MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Init_thread(
+      &argc, &argv,
+      std::getenv("PMS_THREADS") != nullptr ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED,
+      &provided);
   testing::InitGoogleTest(&argc, argv);
   testing::TestEventListeners& listeners = testing::UnitTest::GetInstance()->listeners();
   if (me() != 0) delete listeners.Release(listeners.default_result_printer());

@@ -164,12 +164,16 @@ TEST(RequestFree, LetsTheMessageGoOn) {
 TEST(Cancel, AReceiveLeavesItsMessageToTheNext) {
   Posted posted;
   MPI_Cancel(&posted.requests[1]);
-  Posted::send({0, 1, 2, 3});
+  const int sent = 1;
+  MPI_Request request = MPI_REQUEST_NULL;
+  Posted::send({0, 2, 3});
+  MPI_Isend(&sent, 1, MPI_INT, ahead(), 1, MPI_COMM_WORLD, &request);
   MPI_Waitall(Posted::count, posted.requests.data(), posted.statuses.data());
   EXPECT_TRUE(was_cancelled(posted.statuses[1]));
   EXPECT_FALSE(was_cancelled(posted.statuses[2]));
   EXPECT_EQ(posted.values, (Ints{0, -1, 2, 3}));
   MPI_Recv(&posted.values[1], 1, MPI_INT, behind(), 1, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
   EXPECT_EQ(posted.values[1], 1);
 }
 

@@ -3,7 +3,7 @@ add_executable(scenario programs/scenario.cpp)
 target_link_libraries(scenario PRIVATE mpi_pms)
 set_target_properties(scenario PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})
 
-foreach(topic options streams faults forwarding)
+foreach(topic options streams faults forwarding diagnosis)
   pms_pytest(launcher.${topic} test_${topic}.py LABEL launcher)
 endforeach()
 foreach(topic install bench)
@@ -16,4 +16,8 @@ pms_pytest(cluster.fuzz fuzz/test_parsers.py LABEL cluster TIMEOUT 900)
 # The test builds it with clang and libFuzzer. This is for the warnings and the linter.
 add_library(fuzz_targets OBJECT fuzz/parsers.cpp)
 target_link_libraries(fuzz_targets PRIVATE pms_cluster pms_fabric)
+pms_pytest(compat.fortran test_fortran.py LABEL compat)
+# The test builds it with Open MPI's wrapper.
+add_library(fourier OBJECT programs/fourier.c)
+target_link_libraries(fourier PRIVATE mpi_pms)
 pms_pytest(compat.debian_programs test_debian_programs.py LABEL compat TIMEOUT 600)

@@ -4,7 +4,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from harness import HPCC_INPUT, LINKS, MELT, OPEN_MPI, PMSRUN, output, run, thermodynamic_rows
+from harness import (HPCC_INPUT, LINKS, MELT, OPEN_MPI, PMSRUN, SOURCE, output, run,
+                     thermodynamic_rows)
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +37,28 @@ def test_netpipe_passes_its_integrity_check(link, mode):
     assert result.returncode == 0
     verdicts = re.findall(r"Integrity check (\w+)", result.stdout + result.stderr)
     assert len(verdicts) > 30 and set(verdicts) == {"passed"}
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_mpi4py_exchanges_halos(link):
+    assert output(PMSRUN, "-n", 12, "--link", link, "/usr/bin/python3",
+                  SOURCE / "tests/programs/halo.py") == "PMS-MPI [3, 2, 2] 66\n"
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_fftws_parallel_transform_matches_its_serial_one(link):
+    output("mpicc.openmpi", SOURCE / "tests/programs/fourier.c", "-lfftw3_mpi", "-lfftw3", "-lm")
+    error, size = map(float, output(PMSRUN, "-n", 7, "--link", link, "./a.out").split())
+    assert size > 100 and error < 1e-13 * size
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_lammps_writes_an_mpi_io_restart_file_that_both_libraries_read(link):
+    melt = Path(MELT[-1]).read_text()
+    Path("write").write_text(melt + "\nwrite_restart melt.mpiio\n")
+    Path("read").write_text("read_restart melt.mpiio\nfix 1 all nve\nthermo 10\nrun 20\n")
+    ours = [PMSRUN, "--link", link, "-n", 8]
+    last = thermodynamic_rows(output(*ours, *MELT[:-1], "write"))[-1]
+    rows = thermodynamic_rows(output(*ours, *MELT[:-1], "read"))
+    assert rows[1].split()[:2] == last.split()[:2]  # The step and the temperature.
+    assert rows == thermodynamic_rows(output(*OPEN_MPI, "-n", 8, *MELT[:-1], "read"))

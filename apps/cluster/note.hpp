@@ -25,8 +25,9 @@ enum class Topic : std::uint32_t {
   order,       // Order
   start,       // an Endpoint for each rank
   signal,      // number
-  finish,      // patterns to collect
-  release,     // whether they were collected
+  survey,
+  finish,   // patterns to collect
+  release,  // whether they were collected
   // From a host.
   ready,       // HostFacts
   lost,        // the cause; sent in its name by the one who started it
@@ -34,6 +35,7 @@ enum class Topic : std::uint32_t {
   cable_lost,  // the other host
   prepared,    // the ports of its ranks
   joined,      // rank
+  waits,       // RankWait list
   ended,       // RankEnd
   idle,        // None of its ranks runs any more.
   failure,     // status, text

@@ -1,8 +1,8 @@
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 
 pms_layer(pmsrun
-  SOURCES allotment.cpp cores.cpp daemon.cpp environment.cpp head.cpp input.cpp judge.cpp options.cpp
-          order.cpp output.cpp process.cpp quota.cpp ranks.cpp signals.cpp supervisor.cpp
+  SOURCES allotment.cpp cores.cpp daemon.cpp deadlock.cpp environment.cpp head.cpp input.cpp
+          judge.cpp options.cpp order.cpp output.cpp process.cpp quota.cpp ranks.cpp signals.cpp supervisor.cpp
           workplace.cpp
   USES pms_job pms_cluster fmt::fmt CLI11::CLI11 PkgConfig::hwloc
   TESTS quota_test.cpp)

@@ -16,6 +16,17 @@ struct RankEnd {
   int abort_status = 0;
 };
 
+struct RankWait {
+  auto members() { return std::tie(facts, text); }
+
+  struct Facts {
+    WorldRank rank{};
+    bool is_waiting = false;
+    std::uint64_t number = 0, looks = 0, frames_sent = 0, frames_received = 0;
+  } facts;
+  std::string text;  // Empty unless it is waiting.
+};
+
 // Is told what happens to them.
 class Witness {
  public:
@@ -23,6 +34,8 @@ class Witness {
   virtual void on_end(const RankEnd& end) = 0;
   // At least once, if any rank has called MPI_Init.
   virtual void on_join(WorldRank rank) = 0;
+  // Some ranks' answers to a survey.
+  virtual void on_waits(const std::vector<RankWait>& waits) = 0;
   // Something that ends the job.
   virtual void on_failure(int status, const std::string& message) = 0;
 };
@@ -36,6 +49,7 @@ class Crew {
   virtual void watch(Poll& poll) = 0;
   virtual void advance(const Poll& poll, Witness& witness) = 0;
   virtual bool is_running() const = 0;
+  virtual void survey(Witness& witness) = 0;
   virtual void signal(int number) = 0;
   // Before the launcher stops itself.
   virtual void suspend() = 0;

@@ -47,6 +47,7 @@ class Daemon final : public Witness {
     channel_.send(Note(topic, host_, values...));
   }
   void on_end(const RankEnd& end) override { tell(Topic::ended, end); }
+  void on_waits(const std::vector<RankWait>& waits) override { tell(Topic::waits, waits); }
   void on_join(WorldRank rank) override { tell(Topic::joined, rank); }
   void on_failure(int status, const std::string& message) override {
     tell(Topic::failure, status, message);
@@ -155,6 +156,7 @@ void Daemon::obey(const Note& note) {
     case Topic::order: return prepare(note);
     case Topic::start: return start(note.value<std::vector<Endpoint>>());
     case Topic::signal: return ranks_ ? ranks_->signal(note.value<int>()) : void();
+    case Topic::survey: return ranks_ ? ranks_->survey(*this) : void();
     case Topic::finish: return finish(note.value<std::vector<std::string>>());
     case Topic::release:
       collecting_.reset();

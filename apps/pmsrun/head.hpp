@@ -18,6 +18,7 @@ class Head final : public Crew {
   void watch(Poll& poll) override { fleet_.watch(poll); }
   void advance(const Poll& poll, Witness& witness) override;
   bool is_running() const override { return !running_.empty(); }
+  void survey(Witness& /*witness*/) override { fleet_.send(Note(Topic::survey, Note::all_hosts)); }
   void signal(int number) override { fleet_.send(Note(Topic::signal, Note::all_hosts, number)); }
   void suspend() override;
   void finish(Witness& witness) override;

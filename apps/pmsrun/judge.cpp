@@ -1,12 +1,15 @@
 #include "pmsrun/judge.hpp"
 
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <cstring>
 
 #include "base/text.hpp"
 
 namespace pms {
+
+constexpr int deadlock_status = 125;
 
 void Judge::note(int status, const std::string& message) {
   if (!verdict_) verdict_ = {status, message};
@@ -44,6 +47,24 @@ void Judge::on_end(const RankEnd& end) {
     left_without_joining_ = end.rank;
     check_joining();
   }
+}
+
+void Judge::survey(Crew& crew) {
+  if (!deadlocks_.is_between_surveys()) return;
+  deadlocks_.begin_survey();
+  crew.survey(*this);
+}
+
+void Judge::on_waits(const std::vector<RankWait>& waits) {
+  if (!deadlocks_.add(waits)) return;
+  if (std::exchange(showing_waits_, false)) {
+    write_all(STDERR_FILENO, formatted("pmsrun: what the ranks wait for:{}\n", deadlocks_.table()));
+  }
+  if (!deadlocks_.is_deadlocked()) return;
+  const char* hint =
+      order_.style.strict ? " (under --strict, every send waits for its receive)" : "";
+  on_failure(deadlock_status, formatted("deadlock: every rank waits, and nothing is in flight{}{}",
+                                        hint, deadlocks_.table()));
 }
 
 void Judge::on_join(WorldRank rank) {

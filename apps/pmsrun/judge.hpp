@@ -1,8 +1,7 @@
 // Decides when a job has failed, and with what status and message.
 #pragma once
 
-#include "pmsrun/crew.hpp"
-#include "pmsrun/order.hpp"
+#include "pmsrun/deadlock.hpp"
 
 namespace pms {
 
@@ -11,11 +10,17 @@ inline constexpr int killed_by = 128;
 class Judge final : public Witness {
  public:
   Judge(const Order& order, const Output& standard_output)
-      : order_(order), standard_output_(standard_output) {}
+      : order_(order), standard_output_(standard_output), deadlocks_(order) {}
 
   void on_end(const RankEnd& end) override;
   void on_join(WorldRank rank) override;
+  void on_waits(const std::vector<RankWait>& waits) override;
   void on_failure(int status, const std::string& message) override;
+
+  // Asks the crew what its ranks wait for, unless it is still answering.
+  void survey(Crew& crew);
+  // Prints the next answer.
+  void show_waits() { showing_waits_ = true; }
 
   // The user has sent the ranks this signal, so it is no news if they die of it.
   void excuse(int signal) { excused_ = signal; }
@@ -42,6 +47,8 @@ class Judge final : public Witness {
 
   const Order& order_;
   const Output& standard_output_;
+  DeadlockWatch deadlocks_;
+  bool showing_waits_ = false;
   int excused_ = 0;
   std::optional<WorldRank> joined_, left_without_joining_;
   std::optional<Verdict> verdict_;

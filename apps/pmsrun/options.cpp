@@ -140,6 +140,8 @@ void add_job_options(Parser& parser, Options& options) {
     options.bind = level != "none";
     if (options.bind) require_level("--bind-to", level);
   });
+  parser.add_flag("--strict", options.strict,
+                  "Make sends synchronous, and check that collectives agree");
   parser.add_flag("--tag-output", options.tag_output, "Start each line of output with its rank");
   parser
       .add_option_function<double>(

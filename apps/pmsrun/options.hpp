@@ -14,6 +14,7 @@ struct Options {
   std::optional<Mesh> mesh;
   std::optional<Grid> grid;
   std::optional<LinkKind> link;
+  bool strict = false;
   bool show_map = false;
 
   std::string hostfile, host_list, machine_file;

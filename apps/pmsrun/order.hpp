@@ -30,6 +30,7 @@ struct Order {
     bool tag_output = false;
     bool one_stream = false;  // Standard output and error are the same file.
     bool staged = false;
+    bool strict = false;
     bool copies = false;  // The "ranks" are launchers of independent jobs.
   };
   struct Rank {

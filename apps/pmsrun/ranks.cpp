@@ -46,9 +46,10 @@ JobFiles Ranks::make_files() const {
     const Processors& processors = binding_.processors[local];
     if (processors.size() == 1) places[index(own_[local])].core = processors.front();
   }
-  return JobFiles::create({order_.mesh(), order_.style.link, binding_.crowded, order_.style.key,
-                           network_.secret, order_.spans_hosts() ? 0 : network_.relay_port},
-                          places);
+  return JobFiles::create(
+      {order_.mesh(), order_.style.link, binding_.crowded, order_.style.key, network_.secret,
+       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict},
+      places);
 }
 
 // Takes the processors in turn, so that all are busy while the ranks load.
@@ -151,6 +152,20 @@ void Ranks::advance(const Poll& poll, Witness& witness) {
     told_of_join_ = roster_[*rank].stage != Stage::started;
     if (told_of_join_) witness.on_join(*rank);
   }
+}
+
+void Ranks::survey(Witness& witness) {
+  const auto lately = std::chrono::steady_clock::now() - 600ms;
+  std::vector<RankWait> waits;
+  for (const WorldRank rank : own_) {
+    WaitReport report = roster_[rank].wait;
+    report.text.back() = '\0';
+    const bool is_waiting = roster_[rank].stage == Stage::initialized && report.last_seen > lately;
+    waits.push_back({{rank, is_waiting, report.number, report.looks, report.frames_sent,
+                      report.frames_received},
+                     is_waiting ? report.text.data() : ""});
+  }
+  witness.on_waits(waits);
 }
 
 void Ranks::signal(int number) {

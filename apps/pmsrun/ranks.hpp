@@ -25,6 +25,7 @@ class Ranks final : public Crew {
   void watch(Poll& poll) override;
   void advance(const Poll& poll, Witness& witness) override;
   bool is_running() const override { return running_ != 0; }
+  void survey(Witness& witness) override;
   void signal(int number) override;
   void suspend() override;
   void finish(Witness& witness) override;

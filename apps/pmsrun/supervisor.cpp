@@ -19,6 +19,7 @@ using namespace std::chrono_literals;
 // the reason. Then they are asked, and then killed.
 constexpr auto before_terminating = 250ms;
 constexpr auto before_killing = 1000ms;
+constexpr auto between_surveys = 1000ms;
 constexpr auto tick = 50ms;
 constexpr int timed_out = 124;
 
@@ -70,6 +71,7 @@ void Supervisor::await_event() {
   for (const Output* output : busy_outputs_) poll.add(output->done_descriptor());
   crew_.watch(poll);
   if (judge_.failing_since() || timeout_) poll.wake_within(tick);
+  poll.wake_within(between_surveys / 4);
   poll.wait();
   std::erase_if(busy_outputs_, [&](const Output* output) {
     if (poll.is_ready(output->done_descriptor())) check(*output);
@@ -77,6 +79,9 @@ void Supervisor::await_event() {
   });
   while (const auto number = signals_.next()) on_signal(*number);
   crew_.advance(poll, judge_);
+  if (Clock::now() - last_survey_ < between_surveys || order_.style.copies) return;
+  last_survey_ = Clock::now();
+  judge_.survey(crew_);
 }
 
 void Supervisor::on_signal(int number) {
@@ -84,6 +89,8 @@ void Supervisor::on_signal(int number) {
     crew_.suspend();
     raise(SIGSTOP);
     crew_.signal(SIGCONT);
+  } else if (number == SIGQUIT) {
+    order_.style.copies ? crew_.signal(number) : judge_.show_waits();
   } else if (number == SIGINT && judge_.excused() == SIGINT) {
     judge_.on_failure(killed_by + SIGINT, "");
     crew_.signal(harshest_signal_ = SIGKILL);

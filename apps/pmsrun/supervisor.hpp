@@ -29,6 +29,7 @@ class Supervisor {
   Crew& crew_;
   std::optional<double> timeout_;
   Clock::time_point start_ = Clock::now();
+  Clock::time_point last_survey_ = start_;
   Signals signals_;
   std::deque<Output> outputs_;
   std::vector<const Output*> busy_outputs_;

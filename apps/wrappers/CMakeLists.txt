@@ -4,3 +4,4 @@ endfunction()
 
 pms_wrapper(pmscc PMS_CC cc)
 pms_wrapper(pmscxx PMS_CXX c++)
+pms_wrapper(pmsfort PMS_FC gfortran)

@@ -7,6 +7,7 @@ prefix=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 variable=@variable@
 read -ra compiler <<<"${!variable:-@compiler@}"
 compile_options=("-I$prefix/include/pms-mpi")
+[[ $variable != PMS_FC ]] || compile_options+=("-I$prefix/lib/pms-mpi/fortran")
 link_options=("-L$prefix/lib" "-Wl,-rpath,$prefix/lib" -lmpi_pms)
 
 usage() {

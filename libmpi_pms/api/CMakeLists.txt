@@ -2,9 +2,10 @@ add_library(mpi_pms SHARED
   attributes.cpp communicators.cpp completion.cpp cxx_bindings.cpp distribution.cpp entry.cpp
   environment.cpp errors.cpp fortran_handles.cpp groups.cpp info.cpp point_to_point.cpp
   predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp topologies.cpp
-  type_construction.cpp type_use.cpp unsupported.cpp)
+  type_construction.cpp type_use.cpp unsupported.cpp file_access.cpp files.cpp graphs.cpp
+  neighbours.cpp nonblocking.cpp portable_types.cpp)
 target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ..)
-target_link_libraries(mpi_pms PRIVATE pms_topology)
+target_link_libraries(mpi_pms PRIVATE pms_io pms_topology)
 set_source_files_properties(environment.cpp PROPERTIES
   COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")
 
@@ -29,9 +30,12 @@ set_target_properties(mpi_pms PROPERTIES SOVERSION 1 LINK_DEPENDS "${aliases};${
 # Open MPI's library names, in a folder that only pmsrun puts on the library path.
 set(drop_ins ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/pms-mpi)
 file(MAKE_DIRECTORY ${drop_ins})
-foreach(name libmpi.so.40 libmpi_cxx.so.40 libmpi_pms.so.1)
+foreach(name libmpi.so.40 libmpi_cxx.so.40 libmpi_mpifh.so.40 libmpi_usempi_ignore_tkr.so.40
+        libmpi_pms.so.1)
   file(CREATE_LINK ../libmpi_pms.so.1 ${drop_ins}/${name} SYMBOLIC)
 endforeach()
+
+include(fortran/Fortran.cmake)
 
 install(TARGETS mpi_pms LIBRARY DESTINATION lib)
 install(DIRECTORY ${drop_ins} DESTINATION lib)

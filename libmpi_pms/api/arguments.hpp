@@ -80,6 +80,14 @@ inline void check_hints(MPI_Info info) {
   if (info != MPI_INFO_NULL) unwrap(info);
 }
 
+// An array that is too short gets the first values, as under Open MPI.
+template <class Values>
+void copy_first(const Values& values, int* into, int room) {
+  if (room < 0) fail(ErrorClass::argument, "an array cannot have room for {} values", room);
+  const auto target = array(into, std::min(room, static_cast<int>(values.size())), "results");
+  std::copy_n(values.begin(), target.size(), into);
+}
+
 // Copies as much as fits `room` bytes with a terminating zero, and returns that length.
 inline int copy_text(std::string_view text, char* into, std::size_t room) {
   const std::size_t length = text.copy(present(into, "the text"), room - 1);

@@ -12,20 +12,26 @@ namespace {
 
 int last_key = 2 * MPI_WIN_MODEL;  // Clear of the predefined ones.
 
+// The number of a key that has been freed stays good while any value has that key.
+struct KeyEntry {
+  AttributeKeyPtr until_freed;
+  std::weak_ptr<const AttributeKey> key = until_freed;
+};
+
 template <class Handle>
-std::map<int, AttributeKeyPtr>& keys() {
-  static auto& by_number = *new std::map<int, AttributeKeyPtr>;
+std::map<int, KeyEntry>& keys() {
+  static auto& by_number = *new std::map<int, KeyEntry>;
   return by_number;
 }
 
 template <class Handle>
 AttributeKeyPtr key_of(int number) {
   const auto found = keys<Handle>().find(number);
-  if (found == keys<Handle>().end()) {
+  if (found == keys<Handle>().end() || found->second.key.expired()) {
     fail(ErrorClass::keyval, "{} is not a key that the program made for a {}", number,
          Traits<Handle>::noun);
   }
-  return found->second;
+  return found->second.key.lock();
 }
 
 void check_callback(int code, const char* kind) {
@@ -50,13 +56,15 @@ void create_key(int (*on_copy)(Handle, int, void*, void*, void*, int*),
     if (on_delete == nullptr) return;
     check_callback(on_delete(static_cast<Handle>(owner), number, value, state), "delete");
   };
-  keys<Handle>()[number] = std::make_shared<AttributeKey>(AttributeKey{copy, drop});
+  keys<Handle>()[number] = KeyEntry{std::make_shared<AttributeKey>(AttributeKey{copy, drop})};
 }
 
 template <class Handle>
 void free_key(int* key) {
   key_of<Handle>(out(key));
-  keys<Handle>().erase(std::exchange(*key, MPI_KEYVAL_INVALID));
+  const auto entry = keys<Handle>().find(std::exchange(*key, MPI_KEYVAL_INVALID));
+  entry->second.until_freed.reset();
+  if (entry->second.key.expired()) keys<Handle>().erase(entry);
 }
 
 // Null if the key is not predefined.
@@ -138,7 +146,7 @@ int PMPI_Comm_delete_attr(MPI_Comm comm, int key) {
 }
 
 int PMPI_Comm_set_name(MPI_Comm comm, const char* name) {
-  return enter(comm, [&] { unwrap(comm).name = name_from(name); });
+  return enter(comm, [&] { unwrap(comm).set_name(name_from(name)); });
 }
 
 int PMPI_Comm_get_name(MPI_Comm comm, char* name, int* length) {

@@ -1,5 +1,6 @@
 // Communicators.
-#include "api/arguments.hpp"
+#include "api/collective_call.hpp"
+#include "api/request.hpp"
 #include "collective/subdivision.hpp"
 
 using namespace pms;
@@ -7,11 +8,22 @@ using namespace pms::api;
 
 namespace {
 
+// Under a deferral the duplicate works once the schedule has run.
 void duplicate(MPI_Comm comm, MPI_Comm& result) {
   const Comm& original = unwrap(comm);
-  result = wrap_child(original, subdivide(*original.team, original.team->group()));
-  unwrap(result).grid = original.grid;
+  result = wrap_child(original, assemble(comm).successor());
+  Comm& copy = unwrap(result);
+  introduce(*original.team, *copy.team);
+  copy.grid = original.grid;
+  copy.graph = original.graph;
+  if (original.neighbours) copy.neighbours = std::make_unique<Neighbourhood>(*original.neighbours);
   inherit_attributes(comm, result);
+}
+
+const Team& inter(MPI_Comm comm) {
+  if (!team_of(comm).is_inter())
+    fail(ErrorClass::communicator, "this call takes an intercommunicator");
+  return team_of(comm);
 }
 
 void split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
@@ -19,14 +31,14 @@ void split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
   if (colour < 0 && colour != MPI_UNDEFINED) {
     fail(ErrorClass::argument, "the colour {} is negative and not MPI_UNDEFINED", colour);
   }
-  result = wrap_child(parent,
-                      split(*parent.team, colour < 0 ? std::nullopt : std::optional(colour), key));
+  result = wrap_child(
+      parent, split(assemble(comm), colour < 0 ? std::nullopt : std::optional(colour), key));
 }
 
 }  // namespace
 
 int PMPI_Comm_size(MPI_Comm comm, int* size) {
-  return enter(comm, [&] { out(size) = team_of(comm).size(); });
+  return enter(comm, [&] { out(size) = team_of(comm).local_group().size(); });
 }
 
 int PMPI_Comm_rank(MPI_Comm comm, int* rank) {
@@ -36,22 +48,19 @@ int PMPI_Comm_rank(MPI_Comm comm, int* rank) {
 int PMPI_Comm_group(MPI_Comm comm, MPI_Group* group) {
   return enter(comm, [&] {
     MPI_Group& result = out(group);
-    result = wrap<MPI_Group>(team_of(comm).group());
+    result = wrap<MPI_Group>(team_of(comm).local_group());
   });
 }
 
 int PMPI_Comm_compare(MPI_Comm first, MPI_Comm second, int* likeness) {
   return enter(first, [&] {
-    out(likeness) = constant_for(team_of(first).group().likeness(team_of(second).group()),
+    out(likeness) = constant_for(team_of(first).likeness(team_of(second)),
                                  first == second ? MPI_IDENT : MPI_CONGRUENT);
   });
 }
 
 int PMPI_Comm_test_inter(MPI_Comm comm, int* answer) {
-  return enter(comm, [&] {
-    unwrap(comm);
-    out(answer) = 0;
-  });
+  return enter(comm, [&] { out(answer) = team_of(comm).is_inter(); });
 }
 
 int PMPI_Comm_get_parent(MPI_Comm* parent) {
@@ -72,14 +81,18 @@ int PMPI_Comm_dup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created) {
 int PMPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    result = wrap_child(unwrap(comm), subdivide(team_of(comm), unwrap(group)));
+    if (team_of(comm).is_inter()) {
+      const std::optional<int> rank = unwrap(group).rank_of(running->job.rank());
+      return split_by(comm, rank ? 0 : MPI_UNDEFINED, rank.value_or(0), result);
+    }
+    result = wrap_child(unwrap(comm), subdivide(assemble(comm), unwrap(group)));
   });
 }
 
 int PMPI_Comm_create_group(MPI_Comm comm, MPI_Group group, int tag, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    result = wrap_child(unwrap(comm), form_among(team_of(comm), unwrap(group), tag_of(tag)));
+    result = wrap_child(unwrap(comm), form_among(intra(team_of(comm)), unwrap(group), tag_of(tag)));
   });
 }
 
@@ -102,6 +115,50 @@ int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Co
 
 int PMPI_Comm_free(MPI_Comm* comm) {
   return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] { free_with_attributes(out(comm)); });
+}
+
+int PMPI_Comm_disconnect(MPI_Comm* comm) {
+  return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] {
+    barrier(*freeable(out(comm))->team);
+    free_with_attributes(*comm);
+  });
+}
+
+int PMPI_Comm_idup(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
+  return in_background(comm, MPI_BYTE, request, [&] { return PMPI_Comm_dup(comm, created); });
+}
+
+int PMPI_Comm_remote_size(MPI_Comm comm, int* size) {
+  return enter(comm, [&] { out(size) = inter(comm).size(); });
+}
+
+int PMPI_Comm_remote_group(MPI_Comm comm, MPI_Group* group) {
+  return enter(comm, [&] {
+    MPI_Group& result = out(group);
+    result = wrap<MPI_Group>(inter(comm).group());
+  });
+}
+
+int PMPI_Intercomm_create(MPI_Comm comm, int leader, MPI_Comm bridge, int remote_leader, int tag,
+                          MPI_Comm* created) {
+  return enter(comm, [&] {
+    MPI_Comm& result = out(created);
+    Team& team = intra(assemble(comm));
+    std::optional<Bridge> crossing;
+    if (team.rank() == rank_in(team, leader)) {
+      crossing.emplace(
+          Bridge{team_of(bridge), rank_in(team_of(bridge), remote_leader), tag_of(tag)});
+    }
+    result = wrap_child(unwrap(comm), join(team, leader, crossing));
+  });
+}
+
+int PMPI_Intercomm_merge(MPI_Comm comm, int high, MPI_Comm* created) {
+  return enter(comm, [&] {
+    MPI_Comm& result = out(created);
+    inter(comm);
+    result = wrap_child(unwrap(comm), split(team_of(comm).whole(), 0, high != 0 ? 1 : 0));
+  });
 }
 
 int PMPI_Comm_set_info(MPI_Comm comm, MPI_Info info) {

@@ -48,8 +48,7 @@ std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
     return std::nullopt;
   }
   request->describe(status);
-  std::optional<CodedError> error = request->error();
-  request->deactivate();
+  std::optional<CodedError> error = request->conclude();
   if (!request->is_persistent()) handle = Slot<MPI_Request>::of(handle).take_back();
   return error;
 }
@@ -221,7 +220,36 @@ int PMPI_Cancel(MPI_Request* request) {
 int PMPI_Request_free(MPI_Request* request) {
   return enter([&] {
     auto& slot = Slot<MPI_Request>::of(one(request));
+    const Ref kept(slot);
     if (is_pending(*request)) adopt(slot);
-    *request = slot.take_back();
+    // Unfinished work of the program's own is still to be completed through this handle.
+    *request = slot->generalized() != nullptr && is_pending(*request) ? MPI_REQUEST_NULL
+                                                                      : slot.take_back();
+    kept->abandon();
+  });
+}
+
+int PMPI_Grequest_start(MPI_Grequest_query_function* on_query, MPI_Grequest_free_function* on_free,
+                        MPI_Grequest_cancel_function* on_cancel, void* state,
+                        MPI_Request* request) {
+  return enter([&] {
+    const auto nothing = [](auto...) { return MPI_SUCCESS; };
+    const Generalized work{on_query != nullptr ? on_query : nothing,
+                           on_free != nullptr ? on_free : nothing,
+                           on_cancel != nullptr ? on_cancel : nothing, state};
+    make_request(work, Request::Life::once, MPI_COMM_WORLD, MPI_BYTE, request);
+  });
+}
+
+int PMPI_Grequest_complete(MPI_Request request) {
+  return enter([&] {
+    const Ref kept(request);
+    Generalized* work = kept->generalized();
+    if (work == nullptr || work->done)
+      fail(ErrorClass::request, "the request is not an unfinished one of MPI_Grequest_start");
+    work->done = true;
+    if (!work->freed) return;
+    kept.slot().take_back();
+    kept->abandon();
   });
 }

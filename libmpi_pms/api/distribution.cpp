@@ -1,129 +1,88 @@
 // The collectives that move data without combining it.
-#include "collective/distribution.hpp"
-
-#include "api/arguments.hpp"
+#include "api/collective_call.hpp"
 
 using namespace pms;
 using namespace pms::api;
 
 namespace {
 
-int root_of(const Team& team, int root) { return rank_in(team, root, ErrorClass::root); }
+bool is_in_place(const Team& team, const void* data) {
+  return data == MPI_IN_PLACE && !team.is_inter();
+}
 
-// Lays out the blocks of one side of a collective.
-class Side {
- public:
-  static Side sent(MPI_Comm comm) { return {unwrap(comm).sent_blocks, team_of(comm).size()}; }
-  static Side received(MPI_Comm comm) {
-    return {unwrap(comm).received_blocks, team_of(comm).size()};
-  }
+OwnBlock own_block(const Team& team, const void* data, int count, MPI_Datatype type) {
+  return is_in_place(team, data) ? OwnBlock() : buffer_of(data, count, type);
+}
 
-  Blocks even(const void* data, int count, MPI_Datatype type) const {
-    const std::ptrdiff_t stride = checked_product(count, unwrap(type).map->extent());
-    return fill([&](int rank) { return buffer_of(data, count, type, rank * stride); });
-  }
-
-  Blocks varied(const void* data, const int* counts, const int* offsets, MPI_Datatype type) const {
-    present(counts, "the counts");
-    present(offsets, "the displacements");
-    const std::ptrdiff_t extent = unwrap(type).map->extent();
-    return fill(
-        [&](int rank) { return buffer_of(data, counts[rank], type, offsets[rank] * extent); });
-  }
-
-  // A block with no elements may have any datatype, also the null one.
-  Blocks mixed(const void* data, const int* counts, const int* offsets,
-               const MPI_Datatype* types) const {
-    present(counts, "the counts");
-    present(offsets, "the displacements");
-    present(types, "the datatypes");
-    return fill([&](int rank) {
-      return counts[rank] == 0 ? Buffer()
-                               : buffer_of(data, counts[rank], types[rank], offsets[rank]);
-    });
-  }
-
- private:
-  Side(std::vector<Buffer>& blocks, int ranks) : blocks_(blocks) { blocks.resize(ranks); }
-
-  template <class BlockOf>
-  Blocks fill(BlockOf block_of) const {
-    for (int rank = 0; rank < std::ssize(blocks_); ++rank) blocks_[rank] = block_of(rank);
-    return blocks_;
-  }
-
-  std::vector<Buffer>& blocks_;
-};
-
-OwnBlock own_block(const void* data, int count, MPI_Datatype type, bool may_be_in_place = true) {
-  if (data == MPI_IN_PLACE && may_be_in_place) return std::nullopt;
-  return buffer_of(data, count, type);
+// `blocks` lays out the root's side, and `move` is gather or scatter.
+template <class LayOut, class Move>
+int with_root(MPI_Comm comm, int root, const void* data, int count, MPI_Datatype type,
+              LayOut blocks, Move move, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const Role role(team_of(comm), root);
+    Team& team = assemble(comm, {.root = root});
+    if (role.stands_by()) return team.begin().run();
+    OwnBlock own;
+    if (role.has_own_data)
+      own = role.is_root ? own_block(team, data, count, type) : buffer_of(data, count, type);
+    move(team, own, role.is_root ? blocks() : Blocks(), root);
+  };
+  return enter(comm, body, call);
 }
 
 }  // namespace
 
 int PMPI_Barrier(MPI_Comm comm) {
-  return enter(comm, [&] { barrier(team_of(comm)); });
+  return enter(comm, [&] { barrier(assemble(comm)); });
 }
 
 int PMPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm comm) {
   return enter(comm, [&] {
-    Team& team = team_of(comm);
-    broadcast(team, buffer_of(data, count, type), root_of(team, root));
+    if (Role(team_of(comm), root).stands_by()) return team_of(comm).begin().run();
+    const Buffer buffer = buffer_of(data, count, type);
+    broadcast(assemble(comm, {.root = root, .bytes = static_cast<long>(buffer.bytes())}), buffer,
+              root);
   });
 }
 
 int PMPI_Gather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                 int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm) {
-  return enter(comm, [&] {
-    Team& team = team_of(comm);
-    const bool is_root = team.rank() == root_of(team, root);
-    gather(team, own_block(sent, send_count, send_type, is_root),
-           is_root ? Side::received(comm).even(received, receive_count, receive_type) : Blocks(),
-           root);
-  });
+  return with_root(
+      comm, root, sent, send_count, send_type,
+      [&] { return Side::received(comm).even(received, receive_count, receive_type); }, gather);
 }
 
 int PMPI_Gatherv(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                  const int receive_counts[], const int receive_offsets[], MPI_Datatype receive_type,
                  int root, MPI_Comm comm) {
-  return enter(comm, [&] {
-    Team& team = team_of(comm);
-    const bool is_root = team.rank() == root_of(team, root);
-    const Blocks blocks = is_root ? Side::received(comm).varied(received, receive_counts,
-                                                                receive_offsets, receive_type)
-                                  : Blocks();
-    gather(team, own_block(sent, send_count, send_type, is_root), blocks, root);
-  });
+  return with_root(
+      comm, root, sent, send_count, send_type,
+      [&] {
+        return Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
+      },
+      gather);
 }
 
 int PMPI_Scatter(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                  int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm) {
-  return enter(comm, [&] {
-    Team& team = team_of(comm);
-    const bool is_root = team.rank() == root_of(team, root);
-    scatter(team, is_root ? Side::sent(comm).even(sent, send_count, send_type) : Blocks(),
-            own_block(received, receive_count, receive_type, is_root), root);
-  });
+  return with_root(
+      comm, root, received, receive_count, receive_type,
+      [&] { return Side::sent(comm).even(sent, send_count, send_type); }, scatter);
 }
 
 int PMPI_Scatterv(const void* sent, const int send_counts[], const int send_offsets[],
                   MPI_Datatype send_type, void* received, int receive_count,
                   MPI_Datatype receive_type, int root, MPI_Comm comm) {
-  return enter(comm, [&] {
-    Team& team = team_of(comm);
-    const bool is_root = team.rank() == root_of(team, root);
-    const Blocks blocks =
-        is_root ? Side::sent(comm).varied(sent, send_counts, send_offsets, send_type) : Blocks();
-    scatter(team, blocks, own_block(received, receive_count, receive_type, is_root), root);
-  });
+  return with_root(
+      comm, root, received, receive_count, receive_type,
+      [&] { return Side::sent(comm).varied(sent, send_counts, send_offsets, send_type); }, scatter);
 }
 
 int PMPI_Allgather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                    int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
-    allgather(team_of(comm), own_block(sent, send_count, send_type), blocks);
+    allgather(assemble(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
   });
 }
 
@@ -133,7 +92,7 @@ int PMPI_Allgatherv(const void* sent, int send_count, MPI_Datatype send_type, vo
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
-    allgather(team_of(comm), own_block(sent, send_count, send_type), blocks);
+    allgather(assemble(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
   });
 }
 
@@ -141,8 +100,9 @@ int PMPI_Alltoall(const void* sent, int send_count, MPI_Datatype send_type, void
                   int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
-    if (sent == MPI_IN_PLACE) return alltoall_in_place(team_of(comm), blocks);
-    alltoall_even(team_of(comm), Side::sent(comm).even(sent, send_count, send_type), blocks);
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
+    alltoall_even(assemble(comm, {.bytes = static_cast<long>(blocks.front().bytes())}),
+                  Side::sent(comm).even(sent, send_count, send_type), blocks);
   });
 }
 
@@ -152,8 +112,8 @@ int PMPI_Alltoallv(const void* sent, const int send_counts[], const int send_off
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
-    if (sent == MPI_IN_PLACE) return alltoall_in_place(team_of(comm), blocks);
-    alltoall(team_of(comm), Side::sent(comm).varied(sent, send_counts, send_offsets, send_type),
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
+    alltoall(assemble(comm), Side::sent(comm).varied(sent, send_counts, send_offsets, send_type),
              blocks);
   });
 }
@@ -164,8 +124,8 @@ int PMPI_Alltoallw(const void* sent, const int send_counts[], const int send_off
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).mixed(received, receive_counts, receive_offsets, receive_types);
-    if (sent == MPI_IN_PLACE) return alltoall_in_place(team_of(comm), blocks);
-    alltoall(team_of(comm), Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types),
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
+    alltoall(assemble(comm), Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types),
              blocks);
   });
 }

@@ -37,6 +37,18 @@ int code_of(ErrorClass kind) {
     case ErrorClass::truncated: return MPI_ERR_TRUNCATE;
     case ErrorClass::type: return MPI_ERR_TYPE;
     case ErrorClass::unsupported: return MPI_ERR_UNSUPPORTED_OPERATION;
+    case ErrorClass::access: return MPI_ERR_ACCESS;
+    case ErrorClass::access_mode: return MPI_ERR_AMODE;
+    case ErrorClass::bad_file: return MPI_ERR_BAD_FILE;
+    case ErrorClass::file: return MPI_ERR_FILE;
+    case ErrorClass::file_exists: return MPI_ERR_FILE_EXISTS;
+    case ErrorClass::io: return MPI_ERR_IO;
+    case ErrorClass::no_space: return MPI_ERR_NO_SPACE;
+    case ErrorClass::no_such_file: return MPI_ERR_NO_SUCH_FILE;
+    case ErrorClass::not_same: return MPI_ERR_NOT_SAME;
+    case ErrorClass::quota: return MPI_ERR_QUOTA;
+    case ErrorClass::read_only: return MPI_ERR_READ_ONLY;
+    case ErrorClass::representation: return MPI_ERR_UNSUPPORTED_DATAREP;
   }
   return MPI_ERR_INTERN;
 }
@@ -59,29 +71,39 @@ Ref<MPI_Comm> culprit(const CodedError& error, MPI_Comm comm) {
 
 }  // namespace
 
-int report(const std::exception& error, MPI_Comm comm, const char* call) {
-  const CodedError failure = coded(error);
-  int code = failure.code();
-  // Entry points are defined under their profiling names.
-  const std::string message = formatted("{}: {}", call + 1, failure.what());
+const char* public_name(const char* call) {
+  return (running != nullptr && running->deferring_call != nullptr ? running->deferring_call
+                                                                   : call) +
+         1;
+}
+
+int deliver(const std::exception& error, Errhandler handler, void* handle, const char* call) {
+  const int result = coded(error).code();
+  int code = result;
+  const std::string message = formatted("{}: {}", public_name(call), coded(error).what());
   const int status = code % 256 != 0 ? code % 256 : 1;
   if (running == nullptr) {
     std::fflush(nullptr);
     std::fprintf(stderr, "%s\n", message.c_str());
     std::_Exit(status);
   }
-
-  const Ref<MPI_Comm> owner = culprit(failure, comm);
-  const Errhandler handler = *owner->errhandler.slot();
   if (handler.fatal) running->job.abort(message, status);
   last_error.code = code;
   std::snprintf(last_error.message.data(), last_error.message.size(), "%s: %s",
                 running->job.name().c_str(), message.c_str());
-  if (handler.function != nullptr) {
-    MPI_Comm handle = owner.slot().handle();
-    handler.function(&handle, &code, call + 1, nullptr);
+  if (handler.takes_numbers) {
+    handle = as_fortran_handle(handler.owner == Kind::file
+                                   ? PMPI_File_c2f(static_cast<MPI_File>(handle))
+                                   : PMPI_Comm_c2f(static_cast<MPI_Comm>(handle)));
   }
-  return failure.code();
+  if (handler.function != nullptr) handler.function(&handle, &code, public_name(call), nullptr);
+  return result;
+}
+
+int report(const std::exception& error, MPI_Comm comm, const char* call) {
+  if (running == nullptr) return deliver(error, {}, nullptr, call);
+  const Ref<MPI_Comm> owner = culprit(coded(error), comm);
+  return deliver(error, *owner->errhandler.slot(), owner.slot().handle(), call);
 }
 
 std::string last_message_for(int code) {

@@ -22,12 +22,19 @@ class CodedError : public std::runtime_error {
 
 // Passes the error to the communicator's handler, and returns its code if that returns.
 [[gnu::cold]] int report(const std::exception& error, MPI_Comm comm, const char* call);
+// The same with a given handler, which is told `handle`.
+[[gnu::cold]] int deliver(const std::exception& error, Errhandler handler, void* handle,
+                          const char* call);
+// Entry points are defined under their profiling names, and a nonblocking collective runs through
+// its blocking form.
+const char* public_name(const char* call);
 // The message of the last error that was reported, if it had this code.
 std::string last_message_for(int code);
 
 // For the few calls that are legal before MPI_Init and after MPI_Finalize.
 template <class Body>
 int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
+  const Turn turn;
   try {
     body();
     return MPI_SUCCESS;
@@ -39,8 +46,10 @@ int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
 template <class Body>
 [[gnu::always_inline]] inline int enter(MPI_Comm comm, Body body,
                                         const char* call = __builtin_FUNCTION()) {
+  const Turn turn;
   try {
     if (running == nullptr) fail_outside_runtime();
+    running->messenger.call = {call, comm};
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
@@ -50,7 +59,7 @@ template <class Body>
 
 template <class Body>
 [[gnu::always_inline]] inline int enter(Body body, const char* call = __builtin_FUNCTION()) {
-  return enter(MPI_COMM_WORLD, body, call);
+  return enter(MPI_Comm(), body, call);
 }
 
 }  // namespace pms::api

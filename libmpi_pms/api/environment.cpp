@@ -4,7 +4,7 @@
 #include <chrono>
 #include <cstdio>
 
-#include "api/arguments.hpp"
+#include "api/collective_call.hpp"
 #include "base/surroundings.hpp"
 #include "collective/distribution.hpp"
 
@@ -19,17 +19,24 @@ using Clock = std::chrono::steady_clock;
 
 bool finalized = false;
 
+std::string describe(const Call& call) {
+  auto* comm = Slot<MPI_Comm>::find(static_cast<MPI_Comm>(call.comm));
+  return public_name(call.name) + (comm != nullptr ? " on " + (*comm)->team->label() : "");
+}
+
 void initialize(int required, int& provided) {
   if (running != nullptr || finalized) fail(ErrorClass::other, "MPI can be initialized only once");
   if (required < MPI_THREAD_SINGLE || required > MPI_THREAD_MULTIPLE) {
     fail(ErrorClass::argument, "{} is not an MPI_THREAD level", required);
   }
-  provided = std::min<int>(required, MPI_THREAD_SERIALIZED);
+  provided = required;
   auto runtime = std::make_unique<Runtime>(provided);
   predefine_handles(runtime->messenger);
   // Output goes to the launcher through a pipe, where it would otherwise sit until 4 KiB have
   // gathered, and be lost if another rank fails.
   if (runtime->job.has_launcher()) std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  runtime->messenger.describe_call = describe;
+  if (provided == MPI_THREAD_MULTIPLE) Turn::begin_sharing();
   runtime->job.report(Stage::initialized);
   running = runtime.release();
 }
@@ -55,6 +62,8 @@ int PMPI_Finalize() {
   return enter([] {
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
     std::fflush(nullptr);
+    running->messenger.call = {"PMPI_Finalize"};
+    assemble(MPI_COMM_WORLD);
     running->messenger.wait_until([] { return running->link->is_settled(); });
     barrier(team_of(MPI_COMM_WORLD));
     running->link->leave();

@@ -16,7 +16,7 @@ struct Meaning {
   std::string text;
 };
 
-// Indexed by class. The later classes belong to calls that are not supported.
+// Indexed by class. Later classes belong to calls that are not supported.
 constexpr std::array standard_texts{
     "MPI_SUCCESS: no error",
     "MPI_ERR_BUFFER: bad buffer address",
@@ -88,7 +88,9 @@ Meaning meaning_of(int code) {
 }
 
 void create_handler(MPI_Comm_errhandler_function* function, MPI_Errhandler& result) {
-  result = wrap<MPI_Errhandler>(Errhandler{false, present(function, "the function")});
+  result = wrap<MPI_Errhandler>(
+      Errhandler{false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")),
+                 Kind::comm});
 }
 
 void get_handler(MPI_Comm comm, MPI_Errhandler& result) {
@@ -106,11 +108,11 @@ int PMPI_Errhandler_create(MPI_Handler_function* function, MPI_Errhandler* creat
 }
 
 int PMPI_Comm_set_errhandler(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap(comm).errhandler = Ref(handler); });
+  return enter(comm, [&] { unwrap(comm).errhandler = handler_for(Kind::comm, handler); });
 }
 
 int PMPI_Errhandler_set(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap(comm).errhandler = Ref(handler); });
+  return enter(comm, [&] { unwrap(comm).errhandler = handler_for(Kind::comm, handler); });
 }
 
 int PMPI_Comm_get_errhandler(MPI_Comm comm, MPI_Errhandler* handler) {

@@ -25,6 +25,8 @@ enum class Kind : std::uint32_t {
   request,
   errhandler,
   info,
+  message,
+  file,
 };
 
 // Specialised for each type of handle, with Object, kind, error, noun and null().
@@ -40,7 +42,12 @@ class Slot {
   template <class... Arguments>
   static Slot& create(Arguments&&... arguments) {
     Slot& slot = registry().pool.take();
-    slot.object_.emplace(std::forward<Arguments>(arguments)...);
+    try {
+      slot.object_.emplace(std::forward<Arguments>(arguments)...);
+    } catch (...) {
+      registry().pool.give_back(slot);
+      throw;
+    }
     slot.hand_out();
     return slot;
   }
@@ -75,6 +82,7 @@ class Slot {
   Object* operator->() { return &*object_; }
   Handle handle() { return reinterpret_cast<Handle>(this); }
   bool is_predefined() const { return predefined_; }
+  void make_permanent() { predefined_ = true; }
   bool is_last_copy() const { return copies_ == 1; }
 
   // The program frees each copy of a handle that it is given. The object lives on while the library

@@ -6,8 +6,8 @@
 #include "api/handle.hpp"
 #include "collective/team.hpp"
 #include "comm/attributes.hpp"
-#include "mesh/grid.hpp"
 #include "mpi.h"
+#include "topology/graph.hpp"
 
 namespace pms::api {
 
@@ -16,6 +16,7 @@ struct Type;
 struct Op;
 struct Errhandler;
 class Request;
+struct Message;
 using Info = std::vector<std::pair<std::string, std::string>>;
 
 template <class Wrapped, Kind of_kind, ErrorClass if_invalid>
@@ -61,22 +62,47 @@ struct Traits<MPI_Info> : Wraps<Info, Kind::info, ErrorClass::info> {
   static MPI_Info null() { return MPI_INFO_NULL; }
 };
 
+template <>
+struct Traits<MPI_Message> : Wraps<Message, Kind::message, ErrorClass::request> {
+  static constexpr const char* noun = "message";
+  static MPI_Message null() { return MPI_MESSAGE_NULL; }
+};
+
 // In Fortran.
 template <class Handle>
 constexpr int null_number = std::is_same_v<Handle, MPI_Comm> ? 2 : 0;
 
 struct Errhandler {
+  using Function = void(void* handle, int* code, ...);
+
   bool fatal = false;
-  MPI_Comm_errhandler_function* function = nullptr;
+  Function* function = nullptr;
+  Kind owner = Kind::none;     // What the function expects a handle of.
+  bool takes_numbers = false;  // It is Fortran's.
 };
+
+inline Ref<MPI_Errhandler> handler_for(Kind owner, MPI_Errhandler handle) {
+  const Errhandler& handler = unwrap(handle);
+  if (handler.function != nullptr && handler.owner != owner) {
+    fail(ErrorClass::argument, "the error handler was made for another kind of object");
+  }
+  return Ref(handle);
+}
 
 struct Comm {
   Comm(Communicator communicator, const Ref<MPI_Errhandler>& inherited)
       : team(std::make_unique<Team>(std::move(communicator))), errhandler(inherited) {}
 
+  int topology() const {
+    return grid ? MPI_CART : graph ? MPI_GRAPH : neighbours ? MPI_DIST_GRAPH : MPI_UNDEFINED;
+  }
+  void set_name(const std::string& given) { team->set_label(name = given); }
+
   std::unique_ptr<Team> team;
   Ref<MPI_Errhandler> errhandler;
   std::optional<Grid> grid;
+  std::shared_ptr<const Graph> graph;
+  std::unique_ptr<Neighbourhood> neighbours;  // In any topology.
   std::string name;
   Attributes attributes;
   // Kept between collectives for their memory alone.
@@ -87,6 +113,12 @@ struct Comm {
 inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child) {
   return child ? wrap<MPI_Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
 }
+
+// A message that a matched probe has set aside. Null if it is from MPI_PROC_NULL.
+struct Message {
+  EarlyMessage* early;
+  Ref<MPI_Comm> comm;
+};
 
 // The arguments that a datatype was made from, as MPI_Type_get_contents returns them.
 struct Recipe {
@@ -110,7 +142,13 @@ struct Op {
   Operator predefined{};
   MPI_User_function* function = nullptr;
   bool commutes = true;
+  bool takes_numbers = false;  // The function is Fortran's.
 };
+
+// On a little-endian machine, a pointer to this is also one to the number.
+inline void* as_fortran_handle(MPI_Fint number) {
+  return reinterpret_cast<void*>(std::intptr_t{number});
+}
 
 template <class Handle>
 void free_with_attributes(Handle& handle) {

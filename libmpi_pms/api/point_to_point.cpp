@@ -21,7 +21,9 @@ using Life = Request::Life;
   const Buffer buffer = buffer_of(data, count, type);
   tag_of(tag);
   if (to == MPI_PROC_NULL) return std::nullopt;
-  return team.send(buffer, rank_in(team, to), tag);
+  Send send = team.send(buffer, rank_in(team, to), tag);
+  send.synchronous = running->is_strict;
+  return send;
 }
 
 [[gnu::always_inline]] inline std::optional<Receive> receive_of(void* data, int count,
@@ -56,25 +58,11 @@ int send_now(Mode mode, const void* data, int count, MPI_Datatype type, int to, 
     std::optional<Send> send = send_of(data, count, type, to, tag, comm);
     if (!send) return;
     if (mode == Mode::buffered) return running->attached_buffer.send(*send);
-    send->synchronous = mode == Mode::synchronous;
+    send->synchronous |= mode == Mode::synchronous;
     start(send);
     await(send);
   };
   return enter(comm, body, call);
-}
-
-template <class Transfer>
-void make_request(const Transfer& transfer, Life life, MPI_Comm comm, MPI_Datatype type,
-                  MPI_Request* request) {
-  MPI_Request& result = out(request);
-  auto& slot = Slot<MPI_Request>::create(transfer, life, comm, type);
-  result = slot.handle();
-  try {
-    if (life == Life::once) slot->start();
-  } catch (...) {
-    result = slot.take_back();
-    throw;
-  }
 }
 
 int send_later(Mode mode, Life life, const void* data, int count, MPI_Datatype type, int to,
@@ -84,7 +72,7 @@ int send_later(Mode mode, Life life, const void* data, int count, MPI_Datatype t
     std::optional<Send> send = send_of(data, count, type, to, tag, comm);
     if (!send) return make_request(NoPeer{}, life, comm, type, request);
     if (mode == Mode::buffered) return make_request(BufferedSend{*send}, life, comm, type, request);
-    send->synchronous = mode == Mode::synchronous;
+    send->synchronous |= mode == Mode::synchronous;
     make_request(*send, life, comm, type, request);
   };
   return enter(comm, body, call);
@@ -100,17 +88,43 @@ int receive_later(Life life, void* data, int count, MPI_Datatype type, int from,
   return enter(comm, body, call);
 }
 
-// A test that holds, and fills in the status, once a matching message is waiting.
-auto probe_for(int from, int tag, MPI_Comm comm, MPI_Status* status) {
-  return [status, receive = receive_of(nullptr, 0, MPI_BYTE, from, tag, comm)] {
-    if (!receive) {
-      set_no_peer(status);
-      return true;
-    }
-    const std::optional<Match> match = running->messenger.probe(receive->from, receive->pattern);
-    if (match) set_found(status, match->source, match->tag, match->bytes);
-    return match.has_value();
-  };
+enum class Manner : std::uint8_t { wait, test };
+
+// Whether a matching message is there. With `message`, it is set aside.
+bool probe(Manner manner, int from, int tag, MPI_Comm comm, MPI_Status* status,
+           MPI_Message* message = nullptr) {
+  const std::optional<Receive> pattern = receive_of(nullptr, 0, MPI_BYTE, from, tag, comm);
+  if (!pattern) {
+    set_no_peer(status);
+    if (message != nullptr) *message = MPI_MESSAGE_NO_PROC;
+    return true;
+  }
+  Messenger& messenger = running->messenger;
+  const auto found = [&] { return messenger.probe(*pattern).has_value(); };
+  if (manner == Manner::wait) {
+    messenger.wait_until(found, &*pattern);
+  } else if (!messenger.poll(found)) {
+    return false;
+  }
+  const Match match = *messenger.probe(*pattern);
+  set_found(status, match.source, match.tag, match.bytes);
+  if (message != nullptr)
+    *message = wrap<MPI_Message>(Message{&messenger.set_aside(*pattern), Ref(comm)});
+  return true;
+}
+
+// Uses the message up.
+std::optional<Receive> receive_of(void* data, int count, MPI_Datatype type, MPI_Message& message) {
+  auto& slot = Slot<MPI_Message>::of(message);
+  const Receive receive{.buffer = buffer_of(data, count, type), .set_aside = slot->early};
+  message = slot.take_back();
+  return receive.set_aside != nullptr ? std::optional(receive) : std::nullopt;
+}
+
+// The communicator that a message's errors go to.
+std::optional<Ref<MPI_Comm>> comm_of(const MPI_Message* message) {
+  auto* slot = message != nullptr ? Slot<MPI_Message>::find(*message) : nullptr;
+  return slot != nullptr ? std::optional((*slot)->comm) : std::nullopt;
 }
 
 }  // namespace
@@ -229,12 +243,49 @@ int PMPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int 
 }
 
 int PMPI_Probe(int from, int tag, MPI_Comm comm, MPI_Status* status) {
-  return enter(comm, [&] { running->messenger.wait_until(probe_for(from, tag, comm, status)); });
+  return enter(comm, [&] { probe(Manner::wait, from, tag, comm, status); });
 }
 
 int PMPI_Iprobe(int from, int tag, MPI_Comm comm, int* found, MPI_Status* status) {
-  return enter(comm,
-               [&] { out(found) = running->messenger.poll(probe_for(from, tag, comm, status)); });
+  return enter(comm, [&] { out(found) = probe(Manner::test, from, tag, comm, status); });
+}
+
+int PMPI_Mprobe(int from, int tag, MPI_Comm comm, MPI_Message* message, MPI_Status* status) {
+  return enter(comm, [&] { probe(Manner::wait, from, tag, comm, status, &out(message)); });
+}
+
+int PMPI_Improbe(int from, int tag, MPI_Comm comm, int* found, MPI_Message* message,
+                 MPI_Status* status) {
+  return enter(comm, [&] {
+    int& result = out(found);
+    out(message) = MPI_MESSAGE_NULL;
+    result = probe(Manner::test, from, tag, comm, status, message);
+  });
+}
+
+int PMPI_Mrecv(void* data, int count, MPI_Datatype type, MPI_Message* message, MPI_Status* status) {
+  const Turn turn;
+  const auto comm = comm_of(message);
+  return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
+    std::optional<Receive> receive = receive_of(data, count, type, out(message));
+    start(receive);
+    await(receive);
+    conclude(receive, status);
+  });
+}
+
+int PMPI_Imrecv(void* data, int count, MPI_Datatype type, MPI_Message* message,
+                MPI_Request* request) {
+  const Turn turn;
+  const auto comm = comm_of(message);
+  return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
+    out(request) = MPI_REQUEST_NULL;
+    const std::optional<Receive> receive = receive_of(data, count, type, out(message));
+    *request = (receive ? Slot<MPI_Request>::create(*receive, Life::once, *comm, type)
+                        : Slot<MPI_Request>::create(NoPeer{}, Life::once, *comm, type))
+                   .handle();
+    unwrap(*request).start();
+  });
 }
 
 int PMPI_Buffer_attach(void* memory, int bytes) {

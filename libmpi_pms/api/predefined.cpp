@@ -1,4 +1,5 @@
 // Fills in the predefined handles. The numbers are the ones that Fortran knows them by.
+#include "api/file_call.hpp"
 #include "api/predefined_storage.hpp"
 #include "api/request.hpp"
 
@@ -16,6 +17,14 @@ static_assert(sizeof(long) == 8, "the table of datatypes is for 64-bit machines"
 void define_type(MPI_Datatype handle, int number, const char* name, DatatypePtr map,
                  Element element = Element::opaque) {
   Slot<MPI_Datatype>::predefine(handle, number, Type{std::move(map), true, element, {}, name});
+}
+
+Form form_of(MPI_Datatype handle, Element element) {
+  if (handle == MPI_LONG) return Form::signed_long;
+  if (handle == MPI_UNSIGNED_LONG) return Form::unsigned_long;
+  if (handle == MPI_WCHAR) return Form::wide_character;
+  return element == Element::long_double || element == Element::complex_long_double ? Form::extended
+                                                                                    : Form::plain;
 }
 
 void define_basic_types() {
@@ -89,7 +98,8 @@ void define_basic_types() {
             complex_long_double},
            {MPI_COUNT, 72, "MPI_COUNT", 8, 8, int64},
        }) {
-    define_type(type.handle, type.number, type.name, Datatype::basic(type.bytes, type.alignment),
+    define_type(type.handle, type.number, type.name,
+                Datatype::basic(type.bytes, type.alignment, form_of(type.handle, type.element)),
                 type.element);
   }
   define_type(MPI_UB, 3, "MPI_UB", Datatype::upper_marker());
@@ -160,7 +170,8 @@ void number_nulls() {
 }  // namespace
 
 void predefine_handles(Messenger& messenger) {
-  number_nulls<MPI_Comm, MPI_Datatype, MPI_Group, MPI_Op, MPI_Request, MPI_Errhandler, MPI_Info>();
+  number_nulls<MPI_Comm, MPI_Datatype, MPI_Group, MPI_Op, MPI_Request, MPI_Errhandler, MPI_Info,
+               MPI_Message, MPI_File>();
   define_basic_types();
   define_pairs();
   define_operators();
@@ -170,10 +181,11 @@ void predefine_handles(Messenger& messenger) {
   Slot<MPI_Errhandler>::predefine(MPI_ERRORS_ARE_FATAL, 1, Errhandler{true});
   Slot<MPI_Errhandler>::predefine(MPI_ERRORS_RETURN, 2, Errhandler{false});
   const Ref fatal(MPI_ERRORS_ARE_FATAL);
-  Slot<MPI_Comm>::predefine(MPI_COMM_WORLD, 0, Communicator::world(messenger), fatal).name =
-      "MPI_COMM_WORLD";
-  Slot<MPI_Comm>::predefine(MPI_COMM_SELF, 1, Communicator::self(messenger), fatal).name =
-      "MPI_COMM_SELF";
+  Slot<MPI_Comm>::predefine(MPI_COMM_WORLD, 0, Communicator::world(messenger), fatal)
+      .set_name("MPI_COMM_WORLD");
+  Slot<MPI_Comm>::predefine(MPI_COMM_SELF, 1, Communicator::self(messenger), fatal)
+      .set_name("MPI_COMM_SELF");
+  Slot<MPI_Message>::predefine(MPI_MESSAGE_NO_PROC, 1, Message{nullptr, Ref(MPI_COMM_SELF)});
 }
 
 }  // namespace pms::api

@@ -38,8 +38,5 @@ Storage<small_storage> ompi_request_null;
 Storage<small_storage> ompi_message_no_proc, ompi_message_null;
 Storage<file_storage> ompi_mpi_file_null;
 Storage<window_storage> ompi_mpi_win_null;
-
-int* MPI_F_STATUS_IGNORE = nullptr;
-int* MPI_F_STATUSES_IGNORE = nullptr;
 }
 #pragma GCC visibility pop

@@ -1,7 +1,7 @@
 // The collectives that combine data, and their operators.
 #include "collective/reductions.hpp"
 
-#include "api/arguments.hpp"
+#include "api/collective_call.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -14,7 +14,8 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
   Reduction reduction{type.map.get(), count_of(count)};
   if (op.function != nullptr) {
     reduction.user_function = reinterpret_cast<Reduction::UserFunction>(op.function);
-    reduction.type_handle = type_handle;
+    reduction.type_handle =
+        op.takes_numbers ? as_fortran_handle(PMPI_Type_c2f(type_handle)) : type_handle;
     return reduction;
   }
   reduction.kernel = kernel_for(op.predefined, type.element);
@@ -24,6 +25,14 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
          derived ? "a derived datatype; use MPI_Op_create" : type.name.c_str());
   }
   return reduction;
+}
+
+Team& assemble_for(MPI_Comm comm, const Reduction& reduction, MPI_Op op, int root = -1) {
+  if (!running->is_strict) return team_of(comm);
+  const char* name = unwrap(op).name;
+  return assemble(comm, {.root = root,
+                         .op = name != nullptr ? name : "its own operator",
+                         .bytes = static_cast<long>(reduction.bytes())});
 }
 
 // Checks the arrays of a rank that has both, and returns the one with its terms.
@@ -40,14 +49,16 @@ const void* terms_of(const void* terms, long long count, void* result, long long
 
 template <class CountOf>
 void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Datatype type, MPI_Op op,
-                  Team& team) {
-  std::vector<std::size_t> ends(team.size());
+                  MPI_Comm comm) {
+  const Team& team = team_of(comm);
+  std::vector<std::size_t> ends(team.local_group().size());
   long long total = 0;
-  for (int rank = 0; rank < team.size(); ++rank) {
+  for (int rank = 0; rank < std::ssize(ends); ++rank) {
     ends[rank] = total += static_cast<long long>(count_of(count_for(rank)));
   }
   terms = terms_of(terms, total, result, count_for(team.rank()), type);
-  reduce_scatter(team, reduction_of(total, type, op), terms, result, ends);
+  const Reduction reduction = reduction_of(total, type, op);
+  reduce_scatter(assemble_for(comm, reduction, op), reduction, terms, result, ends);
 }
 
 }  // namespace
@@ -55,22 +66,24 @@ void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Dataty
 int PMPI_Allreduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
                    MPI_Comm comm) {
   return enter(comm, [&] {
-    Team& team = team_of(comm);
-    allreduce(team, reduction_of(count, type, op), terms_of(terms, count, result, count, type),
-              result);
+    const Reduction reduction = reduction_of(count, type, op);
+    allreduce(assemble_for(comm, reduction, op), reduction,
+              terms_of(terms, count, result, count, type), result);
   });
 }
 
 int PMPI_Reduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op, int root,
                 MPI_Comm comm) {
   return enter(comm, [&] {
-    Team& team = team_of(comm);
-    if (team.rank() == rank_in(team, root, ErrorClass::root)) {
+    const Role role(team_of(comm), root);
+    if (role.stands_by()) return team_of(comm).begin().run();
+    if (role.is_root && role.has_own_data) {
       terms = terms_of(terms, count, result, count, type);
     } else {
-      buffer_of(terms, count, type);
+      buffer_of(role.is_root ? result : terms, count, type);
     }
-    reduce(team, reduction_of(count, type, op), terms, result, root);
+    const Reduction reduction = reduction_of(count, type, op);
+    reduce(assemble_for(comm, reduction, op, root), reduction, terms, result, root);
   });
 }
 
@@ -79,7 +92,7 @@ int PMPI_Reduce_scatter(const void* terms, void* result, const int counts[], MPI
   return enter(comm, [&] {
     present(counts, "the counts");
     scatter_sums(
-        terms, result, [counts](int rank) { return counts[rank]; }, type, op, team_of(comm));
+        terms, result, [counts](int rank) { return counts[rank]; }, type, op, comm);
   });
 }
 
@@ -87,16 +100,16 @@ int PMPI_Reduce_scatter_block(const void* terms, void* result, int count, MPI_Da
                               MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     scatter_sums(
-        terms, result, [count](int /*rank*/) { return count; }, type, op, team_of(comm));
+        terms, result, [count](int /*rank*/) { return count; }, type, op, comm);
   });
 }
 
 int PMPI_Scan(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
               MPI_Comm comm) {
   return enter(comm, [&] {
-    Team& team = team_of(comm);
-    scan(team, reduction_of(count, type, op), terms_of(terms, count, result, count, type), result,
-         Prefix::inclusive);
+    const Reduction reduction = reduction_of(count, type, op);
+    scan(intra(assemble_for(comm, reduction, op)), reduction,
+         terms_of(terms, count, result, count, type), result, Prefix::inclusive);
   });
 }
 
@@ -105,7 +118,8 @@ int PMPI_Exscan(const void* terms, void* result, int count, MPI_Datatype type, M
   return enter(comm, [&] {
     Team& team = team_of(comm);
     terms = terms_of(terms, count, result, team.rank() == 0 ? 0 : count, type);
-    scan(team, reduction_of(count, type, op), terms, result, Prefix::exclusive);
+    const Reduction reduction = reduction_of(count, type, op);
+    scan(intra(assemble_for(comm, reduction, op)), reduction, terms, result, Prefix::exclusive);
   });
 }
 

@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "api/entry.hpp"
+#include "api/arguments.hpp"
 
 namespace pms::api {
 
@@ -12,6 +12,23 @@ struct NoPeer {};
 // Complete as soon as it has been copied to the attached buffer.
 struct BufferedSend {
   Send send;
+};
+
+// A file access, which is complete from the start.
+struct Moved {
+  std::size_t bytes;
+};
+// A nonblocking collective.
+using Background = std::shared_ptr<Schedule>;
+// Work of the program's own.
+struct Generalized {
+  MPI_Grequest_query_function* on_query;
+  MPI_Grequest_free_function* on_free;
+  MPI_Grequest_cancel_function* on_cancel;
+  void* state;
+  bool done = false;
+  bool freed = false;
+  int code = MPI_SUCCESS;
 };
 
 void set_empty(MPI_Status* status);
@@ -23,11 +40,13 @@ std::string truncation_of(const Receive& receive);
 
 class Request {
  public:
-  using Transfer = std::variant<NoPeer, Send, BufferedSend, Receive>;
+  using Transfer =
+      std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Generalized>;
   enum class Life : std::uint8_t { once, persistent };
 
-  template <class Kind>
-  Request(const Kind& transfer, Life life, MPI_Comm comm, MPI_Datatype type)
+  // `comm` is a handle or a Ref.
+  template <class Kind, class Owner>
+  Request(const Kind& transfer, Life life, const Owner& comm, MPI_Datatype type)
       : transfer_(transfer), life_(life), comm_(comm), type_(type) {}
 
   bool is_active() const { return active_; }
@@ -37,9 +56,11 @@ class Request {
   void start();
   void cancel();
   // Of a request that is done. The error, if any, is for the caller to throw.
-  void describe(MPI_Status* status) const;
-  std::optional<CodedError> error() const;
-  void deactivate() { active_ = false; }
+  void describe(MPI_Status* status);
+  std::optional<CodedError> conclude();
+  // The program has freed it.
+  void abandon();
+  Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
   Transfer transfer_;
@@ -49,5 +70,25 @@ class Request {
   Ref<MPI_Comm> comm_;
   Ref<MPI_Datatype> type_;
 };
+
+template <class Transfer>
+void make_request(const Transfer& transfer, Request::Life life, MPI_Comm comm, MPI_Datatype type,
+                  MPI_Request* request) {
+  MPI_Request& result = out(request);
+  auto& slot = Slot<MPI_Request>::create(transfer, life, comm, type);
+  result = slot.handle();
+  try {
+    if (life == Request::Life::once) slot->start();
+  } catch (...) {
+    result = slot.take_back();
+    throw;
+  }
+}
+
+// Has `blocking` write a collective on `comm` down without running it, and starts that as a
+// request. `blocking` reports its own errors, and returns their code. `type` is one that an
+// operator is told.
+int in_background(MPI_Comm comm, MPI_Datatype type, MPI_Request* request,
+                  const std::function<int()>& blocking, const char* call = __builtin_FUNCTION());
 
 }  // namespace pms::api

@@ -15,6 +15,8 @@ struct Runtime {
   Messenger messenger{job, *link};
   AttachedBuffer attached_buffer{messenger};
   int thread_level;
+  bool is_strict = job.plan().strict;
+  const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
   std::thread::id main_thread = std::this_thread::get_id();
 };
 

@@ -1,7 +1,7 @@
 // Cartesian topologies.
 #include <algorithm>
 
-#include "api/arguments.hpp"
+#include "api/collective_call.hpp"
 #include "collective/subdivision.hpp"
 #include "topology/cartesian.hpp"
 
@@ -24,16 +24,12 @@ const Grid& grid_of(MPI_Comm comm) {
 }
 
 MPI_Comm make_cartesian(MPI_Comm parent, const Group& group, const Grid& grid) {
-  MPI_Comm child = wrap_child(unwrap(parent), subdivide(team_of(parent), group));
-  if (child != MPI_COMM_NULL) unwrap(child).grid = grid;
+  MPI_Comm child = wrap_child(unwrap(parent), subdivide(intra(assemble(parent)), group));
+  if (child == MPI_COMM_NULL) return child;
+  unwrap(child).grid = grid;
+  unwrap(child).neighbours =
+      std::make_unique<Neighbourhood>(Neighbourhood::in(grid, team_of(child).rank()));
   return child;
-}
-
-// An array that is too short gets the first values, as under Open MPI.
-template <class Values>
-void copy_axes(const Values& values, int* into, int room) {
-  const auto target = array(into, room, "axes");
-  std::copy_n(values.begin(), std::min(values.size(), target.size()), into);
 }
 
 int neighbour(MPI_Comm comm, int axis, long steps) {
@@ -83,9 +79,9 @@ int PMPI_Cartdim_get(MPI_Comm comm, int* axes) {
 int PMPI_Cart_get(MPI_Comm comm, int axes, int extents[], int periodic[], int coordinates[]) {
   return enter(comm, [&] {
     const Grid& grid = grid_of(comm);
-    copy_axes(grid.extents, extents, axes);
-    copy_axes(grid.periodic, periodic, axes);
-    copy_axes(grid.coordinates(team_of(comm).rank()), coordinates, axes);
+    copy_first(grid.extents, extents, axes);
+    copy_first(grid.periodic, periodic, axes);
+    copy_first(grid.coordinates(team_of(comm).rank()), coordinates, axes);
   });
 }
 
@@ -98,7 +94,7 @@ int PMPI_Cart_rank(MPI_Comm comm, const int coordinates[], int* rank) {
 
 int PMPI_Cart_coords(MPI_Comm comm, int rank, int axes, int coordinates[]) {
   return enter(comm, [&] {
-    copy_axes(grid_of(comm).coordinates(rank_in(team_of(comm), rank)), coordinates, axes);
+    copy_first(grid_of(comm).coordinates(rank_in(team_of(comm), rank)), coordinates, axes);
   });
 }
 
@@ -113,5 +109,5 @@ int PMPI_Cart_shift(MPI_Comm comm, int axis, int steps, int* from, int* to) {
 }
 
 int PMPI_Topo_test(MPI_Comm comm, int* kind) {
-  return enter(comm, [&] { out(kind) = unwrap(comm).grid ? MPI_CART : MPI_UNDEFINED; });
+  return enter(comm, [&] { out(kind) = unwrap(comm).topology(); });
 }

@@ -32,6 +32,19 @@ enum class ErrorClass {
   truncated,
   type,
   unsupported,
+  // Of files.
+  access,
+  access_mode,
+  bad_file,
+  file,
+  file_exists,
+  io,
+  no_space,
+  no_such_file,
+  not_same,
+  quota,
+  read_only,
+  representation,
 };
 
 class Error : public std::runtime_error {

@@ -1,5 +1,7 @@
 #include "collective/distribution.hpp"
 
+#include "collective/across.hpp"
+
 namespace pms {
 namespace {
 
@@ -102,6 +104,7 @@ void exchange_with_all(const Team& team, Schedule& schedule, SentTo sent_to, Blo
 
 void barrier(Team& team) {
   if (Meeting* meeting = team.meeting()) return meeting->barrier();
+  if (team.is_inter()) return across::barrier(team);
   Schedule& schedule = team.begin();
   if (const Butterfly& butterfly = team.butterfly();
       butterfly.count() == team.size() && !team.takes_turns()) {
@@ -139,6 +142,7 @@ void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
 }
 
 void broadcast(Team& team, const Buffer& buffer, int root) {
+  if (team.is_inter()) return across::broadcast(team, buffer, root);
   Schedule& schedule = team.begin();
   add_broadcast(schedule, team.tree(root), buffer);
   schedule.run();
@@ -147,7 +151,7 @@ void broadcast(Team& team, const Buffer& buffer, int root) {
 // Every byte has to cross the root's own links anyway, so there is nothing for a tree to save.
 void gather(Team& team, const OwnBlock& own, Blocks blocks, int root) {
   Schedule& schedule = team.begin();
-  if (team.rank() != root) {
+  if (!team.is_root(root)) {
     schedule.send(own.value(), root);
   } else {
     for (int from = 0; from < team.size(); ++from) {
@@ -158,9 +162,9 @@ void gather(Team& team, const OwnBlock& own, Blocks blocks, int root) {
   schedule.run();
 }
 
-void scatter(Team& team, Blocks blocks, const OwnBlock& own, int root) {
+void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
   Schedule& schedule = team.begin();
-  if (team.rank() != root) {
+  if (!team.is_root(root)) {
     schedule.receive(own.value(), root);
   } else {
     for (int to = 0; to < team.size(); ++to) {
@@ -172,6 +176,9 @@ void scatter(Team& team, Blocks blocks, const OwnBlock& own, int root) {
 }
 
 void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
+  if (team.is_inter())
+    return across::exchange(
+        team, [&own](int /*rank*/) { return *own; }, blocks);
   Schedule& schedule = team.begin();
   const Row row(schedule, blocks);
   if (own || !row.in_place()) {
@@ -184,6 +191,9 @@ void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
 }
 
 void alltoall(Team& team, Blocks sent, Blocks received) {
+  if (team.is_inter())
+    return across::exchange(
+        team, [sent](int to) { return sent[to]; }, received);
   Schedule& schedule = team.begin();
   exchange_with_all(
       team, schedule, [sent](int to) { return sent[to]; }, received);
@@ -198,7 +208,7 @@ void alltoall_even(Team& team, Blocks sent, Blocks received) {
   const int size = team.size();
   const std::size_t bytes = sent.front().bytes();
   if (team.messenger().job().plan().link != LinkKind::tcp || size < 16 || bytes > 256 ||
-      bytes == 0) {
+      bytes == 0 || team.is_inter()) {
     return alltoall(team, sent, received);
   }
   Schedule& schedule = team.begin();

@@ -1,5 +1,6 @@
 #include "collective/reductions.hpp"
 
+#include "collective/across.hpp"
 #include "collective/distribution.hpp"
 
 namespace pms {
@@ -176,6 +177,7 @@ void add_delivery(Team& team, Schedule& schedule, const Ascent& ascent, const Re
 }  // namespace
 
 void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result) {
+  if (team.is_inter()) return across::allreduce(team, reduction, terms, result, reduction.whole());
   if (reduction.bytes() == 0) return;
   if (Meeting::can_hold(reduction)) {
     if (Meeting* meeting = team.meeting()) return meeting->allreduce(reduction, terms, result);
@@ -201,6 +203,7 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
 }
 
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
+  if (team.is_inter()) return across::reduce(team, reduction, terms, result, root);
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin();
   Ascent ascent(team, schedule, reduction, terms,
@@ -218,14 +221,17 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
 
 void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, void* result,
                     std::span<const std::size_t> ends) {
+  const auto part_of = [ends](int rank) {
+    return Segment{rank == 0 ? 0 : ends[rank - 1], ends[rank]};
+  };
+  if (team.is_inter())
+    return across::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin();
   Ascent ascent(team, schedule, reduction, terms, std::nullopt);
   ascent.join_pair();
   if (ascent.acts_for_leaf()) ascent.climb_splitting();
-  add_delivery(team, schedule, ascent, reduction, result, [ends](int rank) {
-    return Segment{rank == 0 ? 0 : ends[rank - 1], ends[rank]};
-  });
+  add_delivery(team, schedule, ascent, reduction, result, part_of);
   schedule.run();
 }
 

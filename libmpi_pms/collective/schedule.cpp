@@ -8,27 +8,29 @@ namespace {
 // Scratch memory up to this size is kept for the next collective.
 constexpr std::size_t retained_scratch_bytes = 1024 * 1024UL;
 
-void require_fit(std::size_t bytes, int from, const Buffer& buffer) {
-  if (bytes <= buffer.bytes()) return;
-  fail(ErrorClass::truncated,
-       "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
-       from, buffer.bytes());
+std::string disagreement(std::size_t bytes, int from, const Buffer& buffer) {
+  return formatted(
+      "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
+      from, buffer.bytes());
 }
 
 }  // namespace
 
-void Schedule::reset(int tag) {
+void Schedule::begin(const Communicator& comm, int tag) {
+  comm_ = &comm;
   tag_ = tag;
+  if (manner_ == Manner::background) return;
   steps_.clear();
+  actions_.clear();
   completed_ = scratches_used_ = 0;
 }
 
 void Schedule::send(const Buffer& buffer, int to) {
-  steps_.emplace_back(comm_.send(buffer, to, tag_, Traffic::collective));
+  steps_.emplace_back(comm_->send(buffer, to, tag_, Traffic::collective));
 }
 
 void Schedule::receive(const Buffer& buffer, int from) {
-  steps_.emplace_back(comm_.receive(buffer, from, tag_, Traffic::collective));
+  steps_.emplace_back(comm_->receive(buffer, from, tag_, Traffic::collective));
 }
 
 std::byte* Schedule::scratch(std::size_t bytes) {
@@ -46,9 +48,10 @@ std::byte* Schedule::scratch(const Reduction& reduction) {
 
 void Schedule::run() {
   wait();
+  if (manner_ == Manner::background) return;
   for (std::size_t next = 0; next < steps_.size(); ++next) {
     if (std::holds_alternative<Wait>(steps_[next])) {
-      comm_.messenger().wait_until([&] { return complete_before(next); });
+      comm_->messenger().wait_until([&] { return complete_before(next); });
     } else {
       perform(steps_[next]);
     }
@@ -56,18 +59,47 @@ void Schedule::run() {
   for (Scratch& used : scratches_) {
     if (used.bytes > retained_scratch_bytes) used = {};
   }
-  check_sizes();
+  if (const auto cause = misfit()) throw Error(ErrorClass::truncated, *cause);
+}
+
+void Schedule::start() {
+  const auto keep = [this](const Datatype* type) {
+    if (type != nullptr && (types_.empty() || types_.back().get() != type))
+      types_.push_back(type->shared_from_this());
+  };
+  for (const Step& step : steps_) {
+    if (const auto* send = std::get_if<Send>(&step)) keep(send->buffer.scattered_type());
+    if (const auto* receive = std::get_if<Receive>(&step)) keep(receive->buffer.scattered_type());
+    if (const auto* operands = std::get_if<Combine>(&step)) keep(operands->reduction.type);
+    if (const auto* buffers = std::get_if<Copy>(&step)) {
+      keep(buffers->from.scattered_type());
+      keep(buffers->to.scattered_type());
+    }
+  }
+  comm_->messenger().start(*this);
+}
+
+bool Schedule::advance() {
+  const std::size_t first = next_;
+  for (; next_ < steps_.size(); ++next_) {
+    if (std::holds_alternative<Wait>(steps_[next_]) && !complete_before(next_))
+      return next_ != first;
+    perform(steps_[next_]);
+  }
+  return done = true;
 }
 
 void Schedule::perform(Step& step) {
   if (auto* send = std::get_if<Send>(&step)) {
-    comm_.messenger().start(*send);
+    comm_->messenger().start(*send);
   } else if (auto* receive = std::get_if<Receive>(&step)) {
-    comm_.messenger().start(*receive);
+    comm_->messenger().start(*receive);
   } else if (const auto* buffers = std::get_if<Copy>(&step)) {
     pms::copy(buffers->from, buffers->to);
   } else if (const auto* operands = std::get_if<Combine>(&step)) {
-    operands->reduction->apply(operands->left, operands->right, operands->segment);
+    operands->reduction.apply(operands->left, operands->right, operands->segment);
+  } else if (const auto* action = std::get_if<Act>(&step)) {
+    actions_[action->number]();
   }
 }
 
@@ -80,14 +112,23 @@ bool Schedule::complete_before(std::size_t end) {
   return true;
 }
 
-void Schedule::check_sizes() const {
+// Under --strict, too few bytes do not fit either.
+std::optional<std::string> Schedule::misfit() const {
+  const bool strict = comm_->messenger().job().plan().strict;
+  const auto fits = [strict](std::size_t bytes, const Buffer& buffer) {
+    return strict ? bytes == buffer.bytes() : bytes <= buffer.bytes();
+  };
   for (const Step& step : steps_) {
-    if (const auto* receive = std::get_if<Receive>(&step)) {
-      require_fit(receive->match.bytes, receive->match.source, receive->buffer);
-    } else if (const auto* buffers = std::get_if<Copy>(&step)) {
-      require_fit(buffers->from.bytes(), comm_.rank(), buffers->to);
+    const auto* receive = std::get_if<Receive>(&step);
+    if (receive != nullptr && !fits(receive->match.bytes, receive->buffer)) {
+      return disagreement(receive->match.bytes, receive->match.source, receive->buffer);
+    }
+    const auto* buffers = std::get_if<Copy>(&step);
+    if (buffers != nullptr && !fits(buffers->from.bytes(), buffers->to)) {
+      return disagreement(buffers->from.bytes(), comm_->rank(), buffers->to);
     }
   }
+  return std::nullopt;
 }
 
 }  // namespace pms

@@ -2,6 +2,7 @@
 // only start; the steps after a wait() see them complete.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <variant>
 
@@ -10,28 +11,37 @@
 
 namespace pms {
 
-class Schedule {
+class Schedule final : public Task {
  public:
-  explicit Schedule(const Communicator& comm) : comm_(comm) {}
+  enum class Manner : std::uint8_t { blocking, background };
+  Schedule(const Communicator& comm, Manner manner) : comm_(&comm), manner_(manner) {}
 
-  // Forgets the steps but keeps their memory, so that a loop of collectives allocates nothing.
-  void reset(int tag);
+  // A blocking schedule forgets its steps but keeps their memory, so that a loop of collectives
+  // allocates nothing. One for the background adds to them.
+  void begin(const Communicator& comm, int tag);
 
   void send(const Buffer& buffer, int to);
   void receive(const Buffer& buffer, int from);
   void wait() { steps_.emplace_back(Wait{}); }
   void copy(const Buffer& from, const Buffer& to) { steps_.emplace_back(Copy{from, to}); }
-  // The reduction must stay in place until the schedule has run.
+  void act(std::function<void()> action) {
+    steps_.emplace_back(Act{actions_.size()});
+    actions_.push_back(std::move(action));
+  }
   void combine(const Reduction& reduction, const void* left, void* right, Segment segment) {
-    steps_.emplace_back(Combine{&reduction, left, right, segment});
+    steps_.emplace_back(Combine{reduction, left, right, segment});
   }
 
   // Memory that lasts until the schedule has run.
   std::byte* scratch(std::size_t bytes);
   std::byte* scratch(const Reduction& reduction);
 
-  // Throws at the end if some data did not fit, so that the other ranks are not left waiting.
+  // Throws at the end if some data did not fit, so that the other ranks are not left waiting. A
+  // schedule for the background does nothing until start().
   void run();
+  void start();
+  // Once it has run: what did not fit, if anything.
+  std::optional<std::string> misfit() const;
 
  private:
   struct Wait {};
@@ -39,12 +49,15 @@ class Schedule {
     Buffer from, to;
   };
   struct Combine {
-    const Reduction* reduction;
+    Reduction reduction;
     const void* left;
     void* right;
     Segment segment;
   };
-  using Step = std::variant<Wait, Send, Receive, Copy, Combine>;
+  struct Act {
+    std::size_t number;
+  };
+  using Step = std::variant<Wait, Send, Receive, Copy, Combine, Act>;
 
   struct Scratch {
     std::unique_ptr<std::byte[]> memory;
@@ -54,11 +67,15 @@ class Schedule {
   void perform(Step& step);
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
-  void check_sizes() const;
+  bool advance() override;
 
-  const Communicator& comm_;
+  const Communicator* comm_;
+  Manner manner_;
   int tag_ = 0;
   std::vector<Step> steps_;
+  std::vector<std::function<void()>> actions_;
+  std::vector<DatatypePtr> types_;  // The program may free its own meanwhile.
+  std::size_t next_ = 0;
   std::size_t completed_ = 0;
   std::vector<Scratch> scratches_;
   std::size_t scratches_used_ = 0;

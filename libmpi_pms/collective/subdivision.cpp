@@ -8,13 +8,21 @@
 namespace pms {
 namespace {
 
-template <class Value>
-std::vector<Value> from_every_rank(Team& team, const Value& own) {
-  std::vector<Value> values(team.size(), own);
-  std::vector<Buffer> blocks(team.size());
-  for (int rank = 0; rank < team.size(); ++rank) blocks[rank] = {&values[rank], sizeof(Value)};
-  allgather(team, std::nullopt, blocks);
-  return values;
+struct Member {
+  WorldRank rank;
+  Context context;
+};
+
+Member new_member(const Communicator& parent) {
+  return {parent.messenger().job().rank(), Communicator::fresh_context()};
+}
+
+Communicator::Members listed(const std::vector<Member>& members) {
+  std::vector<WorldRank> ranks(members.size());
+  std::vector<Context> contexts(members.size());
+  std::ranges::transform(members, ranks.begin(), &Member::rank);
+  std::ranges::transform(members, contexts.begin(), &Member::context);
+  return {Group(std::move(ranks)), std::move(contexts)};
 }
 
 std::vector<int> ranks_in_parent(const Communicator& parent, const Group& group) {
@@ -40,26 +48,61 @@ std::optional<Communicator> subdivide(Team& parent, const Group& group) {
   if (!group.rank_of(parent.messenger().job().rank())) return std::nullopt;
   std::vector<Context> contexts(group.size());
   for (int rank = 0; rank < group.size(); ++rank) contexts[rank] = offered[members[rank]];
-  return Communicator(parent.messenger(), group, std::move(contexts));
+  return Communicator(parent.messenger(), {group, std::move(contexts)});
 }
 
 std::optional<Communicator> split(Team& parent, std::optional<int> colour, int key) {
   struct Wish {
     int colour, key;
-    Context context;
+    Member member;
   };
   const auto wishes =
-      from_every_rank(parent, Wish{colour.value_or(-1), key, Communicator::fresh_context()});
+      from_every_rank(parent.whole(), Wish{colour.value_or(-1), key, new_member(parent)});
+  const auto chosen = [&](int first, int count) {
+    std::vector<Wish> own(wishes.begin() + first, wishes.begin() + first + count);
+    std::erase_if(own, [colour](const Wish& wish) { return wish.colour != colour; });
+    std::ranges::stable_sort(own, {}, &Wish::key);
+    std::vector<Member> members(own.size());
+    std::ranges::transform(own, members.begin(), &Wish::member);
+    return listed(members);
+  };
   if (!colour) return std::nullopt;
+  if (!parent.is_inter()) return Communicator(parent.messenger(), chosen(0, parent.size()));
 
-  std::vector<int> members;
-  for (int rank = 0; rank < parent.size(); ++rank) {
-    if (wishes[rank].colour == colour) members.push_back(rank);
+  const int locals = parent.local_group().size();
+  Communicator::Members remote = chosen(parent.local_comes_first() ? locals : 0, parent.size());
+  if (remote.group.size() == 0) return std::nullopt;
+  return Communicator(parent.messenger(),
+                      chosen(parent.local_comes_first() ? 0 : parent.size(), locals),
+                      std::move(remote));
+}
+
+void introduce(Team& parent, Communicator& successor) {
+  allgather(parent.whole(), std::nullopt, successor.context_blocks());
+}
+
+Communicator join(Team& local, int leader, const std::optional<Bridge>& bridge) {
+  const std::vector<Member> own = from_every_rank(local, new_member(local));
+  const auto fetch = [&](const Buffer& sent, const Buffer& received) {
+    if (bridge) {
+      Messenger& messenger = local.messenger();
+      Send send = bridge->comm.send(sent, bridge->leader, bridge->tag, Traffic::joining);
+      messenger.start(send);
+      carry_out(messenger,
+                bridge->comm.receive(received, bridge->leader, bridge->tag, Traffic::joining));
+      messenger.wait_until([&send] { return send.done; });
+    }
+    broadcast(local, received, leader);
+  };
+  const std::size_t count = own.size();
+  std::size_t their_count = 0;
+  fetch({&count, sizeof count}, {&their_count, sizeof count});
+  std::vector<Member> theirs(their_count);
+  fetch({own.data(), count * sizeof(Member)}, {theirs.data(), their_count * sizeof(Member)});
+  if (listed(theirs).group.also_in(local.group()).size() != 0) {
+    fail(ErrorClass::argument, "the two groups of an intercommunicator must not overlap");
   }
-  std::ranges::stable_sort(members, {}, [&wishes](int rank) { return wishes[rank].key; });
-  std::vector<Context> contexts(members.size());
-  std::ranges::transform(members, contexts.begin(), [&](int rank) { return wishes[rank].context; });
-  return Communicator(parent.messenger(), parent.group().including(members), std::move(contexts));
+  return {local.messenger(), listed(own), listed(theirs)};
 }
 
 std::optional<Communicator> form_among(const Communicator& parent, const Group& group, int tag) {
@@ -82,7 +125,7 @@ std::optional<Communicator> form_among(const Communicator& parent, const Group& 
       carry_out(messenger, parent.send(all, members[rank], tag, traffic));
     }
   }
-  return Communicator(messenger, group, std::move(contexts));
+  return Communicator(messenger, {group, std::move(contexts)});
 }
 
 }  // namespace pms

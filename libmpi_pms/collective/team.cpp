@@ -5,8 +5,18 @@
 namespace pms {
 
 Schedule& Team::begin() {
-  schedule_.reset(static_cast<int>(collectives_++ & INT32_MAX));
-  return schedule_;
+  Schedule& schedule = is_deferring() ? *deferred() : schedule_;
+  schedule.begin(*this, static_cast<int>(collectives_++ & INT32_MAX));
+  return schedule;
+}
+
+Team& Team::whole() {
+  if (!is_inter()) return *this;
+  if (!whole_) {
+    whole_ = std::make_unique<Team>(united());
+    whole_->owner_ = this;
+  }
+  return *whole_;
 }
 
 std::vector<Node> Team::nodes() const {

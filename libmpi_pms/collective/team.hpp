@@ -10,12 +10,35 @@ namespace pms {
 
 class Team : public Communicator {
  public:
-  explicit Team(Communicator comm) : Communicator(std::move(comm)), schedule_(*this) {}
+  explicit Team(Communicator comm)
+      : Communicator(std::move(comm)), schedule_(*this, Schedule::Manner::blocking) {}
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
-  // An empty schedule for the next collective.
+  // In an intercommunicator, the root names itself so.
+  static constexpr int this_rank = -4;
+  bool is_root(int root) const { return root == (is_inter() ? this_rank : rank()); }
+  // Of an intercommunicator, both groups as one. Otherwise this.
+  Team& whole();
+
+  // The schedule for the next collective.
   Schedule& begin();
+
+  // While it lives, collectives are written into one schedule and not run.
+  class Deferral {
+   public:
+    explicit Deferral(Team& team) : team_(team) {
+      team.deferred_ = std::make_shared<Schedule>(team, Schedule::Manner::background);
+    }
+    Deferral(const Deferral&) = delete;
+    Deferral& operator=(const Deferral&) = delete;
+    ~Deferral() { team_.deferred_.reset(); }
+    const std::shared_ptr<Schedule>& schedule() const { return team_.deferred_; }
+
+   private:
+    Team& team_;
+  };
+  bool is_deferring() const { return deferred() != nullptr; }
 
   const Mesh& mesh() const { return messenger().job().mesh(); }
   // Each rank's.
@@ -26,8 +49,9 @@ class Team : public Communicator {
   const Butterfly& butterfly();
   const Tree& tree(int root);
   // Null if the ranks share no memory or rank 0 has no board to spare. The first call is
-  // collective.
+  // collective. A meeting waits, so there is none under a deferral.
   Meeting* meeting() {
+    if (is_deferring() || is_inter()) return nullptr;
     if (!meeting_sought_) seek_meeting();
     return meeting_ ? &*meeting_ : nullptr;
   }
@@ -35,8 +59,12 @@ class Team : public Communicator {
  private:
   BoardShelf* shelf() const { return messenger().link().boards(); }
   void seek_meeting();
+  Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
 
   Schedule schedule_;
+  std::shared_ptr<Schedule> deferred_;
+  std::unique_ptr<Team> whole_;
+  const Team* owner_ = nullptr;  // If this is another's whole().
   std::uint32_t collectives_ = 0;
   std::optional<Butterfly> butterfly_;
   std::optional<Tree> tree_;

@@ -29,6 +29,7 @@ class Buffer {
   std::size_t bytes() const { return bytes_; }
   // If so, start() is the packed data itself.
   bool is_dense() const { return type_ == nullptr; }
+  const Datatype* scattered_type() const { return type_; }
   std::byte* start() const { return start_; }
 
   // Each copies the packed bytes from `position` on, which must lie within the buffer.

@@ -32,13 +32,14 @@ std::ptrdiff_t checked_product(std::ptrdiff_t a, std::ptrdiff_t b) {
   return product;
 }
 
-DatatypePtr Datatype::basic(std::size_t bytes, std::size_t alignment) {
+DatatypePtr Datatype::basic(std::size_t bytes, std::size_t alignment, Form form) {
   auto type = std::make_shared<Datatype>();
   type->layout_.append(Run::of_bytes(bytes));
   type->bounds_ = type->true_bounds_ = {0, static_cast<std::ptrdiff_t>(bytes)};
   type->dense_ = true;
   type->alignment_ = alignment;
   type->elements_ = 1;
+  type->form_ = form;
   return type;
 }
 

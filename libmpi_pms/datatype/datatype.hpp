@@ -1,6 +1,7 @@
 // A datatype: its layout, its bounds and the basic elements that it is made of. Immutable.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -19,11 +20,18 @@ struct Bounds {
   std::ptrdiff_t extent() const { return upper - lower; }
 };
 
-class Datatype {
+// How the numbers of a basic type differ in external32, apart from the order of their bytes.
+enum class Form : std::uint8_t { plain, signed_long, unsigned_long, wide_character, extended };
+
+class Datatype : public std::enable_shared_from_this<Datatype> {
  public:
   class Builder;
+  struct Part {
+    std::size_t count;
+    DatatypePtr type;  // Also keeps alive the layouts that layout() points to.
+  };
 
-  static DatatypePtr basic(std::size_t bytes, std::size_t alignment);
+  static DatatypePtr basic(std::size_t bytes, std::size_t alignment, Form form = Form::plain);
   // The MPI_LB and MPI_UB of MPI-1.
   static DatatypePtr lower_marker();
   static DatatypePtr upper_marker();
@@ -41,17 +49,16 @@ class Datatype {
   const Layout& layout() const { return layout_; }
   // Any number of them in a row are consecutive bytes, from the first address on.
   bool is_dense() const { return dense_; }
+  // In sending order. A basic type has none.
+  const std::vector<Part>& parts() const { return parts_; }
+  std::size_t alignment() const { return alignment_; }
+  Form form() const { return form_; }
 
   // How many basic elements `bytes` of packed data hold; nothing if they end inside one.
   std::optional<std::size_t> elements_in(std::size_t bytes) const;
   std::size_t bytes_of(std::size_t elements) const;
 
  private:
-  struct Part {
-    std::size_t count;
-    DatatypePtr type;  // Also keeps alive the layouts that layout_ points to.
-  };
-
   Layout layout_;
   Bounds bounds_;
   Bounds true_bounds_;
@@ -61,7 +68,8 @@ class Datatype {
   bool upper_marked_ = false;
   std::size_t alignment_ = 1;
   std::size_t elements_ = 0;
-  std::vector<Part> parts_;  // Empty in a basic type.
+  std::vector<Part> parts_;
+  Form form_ = Form::plain;
 };
 
 // Puts a type together from blocks, in sending order.

@@ -63,9 +63,9 @@ class Link {
   // Sleeps until a frame comes or another rank rings, unless `done` already holds. A rank that is
   // `waiting_for_room` also wakes to try again. May return early.
   template <class Done>
-  void sleep_unless(Done done, bool waiting_for_room) {
+  void sleep_unless(Done done, bool waiting_for_room, Timeout limit = {}) {
     doorbell().sleep_unless([&] { return has_news() || done(); },
-                            waiting_for_room ? room_retry() : Timeout());
+                            waiting_for_room && room_retry() ? room_retry() : limit);
   }
   virtual Waiting waiting() const = 0;
 

@@ -67,6 +67,7 @@ class Job {
   std::string name(WorldRank rank) const { return rank_name(rank, mesh(), roster_[rank].place); }
   std::string name() const { return name(rank_); }
 
+  WaitReport& wait_report() const { return roster_[rank_].wait; }
   void report(Stage stage) const { roster_[rank_].stage = stage; }
   // Prints this rank's name and `cause`, and ends the process. The launcher then ends the job.
   [[noreturn]] void abort(std::string_view cause, int status) const;

@@ -29,6 +29,7 @@ struct JobPlan {
   Secret secret;          // For connections.
   // With tcp on one host: where a rank calls for any rank that is not its neighbour.
   std::uint32_t loopback_relay = 0;
+  bool strict = false;
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -50,12 +51,23 @@ struct Place {
   std::uint32_t port = 0;
 };
 
+// A rank's latest long wait. The launcher reads it without a lock, and acts only on what it has
+// read twice.
+struct WaitReport {
+  std::uint64_t number = 0;  // Changes whenever a wait begins anew.
+  std::uint64_t looks = 0;   // Rises while no thread of the rank has anything to do.
+  std::uint64_t frames_sent = 0, frames_received = 0;
+  std::chrono::steady_clock::time_point last_seen;
+  std::array<char, 360> text{};
+};
+
 class Roster {
  public:
   struct Entry {
     Place place;
     std::atomic<Stage> stage;
     std::uint8_t abort_status;  // A script around the program may not pass its exit status on.
+    WaitReport wait;
   };
 
   // Fills an empty memory file. `places` has each world rank's.

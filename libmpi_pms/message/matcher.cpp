@@ -29,6 +29,17 @@ Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
   return oldest;
 }
 
+std::vector<const Receive*> Matcher::posted(std::size_t most) const {
+  std::vector<const Receive*> found;
+  const auto add = [&](const Receive& receive) {
+    if (found.size() < most) found.push_back(&receive);
+    return found.size() == most;
+  };
+  from_anyone_.find(add);
+  for (const Peer& peer : peers_) peer.receives.find(add);
+  return found;
+}
+
 void Matcher::keep(EarlyMessage& message) {
   messages_.push_back(message);
   peers_[index(message.from)].messages.push_back(message);

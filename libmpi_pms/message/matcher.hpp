@@ -40,6 +40,9 @@ class Matcher {
   EarlyMessage* find_message(WorldRank from, const Envelope& pattern) const;
   EarlyMessage* find_offer(WorldRank from, Ticket ticket) const;
 
+  // The first few.
+  std::vector<const Receive*> posted(std::size_t most) const;
+
  private:
   using Receives = Chain<Receive, &Receive::links>;
 

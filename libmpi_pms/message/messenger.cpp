@@ -1,5 +1,9 @@
 #include "message/messenger.hpp"
 
+#include <thread>
+
+#include "base/text.hpp"
+
 namespace pms {
 
 Messenger::Messenger(const Job& job, Link& link)
@@ -7,12 +11,13 @@ Messenger::Messenger(const Job& job, Link& link)
       link_(link),
       waiting_(link.waiting()),
       sender_(link, job),
-      receiver_(link, sender_, job) {}
+      receiver_(link, sender_, job),
+      vigil_(job, job.plan().link == LinkKind::shm ? 0 : 1) {}
 
 void Messenger::start(Send& send) {
   // A rank that only sends has had no reason to look at its link, where its credit may be waiting.
   for (int frames = 0; frames < most_frames_per_poll && sender_.lacks_only_credit(send); ++frames) {
-    if (!advance()) break;
+    if (!take_frame()) break;
   }
   sender_.start(send);
 }
@@ -22,15 +27,87 @@ void Messenger::catch_up() {
   while (frames < most_frames_per_poll && advance()) ++frames;
 }
 
-bool Messenger::advance() {
+void Messenger::start(Task& task) {
+  tasks_.push_back(task);
+  advance_tasks();
+}
+
+inline bool Messenger::take_frame() {
   Frame frame;
-  const bool received = link_.peek(frame);
-  if (received) {
-    dispatch(frame);
-    link_.consume();
+  if (!link_.peek(frame)) return false;
+  dispatch(frame);
+  link_.consume();
+  ++frames_received_;
+  return true;
+}
+
+// A task may run the program's operator, which may call the library.
+bool Messenger::advance_tasks() {
+  if (std::exchange(in_tasks_, true)) return false;
+  bool moved = false;
+  for (Task* next = tasks_.front(); next != nullptr;) {
+    Task& task = *std::exchange(next, next->links.next);
+    moved |= task.advance();
+    if (task.done) tasks_.erase(task);
   }
+  in_tasks_ = false;
+  return moved;
+}
+
+bool Messenger::advance() {
+  const bool received = take_frame();
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
-  return received || sent;
+  const bool worked = !tasks_.empty() && advance_tasks();
+  return received || sent || worked;
+}
+
+// The doorbell is for one sleeper, and would not ring for what another thread completes.
+void Messenger::let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
+                                     const Receive* probing) {
+  const Call own = call;
+  bool is_patient = false;
+  {
+    const Turn::Away away;
+    is_patient = patience.pause();
+    is_patient ? std::this_thread::yield()
+               : std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  call = own;
+  if (!is_patient) keep_vigil(watch, probing);
+}
+
+void Messenger::keep_vigil(std::optional<Vigil::Watch>& watch, const Receive* probing) {
+  if (!watch) vigil_.begin(watch.emplace(), describe_wait(probing));
+  if (!sender_.has_backlog()) vigil_.confirm(*watch, sender_.frames_sent(), frames_received_);
+}
+
+std::string Messenger::describe_wait(const Receive* probing) const {
+  constexpr std::size_t most = 4;
+  std::vector<std::string> items;
+  const auto add = [&](const char* verb, std::optional<WorldRank> peer, int tag,
+                       const std::string* comm) {
+    std::string item =
+        formatted("{} {}", verb, peer ? formatted("rank {}", index(*peer)) : "any rank");
+    if (comm != nullptr)
+      item += formatted(", {}, on {}", tag == Envelope::any ? "any tag" : formatted("tag {}", tag),
+                        *comm);
+    items.push_back(item);
+  };
+  std::vector<const Receive*> receives = receiver_.matcher().posted(most + 1);
+  if (probing != nullptr) receives.insert(receives.begin(), probing);
+  for (const Receive* receive : receives) {
+    const bool wild = receive->pattern.source == Envelope::any;
+    add("receives from", wild ? std::nullopt : std::optional(receive->from), receive->pattern.tag,
+        receive->comm_label);
+  }
+  for (const Send* send : sender_.offers()) {
+    if (items.size() > most) break;
+    if (send != nullptr) add("sends to", send->to, send->envelope.tag, send->comm_label);
+  }
+  std::string text = describe_call != nullptr ? describe_call(call) : "";
+  for (std::size_t i = 0; i < items.size() && i <= most; ++i)
+    text += (i == 0 ? ": " : "; ") + (i < most ? items[i] : "and more");
+  return text;
 }
 
 void Messenger::dispatch(const Frame& frame) {

@@ -1,11 +1,32 @@
 // A rank's messages: starts them, moves them along and waits for them. Messages move only inside
-// these calls, and one thread makes them at a time.
+// these calls, and one thread has its Turn at a time.
 #pragma once
 
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
+#include "message/turn.hpp"
+#include "message/vigil.hpp"
 
 namespace pms {
+
+// Work that goes on whenever the rank moves messages along.
+class Task {
+ public:
+  // True if anything happened. Sets `done` at the end.
+  virtual bool advance() = 0;
+
+  bool done = false;
+  ChainLinks<Task> links;
+
+ protected:
+  ~Task() = default;
+};
+
+// The call that the program is in, as the layer above knows it.
+struct Call {
+  const char* name = nullptr;
+  void* comm = nullptr;
+};
 
 class Messenger {
  public:
@@ -18,19 +39,24 @@ class Messenger {
   void start(Receive& receive) { receiver_.start(receive); }
   void cancel(Send& send) { sender_.cancel(send); }
   void cancel(Receive& receive) { receiver_.cancel(receive); }
-  std::optional<Match> probe(WorldRank from, const Envelope& pattern) const {
-    return receiver_.probe(from, pattern);
-  }
+  void start(Task& task);
+  std::optional<Match> probe(const Receive& pattern) const { return receiver_.probe(pattern); }
+  EarlyMessage& set_aside(const Receive& pattern) { return receiver_.set_aside(pattern); }
 
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
   // receive is posted is copied only once.
   template <class Done>
-  [[gnu::always_inline]] void wait_until(Done done) {
+  [[gnu::always_inline]] void wait_until(Done done, const Receive* probing = nullptr) {
+    std::optional<Vigil::Watch> watch;
     for (Patience patience(waiting_); !done();) {
       if (advance()) {
         patience.renew();
+        watch.reset();
+      } else if (Turn::is_shared()) [[unlikely]] {
+        let_other_threads_in(patience, watch, probing);
       } else if (!patience.pause()) {
-        link_.sleep_unless(done, sender_.has_backlog());
+        keep_vigil(watch, probing);
+        link_.sleep_unless(done, sender_.has_backlog(), Vigil::between_looks);
       }
     }
   }
@@ -51,18 +77,31 @@ class Messenger {
   // Takes in the frames that are waiting.
   void catch_up();
 
+  Call call;
+  std::string (*describe_call)(const Call&) = nullptr;
+
  private:
   static constexpr int most_frames_per_poll = 256;
 
   // True if anything happened.
   bool advance();
+  bool take_frame();
+  bool advance_tasks();
   void dispatch(const Frame& frame);
+  void let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
+                            const Receive* probing);
+  void keep_vigil(std::optional<Vigil::Watch>& watch, const Receive* probing);
+  std::string describe_wait(const Receive* probing) const;
 
   const Job& job_;
   Link& link_;
   Waiting waiting_;
   Sender sender_;
   Receiver receiver_;
+  Chain<Task, &Task::links> tasks_;
+  bool in_tasks_ = false;
+  std::uint64_t frames_received_ = 0;
+  Vigil vigil_;
 };
 
 }  // namespace pms

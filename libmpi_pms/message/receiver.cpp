@@ -24,7 +24,9 @@ void Receiver::start(Receive& receive) {
   receive.done = receive.cancelled = false;
   receive.match = {};
   receive.position = 0;
+  if (receive.set_aside != nullptr) return take_over(receive, *receive.set_aside);
   if (EarlyMessage* message = matcher_.find_message(receive.from, receive.pattern)) {
+    matcher_.remove(*message);
     take_over(receive, *message);
   } else {
     matcher_.post(receive);
@@ -37,8 +39,14 @@ void Receiver::cancel(Receive& receive) {
   receive.done = receive.cancelled = true;
 }
 
-std::optional<Match> Receiver::probe(WorldRank from, const Envelope& pattern) const {
-  const EarlyMessage* message = matcher_.find_message(from, pattern);
+EarlyMessage& Receiver::set_aside(const Receive& pattern) {
+  EarlyMessage& message = *matcher_.find_message(pattern.from, pattern.pattern);
+  matcher_.remove(message);
+  return message;
+}
+
+std::optional<Match> Receiver::probe(const Receive& pattern) const {
+  const EarlyMessage* message = matcher_.find_message(pattern.from, pattern.pattern);
   return message != nullptr ? std::optional(match_for(message->header)) : std::nullopt;
 }
 
@@ -101,7 +109,6 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header) {
 }
 
 void Receiver::take_over(Receive& receive, EarlyMessage& message) {
-  matcher_.remove(message);
   accept(receive, message.from, message.header);
   while (Piece* piece = message.pieces.front()) {
     fill(receive, piece->bytes);

@@ -16,7 +16,10 @@ class Receiver {
   void start(Receive& receive);
   // Succeeds unless a message has matched it.
   void cancel(Receive& receive);
-  std::optional<Match> probe(WorldRank from, const Envelope& pattern) const;
+  std::optional<Match> probe(const Receive& pattern) const;
+  // Takes the message that probe() finds out of the matching.
+  EarlyMessage& set_aside(const Receive& pattern);
+  const Matcher& matcher() const { return matcher_; }
 
   // A payload belongs to the frame that the link has on show.
   using Payload = std::span<const std::byte>;

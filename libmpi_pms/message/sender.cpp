@@ -132,7 +132,7 @@ void Sender::open_offer(Send& send) {
 
 Send& Sender::close_offer(Ticket ticket) {
   spare_tickets_.push_back(ticket);
-  return *offers_[static_cast<std::size_t>(ticket)];
+  return *std::exchange(offers_[static_cast<std::size_t>(ticket)], nullptr);
 }
 
 void Sender::on_grant(Ticket ticket, std::size_t bytes) {

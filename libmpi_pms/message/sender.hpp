@@ -25,6 +25,9 @@ class Sender {
   // A rank's offer to itself needs no link: the receiver copies the data and closes it.
   Send& close_offer(Ticket ticket);
 
+  // Null where a ticket is not in use.
+  const std::vector<Send*>& offers() const { return offers_; }
+  std::uint64_t frames_sent() const { return frames_sent_; }
   bool has_backlog() const { return !backlog_.empty(); }
   // True if anything was sent.
   bool push_backlog();

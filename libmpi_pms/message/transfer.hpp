@@ -14,6 +14,7 @@ struct Send {
   Buffer buffer;
   WorldRank to{};
   Envelope envelope;
+  const std::string* comm_label = nullptr;  // Null in the library's own traffic.
   bool synchronous = false;
 
   bool done = false;
@@ -33,10 +34,14 @@ struct Match {
   std::size_t bytes = 0;  // As sent.
 };
 
+struct EarlyMessage;
+
 struct Receive {
   Buffer buffer;
   WorldRank from{};  // Unless the source is a wildcard.
   Envelope pattern;
+  const std::string* comm_label = nullptr;
+  EarlyMessage* set_aside = nullptr;  // If so, this is its message, whatever the pattern.
 
   bool done = false;
   bool cancelled = false;

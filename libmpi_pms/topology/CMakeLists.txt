@@ -1,3 +1,3 @@
 pms_layer(topology
-  SOURCES cartesian.cpp
+  SOURCES cartesian.cpp graph.cpp
   USES pms_collective)

@@ -118,9 +118,8 @@ def test_a_failure_is_named(lab, arguments, status, cause):
 
 def test_hosts_that_reach_each_other_only_through_a_third(tmp_path):
     with Lab(tmp_path, ["a", "b", "c"]) as chain:
-        chain["c"].output("nft",
-                          "table inet faults { chain in { type filter hook input priority 0; "
-                                 "ip saddr 10.200.0.2 reject; }; }")
+        chain["c"].output("nft", "table inet faults { chain in { type filter hook input priority 0;"
+                                 " ip saddr 10.200.0.2 reject; }; }")
         result = chain["a"].run(PMSRUN, "-H", "a,b,c", SCENARIO, "hello")
         assert hosts_by_rank(chain["a"], "-H", "a,b,c") == ["a", "b", "c"]
         assert "between a and c is dead; going round it" in result.stderr

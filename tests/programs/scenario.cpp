@@ -98,6 +98,39 @@ void talk_past_the_others() {
   while (number == 1 && access("done", F_OK) != 0) std::this_thread::sleep_for(10ms);
 }
 
+// Ranks 0 and 1 both send `number` bytes before they receive.
+void send_first() {
+  if (rank > 1) return;
+  std::vector<char> data(number);
+  MPI_Send(data.data(), number, MPI_BYTE, 1 - rank, 7, MPI_COMM_WORLD);
+  MPI_Recv(data.data(), number, MPI_BYTE, 1 - rank, 7, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+// Rank 1 has another root, operator, count or call.
+void disagree() {
+  const auto differs = [](int way) { return rank == 1 && number == way; };
+  std::array<int, 2> terms{};
+  std::array<int, 2> sums{};
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (differs(3)) {
+    MPI_Ireduce(terms.data(), sums.data(), 1, MPI_INT, MPI_SUM, 0, MPI_COMM_WORLD, &request);
+  } else {
+    MPI_Reduce(terms.data(), sums.data(), differs(2) ? 2 : 1, MPI_INT,
+               differs(1) ? MPI_MAX : MPI_SUM, differs(0) ? 1 : 0, MPI_COMM_WORLD);
+  }
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
+// A second thread sends after `number` seconds, or with 0 waits too.
+void wait_for_a_thread() {
+  const std::jthread second([] {
+    if (number == 0) wait_for_ever();
+    std::this_thread::sleep_for(std::chrono::seconds(number));
+    MPI_Send(nullptr, 0, MPI_INT, rank, 99, MPI_COMM_WORLD);
+  });
+  wait_for_ever();
+}
+
 const std::map<std::string, std::function<void()>> scenarios{
     {"hello", hello},
     {"hang", hang},
@@ -106,6 +139,9 @@ const std::map<std::string, std::function<void()>> scenarios{
        for (const int ignored : {SIGINT, SIGTERM}) std::signal(ignored, SIG_IGN);
        hang();
      }},
+    {"send-first", send_first},
+    {"disagree", disagree},
+    {"threads", wait_for_a_thread},
     {"pieces", write_in_pieces},
     {"prompt", prompt},
     {"copy-input", copy_input_slowly},
@@ -124,7 +160,8 @@ int main(int argc, char** argv) {
   const std::string name = argv[1];
   number = argc > 2 ? std::stoi(argv[2]) : 0;
   if (name == "no-init") MPI_Barrier(MPI_COMM_WORLD);
-  MPI_Init(&argc, &argv);
+  int level = name == "threads" ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE;
+  MPI_Init_thread(&argc, &argv, level, &level);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
   scenarios.at(name)();

@@ -1,0 +1,1 @@
+pms_script(pms-compare compare.py)

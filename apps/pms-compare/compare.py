@@ -1,0 +1,140 @@
+#!/usr/bin/python3
+"""Runs a program under Open MPI and under PMS-MPI, and compares each rank's output and named files.
+
+The status is 0 if they agree, 1 if they differ, and 2 if a run fails. Afterwards the named files
+are those of the second run, and what was there before is kept as NAME.before.
+"""
+import argparse
+import itertools
+import math
+import os
+import re
+import shutil
+import stat
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NoReturn
+
+PREFIX = Path(__file__).resolve().parent.parent
+OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
+--mca oob_tcp_if_include lo -x LD_LIBRARY_PATH""".split()
+NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)")
+INTO_A_FILE = ["sh", "-c", 'exec "$@" >"$0/output of rank $OMPI_COMM_WORLD_RANK"']
+MOST_SHOWN = 10
+
+
+def stop(cause: str) -> NoReturn:
+    print(f"pms-compare: {cause}", file=sys.stderr)
+    sys.exit(2)
+
+
+def as_open_mpi(folder: Path) -> dict[str, str]:
+    """An environment in which a program that is linked to PMS-MPI gets Open MPI instead."""
+    cache = subprocess.run(["/sbin/ldconfig", "-p"], text=True, capture_output=True).stdout
+    found = re.search(r"\slibmpi_mpifh\.so\.40 .*=> (.*)", cache)
+    if not found or not shutil.which(OPEN_MPI[0]):
+        stop("Open MPI is missing; install openmpi-bin")
+    # Open MPI's Fortran library brings its C library along.
+    (folder / "libmpi_pms.so.1").symlink_to(found[1])
+    path = filter(None, [str(folder), os.environ.get("LD_LIBRARY_PATH")])
+    return {**os.environ, "LD_LIBRARY_PATH": ":".join(path)}
+
+
+def run(name: str, launcher: list[str], environment: dict[str, str], options: argparse.Namespace,
+        given: bytes, results: Path) -> dict[str, bytes]:
+    results.mkdir()
+    command = [*launcher, "-n", str(options.n), *INTO_A_FILE, str(results), options.program,
+               *options.arguments]
+    if status := subprocess.run(command, env=environment, input=given).returncode:
+        stop(f"under {name} the job ended with status {status}")
+    if missing := [str(path) for path in options.file if not path.is_file()]:
+        stop(f"under {name} the job did not write {', '.join(missing)}")
+    return {**{path.name: path.read_bytes() for path in sorted(results.iterdir())},
+            **{str(path): path.read_bytes() for path in options.file}}
+
+
+def lines_agree(theirs: str, ours: str, options: argparse.Namespace) -> bool:
+    first, second = NUMBER.split(theirs), NUMBER.split(ours)
+    if [text.split() for text in first[::2]] != [text.split() for text in second[::2]]:
+        return False
+    return all(a == b or (options.tolerance + options.absolute > 0 or not a.isdigit()) and
+               math.isclose(float(re.sub("[dD]", "e", a)), float(re.sub("[dD]", "e", b)),
+                            rel_tol=options.tolerance, abs_tol=options.absolute)
+               for a, b in zip(first[1::2], second[1::2]))
+
+
+def differences(name: str, theirs: bytes, ours: bytes,
+                options: argparse.Namespace) -> Iterator[str]:
+    if theirs == ours:
+        return
+    if b"\0" in theirs + ours:
+        yield f"{name}: binary, differs at byte {len(os.path.commonprefix([theirs, ours]))}"
+        return
+    kept = [[(number, line) for number, line in enumerate(text.decode("latin-1").splitlines(), 1)
+             if not any(pattern.search(line) for pattern in options.ignore)]
+            for text in (theirs, ours)]
+    for (at, first), (also_at, second) in itertools.zip_longest(*kept, fillvalue=(0, "(no line)")):
+        if not lines_agree(first, second, options):
+            yield f"{name}, line {at or also_at}:\n  Open MPI: {first}\n  PMS-MPI:  {second}"
+
+
+def pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as error:
+        raise argparse.ArgumentTypeError(f"'{text}': {error}")
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="Example: pms-compare -n 32 --tolerance 1e-10 --ignore Time --file out.dat ./app")
+    add = parser.add_argument
+    add("-n", "-np", type=int, default=2, help="ranks (default: 2)")
+    add("--link", default="shm", help="for PMS-MPI (default: shm)")
+    add("--tolerance", type=float, default=0, help="relative, for numbers in text (default: 0)")
+    add("--absolute", type=float, default=0, help="tolerance, for numbers near zero")
+    add("--ignore", type=pattern, action="append", default=[], metavar="REGEX",
+        help="leave out the lines that match, such as timings")
+    add("--file", type=Path, action="append", default=[], help="a file that the program writes")
+    add("--version", action="version", version="pms-compare (PMS-MPI) @PROJECT_VERSION@")
+    add("program")
+    add("arguments", nargs=argparse.REMAINDER)
+    options = parser.parse_args()
+    if not (options.tolerance >= 0 and options.absolute >= 0 and options.n >= 1):
+        parser.error("-n must be 1 or more, and a tolerance 0 or more")
+    return options
+
+
+def main() -> int:
+    options = parse_options()
+    mode = os.fstat(0).st_mode
+    given = sys.stdin.buffer.read() if stat.S_ISREG(mode) or stat.S_ISFIFO(mode) else b""
+    earlier = {path: Path(f"{path}.before") for path in options.file if path.exists()}
+    for path, copy in earlier.items():
+        if copy.exists():
+            stop(f"{copy} is in the way; move it or {path}")
+    for path, copy in earlier.items():
+        shutil.copy2(path, copy)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        theirs = run("Open MPI", OPEN_MPI, as_open_mpi(folder), options, given, folder / "theirs")
+        for path in options.file:
+            shutil.copy2(earlier[path], path) if path in earlier else path.unlink()
+        ours = run("PMS-MPI", [str(PREFIX / "bin/pmsrun"), "--link", options.link],
+                   dict(os.environ), options, given, folder / "ours")
+    found = [text for name in theirs
+             for text in differences(name, theirs[name], ours[name], options)]
+    print("\n".join(found[:MOST_SHOWN] + [f"{len(found)} differences" if found
+                                          else "The runs agree."]))
+    return 1 if found else 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except OSError as error:
+        stop(str(error))

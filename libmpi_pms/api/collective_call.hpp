@@ -1,0 +1,98 @@
+// What the entry points of collectives share.
+#pragma once
+
+#include "api/arguments.hpp"
+#include "collective/agreement.hpp"
+#include "collective/distribution.hpp"
+
+namespace pms::api {
+
+// The communicator's team, once --strict has checked the terms.
+inline Team& assemble(MPI_Comm comm, Terms terms = {}) {
+  Team& team = team_of(comm);
+  if (running->is_strict) [[unlikely]] {
+    terms.call = public_name(running->messenger.call.name);
+    check_agreement(team, terms);
+  }
+  return team;
+}
+
+inline Team& intra(Team& team) {
+  if (team.is_inter())
+    fail(ErrorClass::communicator, "this call does not take an intercommunicator");
+  return team;
+}
+
+// This rank's part in a collective with a root.
+struct Role {
+  Role(const Team& team, int given) : root(given) {
+    static_assert(Team::this_rank == MPI_ROOT);
+    if (!team.is_inter() || (given != MPI_ROOT && given != MPI_PROC_NULL))
+      rank_in(team, given, ErrorClass::root);
+    is_root = team.is_root(given);
+    has_own_data = given >= 0;
+  }
+
+  // Beside the root of an intercommunicator.
+  bool stands_by() const { return root == MPI_PROC_NULL; }
+
+  int root;
+  bool is_root;
+  bool has_own_data;
+};
+
+// Lays out the blocks of one side of a collective.
+class Side {
+ public:
+  static Side sent(MPI_Comm comm, int blocks) { return {unwrap(comm).sent_blocks, blocks}; }
+  static Side received(MPI_Comm comm, int blocks) { return {unwrap(comm).received_blocks, blocks}; }
+  static Side sent(MPI_Comm comm) { return sent(comm, team_of(comm).size()); }
+  static Side received(MPI_Comm comm) { return received(comm, team_of(comm).size()); }
+
+  Blocks same(const void* data, int count, MPI_Datatype type) const {
+    return fill([&](int /*block*/) { return buffer_of(data, count, type); });
+  }
+
+  Blocks even(const void* data, int count, MPI_Datatype type) const {
+    const std::ptrdiff_t stride = checked_product(count, unwrap(type).map->extent());
+    return fill([&](int block) { return buffer_of(data, count, type, block * stride); });
+  }
+
+  Blocks varied(const void* data, const int* counts, const int* offsets, MPI_Datatype type) const {
+    require(counts, offsets);
+    const std::ptrdiff_t extent = unwrap(type).map->extent();
+    return fill(
+        [&](int block) { return buffer_of(data, counts[block], type, offsets[block] * extent); });
+  }
+
+  // A block with no elements may have any datatype, also the null one.
+  template <class Offset>
+  Blocks mixed(const void* data, const int* counts, const Offset* offsets,
+               const MPI_Datatype* types) const {
+    require(counts, offsets);
+    array(types, static_cast<int>(blocks_.size()), "datatypes");
+    return fill([&](int block) {
+      return counts[block] == 0 ? Buffer()
+                                : buffer_of(data, counts[block], types[block], offsets[block]);
+    });
+  }
+
+ private:
+  Side(std::vector<Buffer>& blocks, int count) : blocks_(blocks) { blocks.resize(count); }
+
+  void require(const int* counts, const void* offsets) const {
+    if (blocks_.empty()) return;
+    present(counts, "the counts");
+    present(offsets, "the displacements");
+  }
+
+  template <class BlockOf>
+  Blocks fill(BlockOf block_of) const {
+    for (int block = 0; block < std::ssize(blocks_); ++block) blocks_[block] = block_of(block);
+    return blocks_;
+  }
+
+  std::vector<Buffer>& blocks_;
+};
+
+}  // namespace pms::api

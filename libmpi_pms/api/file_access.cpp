@@ -1,0 +1,254 @@
+// Reading and writing files. A nonblocking or split access is carried out when it is started.
+#include "api/file_call.hpp"
+#include "api/request.hpp"
+
+using namespace pms;
+using namespace pms::api;
+
+namespace {
+
+using Company = File::Company;
+
+// Where an access starts, and who takes part.
+struct Where {
+  enum class Pointer : std::uint8_t { given, own, shared, ordered };
+  Pointer pointer;
+  Company company = Company::alone;
+  MPI_Offset position = 0;
+};
+constexpr Where own{Where::Pointer::own};
+constexpr Where own_all{Where::Pointer::own, Company::together};
+constexpr Where shared{Where::Pointer::shared};
+constexpr Where ordered{Where::Pointer::ordered, Company::together};
+Where at(MPI_Offset position) { return {Where::Pointer::given, Company::alone, position}; }
+Where at_all(MPI_Offset position) { return {Where::Pointer::given, Company::together, position}; }
+
+struct Work {
+  std::size_t carry_out(MPI_File handle) const {
+    File& file = file_of(handle);
+    buffer_of(address, count, type);
+    file.check(access);
+    const File::Data data{const_cast<void*>(address), count_of(count), *unwrap(type).map};
+    const std::size_t bytes = file.move(access, start_in(handle, data), data, where.company);
+    if (where.pointer == Where::Pointer::own)
+      file.pointer += static_cast<std::int64_t>(bytes) / file.unit_bytes();
+    return bytes;
+  }
+
+  std::int64_t start_in(MPI_File handle, const File::Data& data) const {
+    File& file = file_of(handle);
+    if (where.pointer == Where::Pointer::shared)
+      return file.shared_pointer().advance(file.units_in(data));
+    if (where.pointer == Where::Pointer::ordered) return file.claim_in_order(data);
+    const std::int64_t pointer = seekable(handle).pointer;
+    return where.pointer == Where::Pointer::own ? pointer
+                                                : not_negative(where.position, "position");
+  }
+
+  Access access;
+  Where where;
+  const void* address;
+  int count;
+  MPI_Datatype type;
+};
+
+void set_moved(MPI_Status* status, std::size_t bytes) {
+  set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, bytes);
+}
+
+int now(MPI_File file, const Work& work, MPI_Status* status,
+        const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    set_moved(status, 0);
+    set_moved(status, work.carry_out(file));
+  };
+  return enter(file, body, call);
+}
+
+// Also the collective forms work alone: they must not wait for the other ranks.
+int later(MPI_File file, const Work& work, MPI_Request* request,
+          const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    out(request) = MPI_REQUEST_NULL;
+    make_request(Moved{work.carry_out(file)}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE,
+                 request);
+  };
+  return enter(file, body, call);
+}
+
+int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    if (unwrap(file).begun)
+      fail(ErrorClass::io, "the last split collective on the file has not been ended");
+    unwrap(file).begun = work.carry_out(file);
+  };
+  return enter(file, body, call);
+}
+
+int end(MPI_File file, MPI_Status* status, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    if (!unwrap(file).begun) fail(ErrorClass::io, "no split collective has been begun on the file");
+    set_moved(status, *std::exchange(unwrap(file).begun, std::nullopt));
+  };
+  return enter(file, body, call);
+}
+
+}  // namespace
+
+int PMPI_File_read(MPI_File file, void* data, int count, MPI_Datatype type, MPI_Status* status) {
+  return now(file, {Access::read, own, data, count, type}, status);
+}
+
+int PMPI_File_read_all(MPI_File file, void* data, int count, MPI_Datatype type,
+                       MPI_Status* status) {
+  return now(file, {Access::read, own_all, data, count, type}, status);
+}
+
+int PMPI_File_read_shared(MPI_File file, void* data, int count, MPI_Datatype type,
+                          MPI_Status* status) {
+  return now(file, {Access::read, shared, data, count, type}, status);
+}
+
+int PMPI_File_read_ordered(MPI_File file, void* data, int count, MPI_Datatype type,
+                           MPI_Status* status) {
+  return now(file, {Access::read, ordered, data, count, type}, status);
+}
+
+int PMPI_File_read_at(MPI_File file, MPI_Offset offset, void* data, int count, MPI_Datatype type,
+                      MPI_Status* status) {
+  return now(file, {Access::read, at(offset), data, count, type}, status);
+}
+
+int PMPI_File_read_at_all(MPI_File file, MPI_Offset offset, void* data, int count,
+                          MPI_Datatype type, MPI_Status* status) {
+  return now(file, {Access::read, at_all(offset), data, count, type}, status);
+}
+
+int PMPI_File_iread(MPI_File file, void* data, int count, MPI_Datatype type, MPI_Request* request) {
+  return later(file, {Access::read, own, data, count, type}, request);
+}
+
+int PMPI_File_iread_all(MPI_File file, void* data, int count, MPI_Datatype type,
+                        MPI_Request* request) {
+  return later(file, {Access::read, own, data, count, type}, request);
+}
+
+int PMPI_File_iread_shared(MPI_File file, void* data, int count, MPI_Datatype type,
+                           MPI_Request* request) {
+  return later(file, {Access::read, shared, data, count, type}, request);
+}
+
+int PMPI_File_iread_at(MPI_File file, MPI_Offset offset, void* data, int count, MPI_Datatype type,
+                       MPI_Request* request) {
+  return later(file, {Access::read, at(offset), data, count, type}, request);
+}
+
+int PMPI_File_iread_at_all(MPI_File file, MPI_Offset offset, void* data, int count,
+                           MPI_Datatype type, MPI_Request* request) {
+  return later(file, {Access::read, at(offset), data, count, type}, request);
+}
+
+int PMPI_File_read_all_begin(MPI_File file, void* data, int count, MPI_Datatype type) {
+  return begin(file, {Access::read, own_all, data, count, type});
+}
+
+int PMPI_File_read_ordered_begin(MPI_File file, void* data, int count, MPI_Datatype type) {
+  return begin(file, {Access::read, ordered, data, count, type});
+}
+
+int PMPI_File_read_at_all_begin(MPI_File file, MPI_Offset offset, void* data, int count,
+                                MPI_Datatype type) {
+  return begin(file, {Access::read, at_all(offset), data, count, type});
+}
+
+int PMPI_File_read_all_end(MPI_File file, void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}
+
+int PMPI_File_read_ordered_end(MPI_File file, void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}
+
+int PMPI_File_read_at_all_end(MPI_File file, void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}
+
+int PMPI_File_write(MPI_File file, const void* data, int count, MPI_Datatype type,
+                    MPI_Status* status) {
+  return now(file, {Access::write, own, data, count, type}, status);
+}
+
+int PMPI_File_write_all(MPI_File file, const void* data, int count, MPI_Datatype type,
+                        MPI_Status* status) {
+  return now(file, {Access::write, own_all, data, count, type}, status);
+}
+
+int PMPI_File_write_shared(MPI_File file, const void* data, int count, MPI_Datatype type,
+                           MPI_Status* status) {
+  return now(file, {Access::write, shared, data, count, type}, status);
+}
+
+int PMPI_File_write_ordered(MPI_File file, const void* data, int count, MPI_Datatype type,
+                            MPI_Status* status) {
+  return now(file, {Access::write, ordered, data, count, type}, status);
+}
+
+int PMPI_File_write_at(MPI_File file, MPI_Offset offset, const void* data, int count,
+                       MPI_Datatype type, MPI_Status* status) {
+  return now(file, {Access::write, at(offset), data, count, type}, status);
+}
+
+int PMPI_File_write_at_all(MPI_File file, MPI_Offset offset, const void* data, int count,
+                           MPI_Datatype type, MPI_Status* status) {
+  return now(file, {Access::write, at_all(offset), data, count, type}, status);
+}
+
+int PMPI_File_iwrite(MPI_File file, const void* data, int count, MPI_Datatype type,
+                     MPI_Request* request) {
+  return later(file, {Access::write, own, data, count, type}, request);
+}
+
+int PMPI_File_iwrite_all(MPI_File file, const void* data, int count, MPI_Datatype type,
+                         MPI_Request* request) {
+  return later(file, {Access::write, own, data, count, type}, request);
+}
+
+int PMPI_File_iwrite_shared(MPI_File file, const void* data, int count, MPI_Datatype type,
+                            MPI_Request* request) {
+  return later(file, {Access::write, shared, data, count, type}, request);
+}
+
+int PMPI_File_iwrite_at(MPI_File file, MPI_Offset offset, const void* data, int count,
+                        MPI_Datatype type, MPI_Request* request) {
+  return later(file, {Access::write, at(offset), data, count, type}, request);
+}
+
+int PMPI_File_iwrite_at_all(MPI_File file, MPI_Offset offset, const void* data, int count,
+                            MPI_Datatype type, MPI_Request* request) {
+  return later(file, {Access::write, at(offset), data, count, type}, request);
+}
+
+int PMPI_File_write_all_begin(MPI_File file, const void* data, int count, MPI_Datatype type) {
+  return begin(file, {Access::write, own_all, data, count, type});
+}
+
+int PMPI_File_write_ordered_begin(MPI_File file, const void* data, int count, MPI_Datatype type) {
+  return begin(file, {Access::write, ordered, data, count, type});
+}
+
+int PMPI_File_write_at_all_begin(MPI_File file, MPI_Offset offset, const void* data, int count,
+                                 MPI_Datatype type) {
+  return begin(file, {Access::write, at_all(offset), data, count, type});
+}
+
+int PMPI_File_write_all_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}
+
+int PMPI_File_write_ordered_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}
+
+int PMPI_File_write_at_all_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
+  return end(file, status);
+}

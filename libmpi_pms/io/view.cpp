@@ -1,0 +1,73 @@
+#include "io/view.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+void append(std::vector<Extent>& extents, Extent next) {
+  if (extents.empty() || extents.back().end() != next.offset) return extents.push_back(next);
+  extents.back().bytes += next.bytes;
+}
+
+}  // namespace
+
+View::View(std::int64_t start, const Datatype& tile) : start_(start), stride_(tile.extent()) {
+  for (const Layout::Entry& entry : tile.layout().entries()) add(entry.run, 0);
+  for (const Extent& piece : pieces_)
+    ends_.push_back((ends_.empty() ? 0 : ends_.back()) + piece.bytes);
+  if (!pieces_.empty() && (stride_ <= 0 || pieces_.front().offset < 0 ||
+                           !std::ranges::is_sorted(pieces_, {}, &Extent::offset))) {
+    fail(ErrorClass::type, "the displacements of a file type must not be negative or fall");
+  }
+}
+
+void View::add(const Run& run, std::int64_t base) {
+  for (std::int64_t item = 0; item < static_cast<std::int64_t>(run.count); ++item) {
+    const std::int64_t offset = base + run.offset + item * run.stride;
+    if (run.item == nullptr) {
+      append(pieces_, {offset, static_cast<std::int64_t>(run.item_bytes)});
+      continue;
+    }
+    for (const Layout::Entry& entry : run.item->entries()) add(entry.run, offset);
+  }
+}
+
+std::int64_t View::offset_of(std::int64_t position) const {
+  if (pieces_.empty()) return start_;
+  const std::int64_t inside = position % ends_.back();
+  const auto piece = std::ranges::upper_bound(ends_, inside) - ends_.begin();
+  return start_ + checked_product(position / ends_.back(), stride_) + pieces_[piece].end() -
+         (ends_[piece] - inside);
+}
+
+std::vector<Extent> View::extents(std::int64_t position, std::int64_t bytes) const {
+  if (bytes == 0) return {};
+  if (pieces_.empty())
+    fail(ErrorClass::type, "the file's view is empty, so it has no room for {} bytes", bytes);
+  if (pieces_.size() == 1 && pieces_.front().bytes == stride_)
+    return {{offset_of(position), bytes}};
+  std::vector<Extent> extents;
+  for (const std::int64_t end = position + bytes; position < end;) {
+    const std::int64_t inside = position % ends_.back();
+    const std::int64_t length =
+        std::min(*std::ranges::upper_bound(ends_, inside) - inside, end - position);
+    append(extents, {offset_of(position), length});
+    position += length;
+  }
+  return extents;
+}
+
+std::int64_t View::position_at(std::int64_t offset) const {
+  if (pieces_.empty() || offset <= start_) return 0;
+  std::int64_t low = 0;
+  for (std::int64_t high = ((offset - start_) / stride_ + 1) * ends_.back(); low < high;) {
+    const std::int64_t middle = low + (high - low) / 2;
+    offset_of(middle) < offset ? low = middle + 1 : high = middle;
+  }
+  return low;
+}
+
+}  // namespace pms

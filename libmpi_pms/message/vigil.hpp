@@ -1,0 +1,35 @@
+// Tells the launcher about a rank's long waits, from which it finds deadlocks. Short waits never
+// get here.
+#pragma once
+
+#include <chrono>
+
+#include "job/job.hpp"
+
+namespace pms {
+
+class Vigil {
+ public:
+  static constexpr std::chrono::milliseconds between_looks{250};
+
+  // One thread's part in it, from the start of a wait until anything happens.
+  struct Watch {
+    std::uint64_t round = 0;
+  };
+
+  Vigil(const Job& job, int helper_threads) : job_(job), helper_threads_(helper_threads) {}
+
+  // A long wait has begun.
+  void begin(Watch& watch, const std::string& description);
+  // The thread has looked once more, and still has nothing to do.
+  void confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frames_received);
+
+ private:
+  const Job& job_;
+  int helper_threads_;
+  std::uint64_t round_ = 1;
+  int confirmations_ = 0;
+  std::chrono::steady_clock::time_point round_end_;
+};
+
+}  // namespace pms
