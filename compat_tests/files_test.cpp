@@ -11,10 +11,11 @@ namespace {
 struct File : Owned<MPI_File, MPI_File_close> {
   File() : Owned(MPI_FILE_NULL) {}
 
+  // In the working folder, which all hosts share.
   static std::string fresh_name() {
     long stamp = std::chrono::steady_clock::now().time_since_epoch().count();
     MPI_Bcast(&stamp, 1, MPI_LONG, 0, MPI_COMM_WORLD);
-    return testing::TempDir() + "compat-" + std::to_string(stamp);
+    return "compat-" + std::to_string(stamp);
   }
 
   int open(const std::string& path, int mode, MPI_Comm comm = MPI_COMM_WORLD) {

@@ -3,7 +3,7 @@ add_executable(scenario programs/scenario.cpp)
 target_link_libraries(scenario PRIVATE mpi_pms)
 set_target_properties(scenario PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})
 
-foreach(topic options streams faults forwarding diagnosis)
+foreach(topic options streams faults forwarding waiting diagnosis)
   pms_pytest(launcher.${topic} test_${topic}.py LABEL launcher)
 endforeach()
 foreach(topic install bench)

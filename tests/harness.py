@@ -59,9 +59,11 @@ def state_of(process_id):
 
 def eventually(condition, seconds=10):
     deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
         time.sleep(0.02)
-    return condition()
+    return True
 
 
 def all_end(processes, seconds=10):

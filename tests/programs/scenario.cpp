@@ -1,5 +1,9 @@
 // An MPI program that behaves, or misbehaves, as its arguments say: scenario NAME [NUMBER].
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <mpi.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <array>
@@ -131,6 +135,34 @@ void wait_for_a_thread() {
   wait_for_ever();
 }
 
+// The last rank offers two million messages, which rank 0 leaves until the file "go" exists.
+void flood() {
+  constexpr int messages = 2000000;
+  for (int found = 0; rank == 0 && access("go", F_OK) != 0;) {
+    MPI_Iprobe(0, 1, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
+  }
+  if (rank == size - 1) std::printf("%d %d\n", rank, getpid());
+  for (int sent = 0; rank == size - 1 && sent < messages; ++sent)
+    MPI_Send(&sent, 1, MPI_INT, 0, 0, MPI_COMM_WORLD);
+  for (int due = 0, word = 0; rank == 0 && due < messages; ++due) {
+    MPI_Recv(&word, 1, MPI_INT, size - 1, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    if (word != due) MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+}
+
+// As a strict container would, but fatally.
+void forbid_reading_other_processes() {
+  std::array<sock_filter, 5> rules{{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
+                                    BPF_JUMP(BPF_JMP | BPF_JEQ, SYS_process_vm_readv, 2, 0),
+                                    BPF_JUMP(BPF_JMP | BPF_JEQ, SYS_process_vm_writev, 1, 0),
+                                    BPF_STMT(BPF_RET, SECCOMP_RET_ALLOW),
+                                    BPF_STMT(BPF_RET, SECCOMP_RET_KILL_PROCESS)}};
+  const sock_fprog filter{rules.size(), rules.data()};
+  if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
+      prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) != 0)
+    std::abort();
+}
+
 const std::map<std::string, std::function<void()>> scenarios{
     {"hello", hello},
     {"hang", hang},
@@ -142,6 +174,8 @@ const std::map<std::string, std::function<void()>> scenarios{
     {"send-first", send_first},
     {"disagree", disagree},
     {"threads", wait_for_a_thread},
+    {"flood", flood},
+    {"confined", talk_past_the_others},
     {"pieces", write_in_pieces},
     {"prompt", prompt},
     {"copy-input", copy_input_slowly},
@@ -160,6 +194,7 @@ int main(int argc, char** argv) {
   const std::string name = argv[1];
   number = argc > 2 ? std::stoi(argv[2]) : 0;
   if (name == "no-init") MPI_Barrier(MPI_COMM_WORLD);
+  if (name == "confined") forbid_reading_other_processes();
   int level = name == "threads" ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE;
   MPI_Init_thread(&argc, &argv, level, &level);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);

@@ -1,0 +1,33 @@
+"""Ranks that have to wait. What that costs is for pms-bench to measure."""
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from harness import LINKS, PMSRUN, SCENARIO, eventually, output, process_ids, started, state_of
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("ranks", [2, 32])
+def test_ranks_that_wait_for_a_sleeping_one_sleep_too(link, ranks):
+    with started(PMSRUN, "-n", ranks, "--link", link, SCENARIO, "hang") as job:
+        processes = list(process_ids(job, ranks).values())
+        assert eventually(lambda: set(map(state_of, processes * 5)) == {"S"})
+
+
+@pytest.mark.parametrize("link", ["shm", "emu"])
+def test_a_sender_of_millions_is_held_back_until_they_are_received(link):
+    with started(PMSRUN, "-n", 4, "--link", link, SCENARIO, "flood") as job:
+        process_ids(job, 1)
+        time.sleep(2)
+        job.send_signal(signal.SIGQUIT)
+        table = [job.stderr.readline()]
+        while table[-1] and not table[-1].startswith("  rank 3"):
+            table.append(job.stderr.readline())
+        assert "MPI_Send on MPI_COMM_WORLD: sends to rank 0" in table[-1]
+        Path("go").touch()
+        assert job.wait(100) == 0
+
+
+def test_long_messages_need_no_access_to_other_processes():
+    assert "0 got 1" in output(PMSRUN, "-n", 2, SCENARIO, "confined")
