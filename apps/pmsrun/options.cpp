@@ -151,6 +151,24 @@ void add_job_options(Parser& parser, Options& options) {
       ->check(CLI::Range(0.001, 1e9).description(""));
 }
 
+// The emulator reads its limits from the ranks' environment, as whole numbers of thousandths.
+void add_throttle_options(Parser& parser, Options& options, Program& program) {
+  const auto add = [&](const char* name, const char* unit, const char* help, const char* variable) {
+    parser.add(name, unit, help, [&, name, unit, variable](Text text) {
+      double value = 0;
+      const char* end = text.data() + text.size();
+      if (std::from_chars(text.data(), end, value).ptr != end ||
+          !(value >= 0.001 && value <= 1e6)) {
+        fail(ErrorClass::argument, "{} takes 0.001 to 1000000 {}, not '{}'", name, unit, text);
+      }
+      add_export(program, fmt::format("{}={:.0f}", variable, 1000 * value));
+      options.is_throttled = true;
+    });
+  };
+  add("--bandwidth", "MB/s", "Of each cable of the emu link", "PMS_EMU_KILOBYTES_PER_SECOND");
+  add("--latency", "microseconds", "Of each packet on the emu link", "PMS_EMU_NANOSECONDS");
+}
+
 void add_cluster_options(Parser& parser, Options& options) {
   parser.begin_group("Several hosts");
   parser.add("-H,--host,--hosts", "A,B:SLOTS", "The hosts", [&](Text text) {
@@ -213,6 +231,9 @@ void reconcile(Options& options) {
            program.command.front());
     if (program.ranks != 0) options.ranks = options.ranks.value_or(0) + program.ranks;
   }
+  if (options.is_throttled && options.link != LinkKind::emu) {
+    fail(ErrorClass::argument, "--bandwidth and --latency need --link emu");
+  }
   if (options.mesh) {
     const int nodes = options.mesh->size();
     if (const int ranks = options.ranks.value_or(nodes); ranks != nodes) {
@@ -247,6 +268,7 @@ std::optional<Options> parse_options(const Words& arguments) {
   parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
   add_program_options(parser, program);
   add_job_options(parser, options);
+  add_throttle_options(parser, options, program);
   add_cluster_options(parser, options);
   const std::vector<CLI::Option*> ignored = add_ignored_options(parser);
   try {

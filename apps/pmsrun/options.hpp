@@ -14,6 +14,7 @@ struct Options {
   std::optional<Mesh> mesh;
   std::optional<Grid> grid;
   std::optional<LinkKind> link;
+  bool is_throttled = false;
   bool strict = false;
   bool show_map = false;
 

@@ -13,6 +13,9 @@ EmulatedCard::EmulatedCard(const Job& job)
   if (const auto period = number_in_environment("PMS_EMU_CORRUPT")) {
     emulator_.corrupt_one_in(*period);
   }
+  emulator_.throttle(
+      {std::chrono::nanoseconds(number_in_environment("PMS_EMU_NANOSECONDS").value_or(0)),
+       number_in_environment("PMS_EMU_KILOBYTES_PER_SECOND").value_or(0)});
   for (const Direction from : directions) raise_receive_line(from);
 }
 
@@ -37,6 +40,7 @@ std::optional<std::size_t> EmulatedCard::try_read(Direction from, std::span<std:
   if ((state_.receive_lines & packet_from(from)) != 0) {
     return (events() & failure_of(from)) != 0 ? std::nullopt : std::optional<std::size_t>(0);
   }
+  if ((delay().events & packet_from(from)) != 0) return 0;
   const auto packet = std::as_bytes(std::span(emulator_.buffers(node()).read[index(from)].data(),
                                               state_.read_words[index(from)]));
   std::size_t& position = bytes_read_[index(from)];
@@ -53,10 +57,24 @@ void EmulatedCard::raise_receive_line(Direction from) {
   emulator_.serve(node(), from);
 }
 
-// The send lines are read first, so a packet that was dropped never passes for one that left.
+EmulatedCard::Delay EmulatedCard::delay() const {
+  Delay delay;
+  if (!emulator_.is_throttled()) return delay;
+  const auto note = [&, now = Emulator::Clock::now()](CardEvents event,
+                                                      Emulator::Clock::time_point time) {
+    if (time > now) delay = {delay.events | event, std::min(time, delay.until.value_or(time))};
+  };
+  note(write_buffer_empty, state_.sent_at);
+  for (const Direction from : directions) note(packet_from(from), state_.received_at[index(from)]);
+  return delay;
+}
+
+// The send lines are read first, so a packet that was dropped never passes for one that left. The
+// times are read last, because a transfer sets them before it lowers the lines.
 CardEvents EmulatedCard::events() const {
   const CardEvents room = state_.send_lines == 0 ? write_buffer_empty : 0;
-  return room | (~state_.receive_lines & any_packet) | state_.failures;
+  const CardEvents lines = room | (~state_.receive_lines & any_packet);
+  return (lines & ~delay().events) | state_.failures;
 }
 
 Card::CableState EmulatedCard::cable_state(Direction direction) const {
@@ -65,8 +83,16 @@ Card::CableState EmulatedCard::cable_state(Direction direction) const {
 }
 
 void EmulatedCard::wait(CardEvents wanted, Timeout timeout) {
+  const auto until = delay().until;
+  if (until) {
+    const auto left = std::chrono::ceil<std::chrono::microseconds>(*until - Emulator::Clock::now());
+    timeout = std::max(std::min(left, timeout.value_or(left)), std::chrono::microseconds(0));
+  }
   state_.interrupt.sleep_unless(
-      [&] { return interrupted_.exchange(false) || (events() & wanted) != 0; }, timeout);
+      [&] {
+        return interrupted_.exchange(false) || delay().until != until || (events() & wanted) != 0;
+      },
+      timeout);
 }
 
 void EmulatedCard::interrupt() {

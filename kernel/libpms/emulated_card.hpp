@@ -8,7 +8,7 @@ namespace pms {
 class EmulatedCard final : public Card {
  public:
   // Clears the buffers and raises the receive lines. PMS_EMU_CORRUPT=N in the environment damages
-  // every N-th packet on each cable.
+  // every N-th packet on each cable. pmsrun passes --bandwidth and --latency the same way.
   explicit EmulatedCard(const Job& job);
   ~EmulatedCard() override;
 
@@ -21,6 +21,13 @@ class EmulatedCard final : public Card {
   std::optional<bool> try_write(Direction to, std::span<const std::byte> packet) override;
   std::optional<std::size_t> try_read(Direction from, std::span<std::byte> into) override;
   void raise_receive_line(Direction from);
+
+  // What a throttled cable is still carrying: the events that it holds back, and the first's time.
+  struct Delay {
+    CardEvents events = 0;
+    std::optional<Emulator::Clock::time_point> until;
+  };
+  Delay delay() const;
 
   Emulator emulator_;
   Emulator::CardState& state_;

@@ -83,11 +83,22 @@ void Emulator::transfer(End sender, bool contested) {
   shared_->trace[shared_->transfers++ % shared_->trace.size()] = {
       sender.node, sender.direction, contested, repeats, source.write_words};
 
+  if (is_throttled()) {
+    source.sent_at = target.received_at[index(receiver.direction)] =
+        occupy(cable(sender), words.size_bytes(), repeats + 1);
+  }
   target.read_words[index(receiver.direction)] = source.write_words;
   target.receive_lines &= ~packet_from(receiver.direction);
   source.send_lines = 0;
   target.interrupt.ring();
   source.interrupt.ring();
+}
+
+Emulator::Clock::time_point Emulator::occupy(Cable& cable, std::size_t bytes, int attempts) const {
+  const std::uint32_t rate = throttle_.kilobytes_per_second;
+  const std::chrono::nanoseconds carrying(rate == 0 ? 0 : bytes * 1'000'000 / rate);
+  return cable.free_at =
+             std::max(cable.free_at, Clock::now()) + (throttle_.latency + carrying) * attempts;
 }
 
 bool Emulator::attempt(Cable& cable, std::span<const std::uint16_t> words,

@@ -16,6 +16,16 @@ namespace pms {
 
 class Emulator {
  public:
+  using Clock = std::chrono::steady_clock;
+
+  // A packet holds its cable for the latency and for the time of its bytes. Zero means no cost.
+  struct Throttle {
+    std::chrono::nanoseconds latency{};
+    std::uint32_t kilobytes_per_second = 0;
+
+    bool is_on() const { return latency.count() != 0 || kilobytes_per_second != 0; }
+  };
+
   struct alignas(line_pair) CardState {
     // The state indicator lines, a bit a direction. A raised send line means that the write buffer
     // is full and a raised receive line that a read buffer is empty. The card's owner raises them
@@ -26,6 +36,9 @@ class Emulator {
     std::array<std::atomic<std::uint64_t>, directions.size()> repeats;
     std::uint16_t write_words;
     std::array<std::uint16_t, directions.size()> read_words;
+    // A throttled packet is copied at once, and both drivers hide that until these times.
+    std::atomic<Clock::time_point> sent_at;
+    std::array<std::atomic<Clock::time_point>, directions.size()> received_at;
     Doorbell interrupt;
   };
 
@@ -44,6 +57,10 @@ class Emulator {
   };
 
   Emulator(int file, const Mesh& mesh);
+
+  // For the transfers that this process makes.
+  void throttle(Throttle limits) { throttle_ = limits; }
+  bool is_throttled() const { return throttle_.is_on(); }
 
   CardState& card(Node node) const { return cards_[index(node)]; }
   Buffers& buffers(Node node) const { return buffers_[index(node)]; }
@@ -70,6 +87,7 @@ class Emulator {
     std::atomic<std::uint32_t> requests;  // Whoever lifts this from zero has the cable.
     std::atomic<bool> held;
     std::uint64_t attempts;
+    Clock::time_point free_at;
   };
 
   struct alignas(line_pair) Shared {
@@ -84,9 +102,11 @@ class Emulator {
   Cable& cable(End end) const;
   bool matched(End sender) const;
   void transfer(End sender, bool contested);
+  Clock::time_point occupy(Cable& cable, std::size_t bytes, int attempts) const;
   bool attempt(Cable& cable, std::span<const std::uint16_t> words, std::uint16_t* destination);
 
   Mesh mesh_;
+  Throttle throttle_;
   SharedMemory memory_;
   Shared* shared_;
   CardState* cards_;
