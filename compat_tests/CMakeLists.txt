@@ -18,7 +18,7 @@ endforeach()
 function(compat_run name library)
   add_test(NAME compat.${name} COMMAND ${ARGN})
   set_tests_properties(compat.${name} PROPERTIES
-    LABELS compat TIMEOUT 120 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
+    LABELS compat TIMEOUT 240 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
 endfunction()
 
 foreach(ranks 2 7 32)

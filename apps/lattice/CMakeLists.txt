@@ -1,0 +1,14 @@
+# Plain MPI: nothing here includes a header of the library but mpi.h.
+find_package(ZLIB REQUIRED)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+
+pms_layer(lattice
+  SOURCES chain.cpp checkpoint.cpp domain.cpp failure.cpp field.cpp geometry.cpp halo.cpp
+          history.cpp layout.cpp lime.cpp memory.cpp program.cpp progress.cpp shared_file.cpp
+          site_data.cpp statistics.cpp stencil.cpp sum.cpp text.cpp
+  USES mpi_pms fmt::fmt PkgConfig::highway ZLIB::ZLIB)
+target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")
+target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
+# Vectors of unknown length cannot be members of a matrix. Those without FMA gain little.
+target_compile_definitions(pms_lattice PUBLIC
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -1,0 +1,33 @@
+// Fills the halo from the neighbouring ranks. The cut directions take turns, and each passes on
+// what the earlier ones brought, so the edges arrive without a message between diagonal neighbours.
+#pragma once
+
+#include "lattice/layout.hpp"
+
+namespace lattice {
+
+class Halo {
+ public:
+  explicit Halo(const Layout& layout);
+
+  // For a field with `reals` numbers a site, at the sites of one parity. `Real` is float or double.
+  template <class Real>
+  void exchange(Real* field, int reals, Parity parity);
+
+  // Spent in exchanges so far, with packing and waiting.
+  double seconds() const { return seconds_; }
+
+ private:
+  // One MPI_Sendrecv. Both ends list the sites in the same order.
+  struct Shift {
+    int to, from;
+    std::vector<Slot> sent, received;
+  };
+
+  const Layout& layout_;
+  std::array<std::vector<Shift>, parities.size()> shifts_;
+  std::vector<std::byte> outgoing_, incoming_;
+  double seconds_ = 0;
+};
+
+}  // namespace lattice

@@ -1,0 +1,5 @@
+"""pms-plan: how fast a lattice runs on a mesh, and which mesh to build."""
+
+
+class Failure(Exception):
+    """Its text is for the user."""

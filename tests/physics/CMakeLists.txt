@@ -1,0 +1,12 @@
+add_executable(physics_test lattice_test.cpp main.cpp mssm_test.cpp su3_test.cpp)
+target_link_libraries(physics_test PRIVATE pms_mssm pms_su3 GTest::gmock)
+target_compile_options(physics_test PRIVATE -O1)
+set_target_properties(physics_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})
+
+foreach(ranks 1 12)
+  add_test(NAME physics.kernels.${ranks} COMMAND pmsrun -n ${ranks} $<TARGET_FILE:physics_test>)
+  set_tests_properties(physics.kernels.${ranks} PROPERTIES LABELS physics TIMEOUT 300 PROCESSORS 2)
+endforeach()
+foreach(topic su3 su3_files mssm plan)
+  pms_pytest(physics.${topic} test_${topic}.py LABEL physics)
+endforeach()
