@@ -102,7 +102,7 @@ class Note {
     if constexpr (std::is_trivially_copyable_v<Value>) {
       body.append(reinterpret_cast<const char*>(&value), sizeof value);
     } else if constexpr (requires { value.members(); }) {
-      std::apply([this](auto&... each) { (put(each), ...); }, value.members());
+      std::apply([this](auto&... each) { (this->put(each), ...); }, value.members());
     } else {
       std::uint32_t count = value.size();
       put(count);

@@ -71,7 +71,7 @@ void Ranks::start(std::deque<Output>& outputs, Descriptor input) {
     const int rank = index(own_[local]);
     const int number = order_.ranks[rank].program;
     const Program& program = order_.programs[number];
-    const Descriptor own_input = rank == 0             ? std::move(input)
+    const Descriptor own_input = rank == 0             ? std::exchange(input, {})
                                  : order_.style.copies ? input_again()
                                                        : empty_input();
     std::vector<Descriptor> sinks;

@@ -184,8 +184,9 @@ PMS_FORTRAN(void, grequest_start,
              decltype(Work::on_cancel) on_cancel, MPI_Aint* state, MPI_Fint* request,
              MPI_Fint* code)) {
   MPI_Request started = MPI_REQUEST_NULL;
-  *code = PMPI_Grequest_start(Work::query, Work::release, Work::cancel,
-                              new Work{on_query, on_free, on_cancel, state}, &started);
+  Work* work = new (std::nothrow) Work{on_query, on_free, on_cancel, state};
+  *code = work ? PMPI_Grequest_start(Work::query, Work::release, Work::cancel, work, &started)
+               : MPI_ERR_NO_MEM;
   *request = PMPI_Request_c2f(started);
 }
 
