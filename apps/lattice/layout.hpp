@@ -8,7 +8,6 @@
 // site deep in the cut directions, and has the edges that staples need.
 #pragma once
 
-#include <ranges>
 #include <vector>
 
 #include "lattice/domain.hpp"
@@ -16,6 +15,23 @@
 namespace lattice {
 
 using Block = std::uint32_t;
+
+// Consecutive blocks. Clang 14 cannot compile libstdc++'s iota_view.
+struct Blocks {
+  struct Iterator {
+    Block operator*() const { return block; }
+    void operator++() { ++block; }
+    bool operator==(const Iterator&) const = default;
+
+    Block block;
+  };
+
+  Iterator begin() const { return {first}; }
+  Iterator end() const { return {past}; }
+  Block size() const { return past - first; }
+
+  Block first, past;
+};
 
 struct Slot {
   Block block;
@@ -43,10 +59,9 @@ class Layout {
   const Domain& domain() const { return domain_; }
   int lanes() const { return lanes_; }
   Block blocks_with_halo() const { return blocks_with_halo_; }
-  auto blocks() const { return std::views::iota(Block{0}, ends_[1]); }
-  auto blocks(Parity parity) const {
-    return parity == Parity::even ? std::views::iota(Block{0}, ends_[0])
-                                  : std::views::iota(ends_[0], ends_[1]);
+  Blocks blocks() const { return {0, ends_[1]}; }
+  Blocks blocks(Parity parity) const {
+    return parity == Parity::even ? Blocks{0, ends_[0]} : Blocks{ends_[0], ends_[1]};
   }
 
   // A coordinate may lie one step outside the box, and wraps round where the direction is not cut.

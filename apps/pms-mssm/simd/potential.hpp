@@ -48,7 +48,9 @@ struct Potential {
 };
 
 HWY_NOINLINE Potential potential(const Site& site, const Couplings& c) {
-  const auto& [Hu, Hd, Q, U, D] = site;
+  const auto &Hu = site.Hu, &Hd = site.Hd;
+  const auto& Q = site.Q;
+  const auto &U = site.U, &D = site.D;
   const auto times = [](double factor, V value) { return constant<V>(factor) * value; };
   const auto mass_term = [&](Scalar s, const auto& phi) {
     return times(c.scalar[s] ? c.scalar[s]->mass2 : 0, norm(phi));
