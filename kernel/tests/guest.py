@@ -4,13 +4,17 @@ from harness import BUILD, run
 TESTS = BUILD / "tests"
 SWITCHES = "/sys/kernel/debug/pms_sim"
 # Unloading gives the slab checks their last look, and nothing of the driver's may stay allocated.
+# The kernel frees some objects after a grace period, and may keep the vmap_area of a freed mapping
+# to describe the hole. Live mappings are in vmallocinfo.
 UNLOAD = """
 cat /proc/cmdline | grep -q slub_debug=FZPU
 if [ -d /sys/module/pms_sim ]; then
   rmmod pms_sim
-  sleep 0.5
-  if grep -E 'pms_card_create|sim_init' /proc/vmallocinfo /sys/kernel/debug/slab/*/alloc_traces |
-      grep -v debugfs >&2; then exit 9; fi
+  tries=0
+  while sleep 0.5; grep -E 'pms_card_create|sim_init' /proc/vmallocinfo \\
+      /sys/kernel/debug/slab/*/alloc_traces | grep -vE 'debugfs|/vmap_area/' >&2; do
+    [ $((tries += 1)) -lt 5 ] || exit 9
+  done
   rmmod pms_wires pms
 fi
 """
