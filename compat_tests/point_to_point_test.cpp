@@ -176,9 +176,9 @@ TEST(Probe, DescribesAMessageWithoutTakingIt) {
   }
 }
 
-// Far more than the credit covers.
+// Three times what the credit covers, which the ranks share.
 TEST(PmsOnlyFlowControl, AReceiverMayAskForTheLastOfManySendsFirst) {
-  constexpr int messages = 200000;
+  const int messages = 400000 / ranks();
   const Ints sent = counting(messages);
   std::vector<MPI_Request> requests(me() == 0 ? messages : 0);
   for (int i = 0; i < std::ssize(requests); ++i) {
