@@ -6,7 +6,17 @@
 
 namespace lattice {
 
-void Field::Unmap::operator()(std::byte* data) const { munmap(data, bytes); }
+namespace {
+
+// Fields that all began on a page would compete for the same sets of the caches.
+std::size_t next_margin() {
+  static std::size_t fields = 0;
+  return fields++ % 4 * 17 * 1024;
+}
+
+}  // namespace
+
+void Field::Unmap::operator()(std::byte* data) const { munmap(data - margin, margin + bytes); }
 
 template <class Use>
 void Field::with_numbers(Slot slot, Use use) const {
@@ -20,15 +30,16 @@ void Field::with_numbers(Slot slot, Use use) const {
 }
 
 Field::Field(Lattice& lattice, int rows, int columns)
-    : lattice_(&lattice), reals_(2 * rows * columns), data_(nullptr, Unmap{0}) {
+    : lattice_(&lattice), reals_(2 * rows * columns), data_(nullptr, Unmap{0, 0}) {
   const Layout& layout = lattice.layout;
   const std::size_t bytes = std::size_t{layout.blocks_with_halo()} * layout.lanes() * reals_ *
                             bytes_of(lattice.precision);
-  void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  const std::size_t margin = next_margin();
+  void* data = mmap(nullptr, margin + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data == MAP_FAILED) throw std::bad_alloc();
   // A staple reads from a dozen places at once, which small pages make slow.
-  madvise(data, bytes, MADV_HUGEPAGE);
-  data_ = {static_cast<std::byte*>(data), Unmap{bytes}};
+  madvise(data, margin + bytes, MADV_HUGEPAGE);
+  data_ = {static_cast<std::byte*>(data) + margin, Unmap{margin, bytes}};
 
   for (Block block = 0; block < layout.blocks_with_halo(); ++block) {
     with_numbers({block, 0}, [&](auto* numbers, std::size_t lanes) {

@@ -47,7 +47,7 @@ class Field {
 
  private:
   struct Unmap {
-    std::size_t bytes;
+    std::size_t margin, bytes;
     void operator()(std::byte* data) const;
   };
 

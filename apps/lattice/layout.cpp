@@ -1,6 +1,7 @@
 #include "lattice/layout.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace lattice {
@@ -12,7 +13,7 @@ namespace {
 Coordinates piece_of(const Domain& domain, int lanes) {
   Coordinates piece = domain.local;
   const auto merit = [&](int mu) {
-    return std::tuple(piece[mu] % 4 == 0, !domain.is_cut(mu), piece[mu], mu);
+    return std::tuple(piece[mu] % 4 == 0, !domain.is_cut(mu), piece[mu], -mu);
   };
   for (; lanes > 1; lanes /= 2) {
     const int mu = std::ranges::max(axes, {}, merit);

@@ -40,6 +40,8 @@ class Random {
     const philox4x32_key_t key{
         {static_cast<std::uint32_t>(dice_.key), static_cast<std::uint32_t>(dice_.key >> 32)}};
     std::array<std::array<std::int32_t, lanes_of<V>>, 4> words;
+    // Unrolled, it would not be vectorised.
+#pragma GCC unroll 1
     for (int lane = 0; lane < lanes_of<V>; ++lane) {
       const philox4x32_ctr_t counter{
           {sites_[lane], dice_.sweep, dice_.step << 8 | draw, dice_.stream << 16 | attempt}};

@@ -47,6 +47,7 @@ class View {
       const V* from = &blocks_[piece->block].elements[0].re;
       V* to = &result.elements[0].re;
       for (int k = 0; k < 2 * M::rows * M::columns; ++k) {
+        __builtin_prefetch(from + 2 * M::rows * M::columns + k);
         const V permuted = hn::TableLookupLanes(from[k], order);
         to[k] = is_first ? permuted : hn::IfThenElse(untouched, to[k], permuted);
       }
