@@ -35,7 +35,8 @@ Field::Field(Lattice& lattice, int rows, int columns)
   const std::size_t bytes = std::size_t{layout.blocks_with_halo()} * layout.lanes() * reals_ *
                             bytes_of(lattice.precision);
   const std::size_t margin = next_margin();
-  void* data = mmap(nullptr, margin + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* data =
+      mmap(nullptr, margin + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data == MAP_FAILED) throw std::bad_alloc();
   // A staple reads from a dozen places at once, which small pages make slow.
   madvise(data, margin + bytes, MADV_HUGEPAGE);

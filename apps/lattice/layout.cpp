@@ -9,7 +9,8 @@ namespace {
 
 // The extents of the piece of the box that one lane holds. They stay even, so that the lanes of a
 // block agree in parity. Halving a cut direction would leave the halo's blocks half empty, so those
-// come last.
+// come last. The slowest direction stays longest, which keeps its slices small enough for the
+// cache.
 Coordinates piece_of(const Domain& domain, int lanes) {
   Coordinates piece = domain.local;
   const auto merit = [&](int mu) {

@@ -1,5 +1,7 @@
 #include "mssm/matter_theory.hpp"
 
+#include <algorithm>
+
 #include "lattice/failure.hpp"
 
 namespace mssm {

@@ -12,7 +12,8 @@ using namespace lattice;
 inline constexpr int colours = 3;
 
 // Twelve products of 198 operations and five sums of 18 for the staples, and 196 for each subgroup.
-// Random numbers, the heatbath's functions and reunitarisation are not counted.
+// Random numbers, the heatbath's functions and reunitarisation are not counted. This is the
+// plain algorithm's count; the kernels save about an eighth by deriving each staple's last row.
 inline constexpr int flops_per_link_update = 12 * 198 + 5 * 18 + 3 * 196;
 
 // How many more matrices a site needs while these are measured.

@@ -14,7 +14,7 @@ MEASURED = "--lattice 4x8x6x4 --start hot --sweeps 2 --loops 2 --flow 0.04"
 
 @pytest.mark.parametrize("precision", ["single", "double"])
 def test_the_plaquette_is_the_published_one(precision):
-    printed = su3("--lattice 14x14x14x16 --beta 5.8941 --thermalise 50 --sweeps 50 "
+    printed = su3("--lattice 14x14x14x16 --beta 5.8941 --thermalise 50 --sweeps 150 "
                   f"--precision {precision}", ranks=2)
     assert mean(printed, "plaquette")[1] < 2e-4
     assert distance(mean(printed, "plaquette"), (0.5810697, 1.8e-6)) < 3

@@ -22,6 +22,7 @@ namespace lattice::HWY_NAMESPACE {
 #include "lattice/simd/view.hpp"
 #include "lattice/simd/random.hpp"
 #include "lattice/simd/group.hpp"
+#include "lattice/simd/path.hpp"
 #include "lattice/simd/gauge.hpp"
 // clang-format on
 

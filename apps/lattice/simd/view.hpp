@@ -1,5 +1,13 @@
 // Fields as the kernels see them: a matrix of vectors for each block.
 
+template <class Object>
+HWY_INLINE void prefetch(const Object* object) {
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t k = 0; k < sizeof(Object); k += cache_line) {
+    __builtin_prefetch(reinterpret_cast<const char*>(object) + k);
+  }
+}
+
 template <class M>
 class View {
   using V = typename M::Lanes;
@@ -47,7 +55,7 @@ class View {
       const V* from = &blocks_[piece->block].elements[0].re;
       V* to = &result.elements[0].re;
       for (int k = 0; k < 2 * M::rows * M::columns; ++k) {
-        __builtin_prefetch(from + 2 * M::rows * M::columns + k);
+        prefetch(from + 2 * M::rows * M::columns + k);
         const V permuted = hn::TableLookupLanes(from[k], order);
         to[k] = is_first ? permuted : hn::IfThenElse(untouched, to[k], permuted);
       }
