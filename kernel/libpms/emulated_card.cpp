@@ -1,5 +1,7 @@
 #include "libpms/emulated_card.hpp"
 
+#include <sys/prctl.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
@@ -85,6 +87,8 @@ Card::CableState EmulatedCard::cable_state(Direction direction) const {
 void EmulatedCard::wait(CardEvents wanted, Timeout timeout) {
   const auto until = delay().until;
   if (until) {
+    // The default slack would add 50 us to each packet.
+    prctl(PR_SET_TIMERSLACK, 1UL);
     const auto left = std::chrono::ceil<std::chrono::microseconds>(*until - Emulator::Clock::now());
     timeout = std::max(std::min(left, timeout.value_or(left)), std::chrono::microseconds(0));
   }

@@ -47,7 +47,7 @@ struct Potential {
   V f_terms, d_terms, soft_terms;
 };
 
-HWY_NOINLINE Potential potential(const Site& site, const Couplings& c) {
+HWY_NOINLINE inline Potential potential(const Site& site, const Couplings& c) {
   const auto &Hu = site.Hu, &Hd = site.Hd;
   const auto& Q = site.Q;
   const auto &U = site.U, &D = site.D;
