@@ -19,11 +19,10 @@ std::optional<int> Group::rank_of(WorldRank process) const {
 }
 
 std::vector<std::optional<int>> Group::ranks_in(const Group& other) const {
-  std::vector<std::optional<int>> by_process;
-  for (int rank = 0; rank < other.size(); ++rank) {
-    if (index(other[rank]) >= std::ssize(by_process)) by_process.resize(index(other[rank]) + 1);
-    by_process[index(other[rank])] = rank;
-  }
+  int processes = 0;
+  for (const WorldRank member : other.members_) processes = std::max(processes, index(member) + 1);
+  std::vector<std::optional<int>> by_process(processes);
+  for (int rank = 0; rank < other.size(); ++rank) by_process[index(other[rank])] = rank;
   std::vector<std::optional<int>> ranks(size());
   for (int rank = 0; rank < size(); ++rank) {
     const int process = index(members_[rank]);
