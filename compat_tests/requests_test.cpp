@@ -192,4 +192,45 @@ TEST(PmsOnlyCancel, AnUnmatchedSendIsNeverSeen) {
   EXPECT_FALSE(found);
 }
 
+TEST(PmsOnlyCancel, ASendOfAnyModeAndSizeLeavesItsPlaceBetweenTwoOthers) {
+  for (const auto send : {MPI_Isend, MPI_Ibsend}) {
+    for (const int count : {0, 1, 50000, 100000}) {
+      const AttachedBuffer buffer(3, count);
+      const std::array sent{data_of(0, count), data_of(1, count), data_of(2, count)};
+      std::array<MPI_Request, 3> requests{};
+      for (int i = 0; i < 3; ++i)
+        send(sent[i].data(), count, MPI_INT, ahead(), 0, MPI_COMM_WORLD, &requests[i]);
+      MPI_Status status;
+      MPI_Cancel(&requests[1]);
+      MPI_Wait(&requests[1], &status);
+      EXPECT_TRUE(was_cancelled(status)) << count;
+      MPI_Barrier(MPI_COMM_WORLD);
+      for (const int i : {0, 2}) {
+        Ints received(count);
+        MPI_Recv(received.data(), count, MPI_INT, behind(), 0, MPI_COMM_WORLD, &status);
+        EXPECT_EQ(received, sent[i]);
+      }
+      MPI_Waitall(3, requests.data(), MPI_STATUSES_IGNORE);
+      int found = 0;
+      MPI_Iprobe(behind(), 0, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
+      EXPECT_FALSE(found);
+      MPI_Barrier(MPI_COMM_WORLD);
+    }
+  }
+}
+
+TEST(Cancel, ComesTooLateForASendThatWasReceived) {
+  const int sent = 5;
+  int received = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Status status;
+  MPI_Isend(&sent, 1, MPI_INT, ahead(), 0, MPI_COMM_WORLD, &request);
+  MPI_Recv(&received, 1, MPI_INT, behind(), 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Cancel(&request);
+  MPI_Wait(&request, &status);
+  EXPECT_FALSE(was_cancelled(status));
+  EXPECT_EQ(received, sent);
+}
+
 }  // namespace

@@ -97,8 +97,11 @@ void complete_one(Manner manner, MPI_Request& handle, int& done, MPI_Status* sta
 
 void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statuses) {
   Requests left = requests;
-  done = reach(manner, [&left] {
+  done = reach(manner, [&left, requests] {
     while (!left.empty() && !is_pending(left.front())) left = left.subspan(1);
+    // Another thread may have cancelled a send that was done, which makes it pending again.
+    if (left.empty() && Turn::is_shared())
+      left = {std::ranges::find_if(requests, is_pending), requests.end()};
     return left.empty();
   });
   if (!done) return;

@@ -57,7 +57,10 @@ int send_now(Mode mode, const void* data, int count, MPI_Datatype type, int to, 
   const auto body = [&] {
     std::optional<Send> send = send_of(data, count, type, to, tag, comm);
     if (!send) return;
-    if (mode == Mode::buffered) return running->attached_buffer.send(*send);
+    if (mode == Mode::buffered) {
+      running->attached_buffer.send(*send);
+      return;
+    }
     send->synchronous |= mode == Mode::synchronous;
     start(send);
     await(send);

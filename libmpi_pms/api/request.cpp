@@ -32,8 +32,9 @@ void Request::start() {
   } else if (auto* send = std::get_if<Send>(&transfer_)) {
     running->messenger.start(*send);
     done_ = &send->done;
-  } else if (const auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
-    running->attached_buffer.send(buffered->send);
+  } else if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
+    done_ = nullptr;
+    buffered->copy = running->attached_buffer.send(buffered->send);
   } else if (const auto* schedule = std::get_if<Background>(&transfer_)) {
     (*schedule)->start();
     done_ = &(*schedule)->done;
@@ -47,6 +48,10 @@ void Request::cancel() {
   if (!active_) return;
   if (auto* receive = std::get_if<Receive>(&transfer_)) running->messenger.cancel(*receive);
   if (auto* send = std::get_if<Send>(&transfer_)) running->messenger.cancel(*send);
+  if (const auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
+    running->messenger.cancel(*buffered->copy);
+    done_ = &buffered->copy->done;
+  }
   if (std::holds_alternative<Background>(transfer_))
     fail(ErrorClass::request, "a collective cannot be cancelled");
   if (const Generalized* work = generalized())
@@ -66,6 +71,9 @@ void Request::describe(MPI_Status* status) {
   } else if (const auto* send = std::get_if<Send>(&transfer_)) {
     set_found(status, send->envelope.source, send->envelope.tag, send->buffer.bytes());
     status->pms_cancelled = static_cast<int>(send->cancelled);
+  } else if (const auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
+    set_no_peer(status);
+    status->pms_cancelled = static_cast<int>(buffered->copy->cancelled);
   } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
     set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, moved->bytes);
   } else if (std::holds_alternative<Background>(transfer_)) {

@@ -9,9 +9,10 @@ namespace pms::api {
 
 // A message to or from MPI_PROC_NULL.
 struct NoPeer {};
-// Complete as soon as it has been copied to the attached buffer.
+// Complete as soon as it has been copied to the attached buffer, unless it is being cancelled.
 struct BufferedSend {
   Send send;
+  std::shared_ptr<Send> copy{};
 };
 
 // A file access, which is complete from the start.

@@ -20,7 +20,7 @@ std::span<std::byte> AttachedBuffer::detach() {
 }
 
 void AttachedBuffer::forget_sent() {
-  while (!sends_.empty() && sends_.front().done) sends_.pop_front();
+  while (!sends_.empty() && sends_.front()->done) sends_.pop_front();
 }
 
 // The standard's model implementation. A byte after each message tells a full ring from an empty
@@ -33,14 +33,14 @@ std::byte* AttachedBuffer::find_room(std::size_t bytes) {
   std::byte* const first = memory_.data();
   std::byte* const last = first + memory_.size();
   if (sends_.empty()) return fits(first, last) ? first : nullptr;
-  std::byte* const oldest = sends_.front().buffer.start();
-  std::byte* const next = sends_.back().buffer.start() + sends_.back().buffer.bytes() + 1;
+  std::byte* const oldest = sends_.front()->buffer.start();
+  std::byte* const next = sends_.back()->buffer.start() + sends_.back()->buffer.bytes() + 1;
   if (next <= oldest) return fits(next, oldest) ? next : nullptr;
   if (fits(next, last)) return next;
   return fits(first, oldest) ? first : nullptr;
 }
 
-void AttachedBuffer::send(const Send& original) {
+std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
   const std::size_t bytes = original.buffer.bytes();
   std::byte* room = nullptr;
   if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; })) {
@@ -50,7 +50,9 @@ void AttachedBuffer::send(const Send& original) {
          bytes, memory_.size(), sends_.size());
   }
   original.buffer.pack(0, {room, bytes});
-  messenger_.start(sends_.emplace_back(Send{{room, bytes}, original.to, original.envelope}));
+  sends_.push_back(std::make_shared<Send>(Send{{room, bytes}, original.to, original.envelope}));
+  messenger_.start(*sends_.back());
+  return sends_.back();
 }
 
 }  // namespace pms

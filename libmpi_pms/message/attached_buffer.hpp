@@ -1,7 +1,8 @@
 // The memory that a program lends for buffered sends.
 #pragma once
 
-#include <list>
+#include <deque>
+#include <memory>
 
 #include "message/messenger.hpp"
 
@@ -15,8 +16,8 @@ class AttachedBuffer {
   // Waits until its messages have left.
   std::span<std::byte> detach();
 
-  // Sends a copy of the message, so `original` is never started. Throws if there is no room.
-  void send(const Send& original);
+  // Starts and returns a copy of `original`, which is never started. Throws if there is no room.
+  std::shared_ptr<Send> send(const Send& original);
 
  private:
   std::byte* find_room(std::size_t bytes);
@@ -24,7 +25,8 @@ class AttachedBuffer {
 
   Messenger& messenger_;
   std::span<std::byte> memory_;
-  std::list<Send> sends_;  // Oldest first; their data lies in memory_ as in a ring.
+  // Oldest first; their data lies in memory_ as in a ring.
+  std::deque<std::shared_ptr<Send>> sends_;
 };
 
 }  // namespace pms

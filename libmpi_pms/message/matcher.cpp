@@ -64,4 +64,9 @@ EarlyMessage* Matcher::find_offer(WorldRank from, Ticket ticket) const {
   });
 }
 
+EarlyMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
+  return peers_[index(from)].messages.find(
+      [serial](const EarlyMessage& message) { return message.serial == serial; });
+}
+
 }  // namespace pms

@@ -21,6 +21,7 @@ struct Piece {
 struct EarlyMessage {
   WorldRank from{};
   Header header;  // Eager or an offer.
+  std::uint64_t serial = 0;
   Chain<Piece, &Piece::links> pieces;
   ChainLinks<EarlyMessage> among_all;
   ChainLinks<EarlyMessage> among_peers;
@@ -39,6 +40,7 @@ class Matcher {
   void remove(EarlyMessage& message);
   EarlyMessage* find_message(WorldRank from, const Envelope& pattern) const;
   EarlyMessage* find_offer(WorldRank from, Ticket ticket) const;
+  EarlyMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
   // The first few.
   std::vector<const Receive*> posted(std::size_t most) const;

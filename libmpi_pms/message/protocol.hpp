@@ -30,7 +30,7 @@ struct Envelope {
   }
 };
 
-// Names an offer among those that its sender has open.
+// Names an offer or a recall among those that its sender has open.
 enum class Ticket : std::uint32_t {};
 
 enum class FrameKind : std::uint8_t {
@@ -39,8 +39,10 @@ enum class FrameKind : std::uint8_t {
   offer,       // envelope, bytes, ticket
   grant,       // ticket; send this many bytes
   granted,     // data for the oldest grant that is not yet filled
-  withdraw,    // ticket; the sender asks to cancel
+  withdraw,    // ticket; the sender asks to cancel an offer
+  recall,      // ticket; the same for an eager message, whose serial number is in `bytes`
   withdrawn,   // ticket; no receive had matched it
+  kept,        // ticket; the recall came too late
   credit,      // bytes
 };
 

@@ -53,12 +53,14 @@ std::optional<Match> Receiver::probe(const Receive& pattern) const {
 void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
   Receive* receive = matcher_.take_receive(from, header.envelope);
   EarlyMessage* message = nullptr;
+  const std::uint64_t serial = peers_[index(from)].envelopes++;
   if (receive != nullptr) {
     accept(*receive, from, header);
   } else {
     message = &messages_.take();
     message->from = from;
     message->header = header;
+    message->serial = serial;
     matcher_.keep(*message);
   }
   if (header.kind == FrameKind::eager) {
@@ -91,6 +93,15 @@ void Receiver::on_withdraw(WorldRank from, Ticket ticket) {
   if (offer == nullptr) return;
   matcher_.remove(*offer);
   messages_.give_back(*offer);
+  sender_.tell(from, {FrameKind::withdrawn, 0, ticket});
+}
+
+void Receiver::on_recall(WorldRank from, Ticket ticket, std::uint64_t serial) {
+  EarlyMessage* message = matcher_.find_serial(from, serial);
+  if (message == nullptr) return sender_.tell(from, {FrameKind::kept, 0, ticket});
+  matcher_.remove(*message);
+  Receive nowhere{};
+  take_over(nowhere, *message);
   sender_.tell(from, {FrameKind::withdrawn, 0, ticket});
 }
 

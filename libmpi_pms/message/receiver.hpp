@@ -27,6 +27,7 @@ class Receiver {
   void on_eager_data(WorldRank from, Payload payload);
   void on_granted_data(WorldRank from, Payload payload);
   void on_withdraw(WorldRank from, Ticket ticket);
+  void on_recall(WorldRank from, Ticket ticket, std::uint64_t serial);
 
  private:
   struct Peer {
@@ -35,6 +36,7 @@ class Receiver {
     EarlyMessage* gathering = nullptr;
     Chain<Receive, &Receive::links> granted;
     std::size_t credit_owed = 0;
+    std::uint64_t envelopes = 0;
   };
 
   void accept(Receive& receive, WorldRank from, const Header& header);

@@ -42,7 +42,9 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
     const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : 0);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
+    send.serial = peer.envelopes++;
     if (!eager) {
+      send.step = Send::Step::offered;
       open_offer(send);
       link_.commit(encode({FrameKind::offer, send.end, send.ticket, send.envelope}));
       return true;
@@ -53,7 +55,19 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
     send.step = Send::Step::eager;
     send.position = room.size();
   }
-  return send.done = send.position == send.end || push_data(send, FrameKind::eager_more);
+  if (send.position != send.end && !push_data(send, FrameKind::eager_more)) return false;
+  if (send.step == Send::Step::recalling) [[unlikely]]
+    return push_recall(send);
+  return send.done = true;
+}
+
+// Unlike a note, it follows the last of the message's data.
+bool Sender::push_recall(Send& send) {
+  if (link_.reserve(send.to, 0).data() == nullptr) return false;
+  ++frames_sent_;
+  open_offer(send);
+  link_.commit(encode({FrameKind::recall, send.serial, send.ticket}));
+  return true;
 }
 
 // Sends at least one frame, even an empty one. True once the data has all gone.
@@ -119,7 +133,6 @@ bool Sender::push_backlog() {
 }
 
 void Sender::open_offer(Send& send) {
-  send.step = Send::Step::offered;
   if (spare_tickets_.empty()) {
     send.ticket = static_cast<Ticket>(offers_.size());
     offers_.push_back(&send);
@@ -150,11 +163,16 @@ void Sender::on_withdrawn(Ticket ticket) {
 }
 
 void Sender::cancel(Send& send) {
-  if (send.done) return;
-  if (send.step == Send::Step::queued) {
-    peers_[index(send.to)].ordered.erase(send);
+  Peer& peer = peers_[index(send.to)];
+  if (send.step == Send::Step::eager) {
+    send.step = Send::Step::recalling;
+    if (std::exchange(send.done, false)) peer.ordered.push_back(send);
+    add_to_backlog(peer);
+    push_backlog();
+  } else if (send.step == Send::Step::queued && !send.done) {
+    peer.ordered.erase(send);
     send.done = send.cancelled = true;
-  } else if (send.step == Send::Step::offered) {
+  } else if (send.step == Send::Step::offered && !send.done) {
     send.step = Send::Step::withdrawing;
     tell(send.to, {FrameKind::withdraw, 0, send.ticket});
   }

@@ -12,7 +12,8 @@ class Sender {
   Sender(Link& link, const Job& job);
 
   void start(Send& send);
-  // The send ends up done, either cancelled or delivered.
+  // The send ends up done, either cancelled or matched. An eager one that was done is not, until
+  // its receiver has answered.
   void cancel(Send& send);
   // Sends a frame that has no payload, ahead of any queued data.
   void tell(WorldRank to, const Header& note);
@@ -21,6 +22,7 @@ class Sender {
 
   void on_grant(Ticket ticket, std::size_t bytes);
   void on_withdrawn(Ticket ticket);
+  void on_kept(Ticket ticket) { close_offer(ticket).done = true; }
   void on_credit(WorldRank from, std::size_t bytes) { peers_[index(from)].credit += bytes; }
   // A rank's offer to itself needs no link: the receiver copies the data and closes it.
   Send& close_offer(Ticket ticket);
@@ -37,8 +39,9 @@ class Sender {
 
   struct Peer {
     std::size_t credit = 0;
+    std::uint64_t envelopes = 0;
     bool backlogged = false;
-    Queue ordered;  // Eager messages and offers.
+    Queue ordered;  // Eager messages, recalls and offers.
     Queue granted;  // Data that has been asked for. It holds up no envelope.
     std::vector<Header> notes;
     ChainLinks<Peer> links;
@@ -49,6 +52,7 @@ class Sender {
   bool push_ordered(Peer& peer, Send& send);
   bool push_data(Send& send, FrameKind kind);
   bool push_note(WorldRank to, const Header& note);
+  bool push_recall(Send& send);
   void open_offer(Send& send);
   void add_to_backlog(Peer& peer);
 

@@ -9,7 +9,7 @@
 namespace pms {
 
 struct Send {
-  enum class Step : std::uint8_t { queued, eager, offered, withdrawing, granted };
+  enum class Step : std::uint8_t { queued, eager, recalling, offered, withdrawing, granted };
 
   Buffer buffer;
   WorldRank to{};
@@ -22,6 +22,7 @@ struct Send {
 
   Step step = Step::queued;
   Ticket ticket{};
+  std::uint64_t serial = 0;  // Among the envelopes for its peer.
   std::size_t position = 0;
   std::size_t end = 0;
   ChainLinks<Send> links{};
