@@ -193,7 +193,7 @@ TEST(PmsOnlyCancel, AnUnmatchedSendIsNeverSeen) {
 }
 
 TEST(PmsOnlyCancel, ASendOfAnyModeAndSizeLeavesItsPlaceBetweenTwoOthers) {
-  for (const auto send : {MPI_Isend, MPI_Ibsend}) {
+  for (const auto send : {MPI_Isend, MPI_Issend, MPI_Ibsend}) {
     for (const int count : {0, 1, 50000, 100000}) {
       const AttachedBuffer buffer(3, count);
       const std::array sent{data_of(0, count), data_of(1, count), data_of(2, count)};

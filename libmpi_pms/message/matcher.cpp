@@ -58,12 +58,6 @@ EarlyMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) con
                                          : peers_[index(from)].messages.find(accepted);
 }
 
-EarlyMessage* Matcher::find_offer(WorldRank from, Ticket ticket) const {
-  return peers_[index(from)].messages.find([ticket](const EarlyMessage& message) {
-    return message.header.kind == FrameKind::offer && message.header.ticket == ticket;
-  });
-}
-
 EarlyMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
   return peers_[index(from)].messages.find(
       [serial](const EarlyMessage& message) { return message.serial == serial; });

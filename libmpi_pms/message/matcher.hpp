@@ -39,7 +39,6 @@ class Matcher {
   void keep(EarlyMessage& message);
   void remove(EarlyMessage& message);
   EarlyMessage* find_message(WorldRank from, const Envelope& pattern) const;
-  EarlyMessage* find_offer(WorldRank from, Ticket ticket) const;
   EarlyMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
   // The first few.

@@ -117,7 +117,8 @@ void Messenger::dispatch(const Frame& frame) {
     case FrameKind::offer: return receiver_.on_envelope(frame.source, header, frame.payload);
     case FrameKind::eager_more: return receiver_.on_eager_data(frame.source, frame.payload);
     case FrameKind::granted: return receiver_.on_granted_data(frame.source, frame.payload);
-    case FrameKind::withdraw: return receiver_.on_withdraw(frame.source, header.ticket);
+    case FrameKind::withdraw:
+      return receiver_.on_withdraw(frame.source, header.ticket, header.bytes);
     case FrameKind::recall: return receiver_.on_recall(frame.source, header.ticket, header.bytes);
     case FrameKind::kept: return sender_.on_kept(header.ticket);
     case FrameKind::grant: return sender_.on_grant(header.ticket, header.bytes);

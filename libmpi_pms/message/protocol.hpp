@@ -39,8 +39,8 @@ enum class FrameKind : std::uint8_t {
   offer,       // envelope, bytes, ticket
   grant,       // ticket; send this many bytes
   granted,     // data for the oldest grant that is not yet filled
-  withdraw,    // ticket; the sender asks to cancel an offer
-  recall,      // ticket; the same for an eager message, whose serial number is in `bytes`
+  withdraw,    // ticket; cancel the offer whose serial number is in `bytes`
+  recall,      // ticket; the same for an eager message
   withdrawn,   // ticket; no receive had matched it
   kept,        // ticket; the recall came too late
   credit,      // bytes

@@ -88,8 +88,8 @@ void Receiver::on_granted_data(WorldRank from, Payload payload) {
 }
 
 // If the offer is gone, a grant is on its way and the message will be delivered after all.
-void Receiver::on_withdraw(WorldRank from, Ticket ticket) {
-  EarlyMessage* offer = matcher_.find_offer(from, ticket);
+void Receiver::on_withdraw(WorldRank from, Ticket ticket, std::uint64_t serial) {
+  EarlyMessage* offer = matcher_.find_serial(from, serial);
   if (offer == nullptr) return;
   matcher_.remove(*offer);
   messages_.give_back(*offer);

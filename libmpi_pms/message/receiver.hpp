@@ -26,7 +26,7 @@ class Receiver {
   void on_envelope(WorldRank from, const Header& header, Payload payload);
   void on_eager_data(WorldRank from, Payload payload);
   void on_granted_data(WorldRank from, Payload payload);
-  void on_withdraw(WorldRank from, Ticket ticket);
+  void on_withdraw(WorldRank from, Ticket ticket, std::uint64_t serial);
   void on_recall(WorldRank from, Ticket ticket, std::uint64_t serial);
 
  private:

@@ -101,7 +101,7 @@ void Sender::add_to_backlog(Peer& peer) {
   if (!std::exchange(peer.backlogged, true)) backlog_.push_back(peer);
 }
 
-// True once nothing is left. Notes go first, so a withdrawal never meets a reused ticket.
+// True once nothing is left.
 bool Sender::push(Peer& peer) {
   const WorldRank to{static_cast<int>(&peer - peers_.data())};
   auto note = peer.notes.begin();
@@ -174,7 +174,7 @@ void Sender::cancel(Send& send) {
     send.done = send.cancelled = true;
   } else if (send.step == Send::Step::offered && !send.done) {
     send.step = Send::Step::withdrawing;
-    tell(send.to, {FrameKind::withdraw, 0, send.ticket});
+    tell(send.to, {FrameKind::withdraw, send.serial, send.ticket});
   }
 }
 
