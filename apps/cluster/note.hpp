@@ -37,6 +37,7 @@ enum class Topic : std::uint32_t {
   joined,      // rank
   waits,       // RankWait list
   ended,       // RankEnd
+  record,      // RankRecord
   idle,        // None of its ranks runs any more.
   failure,     // status, text
   released,    // a notice for the user

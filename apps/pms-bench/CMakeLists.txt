@@ -5,5 +5,4 @@ target_link_libraries(pms-bench PRIVATE mpi_pms)
 install(TARGETS pms-bench RUNTIME DESTINATION bin)
 
 # pms-race builds these sources with each peer's compiler wrapper.
-pms_script(pms-race race.py)
 pms_share(pms-bench ${sources})

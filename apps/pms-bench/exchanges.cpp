@@ -56,10 +56,11 @@ void Exchanges::shift_all_ways(int count, MPI_Datatype type) {
   for (int way = 0; way < directions; ++way) {
     const int from = torus_.neighbours[way ^ 1];
     if (from == torus_.rank) continue;
-    MPI_Sendrecv(produce<stride>(way), count, type, torus_.neighbours[way], way,
-                 block_of<stride>(received_, way), count, type, from, way, torus_.comm,
+    const int block = words_ > most_words_for_own_block ? 0 : way;
+    MPI_Sendrecv(produce<stride>(block), count, type, torus_.neighbours[way], way,
+                 block_of<stride>(received_, block), count, type, from, way, torus_.comm,
                  MPI_STATUS_IGNORE);
-    check<stride>(way, stamp(from, way));
+    check<stride>(block, stamp(from, block));
   }
 }
 
@@ -117,15 +118,18 @@ double Exchanges::seconds_for(Exchange exchange, long repeats) {
   return torus_.over_all(MPI_Wtime() - start, MPI_MAX);
 }
 
-double Exchanges::microseconds_for(Exchange exchange) {
-  constexpr double shortest_batch = 0.04;
-  long repeats = 2;
-  seconds_for(exchange, repeats);
-  while (seconds_for(exchange, repeats) < shortest_batch) repeats *= 2;
-  std::array<double, 7> batches{};
-  for (double& seconds : batches) seconds = seconds_for(exchange, repeats);
+double Exchanges::microseconds_for(Exchange exchange, double seconds) {
+  constexpr std::size_t most_batches = 7;
+  long repeats = 1;
+  seconds_for(exchange, repeats);  // The first touches the memory.
+  double last = 0;
+  while ((last = seconds_for(exchange, repeats)) < seconds / most_batches) repeats *= 2;
+  std::vector<double> batches{last};
+  for (double spent = last; batches.size() < most_batches && spent < 2 * seconds;) {
+    spent += batches.emplace_back(seconds_for(exchange, repeats));
+  }
   std::sort(batches.begin(), batches.end());
-  return 1e6 * batches[batches.size() / 2] / static_cast<double>(repeats);
+  return 1e6 * batches[(batches.size() - 1) / 2] / static_cast<double>(repeats);
 }
 
 }  // namespace bench

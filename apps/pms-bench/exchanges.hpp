@@ -26,13 +26,15 @@ class Exchanges {
   void broadcast();
   void all_to_all();
 
-  // The median of several batches, each timed on its slowest rank.
+  // The median of several batches, each timed on its slowest rank, which take `seconds` or more.
   using Exchange = void (Exchanges::*)();
-  double microseconds_for(Exchange exchange);
+  double microseconds_for(Exchange exchange, double seconds);
 
  private:
   using Word = std::uint64_t;
   static constexpr int face_stride = 4;
+  // Longer faces share one block, to save memory; they overflow the cache anyway.
+  static constexpr int most_words_for_own_block = 1 << 17;
 
   void bounce(int partner);
   Word stamp(int sender, int block) const;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr const char* help = R"(Measures an MPI library on the exchanges that lattice codes make.
 
-Usage: pmsrun -n RANKS pms-bench [PATTERN[:BYTES] ...]
+Usage: pmsrun -n RANKS pms-bench [--brief] [PATTERN[:BYTES] ...]
   pingpong        one way between ranks 0 and 1
   pingpong-far    the same between opposite points of the torus
   halo            MPI_Sendrecv in six directions on a 3-D torus
@@ -26,6 +26,7 @@ Usage: pmsrun -n RANKS pms-bench [PATTERN[:BYTES] ...]
   memory          memory per rank
   start           nothing, for timing a job from outside
 BYTES is a multiple of 8, and 8 if left out. The output is CSV.
+With --brief, a row takes a fifth of the time and is noisier.
 
 Example: pmsrun -n 32 pms-bench halo:4096 allreduce
 )";
@@ -62,14 +63,14 @@ struct Row {
   int bytes = 8;
 };
 
-void measure(const Torus& torus, const Row& row) {
+void measure(const Torus& torus, const Row& row, double seconds) {
   const auto print = [&](int bytes, double value, const char* unit) {
     if (torus.rank != 0) return;
     std::printf("%s,%d,%d,%.3f,%s\n", row.pattern.c_str(), torus.size, bytes, value, unit);
     std::fflush(stdout);
   };
   if (const auto exchange = exchanges.find(row.pattern); exchange != exchanges.end()) {
-    print(row.bytes, Exchanges(torus, row.bytes).microseconds_for(exchange->second), "us");
+    print(row.bytes, Exchanges(torus, row.bytes).microseconds_for(exchange->second, seconds), "us");
   } else if (const auto resource = resources.find(row.pattern); resource != resources.end()) {
     print(0, resource->second.measure(torus), resource->second.unit);
   }
@@ -84,6 +85,8 @@ void run(const Torus& torus, std::vector<std::string> arguments) {
   };
   if (given("--help") || given("-h")) return print(help);
   if (given("--version")) return print("pms-bench (PMS-MPI) " PMS_VERSION "\n");
+  const double seconds = given("--brief") ? 0.056 : 0.28;
+  arguments.erase(std::remove(arguments.begin(), arguments.end(), "--brief"), arguments.end());
   if (arguments.empty()) {
     arguments = {"pingpong",   "pingpong:65536", "halo:512",           "halo:4096",
                  "halo:65536", "halo-nb:4096",   "halo-strided:65536", "allreduce",
@@ -92,7 +95,7 @@ void run(const Torus& torus, std::vector<std::string> arguments) {
   const std::vector<Row> rows(arguments.begin(), arguments.end());
   if (torus.size < 2) throw std::invalid_argument("it takes 2 ranks or more");
   print("pattern,ranks,bytes,value,unit\n");
-  for (const Row& row : rows) measure(torus, row);
+  for (const Row& row : rows) measure(torus, row, seconds);
 }
 
 }  // namespace

@@ -255,7 +255,8 @@ Allotment::Allotment(const Options& options) {
                  options.tag_output,
                  has_one_stream() && !options.tag_output,
                  !options.stage.empty(),
-                 options.strict};
+                 options.strict,
+                 !options.reports.empty()};
   order.passed_on = variables_to_pass_on(options);
   if (needs_daemons) order.folder = fs::current_path();
   if (order.style.staged) stage_files(*this, options);

@@ -4,8 +4,8 @@
 #include <deque>
 
 #include "base/poll.hpp"
-#include "job/roster.hpp"
 #include "pmsrun/output.hpp"
+#include "report/record.hpp"
 
 namespace pms {
 
@@ -55,6 +55,8 @@ class Crew {
   virtual void suspend() = 0;
   // Ends what is left of the ranks, and lets their last output reach the outputs.
   virtual void finish(Witness& witness) = 0;
+  // Once the ranks have ended. None unless the order asks for tallies.
+  virtual std::vector<RankRecord> records() const = 0;
 };
 
 }  // namespace pms

@@ -186,7 +186,10 @@ void Daemon::advance(const Poll& poll) {
   for (const Note& note : upward) channel_.send(note);
   if (ranks_) {
     ranks_->advance(poll, *this);
-    if (!ranks_->is_running() && !std::exchange(told_idle_, true)) tell(Topic::idle);
+    if (!ranks_->is_running() && !std::exchange(told_idle_, true)) {
+      for (const RankRecord& record : ranks_->records()) tell(Topic::record, record);
+      tell(Topic::idle);
+    }
   }
   for (std::size_t number = 0; number < outputs_.size(); ++number) {
     if (poll.is_ready(outputs_[number].done_descriptor())) output_pipes_[number].close();

@@ -140,6 +140,7 @@ void Head::advance(const Poll& poll, Witness& witness) {
       case Topic::ended: witness.on_end(note.value<RankEnd>()); break;
       case Topic::joined: witness.on_join(note.value<WorldRank>()); break;
       case Topic::waits: witness.on_waits(note.value<std::vector<RankWait>>()); break;
+      case Topic::record: records_.push_back(note.value<RankRecord>()); break;
       case Topic::idle: running_.erase(note.host); break;
       case Topic::lost: witness.on_failure(1, note.value<std::string>()); break;
       case Topic::cable_lost: witness.on_failure(1, fleet_.cable_loss(note)); break;

@@ -22,6 +22,7 @@ class Head final : public Crew {
   void signal(int number) override { fleet_.send(Note(Topic::signal, Note::all_hosts, number)); }
   void suspend() override;
   void finish(Witness& witness) override;
+  std::vector<RankRecord> records() const override { return records_; }
 
  private:
   std::vector<Cable> intended_cables() const;
@@ -40,6 +41,7 @@ class Head final : public Crew {
   std::vector<std::uint32_t> ports_;  // By rank.
   std::set<int> running_, unreleased_;
   std::map<int, std::string> leftovers_;
+  std::vector<RankRecord> records_;
 };
 
 }  // namespace pms

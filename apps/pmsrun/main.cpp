@@ -6,12 +6,16 @@
 #include "pmsrun/head.hpp"
 #include "pmsrun/input.hpp"
 #include "pmsrun/ranks.hpp"
+#include "pmsrun/reports.hpp"
 #include "pmsrun/supervisor.hpp"
 
 namespace {
 
-int run(const pms::Order& order, pms::Crew&& crew, std::optional<double> timeout) {
-  return pms::Supervisor(order, crew, timeout).run();
+int run(const pms::Order& order, pms::Crew&& crew, const pms::Options& options) {
+  const int status = pms::Supervisor(order, crew, options.timeout).run();
+  if (!order.style.tallies) return status;
+  const bool written = pms::write_reports(order, options, crew.records(), status);
+  return status == 0 && !written ? 1 : status;
 }
 
 void show_map(const pms::Allotment& allotment, const pms::Options& options) {
@@ -30,14 +34,15 @@ int launch(const std::vector<std::string>& arguments) {
   if (!options) return 0;
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::Order order = pms::order_for_copies(*options, arguments);
-    return run(order, pms::Ranks(order, 0), std::nullopt);
+    pms::Ranks copies(order, 0);
+    return pms::Supervisor(order, copies, std::nullopt).run();
   }
   const pms::Allotment allotment(*options);
   const pms::Order& order = allotment.order;
   if (options->show_map) show_map(allotment, *options);
   if (order.programs.front().command.empty()) return 0;
-  if (allotment.needs_daemons) return run(order, pms::Head(allotment, *options), options->timeout);
-  return run(order, pms::Ranks(order, 0), options->timeout);
+  if (allotment.needs_daemons) return run(order, pms::Head(allotment, *options), *options);
+  return run(order, pms::Ranks(order, 0), *options);
 }
 
 int complain(const std::exception& error, int status) {

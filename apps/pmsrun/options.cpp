@@ -142,6 +142,9 @@ void add_job_options(Parser& parser, Options& options) {
   });
   parser.add_flag("--strict", options.strict,
                   "Make sends synchronous, and check that collectives agree");
+  parser.add("--report", "FILE.html|FILE.json",
+             "Write the job's traffic and time in MPI, and advise a --grid",
+             [&](Text text) { options.reports.emplace_back(text); });
   parser.add_flag("--tag-output", options.tag_output, "Start each line of output with its rank");
   parser
       .add_option_function<double>(
@@ -264,7 +267,7 @@ std::optional<Options> parse_options(const Words& arguments) {
   Program program;
   Parser parser;
   parser.formatter(std::make_shared<UsageLine>());
-  parser.footer("Example: pmsrun -n 32 --grid 4x2x2x2 ./su3_ora input");
+  parser.footer("Example: pmsrun -n 32 --grid 2x2x2x4 ./su3_ora input");
   parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
   add_program_options(parser, program);
   add_job_options(parser, options);

@@ -3,6 +3,7 @@
 
 #include "cluster/fleet.hpp"
 #include "pmsrun/order.hpp"
+#include "report/destination.hpp"
 
 namespace pms {
 
@@ -17,6 +18,7 @@ struct Options {
   bool is_throttled = false;
   bool strict = false;
   bool show_map = false;
+  std::vector<Destination> reports;
 
   std::string hostfile, host_list, machine_file;
   Agent agent;

@@ -31,6 +31,7 @@ struct Order {
     bool one_stream = false;  // Standard output and error are the same file.
     bool staged = false;
     bool strict = false;
+    bool tallies = false;
     bool copies = false;  // The "ranks" are launchers of independent jobs.
   };
   struct Rank {

@@ -48,7 +48,7 @@ JobFiles Ranks::make_files() const {
   }
   return JobFiles::create(
       {order_.mesh(), order_.style.link, binding_.crowded, order_.style.key, network_.secret,
-       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict},
+       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict, order_.style.tallies},
       places);
 }
 
@@ -179,6 +179,14 @@ void Ranks::finish(Witness& /*witness*/) {
   lifelines_.clear();
   processes_.clear();
   running_ = 0;
+}
+
+std::vector<RankRecord> Ranks::records() const {
+  std::vector<RankRecord> records;
+  for (const WorldRank rank : own_) {
+    if (order_.style.tallies) records.push_back(RankRecord::read(roster_, rank));
+  }
+  return records;
 }
 
 }  // namespace pms

@@ -29,6 +29,7 @@ class Ranks final : public Crew {
   void signal(int number) override;
   void suspend() override;
   void finish(Witness& witness) override;
+  std::vector<RankRecord> records() const override;
 
  private:
   std::vector<Environment> environments() const;

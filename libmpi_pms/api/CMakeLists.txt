@@ -1,8 +1,8 @@
 add_library(mpi_pms SHARED
   attributes.cpp communicators.cpp completion.cpp cxx_bindings.cpp distribution.cpp entry.cpp
   environment.cpp errors.cpp fortran_handles.cpp groups.cpp info.cpp point_to_point.cpp
-  predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp topologies.cpp
-  type_construction.cpp type_use.cpp unsupported.cpp file_access.cpp files.cpp graphs.cpp
+  predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp stopwatch.cpp
+  topologies.cpp type_construction.cpp type_use.cpp unsupported.cpp file_access.cpp files.cpp graphs.cpp
   neighbours.cpp nonblocking.cpp portable_types.cpp)
 target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ..)
 target_link_libraries(mpi_pms PRIVATE pms_io pms_topology)

@@ -3,6 +3,7 @@
 
 #include "api/objects.hpp"
 #include "api/runtime.hpp"
+#include "api/stopwatch.hpp"
 
 namespace pms::api {
 
@@ -50,6 +51,7 @@ template <class Body>
   try {
     if (running == nullptr) fail_outside_runtime();
     running->messenger.call = {call, comm};
+    const Stopwatch stopwatch(running->tally, call);
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {

@@ -37,8 +37,16 @@ void initialize(int required, int& provided) {
   if (runtime->job.has_launcher()) std::setvbuf(stdout, nullptr, _IOLBF, 0);
   runtime->messenger.describe_call = describe;
   if (provided == MPI_THREAD_MULTIPLE) Turn::begin_sharing();
+  if (runtime->tally != nullptr) runtime->tally->began = Tally::now();
   runtime->job.report(Stage::initialized);
   running = runtime.release();
+}
+
+void dismantle() {
+  if (running->tally != nullptr) running->tally->ended = Tally::now();
+  running->job.report(Stage::finalized);
+  finalized = true;
+  delete std::exchange(running, nullptr);
 }
 
 }  // namespace
@@ -59,7 +67,7 @@ int PMPI_Init_thread(int* /*argc*/, char*** /*argv*/, int required, int* provide
 // The barrier moves along any message that is still leaving. After it a rank needs nothing from the
 // others, except that they go on forwarding until it has come through the barrier too.
 int PMPI_Finalize() {
-  return enter([] {
+  const int code = enter([] {
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
     std::fflush(nullptr);
     running->messenger.call = {"PMPI_Finalize"};
@@ -67,10 +75,8 @@ int PMPI_Finalize() {
     running->messenger.wait_until([] { return running->link->is_settled(); });
     barrier(team_of(MPI_COMM_WORLD));
     running->link->leave();
-    running->job.report(Stage::finalized);
-    finalized = true;
-    delete std::exchange(running, nullptr);
   });
+  return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle);
 }
 
 // An exit status has eight bits, and a failure must not pass for success.

@@ -36,6 +36,7 @@ int enter(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
   const Ref<MPI_Errhandler> handler = errhandler_of(file);
   try {
     running->messenger.call = {call};
+    const Stopwatch stopwatch(running->tally, call);
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {

@@ -16,6 +16,7 @@ struct Runtime {
   AttachedBuffer attached_buffer{messenger};
   int thread_level;
   bool is_strict = job.plan().strict;
+  Tally* tally = job.tally();
   const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
   std::thread::id main_thread = std::this_thread::get_id();
 };

@@ -1,5 +1,5 @@
 pms_layer(fabric
-  SOURCES board.cpp card_link.cpp courier.cpp frame_stream.cpp link.cpp patience.cpp router.cpp
+  SOURCES board.cpp card_link.cpp core_share.cpp courier.cpp frame_stream.cpp link.cpp patience.cpp router.cpp
           shm_link.cpp tcp_link.cpp
   USES pms_job pms_libpms
   TESTS link_test.cpp)

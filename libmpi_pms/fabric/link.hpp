@@ -3,6 +3,7 @@
 // those addressed to it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstddef>
@@ -64,8 +65,9 @@ class Link {
   // `waiting_for_room` also wakes to try again. May return early.
   template <class Done>
   void sleep_unless(Done done, bool waiting_for_room, Timeout limit = {}) {
-    doorbell().sleep_unless([&] { return has_news() || done(); },
-                            waiting_for_room && room_retry() ? room_retry() : limit);
+    if (const Timeout retry = room_retry(); waiting_for_room && retry)
+      limit = std::min(*retry, limit.value_or(*retry));
+    doorbell().sleep_unless([&] { return has_news() || done(); }, limit);
   }
   virtual Waiting waiting() const = 0;
 

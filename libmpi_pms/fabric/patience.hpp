@@ -1,11 +1,10 @@
 // What a rank does between two looks at something that it waits for.
 #pragma once
 
-#include <sched.h>
-#include <sys/syscall.h>
-
 #include <chrono>
 #include <cstdint>
+
+#include "fabric/core_share.hpp"
 
 namespace pms {
 
@@ -22,29 +21,17 @@ inline void relax() {
 #endif
 }
 
-// After a switch of processes the processor mispredicts every return from a function that was
-// entered before it. So the system call is made in place, and waits are inlined into their callers.
-[[gnu::always_inline]] inline void yield_core() {
-#if defined(__x86_64__)
-  long number = SYS_sched_yield;
-  asm volatile("syscall" : "+a"(number) : : "rcx", "r11", "memory");
-#else
-  sched_yield();
-#endif
-}
-
 // Lasts for one wait.
 class Patience {
  public:
-  explicit Patience(Waiting manner) : manner_(manner) {}
+  Patience(Waiting manner, CoreShare core) : manner_(manner), core_(core) {}
 
-  // Lets a moment pass. False once the wait has been so long that the rank should sleep.
+  // Lets a moment pass. False if the rank should sleep, as when the wait has been long.
   [[gnu::always_inline]] bool pause() {
     ++pauses_;
     if (manner_ == Waiting::spin) return spin();
     if (pauses_ >= fewest_yields && !is_within(fewest_yields)) return false;
-    yield_core();
-    return true;
+    return core_.yield();
   }
   // Something has happened, so more is likely to follow.
   void renew() { pauses_ = 0; }
@@ -57,6 +44,7 @@ class Patience {
   bool is_within(unsigned first_timed_pause);
 
   Waiting manner_;
+  CoreShare core_;
   unsigned pauses_ = 0;
   std::chrono::steady_clock::time_point deadline_;
 };

@@ -68,6 +68,8 @@ class Job {
   std::string name() const { return name(rank_); }
 
   WaitReport& wait_report() const { return roster_[rank_].wait; }
+  CoreLogs& core_logs() const { return roster_.core_logs(); }
+  Tally* tally() const { return roster_.tally(rank_); }
   void report(Stage stage) const { roster_[rank_].stage = stage; }
   // Prints this rank's name and `cause`, and ends the process. The launcher then ends the job.
   [[noreturn]] void abort(std::string_view cause, int status) const;

@@ -6,12 +6,18 @@ namespace pms {
 namespace {
 
 // Counts changes to the layout of anything that the processes of a job share.
-constexpr std::uint32_t shared_format = 1;
+constexpr std::uint32_t shared_format = 2;
 
 }  // namespace
 
+std::size_t Roster::start_of_tally(const JobPlan& plan, int number) {
+  const int ranks = plan.mesh.size();
+  return round_up(sizeof(Header) + ranks * sizeof(Entry), page_size) +
+         number * round_up(Tally::bytes_for(ranks), page_size);
+}
+
 Roster::Roster(int file, const JobPlan& plan, std::span<const Place> places)
-    : memory_(file, sizeof(Header) + places.size() * sizeof(Entry)) {
+    : memory_(file, start_of_tally(plan, plan.tallies ? plan.mesh.size() : 0)) {
   header().format = shared_format;
   header().plan = plan;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {

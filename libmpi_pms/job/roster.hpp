@@ -7,6 +7,7 @@
 #include <span>
 
 #include "base/shared_memory.hpp"
+#include "job/tally.hpp"
 #include "mesh/mesh.hpp"
 #include "net/handshake.hpp"
 
@@ -30,6 +31,7 @@ struct JobPlan {
   // With tcp on one host: where a rank calls for any rank that is not its neighbour.
   std::uint32_t loopback_relay = 0;
   bool strict = false;
+  bool tallies = false;  // For a report.
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -61,6 +63,12 @@ struct WaitReport {
   std::array<char, 360> text{};
 };
 
+// What the ranks that run on a core have seen of it; fabric/core_share.hpp has the rules.
+struct alignas(line_pair) CoreLog {
+  std::atomic<std::int64_t> yielded_at, shunned_until, shunned_for;
+};
+using CoreLogs = std::array<CoreLog, 512>;
+
 class Roster {
  public:
   struct Entry {
@@ -77,13 +85,20 @@ class Roster {
 
   const JobPlan& plan() const { return header().plan; }
   Entry& operator[](WorldRank rank) const { return memory_.at<Entry>(sizeof(Header))[index(rank)]; }
+  CoreLogs& core_logs() const { return header().core_logs; }
+  // Null unless the plan asks for tallies.
+  Tally* tally(WorldRank rank) const {
+    return plan().tallies ? memory_.at<Tally>(start_of_tally(plan(), index(rank))) : nullptr;
+  }
 
  private:
   struct Header {
     std::uint32_t format;
     JobPlan plan;
+    CoreLogs core_logs;
   };
 
+  static std::size_t start_of_tally(const JobPlan& plan, int number);
   Header& header() const { return *memory_.at<Header>(0); }
 
   SharedMemory memory_;

@@ -10,6 +10,8 @@ Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
       waiting_(link.waiting()),
+      core_(job.core_logs()),
+      tally_(job.tally()),
       sender_(link, job),
       receiver_(link, sender_, job),
       vigil_(job, job.plan().link == LinkKind::shm ? 0 : 1) {}
@@ -20,6 +22,10 @@ void Messenger::start(Send& send) {
     if (!take_frame()) break;
   }
   sender_.start(send);
+  if (tally_ != nullptr) [[unlikely]] {
+    tally_->count_send(index(send.to), send.buffer.bytes(),
+                       send.comm_label != nullptr ? &Loads::program : &Loads::collective);
+  }
 }
 
 void Messenger::catch_up() {

@@ -48,15 +48,19 @@ class Messenger {
   template <class Done>
   [[gnu::always_inline]] void wait_until(Done done, const Receive* probing = nullptr) {
     std::optional<Vigil::Watch> watch;
-    for (Patience patience(waiting_); !done();) {
+    bool has_napped = false;
+    for (Patience patience(waiting_, core_); !done();) {
       if (advance()) {
         patience.renew();
         watch.reset();
+        has_napped = false;
       } else if (Turn::is_shared()) [[unlikely]] {
         let_other_threads_in(patience, watch, probing);
       } else if (!patience.pause()) {
-        keep_vigil(watch, probing);
-        link_.sleep_unless(done, sender_.has_backlog(), Vigil::between_looks);
+        // Most sleeps are short, and not worth describing to the launcher.
+        const bool is_long = std::exchange(has_napped, true);
+        if (is_long) keep_vigil(watch, probing);
+        sleep_unless(done, is_long ? Vigil::between_looks : nap);
       }
     }
   }
@@ -68,7 +72,8 @@ class Messenger {
     for (; !done(); ++frames) {
       if (frames < most_frames_per_poll && advance()) continue;
       // Programs poll in loops, and the rank that they wait for may need this core.
-      if (frames == 0 && waiting_ == Waiting::yield) Patience(waiting_).pause();
+      if (frames == 0 && waiting_ == Waiting::yield && !core_.yield() && !Turn::is_shared())
+        sleep_unless(done, blink);
       return false;
     }
     return true;
@@ -82,7 +87,13 @@ class Messenger {
 
  private:
   static constexpr int most_frames_per_poll = 256;
+  static constexpr std::chrono::microseconds nap{20'000}, blink{50};
 
+  template <class Done>
+  void sleep_unless(Done done, std::chrono::microseconds limit) {
+    link_.sleep_unless(done, sender_.has_backlog(), limit);
+    core_.resume();
+  }
   // True if anything happened.
   bool advance();
   bool take_frame();
@@ -96,6 +107,8 @@ class Messenger {
   const Job& job_;
   Link& link_;
   Waiting waiting_;
+  CoreShare core_;
+  Tally* tally_;
   Sender sender_;
   Receiver receiver_;
   Chain<Task, &Task::links> tasks_;

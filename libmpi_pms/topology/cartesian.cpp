@@ -45,7 +45,10 @@ Group place_grid(const Team& parent, const Grid& grid, bool reorder) {
   nodes.resize(points);
   std::vector<int> rank_on(parent.mesh().size());
   for (int rank = 0; rank < points; ++rank) rank_on[index(nodes[rank])] = rank;
-  if (reorder) nodes = embed(grid, parent.mesh(), nodes);
+  if (reorder) {
+    nodes = embed(grid, parent.mesh(), nodes);
+    if (Tally* tally = parent.messenger().job().tally()) tally->reordered = true;
+  }
 
   std::vector<int> ranks(points);
   for (int point = 0; point < points; ++point) ranks[point] = rank_on[index(nodes[point])];

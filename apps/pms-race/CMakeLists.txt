@@ -1,0 +1,1 @@
+pms_python_program(pms-race)

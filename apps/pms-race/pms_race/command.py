@@ -1,0 +1,92 @@
+"""Runs pms-bench under PMS-MPI, Open MPI and, if it is installed, MPICH, on this host.
+
+The libraries take turns, round after round. PMS-MPI runs the binary that was built for Open MPI.
+A row's ratio is the best peer's median over ours, so above 1 is better.
+"""
+import argparse
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from . import Failure
+from .contenders import Contender, contenders
+from .race import Result, busy_processes, race
+from .sweep import RANKS, chart, sweep
+
+DEFAULT_ROWS = """2:pingpong 2:pingpong:65536 2:halo:4096 2:halo:65536 2:halo-strided:65536
+2:allreduce 32:halo:512 32:halo:4096 32:halo:65536 32:halo-nb:4096 32:allreduce 32:barrier
+32:start""".split()
+
+
+def parse_row(text: str) -> tuple[int, str]:
+    match = re.fullmatch(r"([0-9]+):([a-z-]+(:[0-9]+)?)", text)
+    if not match:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like 32:halo:4096")
+    return int(match[1]), match[2]
+
+
+def parse_options(version: str) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Example: pms-race 32:halo:4096")
+    parser.add_argument("rows", nargs="*", type=parse_row, metavar="RANKS:PATTERN[:BYTES]",
+                        help="the patterns are those of pms-bench --help")
+    parser.add_argument("--rounds", type=int, default=5, help="turns for each (default: 5)")
+    parser.add_argument("--link", choices=["shm", "emu", "tcp"], default="shm",
+                        help="for PMS-MPI; with tcp, the peer is Open MPI's TCP transport")
+    parser.add_argument("--sweep", nargs="*", type=int, metavar="RANKS",
+                        help="instead of rows, five patterns from 8 B to 16 MiB "
+                             f"(default: on {', '.join(map(str, RANKS))} ranks)")
+    parser.add_argument("--chart", type=Path, metavar="FILE.svg", help="draw the sweep")
+    parser.add_argument("--busy", type=int, default=0, metavar="N",
+                        help="run N unrelated busy processes meanwhile")
+    parser.add_argument("--version", action="version", version=f"pms-race (PMS-MPI) {version}")
+    options = parser.parse_args()
+    if options.rounds < 1:
+        parser.error("--rounds takes a number from 1 up")
+    if options.busy < 0:
+        parser.error("--busy takes a number from 0 up")
+    if options.sweep is not None and (options.rows or min(options.sweep, default=2) < 2):
+        parser.error("--sweep takes rank counts from 2 up, and no rows")
+    if options.chart and options.sweep is None:
+        parser.error("--chart needs --sweep")
+    if options.chart and (options.chart.is_dir() or not os.access(options.chart.parent, os.W_OK)):
+        parser.error(f"cannot write {options.chart}")
+    return options
+
+
+def show(field: list[Contender], results: Iterable[Result]) -> list[Result]:
+    def line(ranks: object, pattern: str, unit: str, cells: list[str]) -> None:
+        print(f"{ranks:>5}  {pattern:<22}{unit:<4}" + "".join(f" {cell:>11}" for cell in cells),
+              flush=True)
+
+    line("ranks", "pattern", "unit", [*(each.name for each in field), "ratio"])
+    shown = []
+    for result in results:
+        cells = [f"{median:.3f}" for median in result.medians] + ["-"] * len(field)
+        ratio = result.ratio()
+        line(result.ranks, result.pattern, result.unit,
+             [*cells[:len(field)], "-" if ratio is None else f"{ratio:.2f}"])
+        shown.append(result)
+    return shown
+
+
+def main(prefix: Path, version: str) -> int:
+    options = parse_options(version)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            field = contenders(prefix, version, Path(folder), options.link)
+            if options.sweep is not None:
+                results = sweep(field, options.rounds, options.sweep or RANKS)
+            else:
+                results = (race(field, options.rounds, ranks, [pattern])[0]
+                           for ranks, pattern in options.rows or map(parse_row, DEFAULT_ROWS))
+            with busy_processes(options.busy):
+                shown = show(field, results)
+        if options.chart:
+            options.chart.write_text(chart(shown))
+    except (Failure, OSError) as failure:
+        print(f"pms-race: {failure}", file=sys.stderr)
+        return 1
+    return 0

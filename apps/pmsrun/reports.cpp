@@ -1,0 +1,40 @@
+#include "pmsrun/reports.hpp"
+
+#include "base/error.hpp"
+#include "report/page.hpp"
+
+namespace pms {
+namespace {
+
+JobFacts facts_of(const Order& order, const Options& options, int status) {
+  JobFacts facts{.mesh = order.mesh(), .link = order.style.link, .status = status};
+  for (const Program& program : options.programs) {
+    if (!facts.command.empty()) facts.command.emplace_back(":");
+    facts.command.insert(facts.command.end(), program.command.begin(), program.command.end());
+  }
+  for (const Order::Rank& rank : order.ranks) {
+    facts.nodes.push_back(rank.node);
+    facts.hosts.push_back(order.hosts[rank.host]);
+  }
+  return facts;
+}
+
+}  // namespace
+
+bool write_reports(const Order& order, const Options& options, std::vector<RankRecord> records,
+                   int status) {
+  const Report report(facts_of(order, options, status), std::move(records));
+  if (report.advice) std::fprintf(stderr, "pmsrun: %s\n", advice_in_words(report).c_str());
+  bool all_written = true;
+  for (const Destination& destination : options.reports) {
+    try {
+      (options.is_a_copy ? destination.for_copy(options.copy) : destination).write(report);
+    } catch (const Error& error) {
+      std::fprintf(stderr, "pmsrun: %s\n", error.what());
+      all_written = false;
+    }
+  }
+  return all_written;
+}
+
+}  // namespace pms

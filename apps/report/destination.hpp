@@ -1,0 +1,24 @@
+// A file that --report names.
+#pragma once
+
+#include <filesystem>
+
+#include "report/report.hpp"
+
+namespace pms {
+
+class Destination {
+ public:
+  // Throws if the name is neither a page's nor JSON's, or cannot be written. It is said now, since
+  // the job may take days; a file that is there stays as it is until then.
+  explicit Destination(std::filesystem::path path);
+
+  // "out.html" becomes "out.2.html".
+  Destination for_copy(int copy) const;
+  void write(const Report& report) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace pms

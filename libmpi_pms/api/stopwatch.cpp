@@ -1,0 +1,41 @@
+#include "api/stopwatch.hpp"
+
+#include "api/entry.hpp"
+
+namespace pms::api {
+namespace {
+
+// Reading the exact clock would slow a call that is frequent and short. Such a call reads the clock
+// that moves only at the kernel's tick, which samples it without bias.
+constexpr std::int64_t frequent_count = 4096;
+constexpr std::int64_t short_nanoseconds = 10'000;
+
+// A call from inside another, as from a callback, counts for the outer one.
+bool& is_timing() {
+  static bool of_the_process = false;
+  thread_local bool of_this_thread = false;
+  return Turn::is_shared() ? of_this_thread : of_the_process;
+}
+
+}  // namespace
+
+void Stopwatch::start(Tally& tally, const char* call) {
+  if (std::exchange(is_timing(), true)) return;
+  Tally::Call& entry = tally.find(call);
+  if (entry.key == nullptr) {
+    entry.key = call;
+    std::string_view(public_name(call)).copy(entry.name.data(), entry.name.size() - 1);
+  }
+  const bool is_sampled = ++entry.count > frequent_count && entry.open() == 0 &&
+                          entry.nanoseconds(0) < entry.count * short_nanoseconds;
+  clock_ = is_sampled ? CLOCK_MONOTONIC_COARSE : CLOCK_MONOTONIC;
+  entry.start(Tally::now(clock_));
+  entry_ = &entry;
+}
+
+void Stopwatch::stop() {
+  entry_->stop(Tally::now(clock_));
+  is_timing() = false;
+}
+
+}  // namespace pms::api

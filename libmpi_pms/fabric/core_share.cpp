@@ -1,0 +1,16 @@
+#include "fabric/core_share.hpp"
+
+#include <algorithm>
+
+namespace pms {
+
+// One visit proves nothing. A stranger that is back as soon as the ranks yield again makes them
+// sleep four times as long as before, until trying costs them a fiftieth of their time.
+void CoreShare::note_stranger(CoreLog& log, Ticks came, Ticks left) {
+  const Ticks visit = std::min(left - came, 20 * shortest_slice);
+  const bool persists = came - log.shunned_until < visit;
+  log.shunned_for = persists ? std::clamp(4 * log.shunned_for, visit, 50 * visit) : 0;
+  log.shunned_until = left + log.shunned_for;
+}
+
+}  // namespace pms

@@ -1,0 +1,78 @@
+// Passes a core round among the ranks that share it.
+//
+// Yielding is the cheapest way, but it hands an unrelated busy process a whole time slice each
+// time. So ranks note when they yield. If a slice passes before any of them is back, a stranger has
+// had the core; while that keeps happening they sleep instead, which the scheduler repays fairly.
+#pragma once
+
+#include <sched.h>
+#include <sys/syscall.h>
+
+#include <chrono>
+
+#include "job/roster.hpp"
+
+namespace pms {
+
+class CoreShare {
+ public:
+  explicit CoreShare(CoreLogs& logs) : logs_(logs) {}
+
+  // False, at once, if the rank should sleep instead.
+  [[gnu::always_inline]] bool yield() const {
+    const auto [log, now] = here();
+    if (now < log.shunned_until.load(std::memory_order_relaxed)) return false;
+    log.yielded_at.store(now, std::memory_order_relaxed);
+    yield_core();
+    resume();
+    return true;
+  }
+
+  // A rank has the core again.
+  [[gnu::always_inline]] void resume() const {
+    const auto [log, now] = here();
+    const Ticks then = log.yielded_at.load(std::memory_order_relaxed);
+    log.yielded_at.store(0, std::memory_order_relaxed);
+    if (then != 0 && now - then > shortest_slice) [[unlikely]]
+      note_stranger(log, then, now);
+  }
+
+ private:
+  // Of the processor's clock, or nanoseconds. Nothing here minds a factor of four.
+  using Ticks = std::int64_t;
+  static constexpr Ticks shortest_slice = 1'000'000;
+
+  struct Moment {
+    CoreLog& log;
+    Ticks now;
+  };
+
+  Moment here() const {
+    unsigned core = 0;
+#if defined(__x86_64__)
+    const auto now = static_cast<Ticks>(__builtin_ia32_rdtscp(&core));
+#else
+    const Ticks now = std::chrono::steady_clock::now().time_since_epoch().count();
+    core = sched_getcpu();
+#endif
+    return {logs_[core % logs_.size()], now};
+  }
+
+  // After a switch of processes the processor mispredicts every return from a function that was
+  // entered before it. So the system call is made in place, and waits are inlined into their
+  // callers.
+  [[gnu::always_inline]] static void yield_core() {
+#if defined(__x86_64__)
+    long number = SYS_sched_yield;
+    asm volatile("syscall" : "+a"(number) : : "rcx", "r11", "memory");
+#else
+    sched_yield();
+#endif
+  }
+
+  static void note_stranger(CoreLog& log, Ticks came, Ticks left);
+
+  CoreLogs& logs_;
+};
+
+}  // namespace pms
