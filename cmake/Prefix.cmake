@@ -2,11 +2,28 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_INSTALL_RPATH $ORIGIN/../lib)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
+
+# Makes the file PATH of the prefix from a template, filling in its @variables@.
+function(pms_configure source path)
+  configure_file(${source} ${PROJECT_BINARY_DIR}/${path} @ONLY)
+  cmake_path(GET path PARENT_PATH folder)
+  install(FILES ${PROJECT_BINARY_DIR}/${path} DESTINATION ${folder})
+endfunction()
 
 # Makes the program bin/NAME from a script, filling in its @variables@.
 function(pms_script name source)
   configure_file(${source} ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name} @ONLY)
   install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name} DESTINATION bin)
+endfunction()
+
+# Gives bin/PROGRAM other MPIs' names, in a folder that a user may put on the path.
+function(pms_usual_names program)
+  set(folder ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/pms-mpi/bin)
+  file(MAKE_DIRECTORY ${folder})
+  foreach(name ${ARGN})
+    file(CREATE_LINK ../../../bin/${program} ${folder}/${name} SYMBOLIC)
+  endforeach()
 endfunction()
 
 # Puts files into share/pms-mpi/FOLDER.

@@ -6,6 +6,8 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
+
 BUILD = Path(os.environ["PMS_BUILD"])
 SOURCE = Path(__file__).resolve().parent.parent
 PMSRUN = BUILD / "bin/pmsrun"
@@ -33,6 +35,14 @@ def output(*command, **options):
     result = run(*command, **options)
     assert result.returncode == 0, (result.stdout, result.stderr)
     return result.stdout
+
+
+def require_namespaces():
+    """It takes root, and in a chroot a root that is a mount point. CI may not skip."""
+    trial = run("unshare", "--net", "--mount", "--uts", "--pid", "--fork", "--mount-proc", "true")
+    if trial.returncode != 0:
+        cause = f"cannot make namespaces here: {trial.stderr.strip()}"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
 
 
 @contextlib.contextmanager

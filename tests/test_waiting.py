@@ -1,10 +1,12 @@
 """Ranks that have to wait. What that costs is for pms-bench to measure."""
+import os
 import signal
 import time
 from pathlib import Path
 
 import pytest
-from harness import LINKS, PMSRUN, SCENARIO, eventually, output, process_ids, started, state_of
+from harness import (LINKS, PMSRUN, SCENARIO, eventually, output, process_ids, require_namespaces,
+                     started, state_of)
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -31,3 +33,16 @@ def test_a_sender_of_millions_is_held_back_until_they_are_received(link):
 
 def test_long_messages_need_no_access_to_other_processes():
     assert "0 got 1" in output(PMSRUN, "-n", 2, SCENARIO, "confined")
+
+
+@pytest.mark.parametrize("command", [
+    [SCENARIO, "broadcast"],
+    [SCENARIO, "confined-broadcast"],
+    # Each rank is process 1, with the same addresses as the others.
+    ["setarch", "-R", "unshare", "--pid", "--fork", SCENARIO, "broadcast"],
+], ids=["allowed", "forbidden", "in namespaces"])
+def test_a_long_broadcast_arrives_whether_or_not_ranks_can_read_each_other(command):
+    if "unshare" in command:
+        require_namespaces()
+    lines = output("taskset", "-c", min(os.sched_getaffinity(0)), PMSRUN, "-n", 3, *command)
+    assert sorted(lines.splitlines()) == [f"{rank} has 1000000" for rank in range(3)]

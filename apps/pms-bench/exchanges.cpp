@@ -99,7 +99,9 @@ void Exchanges::barrier() { MPI_Barrier(torus_.comm); }
 void Exchanges::broadcast() {
   const int root = static_cast<int>(step_ % torus_.size);
   const bool is_root = root == torus_.rank;
-  MPI_Bcast(is_root ? produce(0) : block_of(received_, 0), words_, MPI_UINT64_T, root, torus_.comm);
+  block_of(sent_, 0);  // Or each new root would stop to get its memory.
+  Word* room = block_of(received_, 0);
+  MPI_Bcast(is_root ? produce(0) : room, words_, MPI_UINT64_T, root, torus_.comm);
   if (!is_root) check(0, stamp(root, 0));
 }
 
@@ -120,8 +122,11 @@ double Exchanges::seconds_for(Exchange exchange, long repeats) {
 
 double Exchanges::microseconds_for(Exchange exchange, double seconds) {
   constexpr std::size_t most_batches = 7;
+  // The first touch of each page is slow, and a library works through its buffers by degrees.
+  double warming = 0;
+  for (long repeats = 1; repeats <= 512 && warming < 2 * seconds; repeats *= 2)
+    warming += seconds_for(exchange, repeats);
   long repeats = 1;
-  seconds_for(exchange, repeats);  // The first touches the memory.
   double last = 0;
   while ((last = seconds_for(exchange, repeats)) < seconds / most_batches) repeats *= 2;
   std::vector<double> batches{last};

@@ -12,3 +12,5 @@ set_source_files_properties(options.cpp PROPERTIES
 add_executable(pmsrun main.cpp)
 target_link_libraries(pmsrun PRIVATE pms_pmsrun)
 install(TARGETS pmsrun RUNTIME DESTINATION bin)
+pms_usual_names(pmsrun mpirun mpiexec)
+pms_configure(pmsrun.1 share/man/man1/pmsrun.1)

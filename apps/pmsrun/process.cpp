@@ -38,6 +38,8 @@ void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
   // For a program that closes all its descriptors.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != launcher) _exit(1);
+  // Under Yama, this lets the other ranks read its buffers.
+  prctl(PR_SET_PTRACER, launcher);
 
   for (int stream = 0; stream < std::ssize(setup.streams); ++stream)
     dup2(setup.streams[stream], stream);

@@ -7,6 +7,9 @@ namespace {
 
 // A long broadcast goes down the tree in pieces of this size, so that the levels work at once.
 constexpr std::size_t broadcast_piece = 128 * 1024UL;
+// A few ranks that share cores trade more than this in rounds, so that it passes through the cache.
+constexpr std::size_t cached_bytes = 1024 * 1024UL;
+constexpr int most_in_rounds = 8;
 
 // The blocks of all ranks, packed one after the other.
 class Row {
@@ -88,15 +91,25 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
 }
 
 // Each rank starts with its own successor, so no rank is everyone's first target.
-template <class SentTo>
-void exchange_with_all(const Team& team, Schedule& schedule, SentTo sent_to, Blocks received) {
-  for (int distance = 1; distance < team.size(); ++distance) {
-    const int from = (team.rank() - distance + team.size()) % team.size();
+void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks received) {
+  const int size = team.size();
+  const auto receive_from = [&](int distance) {
+    const int from = (team.rank() - distance + size) % size;
     if (received[from].bytes() != 0) schedule.receive(received[from], from);
-  }
-  for (int distance = 1; distance < team.size(); ++distance) {
-    const int to = (team.rank() + distance) % team.size();
-    if (const Buffer block = sent_to(to); block.bytes() != 0) schedule.send(block, to);
+  };
+  const auto send_to = [&](int distance, int fan_out) {
+    const int to = (team.rank() + distance) % size;
+    if (sent[to].bytes() != 0) schedule.send(sent[to], to, fan_out);
+  };
+  if (team.takes_turns() && size <= most_in_rounds && sent.front().bytes() * size > cached_bytes) {
+    for (int distance = 1; distance < size; ++distance) {
+      receive_from(distance);
+      send_to(distance, 1);
+      schedule.wait();
+    }
+  } else {
+    for (int distance = 1; distance < size; ++distance) receive_from(distance);
+    for (int distance = 1; distance < size; ++distance) send_to(distance, size - 1);
   }
 }
 
@@ -129,14 +142,15 @@ void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
   const bool staged = !buffer.is_dense() && buffer.bytes() >= broadcast_piece;
   const Buffer packed = staged ? Buffer(schedule.scratch(buffer.bytes()), buffer.bytes()) : buffer;
   if (staged && !tree.parent) schedule.copy(buffer, packed);
-  for (std::size_t position = 0; position <= buffer.bytes(); position += broadcast_piece) {
+  const std::size_t step = tree.is_flat ? buffer.bytes() + 1 : broadcast_piece;
+  for (std::size_t position = 0; position <= buffer.bytes(); position += step) {
     const Buffer piece =
         packed.is_dense() ? Buffer(displaced(packed.start(), static_cast<std::ptrdiff_t>(position)),
-                                   std::min(broadcast_piece, buffer.bytes() - position))
+                                   std::min(step, buffer.bytes() - position))
                           : packed;
     if (tree.parent) schedule.receive(piece, *tree.parent);
     schedule.wait();
-    for (const int child : tree.children) schedule.send(piece, child);
+    for (const int child : tree.children) schedule.send(piece, child, tree.children.size());
   }
   if (staged && tree.parent) schedule.copy(packed, buffer);
 }
@@ -195,8 +209,7 @@ void alltoall(Team& team, Blocks sent, Blocks received) {
     return across::exchange(
         team, [sent](int to) { return sent[to]; }, received);
   Schedule& schedule = team.begin();
-  exchange_with_all(
-      team, schedule, [sent](int to) { return sent[to]; }, received);
+  exchange_with_all(team, schedule, sent, received);
   schedule.copy(sent[team.rank()], received[team.rank()]);
   schedule.run();
 }

@@ -7,6 +7,10 @@ namespace {
 
 // Scratch memory up to this size is kept for the next collective.
 constexpr std::size_t retained_scratch_bytes = 1024 * 1024UL;
+// Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
+// rank sends much to many, which have to wait for their turn on a core.
+constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
+constexpr std::size_t most_in_two_copies = 768 * 1024UL;
 
 std::string disagreement(std::size_t bytes, int from, const Buffer& buffer) {
   return formatted(
@@ -25,8 +29,13 @@ void Schedule::begin(const Communicator& comm, int tag) {
   completed_ = scratches_used_ = 0;
 }
 
-void Schedule::send(const Buffer& buffer, int to) {
-  steps_.emplace_back(comm_->send(buffer, to, tag_, Traffic::collective));
+void Schedule::send(const Buffer& buffer, int to, std::size_t fan_out) {
+  Send send = comm_->send(buffer, to, tag_, Traffic::collective);
+  send.in_one_copy = buffer.bytes() >= shortest_in_one_copy && fan_out > 2 &&
+                     buffer.bytes() * fan_out > most_in_two_copies && buffer.is_dense() &&
+                     comm_->messenger().job().plan().crowded &&
+                     comm_->messenger().link().peer_memory() != nullptr;
+  steps_.emplace_back(send);
 }
 
 void Schedule::receive(const Buffer& buffer, int from) {

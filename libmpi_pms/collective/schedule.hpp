@@ -20,7 +20,8 @@ class Schedule final : public Task {
   // allocates nothing. One for the background adds to them.
   void begin(const Communicator& comm, int tag);
 
-  void send(const Buffer& buffer, int to);
+  // `fan_out` is the number of such sends that the rank starts at once.
+  void send(const Buffer& buffer, int to, std::size_t fan_out = 1);
   void receive(const Buffer& buffer, int from);
   void wait() { steps_.emplace_back(Wait{}); }
   void copy(const Buffer& from, const Buffer& to) { steps_.emplace_back(Copy{from, to}); }

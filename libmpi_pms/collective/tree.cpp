@@ -18,7 +18,9 @@ Tree tree_of(int rank, int ranks, int root, ParentOf parent_of) {
 }  // namespace
 
 Tree Tree::flat(int rank, int ranks, int root) {
-  return tree_of(rank, ranks, root, [root](int /*child*/) { return root; });
+  Tree tree = tree_of(rank, ranks, root, [root](int /*child*/) { return root; });
+  tree.is_flat = true;
+  return tree;
 }
 
 Tree Tree::binomial(int rank, int ranks, int root) {

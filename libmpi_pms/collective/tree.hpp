@@ -20,6 +20,7 @@ struct Tree {
   int root = 0;
   std::optional<int> parent;
   std::vector<int> children;
+  bool is_flat = false;
 };
 
 }  // namespace pms

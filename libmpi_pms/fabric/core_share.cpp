@@ -6,8 +6,12 @@ namespace pms {
 
 // One visit proves nothing. A stranger that is back as soon as the ranks yield again makes them
 // sleep four times as long as before, until trying costs them a fiftieth of their time.
-void CoreShare::note_stranger(CoreLog& log, Ticks came, Ticks left) {
-  const Ticks visit = std::min(left - came, 20 * shortest_slice);
+void CoreShare::note_absence(unsigned core, Ticks came, Ticks left) const {
+  // A rank that was preempted at its work comes back unannounced.
+  const auto is_at_work = [core](const CoreLog& log) { return log.rank.holding == core + 1; };
+  if (std::ranges::any_of(logs_, is_at_work)) return;
+  Log& log = logs_[core].core;
+  const Ticks visit = std::min(left - came, 10 * shortest_slice);
   const bool persists = came - log.shunned_until < visit;
   log.shunned_for = persists ? std::clamp(4 * log.shunned_for, visit, 50 * visit) : 0;
   log.shunned_until = left + log.shunned_for;

@@ -16,34 +16,45 @@ namespace pms {
 
 class CoreShare {
  public:
-  explicit CoreShare(CoreLogs& logs) : logs_(logs) {}
+  CoreShare(CoreLogs& logs, WorldRank rank)
+      : logs_(logs), holding_(logs[index(rank) % logs.size()].rank.holding) {
+    resume();
+  }
 
   // False, at once, if the rank should sleep instead.
   [[gnu::always_inline]] bool yield() const {
-    const auto [log, now] = here();
-    if (now < log.shunned_until.load(std::memory_order_relaxed)) return false;
-    log.yielded_at.store(now, std::memory_order_relaxed);
+    const auto [core, now] = here();
+    Log& log = logs_[core].core;
+    if (now < log.shunned_until.load(relaxed)) return false;
+    log.yielded_at.store(now, relaxed);
+    leave();
     yield_core();
     resume();
     return true;
   }
 
-  // A rank has the core again.
+  // Before and after a sleep.
+  void leave() const { holding_.store(0, relaxed); }
   [[gnu::always_inline]] void resume() const {
-    const auto [log, now] = here();
-    const Ticks then = log.yielded_at.load(std::memory_order_relaxed);
-    log.yielded_at.store(0, std::memory_order_relaxed);
-    if (then != 0 && now - then > shortest_slice) [[unlikely]]
-      note_stranger(log, then, now);
+    const auto [core, now] = here();
+    Log& log = logs_[core].core;
+    if (const Ticks then = log.yielded_at.load(relaxed); then != 0) {
+      log.yielded_at.store(0, relaxed);
+      if (now - then > shortest_slice) [[unlikely]]
+        note_absence(core, then, now);
+    }
+    holding_.store(core + 1, relaxed);
   }
 
  private:
   // Of the processor's clock, or nanoseconds. Nothing here minds a factor of four.
   using Ticks = std::int64_t;
+  using Log = CoreLog::OfCore;
+  static constexpr auto relaxed = std::memory_order_relaxed;  // Everything here is a hint.
   static constexpr Ticks shortest_slice = 1'000'000;
 
   struct Moment {
-    CoreLog& log;
+    unsigned core;
     Ticks now;
   };
 
@@ -55,7 +66,7 @@ class CoreShare {
     const Ticks now = std::chrono::steady_clock::now().time_since_epoch().count();
     core = sched_getcpu();
 #endif
-    return {logs_[core % logs_.size()], now};
+    return {static_cast<unsigned>(core % logs_.size()), now};
   }
 
   // After a switch of processes the processor mispredicts every return from a function that was
@@ -70,9 +81,10 @@ class CoreShare {
 #endif
   }
 
-  static void note_stranger(CoreLog& log, Ticks came, Ticks left);
+  void note_absence(unsigned core, Ticks came, Ticks left) const;
 
   CoreLogs& logs_;
+  std::atomic<unsigned>& holding_;
 };
 
 }  // namespace pms

@@ -17,6 +17,7 @@
 namespace pms {
 
 class BoardShelf;
+class PeerMemory;
 
 // The link carries it without looking inside.
 using FrameHeader = std::array<std::uint64_t, 3>;
@@ -78,6 +79,7 @@ class Link {
 
   // Null unless all ranks share memory. Without it, only mesh neighbours are directly linked.
   virtual BoardShelf* boards() { return nullptr; }
+  virtual PeerMemory* peer_memory() { return nullptr; }
 
  protected:
   Link() = default;

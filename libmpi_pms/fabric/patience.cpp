@@ -20,7 +20,7 @@ bool Patience::is_within(unsigned first_timed_pause) {
 
 bool Patience::spin() {
   relax();
-  return pauses_ % spins_per_clock_reading != 0 || is_within(spins_per_clock_reading);
+  return ++pauses_ % spins_per_clock_reading != 0 || is_within(spins_per_clock_reading);
 }
 
 }  // namespace pms

@@ -24,13 +24,12 @@ inline void relax() {
 // Lasts for one wait.
 class Patience {
  public:
-  Patience(Waiting manner, CoreShare core) : manner_(manner), core_(core) {}
+  Patience(Waiting manner, const CoreShare& core) : manner_(manner), core_(core) {}
 
   // Lets a moment pass. False if the rank should sleep, as when the wait has been long.
   [[gnu::always_inline]] bool pause() {
-    ++pauses_;
     if (manner_ == Waiting::spin) return spin();
-    if (pauses_ >= fewest_yields && !is_within(fewest_yields)) return false;
+    if (++pauses_ >= fewest_yields && !is_within(fewest_yields)) return false;
     return core_.yield();
   }
   // Something has happened, so more is likely to follow.
@@ -44,7 +43,7 @@ class Patience {
   bool is_within(unsigned first_timed_pause);
 
   Waiting manner_;
-  CoreShare core_;
+  const CoreShare& core_;
   unsigned pauses_ = 0;
   std::chrono::steady_clock::time_point deadline_;
 };

@@ -10,6 +10,10 @@ namespace {
 constexpr std::size_t inline_bytes = 256;
 // With every block out on loan, longer ones do too, in pieces of this size.
 constexpr std::size_t fallback_bytes = 4096;
+// Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
+// they are still in the cache when its turn comes.
+constexpr std::size_t longest_unpaced = 256 * 1024UL;
+constexpr std::size_t paced_depth = 12;
 
 // Looking for returned blocks costs a cache miss, so a sender first works through several. Long
 // payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
@@ -36,7 +40,8 @@ ShmLink::ShmLink(const Job& job, const Offsets& offsets)
       counters_(memory_.at<Counters>(offsets.counters)),
       inboxes_(memory_.at<Inbox>(offsets.inboxes)),
       blocks_(memory_.at<std::byte>(offsets.blocks)),
-      boards_(memory_.at<std::byte>(offsets.boards), bells_, job.size()) {}
+      boards_(memory_.at<std::byte>(offsets.boards), bells_, job.size()),
+      peer_memory_(job) {}
 
 std::size_t ShmLink::payload_lines(std::size_t bytes) {
   return bytes <= sizeof(Line::payload) ? 0 : round_up(bytes, cache_line) / cache_line;
@@ -67,7 +72,8 @@ int ShmLink::find_block(std::size_t bytes) {
   return std::countr_zero(free_blocks_);
 }
 
-bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines) {
+// Fails if that would leave more than `depth` lines unread.
+bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth) {
   Counters& ring = counters_[index(to)];
   Position position = ring.claimed.load(std::memory_order_relaxed);
   std::size_t lines = 0;
@@ -75,9 +81,9 @@ bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines) {
     const std::size_t to_the_end = inbox_lines - position % inbox_lines;
     lines = payload_lines + (payload_lines < to_the_end ? 1 : to_the_end);
     // Both loads acquire what consume() released: the owner has done with these lines.
-    if (position + lines > ring.consumed_lately.load(std::memory_order_acquire) + inbox_lines) {
+    if (position + lines > ring.consumed_lately.load(std::memory_order_acquire) + depth) {
       const Position consumed = ring.consumed.load(std::memory_order_acquire);
-      if (position + lines > consumed + inbox_lines) return false;
+      if (position + lines > consumed + depth) return false;
       ring.consumed_lately.store(consumed, std::memory_order_release);
     }
     // This is the news that a sleeping owner looks for, so commit() needs no fence before ringing.
@@ -92,7 +98,9 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   const int number = wanted > inline_bytes ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
-  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0)) return {};
+  const bool is_paced = wanted > longest_unpaced && waiting_ == Waiting::yield && !in_ring;
+  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
+    return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = number;
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
@@ -136,6 +144,8 @@ Lease ShmLink::lease() {
 void ShmLink::consume() {
   const Line& line = next_line();
   if (!std::exchange(leased_, false) && line.block != no_block) loan_of(line).end();
+  const WorldRank source = line.source;
+  const bool may_be_paced = line.payload_bytes == block_bytes && waiting_ == Waiting::yield;
   const Position end = position_ + line.lines;
   // A line that held payload must not pass for a stamped frame on the next lap.
   while (++position_ != end) {
@@ -145,6 +155,8 @@ void ShmLink::consume() {
     }
   }
   counters_[index(rank_)].consumed.store(position_, std::memory_order_release);
+  // A sender that misses this wakes by room_retry().
+  if (may_be_paced && !has_news()) bells_[index(source)].doorbell.ring();
 }
 
 }  // namespace pms

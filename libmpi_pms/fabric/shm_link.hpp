@@ -9,6 +9,7 @@
 
 #include "fabric/board.hpp"
 #include "fabric/link.hpp"
+#include "fabric/peer_memory.hpp"
 
 namespace pms {
 
@@ -23,6 +24,7 @@ class ShmLink final : public Link {
   Lease lease() override;
   Waiting waiting() const override { return waiting_; }
   BoardShelf* boards() override { return &boards_; }
+  PeerMemory* peer_memory() override { return &peer_memory_; }
 
   Doorbell& doorbell() override { return bells_[index(rank_)].doorbell; }
   bool has_news() override { return counters_[index(rank_)].claimed != position_; }
@@ -79,7 +81,7 @@ class ShmLink final : public Link {
   Line& next_line() const { return inboxes_[index(rank_)][position_ % inbox_lines]; }
   Lease loan_of(const Line& line) const;
   int find_block(std::size_t bytes);
-  bool claim_lines(WorldRank to, std::size_t payload_lines);
+  bool claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth);
 
   WorldRank rank_;
   Waiting waiting_;
@@ -89,6 +91,7 @@ class ShmLink final : public Link {
   Inbox* inboxes_;
   std::byte* blocks_;
   BoardShelf boards_;
+  PeerMemory peer_memory_;
 
   Position position_ = 0;
   bool leased_ = false;

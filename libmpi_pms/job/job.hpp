@@ -68,6 +68,7 @@ class Job {
   std::string name() const { return name(rank_); }
 
   WaitReport& wait_report() const { return roster_[rank_].wait; }
+  Identity& identity(WorldRank rank) const { return roster_[rank].identity; }
   CoreLogs& core_logs() const { return roster_.core_logs(); }
   Tally* tally() const { return roster_.tally(rank_); }
   void report(Stage stage) const { roster_[rank_].stage = stage; }

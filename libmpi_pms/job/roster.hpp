@@ -63,11 +63,25 @@ struct WaitReport {
   std::array<char, 360> text{};
 };
 
-// What the ranks that run on a core have seen of it; fabric/core_share.hpp has the rules.
-struct alignas(line_pair) CoreLog {
-  std::atomic<std::int64_t> yielded_at, shunned_until, shunned_for;
+// What the ranks of a host have seen of its cores; fabric/core_share.hpp has the rules.
+struct CoreLog {
+  struct alignas(cache_line) OfCore {
+    std::atomic<std::int64_t> yielded_at, shunned_until, shunned_for;
+  } core;
+  struct alignas(cache_line) OfRank {
+    std::atomic<unsigned> holding;  // One more than its core, or 0 while it waits.
+  } rank;
 };
+// Log N is for core N and for rank N, so that a small job touches one page. Higher numbers wrap
+// round, which costs only speed.
 using CoreLogs = std::array<CoreLog, 512>;
+
+// A rank's process, and a word in its memory by which to know it.
+struct Identity {
+  int process = 0;
+  std::uintptr_t address = 0;
+  std::uint64_t mark = 0;
+};
 
 class Roster {
  public:
@@ -76,6 +90,7 @@ class Roster {
     std::atomic<Stage> stage;
     std::uint8_t abort_status;  // A script around the program may not pass its exit status on.
     WaitReport wait;
+    Identity identity;
   };
 
   // Fills an empty memory file. `places` has each world rank's.

@@ -22,6 +22,7 @@ struct EarlyMessage {
   WorldRank from{};
   Header header;  // Eager or an offer.
   std::uint64_t serial = 0;
+  std::uintptr_t address = 0;  // Of offered data, if the sender gave it.
   Chain<Piece, &Piece::links> pieces;
   ChainLinks<EarlyMessage> among_all;
   ChainLinks<EarlyMessage> among_peers;

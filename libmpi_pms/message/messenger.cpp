@@ -10,7 +10,7 @@ Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
       waiting_(link.waiting()),
-      core_(job.core_logs()),
+      core_(job.core_logs(), job.rank()),
       tally_(job.tally()),
       sender_(link, job),
       receiver_(link, sender_, job),

@@ -91,6 +91,7 @@ class Messenger {
 
   template <class Done>
   void sleep_unless(Done done, std::chrono::microseconds limit) {
+    core_.leave();
     link_.sleep_unless(done, sender_.has_backlog(), limit);
     core_.resume();
   }

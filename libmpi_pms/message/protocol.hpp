@@ -36,13 +36,13 @@ enum class Ticket : std::uint32_t {};
 enum class FrameKind : std::uint8_t {
   eager,       // envelope, bytes; the payload starts the data
   eager_more,  // more of the last eager message
-  offer,       // envelope, bytes, ticket
+  offer,       // envelope, bytes, ticket; a payload is the address of the data
   grant,       // ticket; send this many bytes
   granted,     // data for the oldest grant that is not yet filled
   withdraw,    // ticket; cancel the offer whose serial number is in `bytes`
   recall,      // ticket; the same for an eager message
   withdrawn,   // ticket; no receive had matched it
-  kept,        // ticket; the recall came too late
+  kept,        // ticket; the recall came too late, or the receiver has read the offered data
   credit,      // bytes
 };
 

@@ -1,5 +1,7 @@
 #include "message/receiver.hpp"
 
+#include "fabric/peer_memory.hpp"
+
 namespace pms {
 namespace {
 
@@ -54,13 +56,17 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
   Receive* receive = matcher_.take_receive(from, header.envelope);
   EarlyMessage* message = nullptr;
   const std::uint64_t serial = peers_[index(from)].envelopes++;
+  std::uintptr_t address = 0;
+  if (header.kind == FrameKind::offer && payload.size() == sizeof address)
+    std::memcpy(&address, payload.data(), sizeof address);
   if (receive != nullptr) {
-    accept(*receive, from, header);
+    accept(*receive, from, header, address);
   } else {
     message = &messages_.take();
     message->from = from;
     message->header = header;
     message->serial = serial;
+    message->address = address;
     matcher_.keep(*message);
   }
   if (header.kind == FrameKind::eager) {
@@ -105,7 +111,8 @@ void Receiver::on_recall(WorldRank from, Ticket ticket, std::uint64_t serial) {
   sender_.tell(from, {FrameKind::withdrawn, 0, ticket});
 }
 
-void Receiver::accept(Receive& receive, WorldRank from, const Header& header) {
+void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
+                      std::uintptr_t address) {
   receive.match = match_for(header);
   if (header.kind == FrameKind::eager) {
     return_credit(from, Allowance::cost(header.bytes));
@@ -113,6 +120,11 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header) {
     Send& send = sender_.close_offer(header.ticket);
     copy(send.buffer, receive.buffer);
     send.done = receive.done = true;
+  } else if (address != 0 && receive.buffer.is_dense() &&
+             link_.peer_memory()->read(from, address,
+                                       {receive.buffer.start(), receive.bytes_received()})) {
+    receive.done = true;
+    sender_.tell(from, {FrameKind::kept, 0, header.ticket});
   } else {
     peers_[index(from)].granted.push_back(receive);
     sender_.tell(from, {FrameKind::grant, receive.bytes_received(), header.ticket});
@@ -120,7 +132,7 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header) {
 }
 
 void Receiver::take_over(Receive& receive, EarlyMessage& message) {
-  accept(receive, message.from, message.header);
+  accept(receive, message.from, message.header, message.address);
   while (Piece* piece = message.pieces.front()) {
     fill(receive, piece->bytes);
     if (piece->lease) piece->lease.end();

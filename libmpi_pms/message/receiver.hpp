@@ -39,7 +39,7 @@ class Receiver {
     std::uint64_t envelopes = 0;
   };
 
-  void accept(Receive& receive, WorldRank from, const Header& header);
+  void accept(Receive& receive, WorldRank from, const Header& header, std::uintptr_t address);
   void take_over(Receive& receive, EarlyMessage& message);
   static void fill(Receive& receive, Payload payload);
   void gather(EarlyMessage& message, Payload payload);

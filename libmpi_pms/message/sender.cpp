@@ -15,7 +15,7 @@ Sender::Sender(Link& link, const Job& job)
 
 bool Sender::may_be_eager(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  return !send.synchronous && bytes <= allowance_.longest_eager &&
+  return !send.synchronous && !send.in_one_copy && bytes <= allowance_.longest_eager &&
          (send.to != rank_ || bytes <= longest_eager_to_self);
 }
 
@@ -39,13 +39,17 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
   if (send.step == Send::Step::queued) {
     const std::size_t cost = Allowance::cost(send.end);
     const bool eager = cost <= peer.credit && may_be_eager(send);
-    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : 0);
+    const std::byte* address = send.buffer.start();
+    const std::span<std::byte> room = link_.reserve(send.to, eager              ? send.end
+                                                             : send.in_one_copy ? sizeof address
+                                                                                : 0);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
     send.serial = peer.envelopes++;
     if (!eager) {
       send.step = Send::Step::offered;
       open_offer(send);
+      std::memcpy(room.data(), &address, room.size());
       link_.commit(encode({FrameKind::offer, send.end, send.ticket, send.envelope}));
       return true;
     }

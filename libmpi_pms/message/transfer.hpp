@@ -16,6 +16,7 @@ struct Send {
   Envelope envelope;
   const std::string* comm_label = nullptr;  // Null in the library's own traffic.
   bool synchronous = false;
+  bool in_one_copy = false;  // The receiver reads the buffer itself, if it can.
 
   bool done = false;
   bool cancelled = false;

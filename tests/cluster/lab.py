@@ -10,8 +10,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
-import pytest
-from harness import eventually, output, run, started
+from harness import eventually, output, require_namespaces, run, started
 
 SSHD_CONFIG = """HostKey {top}/key
 AuthorizedKeysFile {top}/key.pub
@@ -101,8 +100,7 @@ class Lab(contextlib.ExitStack):
 
     def __init__(self, top, names, cables=(), management=True, shared_work=True):
         super().__init__()
-        if os.geteuid() != 0:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("test hosts need root")
+        require_namespaces()
         self.top, self.work, self.names, self.cables = top, top / "work", names, list(cables)
         self.management, self.shared_work = management, shared_work
 

@@ -1,4 +1,5 @@
 """Plain lists of hosts, on a switch."""
+import json
 import random
 
 import pytest
@@ -38,6 +39,13 @@ def test_a_hostfile_from_windows_with_hosts_that_share_a_label_and_an_address(la
 ])
 def test_mpiruns_ways_of_dealing_out_ranks(lab, options, hosts):
     assert hosts_by_rank(lab.head, "-H", "n2:2,n1.east:2", *options.split()) == hosts
+
+
+def test_a_report_gathers_the_ranks_of_all_hosts(lab):
+    lab.head.output(PMSRUN, "-H", "n2:2,n1.east:2", "--report", "out.json", SCENARIO, "halos", 8)
+    ranks = json.loads((lab.work / "out.json").read_text())["ranks"]
+    assert [rank["host"] for rank in ranks] == ["n2", "n2", "n1.east", "n1.east"]
+    assert {rank["calls"]["MPI_Sendrecv"]["count"] for rank in ranks} == {4}
 
 
 def test_arguments_and_variables_stay_text(lab):

@@ -6,6 +6,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <csignal>
@@ -102,12 +103,33 @@ void talk_past_the_others() {
   while (number == 1 && access("done", F_OK) != 0) std::this_thread::sleep_for(10ms);
 }
 
+// Long enough to be read straight from the root's memory, where that is allowed.
+void broadcast_much() {
+  std::vector<int> data(1000000, rank);
+  MPI_Bcast(data.data(), 1000000, MPI_INT, 1, MPI_COMM_WORLD);
+  std::printf("%d has %td\n", rank, std::count(data.begin(), data.end(), 1));
+}
+
 // Ranks 0 and 1 both send `number` bytes before they receive.
 void send_first() {
   if (rank > 1) return;
   std::vector<char> data(number);
   MPI_Send(data.data(), number, MPI_BYTE, 1 - rank, 7, MPI_COMM_WORLD);
   MPI_Recv(data.data(), number, MPI_BYTE, 1 - rank, 7, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+// Sends `number` bytes to each neighbour on a grid with rows of four, which it numbers itself.
+void trade_halos() {
+  std::vector<char> face(number);
+  const auto along_row = [](int step) { return rank / 4 * 4 + (rank + step + 4) % 4; };
+  const auto along_column = [](int step) { return (rank + 4 * step + size) % size; };
+  for (const auto neighbour : {+along_row, +along_column}) {
+    for (const int step : {1, -1}) {
+      std::vector<char> halo(number);
+      MPI_Sendrecv(face.data(), number, MPI_BYTE, neighbour(step), 0, halo.data(), number, MPI_BYTE,
+                   neighbour(-step), 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    }
+  }
 }
 
 // Rank 1 has another root, operator, count or call.
@@ -172,10 +194,13 @@ const std::map<std::string, std::function<void()>> scenarios{
        hang();
      }},
     {"send-first", send_first},
+    {"halos", trade_halos},
     {"disagree", disagree},
     {"threads", wait_for_a_thread},
     {"flood", flood},
     {"confined", talk_past_the_others},
+    {"broadcast", broadcast_much},
+    {"confined-broadcast", broadcast_much},
     {"pieces", write_in_pieces},
     {"prompt", prompt},
     {"copy-input", copy_input_slowly},
@@ -194,7 +219,7 @@ int main(int argc, char** argv) {
   const std::string name = argv[1];
   number = argc > 2 ? std::stoi(argv[2]) : 0;
   if (name == "no-init") MPI_Barrier(MPI_COMM_WORLD);
-  if (name == "confined") forbid_reading_other_processes();
+  if (name.starts_with("confined")) forbid_reading_other_processes();
   int level = name == "threads" ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE;
   MPI_Init_thread(&argc, &argv, level, &level);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);

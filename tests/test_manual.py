@@ -1,0 +1,30 @@
+"""That the manual and the programs agree."""
+import re
+
+import pytest
+from harness import BUILD, PMSRUN, SOURCE, output, run
+
+PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
+OPTION = r"(?<![\w-])--?[A-Za-z][\w-]*"
+
+
+def test_the_man_page_has_pmsruns_options_and_no_others():
+    page = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=999n",
+               BUILD / "share/man/man1/pmsrun.1")
+    assert page.stderr == ""
+    assert set(re.findall(OPTION, page.stdout)) == set(re.findall(OPTION, output(PMSRUN, "--help")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for name, _, anchor in (link.partition("#")
+                            for link in re.findall(r"\]\(([^)]+)\)", page.read_text())):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
