@@ -11,5 +11,6 @@ function(pms_pytest name file)
   add_test(NAME ${name} COMMAND ${PYTEST} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set_tests_properties(${name} PROPERTIES
     LABELS ${test_LABEL} TIMEOUT ${test_TIMEOUT} PROCESSORS 2
+    SKIP_REGULAR_EXPRESSION "= [0-9]+ skipped in "
     ENVIRONMENT "PMS_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests;PYTHONDONTWRITEBYTECODE=1")
 endfunction()

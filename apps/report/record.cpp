@@ -10,8 +10,7 @@ RankRecord RankRecord::read(const Roster& roster, WorldRank rank) {
   const auto as_seconds = [](std::int64_t time) { return 1e-9 * static_cast<double>(time); };
   RankRecord record{rank, tally.began != 0 ? as_seconds(end - tally.began) : 0, tally.reordered,
                     tally.sizes};
-  for (const Tally::Call& call : tally.calls) {
-    if (call.count == 0) continue;
+  for (const Tally::Call& call : std::span(tally.calls).first(tally.calls_used)) {
     record.calls.push_back({{call.name.data(), strnlen(call.name.data(), call.name.size())},
                             call.count,
                             as_seconds(call.nanoseconds(end))});

@@ -25,11 +25,13 @@ Example: @name@ -O2 -o app main.o lattice.o
 END
 }
 
-# Prints words so that a shell reads them back the same.
+# Prints words so that a shell reads them back the same. CMake wants an option outside the quotes.
 show() {
   local word words=()
   for word in "$@"; do
-    [[ $word =~ ^[[:alnum:]_+=,.:/%@-]+$ ]] || word="'${word//\'/\'\\\'\'}'"
+    if [[ ! $word =~ ^[[:alnum:]_+=,.:/%@-]+$ && $word =~ ^(-I|-L|-Wl,)?(.*)$ ]]; then
+      word=${BASH_REMATCH[1]}\"$(sed 's/["$`\\]/\\&/g' <<<"${BASH_REMATCH[2]}")\"
+    fi
     words+=("$word")
   done
   printf '%s\n' "${words[*]}"

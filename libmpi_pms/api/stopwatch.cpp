@@ -17,15 +17,25 @@ bool& is_timing() {
   return Turn::is_shared() ? of_this_thread : of_the_process;
 }
 
+Tally::Call& entry_for(Tally& tally, const char* call) {
+  for (Tally::Call& entry : std::span(tally.calls).first(tally.calls_used)) {
+    if (entry.key == call) return entry;
+  }
+  Tally::Call& entry = tally.calls.at(tally.calls_used);
+  entry.key = call;
+  std::string_view(public_name(call)).copy(entry.name.data(), entry.name.size() - 1);
+  ++tally.calls_used;
+  return entry;
+}
+
 }  // namespace
 
 void Stopwatch::start(Tally& tally, const char* call) {
   if (std::exchange(is_timing(), true)) return;
-  Tally::Call& entry = tally.find(call);
-  if (entry.key == nullptr) {
-    entry.key = call;
-    std::string_view(public_name(call)).copy(entry.name.data(), entry.name.size() - 1);
-  }
+  static std::array<Tally::Call*, 61> recent{};
+  Tally::Call*& guess = recent[reinterpret_cast<std::uintptr_t>(call) % recent.size()];
+  if (guess == nullptr || guess->key != call) guess = &entry_for(tally, call);
+  Tally::Call& entry = *guess;
   const bool is_sampled = ++entry.count > frequent_count && entry.open() == 0 &&
                           entry.nanoseconds(0) < entry.count * short_nanoseconds;
   clock_ = is_sampled ? CLOCK_MONOTONIC_COARSE : CLOCK_MONOTONIC;

@@ -46,7 +46,7 @@ struct Tally {
       return static_cast<std::int64_t>(balance_ + open() * scaled(time)) >> 8;
     }
 
-    const char* key;  // In the rank's own memory; null if the entry is free.
+    const char* key;  // In the rank's own memory.
     std::array<char, 40> name;
     std::int64_t count;
 
@@ -76,17 +76,12 @@ struct Tally {
     sizes[std::bit_width(bytes)].*kind += {1, bytes};
   }
 
-  // The entry with this key, or the free one that it belongs in.
-  Call& find(const char* key) {
-    std::size_t place = reinterpret_cast<std::uintptr_t>(key) / 8;
-    while (calls[place %= calls.size()].key != key && calls[place].key != nullptr) ++place;
-    return calls[place];
-  }
-
   std::int64_t began, ended;
   bool reordered;  // The program has let the library number a grid.
   Sizes sizes;
-  std::array<Call, 1024> calls;  // More than MPI has.
+  // In order of first use, so that a program touches few pages. MPI has fewer than this.
+  std::size_t calls_used;
+  std::array<Call, 512> calls;
 };
 
 }  // namespace pms

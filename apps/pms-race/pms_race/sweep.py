@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from .contenders import Contender
 from .race import Result, race
 
-RANKS = [2, 3, 4, 7, 16, 27, 32, 64]
+RANKS = [2, 3, 4, 7, 15, 32, 64]
 PATTERNS = {"halo": "Halo", "halo-strided": "Strided halo", "allreduce": "Allreduce",
             "bcast": "Bcast", "alltoall": "Alltoall, size for each pair"}
 SIZES = {8: "8", 64: "64", 512: "512", 4096: "4K", 2**15: "32K", 2**18: "256K", 2**21: "2M",
