@@ -52,6 +52,11 @@ def test_the_counts_are_what_the_program_sent(link):
         row["hops"] * (row["bytes"] + row["collective_bytes"]) for row in data["hops"])
 
 
+def test_a_buffered_send_is_the_programs_own():
+    data, _ = report_of("-n", 1, SCENARIO, "buffered")
+    assert [(pair["bytes"], pair["collective_bytes"]) for pair in data["pairs"]] == [(4, 0)]
+
+
 def test_following_the_advice_puts_all_neighbours_on_one_hop():
     data, message = report_of("-n", 32, *HALOS)
     grid = re.fullmatch(r"pmsrun: --grid (\S+) would cut .* to 0 B\n", message)[1]

@@ -44,5 +44,5 @@ def test_long_messages_need_no_access_to_other_processes():
 def test_a_long_broadcast_arrives_whether_or_not_ranks_can_read_each_other(command):
     if "unshare" in command:
         require_namespaces()
-    lines = output("taskset", "-c", min(os.sched_getaffinity(0)), PMSRUN, "-n", 3, *command)
-    assert sorted(lines.splitlines()) == [f"{rank} has 1000000" for rank in range(3)]
+    lines = output("taskset", "-c", min(os.sched_getaffinity(0)), PMSRUN, "-n", 4, *command)
+    assert sorted(lines.splitlines()) == [f"{rank} has 1000000" for rank in range(4)]

@@ -19,7 +19,6 @@ class Flows {
   // SIGPIPE, which the process must block.
   void send_from(int host, Stream stream, Descriptor source);
   void receive_into(int host, Stream stream, Descriptor sink);
-  bool is_sending(int host, Stream stream) const { return sources_.contains({host, stream}); }
   bool is_receiving() const { return !sinks_.empty(); }
   // The host has gone. What has come from it is still passed on.
   void drop(int host);

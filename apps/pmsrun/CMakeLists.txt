@@ -3,11 +3,11 @@ pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 pms_layer(pmsrun
   SOURCES allotment.cpp cores.cpp daemon.cpp deadlock.cpp environment.cpp head.cpp input.cpp
           judge.cpp options.cpp order.cpp output.cpp process.cpp quota.cpp ranks.cpp reports.cpp
-          signals.cpp supervisor.cpp workplace.cpp
+          signals.cpp staging.cpp supervisor.cpp workplace.cpp
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 PkgConfig::hwloc
   TESTS quota_test.cpp)
 set_source_files_properties(options.cpp PROPERTIES
-  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O1)
+  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(pmsrun main.cpp)
 target_link_libraries(pmsrun PRIVATE pms_pmsrun)

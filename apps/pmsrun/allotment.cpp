@@ -9,12 +9,11 @@
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
 #include "mesh/embedding.hpp"
+#include "pmsrun/staging.hpp"
 #include "pmsrun/supervisor.hpp"
 
 namespace pms {
 namespace {
-
-namespace fs = std::filesystem;
 
 std::optional<Machine> given_machine(const Options& options) {
   if (!options.machine_file.empty())
@@ -177,35 +176,6 @@ LinkKind link_for(const Order& order, const Options& options, const Share& share
   return link;
 }
 
-// A file keeps its relative path if it has one that stays inside, and otherwise only its name.
-std::string stage(std::vector<Item>& items, const std::string& given) {
-  fs::path path = fs::path(given).lexically_normal();
-  if (!path.has_filename()) path = path.parent_path();
-  if (!fs::is_regular_file(path) && !fs::is_directory(path))
-    fail(ErrorClass::argument, "--stage: there is no file or folder '{}'", given);
-  std::string name = stays_inside(path) || path == "."
-                         ? path
-                         : fs::weakly_canonical(fs::absolute(path)).filename();
-  if (!stays_inside(path) && stays_inside(path.filename())) name = path.filename();
-  add_items(items, {path, name});
-  return name;
-}
-
-void stage_files(Allotment& allotment, const Options& options) {
-  std::map<std::string, std::string> renamed;
-  for (const std::string& given : options.stage) renamed[given] = stage(allotment.staged, given);
-  for (Program& program : allotment.order.programs) {
-    for (std::string& word : program.command) {
-      const bool is_program = &word == &program.command.front();
-      if (is_program && fs::is_regular_file(word)) {
-        word = "./" + stage(allotment.staged, word);
-      } else if (renamed.contains(word) && !stays_inside(fs::path(word) / "file")) {
-        word = renamed[word];
-      }
-    }
-  }
-}
-
 std::vector<std::string> variables_to_pass_on(const Options& options) {
   std::vector<std::string> entries;
   for (char** entry = environ; *entry != nullptr; ++entry) {
@@ -258,8 +228,8 @@ Allotment::Allotment(const Options& options) {
                  options.strict,
                  !options.reports.empty()};
   order.passed_on = variables_to_pass_on(options);
-  if (needs_daemons) order.folder = fs::current_path();
-  if (order.style.staged) stage_files(*this, options);
+  if (needs_daemons) order.folder = std::filesystem::current_path();
+  if (order.style.staged) staged = stage_files(options.stage, order.programs);
 }
 
 Order order_for_copies(const Options& options, const std::vector<std::string>& arguments) {

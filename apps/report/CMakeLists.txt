@@ -5,4 +5,4 @@ pms_layer(report
   USES pms_job nlohmann_json::nlohmann_json
   TESTS report_test.cpp)
 target_compile_definitions(pms_report PRIVATE PMS_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

@@ -79,15 +79,6 @@ class Batch {
   std::optional<CodedError> first_error_;
 };
 
-enum class Manner : std::uint8_t { wait, test };
-
-template <class Done>
-bool reach(Manner manner, Done done) {
-  if (manner == Manner::test) return running->messenger.poll(done);
-  running->messenger.wait_until(done);
-  return true;
-}
-
 // Each sets `done` before it throws the error of a request.
 void complete_one(Manner manner, MPI_Request& handle, int& done, MPI_Status* status) {
   const Request* request = active(handle);

@@ -91,8 +91,6 @@ int receive_later(Life life, void* data, int count, MPI_Datatype type, int from,
   return enter(comm, body, call);
 }
 
-enum class Manner : std::uint8_t { wait, test };
-
 // Whether a matching message is there. With `message`, it is set aside.
 bool probe(Manner manner, int from, int tag, MPI_Comm comm, MPI_Status* status,
            MPI_Message* message = nullptr) {
@@ -104,11 +102,7 @@ bool probe(Manner manner, int from, int tag, MPI_Comm comm, MPI_Status* status,
   }
   Messenger& messenger = running->messenger;
   const auto found = [&] { return messenger.probe(*pattern).has_value(); };
-  if (manner == Manner::wait) {
-    messenger.wait_until(found, &*pattern);
-  } else if (!messenger.poll(found)) {
-    return false;
-  }
+  if (!reach(manner, found, &*pattern)) return false;
   const Match match = *messenger.probe(*pattern);
   set_found(status, match.source, match.tag, match.bytes);
   if (message != nullptr)

@@ -32,6 +32,17 @@ struct Generalized {
   int code = MPI_SUCCESS;
 };
 
+// Waits until done(), or only tests it.
+enum class Manner : std::uint8_t { wait, test };
+
+template <class Done>
+[[gnu::always_inline]] inline bool reach(Manner manner, Done done,
+                                         const Receive* probing = nullptr) {
+  if (manner == Manner::test) return running->messenger.poll(done);
+  running->messenger.wait_until(done, probing);
+  return true;
+}
+
 void set_empty(MPI_Status* status);
 void set_no_peer(MPI_Status* status);
 inline void set_found(MPI_Status* status, int source, int tag, std::size_t bytes) {

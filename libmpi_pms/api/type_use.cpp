@@ -1,4 +1,4 @@
-// Committing, freeing and asking about datatypes, and packing with them.
+// Committing, freeing and asking about datatypes.
 #include <algorithm>
 
 #include "api/arguments.hpp"
@@ -14,22 +14,6 @@ template <class Number>
 void describe(const Bounds& bounds, Number* lower, Number* extent) {
   out(lower) = bounds.lower;
   out(extent) = bounds.extent();
-}
-
-// The next `bytes` of a packed buffer. Moves `position` past them.
-template <class Byte>
-std::span<Byte> advance(Byte* packed, int size, int* position, std::size_t bytes) {
-  const int start = out(position);
-  if (size < 0 || start < 0) {
-    fail(ErrorClass::argument, "position {} in a buffer of {} bytes is not valid", start, size);
-  }
-  if (start + bytes > count_of(size)) {
-    fail(ErrorClass::truncated, "{} bytes at position {} run past the end of a {}-byte buffer",
-         bytes, start, size);
-  }
-  if (bytes != 0) present(packed, "the packed buffer");
-  *position += static_cast<int>(bytes);
-  return {displaced(packed, start), bytes};
 }
 
 }  // namespace
@@ -136,29 +120,3 @@ int PMPI_Get_address(const void* location, MPI_Aint* address) {
 }
 
 int PMPI_Address(void* location, MPI_Aint* address) { return PMPI_Get_address(location, address); }
-
-int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int bytes,
-              int* position, MPI_Comm comm) {
-  return enter(comm, [&] {
-    unwrap(comm);
-    const Buffer buffer = buffer_of(data, count, type);
-    buffer.pack(0, advance(static_cast<std::byte*>(packed), bytes, position, buffer.bytes()));
-  });
-}
-
-int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int count,
-                MPI_Datatype type, MPI_Comm comm) {
-  return enter(comm, [&] {
-    unwrap(comm);
-    const Buffer buffer = buffer_of(data, count, type);
-    buffer.unpack(0,
-                  advance(static_cast<const std::byte*>(packed), bytes, position, buffer.bytes()));
-  });
-}
-
-int PMPI_Pack_size(int count, MPI_Datatype type, MPI_Comm comm, int* bytes) {
-  return enter(comm, [&] {
-    unwrap(comm);
-    out(bytes) = narrowed(count_of(count) * map_of(type).size());
-  });
-}

@@ -6,7 +6,7 @@ namespace pms {
 namespace {
 
 // Scratch memory up to this size is kept for the next collective.
-constexpr std::size_t retained_scratch_bytes = 1024 * 1024UL;
+constexpr std::size_t retained_scratch_bytes = 4UL * 1024 * 1024;
 // Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
 // rank sends much to many, which have to wait for their turn on a core.
 constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;

@@ -5,16 +5,12 @@
 #include <cstring>
 #include <utility>
 
+#include "datatype/operator.hpp"
+
 namespace pms {
 namespace {
 
 static_assert(std::endian::native == std::endian::little);
-
-#ifdef __SIZEOF_FLOAT128__
-using Quad = __float128;
-#else
-using Quad = long double;
-#endif
 
 template <class From, class To>
 void convert(const std::byte* from, std::byte* to) {

@@ -7,12 +7,6 @@
 namespace pms {
 namespace {
 
-#if defined(__x86_64__)
-using Quad = __float128;
-#else
-using Quad = long double;
-#endif
-
 template <class T, class Combine>
 Kernel kernel(Combine /*rule*/) {
   return [](const void* left, void* right, std::size_t count) {

@@ -55,6 +55,12 @@ enum class Element : std::uint8_t {
   double_at_double,
 };
 
+#ifdef __SIZEOF_FLOAT128__
+using Quad = __float128;
+#else
+using Quad = long double;
+#endif
+
 template <class Value, class Location>
 struct Located {
   Value value;

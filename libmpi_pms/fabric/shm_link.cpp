@@ -6,8 +6,9 @@
 namespace pms {
 namespace {
 
-// Payloads up to this size travel in the ring.
-constexpr std::size_t inline_bytes = 256;
+// Payloads up to this size travel in the ring. Where ranks share cores, a block's page is seldom
+// still mapped or cached when its receiver's turn comes.
+std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
 // With every block out on loan, longer ones do too, in pieces of this size.
 constexpr std::size_t fallback_bytes = 4096;
 // Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
@@ -19,6 +20,11 @@ constexpr std::size_t paced_depth = 12;
 // payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
 int blocks_between_looks(std::size_t bytes, Waiting waiting) {
   return bytes <= 2 * page_size && waiting == Waiting::spin ? 16 : 4;
+}
+
+// A write fault maps one page. A read fault also maps those around it that exist.
+void read_once(const void* address) {
+  __atomic_load_n(static_cast<const std::uint32_t*>(address), __ATOMIC_RELAXED);
 }
 
 }  // namespace
@@ -41,7 +47,10 @@ ShmLink::ShmLink(const Job& job, const Offsets& offsets)
       inboxes_(memory_.at<Inbox>(offsets.inboxes)),
       blocks_(memory_.at<std::byte>(offsets.blocks)),
       boards_(memory_.at<std::byte>(offsets.boards), bells_, job.size()),
-      peer_memory_(job) {}
+      peer_memory_(job) {
+  for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
+    read_once(&inboxes_[index(rank_)][line]);
+}
 
 std::size_t ShmLink::payload_lines(std::size_t bytes) {
   return bytes <= sizeof(Line::payload) ? 0 : round_up(bytes, cache_line) / cache_line;
@@ -95,7 +104,7 @@ bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines, std::size_t d
 }
 
 std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
-  const int number = wanted > inline_bytes ? find_block(wanted) : no_block;
+  const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
   const bool is_paced = wanted > longest_unpaced && waiting_ == Waiting::yield && !in_ring;
@@ -103,6 +112,7 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = number;
+  if (waiting_ == Waiting::yield) read_once(&inboxes_[index(to)][claim_.position % inbox_lines]);
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
   free_blocks_ &= ~(std::uint64_t{1} << number);
   return {block(rank_, number), bytes};

@@ -50,7 +50,10 @@ std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
          bytes, memory_.size(), sends_.size());
   }
   original.buffer.pack(0, {room, bytes});
-  sends_.push_back(std::make_shared<Send>(Send{{room, bytes}, original.to, original.envelope}));
+  // The program may free the communicator, and its label, before the message has left.
+  static const auto* label = new std::string("a communicator");
+  sends_.push_back(
+      std::make_shared<Send>(Send{{room, bytes}, original.to, original.envelope, label}));
   messenger_.start(*sends_.back());
   return sends_.back();
 }

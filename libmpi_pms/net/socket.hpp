@@ -28,8 +28,6 @@ struct Endpoint {
 };
 
 struct Interface {
-  bool reaches(Address other) const { return ((address.bits ^ other.bits) & mask) == 0; }
-
   Address address;
   std::uint32_t mask = 0;
 };

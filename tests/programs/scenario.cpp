@@ -132,6 +132,16 @@ void trade_halos() {
   }
 }
 
+void send_buffered() {
+  std::vector<char> attached(1000);
+  int size_attached = 1000;
+  MPI_Buffer_attach(attached.data(), size_attached);
+  MPI_Bsend(&rank, 1, MPI_INT, rank, 0, MPI_COMM_WORLD);
+  MPI_Recv(&number, 1, MPI_INT, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  void* detached = nullptr;
+  MPI_Buffer_detach(&detached, &size_attached);
+}
+
 // Rank 1 has another root, operator, count or call.
 void disagree() {
   const auto differs = [](int way) { return rank == 1 && number == way; };
@@ -195,6 +205,7 @@ const std::map<std::string, std::function<void()>> scenarios{
      }},
     {"send-first", send_first},
     {"halos", trade_halos},
+    {"buffered", send_buffered},
     {"disagree", disagree},
     {"threads", wait_for_a_thread},
     {"flood", flood},
