@@ -45,9 +45,10 @@ def test_a_cxx_program_linked_to_open_mpi_runs_as_it_is(prefix):
 
 @pytest.mark.parametrize("option", ["-show", "--showme"])
 def test_the_command_that_a_wrapper_shows_works(prefix, option):
-    command = output(prefix / "bin/pmscc", option, ISING_SOURCE, "-lm")
+    source = shutil.copy(ISING_SOURCE, "it's \\ \"$a\" `b` &.c")
+    command = output(prefix / "bin/pmscc", option, source, "-lm")
     assert not Path("a.out").exists()
-    output(*shlex.split(command))
+    output("sh", "-c", command)
     assert_runs_as_one_job(prefix, "./a.out")
 
 

@@ -27,10 +27,12 @@ END
 
 # Prints words so that a shell reads them back the same. CMake wants an option outside the quotes.
 show() {
-  local word words=()
+  local special word words=()
   for word in "$@"; do
     if [[ ! $word =~ ^[[:alnum:]_+=,.:/%@-]+$ && $word =~ ^(-I|-L|-Wl,)?(.*)$ ]]; then
-      word=${BASH_REMATCH[1]}\"$(sed 's/["$`\\]/\\&/g' <<<"${BASH_REMATCH[2]}")\"
+      word=${BASH_REMATCH[2]}
+      for special in \\ \" \$ \`; do word=${word//"$special"/\\"$special"}; done
+      word=${BASH_REMATCH[1]}\"$word\"
     fi
     words+=("$word")
   done

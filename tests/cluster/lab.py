@@ -52,8 +52,8 @@ class Host:
              "-ec", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         assert self.holder.stdout.readline() == "up\n"
         self.pid = int(Path(f"/proc/{self.holder.pid}/task/{self.holder.pid}/children").read_text())
-        self.enter = ["nsenter", "-t", self.pid, "-n", "-m", "-u", "-p", "env", "-C", top / "work",
-                      f"TMPDIR={top}/scratch"]
+        self.enter = ["nsenter", "-t", self.pid, "-n", "-m", "-u", "-p", "--root", "env", "-C",
+                      top / "work", f"TMPDIR={top}/scratch"]
 
     def close(self):
         self.holder.communicate("\n")
