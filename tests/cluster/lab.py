@@ -4,7 +4,6 @@ All of it hangs on processes that end with the lab, so nothing is left even if a
 """
 import contextlib
 import itertools
-import os
 import re
 import shlex
 import subprocess
