@@ -14,7 +14,8 @@ foreach(topic launch cables losses slurm)
 endforeach()
 pms_pytest(cluster.fuzz fuzz/test_parsers.py LABEL cluster TIMEOUT 900)
 # These leave a core for the model checker.
-set_tests_properties(cluster.fuzz cluster.losses PROPERTIES PROCESSORS 1)
+set_tests_properties(cluster.fuzz cluster.losses launcher.faults launcher.diagnosis
+                     programs.install programs.packages PROPERTIES PROCESSORS 1)
 # The test builds it with clang and libFuzzer. This is for the warnings and the linter.
 add_library(fuzz_targets OBJECT fuzz/parsers.cpp)
 target_link_libraries(fuzz_targets PRIVATE pms_cluster pms_fabric)

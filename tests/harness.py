@@ -37,12 +37,14 @@ def output(*command, **options):
     return result.stdout
 
 
-def require_namespaces():
-    """It takes root, and in a chroot a root that is a mount point. CI may not skip."""
-    trial = run("unshare", "--net", "--mount", "--uts", "--pid", "--fork", "--mount-proc", "true")
-    if trial.returncode != 0:
+def unshare(*options, needs_root=False):
+    """The start of a command that runs in new namespaces. A chroot may not allow them."""
+    command = ["unshare", *([] if needs_root or os.geteuid() == 0 else ["--map-root-user"]),
+               *options]
+    if (trial := run(*command, "true")).returncode != 0:
         cause = f"cannot make namespaces here: {trial.stderr.strip()}"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
+    return command
 
 
 @contextlib.contextmanager

@@ -2,7 +2,7 @@ import os
 import shutil
 
 import pytest
-from harness import ISING, LINKS, OPEN_MPI, PMSRUN, SCENARIO, SOURCE, output, run
+from harness import ISING, LINKS, OPEN_MPI, PMSRUN, SCENARIO, SOURCE, output, run, unshare
 
 
 def map_of(*options, **environment):
@@ -78,7 +78,7 @@ def test_a_wrapper_may_close_the_descriptors_that_it_inherits(link):
 def test_it_needs_no_network_no_path_and_no_dev_shm():
     mount = shutil.which("mount")
     script = f'{mount} -t tmpfs -o size=4k,ro none /dev/shm && PATH= exec "$@"'
-    result = run("unshare", "--map-root-user", "--net", "--mount", "sh", "-c", script, "sh",
+    result = run(*unshare("--net", "--mount"), "sh", "-c", script, "sh",
                  PMSRUN, "-n", 32, SCENARIO, "hello")
     assert (result.returncode, result.stderr, result.stdout.count("sum 496")) == (0, "", 32)
 

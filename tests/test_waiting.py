@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import (LINKS, PMSRUN, SCENARIO, eventually, output, process_ids, require_namespaces,
-                     started, state_of)
+from harness import (LINKS, PMSRUN, SCENARIO, eventually, output, process_ids, started, state_of,
+                     unshare)
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -35,14 +35,11 @@ def test_long_messages_need_no_access_to_other_processes():
     assert "0 got 1" in output(PMSRUN, "-n", 2, SCENARIO, "confined")
 
 
-@pytest.mark.parametrize("command", [
-    [SCENARIO, "broadcast"],
-    [SCENARIO, "confined-broadcast"],
-    # Each rank is process 1, with the same addresses as the others.
-    ["setarch", "-R", "unshare", "--pid", "--fork", SCENARIO, "broadcast"],
-], ids=["allowed", "forbidden", "in namespaces"])
-def test_a_long_broadcast_arrives_whether_or_not_ranks_can_read_each_other(command):
-    if "unshare" in command:
-        require_namespaces()
+@pytest.mark.parametrize("scenario, apart", [
+    ("broadcast", False), ("confined-broadcast", False), ("broadcast", True)])
+def test_a_long_broadcast_arrives_whether_or_not_ranks_can_read_each_other(scenario, apart):
+    # Apart, each rank is process 1, with the same addresses as the others.
+    command = [*(["setarch", "-R", *unshare("--pid", "--fork")] if apart else []), SCENARIO,
+               scenario]
     lines = output("taskset", "-c", min(os.sched_getaffinity(0)), PMSRUN, "-n", 4, *command)
     assert sorted(lines.splitlines()) == [f"{rank} has 1000000" for rank in range(4)]

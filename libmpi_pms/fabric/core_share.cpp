@@ -1,8 +1,27 @@
 #include "fabric/core_share.hpp"
 
 #include <algorithm>
+#include <chrono>
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
 
 namespace pms {
+
+CoreShare::CoreShare(CoreLogs& logs, WorldRank rank)
+    : logs_(logs), holding_(logs[index(rank) % logs.size()].rank.holding) {
+#if defined(__x86_64__)
+  constexpr unsigned extended_features = 0x80000001, rdtscp = 1U << 27;
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  has_rdtscp_ = __get_cpuid(extended_features, &eax, &ebx, &ecx, &edx) != 0 && (edx & rdtscp) != 0;
+#endif
+  resume();
+}
+
+CoreShare::Moment CoreShare::ask_the_system() const {
+  return {static_cast<unsigned>(sched_getcpu() % logs_.size()),
+          std::chrono::steady_clock::now().time_since_epoch().count()};
+}
 
 // One visit proves nothing. A stranger that is back as soon as the ranks yield again makes them
 // sleep four times as long as before, until trying costs them a fiftieth of their time.

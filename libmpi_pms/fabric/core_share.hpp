@@ -8,18 +8,13 @@
 #include <sched.h>
 #include <sys/syscall.h>
 
-#include <chrono>
-
 #include "job/roster.hpp"
 
 namespace pms {
 
 class CoreShare {
  public:
-  CoreShare(CoreLogs& logs, WorldRank rank)
-      : logs_(logs), holding_(logs[index(rank) % logs.size()].rank.holding) {
-    resume();
-  }
+  CoreShare(CoreLogs& logs, WorldRank rank);
 
   // False, at once, if the rank should sleep instead.
   [[gnu::always_inline]] bool yield() const {
@@ -59,15 +54,16 @@ class CoreShare {
   };
 
   Moment here() const {
-    unsigned core = 0;
 #if defined(__x86_64__)
-    const auto now = static_cast<Ticks>(__builtin_ia32_rdtscp(&core));
-#else
-    const Ticks now = std::chrono::steady_clock::now().time_since_epoch().count();
-    core = sched_getcpu();
+    if (has_rdtscp_) [[likely]] {
+      unsigned core = 0;
+      const auto now = static_cast<Ticks>(__builtin_ia32_rdtscp(&core));
+      return {static_cast<unsigned>(core % logs_.size()), now};
+    }
 #endif
-    return {static_cast<unsigned>(core % logs_.size()), now};
+    return ask_the_system();
   }
+  Moment ask_the_system() const;
 
   // After a switch of processes the processor mispredicts every return from a function that was
   // entered before it. So the system call is made in place, and waits are inlined into their
@@ -85,6 +81,7 @@ class CoreShare {
 
   CoreLogs& logs_;
   std::atomic<unsigned>& holding_;
+  bool has_rdtscp_ = false;  // Older processors lack it, and so do QEMU's models of them.
 };
 
 }  // namespace pms

@@ -9,8 +9,9 @@ import shlex
 import subprocess
 from pathlib import Path
 
-from harness import eventually, output, require_namespaces, run, started
+from harness import eventually, output, run, started, unshare
 
+NAMESPACES = ["--net", "--mount", "--uts", "--pid", "--fork", "--mount-proc"]
 SSHD_CONFIG = """HostKey {top}/key
 AuthorizedKeysFile {top}/key.pub
 PermitRootLogin yes
@@ -47,8 +48,8 @@ class Host:
         script = BOOT.format(name=shlex.quote(name), top=top,
                              hide_work="" if sees_work else f"mount -t tmpfs none {top}/work")
         self.holder = subprocess.Popen(
-            ["unshare", "--net", "--mount", "--uts", "--pid", "--fork", "--mount-proc", "bash",
-             "-ec", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+            ["unshare", *NAMESPACES, "bash", "-ec", script],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         assert self.holder.stdout.readline() == "up\n"
         self.pid = int(Path(f"/proc/{self.holder.pid}/task/{self.holder.pid}/children").read_text())
         self.enter = ["nsenter", "-t", self.pid, "-n", "-m", "-u", "-p", "--root", "env", "-C",
@@ -99,7 +100,7 @@ class Lab(contextlib.ExitStack):
 
     def __init__(self, top, names, cables=(), management=True, shared_work=True):
         super().__init__()
-        require_namespaces()
+        unshare(*NAMESPACES, needs_root=True)
         self.top, self.work, self.names, self.cables = top, top / "work", names, list(cables)
         self.management, self.shared_work = management, shared_work
 

@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 import pytest
-from harness import OPEN_MPI, PMSRUN, run
+from harness import OPEN_MPI, PMSRUN, run, unshare
 from runs import SU3, refusal, rows, su3
 
 EXTENTS = (2, 4, 6, 4)
@@ -120,7 +120,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(launcher, name):
     Path("small").mkdir()
     script = f"""mount -t tmpfs -o size=200k none small && "$@" --sweeps 1 && cp small/{name} before
     "$@" --sweeps 2; status=$?; cp -r small after; exit $status"""
-    result = run("unshare", "--mount", *(["--map-root-user"] if os.geteuid() else []), "sh", "-c",
+    result = run(*unshare("--mount"), "sh", "-c",
                  script, "sh", *launcher, "-n", 2, SU3, "--lattice", "4x4x4x4", "--save",
                  f"small/{name}")
     assert result.returncode == 1
