@@ -35,7 +35,9 @@ foreach(link shm emu tcp)
   compat_run(${link}.large PMS-MPI pmsrun --link ${link} -n 2 $<TARGET_FILE:compat_test>
     --gtest_also_run_disabled_tests --gtest_filter=*Large*)
 endforeach()
-compat_run(shm.strict PMS-MPI pmsrun --strict -n 7 $<TARGET_FILE:compat_test>)
+# --strict ends a job whose ranks disagree on a size.
+compat_run(shm.strict PMS-MPI
+  pmsrun --strict -n 7 $<TARGET_FILE:compat_test> --gtest_filter=-*.ABroadcastThatDoesNotFit*)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 

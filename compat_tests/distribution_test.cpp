@@ -62,6 +62,38 @@ TEST(Bcast, RanksMayLayTheDataOutDifferently) {
   for (int i = 0; me() != 0 && i < count; ++i) ASSERT_EQ(data[i], 2 * i);
 }
 
+// Each rank is the root in turn.
+void expect_broadcasts(MPI_Comm comm, int rounds) {
+  for (int round = 0; round < rounds; ++round) {
+    const int root = round % ranks(comm);
+    std::string expected(round * 7919 % 40001, static_cast<char>(round));
+    expected += std::to_string(round);
+    std::string text = me(comm) == root ? expected : std::string(expected.size(), '?');
+    MPI_Bcast(text.data(), static_cast<int>(text.size()), MPI_CHAR, root, comm);
+    ASSERT_TRUE(text == expected) << "round " << round;
+  }
+}
+
+TEST(Bcast, ALateRankMissesNoneOfALongRun) {
+  if (me() == last()) stay_away(50);
+  for (int round = 0; round < 40; ++round) {
+    Ints data = data_of(me() + round, 10001);
+    MPI_Bcast(data.data(), 10001, MPI_INT, 0, MPI_COMM_WORLD);
+    ASSERT_EQ(data, data_of(round, 10001));
+  }
+  expect_broadcasts(MPI_COMM_WORLD, 40);
+}
+
+TEST(Bcast, NewCommunicatorsSeeNothingOfOthersOrOfFreedOnes) {
+  for (const int rounds : {3, 2}) {
+    std::array<Comm, 6> comms;
+    for (Comm& comm : comms) {
+      MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+      expect_broadcasts(comm, rounds);
+    }
+  }
+}
+
 TEST(Gather, AndScatterUndoEachOther) {
   for (const int root : roots()) {
     for (const int count : block_counts) {

@@ -60,6 +60,17 @@ TEST_F(PmsOnlyErrors, NorDoesALongOne) {
   for (const int count : {2000, 40000, 400000}) expect_truncation(count);
 }
 
+TEST_F(PmsOnlyErrors, ABroadcastThatDoesNotFitIsCutAndTheNextIsWhole) {
+  Ints data = data_of(me(), 1000);
+  const int code = MPI_Bcast(data.data(), me() == 1 ? 10 : 1000, MPI_INT, 0, MPI_COMM_WORLD);
+  if (me() == 1) {
+    EXPECT_EQ(class_of(code), MPI_ERR_TRUNCATE);
+    EXPECT_EQ(data[10], data_of(1, 1000)[10]);
+  }
+  MPI_Bcast(data.data(), 1000, MPI_INT, 0, MPI_COMM_WORLD);
+  EXPECT_EQ(data, data_of(0, 1000));
+}
+
 // Open MPI 4.1.4 hangs in this one.
 TEST_F(PmsOnlyErrors, WaitallPutsEachErrorInItsStatus) {
   Ints received(2);

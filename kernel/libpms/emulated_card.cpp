@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
 
+#include "base/copy.hpp"
 #include "base/surroundings.hpp"
 
 namespace pms {
@@ -31,7 +31,8 @@ EmulatedCard::~EmulatedCard() {
 std::optional<bool> EmulatedCard::try_write(Direction to, std::span<const std::byte> packet) {
   if ((events() & failure_of(to)) != 0) return std::nullopt;
   if ((events() & write_buffer_empty) == 0) return false;
-  std::memcpy(emulator_.buffers(node()).write.data(), packet.data(), packet.size());
+  copy_bytes(std::as_writable_bytes(std::span(emulator_.buffers(node()).write)).data(),
+             packet.data(), packet.size());
   state_.write_words = static_cast<std::uint16_t>(packet.size() / word_bytes);
   state_.send_lines = packet_from(to);
   emulator_.serve(node(), to);
@@ -47,7 +48,7 @@ std::optional<std::size_t> EmulatedCard::try_read(Direction from, std::span<std:
                                               state_.read_words[index(from)]));
   std::size_t& position = bytes_read_[index(from)];
   const std::size_t bytes = std::min(into.size(), packet.size() - position);
-  std::copy_n(packet.data() + position, bytes, into.data());
+  if (bytes != 0) copy_bytes(into.data(), packet.data() + position, bytes);
   position += bytes;
   if (position == packet.size()) raise_receive_line(from);
   return bytes;

@@ -223,6 +223,7 @@ int PMPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int 
   return enter(comm, [&] {
     auto send = send_of(data, count, type, to, send_tag, comm);
     auto receive = receive_of(data, count, type, from, receive_tag, comm);
+    if (send) send->may_move = true;
     start(send);
     // A message that has not left at once goes on from a copy.
     std::unique_ptr<std::byte[]> spare;

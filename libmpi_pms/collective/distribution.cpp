@@ -1,5 +1,6 @@
 #include "collective/distribution.hpp"
 
+#include "base/error.hpp"
 #include "collective/across.hpp"
 
 namespace pms {
@@ -131,6 +132,12 @@ void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
 
 void broadcast(Team& team, const Buffer& buffer, int root) {
   if (team.is_inter()) return across::broadcast(team, buffer, root);
+  if (Bulletin* bulletin = team.bulletin()) {
+    if (team.rank() == root) return bulletin->post(buffer);
+    if (const auto cause = misfit(team, bulletin->read(buffer), root, buffer))
+      throw Error(ErrorClass::truncated, *cause);
+    return;
+  }
   Schedule& schedule = team.begin();
   add_broadcast(schedule, team.tree(root), buffer);
   schedule.run();

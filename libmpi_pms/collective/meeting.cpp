@@ -13,10 +13,10 @@ void copy_array(const Reduction& reduction, const void* from, void* to) {
 
 }  // namespace
 
-Meeting::Meeting(const Communicator& comm, BoardShelf& shelf, int board_number)
+Meeting::Meeting(const Communicator& comm, BoardShelf& shelf, Board& board)
     : comm_(comm),
       shelf_(shelf),
-      board_(shelf.board(comm.group()[0], board_number)),
+      board_(board),
       reads_all_(comm.size() <= most_reading_all && !comm.messenger().job().plan().crowded),
       mates_(comm) {}
 

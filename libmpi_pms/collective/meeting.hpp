@@ -18,7 +18,7 @@ class Meeting {
     return span.lower == 0 && span.upper <= static_cast<std::ptrdiff_t>(Seat::capacity);
   }
 
-  Meeting(const Communicator& comm, BoardShelf& shelf, int board_number);
+  Meeting(const Communicator& comm, BoardShelf& shelf, Board& board);
   Meeting(const Meeting&) = delete;
   Meeting& operator=(const Meeting&) = delete;
   ~Meeting() { --board_.users; }

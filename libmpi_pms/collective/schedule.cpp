@@ -7,18 +7,18 @@ namespace {
 
 // Scratch memory up to this size is kept for the next collective.
 constexpr std::size_t retained_scratch_bytes = 4UL * 1024 * 1024;
-// Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
-// rank sends much to many, which have to wait for their turn on a core.
-constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
-constexpr std::size_t most_in_two_copies = 768 * 1024UL;
 
-std::string disagreement(std::size_t bytes, int from, const Buffer& buffer) {
+}  // namespace
+
+// Under --strict, too few bytes do not fit either.
+std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, int from,
+                                  const Buffer& buffer) {
+  if (bytes == buffer.bytes() || (bytes < buffer.bytes() && !comm.messenger().job().plan().strict))
+    return std::nullopt;
   return formatted(
       "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
       from, buffer.bytes());
 }
-
-}  // namespace
 
 void Schedule::begin(const Communicator& comm, int tag) {
   comm_ = &comm;
@@ -31,10 +31,7 @@ void Schedule::begin(const Communicator& comm, int tag) {
 
 void Schedule::send(const Buffer& buffer, int to, std::size_t fan_out) {
   Send send = comm_->send(buffer, to, tag_, Traffic::collective);
-  send.in_one_copy = buffer.bytes() >= shortest_in_one_copy && fan_out > 2 &&
-                     buffer.bytes() * fan_out > most_in_two_copies && buffer.is_dense() &&
-                     comm_->messenger().job().plan().crowded &&
-                     comm_->messenger().link().peer_memory() != nullptr;
+  send.fan_out = static_cast<int>(fan_out);
   steps_.emplace_back(send);
 }
 
@@ -121,21 +118,14 @@ bool Schedule::complete_before(std::size_t end) {
   return true;
 }
 
-// Under --strict, too few bytes do not fit either.
 std::optional<std::string> Schedule::misfit() const {
-  const bool strict = comm_->messenger().job().plan().strict;
-  const auto fits = [strict](std::size_t bytes, const Buffer& buffer) {
-    return strict ? bytes == buffer.bytes() : bytes <= buffer.bytes();
-  };
   for (const Step& step : steps_) {
-    const auto* receive = std::get_if<Receive>(&step);
-    if (receive != nullptr && !fits(receive->match.bytes, receive->buffer)) {
-      return disagreement(receive->match.bytes, receive->match.source, receive->buffer);
-    }
-    const auto* buffers = std::get_if<Copy>(&step);
-    if (buffers != nullptr && !fits(buffers->from.bytes(), buffers->to)) {
-      return disagreement(buffers->from.bytes(), comm_->rank(), buffers->to);
-    }
+    std::optional<std::string> cause;
+    if (const auto* receive = std::get_if<Receive>(&step))
+      cause = pms::misfit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
+    if (const auto* buffers = std::get_if<Copy>(&step))
+      cause = pms::misfit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
+    if (cause) return cause;
   }
   return std::nullopt;
 }

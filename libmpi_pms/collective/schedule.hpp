@@ -11,6 +11,10 @@
 
 namespace pms {
 
+// Why the `bytes` that a rank has sent do not suit `buffer`, if they do not.
+std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, int from,
+                                  const Buffer& buffer);
+
 class Schedule final : public Task {
  public:
   enum class Manner : std::uint8_t { blocking, background };
@@ -20,7 +24,6 @@ class Schedule final : public Task {
   // allocates nothing. One for the background adds to them.
   void begin(const Communicator& comm, int tag);
 
-  // `fan_out` is the number of such sends that the rank starts at once.
   void send(const Buffer& buffer, int to, std::size_t fan_out = 1);
   void receive(const Buffer& buffer, int from);
   void wait() { steps_.emplace_back(Wait{}); }

@@ -46,7 +46,11 @@ void Team::seek_meeting() {
     if (rank() == 0) number = shelf()->claim(group()[0], size());
     broadcast(*this, {&number, sizeof number}, 0);
   }
-  if (number != BoardShelf::no_board) meeting_.emplace(*this, *shelf(), number);
+  if (number == BoardShelf::no_board) return;
+  Board& board = shelf()->board(group()[0], number);
+  meeting_.emplace(*this, *shelf(), board);
+  if (Board::Ring* ring = shelf()->ring(group()[0], number))
+    bulletin_.emplace(*this, *shelf(), board, *ring);
 }
 
 }  // namespace pms

@@ -1,6 +1,7 @@
 // A communicator, and what its collectives keep from one call to the next.
 #pragma once
 
+#include "collective/bulletin.hpp"
 #include "collective/butterfly.hpp"
 #include "collective/meeting.hpp"
 #include "collective/schedule.hpp"
@@ -55,6 +56,10 @@ class Team : public Communicator {
     if (!meeting_sought_) seek_meeting();
     return meeting_ ? &*meeting_ : nullptr;
   }
+  // The same, and null unless the ranks take turns.
+  Bulletin* bulletin() {
+    return takes_turns() && meeting() != nullptr && bulletin_ ? &*bulletin_ : nullptr;
+  }
 
  private:
   BoardShelf* shelf() const { return messenger().link().boards(); }
@@ -70,6 +75,7 @@ class Team : public Communicator {
   std::optional<Tree> tree_;
   bool meeting_sought_ = false;
   std::optional<Meeting> meeting_;
+  std::optional<Bulletin> bulletin_;  // On the meeting's board.
 };
 
 }  // namespace pms

@@ -34,9 +34,9 @@ class Mover {
  private:
   static void move_bytes(Packed* packed, std::byte* memory, std::size_t bytes) {
     if constexpr (std::is_const_v<Packed>) {
-      std::memcpy(memory, packed, bytes);
+      copy_bytes(memory, packed, bytes);
     } else {
-      std::memcpy(packed, memory, bytes);
+      copy_bytes(packed, memory, bytes);
     }
   }
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <span>
 
+#include "base/copy.hpp"
 #include "datatype/datatype.hpp"
 
 namespace pms {
@@ -36,12 +36,12 @@ class Buffer {
   void pack(std::size_t position, std::span<std::byte> into) const {
     if (into.empty()) return;
     if (!is_dense()) return gather(position, into);
-    std::memcpy(into.data(), start_ + position, into.size());
+    copy_bytes(into.data(), start_ + position, into.size());
   }
   void unpack(std::size_t position, std::span<const std::byte> from) const {
     if (from.empty()) return;
     if (!is_dense()) return scatter(position, from);
-    std::memcpy(start_ + position, from.data(), from.size());
+    copy_bytes(start_ + position, from.data(), from.size());
   }
 
  private:

@@ -22,6 +22,9 @@ class PeerMemory;
 // The link carries it without looking inside.
 using FrameHeader = std::array<std::uint64_t, 3>;
 
+// A link may keep a longer run of frames in step with its receiver.
+inline constexpr std::size_t longest_burst = 256 * 1024UL;
+
 // The right to go on reading a frame's payload where it lies.
 class Lease {
  public:

@@ -15,6 +15,11 @@ bool is_unfiltered() {
          std::string_view(status.data()).find("Seccomp:\t0") != std::string_view::npos;
 }
 
+std::uint64_t unique_mark(WorldRank rank) {
+  const std::uint64_t now = std::chrono::steady_clock::now().time_since_epoch().count();
+  return now << 16 | index(rank);
+}
+
 bool read_from(pid_t process, std::uintptr_t address, std::span<std::byte> into) {
   while (!into.empty()) {
     const iovec local{into.data(), into.size()};
@@ -30,7 +35,7 @@ bool read_from(pid_t process, std::uintptr_t address, std::span<std::byte> into)
 }  // namespace
 
 PeerMemory::PeerMemory(const Job& job)
-    : job_(job), mark_(std::uint64_t(Tally::now()) << 16 | index(job.rank())), access_(job.size()) {
+    : job_(job), mark_(unique_mark(job.rank())), access_(job.size()) {
   job.identity(job.rank()) = {getpid(), reinterpret_cast<std::uintptr_t>(&mark_), mark_};
 }
 
@@ -40,7 +45,8 @@ bool PeerMemory::is_open(WorldRank owner) {
   if (access == Access::untried) {
     const auto [process, address, mark] = job_.identity(owner);
     std::uint64_t found = ~mark;
-    if (is_unfiltered()) read_from(process, address, std::as_writable_bytes(std::span(&found, 1)));
+    static const bool may_try = is_unfiltered();
+    if (may_try) read_from(process, address, std::as_writable_bytes(std::span(&found, 1)));
     access = found == mark ? Access::open : Access::closed;
   }
   return access == Access::open;

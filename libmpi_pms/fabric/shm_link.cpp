@@ -13,7 +13,6 @@ std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 25
 constexpr std::size_t fallback_bytes = 4096;
 // Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
 // they are still in the cache when its turn comes.
-constexpr std::size_t longest_unpaced = 256 * 1024UL;
 constexpr std::size_t paced_depth = 12;
 
 // Looking for returned blocks costs a cache miss, so a sender first works through several. Long
@@ -48,6 +47,7 @@ ShmLink::ShmLink(const Job& job, const Offsets& offsets)
       blocks_(memory_.at<std::byte>(offsets.blocks)),
       boards_(memory_.at<std::byte>(offsets.boards), bells_, job.size()),
       peer_memory_(job) {
+  if (waiting_ == Waiting::spin) return;
   for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
     read_once(&inboxes_[index(rank_)][line]);
 }
@@ -107,7 +107,7 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
-  const bool is_paced = wanted > longest_unpaced && waiting_ == Waiting::yield && !in_ring;
+  const bool is_paced = wanted > longest_burst && waiting_ == Waiting::yield && !in_ring;
   if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);

@@ -60,7 +60,7 @@ inline Header decode(const FrameHeader& header) { return std::bit_cast<Header>(h
 struct Allowance {
   explicit Allowance(int ranks)
       : window(std::max<std::size_t>(24UL * 1024 * 1024 / ranks, 32 * 1024UL)),
-        longest_eager(std::min<std::size_t>(window / 2, 256 * 1024UL)) {}
+        longest_eager(std::min(window / 2, longest_burst)) {}
 
   // The data, and the receiver's record of it.
   static std::size_t cost(std::size_t bytes) { return bytes + 192; }

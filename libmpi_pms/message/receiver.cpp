@@ -6,7 +6,7 @@ namespace pms {
 namespace {
 
 // A pooled piece keeps memory up to this size for its next use.
-constexpr std::size_t retained_copy_bytes = 256;
+constexpr std::size_t retained_copy_bytes = 1024;
 
 Match match_for(const Header& header) {
   return {header.envelope.source, header.envelope.tag, header.bytes};

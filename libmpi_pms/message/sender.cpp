@@ -5,17 +5,35 @@ namespace {
 
 // Above this, a rank's message to itself waits for its receive and is then copied only once.
 constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
+// Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
+// rank sends much to many, which have to wait for their turn on a core, or when many send much.
+constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
+constexpr std::size_t most_in_two_copies = 768 * 1024UL;
+constexpr std::size_t most_ranks_in_two_copies = 16;
 
 }  // namespace
 
 Sender::Sender(Link& link, const Job& job)
-    : link_(link), rank_(job.rank()), allowance_(job.size()), peers_(job.size()) {
+    : link_(link),
+      rank_(job.rank()),
+      allowance_(job.size()),
+      offers_addresses_(job.plan().crowded && link.peer_memory() != nullptr),
+      peers_(job.size()) {
   for (Peer& peer : peers_) peer.credit = allowance_.window;
+}
+
+bool Sender::goes_in_one_copy(const Send& send) const {
+  const std::size_t bytes = send.buffer.bytes();
+  if (bytes < shortest_in_one_copy || !offers_addresses_ || send.may_move ||
+      !send.buffer.is_dense())
+    return false;
+  return (send.fan_out > 2 && bytes * send.fan_out > most_in_two_copies) ||
+         (bytes > longest_burst && peers_.size() > most_ranks_in_two_copies);
 }
 
 bool Sender::may_be_eager(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  return !send.synchronous && !send.in_one_copy && bytes <= allowance_.longest_eager &&
+  return !send.synchronous && !goes_in_one_copy(send) && bytes <= allowance_.longest_eager &&
          (send.to != rank_ || bytes <= longest_eager_to_self);
 }
 
@@ -40,9 +58,8 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
     const std::size_t cost = Allowance::cost(send.end);
     const bool eager = cost <= peer.credit && may_be_eager(send);
     const std::byte* address = send.buffer.start();
-    const std::span<std::byte> room = link_.reserve(send.to, eager              ? send.end
-                                                             : send.in_one_copy ? sizeof address
-                                                                                : 0);
+    const std::size_t offer_bytes = goes_in_one_copy(send) ? sizeof address : 0;
+    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : offer_bytes);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
     send.serial = peer.envelopes++;

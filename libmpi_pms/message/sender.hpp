@@ -47,6 +47,8 @@ class Sender {
     ChainLinks<Peer> links;
   };
 
+  // The receiver reads the buffer itself, if it can.
+  bool goes_in_one_copy(const Send& send) const;
   bool may_be_eager(const Send& send) const;
   bool push(Peer& peer);
   bool push_ordered(Peer& peer, Send& send);
@@ -59,6 +61,7 @@ class Sender {
   Link& link_;
   WorldRank rank_;
   Allowance allowance_;
+  bool offers_addresses_;
   std::vector<Peer> peers_;
   Chain<Peer, &Peer::links> backlog_;
   std::uint64_t frames_sent_ = 0;

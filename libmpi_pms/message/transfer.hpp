@@ -16,7 +16,8 @@ struct Send {
   Envelope envelope;
   const std::string* comm_label = nullptr;  // Null in the library's own traffic.
   bool synchronous = false;
-  bool in_one_copy = false;  // The receiver reads the buffer itself, if it can.
+  bool may_move = false;  // The caller may put a copy in the place of `buffer` on the way.
+  int fan_out = 1;        // How many like it the rank starts at once, if that is known.
 
   bool done = false;
   bool cancelled = false;

@@ -103,10 +103,13 @@ void talk_past_the_others() {
   while (number == 1 && access("done", F_OK) != 0) std::this_thread::sleep_for(10ms);
 }
 
-// Long enough to be read straight from the root's memory, where that is allowed.
+// Long enough to be read straight from the root's memory, where that is allowed. A blocking one
+// would go through shared memory.
 void broadcast_much() {
   std::vector<int> data(1000000, rank);
-  MPI_Bcast(data.data(), 1000000, MPI_INT, 1, MPI_COMM_WORLD);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibcast(data.data(), 1000000, MPI_INT, 1, MPI_COMM_WORLD, &request);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
   std::printf("%d has %td\n", rank, std::count(data.begin(), data.end(), 1));
 }
 

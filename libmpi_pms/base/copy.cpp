@@ -1,0 +1,38 @@
+#include "base/copy.hpp"
+
+#include <cstdint>
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+namespace pms {
+namespace {
+
+#if defined(__x86_64__)
+[[gnu::target("avx2")]] void copy_by_vectors(std::byte* to, const std::byte* from,
+                                             std::size_t bytes) {
+  constexpr std::size_t vector = sizeof(__m256i), step = 4 * vector;
+  std::memcpy(to, from, vector);
+  std::size_t done = vector - reinterpret_cast<std::uintptr_t>(to) % vector;
+  for (; done + step <= bytes; done += step) {
+#pragma GCC unroll 4
+    for (std::size_t place = 0; place < step; place += vector) {
+      _mm256_store_si256(reinterpret_cast<__m256i*>(to + done + place),
+                         _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from + done + place)));
+    }
+  }
+  std::memcpy(to + done, from + done, bytes - done);
+}
+#endif
+
+}  // namespace
+
+void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_is("amdfam19h") && __builtin_cpu_supports("avx2"))
+    return copy_by_vectors(to, from, bytes);
+#endif
+  std::memcpy(to, from, bytes);
+}
+
+}  // namespace pms

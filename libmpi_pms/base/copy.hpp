@@ -1,0 +1,21 @@
+// memcpy for the data of messages.
+//
+// Above 2 KiB the C library may copy with `rep movsb`. AMD's Zen 3 and Zen 4 run that at a
+// fifteenth of its speed if the target lies 1 to 31 bytes further into its page than the source
+// (glibc's bug 30994), and a long array from malloc starts 16 bytes into its page.
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+
+namespace pms {
+
+// More than 2 KiB.
+void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes);
+
+inline void copy_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
+  if (bytes > 2048) return copy_many_bytes(to, from, bytes);
+  std::memcpy(to, from, bytes);
+}
+
+}  // namespace pms

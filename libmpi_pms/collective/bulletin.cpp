@@ -1,0 +1,78 @@
+#include "collective/bulletin.hpp"
+
+namespace pms {
+namespace {
+
+// The readers start on one piece while the root writes the next.
+constexpr std::size_t longest_piece = 64 * 1024UL;
+constexpr std::size_t word = sizeof(std::uint64_t);
+
+}  // namespace
+
+std::span<std::byte> Bulletin::next_piece(std::size_t wanted) const {
+  const auto rest = std::span(ring_).subspan(position_ % ring_.size());
+  return rest.first(std::min({wanted, longest_piece, rest.size()}));
+}
+
+void Bulletin::post(const Buffer& buffer) {
+  const std::uint64_t length = buffer.bytes();
+  write({&length, word});
+  write(buffer);
+  publish();
+}
+
+void Bulletin::write(const Buffer& buffer) {
+  for (std::size_t done = 0; done < buffer.bytes();) {
+    if (done != 0) publish();
+    const std::span<std::byte> piece = next_piece(buffer.bytes() - done);
+    const Position end = position_ + round_up(piece.size(), word);
+    if (!has_room_until(end)) {
+      board_.held_up = comm_.rank() + 1;
+      comm_.messenger().wait_until([&] { return has_room_until(end); });
+      board_.held_up = 0;
+    }
+    buffer.pack(done, piece);
+    done += piece.size();
+    position_ = end;
+  }
+}
+
+// `posted`, `held_up` and the bookmarks are all sequentially consistent, as Doorbell asks.
+void Bulletin::publish() const {
+  bookmark(comm_.rank()) = position_;
+  board_.posted = position_;
+  for (int member = 0; member < comm_.size(); ++member) shelf_.wake(comm_.group()[member]);
+}
+
+bool Bulletin::has_room_until(Position end) {
+  if (end <= read_by_all_ + ring_.size()) return true;
+  Position least = position_;
+  for (int member = 0; member < comm_.size(); ++member) {
+    least = std::min(least, bookmark(member).load());
+    if (end > least + ring_.size()) return false;
+  }
+  read_by_all_ = least;
+  return true;
+}
+
+std::size_t Bulletin::read(const Buffer& buffer) {
+  std::uint64_t length = 0;
+  take({&length, word}, word);
+  take(buffer, length);
+  return length;
+}
+
+void Bulletin::take(const Buffer& buffer, std::size_t bytes) {
+  for (std::size_t done = 0; done < bytes;) {
+    comm_.messenger().wait_until([this] { return board_.posted != position_; });
+    const auto piece = next_piece(std::min<std::size_t>(bytes - done, board_.posted - position_));
+    if (done < buffer.bytes())
+      buffer.unpack(done, piece.first(std::min(piece.size(), buffer.bytes() - done)));
+    done += piece.size();
+    position_ += round_up(piece.size(), word);
+    bookmark(comm_.rank()) = position_;
+    if (const int root = board_.held_up - 1; root >= 0) shelf_.wake(comm_.group()[root]);
+  }
+}
+
+}  // namespace pms

@@ -1,0 +1,44 @@
+// Broadcasts among ranks that share memory and cores, with no messages.
+//
+// Each root in turn appends a length and its data to one ring, which all the others read. So the
+// root writes once, however many read, and every broadcast passes through the same few pages.
+#pragma once
+
+#include "comm/communicator.hpp"
+#include "fabric/board.hpp"
+
+namespace pms {
+
+class Bulletin {
+ public:
+  Bulletin(const Communicator& comm, BoardShelf& shelf, Board& board, Board::Ring& ring)
+      : comm_(comm), shelf_(shelf), board_(board), ring_(ring) {}
+
+  // The root posts. It waits only while the ring is full.
+  void post(const Buffer& buffer);
+  // Returns the root's length. What does not fit is dropped.
+  std::size_t read(const Buffer& buffer);
+
+ private:
+  // Counts the bytes that have passed through the ring. It moves in whole words, so the end of the
+  // ring never cuts a length.
+  using Position = std::uint64_t;
+
+  std::atomic<Position>& bookmark(int member) const {
+    return board_.seat(member, comm_.size(), 0).bookmark;
+  }
+  std::span<std::byte> next_piece(std::size_t wanted) const;
+  void write(const Buffer& buffer);
+  void publish() const;
+  bool has_room_until(Position end);
+  void take(const Buffer& buffer, std::size_t bytes);
+
+  const Communicator& comm_;
+  BoardShelf& shelf_;
+  Board& board_;
+  Board::Ring& ring_;
+  Position position_ = 0;
+  Position read_by_all_ = 0;  // As last seen.
+};
+
+}  // namespace pms
