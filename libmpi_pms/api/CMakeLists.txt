@@ -25,7 +25,14 @@ target_link_options(mpi_pms PRIVATE
 # Loading libstdc++ would be a third of a C program's start-up. The unwinder stays shared, so that
 # an exception can pass from a program's callback through the library.
 target_link_options(mpi_pms PRIVATE -static-libstdc++ LINKER:--gc-sections,--as-needed)
-set_target_properties(mpi_pms PROPERTIES SOVERSION 1 LINK_DEPENDS "${aliases};${exports}")
+set(hot_code ${CMAKE_CURRENT_SOURCE_DIR}/hot_code.ld)
+include(CheckLinkerFlag)
+check_linker_flag(CXX "-T${hot_code}" PMS_LINKER_ORDERS_CODE)
+if(PMS_LINKER_ORDERS_CODE)
+  target_link_options(mpi_pms PRIVATE -T${hot_code})
+endif()
+set_target_properties(mpi_pms PROPERTIES
+  SOVERSION 1 LINK_DEPENDS "${aliases};${exports};${hot_code}")
 
 # Open MPI's library names, in a folder that only pmsrun puts on the library path.
 set(drop_ins ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/pms-mpi)

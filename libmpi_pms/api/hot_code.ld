@@ -1,0 +1,16 @@
+/* Keeps the code of halo exchanges and small collectives in a few pages. A rank that shares its core
+   starts each turn with an empty TLB, and pays for every page that it enters. */
+SECTIONS {
+  .text.exchanges : {
+    *(.text.PMPI_Allreduce .text._ZN3pms9allreduce* .text._ZN3pms7Meeting9allreduce*)
+    *(.text.PMPI_Barrier .text._ZN3pms7barrier* .text._ZN3pms7Meeting4meet*)
+    *(.text._ZN3pms9Messenger7advance* .text._ZN3pms7ShmLink4peek*)
+    *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch*)
+    *(.text._ZN3pms7ShmLink[0-9]* .text._Z*copy_many_bytes* .text._Z*copy_by_vectors*)
+    *(.text._Z*3pms6Sender[0-9]* .text._Z*3pms8Receiver[0-9]* .text._Z*3pms7Matcher[0-9]*)
+    *(.text.PMPI_Sendrecv .text.PMPI_Send .text.PMPI_Recv .text._Z*send_now*)
+    *(.text.PMPI_Isend .text.PMPI_Irecv .text._Z*send_later* .text._Z*receive_later*)
+    *(.text._Z*make_requestINS_4Send* .text._Z*make_requestINS_7Receive*)
+    *(.text._ZN3pms3api7Request[0-9]* .text.PMPI_Wait .text.PMPI_Waitall)
+  }
+} INSERT BEFORE .text;
