@@ -1,6 +1,9 @@
 #include "base/copy.hpp"
 
 #include <cstdint>
+
+#include "base/shared_memory.hpp"
+
 #if defined(__x86_64__)
 #include <immintrin.h>
 #endif
@@ -9,6 +12,15 @@ namespace pms {
 namespace {
 
 #if defined(__x86_64__)
+// Vectors are faster in the cache too. Beyond it `rep movsb` wins, since it does not read its
+// target.
+bool prefers_vectors(const std::byte* to, const std::byte* from, std::size_t bytes) {
+  if (!__builtin_cpu_is("amdfam19h") || !__builtin_cpu_supports("avx2")) return false;
+  const std::size_t lead =
+      (reinterpret_cast<std::uintptr_t>(to) - reinterpret_cast<std::uintptr_t>(from)) % page_size;
+  return bytes <= 64 * 1024UL || (lead != 0 && lead < 32);
+}
+
 [[gnu::target("avx2")]] void copy_by_vectors(std::byte* to, const std::byte* from,
                                              std::size_t bytes) {
   constexpr std::size_t vector = sizeof(__m256i), step = 4 * vector;
@@ -29,8 +41,7 @@ namespace {
 
 void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
-  if (__builtin_cpu_is("amdfam19h") && __builtin_cpu_supports("avx2"))
-    return copy_by_vectors(to, from, bytes);
+  if (prefers_vectors(to, from, bytes)) return copy_by_vectors(to, from, bytes);
 #endif
   std::memcpy(to, from, bytes);
 }

@@ -9,9 +9,9 @@ namespace pms {
 namespace {
 
 TEST(CopyBytes, MovesTheRangeAndNoMoreAtAnyAlignment) {
-  std::vector<std::byte> source(5000);
+  std::vector<std::byte> source(71000);
   for (std::size_t i = 0; i < source.size(); ++i) source[i] = static_cast<std::byte>(1 + i % 251);
-  for (const std::size_t bytes : {1, 2048, 2049, 2175, 2176, 4096}) {
+  for (const std::size_t bytes : {1, 2048, 2049, 2175, 2176, 4096, 70001}) {
     for (const std::size_t from : {0, 1, 16}) {
       for (std::size_t to = 0; to <= 64; ++to) {
         std::vector<std::byte> expected(source.size()), target(source.size());

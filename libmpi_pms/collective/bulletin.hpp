@@ -1,4 +1,4 @@
-// Broadcasts among ranks that share memory and cores, with no messages.
+// Broadcasts among ranks that share memory, with no messages.
 //
 // Each root in turn appends a length and its data to one ring, which all the others read. So the
 // root writes once, however many read, and every broadcast passes through the same few pages.

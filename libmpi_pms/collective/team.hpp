@@ -56,10 +56,8 @@ class Team : public Communicator {
     if (!meeting_sought_) seek_meeting();
     return meeting_ ? &*meeting_ : nullptr;
   }
-  // The same, and null unless the ranks take turns.
-  Bulletin* bulletin() {
-    return takes_turns() && meeting() != nullptr && bulletin_ ? &*bulletin_ : nullptr;
-  }
+  // The same, and null if the board has no ring.
+  Bulletin* bulletin() { return meeting() != nullptr && bulletin_ ? &*bulletin_ : nullptr; }
 
  private:
   BoardShelf* shelf() const { return messenger().link().boards(); }

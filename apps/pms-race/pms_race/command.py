@@ -32,7 +32,8 @@ def parse_options(version: str) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, epilog="Example: pms-race 32:halo:4096")
     parser.add_argument("rows", nargs="*", type=parse_row, metavar="RANKS:PATTERN[:BYTES]",
                         help="the patterns are those of pms-bench --help")
-    parser.add_argument("--rounds", type=int, default=5, help="turns for each (default: 5)")
+    parser.add_argument("--rounds", type=int, default=5, metavar="N",
+                        help="turns for each (default: 5); a sweep takes 2N+1 on up to 4 ranks")
     parser.add_argument("--link", choices=["shm", "emu", "tcp"], default="shm",
                         help="for PMS-MPI; with tcp, the peer is Open MPI's TCP transport")
     parser.add_argument("--sweep", nargs="*", type=int, metavar="RANKS",

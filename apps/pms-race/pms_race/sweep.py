@@ -26,9 +26,11 @@ def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int]) -> Ite
     for ranks in counts:
         runs = [[f"{pattern}:{size}" for size in SIZES if fits(ranks, pattern, size)]
                 for pattern in PATTERNS]
+        # A few ranks are quick to run, and their times depend most on where the cores lie.
+        turns = rounds if ranks > 4 else 2 * rounds + 1
         # Short turns keep the peers close in time, but a peer takes seconds to start many ranks.
         for patterns in runs if ranks <= 8 else [sum(runs, [])]:
-            yield from race(field, rounds, ranks, patterns, ["--brief"])
+            yield from race(field, turns, ranks, patterns, ["--brief"])
 
 
 def text(x: float, y: float, words: object, more: str = "") -> str:
