@@ -73,7 +73,7 @@ def test_a_job_that_is_cut_short_shows_the_call_that_it_waited_in():
     assert waiter["seconds"] / 2 < waiter["calls"]["MPI_Recv"]["seconds"] < waiter["seconds"]
 
 
-def test_frequent_short_calls_are_all_counted_and_their_time_is_sampled():
+def test_frequent_calls_are_all_counted_and_their_time_is_sampled():
     Path("go").touch()
     data, _ = report_of("-n", 2, SCENARIO, "flood")
     sender = data["ranks"][1]

@@ -5,7 +5,7 @@ SECTIONS {
     *(.text.PMPI_Allreduce .text._ZN3pms9allreduce* .text._ZN3pms7Meeting9allreduce*)
     *(.text.PMPI_Barrier .text._ZN3pms7barrier* .text._ZN3pms7Meeting4meet*)
     *(.text._ZN3pms9Messenger7advance* .text._ZN3pms7ShmLink4peek*)
-    *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch*)
+    *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch* .text._Z*9Stopwatch*)
     *(.text._ZN3pms7ShmLink[0-9]* .text._Z*copy_many_bytes* .text._Z*copy_by_vectors*)
     *(.text._Z*3pms6Sender[0-9]* .text._Z*3pms8Receiver[0-9]* .text._Z*3pms7Matcher[0-9]*)
     *(.text.PMPI_Sendrecv .text.PMPI_Send .text.PMPI_Recv .text._Z*send_now*)

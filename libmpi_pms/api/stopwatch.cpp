@@ -5,10 +5,9 @@
 namespace pms::api {
 namespace {
 
-// Reading the exact clock would slow a call that is frequent and short. Such a call reads the clock
-// that moves only at the kernel's tick, which samples it without bias.
-constexpr std::int64_t frequent_count = 4096;
-constexpr std::int64_t short_nanoseconds = 10'000;
+// Reading the exact clock would slow a call that is frequent. Such a call reads the clock that
+// moves only at the kernel's tick, which samples it without bias.
+constexpr std::int64_t frequent_count = 1024;
 
 // A call from inside another, as from a callback, counts for the outer one.
 bool& is_timing() {
@@ -36,9 +35,7 @@ void Stopwatch::start(Tally& tally, const char* call) {
   Tally::Call*& guess = recent[reinterpret_cast<std::uintptr_t>(call) % recent.size()];
   if (guess == nullptr || guess->key != call) guess = &entry_for(tally, call);
   Tally::Call& entry = *guess;
-  const bool is_sampled = ++entry.count > frequent_count && entry.open() == 0 &&
-                          entry.nanoseconds(0) < entry.count * short_nanoseconds;
-  clock_ = is_sampled ? CLOCK_MONOTONIC_COARSE : CLOCK_MONOTONIC;
+  clock_ = ++entry.count > frequent_count ? CLOCK_MONOTONIC_COARSE : CLOCK_MONOTONIC;
   entry.start(Tally::now(clock_));
   entry_ = &entry;
 }
