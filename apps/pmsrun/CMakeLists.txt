@@ -1,12 +1,13 @@
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
+list(FILTER sources EXCLUDE REGEX "(/main|_test)\\.cpp$")
 pms_layer(pmsrun
-  SOURCES allotment.cpp cores.cpp daemon.cpp deadlock.cpp environment.cpp head.cpp input.cpp
-          judge.cpp options.cpp order.cpp output.cpp process.cpp quota.cpp ranks.cpp reports.cpp
-          signals.cpp staging.cpp supervisor.cpp workplace.cpp
+  SOURCES ${sources}
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 PkgConfig::hwloc
-  TESTS quota_test.cpp)
-set_source_files_properties(options.cpp PROPERTIES
+  TESTS ${tests})
+set_source_files_properties(options.cpp supervision.cpp PROPERTIES
   COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 add_executable(pmsrun main.cpp)

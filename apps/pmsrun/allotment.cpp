@@ -217,16 +217,11 @@ Allotment::Allotment(const Options& options) {
   if (!machine.is_cabled || !order.spans_hosts())
     std::erase_if(hosts, [this](int host) { return order.ranks_on(host).empty(); });
 
-  order.style = {order.style.extents,
-                 link_for(order, options, share),
-                 std::random_device()(),
-                 options.threads,
-                 options.bind,
-                 options.tag_output,
-                 has_one_stream() && !options.tag_output,
-                 !options.stage.empty(),
-                 options.strict,
-                 !options.reports.empty()};
+  order.style = {order.style.extents,    link_for(order, options, share),
+                 std::random_device()(), options.threads,
+                 options.bind,           !options.stage.empty(),
+                 options.strict,         !options.reports.empty()};
+  order.supervision = options.supervision;
   order.passed_on = variables_to_pass_on(options);
   if (needs_daemons) order.folder = std::filesystem::current_path();
   if (order.style.staged) staged = stage_files(options.stage, order.programs);
@@ -239,8 +234,8 @@ Order order_for_copies(const Options& options, const std::vector<std::string>& a
   const Allotment sample(last);
   Order order{{.extents = {1, 1, options.copies},
                .bind = sample.machine.hosts.size() == 1,
-               .one_stream = has_one_stream(),
                .copies = true}};
+  order.supervision = for_copies(options.supervision);
   order.style.threads = sample.order.size();
   for (int copy = 0; copy < options.copies; ++copy) {
     Program& program = order.programs.emplace_back();

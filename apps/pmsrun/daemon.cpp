@@ -114,7 +114,7 @@ void Daemon::start(const std::vector<Endpoint>& ways) {
   relay_->set_ways(network_.ways = ways);
   if (!workplace_) return;
   for (const Stream stream : {Stream::output, Stream::errors}) {
-    if (stream == Stream::errors && order_.style.one_stream) break;
+    if (stream == Stream::errors && order_.supervision.one_stream) break;
     Pipe pipe = Pipe::open();
     flows_.send_from(host_, stream, std::move(pipe.read_end));
     outputs_.emplace_back(output_pipes_.emplace_back(std::move(pipe.write_end)).get(), "");

@@ -12,7 +12,7 @@
 namespace {
 
 int run(const pms::Order& order, pms::Crew&& crew, const pms::Options& options) {
-  const int status = pms::Supervisor(order, crew, options.timeout).run();
+  const int status = pms::Supervisor(order, crew).run();
   if (!order.style.tallies) return status;
   const bool written = pms::write_reports(order, options, crew.records(), status);
   return status == 0 && !written ? 1 : status;
@@ -35,7 +35,7 @@ int launch(const std::vector<std::string>& arguments) {
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::Order order = pms::order_for_copies(*options, arguments);
     pms::Ranks copies(order, 0);
-    return pms::Supervisor(order, copies, std::nullopt).run();
+    return pms::Supervisor(order, copies).run();
   }
   const pms::Allotment allotment(*options);
   const pms::Order& order = allotment.order;

@@ -1,17 +1,14 @@
 #include "pmsrun/options.hpp"
 
-#include <CLI/CLI.hpp>
 #include <charconv>
 
 #include "base/error.hpp"
 #include "cluster/parcel.hpp"
 #include "cluster/text_file.hpp"
+#include "pmsrun/parser.hpp"
 
 namespace pms {
 namespace {
-
-using Text = const std::string&;
-using Words = std::vector<std::string>;
 
 int parse_count(const char* option, Text text, int least = 1) {
   int count = -1;
@@ -62,48 +59,6 @@ void add_export(Program& program, Text entry) {
   std::fprintf(stderr, "pmsrun: -x %s: there is no such variable to pass on\n", entry.c_str());
 }
 
-class Parser : public CLI::App {
- public:
-  Parser() : CLI::App("Runs an MPI program on a mesh of ranks.") {}
-
-  template <class Take>
-  CLI::Option* add(const char* names, const char* value, const char* help, Take take) {
-    return add_option(names, CLI::callback_t(), help)
-        ->type_name(value)
-        ->expected(1)
-        ->take_all()
-        ->each(take)
-        ->group(group_);
-  }
-  CLI::Option* add_pair(const char* names, const std::function<void(const Words&)>& take) {
-    return add_option_function<Words>(names, take)
-        ->type_size(2)
-        ->allow_extra_args(false)
-        ->group("");
-  }
-  void begin_group(const char* name) { group_ = name; }
-
-  // Parses the options at the front, and returns the rest: the program and its arguments, which may
-  // look like our options. mpirun's long options have one dash, and get a second one here.
-  Words parse_front(Words arguments) {
-    auto word = arguments.begin();
-    for (; word != arguments.end() && word->starts_with('-') && *word != "--"; ++word) {
-      const std::string name = word->substr(0, word->find('='));
-      if (name.size() > 2 && get_option_no_throw("-" + name) != nullptr) word->insert(0, "-");
-      const CLI::Option* option = get_option_no_throw(*word);
-      if (option != nullptr && option->get_items_expected_max() > 0) {
-        word += std::min<std::ptrdiff_t>(option->get_type_size_min(), arguments.end() - word - 1);
-      }
-    }
-    Words command(word + (word != arguments.end() && *word == "--" ? 1 : 0), arguments.end());
-    parse(Words(std::make_reverse_iterator(word), arguments.rend()));
-    return command;
-  }
-
- private:
-  const char* group_ = "Options";
-};
-
 class UsageLine : public CLI::Formatter {
   std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
     return "Usage: pmsrun [OPTIONS] PROGRAM [ARGUMENTS] [: -n N PROGRAM [ARGUMENTS] ...]\n";
@@ -145,13 +100,6 @@ void add_job_options(Parser& parser, Options& options) {
   parser.add("--report", "FILE.html|FILE.json",
              "Write the job's traffic and time in MPI, and advise a --grid",
              [&](Text text) { options.reports.emplace_back(text); });
-  parser.add_flag("--tag-output", options.tag_output, "Start each line of output with its rank");
-  parser
-      .add_option_function<double>(
-          "--timeout", [&](double seconds) { options.timeout = seconds; },
-          "End the job after this time")
-      ->type_name("SECONDS")
-      ->check(CLI::Range(0.001, 1e9).description(""));
 }
 
 // The emulator reads its limits from the ranks' environment, as whole numbers of thousandths.
@@ -271,6 +219,7 @@ std::optional<Options> parse_options(const Words& arguments) {
   parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
   add_program_options(parser, program);
   add_job_options(parser, options);
+  add_supervision_options(parser, options.supervision);
   add_throttle_options(parser, options, program);
   add_cluster_options(parser, options);
   const std::vector<CLI::Option*> ignored = add_ignored_options(parser);
@@ -300,6 +249,7 @@ std::optional<Options> parse_options(const Words& arguments) {
     std::fputs("pmsrun: --mca and similar options tune other MPI libraries, and are ignored\n",
                stderr);
   }
+  settle(options.supervision);
   reconcile(options);
   return options;
 }

@@ -35,8 +35,7 @@ struct Options {
 
   std::vector<std::string> stage, collect;
   std::string collect_into = "results";
-  bool tag_output = false;
-  std::optional<double> timeout;
+  Supervision supervision;
 };
 
 // Throws on bad options. Returns nothing if it has printed the help or the version.

@@ -6,6 +6,7 @@
 #include "job/roster.hpp"
 #include "mesh/grid.hpp"
 #include "pmsrun/cores.hpp"
+#include "pmsrun/supervision.hpp"
 
 namespace pms {
 
@@ -19,7 +20,7 @@ struct Program {
 };
 
 struct Order {
-  auto members() { return std::tie(style, programs, ranks, hosts, passed_on, folder); }
+  auto members() { return std::tie(style, supervision, programs, ranks, hosts, passed_on, folder); }
 
   struct Style {
     Mesh::Coordinates extents{1, 1, 1};
@@ -27,8 +28,6 @@ struct Order {
     std::uint32_t key = 0;
     int threads = 0;  // For each rank, or 0 to go by OMP_NUM_THREADS.
     bool bind = true;
-    bool tag_output = false;
-    bool one_stream = false;  // Standard output and error are the same file.
     bool staged = false;
     bool strict = false;
     bool tallies = false;
@@ -53,6 +52,7 @@ struct Order {
   std::string table(const std::optional<Grid>& grid, const std::optional<Binding>& binding) const;
 
   Style style;
+  Supervision supervision;
   std::vector<Program> programs;
   std::vector<Rank> ranks;
   std::vector<std::string> hosts;      // All of the machine's; none for a job on this host.

@@ -78,7 +78,7 @@ void Ranks::start(std::deque<Output>& outputs, Descriptor input) {
     for (Output& output : outputs) {
       const char* stream = sinks.empty() ? "stdout" : "stderr";
       sinks.push_back(output.add_source(
-          rank == 0, order_.style.tag_output ? formatted("[1,{}]<{}>:", rank, stream) : ""));
+          rank == 0, order_.supervision.tag_output ? formatted("[1,{}]<{}>:", rank, stream) : ""));
     }
     start_rank(local, {program.command,
                        environments_[number],

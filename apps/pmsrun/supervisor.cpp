@@ -35,14 +35,14 @@ bool has_one_stream() {
 std::deque<Output> Supervisor::open_outputs(const Order& order) {
   std::deque<Output> outputs;
   outputs.emplace_back(STDOUT_FILENO, open_mpi_marker);
-  if (!order.style.one_stream) outputs.emplace_back(STDERR_FILENO, open_mpi_marker);
+  if (!order.supervision.one_stream) outputs.emplace_back(STDERR_FILENO, open_mpi_marker);
   return outputs;
 }
 
-Supervisor::Supervisor(const Order& order, Crew& crew, std::optional<double> timeout)
+Supervisor::Supervisor(const Order& order, Crew& crew)
     : order_(order),
       crew_(crew),
-      timeout_(timeout),
+      timeout_(order.supervision.timeout),
       outputs_(open_outputs(order)),
       judge_(order, outputs_.front()) {}
 

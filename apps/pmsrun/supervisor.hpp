@@ -8,7 +8,7 @@ namespace pms {
 
 class Supervisor {
  public:
-  Supervisor(const Order& order, Crew& crew, std::optional<double> timeout);
+  Supervisor(const Order& order, Crew& crew);
 
   // Returns the job's exit status.
   int run();
