@@ -54,6 +54,7 @@ inline int tag_of(int tag) {
 inline const Type& committed(MPI_Datatype handle) {
   const Type& type = unwrap(handle);
   if (!type.committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
+  CallGuard::keep_alive(handle);
   return type;
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "api/arguments.hpp"
+#include "api/callback.hpp"
 #include "api/error_codes.hpp"
 
 using namespace pms;
@@ -47,14 +48,16 @@ void create_key(int (*on_copy)(Handle, int, void*, void*, void*, int*),
     void* copied = nullptr;
     int keep = 0;
     if (on_copy != nullptr) {
-      check_callback(on_copy(static_cast<Handle>(owner), number, state, value, &copied, &keep),
-                     "copy");
+      check_callback(
+          run_callback(on_copy, static_cast<Handle>(owner), number, state, value, &copied, &keep),
+          "copy");
     }
     return keep != 0 ? std::optional(copied) : std::nullopt;
   };
   const auto drop = [=](void* owner, void* value) {
     if (on_delete == nullptr) return;
-    check_callback(on_delete(static_cast<Handle>(owner), number, value, state), "delete");
+    check_callback(run_callback(on_delete, static_cast<Handle>(owner), number, value, state),
+                   "delete");
   };
   keys<Handle>()[number] = KeyEntry{std::make_shared<AttributeKey>(AttributeKey{copy, drop})};
 }
@@ -98,12 +101,12 @@ void get_value(Handle owner, int key, void* value, int* found) {
 
 template <class Handle>
 void set_value(Handle owner, int key, void* value) {
-  unwrap(owner).attributes.set(owner, key_of<Handle>(key), value);
+  Ref(owner)->attributes.set(owner, key_of<Handle>(key), value);
 }
 
 template <class Handle>
 void delete_value(Handle owner, int key) {
-  unwrap(owner).attributes.erase(owner, key_of<Handle>(key));
+  Ref(owner)->attributes.erase(owner, key_of<Handle>(key));
 }
 
 std::string name_from(const char* text) {

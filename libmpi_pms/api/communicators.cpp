@@ -17,6 +17,10 @@ void duplicate(MPI_Comm comm, MPI_Comm& result) {
   copy.grid = original.grid;
   copy.graph = original.graph;
   if (original.neighbours) copy.neighbours = std::make_unique<Neighbourhood>(*original.neighbours);
+}
+
+void duplicate_with_attributes(MPI_Comm comm, MPI_Comm& result) {
+  duplicate(comm, result);
   inherit_attributes(comm, result);
 }
 
@@ -68,13 +72,13 @@ int PMPI_Comm_get_parent(MPI_Comm* parent) {
 }
 
 int PMPI_Comm_dup(MPI_Comm comm, MPI_Comm* created) {
-  return enter(comm, [&] { duplicate(comm, out(created)); });
+  return enter(comm, [&] { duplicate_with_attributes(comm, out(created)); });
 }
 
 int PMPI_Comm_dup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created) {
   return enter(comm, [&] {
     check_hints(info);
-    duplicate(comm, out(created));
+    duplicate_with_attributes(comm, out(created));
   });
 }
 
@@ -119,13 +123,30 @@ int PMPI_Comm_free(MPI_Comm* comm) {
 
 int PMPI_Comm_disconnect(MPI_Comm* comm) {
   return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] {
-    barrier(*freeable(out(comm))->team);
+    {
+      Team& team = *freeable(out(comm))->team;
+      const Team::Internal internal(team);
+      barrier(team);
+    }
     free_with_attributes(*comm);
   });
 }
 
+// The copy functions run after the deferral, which would swallow any collective that they make.
 int PMPI_Comm_idup(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
-  return in_background(comm, MPI_BYTE, request, [&] { return PMPI_Comm_dup(comm, created); });
+  return enter(comm, [&] {
+    const char* call = running->messenger.call.name;
+    defer(comm, nullptr, request, call, [&] { duplicate(comm, out(created)); });
+    const Ref copy(*created);
+    try {
+      inherit_attributes(comm, *created);
+    } catch (...) {
+      // The other ranks still write into the duplicate.
+      reach(Manner::wait, [&] { return unwrap(*request).is_done(); });
+      *request = Slot<MPI_Request>::of(*request).take_back();
+      throw;
+    }
+  });
 }
 
 int PMPI_Comm_remote_size(MPI_Comm comm, int* size) {

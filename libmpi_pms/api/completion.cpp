@@ -66,11 +66,12 @@ class Batch {
     MPI_Status* status = next_ == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : next_++;
     const auto error = finish(handle, status);
     if (status != MPI_STATUS_IGNORE) status->MPI_ERROR = error ? error->code() : MPI_SUCCESS;
-    if (error && !first_error_) first_error_ = error;
+    if (error && (!first_error_ || error->thrown())) first_error_ = error;
   }
 
   void close() const {
     if (!first_error_) return;
+    if (first_error_->thrown()) throw CodedError(*first_error_);
     throw CodedError(MPI_ERR_IN_STATUS, first_error_->what(), first_error_->comm());
   }
 

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 
+#include "api/callback.hpp"
 #include "api/unsupported.hpp"
 
 namespace pms::api {
@@ -53,6 +54,60 @@ int code_of(ErrorClass kind) {
   return MPI_ERR_INTERN;
 }
 
+Ref<MPI_Comm> culprit(const CodedError& error, MPI_Comm comm) {
+  if (error.comm()) return *error.comm();
+  return Ref(Slot<MPI_Comm>::find(comm) != nullptr ? comm : MPI_COMM_WORLD);
+}
+
+// How many guarded calls this thread is in. Its address stands for the thread.
+thread_local int nesting = 0;
+
+template <class Handle>
+class InUse {
+ public:
+  static void add(Handle handle) {
+    Slot<Handle>* slot = Slot<Handle>::find(handle);
+    if (slot == nullptr || slot->is_predefined() || nesting == 0) return;
+    if (!all().empty() && all().back().is_this_calls() && &all().back().object.slot() == slot)
+      return;
+    all().push_back({&nesting, nesting, Ref(*slot)});
+  }
+  static void release_this_calls() {
+    std::erase_if(all(), [](const Use& use) { return use.is_this_calls(); });
+  }
+
+ private:
+  struct Use {
+    bool is_this_calls() const { return thread == &nesting && level == nesting; }
+
+    const int* thread;
+    int level;
+    Ref<Handle> object;
+  };
+
+  static std::vector<Use>& all() {
+    static auto& uses = *new std::vector<Use>;
+    return uses;
+  }
+};
+
+}  // namespace
+
+void CallGuard::begin(MPI_Comm comm) {
+  Turn::take();
+  ++nesting;
+  InUse<MPI_Comm>::add(comm);
+}
+
+void CallGuard::end() {
+  InUse<MPI_Comm>::release_this_calls();
+  InUse<MPI_Datatype>::release_this_calls();
+  --nesting;
+  Turn::give();
+}
+
+void CallGuard::retain(MPI_Datatype type) { InUse<MPI_Datatype>::add(type); }
+
 CodedError coded(const std::exception& error) {
   if (const auto* ready = dynamic_cast<const CodedError*>(&error)) return *ready;
   if (const auto* ours = dynamic_cast<const Error*>(&error)) {
@@ -64,13 +119,6 @@ CodedError coded(const std::exception& error) {
   return {MPI_ERR_INTERN, error.what()};
 }
 
-Ref<MPI_Comm> culprit(const CodedError& error, MPI_Comm comm) {
-  if (error.comm()) return *error.comm();
-  return Ref(Slot<MPI_Comm>::find(comm) != nullptr ? comm : MPI_COMM_WORLD);
-}
-
-}  // namespace
-
 const char* public_name(const char* call) {
   return (running != nullptr && running->deferring_call != nullptr ? running->deferring_call
                                                                    : call) +
@@ -78,6 +126,7 @@ const char* public_name(const char* call) {
 }
 
 int deliver(const std::exception& error, Errhandler handler, void* handle, const char* call) {
+  if (const std::exception_ptr thrown = coded(error).thrown()) std::rethrow_exception(thrown);
   const int result = coded(error).code();
   int code = result;
   const std::string message = formatted("{}: {}", public_name(call), coded(error).what());
@@ -96,12 +145,19 @@ int deliver(const std::exception& error, Errhandler handler, void* handle, const
                                    ? PMPI_File_c2f(static_cast<MPI_File>(handle))
                                    : PMPI_Comm_c2f(static_cast<MPI_Comm>(handle)));
   }
-  if (handler.function != nullptr) handler.function(&handle, &code, public_name(call), nullptr);
+  if (handler.function != nullptr) {
+    const char* name = public_name(call);
+    const InCallback scope;
+    handler.function(&handle, &code, name, nullptr);
+  }
   return result;
 }
 
 int report(const std::exception& error, MPI_Comm comm, const char* call) {
   if (running == nullptr) return deliver(error, {}, nullptr, call);
+  // The nonblocking call reports it, once collectives that its handler makes are no longer
+  // deferred.
+  if (running->deferring_call != nullptr) throw coded(error);
   const Ref<MPI_Comm> owner = culprit(coded(error), comm);
   return deliver(error, *owner->errhandler.slot(), owner.slot().handle(), call);
 }

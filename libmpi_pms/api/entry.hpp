@@ -1,6 +1,8 @@
 // The frame of every entry point, in which exceptions become MPI errors.
 #pragma once
 
+#include <exception>
+
 #include "api/objects.hpp"
 #include "api/runtime.hpp"
 #include "api/stopwatch.hpp"
@@ -12,14 +14,23 @@ class CodedError : public std::runtime_error {
  public:
   CodedError(int code, const std::string& cause, std::optional<Ref<MPI_Comm>> comm = std::nullopt)
       : std::runtime_error(cause), code_(code), comm_(std::move(comm)) {}
+  // Carries a callback's exception through the library.
+  explicit CodedError(std::exception_ptr thrown)
+      : std::runtime_error("a function of the program has thrown an exception"),
+        code_(MPI_ERR_OTHER),
+        thrown_(std::move(thrown)) {}
 
   int code() const { return code_; }
   const std::optional<Ref<MPI_Comm>>& comm() const { return comm_; }
+  const std::exception_ptr& thrown() const { return thrown_; }
 
  private:
   int code_;
   std::optional<Ref<MPI_Comm>> comm_;
+  std::exception_ptr thrown_;
 };
+
+CodedError coded(const std::exception& error);
 
 // Passes the error to the communicator's handler, and returns its code if that returns.
 [[gnu::cold]] int report(const std::exception& error, MPI_Comm comm, const char* call);
@@ -31,6 +42,35 @@ class CodedError : public std::runtime_error {
 const char* public_name(const char* call);
 // The message of the last error that was reported, if it had this code.
 std::string last_message_for(int code);
+
+// Under MPI_THREAD_MULTIPLE, holds the library's lock for one call. A call that waits lets other
+// threads in, and they may free its communicator and datatypes, so it keeps those alive too.
+class CallGuard {
+ public:
+  explicit CallGuard(MPI_Comm comm = nullptr) : held_(Turn::is_shared()) {
+    if (held_) [[unlikely]]
+      begin(comm);
+  }
+  CallGuard(const CallGuard&) = delete;
+  CallGuard& operator=(const CallGuard&) = delete;
+  ~CallGuard() {
+    if (held_) [[unlikely]]
+      end();
+  }
+
+  // Until the end of this thread's call.
+  static void keep_alive(MPI_Datatype type) {
+    if (Turn::is_shared()) [[unlikely]]
+      retain(type);
+  }
+
+ private:
+  static void begin(MPI_Comm comm);
+  static void end();
+  static void retain(MPI_Datatype type);
+
+  bool held_;
+};
 
 // For the few calls that are legal before MPI_Init and after MPI_Finalize.
 template <class Body>
@@ -47,7 +87,7 @@ int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
 template <class Body>
 [[gnu::always_inline]] inline int enter(MPI_Comm comm, Body body,
                                         const char* call = __builtin_FUNCTION()) {
-  const Turn turn;
+  const CallGuard guard(comm);
   try {
     if (running == nullptr) fail_outside_runtime();
     running->messenger.call = {call, comm};

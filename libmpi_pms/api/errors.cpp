@@ -128,11 +128,10 @@ int PMPI_Errhandler_free(MPI_Errhandler* handler) {
 }
 
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
-  const char* call = __func__;
-  return enter(comm, [&] {
-    unwrap(comm);
-    report(CodedError(code, formatted("the program raised error {}", code)), comm, call);
-  });
+  const int own_code = enter(comm, [&] { unwrap(comm); });
+  if (own_code == MPI_SUCCESS)
+    enter(comm, [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
+  return own_code;
 }
 
 int PMPI_Error_class(int code, int* error_class) {

@@ -152,16 +152,18 @@ inline void* as_fortran_handle(MPI_Fint number) {
 
 template <class Handle>
 void free_with_attributes(Handle& handle) {
-  auto& slot = freeable(handle);
-  if (slot.is_last_copy()) slot->attributes.clear(handle);
-  handle = slot.take_back();
+  const Ref object(freeable(handle));
+  Slot<Handle>& slot = object.slot();
+  if (slot.is_last_copy()) slot->attributes.clear(slot.handle());
+  // A delete function may itself have freed it.
+  handle = Slot<Handle>::find(slot.handle()) != nullptr ? slot.take_back() : Traits<Handle>::null();
 }
 
 // If the program's copy function fails, the duplicate is freed.
 template <class Handle>
 void inherit_attributes(Handle original, Handle& duplicate) {
   try {
-    unwrap(duplicate).attributes.copy_from(original, unwrap(original).attributes);
+    unwrap(duplicate).attributes.copy_from(original, Ref(original)->attributes);
   } catch (...) {
     free_with_attributes(duplicate);
     throw;

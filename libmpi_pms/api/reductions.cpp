@@ -1,6 +1,7 @@
 // The collectives that combine data, and their operators.
 #include "collective/reductions.hpp"
 
+#include "api/callback.hpp"
 #include "api/collective_call.hpp"
 
 using namespace pms;
@@ -8,14 +9,30 @@ using namespace pms::api;
 
 namespace {
 
+// The operator has a copy of the datatype's handle for as long as it runs. Another thread may have
+// freed the program's, and then only the call's guard has kept the object.
+template <bool takes_numbers>
+void call_operator(const Reduction::UserOperator& op, void* left, void* right, int count) {
+  auto& slot = *static_cast<Slot<MPI_Datatype>*>(op.type_handle);
+  MPI_Datatype copy = slot.is_predefined() ? nullptr : slot.hand_out();
+  void* told = takes_numbers ? as_fortran_handle(slot.number()) : op.type_handle;
+  try {
+    run_callback(reinterpret_cast<MPI_User_function*>(op.function), left, right, &count,
+                 reinterpret_cast<MPI_Datatype*>(&told));
+  } catch (...) {
+    if (copy != nullptr) free_with_attributes(copy);
+    throw;
+  }
+  if (copy != nullptr) free_with_attributes(copy);
+}
+
 Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_handle) {
   const Type& type = committed(type_handle);
   const Op& op = unwrap(op_handle);
   Reduction reduction{type.map.get(), count_of(count)};
   if (op.function != nullptr) {
-    reduction.user_function = reinterpret_cast<Reduction::UserFunction>(op.function);
-    reduction.type_handle =
-        op.takes_numbers ? as_fortran_handle(PMPI_Type_c2f(type_handle)) : type_handle;
+    reduction.user = {op.takes_numbers ? call_operator<true> : call_operator<false>,
+                      reinterpret_cast<void (*)()>(op.function), type_handle};
     return reduction;
   }
   reduction.kernel = kernel_for(op.predefined, type.element);

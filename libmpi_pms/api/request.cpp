@@ -1,15 +1,28 @@
 #include "api/request.hpp"
 
+#include "api/callback.hpp"
+
 namespace pms::api {
 namespace {
 
-CodedError callback_error(int code) {
-  return {code, formatted("a function of the request returned {}", code)};
+void check_callback(int code) {
+  if (code == MPI_SUCCESS) return;
+  throw CodedError(code, formatted("a function of the request returned {}", code));
 }
 
-void check_callback(int code) {
-  if (code != MPI_SUCCESS) throw callback_error(code);
-}
+// No callback runs and no other thread enters while it lives.
+class DeferredCall {
+ public:
+  DeferredCall(Team& team, const char* call) : deferral_(team) { running->deferring_call = call; }
+  DeferredCall(const DeferredCall&) = delete;
+  DeferredCall& operator=(const DeferredCall&) = delete;
+  ~DeferredCall() { running->deferring_call = nullptr; }
+
+  const std::shared_ptr<Schedule>& schedule() const { return deferral_.schedule(); }
+
+ private:
+  Team::Deferral deferral_;
+};
 
 }  // namespace
 
@@ -35,9 +48,11 @@ void Request::start() {
   } else if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
     done_ = nullptr;
     buffered->copy = running->attached_buffer.send(buffered->send);
-  } else if (const auto* schedule = std::get_if<Background>(&transfer_)) {
-    (*schedule)->start();
-    done_ = &(*schedule)->done;
+  } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
+    if (collective->operand_type != nullptr)
+      Slot<MPI_Datatype>::of(collective->operand_type).hand_out();
+    done_ = &collective->schedule->done;
+    collective->schedule->start();
   } else if (generalized() != nullptr) {
     done_ = &generalized()->done;
   }
@@ -55,13 +70,14 @@ void Request::cancel() {
   if (std::holds_alternative<Background>(transfer_))
     fail(ErrorClass::request, "a collective cannot be cancelled");
   if (const Generalized* work = generalized())
-    check_callback(work->on_cancel(work->state, work->done));
+    check_callback(run_callback(work->on_cancel, work->state, work->done));
 }
 
 void Request::describe(MPI_Status* status) {
   if (Generalized* work = generalized()) {
     MPI_Status own{};
-    work->code = work->on_query(work->state, status != MPI_STATUS_IGNORE ? status : &own);
+    work->code =
+        run_callback(work->on_query, work->state, status != MPI_STATUS_IGNORE ? status : &own);
     return;
   }
   if (status == MPI_STATUS_IGNORE) return;
@@ -89,15 +105,26 @@ std::optional<CodedError> Request::conclude() {
       receive != nullptr && receive->truncated()) {
     return CodedError(MPI_ERR_TRUNCATE, truncation_of(*receive), comm_);
   }
-  if (const auto* schedule = std::get_if<Background>(&transfer_)) {
-    if (const auto misfit = (*schedule)->misfit())
-      return CodedError(MPI_ERR_TRUNCATE, *misfit, comm_);
-  } else if (const Generalized* work = generalized()) {
-    const int freeing = work->on_free(work->state);
-    const int code = work->code != MPI_SUCCESS ? work->code : freeing;
-    if (code != MPI_SUCCESS) return callback_error(code);
+  if (!std::holds_alternative<Background>(transfer_) && generalized() == nullptr)
+    return std::nullopt;
+  return conclude_with_callbacks();
+}
+
+[[gnu::noinline]] std::optional<CodedError> Request::conclude_with_callbacks() {
+  try {
+    if (auto* collective = std::get_if<Background>(&transfer_)) {
+      if (Slot<MPI_Datatype>::find(collective->operand_type) != nullptr)
+        free_with_attributes(collective->operand_type);
+      collective->schedule->check();
+    } else if (const Generalized* work = generalized()) {
+      const int freeing = run_callback(work->on_free, work->state);
+      check_callback(work->code != MPI_SUCCESS ? work->code : freeing);
+    }
+    return std::nullopt;
+  } catch (const std::exception& error) {
+    const CodedError cause = coded(error);
+    return cause.thrown() ? cause : CodedError(cause.code(), cause.what(), comm_);
   }
-  return std::nullopt;
 }
 
 // Generalized work that is not yet complete is freed when it completes.
@@ -105,24 +132,30 @@ void Request::abandon() {
   Generalized* work = generalized();
   if (work == nullptr) return;
   work->freed = true;
-  if (work->done) check_callback(work->on_free(work->state));
+  if (work->done) check_callback(run_callback(work->on_free, work->state));
 }
 
-int in_background(MPI_Comm comm, MPI_Datatype type, MPI_Request* request,
-                  const std::function<int()>& blocking, const char* call) {
-  int code = MPI_SUCCESS;
-  const auto body = [&] {
-    out(request) = MPI_REQUEST_NULL;
-    Team::Deferral deferral(team_of(comm));
-    running->deferring_call = call;
-    code = blocking();
-    running->deferring_call = nullptr;
-    if (code == MPI_SUCCESS)
-      make_request(deferral.schedule(), Request::Life::once, comm,
-                   Slot<MPI_Datatype>::find(type) != nullptr ? type : MPI_BYTE, request);
-  };
-  const int own_code = enter(comm, body, call);
-  return own_code != MPI_SUCCESS ? own_code : code;
+void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const char* call,
+           const std::function<void()>& blocking) {
+  out(request) = MPI_REQUEST_NULL;
+  Background collective;
+  {
+    const DeferredCall deferred(team_of(comm), call);
+    blocking();
+    collective.schedule = deferred.schedule();
+  }
+  running->messenger.call = {call, comm};
+  if (const auto* slot = Slot<MPI_Datatype>::find(operand_type);
+      slot != nullptr && !slot->is_predefined()) {
+    collective.operand_type = operand_type;
+  }
+  make_request(collective, Request::Life::once, comm, MPI_BYTE, request);
+}
+
+int in_background(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request,
+                  const std::function<void()>& blocking, const char* call) {
+  const auto body = [&] { defer(comm, operand_type, request, call, blocking); };
+  return enter(comm, body, call);
 }
 
 }  // namespace pms::api

@@ -20,7 +20,12 @@ struct Moved {
   std::size_t bytes;
 };
 // A nonblocking collective.
-using Background = std::shared_ptr<Schedule>;
+struct Background {
+  std::shared_ptr<Schedule> schedule;
+  // The datatype that an operator of the program's is told. This is a copy of the handle, so that
+  // the operator can use it, and its attributes, after the program has freed its own.
+  MPI_Datatype operand_type = nullptr;
+};
 // Work of the program's own.
 struct Generalized {
   MPI_Grequest_query_function* on_query;
@@ -75,6 +80,8 @@ class Request {
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
+  std::optional<CodedError> conclude_with_callbacks();
+
   Transfer transfer_;
   Life life_;
   bool active_ = false;
@@ -98,9 +105,11 @@ void make_request(const Transfer& transfer, Request::Life life, MPI_Comm comm, M
 }
 
 // Has `blocking` write a collective on `comm` down without running it, and starts that as a
-// request. `blocking` reports its own errors, and returns their code. `type` is one that an
-// operator is told.
-int in_background(MPI_Comm comm, MPI_Datatype type, MPI_Request* request,
-                  const std::function<int()>& blocking, const char* call = __builtin_FUNCTION());
+// request. `operand_type` is null unless an operator is told one.
+void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const char* call,
+           const std::function<void()>& blocking);
+// The same, as a whole entry point. `blocking` may be another, whose errors then count as its own.
+int in_background(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request,
+                  const std::function<void()>& blocking, const char* call = __builtin_FUNCTION());
 
 }  // namespace pms::api

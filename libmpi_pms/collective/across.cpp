@@ -20,8 +20,9 @@ void add_sum(const Team& team, Schedule& schedule, const Reduction& reduction, v
 
 }  // namespace
 
-void exchange(Team& team, const std::function<Buffer(int)>& sent_to, Blocks received) {
-  Schedule& schedule = team.begin();
+void exchange(Team& team, Collective kind, const std::function<Buffer(int)>& sent_to,
+              Blocks received) {
+  Schedule& schedule = team.begin(kind);
   for (int rank = 0; rank < team.size(); ++rank) schedule.receive(received[rank], rank);
   for (int rank = 0; rank < team.size(); ++rank) schedule.send(sent_to(rank), rank);
   schedule.run();
@@ -29,18 +30,19 @@ void exchange(Team& team, const std::function<Buffer(int)>& sent_to, Blocks rece
 
 void barrier(Team& team) {
   exchange(
-      team, [](int /*rank*/) { return Buffer(); }, std::vector<Buffer>(team.size()));
+      team, Collective::barrier, [](int /*rank*/) { return Buffer(); },
+      std::vector<Buffer>(team.size()));
 }
 
 void broadcast(Team& team, const Buffer& buffer, int root) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::broadcast);
   if (!team.is_root(root)) schedule.receive(buffer, root);
   for (int to = 0; team.is_root(root) && to < team.size(); ++to) schedule.send(buffer, to);
   schedule.run();
 }
 
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::reduce);
   if (reduction.bytes() != 0 && team.is_root(root)) {
     add_sum(team, schedule, reduction, result, reduction.whole());
   } else if (reduction.bytes() != 0) {
@@ -52,7 +54,7 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
 void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result,
                Segment wanted) {
   if (reduction.bytes() == 0) return;
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::allreduce);
   for (int to = 0; to < team.size(); ++to)
     schedule.send(reduction.buffer(terms, reduction.whole()), to);
   add_sum(team, schedule, reduction, result, wanted);

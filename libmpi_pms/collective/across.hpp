@@ -11,7 +11,8 @@ namespace pms::across {
 void barrier(Team& team);
 void broadcast(Team& team, const Buffer& buffer, int root);
 // `sent_to(rank)` gives the block for each.
-void exchange(Team& team, const std::function<Buffer(int)>& sent_to, Blocks received);
+void exchange(Team& team, Collective kind, const std::function<Buffer(int)>& sent_to,
+              Blocks received);
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root);
 // This rank gets `wanted` of the other group's result, at the start of `result`.
 void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result,

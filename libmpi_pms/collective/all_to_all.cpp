@@ -37,8 +37,8 @@ void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks
 void alltoall(Team& team, Blocks sent, Blocks received) {
   if (team.is_inter())
     return across::exchange(
-        team, [sent](int to) { return sent[to]; }, received);
-  Schedule& schedule = team.begin();
+        team, Collective::alltoall, [sent](int to) { return sent[to]; }, received);
+  Schedule& schedule = team.begin(Collective::alltoall);
   exchange_with_all(team, schedule, sent, received);
   schedule.copy(sent[team.rank()], received[team.rank()]);
   schedule.run();
@@ -54,7 +54,7 @@ void alltoall_even(Team& team, Blocks sent, Blocks received) {
       bytes == 0 || team.is_inter()) {
     return alltoall(team, sent, received);
   }
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::alltoall);
   std::byte* row = schedule.scratch(size * bytes);
   std::byte* leaving = schedule.scratch(size * bytes);
   std::byte* coming = schedule.scratch(size * bytes);
@@ -82,7 +82,7 @@ void alltoall_even(Team& team, Blocks sent, Blocks received) {
 // Programs ask for this form to save memory, so the ranks swap in pairs through one spare block. In
 // round r, ranks whose numbers add up to r meet.
 void alltoall_in_place(Team& team, Blocks blocks) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::alltoall);
   std::size_t longest = 0;
   for (const Buffer& block : blocks) longest = std::max(longest, block.bytes());
   const std::byte* spare = schedule.scratch(longest);

@@ -93,7 +93,7 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
 void barrier(Team& team) {
   if (Meeting* meeting = team.meeting()) return meeting->barrier();
   if (team.is_inter()) return across::barrier(team);
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::barrier);
   if (const Butterfly& butterfly = team.butterfly();
       butterfly.count() == team.size() && !team.takes_turns()) {
     for (int level = 0; level < butterfly.levels(); ++level) {
@@ -138,14 +138,14 @@ void broadcast(Team& team, const Buffer& buffer, int root) {
       throw Error(ErrorClass::truncated, *cause);
     return;
   }
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::broadcast);
   add_broadcast(schedule, team.tree(root), buffer);
   schedule.run();
 }
 
 // Every byte has to cross the root's own links anyway, so there is nothing for a tree to save.
 void gather(Team& team, const OwnBlock& own, Blocks blocks, int root) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::gather);
   if (!team.is_root(root)) {
     schedule.send(own.value(), root);
   } else {
@@ -158,7 +158,7 @@ void gather(Team& team, const OwnBlock& own, Blocks blocks, int root) {
 }
 
 void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::scatter);
   if (!team.is_root(root)) {
     schedule.receive(own.value(), root);
   } else {
@@ -173,8 +173,8 @@ void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
 void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
   if (team.is_inter())
     return across::exchange(
-        team, [&own](int /*rank*/) { return *own; }, blocks);
-  Schedule& schedule = team.begin();
+        team, Collective::allgather, [&own](int /*rank*/) { return *own; }, blocks);
+  Schedule& schedule = team.begin(Collective::allgather);
   const Row row(schedule, blocks);
   if (own || !row.in_place()) {
     schedule.copy(own.value_or(blocks[team.rank()]), row.ranks(team.rank(), team.rank() + 1));

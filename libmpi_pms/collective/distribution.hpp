@@ -24,6 +24,7 @@ void alltoall_in_place(Team& team, Blocks blocks);
 // For the library's own plain values.
 template <class Value>
 std::vector<Value> from_every_rank(Team& team, const Value& own) {
+  const Team::Internal internal(team);
   std::vector<Value> values(team.size(), own);
   std::vector<Buffer> blocks(team.size());
   for (int rank = 0; rank < team.size(); ++rank) blocks[rank] = {&values[rank], sizeof(Value)};
@@ -34,6 +35,7 @@ std::vector<Value> from_every_rank(Team& team, const Value& own) {
 // Gives each rank its list, and returns the list from each.
 template <class Value>
 std::vector<std::vector<Value>> trade(Team& team, const std::vector<std::vector<Value>>& given) {
+  const Team::Internal internal(team);
   const int size = team.size();
   std::vector<std::size_t> lengths(2 * size);
   std::vector<Buffer> sent(size);

@@ -1,6 +1,7 @@
 #include "collective/meeting.hpp"
 
 #include "collective/butterfly.hpp"
+#include "collective/schedule.hpp"
 
 namespace pms {
 namespace {
@@ -40,6 +41,7 @@ Meeting::CoreMates::CoreMates(const Communicator& comm) : first(comm.rank()) {
 
 [[gnu::flatten]] void Meeting::allreduce(const Reduction& reduction, const void* terms,
                                          void* result) {
+  ++round_;
   copy_array(reduction, terms, seat(comm_.rank()).data.data());
   meet(&reduction, result);
 }
@@ -52,27 +54,30 @@ Meeting::CoreMates::CoreMates(const Communicator& comm) : first(comm.rank()) {
   } else {
     count_arrivals(reduction, result);
   }
-  ++round_;
 }
 
 // The store and the load in await() are the sequentially consistent pair that Doorbell asks for.
-void Meeting::announce(Seat& filled) const {
-  filled.round = round_;
+void Meeting::announce(Seat& filled, std::uint32_t its_stamp) const {
+  filled.round = its_stamp;
   for (int member = 0; member < comm_.size(); ++member) shelf_.wake(comm_.group()[member]);
 }
 
-void Meeting::await(const Seat& awaited) const {
-  comm_.messenger().wait_until([&awaited, round = round_] { return awaited.round == round; });
+std::uint32_t Meeting::await(const Seat& awaited) const {
+  comm_.messenger().wait_until([&] { return is_filled(awaited); });
+  return awaited.round.load(std::memory_order_relaxed);
 }
 
 [[gnu::noinline]] void Meeting::read_all(const Reduction* reduction, void* result) {
-  announce(seat(comm_.rank()));
+  const std::uint32_t own = stamp(reduction);
+  announce(seat(comm_.rank()), own);
   alignas(std::max_align_t) std::array<decltype(Seat::data), most_reading_all> terms;
+  bool all_agree = true;
   for (int member = 0; member < comm_.size(); ++member) {
-    await(seat(member));
+    all_agree &= await(seat(member)) == own;
     if (reduction != nullptr)
       copy_array(*reduction, seat(member).data.data(), terms[member].data());
   }
+  if (!all_agree) fail_reduction();
   if (reduction == nullptr) return;
   Leaves(comm_.size()).combine_all([&](int left, int right) {
     reduction->apply(terms[left].data(), terms[right].data(), reduction->whole());
@@ -81,27 +86,38 @@ void Meeting::await(const Seat& awaited) const {
 }
 
 void Meeting::count_arrivals(const Reduction* reduction, void* result) {
+  const std::uint32_t own = stamp(reduction);
+  // The arrival below releases it to the rank that concludes. A barrier leaves the seat alone.
+  if (reduction != nullptr) seat(comm_.rank()).round.store(own, std::memory_order_relaxed);
   if (++board_.seat(mates_.first, comm_.size(), 0).core_arrivals == round_ * mates_.count) {
     if ((board_.arrivals += mates_.count) == round_ * comm_.size()) conclude(reduction);
     // Nobody else has a use for this core, and the other cores are about as far as it is.
-    for (int spins = mates_.own_the_core ? most_spins : 0;
-         spins > 0 && board_.result.round != round_; --spins) {
+    for (int spins = mates_.own_the_core ? most_spins : 0; spins > 0 && !is_filled(board_.result);
+         --spins) {
       relax();
     }
   }
-  await(board_.result);
+  if (await(board_.result) != own) fail_reduction();
   if (reduction != nullptr) copy_array(*reduction, board_.result.data.data(), result);
 }
 
 [[gnu::noinline]] void Meeting::conclude(const Reduction* reduction) {
-  if (reduction != nullptr) {
-    for (int member = 0; member < comm_.size(); ++member) __builtin_prefetch(&seat(member), 1);
+  const std::uint32_t own = stamp(reduction);
+  if (reduction == nullptr) return announce(board_.result, own);
+  for (int member = 0; member < comm_.size(); ++member) __builtin_prefetch(&seat(member), 1);
+  try {
+    for (int member = 0; member < comm_.size(); ++member) {
+      if (seat(member).round.load(std::memory_order_relaxed) != own) fail_reduction();
+    }
     Leaves(comm_.size()).combine_all([&](int left, int right) {
       reduction->apply(seat(left).data.data(), seat(right).data.data(), reduction->whole());
     });
-    copy_array(*reduction, seat(comm_.size() - 1).data.data(), board_.result.data.data());
+  } catch (...) {
+    announce(board_.result, stamp(failed));
+    throw;
   }
-  announce(board_.result);
+  copy_array(*reduction, seat(comm_.size() - 1).data.data(), board_.result.data.data());
+  announce(board_.result, own);
 }
 
 }  // namespace pms

@@ -17,14 +17,17 @@ struct Segment {
 };
 
 struct Reduction {
-  // A program's own operator. `type` points to the program's handle for the datatype.
-  using UserFunction = void (*)(void* left, void* right, int* count, void* type);
+  // A program's own operator. Only `call` knows what the other two are, and it may throw.
+  struct UserOperator {
+    void (*call)(const UserOperator& self, void* left, void* right, int count) = nullptr;
+    void (*function)() = nullptr;
+    void* type_handle = nullptr;
+  };
 
   const Datatype* type = nullptr;
   std::size_t count = 0;
-  Kernel kernel = nullptr;  // Either this or the next two.
-  UserFunction user_function = nullptr;
-  void* type_handle = nullptr;
+  Kernel kernel = nullptr;  // Either this or the next.
+  UserOperator user;
 
   Segment whole() const { return {0, count}; }
   std::size_t bytes() const { return count * type->size(); }
@@ -54,9 +57,8 @@ inline void Reduction::apply(const void* left, void* right, Segment segment) con
   }
   constexpr std::size_t most_per_call = INT32_MAX;
   for (std::size_t first = segment.first; first < segment.end; first += most_per_call) {
-    int elements = static_cast<int>(std::min(segment.end - first, most_per_call));
-    void* handle = type_handle;
-    user_function(element(left, first), element(right, first), &elements, &handle);
+    const int elements = static_cast<int>(std::min(segment.end - first, most_per_call));
+    user.call(user, element(left, first), element(right, first), elements);
   }
 }
 

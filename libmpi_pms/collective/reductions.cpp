@@ -182,7 +182,7 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
   if (Meeting::can_hold(reduction)) {
     if (Meeting* meeting = team.meeting()) return meeting->allreduce(reduction, terms, result);
   }
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::allreduce);
   Ascent ascent(team, schedule, reduction, terms, result);
   ascent.join_pair();
   if (team.takes_turns() && !ascent.worth_splitting()) {
@@ -205,7 +205,7 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
   if (team.is_inter()) return across::reduce(team, reduction, terms, result, root);
   if (reduction.bytes() == 0) return;
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::reduce);
   Ascent ascent(team, schedule, reduction, terms,
                 team.rank() == root ? std::optional(result) : std::nullopt);
   ascent.join_pair();
@@ -227,7 +227,7 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
   if (team.is_inter())
     return across::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::reduce_scatter);
   Ascent ascent(team, schedule, reduction, terms, std::nullopt);
   ascent.join_pair();
   if (ascent.acts_for_leaf()) ascent.climb_splitting();
@@ -238,7 +238,7 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
 // After the round at distance d, a rank's running total covers the 2d ranks that end with it.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::scan);
   const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
   void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
   void* earlier = schedule.scratch(reduction);

@@ -7,6 +7,8 @@ namespace {
 
 // Scratch memory up to this size is kept for the next collective.
 constexpr std::size_t retained_scratch_bytes = 4UL * 1024 * 1024;
+constexpr int kind_bits = 4;
+static_assert(static_cast<int>(Collective::scan) < 1 << kind_bits);
 
 }  // namespace
 
@@ -20,10 +22,17 @@ std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, i
       from, buffer.bytes());
 }
 
-void Schedule::begin(const Communicator& comm, int tag) {
+void Schedule::begin(const Communicator& comm, Collective kind, std::uint32_t serial) {
+  if (is_running_) {
+    fail(ErrorClass::other,
+         "a collective on {} is still in progress, in another thread or around this callback",
+         comm.label());
+  }
   comm_ = &comm;
-  tag_ = tag;
+  tag_ = static_cast<int>((serial << kind_bits | static_cast<std::uint32_t>(kind)) & INT32_MAX);
+  is_reduction_ = kind >= Collective::reduce;
   if (manner_ == Manner::background) return;
+  is_spoilt_ = false;
   steps_.clear();
   actions_.clear();
   completed_ = scratches_used_ = 0;
@@ -55,6 +64,7 @@ std::byte* Schedule::scratch(const Reduction& reduction) {
 void Schedule::run() {
   wait();
   if (manner_ == Manner::background) return;
+  is_running_ = true;
   for (std::size_t next = 0; next < steps_.size(); ++next) {
     if (std::holds_alternative<Wait>(steps_[next])) {
       comm_->messenger().wait_until([&] { return complete_before(next); });
@@ -62,10 +72,11 @@ void Schedule::run() {
       perform(steps_[next]);
     }
   }
+  is_running_ = false;
   for (Scratch& used : scratches_) {
     if (used.bytes > retained_scratch_bytes) used = {};
   }
-  if (const auto cause = misfit()) throw Error(ErrorClass::truncated, *cause);
+  check();
 }
 
 void Schedule::start() {
@@ -97,37 +108,59 @@ bool Schedule::advance() {
 
 void Schedule::perform(Step& step) {
   if (auto* send = std::get_if<Send>(&step)) {
+    if (is_spoilt_) send->buffer = {};
     comm_->messenger().start(*send);
   } else if (auto* receive = std::get_if<Receive>(&step)) {
     comm_->messenger().start(*receive);
   } else if (const auto* buffers = std::get_if<Copy>(&step)) {
     pms::copy(buffers->from, buffers->to);
   } else if (const auto* operands = std::get_if<Combine>(&step)) {
-    operands->reduction.apply(operands->left, operands->right, operands->segment);
+    if (!is_spoilt_) apply(*operands);
   } else if (const auto* action = std::get_if<Act>(&step)) {
     actions_[action->number]();
   }
 }
 
+// Unwinding from here would leave sends and receives pointing at memory that is gone.
+void Schedule::apply(const Combine& operands) {
+  try {
+    operands.reduction.apply(operands.left, operands.right, operands.segment);
+  } catch (...) {
+    is_spoilt_ = true;
+    failure_ = std::current_exception();
+    if (!failure_) comm_->messenger().job().abort("an operator has not returned", 1);
+  }
+}
+
 bool Schedule::complete_before(std::size_t end) {
   for (; completed_ < end; ++completed_) {
-    const auto* send = std::get_if<Send>(&steps_[completed_]);
-    const auto* receive = std::get_if<Receive>(&steps_[completed_]);
-    if ((send != nullptr && !send->done) || (receive != nullptr && !receive->done)) return false;
+    if (const auto* send = std::get_if<Send>(&steps_[completed_])) {
+      if (!send->done) return false;
+    } else if (const auto* receive = std::get_if<Receive>(&steps_[completed_])) {
+      if (!receive->done) return false;
+      is_spoilt_ |= is_reduction_ && receive->match.bytes != receive->buffer.bytes();
+    }
   }
   return true;
 }
 
-std::optional<std::string> Schedule::misfit() const {
+void Schedule::check() {
+  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   for (const Step& step : steps_) {
     std::optional<std::string> cause;
     if (const auto* receive = std::get_if<Receive>(&step))
-      cause = pms::misfit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
+      cause = misfit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
     if (const auto* buffers = std::get_if<Copy>(&step))
-      cause = pms::misfit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
-    if (cause) return cause;
+      cause = misfit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
+    if (cause) throw Error(ErrorClass::truncated, *cause);
   }
-  return std::nullopt;
+  if (is_spoilt_) fail_reduction();
+}
+
+void fail_reduction() {
+  fail(ErrorClass::not_same,
+       "there is no result: the ranks disagree on the call or the count, or another rank's "
+       "operator has thrown an exception");
 }
 
 }  // namespace pms

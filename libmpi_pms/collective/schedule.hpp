@@ -2,6 +2,7 @@
 // only start; the steps after a wait() see them complete.
 #pragma once
 
+#include <exception>
 #include <functional>
 #include <memory>
 #include <variant>
@@ -14,6 +15,25 @@ namespace pms {
 // Why the `bytes` that a rank has sent do not suit `buffer`, if they do not.
 std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, int from,
                                   const Buffer& buffer);
+// For a rank that has not been given all the terms.
+[[noreturn]] void fail_reduction();
+
+// The messages of different collectives never match, even where the ranks call them out of order.
+// `internal` stands for any that the library makes for its own ends.
+enum class Collective : std::uint8_t {
+  internal,
+  barrier,
+  broadcast,
+  gather,
+  scatter,
+  allgather,
+  alltoall,
+  neighbours,
+  reduce,  // The rest are reductions too.
+  allreduce,
+  reduce_scatter,
+  scan,
+};
 
 class Schedule final : public Task {
  public:
@@ -22,7 +42,7 @@ class Schedule final : public Task {
 
   // A blocking schedule forgets its steps but keeps their memory, so that a loop of collectives
   // allocates nothing. One for the background adds to them.
-  void begin(const Communicator& comm, int tag);
+  void begin(const Communicator& comm, Collective kind, std::uint32_t serial);
 
   void send(const Buffer& buffer, int to, std::size_t fan_out = 1);
   void receive(const Buffer& buffer, int from);
@@ -40,12 +60,12 @@ class Schedule final : public Task {
   std::byte* scratch(std::size_t bytes);
   std::byte* scratch(const Reduction& reduction);
 
-  // Throws at the end if some data did not fit, so that the other ranks are not left waiting. A
-  // schedule for the background does nothing until start().
+  // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
+  // background does nothing until start().
   void run();
   void start();
-  // Once it has run: what did not fit, if anything.
-  std::optional<std::string> misfit() const;
+  // Once it has run: throws if some data did not fit, or an operator has thrown.
+  void check();
 
  private:
   struct Wait {};
@@ -69,6 +89,7 @@ class Schedule final : public Task {
   };
 
   void perform(Step& step);
+  void apply(const Combine& operands);
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
   bool advance() override;
@@ -76,6 +97,11 @@ class Schedule final : public Task {
   const Communicator* comm_;
   Manner manner_;
   int tag_ = 0;
+  bool is_running_ = false;
+  // In a reduction, a rank that lacks any of its terms has no result to pass on. It sends empty
+  // messages from then on, so that no rank which depends on it returns a wrong one.
+  bool is_reduction_ = false, is_spoilt_ = false;
+  std::exception_ptr failure_;
   std::vector<Step> steps_;
   std::vector<std::function<void()>> actions_;
   std::vector<DatatypePtr> types_;  // The program may free its own meanwhile.

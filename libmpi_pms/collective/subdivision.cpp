@@ -78,10 +78,12 @@ std::optional<Communicator> split(Team& parent, std::optional<int> colour, int k
 }
 
 void introduce(Team& parent, Communicator& successor) {
+  const Team::Internal internal(parent.whole());
   allgather(parent.whole(), std::nullopt, successor.context_blocks());
 }
 
 Communicator join(Team& local, int leader, const std::optional<Bridge>& bridge) {
+  const Team::Internal internal(local);
   const std::vector<Member> own = from_every_rank(local, new_member(local));
   const auto fetch = [&](const Buffer& sent, const Buffer& received) {
     if (bridge) {

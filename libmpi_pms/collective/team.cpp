@@ -4,9 +4,9 @@
 
 namespace pms {
 
-Schedule& Team::begin() {
+Schedule& Team::begin(Collective kind) {
   Schedule& schedule = is_deferring() ? *deferred() : schedule_;
-  schedule.begin(*this, static_cast<int>(collectives_++ & INT32_MAX));
+  schedule.begin(*this, is_internal_ ? Collective::internal : kind, collectives_++);
   return schedule;
 }
 
@@ -43,6 +43,7 @@ void Team::seek_meeting() {
   if (shelf() == nullptr || size() == 1) return;
   int number = BoardShelf::world_board;
   if (!is_world()) {
+    const Internal internal(*this);
     if (rank() == 0) number = shelf()->claim(group()[0], size());
     broadcast(*this, {&number, sizeof number}, 0);
   }

@@ -22,8 +22,21 @@ class Team : public Communicator {
   // Of an intercommunicator, both groups as one. Otherwise this.
   Team& whole();
 
-  // The schedule for the next collective.
-  Schedule& begin();
+  // The schedule for the next collective. The kind matters only to a rank that has messages in it.
+  Schedule& begin(Collective kind = Collective::internal);
+
+  // While it lives, collectives are the library's own, and cannot pair with any of the program's.
+  class Internal {
+   public:
+    explicit Internal(Team& team) : team_(team), before_(std::exchange(team.is_internal_, true)) {}
+    Internal(const Internal&) = delete;
+    Internal& operator=(const Internal&) = delete;
+    ~Internal() { team_.is_internal_ = before_; }
+
+   private:
+    Team& team_;
+    bool before_;
+  };
 
   // While it lives, collectives are written into one schedule and not run.
   class Deferral {
@@ -50,9 +63,9 @@ class Team : public Communicator {
   const Butterfly& butterfly();
   const Tree& tree(int root);
   // Null if the ranks share no memory or rank 0 has no board to spare. The first call is
-  // collective. A meeting waits, so there is none under a deferral.
+  // collective. A meeting waits, so there is none under a deferral. It is the program's alone.
   Meeting* meeting() {
-    if (is_deferring() || is_inter()) return nullptr;
+    if (is_deferring() || is_inter() || is_internal_) return nullptr;
     if (!meeting_sought_) seek_meeting();
     return meeting_ ? &*meeting_ : nullptr;
   }
@@ -71,6 +84,7 @@ class Team : public Communicator {
   std::uint32_t collectives_ = 0;
   std::optional<Butterfly> butterfly_;
   std::optional<Tree> tree_;
+  bool is_internal_ = false;
   bool meeting_sought_ = false;
   std::optional<Meeting> meeting_;
   std::optional<Bulletin> bulletin_;  // On the meeting's board.

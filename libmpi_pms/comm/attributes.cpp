@@ -1,12 +1,13 @@
 #include "comm/attributes.hpp"
 
+#include <algorithm>
+
 namespace pms {
 
 std::optional<void*> Attributes::get(const AttributeKeyPtr& key) const {
-  for (const Entry& entry : entries_) {
-    if (entry.key == key) return entry.value;
-  }
-  return std::nullopt;
+  const auto newest = std::find_if(entries_.rbegin(), entries_.rend(),
+                                   [&key](const Entry& entry) { return entry.key == key; });
+  return newest != entries_.rend() ? std::optional(newest->value) : std::nullopt;
 }
 
 void Attributes::set(void* owner, const AttributeKeyPtr& key, void* value) {
@@ -14,19 +15,33 @@ void Attributes::set(void* owner, const AttributeKeyPtr& key, void* value) {
   entries_.push_back({key, value});
 }
 
-void Attributes::erase(void* owner, const AttributeKeyPtr& key) {
-  const std::optional<void*> value = get(key);
-  if (!value) return;
-  key->drop(owner, *value);
-  std::erase_if(entries_, [&key](const Entry& entry) { return entry.key == key; });
-}
+void Attributes::erase(void* owner, const AttributeKeyPtr& key) { drop_all(owner, key.get()); }
 
-void Attributes::clear(void* owner) {
-  while (!entries_.empty()) erase(owner, AttributeKeyPtr(entries_.back().key));
+void Attributes::clear(void* owner) { drop_all(owner, nullptr); }
+
+// The search starts again after each callback, which may have changed the list.
+void Attributes::drop_all(void* owner, const AttributeKey* only) {
+  const auto is_due = [only](const Entry& entry) {
+    return !entry.is_being_dropped && (only == nullptr || entry.key.get() == only);
+  };
+  for (;;) {
+    const auto found = std::find_if(entries_.rbegin(), entries_.rend(), is_due);
+    if (found == entries_.rend()) return;
+    const auto entry = std::prev(found.base());
+    entry->is_being_dropped = true;
+    try {
+      entry->key->drop(owner, entry->value);
+    } catch (...) {
+      entry->is_being_dropped = false;
+      throw;
+    }
+    entries_.erase(entry);
+  }
 }
 
 void Attributes::copy_from(void* original_owner, const Attributes& original) {
-  for (const Entry& entry : std::vector(original.entries_)) {
+  for (const Entry& entry : std::list(original.entries_)) {
+    if (entry.is_being_dropped) continue;
     if (const auto value = entry.key->copy(original_owner, entry.value)) {
       entries_.push_back({entry.key, *value});
     }

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <functional>
+#include <list>
 #include <memory>
 #include <optional>
-#include <vector>
 
 namespace pms {
 
@@ -17,7 +17,7 @@ struct AttributeKey {
 using AttributeKeyPtr = std::shared_ptr<const AttributeKey>;
 
 // `owner` is the program's handle for the object, which is passed on to the key's functions. Those
-// may in turn read and change the attributes.
+// may in turn read and change the attributes, and so may other threads while they run.
 class Attributes {
  public:
   std::optional<void*> get(const AttributeKeyPtr& key) const;
@@ -31,9 +31,13 @@ class Attributes {
   struct Entry {
     AttributeKeyPtr key;
     void* value;
+    bool is_being_dropped = false;  // It can still be read, but nobody else removes it.
   };
 
-  std::vector<Entry> entries_;
+  // Those of one key, or with null of every key.
+  void drop_all(void* owner, const AttributeKey* only);
+
+  std::list<Entry> entries_;
 };
 
 }  // namespace pms

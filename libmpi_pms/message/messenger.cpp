@@ -47,16 +47,18 @@ inline bool Messenger::take_frame() {
   return true;
 }
 
-// A task may run the program's operator, which may call the library.
+// A task may run the program's operator. That and other threads may then call the library, and
+// finish any other task, so the next one is looked up only afterwards.
 bool Messenger::advance_tasks() {
-  if (std::exchange(in_tasks_, true)) return false;
   bool moved = false;
-  for (Task* next = tasks_.front(); next != nullptr;) {
-    Task& task = *std::exchange(next, next->links.next);
-    moved |= task.advance();
-    if (task.done) tasks_.erase(task);
+  for (Task* task = tasks_.front(); task != nullptr;) {
+    if (!std::exchange(task->is_advancing, true)) {
+      moved |= task->advance();
+      task->is_advancing = false;
+    }
+    Task& visited = *std::exchange(task, task->links.next);
+    if (visited.done) tasks_.erase(visited);
   }
-  in_tasks_ = false;
   return moved;
 }
 

@@ -16,6 +16,7 @@ class Task {
   virtual bool advance() = 0;
 
   bool done = false;
+  bool is_advancing = false;
   ChainLinks<Task> links;
 
  protected:
@@ -113,7 +114,6 @@ class Messenger {
   Sender sender_;
   Receiver receiver_;
   Chain<Task, &Task::links> tasks_;
-  bool in_tasks_ = false;
   std::uint64_t frames_received_ = 0;
   Vigil vigil_;
 };

@@ -1,6 +1,7 @@
 #include "message/turn.hpp"
 
 #include <mutex>
+#include <utility>
 
 namespace pms {
 namespace {
@@ -18,12 +19,14 @@ void Turn::give() {
   if (--depth == 0) library.unlock();
 }
 
-Turn::Away::Away() : was_held_(depth != 0) {
-  if (was_held_) library.unlock();
+int Turn::give_all() {
+  if (depth != 0) library.unlock();
+  return std::exchange(depth, 0);
 }
 
-Turn::Away::~Away() {
-  if (was_held_) library.lock();
+void Turn::take_all(int former_depth) {
+  library.lock();
+  depth = former_depth;
 }
 
 }  // namespace pms

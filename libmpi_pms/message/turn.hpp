@@ -1,5 +1,5 @@
 // The lock that lets one thread at a time into the library, under MPI_THREAD_MULTIPLE. Other
-// programs pay one predictable branch a call. A thread may take it again, from a callback.
+// programs pay one predictable branch a call. A thread that holds it may take it again.
 #pragma once
 
 namespace pms {
@@ -21,21 +21,28 @@ class Turn {
       give();
   }
 
-  // Lets the other threads in while it lives, however often this one holds the lock.
+  // Lets the other threads in while it lives, however often this one holds the lock. The thread may
+  // meanwhile take a new turn, as a callback does that calls the library.
   class Away {
    public:
-    Away();
+    Away() : depth_(shared_ ? give_all() : 0) {}
     Away(const Away&) = delete;
     Away& operator=(const Away&) = delete;
-    ~Away();
+    ~Away() {
+      if (depth_ != 0) [[unlikely]]
+        take_all(depth_);
+    }
 
    private:
-    bool was_held_;
+    int depth_;
   };
 
- private:
   static void take();
   static void give();
+
+ private:
+  static int give_all();
+  static void take_all(int former_depth);
 
   static inline bool shared_ = false;
   bool held_;

@@ -59,7 +59,7 @@ Neighbourhood Neighbourhood::gathered(Team& team, std::span<const Edge> edges, b
 // On a periodic axis of length 1 or 2 both neighbours are the same rank, and only the order tells
 // its two messages apart. Sending the upward block first makes block s land in block s^1.
 void exchange_with(const Neighbourhood& neighbours, Team& team, Blocks sent, Blocks received) {
-  Schedule& schedule = team.begin();
+  Schedule& schedule = team.begin(Collective::neighbours);
   for (std::size_t block = 0; block < received.size(); ++block) {
     if (neighbours.sources[block] >= 0)
       schedule.receive(received[block], neighbours.sources[block]);

@@ -1,0 +1,35 @@
+// How the library calls the program's functions: operators, error handlers, and the functions of
+// attributes and generalized requests. Any of them may take locks, call MPI and throw.
+#pragma once
+
+#include "api/entry.hpp"
+
+namespace pms::api {
+
+// While it lives, this thread is outside the library, and any object may change or be freed.
+class InCallback {
+  struct SavedCall {
+    ~SavedCall() {
+      if (running != nullptr) running->messenger.call = call;
+    }
+    Call call = running->messenger.call;
+  };
+
+  SavedCall saved_;
+  Turn::Away away_;
+};
+
+// What the function throws reaches the program's call unchanged, and no error handler sees it.
+template <class Function, class... Arguments>
+auto run_callback(Function function, Arguments... arguments) {
+  const InCallback scope;
+  try {
+    return function(arguments...);
+  } catch (...) {
+    // Another language's exception, or the end of the thread, cannot be kept.
+    if (!std::current_exception()) throw;
+    throw CodedError(std::current_exception());
+  }
+}
+
+}  // namespace pms::api
