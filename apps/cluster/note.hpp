@@ -25,22 +25,27 @@ enum class Topic : std::uint32_t {
   order,       // Order
   start,       // an Endpoint for each rank
   signal,      // number
+  resize,      // winsize
   survey,
-  finish,   // patterns to collect
+  trace_stacks,
+  finish,   // whether the job has succeeded, patterns to collect
   release,  // whether they were collected
   // From a host.
-  ready,       // HostFacts
-  lost,        // the cause; sent in its name by the one who started it
-  tried,       // Cable list
-  cable_lost,  // the other host
-  prepared,    // the ports of its ranks
-  joined,      // rank
-  waits,       // RankWait list
-  ended,       // RankEnd
-  record,      // RankRecord
-  idle,        // None of its ranks runs any more.
-  failure,     // status, text
-  released,    // a notice for the user
+  ready,        // HostFacts
+  lost,         // the cause; sent in its name by the one who started it
+  tried,        // Cable list
+  cable_lost,   // the other host
+  prepared,     // the ports of its ranks
+  joined,       // rank
+  waits,        // RankWait list
+  ended,        // RankEnd
+  record,       // RankRecord
+  idle,         // None of its ranks runs any more.
+  failure,      // status, text
+  termination,  // signal, text
+  notice,       // text
+  stack,        // rank, text
+  released,     // a notice for the user
   // Either way; see flows.hpp.
   data,
   data_end,

@@ -23,6 +23,7 @@ struct RankWait {
     WorldRank rank{};
     bool is_waiting = false;
     std::uint64_t number = 0, looks = 0, frames_sent = 0, frames_received = 0;
+    bool has_finalized = false;  // It will never send again, and so counts as waiting.
   } facts;
   std::string text;  // Empty unless it is waiting.
 };
@@ -38,23 +39,33 @@ class Witness {
   virtual void on_waits(const std::vector<RankWait>& waits) = 0;
   // Something that ends the job.
   virtual void on_failure(int status, const std::string& message) = 0;
+  // A daemon has got a signal that asks for the end of the job.
+  virtual void on_termination(int signal, const std::string& message) = 0;
+  // Something for the user to read, while the job goes on.
+  virtual void on_notice(const std::string& message) = 0;
+  // Each rank's answer to trace_stacks(). It is empty if the rank has ended.
+  virtual void on_stack(WorldRank rank, const std::string& stack) = 0;
 };
 
 class Crew {
  public:
   virtual ~Crew() = default;
 
-  // There is one output if standard output and error are the same file.
+  // There is one output if the ranks' two streams are merged.
   virtual void start(std::deque<Output>& outputs, Descriptor input) = 0;
   virtual void watch(Poll& poll) = 0;
   virtual void advance(const Poll& poll, Witness& witness) = 0;
   virtual bool is_running() const = 0;
   virtual void survey(Witness& witness) = 0;
+  virtual void trace_stacks() = 0;
   virtual void signal(int number) = 0;
+  // The size of the user's terminal has changed.
+  virtual void resize(const winsize& window) = 0;
   // Before the launcher stops itself.
   virtual void suspend() = 0;
-  // Ends what is left of the ranks, and lets their last output reach the outputs.
-  virtual void finish(Witness& witness) = 0;
+  // Lets the ranks' last output reach the outputs. Kills what they have left running, unless the
+  // job has succeeded.
+  virtual void finish(Witness& witness, bool succeeded) = 0;
   // Once the ranks have ended. None unless the order asks for tallies.
   virtual std::vector<RankRecord> records() const = 0;
 };

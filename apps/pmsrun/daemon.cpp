@@ -52,6 +52,13 @@ class Daemon final : public Witness {
   void on_failure(int status, const std::string& message) override {
     tell(Topic::failure, status, message);
   }
+  void on_termination(int signal, const std::string& message) override {
+    tell(Topic::termination, signal, message);
+  }
+  void on_notice(const std::string& message) override { tell(Topic::notice, message); }
+  void on_stack(WorldRank rank, const std::string& stack) override {
+    tell(Topic::stack, rank, stack);
+  }
 
   void watch(Poll& poll);
   void advance(const Poll& poll);
@@ -60,12 +67,15 @@ class Daemon final : public Witness {
   void prepare(const Note& order);
   void report_prepared();
   void start(const std::vector<Endpoint>& ways);
-  void finish(const std::vector<std::string>& patterns);
+  void finish(bool succeeded, const std::vector<std::string>& patterns);
+  void close_outputs(const Poll& poll);
+  void on_signal(int number);
 
   Signals signals_;
   Channel channel_{take_stream(STDIN_FILENO), take_stream(STDOUT_FILENO), Channel::Side::daemon};
   int host_ = 0;
   bool told_idle_ = false;
+  bool succeeded_ = false;
   Address listening_address_;
   Network network_;
   Order order_;
@@ -75,7 +85,7 @@ class Daemon final : public Witness {
   std::optional<Workplace> workplace_;
   std::optional<Ranks> ranks_;
   // These have threads that end when the flows close their pipes, so the flows come last.
-  std::deque<Descriptor> output_pipes_;
+  std::deque<Forwarder> forwarders_;
   std::deque<Output> outputs_;
   std::optional<Errand> staging_, collecting_;
   Flows flows_{[this](const Note& note) { channel_.send(note); }};
@@ -113,11 +123,11 @@ void Daemon::report_prepared() {
 void Daemon::start(const std::vector<Endpoint>& ways) {
   relay_->set_ways(network_.ways = ways);
   if (!workplace_) return;
-  for (const Stream stream : {Stream::output, Stream::errors}) {
-    if (stream == Stream::errors && order_.supervision.one_stream) break;
+  for (const Stream stream : output_streams) {
+    if (stream == Stream::errors && order_.supervision.streams.merged) break;
     Pipe pipe = Pipe::open();
     flows_.send_from(host_, stream, std::move(pipe.read_end));
-    outputs_.emplace_back(output_pipes_.emplace_back(std::move(pipe.write_end)).get(), "");
+    outputs_.emplace_back(forwarders_.emplace_back(std::move(pipe.write_end)));
   }
   Pipe input = Pipe::open();
   flows_.receive_into(host_, Stream::input, std::move(input.write_end));
@@ -132,7 +142,9 @@ void Daemon::start(const std::vector<Endpoint>& ways) {
   if (!ranks_) tell(Topic::idle);
 }
 
-void Daemon::finish(const std::vector<std::string>& patterns) {
+void Daemon::finish(bool succeeded, const std::vector<std::string>& patterns) {
+  succeeded_ = succeeded;
+  if (ranks_) ranks_->finish(*this, succeeded);
   ranks_.reset();
   for (Output& output : outputs_) output.stop();
   if (patterns.empty()) return;
@@ -157,7 +169,12 @@ void Daemon::obey(const Note& note) {
     case Topic::start: return start(note.value<std::vector<Endpoint>>());
     case Topic::signal: return ranks_ ? ranks_->signal(note.value<int>()) : void();
     case Topic::survey: return ranks_ ? ranks_->survey(*this) : void();
-    case Topic::finish: return finish(note.value<std::vector<std::string>>());
+    case Topic::resize: return ranks_ ? ranks_->resize(note.value<winsize>()) : void();
+    case Topic::trace_stacks: return ranks_ ? ranks_->trace_stacks() : void();
+    case Topic::finish: {
+      const auto [succeeded, patterns] = note.values<bool, std::vector<std::string>>();
+      return finish(succeeded, patterns);
+    }
     case Topic::release:
       collecting_.reset();
       if (note.value<bool>()) workplace_->note_collection_safe();
@@ -175,8 +192,28 @@ void Daemon::watch(Poll& poll) {
   if (ranks_) ranks_->watch(poll);
   if (staging_) poll.add(staging_->descriptor());
   for (std::size_t number = 0; number < outputs_.size(); ++number) {
-    if (output_pipes_[number]) poll.add(outputs_[number].done_descriptor());
+    if (forwarders_[number].is_open()) poll.add(outputs_[number].done_descriptor());
   }
+}
+
+void Daemon::close_outputs(const Poll& poll) {
+  for (std::size_t number = 0; number < outputs_.size(); ++number) {
+    if (!forwarders_[number].is_open() || !poll.is_ready(outputs_[number].done_descriptor()))
+      continue;
+    outputs_[number].finish();
+    if (succeeded_ && outputs_[number].leave_reader_behind()) on_notice(late_output_notice);
+    forwarders_[number].close();
+  }
+}
+
+// A batch system signals every process of a job. The ranks must still get their grace time, and the
+// head passes on the signals that are meant for them.
+void Daemon::on_signal(int number) {
+  if (!ends_job(number) && number != SIGQUIT) return;
+  if (!ranks_) fail(ErrorClass::other, "the daemon got signal {}", number);
+  if (number != SIGQUIT)
+    on_termination(number,
+                   formatted("the daemon on {} got signal {}", order_.hosts[host_], number));
 }
 
 void Daemon::advance(const Poll& poll) {
@@ -191,9 +228,7 @@ void Daemon::advance(const Poll& poll) {
       tell(Topic::idle);
     }
   }
-  for (std::size_t number = 0; number < outputs_.size(); ++number) {
-    if (poll.is_ready(outputs_[number].done_descriptor())) output_pipes_[number].close();
-  }
+  close_outputs(poll);
   flows_.advance(poll);
   if (const std::string failure = relay_ ? relay_->failure() : ""; !failure.empty()) {
     throw Error(ErrorClass::other, failure);
@@ -210,9 +245,7 @@ void Daemon::run() {
     Poll poll;
     watch(poll);
     poll.wait();
-    while (const auto number = signals_.next()) {
-      if (*number != SIGCHLD) fail(ErrorClass::other, "the daemon got signal {}", *number);
-    }
+    while (const auto number = signals_.next()) on_signal(*number);
     advance(poll);
     std::vector<Note> notes;
     channel_.receive(poll, notes);

@@ -34,7 +34,11 @@ Environment::Environment(std::span<const std::string> exports) {
 
 void Environment::add(const std::string& entry) {
   const std::size_t equals = entry.find('=');
-  if (equals != std::string::npos) set(entry.substr(0, equals), entry.substr(equals + 1));
+  if (equals == std::string::npos) {
+    variables_.erase(entry);
+  } else {
+    set(entry.substr(0, equals), entry.substr(equals + 1));
+  }
 }
 
 std::string Environment::get(const std::string& name) const {

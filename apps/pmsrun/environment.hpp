@@ -10,10 +10,14 @@ namespace pms {
 
 class Environment {
  public:
-  // This process's own, with these NAME=VALUE entries and the drop-in libraries.
+  // This process's own, with the drop-in libraries and these entries: NAME=VALUE sets a variable,
+  // and NAME unsets it.
   explicit Environment(std::span<const std::string> exports);
 
   void set(const std::string& name, const std::string& value) { variables_[name] = value; }
+  void set_unless_given(const std::string& name, const std::string& value) {
+    variables_.try_emplace(name, value);
+  }
   std::string get(const std::string& name) const;
   // What OMP_NUM_THREADS asks for, or 1.
   int threads_per_rank() const;

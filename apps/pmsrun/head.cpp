@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/error.hpp"
+#include "pmsrun/input.hpp"
 
 namespace pms {
 namespace {
@@ -126,12 +127,17 @@ void Head::start(std::deque<Output>& outputs, Descriptor input) {
     fleet_.send(Note(Topic::start, host, ways_from(host)));
     if (order_.ranks_on(host).empty()) continue;
     running_.insert(host);
-    fleet_.flows().receive_into(host, Stream::output, outputs.front().add_source(false));
-    if (outputs.size() > 1)
-      fleet_.flows().receive_into(host, Stream::errors, outputs.back().add_source(false));
+    for (std::size_t number = 0; number < outputs.size(); ++number)
+      fleet_.flows().receive_into(host, output_streams[number], outputs[number].add_host());
   }
   unreleased_ = running_;
-  fleet_.flows().send_from(order_.ranks.front().host, Stream::input, std::move(input));
+  std::set<int> reading;
+  for (int rank = 0; rank < order_.size(); ++rank) {
+    if (order_.supervision.streams.is_read_by(rank)) reading.insert(order_.ranks[rank].host);
+  }
+  auto host = reading.begin();
+  for (Descriptor& share : share_input(std::move(input), reading.size(), false))
+    fleet_.flows().send_from(*host++, Stream::input, std::move(share));
 }
 
 void Head::advance(const Poll& poll, Witness& witness) {
@@ -147,6 +153,17 @@ void Head::advance(const Poll& poll, Witness& witness) {
       case Topic::failure: {
         const auto [status, message] = note.values<int, std::string>();
         witness.on_failure(status, message);
+        break;
+      }
+      case Topic::termination: {
+        const auto [signal, message] = note.values<int, std::string>();
+        witness.on_termination(signal, message);
+        break;
+      }
+      case Topic::notice: witness.on_notice(note.value<std::string>()); break;
+      case Topic::stack: {
+        const auto [rank, stack] = note.values<WorldRank, std::string>();
+        witness.on_stack(rank, stack);
         break;
       }
       case Topic::released:
@@ -180,9 +197,9 @@ void Head::advance_until(Done done, Witness& witness) {
   }
 }
 
-void Head::finish(Witness& witness) {
+void Head::finish(Witness& witness, bool succeeded) {
   for (const int host : unreleased_) {
-    fleet_.send(Note(Topic::finish, host, options_.collect));
+    fleet_.send(Note(Topic::finish, host, succeeded, options_.collect));
     if (options_.collect.empty()) continue;
     Pipe pipe = Pipe::open();
     fleet_.flows().receive_into(host, Stream::collected, std::move(pipe.write_end));

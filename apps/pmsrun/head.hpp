@@ -20,8 +20,12 @@ class Head final : public Crew {
   bool is_running() const override { return !running_.empty(); }
   void survey(Witness& /*witness*/) override { fleet_.send(Note(Topic::survey, Note::all_hosts)); }
   void signal(int number) override { fleet_.send(Note(Topic::signal, Note::all_hosts, number)); }
+  void trace_stacks() override { fleet_.send(Note(Topic::trace_stacks, Note::all_hosts)); }
+  void resize(const winsize& window) override {
+    fleet_.send(Note(Topic::resize, Note::all_hosts, window));
+  }
   void suspend() override;
-  void finish(Witness& witness) override;
+  void finish(Witness& witness, bool succeeded) override;
   std::vector<RankRecord> records() const override { return records_; }
 
  private:

@@ -1,8 +1,9 @@
 #include "pmsrun/judge.hpp"
 
 #include <sys/wait.h>
-#include <unistd.h>
 
+#include <algorithm>
+#include <cerrno>
 #include <cstring>
 
 #include "base/text.hpp"
@@ -20,29 +21,71 @@ void Judge::on_failure(int status, const std::string& message) {
   if (!failing_since_) failing_since_ = std::chrono::steady_clock::now();
 }
 
+void Judge::on_termination(int signal, const std::string& message) {
+  if (excused_ != 0 || termination_ != 0) return;
+  termination_ = signal;
+  on_notice(message);
+  excuse(signal);
+}
+
+// Several hosts may have the same to say.
+void Judge::on_notice(const std::string& message) {
+  if (notices_.insert(message).second) sinks_.notify(message);
+}
+
+void Judge::excuse(int signal) {
+  // When all processes are signalled at once, a rank may die before the launcher has its own.
+  if (excused_ == 0 && first_rank_failure_ && status() == killed_by + signal)
+    failing_since_.reset();
+  excused_ = signal;
+}
+
+void Judge::check_output() {
+  const Sink* sink = sinks_.failed();
+  if (sink == nullptr) return;
+  if (sink->error() != ETIMEDOUT)
+    return on_failure(1,
+                      formatted("cannot write {}: {}", sink->name(), std::strerror(sink->error())));
+  on_notice(formatted("nothing has read {} for {} s; the rest of it is discarded", sink->name(),
+                      Sink::longest_stall.count()));
+}
+
+void Judge::on_rank_failure(const Verdict& failure, bool is_survived) {
+  if (!first_rank_failure_) first_rank_failure_ = failure;
+  if (order_.style.copies || excused_ != 0) return note(failure.status, failure.message);
+  if (!is_survived) return on_failure(failure.status, failure.message);
+  if (!failure.message.empty() && !failing_since_) on_notice(failure.message);
+  if (!order_.supervision.ignores_statuses) note(failure.status, "");
+}
+
 void Judge::on_end(const RankEnd& end) {
+  ends_[end.rank] = end.wait_status;
   const std::string name = order_.name(end.rank);
+  const bool survives = order_.supervision.survives_failures.value_or(false);
   if (WIFSIGNALED(end.wait_status)) {
     const int number = WTERMSIG(end.wait_status);
+    check_output();
     // Neither the user's own Ctrl-C nor the end of `| head` is news.
-    const bool expected =
-        number == excused_ || (number == SIGPIPE && standard_output_.write_error() == EPIPE);
+    const bool expected = number == excused_ ||
+                          (number == SIGPIPE && sinks_.standard(Stream::output).error() == EPIPE);
     const std::string message =
         expected ? ""
                  : formatted("{} was killed by signal {} ({})", name, number, strsignal(number));
-    return order_.style.copies ? note(killed_by + number, message)
-                               : on_failure(killed_by + number, message);
+    return on_rank_failure({killed_by + number, message}, survives);
   }
   const int status = WEXITSTATUS(end.wait_status);
   const std::string exited = formatted("{} exited with status {}", name, status);
+  const bool is_ignored = order_.supervision.ignores_statuses;
   if (end.stage == Stage::aborted) {
-    on_failure(end.abort_status, name + " aborted the job");
+    // On the tcp link a rank also aborts because it has lost one that has died of the signal.
+    if (excused_ == 0 || !first_rank_failure_)
+      on_failure(end.abort_status, name + " aborted the job");
   } else if (end.stage == Stage::initialized) {
-    on_failure(std::max(status, 1), exited + " without calling MPI_Finalize");
-  } else if (status != 0 && (end.stage == Stage::finalized || order_.style.copies)) {
-    note(status, exited);
+    on_rank_failure({std::max(status, 1), exited + " without calling MPI_Finalize"}, survives);
+  } else if (status != 0 && end.stage == Stage::finalized) {
+    is_ignored ? on_notice(exited) : note(status, exited);
   } else if (status != 0) {
-    on_failure(status, exited);
+    on_rank_failure({status, exited}, survives || is_ignored);
   } else if (end.stage == Stage::started) {
     left_without_joining_ = end.rank;
     check_joining();
@@ -56,15 +99,42 @@ void Judge::survey(Crew& crew) {
 }
 
 void Judge::on_waits(const std::vector<RankWait>& waits) {
-  if (!deadlocks_.add(waits)) return;
-  if (std::exchange(showing_waits_, false)) {
-    write_all(STDERR_FILENO, formatted("pmsrun: what the ranks wait for:{}\n", deadlocks_.table()));
+  for (const RankWait& wait : waits) {
+    const RankWait::Facts& now = wait.facts;
+    const RankWait::Facts before = std::exchange(last_waits_[now.rank], now);
+    const bool is_stuck = before.is_waiting && now.is_waiting && now.number == before.number &&
+                          now.looks >= before.looks + 2;
+    if (!is_stuck && !ends_.contains(now.rank)) has_active_rank_ = true;
   }
+  if (!deadlocks_.add(waits)) return;
+  if (std::exchange(showing_waits_, false))
+    sinks_.notify("what the ranks wait for:" + deadlocks_.table());
+  check_survivors();
   if (!deadlocks_.is_deadlocked()) return;
   const char* hint =
       order_.style.strict ? " (under --strict, every send waits for its receive)" : "";
   on_failure(deadlock_status, formatted("deadlock: every rank waits, and nothing is in flight{}{}",
                                         hint, deadlocks_.table()));
+}
+
+// Ranks that were left to run on after a failure are ended once all they do is wait in MPI.
+void Judge::check_survivors() {
+  const bool all_wait = !std::exchange(has_active_rank_, false);
+  if (!all_wait || !first_rank_failure_ || failing_since_ || std::ssize(ends_) == order_.size())
+    return;
+  if (excused_ == 0)
+    on_notice("the ranks that are left cannot go on without the failed one:" + deadlocks_.table());
+  on_failure(first_rank_failure_->status, "");
+}
+
+void Judge::show_stacks(Crew& crew) {
+  missing_stacks_ = order_.size();
+  crew.trace_stacks();
+}
+
+void Judge::on_stack(WorldRank rank, const std::string& stack) {
+  --missing_stacks_;
+  if (!stack.empty()) sinks_.notify(formatted("the stack of {}:\n{}", order_.name(rank), stack));
 }
 
 void Judge::on_join(WorldRank rank) {

@@ -1,60 +1,92 @@
 #include "pmsrun/output.hpp"
 
 #include <fcntl.h>
-#include <poll.h>
-#include <pty.h>
-#include <sys/ioctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
-#include <optional>
-#include <vector>
+#include <csignal>
+#include <cstring>
+
+#include "base/poll.hpp"
+#include "base/thread.hpp"
+#include "pmsrun/signals.hpp"
 
 namespace pms {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto before_showing_part = 50ms;
-constexpr auto before_breaking_line = 5s;
-constexpr std::size_t most_pending = 4UL * 1024 * 1024;
+constexpr auto while_holding_back = 25ms;
 constexpr std::size_t chunk_bytes = 64 * 1024UL;
+// The most that one read of a terminal returns.
+constexpr ssize_t terminal_read_bytes = 4095;
 // More than a pipe can hold, so the last look gets all that an ended rank wrote, and still ends.
 constexpr int most_last_chunks = 256;
 
-std::optional<Pipe> terminal_like(int stream) {
-  termios settings{};
-  winsize size{};
-  int master = -1;
-  int slave = -1;
-  if (tcgetattr(stream, &settings) != 0 || ioctl(stream, TIOCGWINSZ, &size) != 0)
-    return std::nullopt;
-  settings.c_oflag &= ~OPOST;
-  if (openpty(&master, &slave, nullptr, &settings, &size) != 0) return std::nullopt;
-  for (const int end : {master, slave}) fcntl(end, F_SETFD, FD_CLOEXEC);
-  return Pipe{Descriptor(master), Descriptor(slave)};
+struct PieceHeading {
+  Writer writer;
+  std::uint32_t bytes = 0;
+};
+
+bool is_own_child(pid_t process) {
+  siginfo_t ignored{};
+  return waitid(P_PID, process, &ignored, WEXITED | WNOHANG | WNOWAIT) == 0;
+}
+
+void close_all_but(std::vector<int> kept) {
+  std::ranges::sort(kept);
+  const auto close_from = [](unsigned first, unsigned end) {
+    if (first >= end || syscall(SYS_close_range, first, end - 1, 0) == 0) return;
+    while (first < end) close(static_cast<int>(first++));
+  };
+  unsigned first = 0;
+  for (const int descriptor : kept) {
+    if (descriptor >= 0) close_from(std::exchange(first, descriptor + 1), descriptor);
+  }
+  close_from(first, sysconf(_SC_OPEN_MAX));
 }
 
 }  // namespace
 
-Output::Output(int stream, std::string marker) : stream_(stream), marker_(std::move(marker)) {}
+void Forwarder::take(Writer writer, std::string_view bytes) {
+  const PieceHeading heading{writer, static_cast<std::uint32_t>(bytes.size())};
+  sink_.write(std::string(reinterpret_cast<const char*>(&heading), sizeof heading).append(bytes));
+}
 
-Descriptor Output::add_source(bool as_terminal, std::string tag) {
-  std::optional<Pipe> pipe = as_terminal ? terminal_like(stream_) : std::nullopt;
-  if (!pipe) pipe = Pipe::open();
-  fcntl(pipe->read_end.get(), F_SETFL, O_NONBLOCK);
-  sources_.push_back({std::move(pipe->read_end), std::move(tag)});
-  return std::move(pipe->write_end);
+void Output::add_rank(Descriptor source, Writer writer) {
+  fcntl(source.get(), F_SETFL, O_NONBLOCK);
+  const bool is_terminal = isatty(source.get()) != 0;
+  sources_.push_back({std::move(source), writer, is_terminal});
+}
+
+Descriptor Output::add_host() {
+  Pipe pipe = Pipe::open();
+  fcntl(pipe.read_end.get(), F_SETFL, O_NONBLOCK);
+  sources_.push_back({std::move(pipe.read_end)});
+  return std::move(pipe.write_end);
 }
 
 void Output::start() {
-  thread_ = std::thread([this] {
-    copy();
-    // If the stream has failed, the ranks now meet a closed pipe, as they would without us.
-    for (Source& source : sources_) source.pipe.close();
+  thread_ = thread_without_signals([this] {
+    // Job control still has its say on writing from the background.
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGTTOU);
+    pthread_sigmask(SIG_UNBLOCK, &set, nullptr);
+    copy(stop_.read_end.get());
     done_.write_end.close();
   });
+}
+
+void Output::resize_terminals(const winsize& window) {
+  const std::lock_guard lock(closing_);
+  for (const Source& source : sources_) {
+    if (source.is_terminal) ioctl(source.descriptor.get(), TIOCSWINSZ, &window);
+  }
 }
 
 void Output::finish() {
@@ -62,76 +94,93 @@ void Output::finish() {
   if (thread_.joinable()) thread_.join();
 }
 
-void Output::copy() {
-  std::vector<pollfd> watched(sources_.size() + 1, {stop_.read_end.get(), POLLIN, 0});
-  while (write_error_ == 0 && watched.back().revents == 0) {
-    bool any_open = false;
-    bool any_pending = false;
-    for (std::size_t number = 0; number < sources_.size(); ++number) {
-      watched[number].fd = sources_[number].pipe.get();
-      any_open = any_open || sources_[number].pipe;
-      any_pending = any_pending || !sources_[number].pending.empty();
+void Output::copy(int stop) {
+  const auto is_open = [](const Source& source) { return static_cast<bool>(source.descriptor); };
+  for (bool stopped = false; !stopped && std::ranges::any_of(sources_, is_open);) {
+    Poll poll;
+    poll.add(stop);
+    if (handler_.advance()) poll.wake_within(while_holding_back);
+    if (!refusing_ && handler_.has_failed()) {
+      for (Source& source : sources_) source.is_terminal ? void(take_in(source)) : close(source);
+      refusing_ = true;
+      continue;
     }
-    if (!any_open) break;
-    poll(watched.data(), watched.size(), any_pending ? before_showing_part.count() / 2 : -1);
-    for (std::size_t number = 0; number < sources_.size(); ++number) {
-      if (watched[number].revents != 0) take_in(sources_[number]);
-      pass_on(sources_[number], false);
+    for (const Source& source : sources_) poll.add(source.descriptor);
+    poll.wait();
+    for (Source& source : sources_) {
+      if (poll.is_ready(source.descriptor)) take_in(source);
     }
+    stopped = poll.is_ready(stop);
   }
   for (Source& source : sources_) {
-    for (int chunk = 0; chunk < most_last_chunks && take_in(source); ++chunk)
-      pass_on(source, false);
-    if (owner_ == &source) pass_on(source, true);
+    for (int chunk = 0; chunk < most_last_chunks && take_in(source);) ++chunk;
   }
-  for (Source& source : sources_) pass_on(source, true);
+  handler_.flush();
 }
 
 bool Output::take_in(Source& source) {
+  if (!source.descriptor) return false;
   std::array<char, chunk_bytes> chunk;
-  const ssize_t bytes = read(source.pipe.get(), chunk.data(), chunk.size());
-  if (bytes <= 0) {
-    if (bytes == 0 || errno != EAGAIN) source.pipe.close();
-    return false;
+  std::size_t filled = 0;
+  ssize_t bytes = 0;
+  do {
+    bytes = read(source.descriptor.get(), chunk.data() + filled, chunk.size() - filled);
+    filled += std::max<ssize_t>(bytes, 0);
+  } while (source.is_terminal && bytes >= terminal_read_bytes && filled < chunk.size());
+  const bool has_ended = bytes == 0 || (bytes < 0 && errno != EAGAIN && errno != EINTR);
+
+  if (filled != 0 && refusing_) {
+    refuse(source);
+  } else if (filled != 0 && source.writer) {
+    handler_.take(*source.writer, {chunk.data(), filled});
+  } else if (filled != 0) {
+    unpack(source, {chunk.data(), filled});
   }
-  if (source.pending.empty()) source.waiting_since = Clock::now();
-  for (std::string_view rest(chunk.data(), bytes); !rest.empty();) {
-    const std::size_t line =
-        source.tag.empty() ? rest.size() : std::min(rest.find('\n'), rest.size() - 1) + 1;
-    if (!source.in_mid_line) source.pending += source.tag;
-    source.pending += rest.substr(0, line);
-    source.in_mid_line = source.pending.back() != '\n';
-    rest.remove_prefix(line);
-  }
-  return true;
+  if (has_ended) close(source);
+  return filled != 0;
 }
 
-void Output::pass_on(Source& source, bool last_call) {
-  if (source.pending.empty()) return;
-  const auto waited = Clock::now() - source.waiting_since;
-  const bool urgent = last_call || source.pending.size() > most_pending;
-  const std::size_t whole_lines = source.pending.rfind('\n') + 1;
-  std::size_t bytes = whole_lines;
-  if (last_call ||
-      (whole_lines == 0 && (urgent || owner_ == &source || waited > before_showing_part))) {
-    bytes = source.pending.size();
+void Output::unpack(Source& host, std::string_view bytes) {
+  std::string_view rest = host.unparsed.append(bytes);
+  for (PieceHeading heading; rest.size() >= sizeof heading;) {
+    std::memcpy(&heading, rest.data(), sizeof heading);
+    if (rest.size() < sizeof heading + heading.bytes) break;
+    handler_.take(heading.writer, rest.substr(sizeof heading, heading.bytes));
+    rest.remove_prefix(sizeof heading + heading.bytes);
   }
-  if (bytes == 0) return;
-
-  if (owner_ != nullptr && owner_ != &source) {
-    const bool may_go_on = owner_->pipe || !owner_->pending.empty();
-    if (may_go_on && !urgent && (whole_lines == 0 || waited < before_breaking_line)) return;
-    write("\n");
-  }
-  write({source.pending.data(), bytes});
-  owner_ = bytes == whole_lines ? nullptr : &source;
-  source.pending.erase(0, bytes);
-  source.waiting_since = Clock::now();
+  host.unparsed.erase(0, host.unparsed.size() - rest.size());
 }
 
-void Output::write(std::string_view text) {
-  if (!marker_.empty() && text.find(marker_) != std::string_view::npos) saw_marker_ = true;
-  if (write_error_ == 0 && !write_all(stream_, text)) write_error_ = errno;
+// Once the stream has failed, a rank that writes gets SIGPIPE, as it would without the launcher in
+// between. A closed pipe raises it, but a closed terminal does not.
+void Output::refuse(Source& source) {
+  if (source.writer && is_own_child(source.writer->process)) kill(-source.writer->process, SIGPIPE);
+  close(source);
+}
+
+void Output::close(Source& source) {
+  if (source.descriptor && source.writer) handler_.take(*source.writer, {});
+  const std::lock_guard lock(closing_);
+  source.descriptor.close();
+}
+
+bool Output::leave_reader_behind() {
+  std::vector<int> kept;
+  for (const Source& source : sources_) {
+    if (source.descriptor && source.writer) kept.push_back(source.descriptor.get());
+  }
+  if (kept.empty()) return false;
+  const std::vector<Sink*> sinks = handler_.sinks();
+  if (const pid_t reader = fork(); reader != 0)
+    return reader < 0 || !std::ranges::all_of(sinks, &Sink::may_outlast_job);
+
+  setsid();
+  Signals::release();
+  for (Sink* sink : sinks)
+    sink->may_outlast_job() ? kept.push_back(sink->descriptor()) : sink->discard();
+  close_all_but(kept);
+  copy(-1);
+  _exit(0);
 }
 
 }  // namespace pms

@@ -92,17 +92,17 @@ Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
     fail_with_errno("connect a rank");
   }
   lifeline_ = Descriptor(ends[0]);
-  const Descriptor far_end(ends[1]);
-  setup.inherited.push_back(far_end.get());
+  far_end_ = Descriptor(ends[1]);
+  setup.inherited.push_back(far_end_.get());
   if (setup.lifeline_variable != nullptr) {
-    setup.environment.set(setup.lifeline_variable, std::to_string(far_end.get()));
+    setup.environment.set(setup.lifeline_variable, std::to_string(far_end_.get()));
   }
   const std::vector<std::string> entries = setup.environment.entries();
   const std::vector<char*> variables = pointers_to(entries);
   const std::vector<char*> arguments = pointers_to(setup.command);
 
   // Sharing our memory until exec spares the child a copy of the page tables.
-  Launch launch{setup, arguments.data(), variables.data(), getpid(), far_end.get()};
+  Launch launch{setup, arguments.data(), variables.data(), getpid(), far_end_.get()};
   std::vector<char> stack(child_stack_bytes + arguments.size() * 2 * sizeof(char*));
   id_ = clone(run_child, stack.data() + stack.size(), CLONE_VM | CLONE_VFORK | SIGCHLD, &launch);
   if (id_ < 0) fail_with_errno("start a process");
@@ -124,5 +124,9 @@ void Process::signal(int number) const {
   if (getpgid(id_) != id_) kill(id_, number);
   kill(-id_, number);
 }
+
+bool Process::signal_survivors(int number) const { return kill(-id_, number) == 0; }
+
+void Process::spare_group() const { fcntl(far_end_.get(), F_SETFL, 0); }
 
 }  // namespace pms

@@ -1,7 +1,8 @@
 // One rank's process, with all that it starts.
 //
 // Each leads a process group and holds one end of a lifeline. When the launcher's end closes, also
-// because the launcher was killed, the kernel sends SIGKILL to that group.
+// because the launcher was killed, the kernel sends SIGKILL to that group, unless it has been
+// spared.
 #pragma once
 
 #include <sys/types.h>
@@ -42,9 +43,16 @@ class Process {
 
   WorldRank rank() const { return rank_; }
   pid_t id() const { return id_; }
+  bool is_running() const { return running_; }
   void mark_reaped() { running_ = false; }
   // Reaches the whole group, while its leader has not been reaped and its number is still ours.
   void signal(int number) const;
+  // For a group whose leader has been reaped. Its number is free for reuse once it is empty, so
+  // these are safe only if it had members a moment ago.
+  bool has_survivors() const { return signal_survivors(0); }
+  bool signal_survivors(int number) const;
+  // Lets the rest of the group outlive the launcher.
+  void spare_group() const;
 
   int lifeline() const { return lifeline_.get(); }
 
@@ -52,6 +60,8 @@ class Process {
   WorldRank rank_;
   pid_t id_ = 0;
   bool running_ = true;
+  Descriptor
+      far_end_;  // Must close after the lifeline, or there may be nothing to raise the signal.
   Descriptor lifeline_;
 };
 

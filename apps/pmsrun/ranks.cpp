@@ -5,15 +5,22 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <map>
 
 #include "base/text.hpp"
+#include "job/streams.hpp"
 #include "pmsrun/input.hpp"
+#include "pmsrun/signals.hpp"
+#include "pmsrun/terminal.hpp"
 
 namespace pms {
 
 using namespace std::chrono_literals;
+
+// The system has 4096 as a rule, and logins need them too.
+constexpr int most_terminals = 512;
 
 Ranks::Ranks(const Order& order, int host, Network network)
     : order_(order),
@@ -25,9 +32,14 @@ Ranks::Ranks(const Order& order, int host, Network network)
       roster_(files_.roster.get()) {}
 
 std::vector<Environment> Ranks::environments() const {
+  const Supervision::Streams& streams = order_.supervision.streams;
   std::vector<Environment> made;
   for (const Program& program : order_.programs) {
     std::vector<std::string> entries = order_.passed_on;
+    // A program that finds a terminal must not put colours and cursor movements into a log.
+    if (streams.uses_ptys && !streams.output_is_terminal) entries.emplace_back("TERM=dumb");
+    if (streams.buffering)
+      entries.push_back(formatted("{}={}", buffering_variable, *streams.buffering));
     entries.insert(entries.end(), program.exports.begin(), program.exports.end());
     made.emplace_back(entries);
   }
@@ -64,26 +76,49 @@ std::vector<int> Ranks::starting_order() const {
   return order;
 }
 
+// The launcher of a copy gives its own ranks their terminals, and needs one only to pass on the
+// user's.
+Pipe Ranks::open_output(int local, Environment& environment) const {
+  const Supervision::Streams& streams = order_.supervision.streams;
+  if (!streams.uses_ptys || (order_.style.copies && !streams.output_is_terminal))
+    return Pipe::open();
+  if (auto terminal = local < most_terminals ? output_terminal(streams.window) : std::nullopt)
+    return std::move(*terminal);
+  // MPI_Init sees to C's buffer, and Fortran has none for a pipe.
+  environment.set_unless_given("PYTHONUNBUFFERED", "1");
+  return Pipe::open();
+}
+
 void Ranks::start(std::deque<Output>& outputs, Descriptor input) {
   // A rank behind a script that closes descriptors fetches its listener from this process.
   if (!network_.listeners.empty()) prctl(PR_SET_PTRACER, getpid());
+  if (!order_.style.copies) orphans_.emplace();
+  standard_output_ = &outputs.front();
+  const Supervision::Streams& streams = order_.supervision.streams;
+  const auto reads = [&](WorldRank rank) { return streams.is_read_by(index(rank)); };
+  const auto readers = std::ranges::count_if(own_, reads);
+  std::vector<Descriptor> inputs =
+      share_input(std::move(input), readers,
+                  streams.uses_ptys && streams.input_is_terminal && readers <= most_terminals);
   for (const int local : starting_order()) {
-    const int rank = index(own_[local]);
-    const int number = order_.ranks[rank].program;
+    const WorldRank rank = own_[local];
+    const int number = order_.ranks[index(rank)].program;
     const Program& program = order_.programs[number];
-    const Descriptor own_input = rank == 0             ? std::exchange(input, {})
+    const Descriptor own_input = reads(rank)           ? std::move(inputs.back())
                                  : order_.style.copies ? input_again()
                                                        : empty_input();
-    std::vector<Descriptor> sinks;
-    for (Output& output : outputs) {
-      const char* stream = sinks.empty() ? "stdout" : "stderr";
-      sinks.push_back(output.add_source(
-          rank == 0, order_.supervision.tag_output ? formatted("[1,{}]<{}>:", rank, stream) : ""));
-    }
-    start_rank(local, {program.command,
-                       environments_[number],
-                       program.folder,
-                       {own_input.get(), sinks.front().get(), sinks.back().get()}});
+    if (reads(rank)) inputs.pop_back();
+    Environment environment = environments_[number];
+    std::vector<Pipe> pipes;
+    pipes.push_back(open_output(local, environment));
+    if (outputs.size() > 1) pipes.push_back(Pipe::open());
+    start_rank(local,
+               {program.command,
+                std::move(environment),
+                program.folder,
+                {own_input.get(), pipes.front().write_end.get(), pipes.back().write_end.get()}});
+    for (std::size_t stream = 0; stream < outputs.size(); ++stream)
+      outputs[stream].add_rank(std::move(pipes[stream].read_end), {rank, processes_.back().id()});
   }
 }
 
@@ -102,6 +137,10 @@ void Ranks::start_rank(int local, Process::Setup setup) {
       environment.set(prefix + "LOCAL_RANK", std::to_string(local));
       environment.set(prefix + "LOCAL_SIZE", std::to_string(own_.size()));
     }
+    for (const char* name : {"OMPI_COMM_WORLD_NODE_RANK", "MPI_LOCALRANKID"})
+      environment.set(name, std::to_string(local));
+    environment.set("MPI_LOCALNRANKS", std::to_string(own_.size()));
+    environment.set("OMPI_UNIVERSE_SIZE", std::to_string(order_.size()));
     if (binding_.crowded) environment.favour_switching();
   }
   // One rank on its own is the right job under any MPI.
@@ -119,18 +158,44 @@ void Ranks::start_rank(int local, Process::Setup setup) {
 void Ranks::watch(Poll& poll) {
   for (const int lifeline : lifelines_) poll.add(lifeline);
   if (!told_of_join_ && running_ != 0) poll.wake_within(250ms);
+  if (!ending_.empty()) poll.wake_within(50ms);
+  if (tracer_.has_work()) poll.wake_within(0ms);
+}
+
+// A script around the program dies of the signal at once, while the program may be writing its
+// checkpoint. But a shell's background jobs ignore SIGINT, and nohup's SIGHUP, so after those
+// only an MPI program is waited for.
+bool Ranks::waits_for_group(const Process& leader, int wait_status) const {
+  const bool is_in_mpi = roster_[leader.rank()].stage == Stage::initialized;
+  return ending_signal_ != 0 && ending_signal_ != SIGKILL && wait_status != 0 &&
+         (is_in_mpi || ending_signal_ == SIGTERM) && leader.has_survivors();
 }
 
 void Ranks::reap(Witness& witness) {
   int wait_status = 0;
-  for (pid_t id = 0; (id = waitpid(-1, &wait_status, WNOHANG)) > 0;) {
-    const auto process = std::ranges::find(processes_, id, &Process::id);
-    if (process == processes_.end()) continue;
-    process->mark_reaped();
+  for (pid_t id = 0; (id = waitpid(-1, &wait_status, WNOHANG | WUNTRACED)) > 0;) {
+    const auto process = std::ranges::find_if(
+        processes_, [id](const Process& each) { return each.is_running() && each.id() == id; });
+    if (process == processes_.end()) {
+      if (!WIFSTOPPED(wait_status)) tracer_.on_reaped(id, witness);
+    } else if (!WIFSTOPPED(wait_status)) {
+      process->mark_reaped();
+      ending_.emplace_back(&*process, wait_status);
+    } else if (WSTOPSIG(wait_status) == SIGTTIN || WSTOPSIG(wait_status) == SIGTTOU) {
+      witness.on_notice(
+          formatted("{} is stopped, because it has tried to use /dev/tty; a rank has only its "
+                    "standard streams",
+                    order_.name(process->rank())));
+    }
+  }
+  ending_.remove_if([&](const auto& ended) {
+    const auto [process, status] = ended;
+    if (waits_for_group(*process, status)) return false;
     --running_;
     const Roster::Entry& entry = roster_[process->rank()];
-    witness.on_end({process->rank(), wait_status, entry.stage, entry.abort_status});
-  }
+    witness.on_end({process->rank(), status, entry.stage, entry.abort_status});
+    return true;
+  });
 }
 
 void Ranks::advance(const Poll& poll, Witness& witness) {
@@ -148,6 +213,7 @@ void Ranks::advance(const Poll& poll, Witness& witness) {
                      program.command.front()));
   }
   reap(witness);
+  tracer_.advance(witness);
   for (auto rank = own_.begin(); !told_of_join_ && rank != own_.end(); ++rank) {
     told_of_join_ = roster_[*rank].stage != Stage::started;
     if (told_of_join_) witness.on_join(*rank);
@@ -160,24 +226,52 @@ void Ranks::survey(Witness& witness) {
   for (const WorldRank rank : own_) {
     WaitReport report = roster_[rank].wait;
     report.text.back() = '\0';
-    const bool is_waiting = roster_[rank].stage == Stage::initialized && report.last_seen > lately;
-    waits.push_back({{rank, is_waiting, report.number, report.looks, report.frames_sent,
-                      report.frames_received},
-                     is_waiting ? report.text.data() : ""});
+    const Stage stage = roster_[rank].stage;
+    const bool has_finalized = stage == Stage::finalized;
+    const bool is_in_wait = stage == Stage::initialized && report.last_seen > lately;
+    waits.push_back({{rank, is_in_wait || has_finalized, report.number, report.looks,
+                      report.frames_sent, report.frames_received, has_finalized},
+                     has_finalized ? "has finalized"
+                     : is_in_wait  ? report.text.data()
+                                   : ""});
   }
   witness.on_waits(waits);
 }
 
+// Behind a script, the process that has joined the job is the one of interest.
+void Ranks::trace_stacks() {
+  for (const Process& process : processes_) {
+    const pid_t joined = roster_[process.rank()].identity.process;
+    tracer_.add(process.rank(), !process.is_running() ? 0 : joined != 0 ? joined : process.id());
+  }
+}
+
 void Ranks::signal(int number) {
+  if (ends_job(number) || number == SIGKILL) {
+    ending_signal_ = number;
+    tracer_.cancel();
+  }
   for (const Process& process : processes_) process.signal(number);
+  for (const auto& [process, status] : ending_) process->signal_survivors(number);
+}
+
+void Ranks::resize(const winsize& window) {
+  if (standard_output_ != nullptr) standard_output_->resize_terminals(window);
 }
 
 // A launcher has to stop its own ranks first.
 void Ranks::suspend() { signal(order_.style.copies ? SIGTSTP : SIGSTOP); }
 
-void Ranks::finish(Witness& /*witness*/) {
+void Ranks::finish(Witness& /*witness*/, bool succeeded) {
+  if (succeeded) {
+    for (const Process& process : processes_) process.spare_group();
+    if (orphans_) orphans_->spare();
+  }
+  tracer_.cancel();
   lifelines_.clear();
+  ending_.clear();
   processes_.clear();
+  orphans_.reset();
   running_ = 0;
 }
 

@@ -1,10 +1,14 @@
 // The ranks that run on this host.
 #pragma once
 
+#include <list>
+
 #include "job/job.hpp"
 #include "pmsrun/crew.hpp"
 #include "pmsrun/order.hpp"
+#include "pmsrun/orphans.hpp"
 #include "pmsrun/process.hpp"
+#include "pmsrun/stack_tracer.hpp"
 
 namespace pms {
 
@@ -26,17 +30,21 @@ class Ranks final : public Crew {
   void advance(const Poll& poll, Witness& witness) override;
   bool is_running() const override { return running_ != 0; }
   void survey(Witness& witness) override;
+  void trace_stacks() override;
   void signal(int number) override;
+  void resize(const winsize& window) override;
   void suspend() override;
-  void finish(Witness& witness) override;
+  void finish(Witness& witness, bool succeeded) override;
   std::vector<RankRecord> records() const override;
 
  private:
   std::vector<Environment> environments() const;
   std::vector<int> starting_order() const;
   JobFiles make_files() const;
+  Pipe open_output(int local, Environment& environment) const;
   void start_rank(int local, Process::Setup setup);
   void reap(Witness& witness);
+  bool waits_for_group(const Process& leader, int wait_status) const;
 
   const Order& order_;
   std::vector<WorldRank> own_;
@@ -45,7 +53,13 @@ class Ranks final : public Crew {
   Binding binding_;
   JobFiles files_;
   Roster roster_;
+  Output* standard_output_ = nullptr;
+  std::optional<Orphans> orphans_;  // Must end after the processes.
   std::deque<Process> processes_;
+  // Ranks whose first process has ended, with its wait status, until their end is reported.
+  std::list<std::pair<Process*, int>> ending_;
+  int ending_signal_ = 0;  // The last that was sent to end the ranks.
+  StackTracer tracer_;
   std::vector<int> lifelines_;  // Of the processes that have not yet hung up or written.
   int running_ = 0;
   bool told_of_join_ = false;

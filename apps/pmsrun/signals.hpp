@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "base/descriptor.hpp"
 
@@ -20,5 +21,12 @@ class Signals {
  private:
   Descriptor descriptor_;
 };
+
+// Whether this signal, sent to the launcher, asks for the end of the job.
+bool ends_job(int number);
+// Whether the ranks get this signal when the launcher does.
+bool reaches_ranks(int number);
+// From "15", "TERM" or "SIGTERM", in either case.
+std::optional<int> signal_named(const std::string& name);
 
 }  // namespace pms

@@ -1,27 +1,276 @@
 #include "pmsrun/supervision.hpp"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/error.hpp"
+#include "cluster/text_file.hpp"
 #include "pmsrun/parser.hpp"
-#include "pmsrun/supervisor.hpp"
+#include "pmsrun/signals.hpp"
 
 namespace pms {
+namespace {
+
+// As long as Slurm and Kubernetes wait.
+constexpr double usual_grace = 30;
+// What the launcher of a copy may need after its own grace time, to bring the output home.
+constexpr double extra_grace_for_copies = 10;
+constexpr double longest_time = 1e9;
+
+template <class Number>
+std::optional<Number> parse_number(Text text) {
+  Number number{};
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (parsed.ec != std::errc() || parsed.ptr != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+double parse_seconds(Text name, Text text) {
+  const double seconds = parse_number<double>(text).value_or(-1);
+  if (!(seconds >= 0 && seconds <= longest_time))
+    fail(ErrorClass::argument, "{} takes 0 to 1e9 seconds, not '{}'", name, text);
+  return seconds;
+}
+
+bool parse_truth(Text name, Text text) {
+  if (const auto number = parse_number<int>(text)) return *number != 0;
+  const auto is_among = [word = lowercase(text)](const Words& words) {
+    return std::ranges::count(words, word) != 0;
+  };
+  if (is_among({"t", "true", "y", "yes", "enabled"})) return true;
+  if (is_among({"f", "false", "n", "no", "disabled"})) return false;
+  fail(ErrorClass::argument, "{} takes 0 or 1, not '{}'", name, text);
+}
+
+int parse_reader(Text text) {
+  if (lowercase(text) == "all") return Supervision::Streams::all_ranks;
+  if (lowercase(text) == "none") return Supervision::Streams::no_rank;
+  const int rank = parse_number<int>(text).value_or(-1);
+  if (rank < 0) fail(ErrorClass::argument, "--stdin takes a rank, all or none, not '{}'", text);
+  return rank;
+}
+
+int parse_buffering(Text name, Text text) {
+  const int mode = parse_number<int>(text).value_or(-1);
+  if (mode < 0 || mode > 2)
+    fail(ErrorClass::argument, "{} takes 0 (none), 1 (lines) or 2 (full), not '{}'", name, text);
+  return mode;
+}
+
+int parse_signal(Text name, Text text) {
+  const std::optional<int> number = signal_named(text);
+  if (!number) fail(ErrorClass::argument, "{}: '{}' is no signal", name, text);
+  return *number;
+}
+
+// The list adds to the signals that are forwarded anyway, and here that is all that can be.
+bool parse_forwarding(Text name, Text list) {
+  if (lowercase(list) == "none") return false;
+  for (Text word : CLI::detail::split(list, ',')) {
+    if (!reaches_ranks(parse_signal(name, word)))
+      fail(ErrorClass::argument, "{}: {} cannot be forwarded; try SIGUSR1", name, word);
+  }
+  return true;
+}
+
+void refuse_xterm(Text name, Text /*ranks*/) {
+  fail(ErrorClass::argument,
+       "{}: pmsrun opens no windows; run 'pmsrun -n N xterm -hold -e PROGRAM', or give each rank "
+       "a file with --output-filename",
+       name);
+}
+
+void refuse_restarts(Text name, Text count) {
+  if (parse_number<int>(count) == 0) return;
+  fail(ErrorClass::argument,
+       "{} {}: a rank cannot be restarted; --enable-recovery lets the others run on", name, count);
+}
+
+void enable_recovery(Supervision& supervision, bool enabled) {
+  supervision.survives_failures = supervision.ignores_statuses = enabled;
+}
+
+bool has_one_stream() {
+  struct stat out {};
+  struct stat error {};
+  return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &error) == 0 &&
+         out.st_dev == error.st_dev && out.st_ino == error.st_ino;
+}
+
+// Calls take(name, value) if the variable is set and not empty.
+template <class Take>
+void read_variable(Text name, Take take) {
+  const char* value = std::getenv(name.c_str());
+  if (value != nullptr && *value != '\0') take(name, value);
+}
+
+template <class Take>
+void read_parameter(Text name, Take take) {
+  read_variable("OMPI_MCA_" + name, take);
+}
+
+void read_switch(Text parameter, bool& flag) {
+  read_parameter(parameter, [&](Text name, Text text) { flag = flag || parse_truth(name, text); });
+}
+
+void settle_format(OutputFormat& format) {
+  bool tagged = false;
+  read_switch("orte_tag_output", tagged);
+  if (tagged && format.tag.empty()) format.tag_with_rank();
+  read_switch("orte_timestamp_output", format.timestamps);
+  read_switch("orte_xml_output", format.xml);
+  read_switch("iof_base_redirect_app_stderr_to_stdout", format.merges_errors);
+  if (format.has_files()) return;
+  read_parameter("orte_xml_file", [&](Text, Text file) { format.write_xml_file(file); });
+  read_parameter("orte_output_filename",
+                 [&](Text name, Text folder) { format.write_rank_folders(name, folder); });
+}
+
+void settle_prefixes(OutputFormat& format) {
+  if (format.has_labels()) return;
+  read_variable("MPIEXEC_PREFIX_DEFAULT", [&](Text, Text) {
+    format.prefixes = {"%r>", "%r(err)>"};
+  });
+  for (const Stream stream : output_streams) {
+    read_variable(stream == Stream::output ? "MPIEXEC_PREFIX_STDOUT" : "MPIEXEC_PREFIX_STDERR",
+                  [&](Text name, Text text) {
+                    format.prefixes[output_number(stream)] = from_mpiexec_prefix(name, text);
+                  });
+  }
+}
+
+void settle_streams(Supervision::Streams& streams, const OutputFormat& format) {
+  streams.merged = format.merges_errors || (has_one_stream() && format.is_plain());
+  streams.input_is_terminal = isatty(STDIN_FILENO) != 0;
+  streams.output_is_terminal = isatty(STDOUT_FILENO) != 0 && !format.has_files() && !format.xml;
+  if (streams.output_is_terminal) ioctl(STDOUT_FILENO, TIOCGWINSZ, &streams.window);
+  if (streams.buffering) return;
+  read_parameter("ompi_stream_buffering", [&](Text name, Text text) {
+    if (text != "-1") streams.buffering = parse_buffering(name, text);
+  });
+}
+
+void settle_times(Supervision& supervision) {
+  if (!supervision.timeout) {
+    read_variable("MPIEXEC_TIMEOUT", [&](Text name, Text text) {
+      if (text != "-1") supervision.timeout = parse_seconds(name, text);
+    });
+  }
+  if (supervision.timeout == 0.0) supervision.timeout.reset();
+  read_variable("MPIEXEC_TIMEOUT_SIGNAL", [&](Text name, Text text) {
+    supervision.timeout_signal = parse_signal(name, text);
+  });
+  double grace = usual_grace;
+  read_parameter("odls_base_sigkill_timeout", [&](Text name, Text text) {
+    grace = supervision.kill_delay = parse_seconds(name, text);
+  });
+  read_variable("PMS_GRACE", [&](Text name, Text text) { grace = parse_seconds(name, text); });
+  supervision.grace = supervision.grace.value_or(grace);
+}
+
+void settle_failures(Supervision& supervision) {
+  read_parameter("orte_max_restarts", refuse_restarts);
+  if (!supervision.survives_failures) {
+    read_parameter("orte_enable_recovery", [&](Text name, Text text) {
+      enable_recovery(supervision, parse_truth(name, text));
+    });
+  }
+  read_parameter("orte_abort_on_non_zero_status", [&](Text name, Text text) {
+    if (!parse_truth(name, text)) supervision.ignores_statuses = true;
+  });
+}
+
+// These add options that other launchers have, and that --help leaves to the manual.
+template <class Take>
+void add_value(Parser& parser, const char* names, Take take) {
+  const std::string name(names, std::strcspn(names, ","));
+  parser.add(names, "VALUE", "", [name, take](Text text) { take(name, text); })->group("");
+}
+
+void add_switch(Parser& parser, const char* names, const std::function<void()>& take) {
+  parser.add_flag_callback(names, take)->group("");
+}
+
+void add_format_options(Parser& parser, OutputFormat& format) {
+  parser.add_flag_callback(
+      "--tag-output", [&] { format.tag_with_rank(); }, "Start each line of output with its rank");
+  add_switch(parser, "--timestamp-output", [&] { format.timestamps = true; });
+  add_switch(parser, "--merge-stderr-to-stdout", [&] { format.merges_errors = true; });
+  add_switch(parser, "--xml", [&] { format.xml = true; });
+  add_value(parser, "--xml-file", [&](Text, Text file) { format.write_xml_file(file); });
+  add_value(parser, "--output-filename,--output-directory",
+            [&](Text name, Text folder) { format.write_rank_folders(name, folder); });
+  add_value(parser, "--output", [&](Text, Text list) { format.follow_directives(list); });
+  add_value(parser, "--xterm", refuse_xterm);
+
+  add_switch(parser, "--prepend-rank,-l", [&] { format.prefixes.fill("[%r] "); });
+  add_value(parser, "--prepend-pattern",
+            [&](Text name, Text text) { format.prefixes.fill(from_hydra_pattern(name, text)); });
+  for (const Stream stream : output_streams) {
+    add_value(
+        parser,
+        stream == Stream::output ? "--outfile-pattern,--outfile" : "--errfile-pattern,--errfile",
+        [&format, stream](Text name, Text text) { format.redirect(stream, name, text); });
+  }
+}
+
+void add_ending_options(Parser& parser, Supervision& supervision) {
+  parser.add("--timeout", "SECONDS", "End the job after this time",
+             [&](Text text) { supervision.timeout = parse_seconds("--timeout", text); });
+  add_value(parser, "--grace",
+            [&](Text name, Text text) { supervision.grace = parse_seconds(name, text); });
+  add_switch(parser, "--report-state-on-timeout", [&] { supervision.reports_state = true; });
+  add_switch(parser, "--get-stack-traces", [&] { supervision.traces_stacks = true; });
+  add_value(parser, "--forward-signals", [&](Text name, Text list) {
+    supervision.forwards_signals = parse_forwarding(name, list);
+  });
+  add_switch(parser, "--enable-recovery,--continuous", [&] { enable_recovery(supervision, true); });
+  add_switch(parser, "--disable-auto-cleanup", [&] { supervision.survives_failures = true; });
+  add_switch(parser, "--disable-recovery,--enable-auto-cleanup",
+             [&] { enable_recovery(supervision, false); });
+  add_value(parser, "--max-restarts", refuse_restarts);
+  add_switch(parser, "--print-all-exitcodes", [&] { supervision.prints_exit_codes = true; });
+}
+
+}  // namespace
 
 void add_supervision_options(Parser& parser, Supervision& supervision) {
-  parser.add_flag("--tag-output", supervision.tag_output,
-                  "Start each line of output with its rank");
-  parser
-      .add_option_function<double>(
-          "--timeout", [&](double seconds) { supervision.timeout = seconds; },
-          "End the job after this time")
-      ->type_name("SECONDS")
-      ->check(CLI::Range(0.001, 1e9).description(""));
+  Supervision::Streams& streams = supervision.streams;
+  add_value(parser, "--stdin", [&](Text, Text text) { streams.reader = parse_reader(text); });
+  add_switch(parser, "--no-pty", [&] { streams.uses_ptys = false; });
+  add_value(parser, "--stream-buffering",
+            [&](Text name, Text text) { streams.buffering = parse_buffering(name, text); });
+  add_format_options(parser, supervision.format);
+  add_ending_options(parser, supervision);
 }
 
 void settle(Supervision& supervision) {
-  supervision.one_stream = has_one_stream() && !supervision.tag_output;
+  read_parameter("orte_xterm", refuse_xterm);
+  for (const char* parameter : {"ess_base_forward_signals", "ess_hnp_forward_signals"}) {
+    read_parameter(parameter, [&](Text name, Text list) {
+      if (!parse_forwarding(name, list)) supervision.forwards_signals = false;
+    });
+  }
+  settle_format(supervision.format);
+  settle_prefixes(supervision.format);
+  settle_streams(supervision.streams, supervision.format);
+  settle_times(supervision);
+  settle_failures(supervision);
 }
 
-Supervision for_copies(const Supervision& /*supervision*/) {
-  return {.one_stream = has_one_stream()};
+// Each copy's launcher reads the same options, and does what they ask.
+Supervision for_copies(const Supervision& supervision) {
+  Supervision outer{.timeout = supervision.timeout,
+                    .grace = supervision.grace.value_or(usual_grace) + extra_grace_for_copies};
+  settle_streams(outer.streams, outer.format);
+  if (supervision.streams.reader == Supervision::Streams::no_rank)
+    outer.streams.reader = Supervision::Streams::no_rank;
+  return outer;
 }
 
 }  // namespace pms

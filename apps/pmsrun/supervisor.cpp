@@ -1,13 +1,12 @@
 #include "pmsrun/supervisor.hpp"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
-#include <cstring>
 
 #include "base/error.hpp"
-#include "job/job.hpp"
+#include "base/surroundings.hpp"
 #include "pmsrun/input.hpp"
 
 namespace pms {
@@ -18,51 +17,65 @@ using namespace std::chrono_literals;
 // After a failure the other ranks get a moment to end by themselves: rank 0 is often still printing
 // the reason. Then they are asked, and then killed.
 constexpr auto before_terminating = 250ms;
-constexpr auto before_killing = 1000ms;
+// For a filter that a rank has left writing the end of its output.
+constexpr auto for_late_output = 2s;
+constexpr auto for_state_at_timeout = 30s;
 constexpr auto between_surveys = 1000ms;
 constexpr auto tick = 50ms;
 constexpr int timed_out = 124;
 
+std::chrono::steady_clock::duration seconds(double count) {
+  return std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(count));
+}
+
+std::deque<Printer> make_printers(const Order& order, Sinks& sinks) {
+  const Supervision::Streams& streams = order.supervision.streams;
+  if (streams.reader >= order.size()) {
+    fail(ErrorClass::argument, "--stdin {}: the job has ranks 0 to {}", streams.reader,
+         order.size() - 1);
+  }
+  std::deque<Printer> printers;
+  printers.emplace_back(order, Stream::output, sinks);
+  if (!streams.merged) printers.emplace_back(order, Stream::errors, sinks);
+  return printers;
+}
+
 }  // namespace
-
-bool has_one_stream() {
-  struct stat out {};
-  struct stat error {};
-  return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &error) == 0 &&
-         out.st_dev == error.st_dev && out.st_ino == error.st_ino;
-}
-
-std::deque<Output> Supervisor::open_outputs(const Order& order) {
-  std::deque<Output> outputs;
-  outputs.emplace_back(STDOUT_FILENO, open_mpi_marker);
-  if (!order.supervision.one_stream) outputs.emplace_back(STDERR_FILENO, open_mpi_marker);
-  return outputs;
-}
 
 Supervisor::Supervisor(const Order& order, Crew& crew)
     : order_(order),
+      supervision_(order.supervision),
       crew_(crew),
-      timeout_(order.supervision.timeout),
-      outputs_(open_outputs(order)),
-      judge_(order, outputs_.front()) {}
+      printers_(make_printers(order, sinks_)),
+      judge_(order, sinks_) {
+  for (Printer& printer : printers_) outputs_.emplace_back(printer);
+  if (!supervision_.timeout) return;
+  const auto timeout_at = Clock::now() + seconds(*supervision_.timeout);
+  sinks_.limit_stalls_from(timeout_at);
+  // Each copy minds its own time-out.
+  if (!order.style.copies) timeout_at_ = timeout_at;
+}
 
 int Supervisor::run() {
-  crew_.start(outputs_, input_for_rank_0());
+  crew_.start(outputs_, own_input());
+  write_to_xml_sinks("<mpirun>\n");
   for (Output& output : outputs_) {
     output.start();
     busy_outputs_.push_back(&output);
   }
   while (!is_over()) {
     await_event();
+    if (crew_.is_running()) check_timeout();
     escalate();
   }
   return conclude();
 }
 
-// A job that went well also waits for whatever its ranks left writing to their output.
-bool Supervisor::is_over() const {
-  return !crew_.is_running() &&
-         (judge_.failing_since() || judge_.excused() != 0 || busy_outputs_.empty());
+bool Supervisor::is_over() {
+  if (crew_.is_running()) return false;
+  if (!ranks_ended_) ranks_ended_ = Clock::now();
+  return judge_.failing_since() || judge_.excused() != 0 || busy_outputs_.empty() ||
+         Clock::now() - *ranks_ended_ > for_late_output;
 }
 
 void Supervisor::await_event() {
@@ -70,15 +83,15 @@ void Supervisor::await_event() {
   poll.add(signals_.descriptor());
   for (const Output* output : busy_outputs_) poll.add(output->done_descriptor());
   crew_.watch(poll);
-  if (judge_.failing_since() || timeout_) poll.wake_within(tick);
+  if (judge_.failing_since() || timeout_at_ || answers_due_ || grace_ends_) poll.wake_within(tick);
   poll.wake_within(between_surveys / 4);
   poll.wait();
-  std::erase_if(busy_outputs_, [&](const Output* output) {
-    if (poll.is_ready(output->done_descriptor())) check(*output);
-    return poll.is_ready(output->done_descriptor());
-  });
+  std::erase_if(busy_outputs_,
+                [&](const Output* output) { return poll.is_ready(output->done_descriptor()); });
+  judge_.check_output();
   while (const auto number = signals_.next()) on_signal(*number);
   crew_.advance(poll, judge_);
+  if (const int signal = judge_.take_termination(); signal != 0 && !grace_ends_) terminate(signal);
   if (Clock::now() - last_survey_ < between_surveys || order_.style.copies) return;
   last_survey_ = Clock::now();
   judge_.survey(crew_);
@@ -87,59 +100,130 @@ void Supervisor::await_event() {
 void Supervisor::on_signal(int number) {
   if (number == SIGTSTP) {
     crew_.suspend();
+    is_suspended_ = true;
     raise(SIGSTOP);
-    crew_.signal(SIGCONT);
   } else if (number == SIGQUIT) {
     order_.style.copies ? crew_.signal(number) : judge_.show_waits();
-  } else if (number == SIGINT && judge_.excused() == SIGINT) {
+  } else if (number == SIGINT && std::exchange(was_interrupted_, true)) {
     judge_.on_failure(killed_by + SIGINT, "");
     crew_.signal(harshest_signal_ = SIGKILL);
+  } else if (ends_job(number)) {
+    terminate(number);
   } else if (number != SIGCHLD) {
-    if (number != SIGUSR1 && number != SIGUSR2) judge_.excuse(number);
-    crew_.signal(number);
+    if (number == SIGWINCH) on_resize();
+    const bool resumes = number == SIGCONT && std::exchange(is_suspended_, false);
+    if (resumes || supervision_.forwards_signals) crew_.signal(number);
   }
 }
 
-void Supervisor::check(const Output& output) {
-  if (const int error = output.write_error(); error != 0 && error != EPIPE) {
-    judge_.on_failure(1, formatted("cannot write the job's output: {}", std::strerror(error)));
+void Supervisor::on_resize() {
+  winsize window{};
+  if (supervision_.streams.output_is_terminal && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0)
+    crew_.resize(window);
+}
+
+// A stopped rank would not see the signal until it was continued.
+void Supervisor::signal_and_wake(int number) {
+  crew_.signal(number);
+  crew_.signal(SIGCONT);
+}
+
+void Supervisor::terminate(int signal) {
+  judge_.excuse(signal);
+  signal_and_wake(signal);
+  answers_due_.reset();
+  sinks_.limit_stalls_from(Clock::now());
+  if (!grace_ends_) grace_ends_ = Clock::now() + seconds(supervision_.grace.value_or(0));
+}
+
+void Supervisor::check_timeout() {
+  if (timeout_at_ && Clock::now() > *timeout_at_ && !judge_.failing_since()) {
+    timeout_at_.reset();
+    judge_.note(timed_out, "");
+    judge_.on_notice(
+        formatted("the job has reached its time-out of {} s", supervision_.timeout.value_or(0)));
+    answers_due_ = Clock::now() + for_state_at_timeout;
+    // The survey comes first, because a rank that gdb has stopped does not count as waiting.
+    if (supervision_.reports_state) {
+      judge_.show_waits();
+      judge_.survey(crew_);
+    }
+    if (supervision_.traces_stacks) judge_.show_stacks(crew_);
   }
+  if (answers_due_ && (!judge_.awaits_answers() || Clock::now() > *answers_due_))
+    terminate(supervision_.timeout_signal);
 }
 
 void Supervisor::escalate() {
-  if (timeout_ && std::chrono::duration<double>(Clock::now() - start_).count() > *timeout_) {
-    judge_.on_failure(timed_out, formatted("the job has reached its time-out of {} s", *timeout_));
+  if (harshest_signal_ == SIGKILL || !crew_.is_running()) return;
+  if (grace_ends_ && Clock::now() > *grace_ends_) {
+    judge_.on_notice(
+        formatted("killing the ranks that still run {} s after signal {}; --grace sets that time",
+                  supervision_.grace.value_or(0), judge_.excused()));
+    judge_.on_failure(killed_by + judge_.excused(), "");
+    return crew_.signal(harshest_signal_ = SIGKILL);
   }
-  if (!judge_.failing_since() || harshest_signal_ == SIGKILL) return;
-  const auto waited = Clock::now() - *judge_.failing_since();
-  const int due = waited > before_killing ? SIGKILL : waited > before_terminating ? SIGTERM : 0;
-  if (std::exchange(harshest_signal_, due) != due) crew_.signal(due);
+  const auto since = judge_.failing_since();
+  if (!since || Clock::now() - *since <= before_terminating) return;
+  if (harshest_signal_ == 0) {
+    signal_and_wake(harshest_signal_ = SIGTERM);
+  } else if (Clock::now() - *since > before_terminating + seconds(supervision_.kill_delay)) {
+    crew_.signal(harshest_signal_ = SIGKILL);
+  }
+}
+
+void Supervisor::write_to_xml_sinks(std::string_view line) {
+  if (!supervision_.format.xml) return;
+  std::set<Sink*> sinks;
+  for (Printer& printer : printers_) {
+    for (Sink* sink : printer.sinks()) sinks.insert(sink);
+  }
+  for (Sink* sink : sinks) sink->write_lines(line);
+}
+
+// In Hydra's form: wait statuses, host by host, on standard output.
+void Supervisor::print_exit_codes() {
+  std::map<int, std::string> by_host;
+  for (const auto& [rank, wait_status] : judge_.ends()) {
+    std::string& codes = by_host[order_.ranks[index(rank)].host];
+    codes += formatted("{}{}", codes.empty() ? "" : ",", wait_status);
+  }
+  std::string line = formatted("[mpiexec@{}] Exit codes:", host_name());
+  for (const auto& [host, codes] : by_host)
+    line += formatted(" [{}] {}", name_of_host(order_, host), codes);
+  sinks_.standard(Stream::output).write_lines(line + "\n");
 }
 
 void Supervisor::announce() {
-  const std::string message = judge_.take_message();
-  if (message.empty()) return;
-  write_all(STDERR_FILENO,
-            formatted("{}pmsrun: {}\n", outputs_.back().in_mid_line() ? "\n" : "", message));
+  if (const std::string message = judge_.take_message(); !message.empty()) sinks_.notify(message);
+  sinks_.await_notices();
 }
 
 int Supervisor::conclude() {
   // The ranks end with the launcher anyway, and a reader that has stopped must not make it deaf.
   Signals::release();
-  crew_.finish(judge_);
+  const bool succeeded = judge_.has_succeeded();
+  crew_.finish(judge_, succeeded);
   outputs_.back().finish();
-  if (outputs_.back().saw_marker() && !order_.style.copies) {
+  if (printers_.back().saw_marker() && !order_.style.copies) {
     judge_.overrule(
         1, formatted("'{0}' loads Open MPI's own library, by an RPATH or a full path; link "
                      "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {0}",
                      order_.programs.front().command.front()));
   }
   announce();
-  for (Output& output : outputs_) {
-    output.finish();
-    check(output);
-  }
+  outputs_.front().finish();
+  write_to_xml_sinks("</mpirun>\n");
+  if (supervision_.prints_exit_codes) print_exit_codes();
+  judge_.check_output();
+  // Output that had to be given up spoils a job that went well otherwise.
+  if (sinks_.failed() != nullptr)
+    judge_.note(judge_.excused() != 0 ? killed_by + judge_.excused() : timed_out, "");
   announce();
+  bool discards = false;
+  for (Output& output : outputs_)
+    discards = (succeeded && output.leave_reader_behind()) || discards;
+  if (discards) judge_.on_notice(late_output_notice);
   return judge_.status();
 }
 

@@ -16,28 +16,37 @@ class Supervisor {
  private:
   using Clock = std::chrono::steady_clock;
 
-  static std::deque<Output> open_outputs(const Order& order);
-  bool is_over() const;
+  bool is_over();
   void await_event();
   void on_signal(int number);
-  void check(const Output& output);
+  void on_resize();
+  void terminate(int signal);
+  void signal_and_wake(int number);
+  void check_timeout();
   void escalate();
+  void write_to_xml_sinks(std::string_view line);
+  void print_exit_codes();
   void announce();
   int conclude();
 
   const Order& order_;
+  const Supervision& supervision_;
   Crew& crew_;
-  std::optional<double> timeout_;
-  Clock::time_point start_ = Clock::now();
-  Clock::time_point last_survey_ = start_;
+  Clock::time_point last_survey_ = Clock::now();
+  std::optional<Clock::time_point> timeout_at_;   // Until it is reached.
+  std::optional<Clock::time_point> answers_due_;  // While the state at the time-out is gathered.
+  std::optional<Clock::time_point> grace_ends_;
+  std::optional<Clock::time_point> ranks_ended_;
+  bool is_suspended_ = false;
+  bool was_interrupted_ = false;
+  int harshest_signal_ = 0;
+  // Opening a named pipe may wait, so the files are opened while signals still end the launcher.
+  Sinks sinks_;
+  std::deque<Printer> printers_;
   Signals signals_;
   std::deque<Output> outputs_;
   std::vector<const Output*> busy_outputs_;
   Judge judge_;
-  int harshest_signal_ = 0;
 };
-
-// Whether standard output and error are the same file.
-bool has_one_stream();
 
 }  // namespace pms
