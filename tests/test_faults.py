@@ -70,6 +70,11 @@ def test_ctrl_z_stops_the_ranks_until_the_job_goes_on():
         assert eventually(lambda: set(map(state_of, processes)) == {"S"})
 
 
+def test_an_abort_with_0_ends_the_job_with_0():
+    result = run(PMSRUN, "-n", 2, SCENARIO, "abort", 0)
+    assert (result.returncode, "rank 1 (s001) aborted the job" in result.stderr) == (0, True)
+
+
 def test_a_rank_that_never_joins_is_named():
     result = run(PMSRUN, "-n", 4, "sh", "-c", f"[ $PMS_RANK = 2 ] || exec {SCENARIO} hello")
     assert result.returncode == 1

@@ -96,6 +96,21 @@ def test_no_rank_on_any_host_survives_the_launcher(lab, number):
     assert lab.is_left_clean()
 
 
+def test_signals_reach_every_host_and_sigterm_ends_ranks_that_ignore_it(lab):
+    script = "trap 'echo alarm' ALRM; trap '' TERM; cat; while :; do sleep 0.1; done 2>/dev/null"
+    with lab.head.started(PMSRUN, *lab.machine_file("4"), "--grace", 0.2, "--stdin", "all",
+                          "-prepend-pattern", "%h ", "sh", "-c", script) as job:
+        job.stdin.write("ready\n")
+        job.stdin.close()
+        assert sorted(job.stdout.readline() for _ in PCS) == [f"{pc} ready\n" for pc in PCS]
+        kill_all(lab.head, "pmsrun", signal.SIGALRM)
+        assert sorted(job.stdout.readline() for _ in PCS) == [f"{pc} alarm\n" for pc in PCS]
+        kill_all(lab["curie"], "pmsrun", signal.SIGTERM)
+        assert job.wait(15) == 143
+        assert "the daemon on curie got signal 15" in job.stderr.read()
+    assert lab.is_left_clean()
+
+
 def test_a_job_that_is_stopped_for_a_while_is_not_lost(lab):
     with hanging_job(lab) as job:
         kill_all(lab.head, "pmsrun", signal.SIGTSTP)

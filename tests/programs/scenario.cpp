@@ -75,6 +75,20 @@ void prompt() {
   std::cout << "got " << answer << std::endl;
 }
 
+// Nothing is flushed.
+void ask() {
+  std::array<char, 80> answer{};
+  std::printf("beta? ");
+  if (std::fgets(answer.data(), answer.size(), stdin) != nullptr)
+    std::printf("got %s", answer.data());
+}
+
+// What is still in the buffer is lost.
+void print_and_die() {
+  std::printf("after MPI_Init\n");
+  std::raise(SIGKILL);
+}
+
 void copy_input_slowly() {
   std::this_thread::sleep_for(300ms);
   std::cout << std::cin.rdbuf();
@@ -206,6 +220,14 @@ const std::map<std::string, std::function<void()>> scenarios{
        for (const int ignored : {SIGINT, SIGTERM}) std::signal(ignored, SIG_IGN);
        hang();
      }},
+    {"last-dies",
+     [] {
+       if (rank != size - 1) std::signal(SIGTERM, SIG_IGN);
+       MPI_Barrier(MPI_COMM_WORLD);
+       std::printf("%d %d\n", rank, getpid());
+       if (rank == size - 1) pause();
+       wait_for_ever();
+     }},
     {"send-first", send_first},
     {"halos", trade_halos},
     {"buffered", send_buffered},
@@ -217,6 +239,9 @@ const std::map<std::string, std::function<void()>> scenarios{
     {"confined-broadcast", broadcast_much},
     {"pieces", write_in_pieces},
     {"prompt", prompt},
+    {"ask", ask},
+    {"print-and-die", print_and_die},
+    {"own-buffer", print_and_die},
     {"copy-input", copy_input_slowly},
     {"truncate", truncate},
     {"talk-past", talk_past_the_others},
@@ -233,6 +258,8 @@ int main(int argc, char** argv) {
   const std::string name = argv[1];
   number = argc > 2 ? std::stoi(argv[2]) : 0;
   if (name == "no-init") MPI_Barrier(MPI_COMM_WORLD);
+  if (name == "own-buffer") std::setvbuf(stdout, nullptr, _IOFBF, BUFSIZ);
+  if (name == "print-and-die") std::printf("before MPI_Init\n");
   if (name.starts_with("confined")) forbid_reading_other_processes();
   int level = name == "threads" ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE;
   MPI_Init_thread(&argc, &argv, level, &level);
