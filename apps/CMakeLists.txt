@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 add_subdirectory(cluster)
+add_subdirectory(files)
 add_subdirectory(lattice)
 add_subdirectory(pms-bench)
 add_subdirectory(pms-compare)
@@ -13,4 +14,5 @@ add_subdirectory(pms-su3)
 add_subdirectory(pms-vm)
 add_subdirectory(pmsrun)
 add_subdirectory(report)
+add_subdirectory(toml)
 add_subdirectory(wrappers)

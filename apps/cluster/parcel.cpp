@@ -11,6 +11,8 @@
 #include <optional>
 
 #include "base/error.hpp"
+#include "files/draft.hpp"
+#include "files/error.hpp"
 
 namespace pms {
 namespace {
@@ -60,60 +62,67 @@ void pack_file(const Item& item, int into) {
       formatted("cannot read {}: {}", item.source.string(), std::strerror(errno)));
 }
 
+// Makes the folders on the way to `name`, and opens the last.
+Descriptor open_folder_of(const fs::path& top, const std::string& name) {
+  if (!stays_inside(name))
+    fail(ErrorClass::other, "the name '{}' leads outside {}", name, top.string());
+  std::error_code error;
+  fs::create_directories(top, error);
+  if (error) files::fail_to_write(top / name, error.value());
+  constexpr int flags = O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+  Descriptor folder(open(top.c_str(), flags));
+  for (const fs::path& part : fs::path(name).parent_path()) {
+    if (!folder || (mkdirat(folder.get(), part.c_str(), 0777) != 0 && errno != EEXIST))
+      files::fail_to_write(top / name);
+    folder = Descriptor(openat(folder.get(), part.c_str(), flags));
+  }
+  if (!folder) files::fail_to_write(top / name);
+  return folder;
+}
+
 class IncomingFile {
  public:
   IncomingFile(const fs::path& top, const std::string& name, mode_t mode)
-      : name_(name), path_(top / name), leaf_(path_.filename()) {
-    if (!stays_inside(name))
-      fail(ErrorClass::other, "the name '{}' leads outside {}", name, top.string());
-    fs::create_directories(top);
-    folder_ = Descriptor(open(top.c_str(), O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
-    for (const fs::path& part : fs::path(name).parent_path()) {
-      require(static_cast<bool>(folder_));
-      mkdirat(folder_.get(), part.c_str(), 0777);
-      folder_ =
-          Descriptor(openat(folder_.get(), part.c_str(), O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
-    }
-    require(static_cast<bool>(folder_));
-    file_ = Descriptor(openat(folder_.get(), temporary_.c_str(),
-                              O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode & 0777));
-    require(static_cast<bool>(file_));
-  }
-  IncomingFile(const IncomingFile&) = delete;
-  IncomingFile& operator=(const IncomingFile&) = delete;
-  ~IncomingFile() { unlinkat(folder_.get(), temporary_.c_str(), 0); }
+      : name_(name),
+        path_(top / name),
+        leaf_(path_.filename()),
+        folder_(open_folder_of(top, name)),
+        draft_(folder_.get(), own_name, mode & 0777, path_) {}
 
-  void append(std::string_view bytes) const { require(write_all(file_.get(), bytes)); }
+  void append(std::string_view bytes) const { draft_.append(bytes); }
 
-  const std::string& keep() {
-    require(fsync(file_.get()) == 0 && ::close(file_.release()) == 0);
-    if (exists(leaf_)) {
-      int number = 1;
-      while (exists(formatted("{}.~{}~", leaf_, number))) ++number;
-      move(leaf_, formatted("{}.~{}~", leaf_, number));
-    }
-    move(temporary_, leaf_);
+  const std::string& keep() const {
+    draft_.sync();
+    // Otherwise two jobs could back up the same file, and one's new file would be lost.
+    const files::Lock lock(folder_.get(), own_name, std::chrono::seconds(60));
+    if (lock.error() == EWOULDBLOCK) files::fail_to_write(path_, "another job holds its folder");
+    if (lock.error() != 0) files::fail_to_write(path_, lock.error());
+    if (files::exists(folder_.get(), leaf_)) back_up();
+    draft_.commit(leaf_);
     return name_;
   }
 
  private:
-  void require(bool succeeded) const {
-    if (!succeeded) fail_with_errno("write " + path_.string());
-  }
-  bool exists(const std::string& name) const {
-    struct stat status {};
-    return fstatat(folder_.get(), name.c_str(), &status, AT_SYMLINK_NOFOLLOW) == 0;
-  }
-  void move(const std::string& from, const std::string& to) const {
-    require(renameat(folder_.get(), from.c_str(), folder_.get(), to.c_str()) == 0);
+  // All drafts in a folder have one name, so that the next file clears those that were abandoned.
+  static constexpr const char* own_name = ".pms-incoming";
+
+  // With a hard link, the name is never without a file.
+  void back_up() const {
+    const int folder = folder_.get();
+    std::string backup;
+    for (int number = 1; backup.empty() || files::exists(folder, backup); ++number)
+      backup = formatted("{}.~{}~", leaf_, number);
+    if (linkat(folder, leaf_.c_str(), folder, backup.c_str(), 0) != 0 &&
+        renameat(folder, leaf_.c_str(), folder, backup.c_str()) != 0) {
+      files::fail_to_write(path_);
+    }
   }
 
   std::string name_;
   fs::path path_;
   std::string leaf_;
-  std::string temporary_ = formatted(".pms-incoming-{}", getpid());
   Descriptor folder_;
-  Descriptor file_;
+  files::Draft draft_;
 };
 
 }  // namespace
@@ -147,7 +156,7 @@ void pack(const std::vector<Item>& items, int into) {
   put(into, Kind::parcel_end);
 }
 
-void unpack(int from, const fs::path& folder, std::vector<std::string>& written) {
+void unpack(int from, const fs::path& folder, std::vector<std::string>& written) try {
   std::optional<IncomingFile> file;
   std::string trouble;
   for (Record record{}; record.kind != Kind::parcel_end;) {
@@ -165,6 +174,8 @@ void unpack(int from, const fs::path& folder, std::vector<std::string>& written)
     if (record.kind >= Kind::file_end) file.reset();
   }
   if (!trouble.empty()) throw Error(ErrorClass::other, trouble);
+} catch (const files::Error& error) {
+  throw Error(ErrorClass::other, error.what());
 }
 
 Errand::Errand(std::function<void(int)> work, Descriptor pipe) {

@@ -7,6 +7,7 @@ pms_layer(lattice
           history.cpp layout.cpp lime.cpp memory.cpp program.cpp progress.cpp shared_file.cpp
           site_data.cpp statistics.cpp stencil.cpp sum.cpp text.cpp
   USES mpi_pms fmt::fmt PkgConfig::highway ZLIB::ZLIB)
+target_link_libraries(pms_lattice PRIVATE pms_files)
 target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
 # Vectors of unknown length cannot be members of a matrix. Those without FMA gain little.

@@ -1,10 +1,10 @@
 #include "lattice/chain.hpp"
 
-#include <filesystem>
+#include <algorithm>
+#include <array>
 
 #include "lattice/program.hpp"
 #include "lattice/progress.hpp"
-#include "lattice/shared_file.hpp"
 
 namespace lattice {
 
@@ -19,14 +19,7 @@ Chain::Chain(Theory& theory, const Schedule& schedule, Settings settings)
   checkpoint_.settings.insert({{"lattice", format_extents(domain_.extents)},
                                {"streams", std::to_string(domain_.streams)},
                                {"thermalise", std::to_string(thermalise_)}});
-  if (checkpoint_.path.empty()) return;
-  together(domain_.all, [&] {
-    std::error_code ignored;
-    if (!schedule.resume && std::filesystem::exists(checkpoint_.path, ignored)) {
-      fail("the checkpoint {} exists; go on from it with --resume, or remove it", checkpoint_.path);
-    }
-  });
-  const SharedFile trial(checkpoint_.path, SharedFile::Mode::replace, domain_.all);
+  if (!checkpoint_.path.empty()) checkpoint_.claim(schedule.resume);
 }
 
 Cost Chain::run(std::uint64_t key) {
@@ -36,6 +29,9 @@ Cost Chain::run(std::uint64_t key) {
   if (first > last) {
     fail("{} is at sweep {}, past this run's last sweep, {}", checkpoint_.path, first, last);
   }
+  // A run that is resumed at its end has nothing to add.
+  const bool checkpoints = !checkpoint_.path.empty() && !(schedule_.resume && first == last);
+  if (checkpoints) checkpoint_.check_can_write();
   say(history_.header());
   for (const Row& row : history_.rows) say(history_.line(row));
   if (!schedule_.resume) measure(0);
@@ -45,11 +41,12 @@ Cost Chain::run(std::uint64_t key) {
     sweep(number, key);
     measure(number);
     if (number == thermalise_) copy_to_all_streams();
-    if (!checkpoint_.path.empty() && (number % schedule_.checkpoint_every == 0 || number == last)) {
+    if (checkpoints && number % schedule_.checkpoint_every == 0 && number != last) {
       checkpoint_.write(key, history_);
     }
     if (rank_in(domain_.all) == 0) progress.reach(number);
   }
+  if (checkpoints) checkpoint_.write(key, history_);
   say(history_.summary(schedule_.thermalise.value_or(last / 5)));
 
   std::array totals{cost_.seconds, seconds_in_halos_};

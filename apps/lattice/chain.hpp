@@ -25,11 +25,12 @@ struct Cost {
 
 class Chain {
  public:
-  // A resumed run must have the same `settings`. Fails now if the checkpoint could not be written
-  // later, or would replace that of another run.
+  // A resumed run must have the same `settings`. Fails if another job is using the checkpoint, or
+  // if it would replace a file.
   Chain(Theory& theory, const Schedule& schedule, Settings settings);
 
-  // From the theory's fields as they are and with this key, unless the run resumes.
+  // From the theory's fields as they are and with this key, unless the run resumes. Fails before
+  // the first sweep if the checkpoint cannot be written.
   Cost run(std::uint64_t key);
 
  private:

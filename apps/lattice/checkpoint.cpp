@@ -2,8 +2,12 @@
 
 #include <zlib.h>
 
+#include <filesystem>
+#include <fstream>
 #include <sstream>
 
+#include "files/error.hpp"
+#include "files/output.hpp"
 #include "lattice/failure.hpp"
 #include "lattice/lime.hpp"
 
@@ -13,6 +17,8 @@ namespace {
 constexpr int version = 1;
 constexpr const char *head_type = "pms-checkpoint", *settings_type = "pms-settings",
                      *history_type = "pms-history", *fields_type = "pms-fields";
+// The ranks of a job that has just been killed take a moment to let go.
+constexpr std::chrono::seconds patience{2};
 
 std::string crc_of(const std::string& text) {
   return fmt::format("{:x}", crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
@@ -40,6 +46,9 @@ void parse_rows(const std::string& text, History& history) {
 }
 
 void require_same(const std::string& path, Settings stored, Settings given) {
+  if (stored["program"] != given["program"]) {
+    fail("{} is a checkpoint of {}, not {}", path, printable(stored["program"]), given["program"]);
+  }
   Settings both = stored;
   both.insert(given.begin(), given.end());
   for (const auto& [key, value] : both) {
@@ -51,6 +60,51 @@ void require_same(const std::string& path, Settings stored, Settings given) {
 }
 
 }  // namespace
+
+bool is_checkpoint(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+  std::string start(256, '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return LimeReader::starts_record(start, head_type);
+}
+
+void check_spares_checkpoints(const std::string& output, const std::string& own) {
+  if (files::is_same_file(output, own)) {
+    fail("{} is also the run's checkpoint, {}; give them different names", output, own);
+  }
+  const std::string target = files::resolved(output);
+  const bool is_claimed = files::exists(AT_FDCWD, files::Lock::file_for(target)) &&
+                          files::Lock(AT_FDCWD, target).error() == EWOULDBLOCK;
+  if (is_claimed || is_checkpoint(output)) {
+    fail("{} is another run's checkpoint; choose another name", output);
+  }
+}
+
+void Checkpoint::claim(bool resumes) {
+  from_first(fields.front()->lattice().domain.all, [&] {
+    std::error_code ignored;
+    if (std::filesystem::is_other(path, ignored) || std::filesystem::is_directory(path, ignored)) {
+      fail("{} is not a regular file", path);
+    }
+    lock = std::make_shared<files::Lock>(AT_FDCWD, files::resolved(path), patience);
+    if (lock->error() == EWOULDBLOCK) {
+      fail("the checkpoint {} is in use by a job that is still running", path);
+    }
+    if (lock->error() != 0) files::fail_to_write(path, lock->error());
+    if (resumes || !std::filesystem::exists(path, ignored)) return "";
+    if (!is_checkpoint(path)) fail("{} exists and is not a checkpoint; choose another name", path);
+    fail("the checkpoint {} exists; go on from it with --resume, or remove it", path);
+  });
+}
+
+void Checkpoint::check_can_write() const {
+  const Lattice& lattice = fields.front()->lattice();
+  const Domain& domain = lattice.domain;
+  const SiteFormat format{reals_in(fields), lattice.precision};
+  SharedFile(path, SharedFile::Mode::replace, domain.all)
+      .reserve(volume(domain.extents) * domain.streams * format.bytes() + least_header_bytes);
+}
 
 void Checkpoint::write(std::uint64_t key, const History& history) const {
   const Domain& domain = fields.front()->lattice().domain;
@@ -72,6 +126,7 @@ std::uint64_t Checkpoint::read(History& history) const {
   SharedFile file(path, SharedFile::Mode::read, domain.all);
   if (!LimeReader::recognises(file)) fail("{} is not a checkpoint", path);
   const LimeReader reader(file);
+  if (!reader.has(head_type)) fail("{} is not a checkpoint", path);
   Settings head = parse_settings(reader.text(head_type));
   if (parse<int>(head["version"]) != version) {
     fail("{} is a checkpoint of version {}, and this program reads version {}", path,

@@ -2,6 +2,8 @@
 
 #include <climits>
 
+#include "files/error.hpp"
+
 namespace lattice {
 
 int rank_in(MPI_Comm comm) {
@@ -30,6 +32,9 @@ void together(MPI_Comm comm, const std::function<void()>& action) {
     action();
   } catch (const Failure& failure) {
     cause = failure.what();
+    failed = rank_in(comm);
+  } catch (const files::Error& error) {
+    cause = error.what();
     failed = rank_in(comm);
   }
   MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MIN, comm);

@@ -1,5 +1,7 @@
 #include "lattice/lime.hpp"
 
+#include <algorithm>
+
 #include "lattice/failure.hpp"
 #include "lattice/text.hpp"
 
@@ -17,6 +19,11 @@ std::int64_t padded(std::int64_t bytes) { return (bytes + 7) / 8 * 8; }
 }  // namespace
 
 bool LimeReader::recognises(SharedFile& file) { return file.read(0, magic.size()) == magic; }
+
+bool LimeReader::starts_record(std::string_view bytes, const std::string& type) {
+  return bytes.size() >= header_bytes && bytes.starts_with(magic) &&
+         bytes.substr(type_at).starts_with(type + '\0');
+}
 
 LimeReader::LimeReader(SharedFile& file) : file_(file) {
   for (std::int64_t offset = 0; offset < file.size();) {

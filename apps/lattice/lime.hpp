@@ -14,6 +14,8 @@ class LimeReader {
   };
 
   static bool recognises(SharedFile& file);
+  // Whether these bytes, the first of a file, start a record of this type.
+  static bool starts_record(std::string_view bytes, const std::string& type);
   // Fails if the file does not consist of whole records.
   explicit LimeReader(SharedFile& file);
 

@@ -3,6 +3,7 @@
 #include <hwy/targets.h>
 
 #include <CLI/CLI.hpp>
+#include <cerrno>
 #include <csignal>
 #include <cstring>
 
@@ -20,6 +21,11 @@ void say(const std::string& text) {
   if (std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot write standard output");
   }
+}
+
+void warn(const std::string& text) {
+  if (rank_in(MPI_COMM_WORLD) != 0) return;
+  fmt::print(stderr, "{}: warning: {}\n", program_invocation_short_name, text);
 }
 
 int run_program(int argc, char** argv, CLI::App& command_line, const std::function<void()>& body) {

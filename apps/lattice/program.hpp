@@ -12,6 +12,8 @@ namespace lattice {
 
 // Writes to standard output on rank 0. A failed write ends the job.
 void say(const std::string& text);
+// Writes a line to standard error on rank 0.
+void warn(const std::string& text);
 
 // Runs `body` between MPI_Init and MPI_Finalize, and returns the exit status: 2 after a bad command
 // line, and 1 after a Failure.

@@ -1,13 +1,12 @@
 #include "lattice/shared_file.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <filesystem>
 #include <vector>
 
+#include "files/output.hpp"
 #include "lattice/failure.hpp"
 
 namespace lattice {
@@ -17,58 +16,58 @@ namespace fs = std::filesystem;
 
 constexpr int bytes_at_a_time = 1 << 20;
 
-// MPI's errors seldom give the system's reason, so rank 0 tries first.
-void try_to_open(const std::string& name, const std::string& path, int flags) {
-  const int descriptor = open(path.c_str(), flags | O_NONBLOCK, 0666);
-  if (descriptor < 0) {
-    fail("cannot {} {}: {}", flags == O_RDONLY ? "read" : "write", name, std::strerror(errno));
-  }
-  ::close(descriptor);
-}
-
-void sync_folder(const fs::path& folder) {
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY);
-  if (descriptor < 0) return;
-  fsync(descriptor);
-  ::close(descriptor);
-}
-
 }  // namespace
 
+// MPI gets absolute names, since it would take a relative one with a colon for a file system's.
 SharedFile::SharedFile(std::string path, Mode mode, MPI_Comm comm)
     : path_(std::move(path)), mode_(mode), comm_(comm) {
-  const bool reading = mode == Mode::read;
-  const char* const suffix = reading ? "" : ".unfinished";
-  target_ = from_first(comm, [&] {
-    std::error_code ignored;
-    if (fs::exists(path_, ignored) && !fs::is_regular_file(path_, ignored)) {
-      fail("{} is not a regular file", path_);
-    }
-    // Links are followed. MPI-IO would take a relative name with a colon for a file system's.
-    const std::string target = fs::weakly_canonical(fs::absolute(path_, ignored), ignored);
-    try_to_open(path_, target.empty() ? path_ : target + suffix,
-                reading ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC);
-    return std::string(target);
-  });
-  draft_ = reading ? "" : target_ + suffix;
-  const int code = MPI_File_open(comm, (target_ + suffix).c_str(),
-                                 reading ? MPI_MODE_RDONLY : MPI_MODE_RDWR, MPI_INFO_NULL, &file_);
+  if (mode == Mode::read) {
+    open_to_read();
+    return;
+  }
+  open(from_first(comm, [&] {
+    replacement_ = std::make_unique<files::Replacement>(path_);
+    return replacement_->draft().name();
+  }));
+}
+
+SharedFile::~SharedFile() {
+  if (file_ != MPI_FILE_NULL) MPI_File_close(&file_);
+}
+
+void SharedFile::open(const std::string& name) {
+  const int access = mode_ == Mode::read ? MPI_MODE_RDONLY : MPI_MODE_RDWR;
+  const int code = MPI_File_open(comm_, name.c_str(), access, MPI_INFO_NULL, &file_);
   try {
-    together(comm, [&] { check(code); });
+    together(comm_, [&] { check(code); });
   } catch (const Failure& failure) {
-    close();
+    if (file_ != MPI_FILE_NULL) MPI_File_close(&file_);
     fail("{}; every host must see the file under one name", failure.what());
+  }
+}
+
+void SharedFile::open_to_read() {
+  // If another job replaces the file while the ranks open it, they may have different files.
+  for (int is_settled = 0; is_settled == 0;) {
+    if (file_ != MPI_FILE_NULL) MPI_File_close(&file_);
+    files::OpenFile first;
+    const std::string name = from_first(comm_, [&] {
+      std::error_code ignored;
+      if (fs::exists(path_, ignored) && !fs::is_regular_file(path_, ignored)) {
+        fail("{} is not a regular file", path_);
+      }
+      if (!first.open(AT_FDCWD, path_, O_RDONLY)) {
+        fail("cannot read {}: {}", path_, std::strerror(errno));
+      }
+      return files::resolved(path_);
+    });
+    open(name);
+    is_settled = first.has_name(AT_FDCWD, path_) ? 1 : 0;
+    MPI_Bcast(&is_settled, 1, MPI_INT, 0, comm_);
   }
   MPI_Offset size = 0;
   MPI_File_get_size(file_, &size);
   size_ = size;
-}
-
-SharedFile::~SharedFile() { close(); }
-
-void SharedFile::close() {
-  if (file_ != MPI_FILE_NULL) MPI_File_close(&file_);
-  if (!draft_.empty() && rank_in(comm_) == 0) unlink(draft_.c_str());
 }
 
 void SharedFile::check(int code) const {
@@ -85,7 +84,7 @@ void SharedFile::check_moved(int code, const MPI_Status& status, std::size_t byt
   MPI_Get_count(&status, MPI_BYTE, &moved);
   if (static_cast<std::size_t>(moved) == bytes) return;
   if (mode_ == Mode::read) fail("{} is truncated", path_);
-  fail("cannot write all of {}; is the disk full?", path_);
+  fail("cannot write {}: the file system took only {} of {} bytes", path_, moved, bytes);
 }
 
 std::string SharedFile::read(std::int64_t offset, std::int64_t bytes) {
@@ -99,7 +98,14 @@ std::string SharedFile::read(std::int64_t offset, std::int64_t bytes) {
   });
 }
 
+void SharedFile::reserve(std::int64_t bytes) {
+  together(comm_, [&] {
+    if (replacement_) replacement_->draft().reserve(bytes);
+  });
+}
+
 void SharedFile::write(std::int64_t offset, const std::string& bytes) {
+  reserve(offset + std::ssize(bytes));
   together(comm_, [&] {
     if (rank_in(comm_) != 0) return;
     MPI_Status status;
@@ -152,16 +158,15 @@ void SharedFile::commit(std::int64_t bytes) {
   together(comm_, [&] { check(MPI_File_sync(file_)); });
   together(comm_, [&] { check(MPI_File_close(&file_)); });
   together(comm_, [&] {
-    if (rank_in(comm_) != 0) return;
+    if (!replacement_) return;
+    // A draft that has gone is for commit() to report.
     std::error_code error;
-    if (fs::file_size(draft_, error) != static_cast<std::uintmax_t>(bytes)) {
-      fail("cannot write all of {}; is the disk full?", path_);
+    const std::uintmax_t found = fs::file_size(replacement_->draft().name(), error);
+    if (!error && found != static_cast<std::uintmax_t>(bytes)) {
+      fail("cannot write {}: the file system took only {} of {} bytes", path_, found, bytes);
     }
-    fs::rename(draft_, target_, error);
-    if (error) fail("cannot write {}: {}", path_, error.message());
-    sync_folder(fs::path(target_).parent_path());
+    replacement_->commit();
   });
-  draft_.clear();
 }
 
 }  // namespace lattice

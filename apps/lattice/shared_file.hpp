@@ -2,15 +2,24 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <span>
 
 #include "lattice/domain.hpp"
 
+namespace files {
+class Replacement;
+}
+
 namespace lattice {
+
+// What a lattice file holds at least beside its fields, for a trial of the room that it needs.
+inline constexpr int least_header_bytes = 256;
 
 class SharedFile {
  public:
-  // A new file is written under another name until commit(), so an earlier one stays whole.
+  // A new file has a name of its own until commit(), so an earlier one stays whole, and so does
+  // one that another job writes meanwhile.
   enum class Mode { read, replace };
 
   SharedFile(std::string path, Mode mode, MPI_Comm comm);
@@ -24,6 +33,8 @@ class SharedFile {
 
   // All ranks get the bytes; fewer at the end of the file.
   std::string read(std::int64_t offset, std::int64_t bytes);
+  // Fails with the cause if the file cannot grow to so many bytes. MPI's errors seldom give it.
+  void reserve(std::int64_t bytes);
   // Rank 0's bytes are written.
   void write(std::int64_t offset, const std::string& bytes);
 
@@ -38,11 +49,13 @@ class SharedFile {
  private:
   void check(int code) const;
   void check_moved(int code, const MPI_Status& status, std::size_t bytes) const;
-  void close();
+  void open(const std::string& name);
+  void open_to_read();
 
-  std::string path_, target_, draft_;
+  std::string path_;
   Mode mode_;
   MPI_Comm comm_;
+  std::unique_ptr<files::Replacement> replacement_;  // On rank 0.
   MPI_File file_ = MPI_FILE_NULL;
   std::int64_t size_ = 0;
 };

@@ -94,6 +94,8 @@ Checksums write_sites(SharedFile& file, std::int64_t offset, std::span<Field* co
                       Precision precision) {
   const Lattice& lattice = fields.front()->lattice();
   const SiteFormat format{reals_in(fields), precision};
+  const int lattices = size_of(file.comm()) / size_of(lattice.domain.comm);
+  file.reserve(offset + lattices * volume(lattice.domain.extents) * format.bytes());
   Codec codec(file, lattice.domain, format);
   file.move_sites(lattice.domain, offset + codec.first_site() * format.bytes(), format.bytes(),
                   [&](const Coordinates& x, std::span<std::byte> record) {

@@ -1,1 +1,1 @@
-pms_script(pms-compare compare.py)
+pms_python_program(pms-compare)

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 
 #include "base/error.hpp"
 #include "base/surroundings.hpp"
@@ -43,6 +44,8 @@ int main(int argc, char** argv) try {
   }
   pms::raise_file_limit();
   pms::survey(machine, agent);
+  // A file size limit should fail the write, so that the cause is given.
+  std::signal(SIGXFSZ, SIG_IGN);
   if (!pms::write_all(STDOUT_FILENO, pms::machine_file_text(machine)))
     pms::fail_with_errno("write the machine file");
   return 0;

@@ -1,8 +1,7 @@
-find_package(tomlplusplus REQUIRED)
-
 pms_layer(mssm
   SOURCES kernels.cpp matter_theory.cpp model.cpp run_file.cpp
-  USES pms_lattice tomlplusplus::tomlplusplus)
+  USES pms_lattice)
+target_link_libraries(pms_mssm PRIVATE pms_toml)
 add_executable(pms-mssm main.cpp)
 target_link_libraries(pms-mssm PRIVATE pms_mssm)
 install(TARGETS pms-mssm RUNTIME DESTINATION bin)

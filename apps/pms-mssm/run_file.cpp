@@ -1,117 +1,61 @@
 #include "mssm/run_file.hpp"
 
-#include <toml++/toml.h>
-
 #include <algorithm>
-#include <cstring>
-#include <fstream>
 
+#include "files/error.hpp"
+#include "files/text.hpp"
 #include "lattice/failure.hpp"
+#include "lattice/program.hpp"
+#include "toml/section.hpp"
 
 namespace mssm {
 namespace {
 
-constexpr int version = 1;
+using files::Section;
+
 constexpr int many = 1'000'000'000;
 constexpr double strongest = 1e6;
-constexpr std::size_t longest_file = 1 << 20;
 
-// A table whose keys are known in advance, so that a misspelt one is named before it is missed.
-class Section {
+// A table of couplings, each of which is noted among the run's settings.
+class CouplingTable {
  public:
-  Section(const toml::table& table, std::string name, const std::vector<std::string>& keys,
-          const std::string& path, Settings& settings)
-      : table_(table), name_(std::move(name)), path_(path), settings_(settings) {
-    for (const auto& [key, value] : table) {
-      if (std::ranges::count(keys, key.str()) != 0) continue;
-      refuse(key.source(),
-             fmt::format("unknown key '{}'{}; the keys are {}", printable(std::string(key.str())),
-                         place(), fmt::join(keys, ", ")));
-    }
-  }
+  CouplingTable(const Section& top, const std::string& name, const std::vector<std::string>& keys,
+                Settings& settings)
+      : section_(top.section(name, keys)), name_(name), settings_(settings) {}
 
-  bool has(const std::string& key) const { return table_.contains(key); }
+  bool has(const std::string& key) const { return section_.has(key); }
 
-  Section section(const std::string& key, const std::vector<std::string>& keys) const {
-    if (!node(key).is_table()) refuse(key, "must be a table, as in [" + key + "]");
-    return {*node(key).as_table(), key, keys, path_, settings_};
-  }
-
-  template <class Number>
-  Number number(const std::string& key, Number least, Number most,
-                std::optional<Number> fallback = std::nullopt) const {
-    if (fallback && !has(key)) return *fallback;
-    const bool is_whole = std::is_integral_v<Number>;
-    const toml::node& given = node(key);
-    const std::optional<Number> value = given.value<Number>();
-    if (!(is_whole ? given.is_integer() : given.is_number()) ||
-        !(value >= least && value <= most)) {
-      refuse(key, fmt::format("must be a {} number from {} to {}", is_whole ? "whole" : "finite",
-                              least, most));
-    }
-    return *value;
-  }
-
-  // Also notes it among the settings.
   double coupling(const std::string& key, double least = -strongest) const {
-    const double value = number(key, least, strongest);
+    const double value = section_.number(key, least, strongest);
     settings_[name_ + "." + key] = fmt::to_string(value);
     return value;
   }
 
-  std::string text(const std::string& key) const {
-    if (!node(key).is_string()) refuse(key, "must be a string in quotes");
-    return node(key).as_string()->get();
-  }
-
-  Coordinates extents(const std::string& key, void (*check)(const Coordinates&) = nullptr) const {
-    const std::string given = text(key);
-    try {
-      const Coordinates extents = parse_extents(key, given);
-      if (check != nullptr) check(extents);
-      return extents;
-    } catch (const Failure& failure) {
-      refuse(node(key).source(), failure.what());
-    }
-  }
-
-  [[noreturn]] void refuse(const std::string& key, const std::string& cause) const {
-    refuse(node(key).source(), fmt::format("{}{} {}", key, place(), cause));
-  }
-
  private:
-  const toml::node& node(const std::string& key) const {
-    if (!has(key)) refuse(table_.source(), fmt::format("the key '{}' is missing{}", key, place()));
-    return *table_.get(key);
-  }
-  std::string place() const { return name_.empty() ? "" : " in [" + name_ + "]"; }
-  [[noreturn]] void refuse(const toml::source_region& where, const std::string& cause) const {
-    fail("{}, line {}: {}", path_, std::max<int>(1, where.begin.line), cause);
-  }
-
-  const toml::table& table_;
+  Section section_;
   std::string name_;
-  const std::string& path_;
   Settings& settings_;
 };
 
-std::string contents_of(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string text(longest_file, '\0');
-  file.read(text.data(), longest_file);
-  if (file.good()) fail("{} is too long for a run file", path);
-  if (!file.eof()) fail("cannot read {}: {}", path, std::strerror(errno));
-  text.resize(file.gcount());
-  if (text.find('\0') != std::string::npos) fail("{} is not UTF-8 text; save it as such", path);
-  return text;
+Coordinates read_extents(const Section& top, const std::string& key,
+                         void (*check)(const Coordinates&) = nullptr) try {
+  const Coordinates extents = parse_extents(key, top.text(key));
+  if (check != nullptr) check(extents);
+  return extents;
+} catch (const Failure& failure) {
+  files::refuse(top[key], failure.what());
+}
+
+int read_count(const Section& top, const std::string& key, int least, int most) {
+  return static_cast<int>(top.whole_number(key, least, most));
 }
 
 // A coefficient is needed if its term is there, and may stay in the file if it is not.
-void read_potential(const Section& top, Couplings& c) {
+void read_potential(const Section& top, Couplings& c, Settings& settings) {
   const auto on = [&](Scalar s) { return c.scalar[s].has_value(); };
   if (std::ranges::none_of(scalars, on) && !top.has("potential")) return;
-  const Section potential =
-      top.section("potential", {"g2", "gs2", "yt", "yb", "mu", "at", "ab", "b"});
+  const CouplingTable potential(top, "potential", {"g2", "gs2", "yt", "yb", "mu", "at", "ab", "b"},
+                                settings);
   const auto read = [&](const char* key, bool is_needed, double least = -strongest) {
     return is_needed || potential.has(key) ? potential.coupling(key, least) : 0.0;
   };
@@ -126,67 +70,68 @@ void read_potential(const Section& top, Couplings& c) {
   c.b = read("b", on(hu) && on(hd));
 }
 
-Couplings read_couplings(const Section& top) {
+Couplings read_couplings(const Section& top, Settings& settings) {
   Couplings c;
-  if (top.has("su3")) c.beta3 = top.section("su3", {"beta"}).coupling("beta", 0);
-  if (top.has("su2")) c.beta2 = top.section("su2", {"beta"}).coupling("beta", 0);
+  if (top.has("su3")) c.beta3 = CouplingTable(top, "su3", {"beta"}, settings).coupling("beta", 0);
+  if (top.has("su2")) c.beta2 = CouplingTable(top, "su2", {"beta"}, settings).coupling("beta", 0);
   for (const Scalar s : scalars) {
     if (!top.has(species[s].name)) continue;
-    const Section scalar = top.section(species[s].name, {"hopping", "mass2"});
+    const CouplingTable scalar(top, species[s].name, {"hopping", "mass2"}, settings);
     c.scalar[s] = {scalar.coupling("hopping", 1 / strongest), scalar.coupling("mass2")};
   }
-  read_potential(top, c);
+  read_potential(top, c, settings);
   return c;
 }
 
-Run read_run(const toml::table& table, const std::string& path) {
-  Run run;
-  if (const auto stated = table["version"].value_or<std::int64_t>(version); stated != version) {
-    fail("{} is a run file of version {}, and this program reads version {}", path, stated,
-         version);
+Schedule read_schedule(const Section& top, const std::string& path) {
+  Schedule schedule;
+  schedule.sweeps = read_count(top, "sweeps", 0, many);
+  if (top.has("thermalise")) schedule.thermalise = read_count(top, "thermalise", 0, many);
+  if (top.has("checkpoint")) schedule.checkpoint = top.file_name("checkpoint");
+  if (top.has("checkpoint_every")) {
+    schedule.checkpoint_every = read_count(top, "checkpoint_every", 1, many);
   }
-  const Section top(table, "",
-                    {"version",
-                     "lattice",
-                     "sweeps",
-                     "thermalise",
-                     "overrelax",
-                     "seed",
-                     "start",
-                     "streams",
-                     "grid",
-                     "checkpoint",
-                     "checkpoint_every",
-                     "runaway",
-                     "su3",
-                     "su2",
-                     "Hu",
-                     "Hd",
-                     "Q",
-                     "U",
-                     "D",
-                     "potential"},
-                    path, run.settings);
-  top.number<int>("version", version, version, version);
-  run.extents = top.extents("lattice", check_lattice);
-  if (top.has("grid")) run.grid = top.extents("grid");
-  run.seed = top.number<std::int64_t>("seed", 0, INT64_MAX, 1);
-  run.streams = top.number<int>("streams", 1, UINT16_MAX, 1);
+  if (schedule.checkpoint.empty() && (top.has("checkpoint") || top.has("checkpoint_every"))) {
+    warn(path + " gives no name for the checkpoint, so none is written");
+  }
+  return schedule;
+}
+
+Run read_run(const toml::table& table, const std::string& path) {
+  const Section top(table, {"version",
+                            "lattice",
+                            "sweeps",
+                            "thermalise",
+                            "overrelax",
+                            "seed",
+                            "start",
+                            "streams",
+                            "grid",
+                            "checkpoint",
+                            "checkpoint_every",
+                            "runaway",
+                            "su3",
+                            "su2",
+                            "Hu",
+                            "Hd",
+                            "Q",
+                            "U",
+                            "D",
+                            "potential"});
+  Run run;
+  run.extents = read_extents(top, "lattice", check_lattice);
+  if (top.has("grid")) run.grid = read_extents(top, "grid");
+  if (top.has("seed")) run.seed = top.whole_number("seed", 0, INT64_MAX);
+  if (top.has("streams")) run.streams = read_count(top, "streams", 1, UINT16_MAX);
   const std::string start = top.has("start") ? top.text("start") : "cold";
   if (start != "cold" && start != "hot") top.refuse("start", R"(must be "cold" or "hot")");
   run.hot_start = start == "hot";
-
-  Schedule& schedule = run.schedule;
-  schedule.sweeps = top.number("sweeps", 0, many);
-  if (top.has("thermalise")) schedule.thermalise = top.number("thermalise", 0, many);
-  if (top.has("checkpoint")) schedule.checkpoint = top.text("checkpoint");
-  schedule.checkpoint_every =
-      top.number<int>("checkpoint_every", 1, many, schedule.checkpoint_every);
+  run.schedule = read_schedule(top, path);
 
   Parameters& parameters = run.parameters;
-  parameters.overrelax = top.number<int>("overrelax", 0, 1000, parameters.overrelax);
-  parameters.runaway = top.number<double>("runaway", 1, strongest, parameters.runaway);
-  parameters.couplings = read_couplings(top);
+  if (top.has("overrelax")) parameters.overrelax = read_count(top, "overrelax", 0, 1000);
+  if (top.has("runaway")) parameters.runaway = top.number("runaway", 1, strongest);
+  parameters.couplings = read_couplings(top, run.settings);
   if (parameters.couplings.reals_per_site() == 0) {
     fail("{} switches no field on; add a table such as [su2] or [Hu]", path);
   }
@@ -199,11 +144,11 @@ Run read_run(const toml::table& table, const std::string& path) {
 }  // namespace
 
 Run read_run_file(const std::string& path) {
-  const std::string text = from_first(MPI_COMM_WORLD, [&] { return contents_of(path); });
+  const std::string text = from_first(MPI_COMM_WORLD, [&] { return files::read_text(path); });
   try {
-    return read_run(toml::parse(text), path);
-  } catch (const toml::parse_error& error) {
-    fail("{}, line {}: {}", path, error.source().begin.line, error.description());
+    return read_run(files::parse_toml(text, path, files::Format::run), path);
+  } catch (const files::Error& error) {
+    throw Failure(error.what());
   }
 }
 

@@ -1,9 +1,12 @@
 #include "su3/gauge_file.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
+#include "lattice/checkpoint.hpp"
 #include "lattice/failure.hpp"
 #include "lattice/lime.hpp"
+#include "lattice/program.hpp"
 
 namespace su3 {
 namespace {
@@ -15,6 +18,10 @@ using Link = std::array<Row, colours>;
 constexpr double tolerance = 1e-4;
 
 Contents read_header(SharedFile& file) {
+  together(file.comm(), [&] {
+    if (rank_in(file.comm()) != 0 || !is_checkpoint(file.path())) return;
+    fail("{0} is a checkpoint; go on from it with --checkpoint {0} --resume", file.path());
+  });
   return LimeReader::recognises(file) ? read_ildg_header(file) : read_nersc_header(file);
 }
 
@@ -44,7 +51,7 @@ void read_links(SharedFile& file, const Contents& contents, const SiteFormat& fo
                 Links& links) {
   const Lattice& lattice = links[0].lattice();
   std::int64_t strangers = 0;
-  contents.verify(
+  const Checksums sums =
       read_sites(file, contents.offset, lattice, format, [&](Slot slot, const double* numbers) {
         for (Field& field : links) {
           Link u;
@@ -55,7 +62,8 @@ void read_links(SharedFile& file, const Contents& contents, const SiteFormat& fo
           strangers += is_special_unitary(u) ? 0 : 1;
           field.set(slot, reals);
         }
-      }));
+      });
+  if (contents.verify) contents.verify(sums);
   MPI_Allreduce(MPI_IN_PLACE, &strangers, 1, MPI_INT64_T, MPI_SUM, file.comm());
   if (strangers > 0)
     fail("{} is corrupt: {} of its links are not in SU(3)", file.path(), strangers);
@@ -98,12 +106,24 @@ void load(const std::string& path, Links& links, const Kernels& kernels) {
       fail("{} is corrupt: its links have the plaquette {:.7f}, but its header says {}", path,
            plaquette, *contents.plaquette);
     }
+    if (!contents.verify) warn(path + " has no checksum, so damage to it may go unnoticed");
   });
 }
 
-void check_can_save(const std::string& path, const Domain& domain) {
+void check_can_save(const std::string& path, const Lattice& lattice,
+                    const std::string& checkpoint) {
+  const Domain& domain = lattice.domain;
+  const std::string own = own_path(path, domain);
+  const SiteFormat format{dimensions * colours * colours * 2,
+                          path.ends_with(".ildg") ? lattice.precision : Precision::double_};
+  // Each stream keeps its room until all have found theirs.
+  std::optional<SharedFile> trial;
   together(domain.all, [&] {
-    const SharedFile trial(own_path(path, domain), SharedFile::Mode::replace, domain.comm);
+    together(domain.comm, [&] {
+      if (rank_in(domain.comm) == 0) check_spares_checkpoints(own, checkpoint);
+    });
+    trial.emplace(own, SharedFile::Mode::replace, domain.comm);
+    trial->reserve(volume(domain.extents) * format.bytes() + least_header_bytes);
   });
 }
 

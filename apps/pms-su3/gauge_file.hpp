@@ -10,9 +10,9 @@ namespace su3 {
 struct Contents {
   Coordinates extents;
   std::int64_t offset;
-  int rows = colours;               // With 2, the third follows from unitarity.
-  std::vector<SiteFormat> formats;  // If there are two, the checksum decides.
-  std::function<void(const Checksums&)> verify;
+  int rows = colours;                            // With 2, the third follows from unitarity.
+  std::vector<SiteFormat> formats;               // If there are two, the checksum decides.
+  std::function<void(const Checksums&)> verify;  // Empty if the file has no checksum.
   std::optional<double> plaquette;
 };
 
@@ -26,7 +26,7 @@ Coordinates extents_in(const std::string& path);
 void load(const std::string& path, Links& links, const Kernels& kernels);
 
 // These tell it from the suffix. With several streams, each puts its number before that.
-void check_can_save(const std::string& path, const Domain& domain);
+void check_can_save(const std::string& path, const Lattice& lattice, const std::string& checkpoint);
 void save(const std::string& path, Links& links, const Kernels& kernels, int sweep);
 
 }  // namespace su3

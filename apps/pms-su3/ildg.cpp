@@ -31,9 +31,9 @@ Contents read_ildg_header(SharedFile& file) {
   contents.formats = {format};
   contents.offset =
       reader.record("ildg-binary-data", volume(contents.extents) * format.bytes()).offset;
-  contents.verify = [reader](const Checksums& sums) {
-    if (reader.has("scidac-checksum")) reader.verify(sums);
-  };
+  if (reader.has("scidac-checksum")) {
+    contents.verify = [reader](const Checksums& sums) { reader.verify(sums); };
+  }
   return contents;
 }
 

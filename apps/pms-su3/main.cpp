@@ -1,5 +1,7 @@
 // pms-su3: pure SU(3) gauge theory with the Wilson action.
 #include <CLI/CLI.hpp>
+#include <algorithm>
+#include <bit>
 
 #include "lattice/chain.hpp"
 #include "lattice/memory.hpp"
@@ -38,6 +40,13 @@ CLI::Option* add_number(CLI::App& app, const char* name, const char* help, Numbe
       ->each(convert);
 }
 
+// An unset shell variable must not cost the run its result.
+CLI::Option* add_output(CLI::App& app, const char* name, std::string& path, const char* help) {
+  return app.add_option(name, path, help)->type_name("FILE")->check([](const std::string& text) {
+    return text.empty() ? "the file's name is empty" : "";
+  });
+}
+
 template <class Number>
 auto into(Number& variable) {
   return [&variable](auto number) { variable = number; };
@@ -59,11 +68,12 @@ void add_options(CLI::App& app, Options& options) {
                             into(options.seed));
   app.add_option("--precision", options.precision, "Of the links (default: double)")
       ->check(CLI::IsMember({"single", "double"}));
-  auto* load = app.add_option("--load", options.load, "Start from a NERSC or ILDG file");
+  auto* load =
+      app.add_option("--load", options.load, "Start from a NERSC or ILDG file")->type_name("FILE");
   app.add_option("--start", options.start, "From unit or random links (default: cold)")
       ->check(CLI::IsMember({"cold", "hot"}))
       ->excludes(load);
-  app.add_option("--save", options.save, "Write the last lattice to NAME.nersc or NAME.ildg");
+  add_output(app, "--save", options.save, "Write the last lattice to NAME.nersc or NAME.ildg");
 
   add_number(app, "--loops", "Measure Wilson loops with sides up to this", 1, 64,
              into(physics.loops));
@@ -77,7 +87,7 @@ void add_options(CLI::App& app, Options& options) {
              into(physics.measure_every));
 
   auto* checkpoint =
-      app.add_option("--checkpoint", schedule.checkpoint, "Keep the run's state here");
+      add_output(app, "--checkpoint", schedule.checkpoint, "Keep the run's state here");
   add_number(app, "--checkpoint-every", "Sweeps between checkpoints (default: 100)", 1, many,
              into(schedule.checkpoint_every))
       ->needs(checkpoint);
@@ -145,7 +155,6 @@ void simulate(Options options, const std::string& simd) {
       options.precision == "single" ? Precision::single : Precision::double_;
   require_memory(
       domain, options.parameters.matrices_per_site() * colours * colours * 2 * bytes_of(precision));
-  if (!options.save.empty()) check_can_save(options.save, domain);
 
   const std::unique_ptr<Kernels> kernels = Kernels::make(precision);
   Lattice lattice(domain, precision, kernels->lanes());
@@ -153,7 +162,9 @@ void simulate(Options options, const std::string& simd) {
   GaugeTheory theory(links, *kernels, options.parameters);
   const Schedule& schedule = options.schedule;
   Chain chain(theory, schedule, settings_of(options));
-  const Cost cost = chain.run(schedule.resume ? 0 : start(options, links, *kernels));
+  const std::uint64_t key = schedule.resume ? 0 : start(options, links, *kernels);
+  if (!options.save.empty()) check_can_save(options.save, lattice, schedule.checkpoint);
+  const Cost cost = chain.run(key);
   say(describe(domain, simd));
   report(options, cost, *kernels);
   if (!options.save.empty()) {

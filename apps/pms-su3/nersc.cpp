@@ -54,8 +54,9 @@ Contents read_nersc_header(SharedFile& file) {
          found < bytes ? "is truncated" : "has the wrong size", found, bytes);
   }
   contents.plaquette = parse<double>(header["PLAQUETTE"]);
+  if (header["CHECKSUM"].empty()) return contents;
   contents.verify = [path, stated = header["CHECKSUM"]](const Checksums& sums) {
-    if (stated.empty() || parse_hex(stated) == sums.words) return;
+    if (parse_hex(stated) == sums.words) return;
     fail("{} is corrupt: its links have the checksum {:x}, but its header says {}", path,
          sums.words, printable(stated));
   };

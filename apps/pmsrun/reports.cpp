@@ -19,16 +19,42 @@ JobFacts facts_of(const Order& order, const Options& options, int status) {
   return facts;
 }
 
+// Adds where a report goes, once that is known to harm no other file.
+const Destination& add_destination(std::vector<Destination>& earlier, const Destination& given,
+                                   const Options& options, int copy) {
+  const Destination destination =
+      options.is_a_copy || options.copies > 1 ? given.for_copy(copy) : given;
+  for (const Destination& other : earlier) destination.check_apart_from(other);
+  for (const std::string& file : {options.hostfile, options.machine_file})
+    destination.check_apart_from(file, "which lists the hosts");
+  for (const std::string& file : options.stage)
+    destination.check_apart_from(file, "which is staged");
+  for (const Program& program : options.programs) {
+    for (const std::string& word : program.command)
+      destination.check_apart_from(word, "which the job's command names");
+  }
+  return earlier.emplace_back(destination);
+}
+
 }  // namespace
+
+void check_reports(const Options& options) {
+  if (options.is_a_copy) return;
+  for (int copy = 0; copy < options.copies; ++copy) {
+    std::vector<Destination> earlier;
+    for (const Destination& given : options.reports) add_destination(earlier, given, options, copy);
+  }
+}
 
 bool write_reports(const Order& order, const Options& options, std::vector<RankRecord> records,
                    int status) {
   const Report report(facts_of(order, options, status), std::move(records));
   if (report.advice) std::fprintf(stderr, "pmsrun: %s\n", advice_in_words(report).c_str());
   bool all_written = true;
-  for (const Destination& destination : options.reports) {
+  std::vector<Destination> earlier;
+  for (const Destination& given : options.reports) {
     try {
-      (options.is_a_copy ? destination.for_copy(options.copy) : destination).write(report);
+      add_destination(earlier, given, options, options.copy).write(report);
     } catch (const Error& error) {
       std::fprintf(stderr, "pmsrun: %s\n", error.what());
       all_written = false;

@@ -1,11 +1,8 @@
 #include "report/destination.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cstring>
-
 #include "base/error.hpp"
+#include "files/error.hpp"
+#include "files/output.hpp"
 #include "report/json.hpp"
 #include "report/page.hpp"
 
@@ -17,13 +14,10 @@ Destination::Destination(std::filesystem::path path) : path_(std::move(path)) {
     fail(ErrorClass::argument, "--report takes a name that ends in .html or .json, not '{}'",
          path_.string());
   }
-  const bool is_new = access(path_.c_str(), F_OK) != 0;
-  const std::filesystem::path folder = std::filesystem::absolute(path_).parent_path();
-  const bool can_write = is_new ? errno == ENOENT && access(folder.c_str(), W_OK) == 0
-                                : bool(Descriptor(open(path_.c_str(), O_WRONLY | O_CLOEXEC)));
-  if (!can_write) {
-    fail(ErrorClass::argument, "--report: cannot write {}: {}", path_.string(),
-         std::strerror(errno));
+  try {
+    files::check_writable(path_);
+  } catch (const files::Error& error) {
+    fail(ErrorClass::argument, "--report: {}", error.what());
   }
 }
 
@@ -32,10 +26,19 @@ Destination Destination::for_copy(int copy) const {
       formatted(".{}{}", copy, path_.extension().string())));
 }
 
-void Destination::write(const Report& report) const {
-  const std::string text = path_.extension() == ".json" ? as_json(report) : as_page(report);
-  const Descriptor file(open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
-  if (!file || !write_all(file.get(), text)) fail_with_errno("write " + path_.string());
+void Destination::check_apart_from(const std::string& other, const std::string& role) const {
+  if (!files::is_same_file(path_, other)) return;
+  fail(ErrorClass::argument, "--report {} would overwrite {}, {}", path_.string(), other, role);
+}
+
+void Destination::check_apart_from(const Destination& other) const {
+  if (path_.extension() != other.path_.extension()) check_apart_from(other.path_, "another report");
+}
+
+void Destination::write(const Report& report) const try {
+  files::write_file(path_, path_.extension() == ".json" ? as_json(report) : as_page(report));
+} catch (const files::Error& error) {
+  throw Error(ErrorClass::io, error.what());
 }
 
 }  // namespace pms

@@ -15,6 +15,9 @@ class Destination {
 
   // "out.html" becomes "out.2.html".
   Destination for_copy(int copy) const;
+  // These throw if the names lead to one file. The error says that `other` is `role`.
+  void check_apart_from(const std::string& other, const std::string& role) const;
+  void check_apart_from(const Destination& other) const;
   void write(const Report& report) const;
 
  private:

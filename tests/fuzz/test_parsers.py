@@ -7,8 +7,8 @@ import pytest
 from harness import BUILD, SOURCE, output, run
 
 SOURCES = """tests/fuzz/parsers apps/cluster/machine_file apps/cluster/hostfile apps/cluster/machine
-apps/cluster/note apps/cluster/parcel apps/cluster/text_file libmpi_pms/fabric/frame_stream
-libmpi_pms/fabric/router""".split()
+apps/cluster/note apps/cluster/parcel apps/cluster/text_file apps/files/text apps/toml/document
+apps/toml/screen apps/toml/section libmpi_pms/fabric/frame_stream libmpi_pms/fabric/router""".split()
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
 SEEDS = {
     "hostfile": b"s000 slots=2 max_slots=4 # a\r\nme@s001:3 user=x\n",
@@ -31,6 +31,7 @@ def fuzzer(tmp_path_factory):
         list(pool.map(lambda name: output("clang++", *options, "-c", SOURCE / f"{name}.cpp",
                                           cwd=folder, timeout=300), SOURCES))
     layers = [BUILD / f"libmpi_pms/{name}/libpms_{name}.a" for name in ["net", "mesh", "base"]]
+    layers.append(BUILD / "apps/files/libpms_files.a")
     output("clang++", *SANITIZERS, *folder.glob("*.o"), *layers, *toml, cwd=folder)
     return folder / "a.out"
 

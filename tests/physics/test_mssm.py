@@ -50,8 +50,8 @@ def test_a_file_as_an_editor_saves_it_reads_like_a_clean_one():
 
 
 @pytest.mark.parametrize("old, new, at, cause", [
-    ("yb =", "yc =", "yc =", "unknown key 'yc' in [potential]"),
-    ("[Hd]", "[Hx]", "[Hx]", "unknown key 'Hx'"),
+    ("yb =", "yc =", "yc =", "there is no key 'yc' in [potential]"),
+    ("[Hd]", "[Hx]", "[Hx]", "there is no key 'Hx'"),
     ("yb = 0.3", "", "[potential]", "the key 'yb' is missing in [potential]"),
     ("beta = 9.5", "beta = nan", "beta = nan", "beta in [su2] must be a finite number"),
     ("at = 0.4", "at = -inf", "at = -inf", "at in [potential] must be a finite number"),
@@ -64,11 +64,11 @@ def test_a_bad_run_file_is_refused_with_its_line(old, new, at, cause):
     Path("run.toml").write_text(text)
     line = text[:text.index("\n" + at)].count("\n") + 2
     complaint = refusal(MSSM, "run.toml")
-    assert complaint.startswith(f"run.toml, line {line}: ") and cause in complaint
+    assert complaint.startswith(f"run.toml:{line}: ") and cause in complaint
 
 
 @pytest.mark.parametrize("text, cause", [
-    (run_file("su2", version=2), "of version 2"),
+    (run_file("su2", version=2), "reads files with version = 1"),
     ("lattice = '4x4x4x4'\nsweeps = 1", "switches no field on")])
 def test_a_run_file_that_cannot_be_run_says_why(text, cause):
     assert cause in refusal(MSSM, "/dev/stdin", input=text)

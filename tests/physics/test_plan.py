@@ -53,11 +53,11 @@ def test_this_machine_is_measured_and_reads_back():
 
 
 @pytest.mark.parametrize("text, options, cause", [
-    (MACHINE.replace("price", "prize"), "", "unknown key 'prize'"),
+    (MACHINE.replace("price", "prize"), "", "m.toml:8: there is no key 'prize'"),
     (MACHINE.replace("duplex = true", ""), "", "'duplex' is missing"),
-    (MACHINE.replace("12216", "nan"), "", "mflops takes a number"),
-    (MACHINE.replace("= 10\n", "10\n"), "", "line 5"),
-    (MACHINE.replace("version = 1", "version = 2"), "", "of version 2"),
+    (MACHINE.replace("12216", "nan"), "", "m.toml:4: mflops must be a finite number"),
+    (MACHINE.replace("= 10\n", "10\n"), "", "m.toml:5: "),
+    (MACHINE.replace("version = 1", "version = 2"), "", "reads files with version = 1"),
     (MACHINE + "nodes = 9", "", "has 8 nodes, not 9"),
     (MACHINE, "--lattice 64x64x64x64", "does not fit"),
     (MACHINE, "--lattice 8x8x8", "as in 16x16x16x4"),

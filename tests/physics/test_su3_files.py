@@ -76,8 +76,11 @@ def test_every_dialect_loads_with_the_right_plaquette(links):
                  nersc(links, ">f", "IEEE32BIG"), nersc(links, ">f", "IEEE32"),
                  nersc(links, "<f", "IEEE32"), ildg(links), ildg(links, "f", checksum=False)]:
         Path("file").write_bytes(file)
-        loaded = rows(su3("--load file --sweeps 0", ranks=3))
-        assert float(loaded[0]["plaquette"]) == pytest.approx(expected, abs=1e-7)
+        result = run(PMSRUN, "-n", 3, SU3, "--load", "file", "--sweeps", 0)
+        assert result.returncode == 0
+        assert float(rows(result.stdout)[0]["plaquette"]) == pytest.approx(expected, abs=1e-7)
+        has_checksum = re.search(rb"CHECKSUM = \w|scidac-checksum", file)
+        assert result.stderr.count("warning: file has no checksum") == (0 if has_checksum else 1)
 
 
 def test_our_files_state_the_right_sums(links):
@@ -124,6 +127,6 @@ def test_a_full_disk_leaves_the_earlier_file_whole(launcher, name):
                  script, "sh", *launcher, "-n", 2, SU3, "--lattice", "4x4x4x4", "--save",
                  f"small/{name}")
     assert result.returncode == 1
-    assert re.search(f"pms-su3: cannot write.* small/{name}", result.stderr)
+    assert f"pms-su3: cannot write small/{name}: No space left on device" in result.stderr
     assert os.listdir("after") == [name]
     assert Path("after", name).read_bytes() == Path("before").read_bytes()

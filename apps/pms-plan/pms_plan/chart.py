@@ -2,7 +2,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from xml.sax.saxutils import escape
+from html import escape
 
 WIDTH, HEIGHT = 640, 400
 LEFT, RIGHT, TOP, BOTTOM = 70, 615, 60, 345
@@ -39,7 +39,7 @@ class Axis:
 
 
 def text(x: float, y: float, words: str, anchor: str = "middle", more: str = "") -> str:
-    return f'<text x="{x}" y="{y}" text-anchor="{anchor}" {more}>{escape(words)}</text>'
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}" {more}>{escape(words, False)}</text>'
 
 
 def chart(title: str, x_label: str, y_label: str, curves: Mapping[str, Sequence[Point]],

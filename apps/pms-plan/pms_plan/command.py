@@ -5,6 +5,9 @@ import math
 import sys
 from pathlib import Path
 
+from pms_files import FileError
+from pms_files.output import check_writable, is_same_file, own_stream, write_file
+
 from . import Failure, machine as machines, model
 from .chart import Point, chart
 from .machine import Machine, format_shape, parse_shape
@@ -30,13 +33,27 @@ def parse_arguments(version: str) -> argparse.Namespace:
     parser.add_argument("--svg", type=Path, metavar="FILE", help="draw performance against volume")
     parser.add_argument("--machine", default="pms1", metavar="pms1|here|FILE",
                         help="the paper's (default), this one as measured now, or a file")
-    parser.add_argument("--save-machine", type=Path, metavar="FILE")
+    parser.add_argument("--save-machine", type=Path, metavar="FILE",
+                        help="write the machine, with the changes, for --machine")
     changes = parser.add_argument_group("changes to the machine")
     changes.add_argument("--nodes", type=int, metavar="N", help="in the recommended mesh")
     changes.add_argument("--mesh", metavar="XxYxZ")
     for name, (_, meaning) in OVERRIDES.items():
         changes.add_argument(f"--{name}", type=float, metavar="X", help=meaning)
     return parser.parse_args()
+
+
+def check_outputs(options: argparse.Namespace) -> None:
+    """--save-machine may update the file that --machine reads."""
+    for output in [options.save_machine, options.svg]:
+        if output:
+            check_writable(output)
+    if not options.svg or own_stream(options.svg):
+        return
+    given = None if options.machine in ("pms1", "here") else Path(options.machine)
+    for option, path in [("--machine", given), ("--save-machine", options.save_machine)]:
+        if path and is_same_file(options.svg, path):
+            raise Failure(f"--svg {options.svg} would overwrite {path}, the file of {option}")
 
 
 def machine_of(options: argparse.Namespace, prefix: Path) -> Machine:
@@ -100,22 +117,23 @@ def plan_all(options: argparse.Namespace, prefix: Path) -> None:
     given = [*lattice, *([] if options.time_extent is None else [options.time_extent])]
     if any(extent % 2 or not 0 < extent < 10**5 for extent in given):
         raise Failure("a lattice's extents must be even, from 2 to 99998")
+    check_outputs(options)
     machine = machine_of(options, prefix)
     if options.save_machine:
-        options.save_machine.write_text(machine.as_toml())
+        write_file(options.save_machine, machine.as_toml())
     curves = {}
     for name in options.theory or ["su3"]:
         time_extent = given[-1] if given else THEORIES[name].time_extent
         curves[f"{name}, T = {time_extent}"] = report(name, machine, lattice, time_extent)
     if options.svg:
-        options.svg.write_text(chart(f"Predicted performance of {machine.nodes} nodes",
-                                     "lattice sites", "sustained Gflop/s", curves, True))
+        write_file(options.svg, chart(f"Predicted performance of {machine.nodes} nodes",
+                                      "lattice sites", "sustained Gflop/s", curves, True))
 
 
 def main(prefix: Path, version: str) -> int:
     try:
         plan_all(parse_arguments(version), prefix)
-    except (Failure, OSError) as error:
+    except (Failure, FileError, OSError) as error:
         print(f"pms-plan: {error}", file=sys.stderr)
         return 1
     return 0

@@ -4,12 +4,12 @@ import dataclasses
 import os
 import re
 import subprocess
-import tomllib
 from pathlib import Path
+from typing import TypeGuard
 
 from . import Failure
+from .toml_file import FILE_VERSION, Table
 
-FILE_VERSION = 1
 MOST_NODES = 65536
 # The least value of each number. All but the price must be in a file.
 LEAST = {"memory_mb": 1, "mflops": 0.001, "latency_us": 0, "bandwidth_mb_s": 0.001, "price": 0}
@@ -31,7 +31,7 @@ class Machine:
     def as_toml(self) -> str:
         shape = f'mesh = "{format_shape(self.mesh)}"' if self.mesh else f"nodes = {self.nodes}"
         lines = [f"version = {FILE_VERSION}", shape, f"duplex = {str(self.duplex).lower()}"]
-        return "\n".join(lines + [f"{key} = {getattr(self, key):.6g}" for key in LEAST]) + "\n"
+        return "\n".join(lines + [f"{key} = {getattr(self, key)!r}" for key in LEAST]) + "\n"
 
 
 # The paper has "practically no time" to start a transfer, and 16 pairs of nodes talking at once.
@@ -46,14 +46,18 @@ def format_shape(shape: tuple[int, ...]) -> str:
 def parse_shape(what: str, text: object, example: str) -> tuple[int, ...]:
     pattern = "x".join(["[1-9][0-9]{0,4}"] * len(example.split("x")))
     if not isinstance(text, str) or not re.fullmatch(pattern, text):
-        raise Failure(f"{what} takes extents as in {example}, not {text!r}")
+        raise Failure(f"{what} takes extents as in {example}, not {text!r:.60}")
     return tuple(map(int, text.split("x")))
 
 
-def checked_number(what: str, key: str, value: object) -> float:
-    if isinstance(value, bool) or not (isinstance(value, (int, float)) and
-                                       LEAST[key] <= value <= MOST):
-        raise Failure(f"{what} takes a number from {LEAST[key]} to {MOST:g}, not {value!r}")
+def is_in_range(key: str, value: object) -> TypeGuard[float]:
+    return (isinstance(value, (int, float)) and not isinstance(value, bool) and
+            LEAST[key] <= value <= MOST)
+
+
+def checked_number(option: str, key: str, value: float) -> float:
+    if not is_in_range(key, value):
+        raise Failure(f"{option} takes a number from {LEAST[key]} to {MOST:g}, not {value!r}")
     return value
 
 
@@ -62,31 +66,30 @@ def with_size(machine: Machine, nodes: object, mesh: object) -> Machine:
     shape = () if mesh is None else parse_shape("the mesh", mesh, "2x4x4")
     size = shape[0] * shape[1] * shape[2] if shape else nodes
     if type(size) is not int or not 1 <= size <= MOST_NODES:
-        raise Failure(f"a machine needs a mesh or nodes, from 1 to {MOST_NODES}, not {size!r}")
+        raise Failure(f"a machine needs a mesh or nodes, from 1 to {MOST_NODES}, not {size!r:.60}")
     if nodes not in (None, size):
-        raise Failure(f"the mesh {mesh} has {size} nodes, not {nodes!r}")
+        raise Failure(f"the mesh {mesh} has {size} nodes, not {nodes!r:.60}")
     return dataclasses.replace(machine, nodes=size, mesh=shape)
 
 
 def read(path: Path) -> Machine:
+    table = Table(path, ["version", *(field.name for field in dataclasses.fields(Machine))])
+    table.values.setdefault("price", 0)
+
+    def number(key: str) -> float:
+        value = table[key]
+        if not is_in_range(key, value):
+            table.refuse(key, f"{key} must be a finite number from {LEAST[key]} to {MOST:g}")
+        return value
+
+    if not isinstance(duplex := table["duplex"], bool):
+        table.refuse("duplex", "duplex must be true or false")
+    machine = Machine(0, number("memory_mb"), number("mflops"), number("latency_us"),
+                      number("bandwidth_mb_s"), duplex, number("price"))
     try:
-        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        if (version := table.pop("version", FILE_VERSION)) != FILE_VERSION:
-            raise Failure(f"it is of version {version!r}, and pms-plan reads {FILE_VERSION}")
-        keys = [field.name for field in dataclasses.fields(Machine)]
-        for key in table.keys() - keys:
-            raise Failure(f"unknown key {key!r}; the keys are {', '.join(keys)}")
-        for key in sorted(keys - table.keys() - {"price", "nodes", "mesh"}):
-            raise Failure(f"the key {key!r} is missing")
-        if not isinstance(table["duplex"], bool):
-            raise Failure("duplex must be true or false")
-        numbers = {key: checked_number(key, key, table.get(key, 0)) for key in LEAST}
-        return with_size(dataclasses.replace(PMS1, duplex=table["duplex"], **numbers),
-                         table.get("nodes"), table.get("mesh"))
-    except UnicodeError:
-        raise Failure(f"{path} is not UTF-8 text; save it as such") from None
-    except (Failure, tomllib.TOMLDecodeError) as error:
-        raise Failure(f"{path}: {error}") from None
+        return with_size(machine, table.values.get("nodes"), table.values.get("mesh"))
+    except Failure as error:
+        table.refuse("mesh" if "mesh" in table.values else "nodes", str(error))
 
 
 def measure(programs: Path) -> Machine:

@@ -4,12 +4,14 @@ The libraries take turns, round after round. PMS-MPI runs the binary that was bu
 A row's ratio is the best peer's median over ours, so above 1 is better.
 """
 import argparse
-import os
 import re
 import sys
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
+
+from pms_files import FileError
+from pms_files.output import check_writable, write_file
 
 from . import Failure
 from .contenders import Contender, contenders
@@ -52,8 +54,11 @@ def parse_options(version: str) -> argparse.Namespace:
         parser.error("--sweep takes rank counts from 2 up, and no rows")
     if options.chart and options.sweep is None:
         parser.error("--chart needs --sweep")
-    if options.chart and (options.chart.is_dir() or not os.access(options.chart.parent, os.W_OK)):
-        parser.error(f"cannot write {options.chart}")
+    try:
+        if options.chart:
+            check_writable(options.chart)
+    except FileError as error:
+        parser.error(str(error))
     return options
 
 
@@ -86,8 +91,8 @@ def main(prefix: Path, version: str) -> int:
             with busy_processes(options.busy):
                 shown = show(field, results)
         if options.chart:
-            options.chart.write_text(chart(shown))
-    except (Failure, OSError) as failure:
+            write_file(options.chart, chart(shown))
+    except (Failure, FileError, OSError) as failure:
         print(f"pms-race: {failure}", file=sys.stderr)
         return 1
     return 0

@@ -1,4 +1,3 @@
-#!/usr/bin/python3
 """Runs a program under Open MPI and under PMS-MPI, and compares each rank's output and named files.
 
 The status is 0 if they agree, 1 if they differ, and 2 if a run fails. Afterwards the named files
@@ -16,9 +15,11 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NoReturn
 
-PREFIX = Path(__file__).resolve().parent.parent
+from pms_files import FileError
+
+from . import Failure, named_files
+
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
 --mca oob_tcp_if_include lo -x LD_LIBRARY_PATH""".split()
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)")
@@ -26,17 +27,12 @@ INTO_A_FILE = ["sh", "-c", 'exec "$@" >"$0/output of rank $OMPI_COMM_WORLD_RANK"
 MOST_SHOWN = 10
 
 
-def stop(cause: str) -> NoReturn:
-    print(f"pms-compare: {cause}", file=sys.stderr)
-    sys.exit(2)
-
-
 def as_open_mpi(folder: Path) -> dict[str, str]:
     """An environment in which a program that is linked to PMS-MPI gets Open MPI instead."""
     cache = subprocess.run(["/sbin/ldconfig", "-p"], text=True, capture_output=True).stdout
     found = re.search(r"\slibmpi_mpifh\.so\.40 .*=> (.*)", cache)
     if not found or not shutil.which(OPEN_MPI[0]):
-        stop("Open MPI is missing; install openmpi-bin")
+        raise Failure("Open MPI is missing; install openmpi-bin")
     # Open MPI's Fortran library brings its C library along.
     (folder / "libmpi_pms.so.1").symlink_to(found[1])
     path = filter(None, [str(folder), os.environ.get("LD_LIBRARY_PATH")])
@@ -49,9 +45,9 @@ def run(name: str, launcher: list[str], environment: dict[str, str], options: ar
     command = [*launcher, "-n", str(options.n), *INTO_A_FILE, str(results), options.program,
                *options.arguments]
     if status := subprocess.run(command, env=environment, input=given).returncode:
-        stop(f"under {name} the job ended with status {status}")
+        raise Failure(f"under {name} the job ended with status {status}")
     if missing := [str(path) for path in options.file if not path.is_file()]:
-        stop(f"under {name} the job did not write {', '.join(missing)}")
+        raise Failure(f"under {name} the job did not write {', '.join(missing)}")
     return {**{path.name: path.read_bytes() for path in sorted(results.iterdir())},
             **{str(path): path.read_bytes() for path in options.file}}
 
@@ -88,7 +84,7 @@ def pattern(text: str) -> re.Pattern[str]:
         raise argparse.ArgumentTypeError(f"'{text}': {error}")
 
 
-def parse_options() -> argparse.Namespace:
+def parse_options(version: str) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="Example: pms-compare -n 32 --tolerance 1e-10 --ignore Time --file out.dat ./app")
@@ -100,31 +96,26 @@ def parse_options() -> argparse.Namespace:
     add("--ignore", type=pattern, action="append", default=[], metavar="REGEX",
         help="leave out the lines that match, such as timings")
     add("--file", type=Path, action="append", default=[], help="a file that the program writes")
-    add("--version", action="version", version="pms-compare (PMS-MPI) @PROJECT_VERSION@")
+    add("--version", action="version", version=f"pms-compare (PMS-MPI) {version}")
     add("program")
     add("arguments", nargs=argparse.REMAINDER)
     options = parser.parse_args()
     if not (options.tolerance >= 0 and options.absolute >= 0 and options.n >= 1):
         parser.error("-n must be 1 or more, and a tolerance 0 or more")
+    options.file = named_files.distinct(options.file)
     return options
 
 
-def main() -> int:
-    options = parse_options()
+def compare(options: argparse.Namespace, prefix: Path) -> int:
     mode = os.fstat(0).st_mode
     given = sys.stdin.buffer.read() if stat.S_ISREG(mode) or stat.S_ISFIFO(mode) else b""
-    earlier = {path: Path(f"{path}.before") for path in options.file if path.exists()}
-    for path, copy in earlier.items():
-        if copy.exists():
-            stop(f"{copy} is in the way; move it or {path}")
-    for path, copy in earlier.items():
-        shutil.copy2(path, copy)
-    with tempfile.TemporaryDirectory() as scratch:
+    with named_files.claimed(options.file), tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        theirs = run("Open MPI", OPEN_MPI, as_open_mpi(folder), options, given, folder / "theirs")
-        for path in options.file:
-            shutil.copy2(earlier[path], path) if path in earlier else path.unlink()
-        ours = run("PMS-MPI", [str(PREFIX / "bin/pmsrun"), "--link", options.link],
+        environment = as_open_mpi(folder)
+        existing = named_files.back_up(options.file)
+        theirs = run("Open MPI", OPEN_MPI, environment, options, given, folder / "theirs")
+        named_files.restore(options.file, existing)
+        ours = run("PMS-MPI", [str(prefix / "bin/pmsrun"), "--link", options.link],
                    dict(os.environ), options, given, folder / "ours")
     found = [text for name in theirs
              for text in differences(name, theirs[name], ours[name], options)]
@@ -133,8 +124,9 @@ def main() -> int:
     return 1 if found else 0
 
 
-if __name__ == "__main__":
+def main(prefix: Path, version: str) -> int:
     try:
-        sys.exit(main())
-    except OSError as error:
-        stop(str(error))
+        return compare(parse_options(version), prefix)
+    except (Failure, FileError, OSError) as error:
+        print(f"pms-compare: {error}", file=sys.stderr)
+        return 2

@@ -1,0 +1,3 @@
+# It uses nothing of the library, so the lattice programs stay plain MPI.
+pms_layer(files SOURCES draft.cpp lock.cpp output.cpp text.cpp)
+pms_share(python pms_files/__init__.py pms_files/draft.py pms_files/output.py)
