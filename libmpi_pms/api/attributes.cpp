@@ -1,4 +1,6 @@
 // Attributes and names of communicators and datatypes.
+#include "api/attributes.hpp"
+
 #include <climits>
 #include <map>
 
@@ -35,31 +37,30 @@ AttributeKeyPtr key_of(int number) {
   return found->second.key.lock();
 }
 
-void check_callback(int code, const char* kind) {
-  if (code == MPI_SUCCESS) return;
-  throw CodedError(code, formatted("an attribute's {} function returned {}", kind, code));
-}
-
 template <class Handle>
 void create_key(int (*on_copy)(Handle, int, void*, void*, void*, int*),
                 int (*on_delete)(Handle, int, void*, void*), int* key, void* state) {
-  const int number = out(key) = ++last_key;
-  const auto copy = [=](void* owner, void* value) {
+  const int number = out(key) = new_key_number();
+  const auto copy = [=](void* owner, AttributeValue& value) -> std::optional<AttributeValue> {
+    void* given = as_pointer(value);
     void* copied = nullptr;
     int keep = 0;
     if (on_copy != nullptr) {
       check_callback(
-          run_callback(on_copy, static_cast<Handle>(owner), number, state, value, &copied, &keep),
+          run_callback(on_copy, static_cast<Handle>(owner), number, state, given, &copied, &keep),
           "copy");
     }
-    return keep != 0 ? std::optional(copied) : std::nullopt;
+    if (keep == 0) return std::nullopt;
+    // A true duplicate keeps its form. The address of Fortran's integer would soon dangle.
+    return copied == given ? value : AttributeValue(copied);
   };
-  const auto drop = [=](void* owner, void* value) {
+  const auto drop = [=](void* owner, AttributeValue& value) {
     if (on_delete == nullptr) return;
-    check_callback(run_callback(on_delete, static_cast<Handle>(owner), number, value, state),
-                   "delete");
+    check_callback(
+        run_callback(on_delete, static_cast<Handle>(owner), number, as_pointer(value), state),
+        "delete");
   };
-  keys<Handle>()[number] = KeyEntry{std::make_shared<AttributeKey>(AttributeKey{copy, drop})};
+  add_key<Handle>(number, {copy, drop});
 }
 
 template <class Handle>
@@ -92,16 +93,9 @@ int* predefined_value(int key) {
 
 template <class Handle>
 void get_value(Handle owner, int key, void* value, int* found) {
-  const Attributes& attributes = unwrap(owner).attributes;
-  void* predefined = std::is_same_v<Handle, MPI_Comm> ? predefined_value(key) : nullptr;
-  const auto stored = predefined != nullptr ? predefined : attributes.get(key_of<Handle>(key));
+  const auto stored = find_attribute(owner, key);
   out(found) = stored.has_value();
-  if (stored) out(static_cast<void**>(value)) = *stored;
-}
-
-template <class Handle>
-void set_value(Handle owner, int key, void* value) {
-  Ref(owner)->attributes.set(owner, key_of<Handle>(key), value);
+  if (stored) out(static_cast<void**>(value)) = stored->for_c;
 }
 
 template <class Handle>
@@ -127,6 +121,44 @@ int skip_value(int* keep) {
 
 }  // namespace
 
+namespace pms::api {
+
+int new_key_number() { return ++last_key; }
+
+template <class Handle>
+void add_key(int number, AttributeKey key) {
+  keys<Handle>()[number] = KeyEntry{std::make_shared<AttributeKey>(std::move(key))};
+}
+template void add_key<MPI_Comm>(int, AttributeKey);
+template void add_key<MPI_Datatype>(int, AttributeKey);
+
+void check_callback(int code, const char* kind) {
+  if (code == MPI_SUCCESS) return;
+  throw CodedError(code, formatted("an attribute's {} function returned {}", kind, code));
+}
+
+template <class Handle>
+std::optional<FoundAttribute> find_attribute(Handle owner, int key) {
+  Attributes& attributes = unwrap(owner).attributes;
+  if (int* predefined = std::is_same_v<Handle, MPI_Comm> ? predefined_value(key) : nullptr) {
+    return FoundAttribute{predefined, *predefined};
+  }
+  AttributeValue* value = attributes.find(key_of<Handle>(key));
+  if (value == nullptr) return std::nullopt;
+  return FoundAttribute{as_pointer(*value), as_integer(*value)};
+}
+template std::optional<FoundAttribute> find_attribute(MPI_Comm, int);
+template std::optional<FoundAttribute> find_attribute(MPI_Datatype, int);
+
+template <class Handle>
+void set_attribute(Handle owner, int key, AttributeValue value) {
+  Ref(owner)->attributes.set(owner, key_of<Handle>(key), value);
+}
+template void set_attribute(MPI_Comm, int, AttributeValue);
+template void set_attribute(MPI_Datatype, int, AttributeValue);
+
+}  // namespace pms::api
+
 int PMPI_Comm_create_keyval(MPI_Comm_copy_attr_function* on_copy,
                             MPI_Comm_delete_attr_function* on_delete, int* key, void* state) {
   return enter([&] { create_key(on_copy, on_delete, key, state); });
@@ -137,7 +169,7 @@ int PMPI_Comm_free_keyval(int* key) {
 }
 
 int PMPI_Comm_set_attr(MPI_Comm comm, int key, void* value) {
-  return enter(comm, [&] { set_value(comm, key, value); });
+  return enter(comm, [&] { set_attribute(comm, key, value); });
 }
 
 int PMPI_Comm_get_attr(MPI_Comm comm, int key, void* value, int* found) {
@@ -167,7 +199,7 @@ int PMPI_Keyval_free(int* key) {
 }
 
 int PMPI_Attr_put(MPI_Comm comm, int key, void* value) {
-  return enter(comm, [&] { set_value(comm, key, value); });
+  return enter(comm, [&] { set_attribute(comm, key, value); });
 }
 
 int PMPI_Attr_get(MPI_Comm comm, int key, void* value, int* found) {
@@ -188,7 +220,7 @@ int PMPI_Type_free_keyval(int* key) {
 }
 
 int PMPI_Type_set_attr(MPI_Datatype type, int key, void* value) {
-  return enter([&] { set_value(type, key, value); });
+  return enter([&] { set_attribute(type, key, value); });
 }
 
 int PMPI_Type_get_attr(MPI_Datatype type, int key, void* value, int* found) {

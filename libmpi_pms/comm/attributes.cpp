@@ -4,13 +4,25 @@
 
 namespace pms {
 
-std::optional<void*> Attributes::get(const AttributeKeyPtr& key) const {
-  const auto newest = std::find_if(entries_.rbegin(), entries_.rend(),
-                                   [&key](const Entry& entry) { return entry.key == key; });
-  return newest != entries_.rend() ? std::optional(newest->value) : std::nullopt;
+void* as_pointer(AttributeValue& value) {
+  if (auto* narrow = std::get_if<int>(&value)) return narrow;
+  if (auto* wide = std::get_if<std::intptr_t>(&value)) return wide;
+  return std::get<void*>(value);
 }
 
-void Attributes::set(void* owner, const AttributeKeyPtr& key, void* value) {
+std::intptr_t as_integer(const AttributeValue& value) {
+  if (const auto* narrow = std::get_if<int>(&value)) return *narrow;
+  if (const auto* wide = std::get_if<std::intptr_t>(&value)) return *wide;
+  return reinterpret_cast<std::intptr_t>(std::get<void*>(value));
+}
+
+AttributeValue* Attributes::find(const AttributeKeyPtr& key) {
+  const auto newest = std::find_if(entries_.rbegin(), entries_.rend(),
+                                   [&key](const Entry& entry) { return entry.key == key; });
+  return newest != entries_.rend() ? &newest->value : nullptr;
+}
+
+void Attributes::set(void* owner, const AttributeKeyPtr& key, AttributeValue value) {
   erase(owner, key);
   entries_.push_back({key, value});
 }
@@ -40,7 +52,7 @@ void Attributes::drop_all(void* owner, const AttributeKey* only) {
 }
 
 void Attributes::copy_from(void* original_owner, const Attributes& original) {
-  for (const Entry& entry : std::list(original.entries_)) {
+  for (Entry& entry : std::list(original.entries_)) {
     if (entry.is_being_dropped) continue;
     if (const auto value = entry.key->copy(original_owner, entry.value)) {
       entries_.push_back({entry.key, *value});

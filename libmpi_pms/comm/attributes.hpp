@@ -1,18 +1,27 @@
 // Values that a program caches on a communicator or a datatype.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <list>
 #include <memory>
 #include <optional>
+#include <variant>
 
 namespace pms {
+
+// C stores a pointer, and Fortran an integer of either size.
+using AttributeValue = std::variant<void*, int, std::intptr_t>;
+// What C gets: the pointer, or else the address of the integer.
+void* as_pointer(AttributeValue& value);
+// What Fortran gets.
+std::intptr_t as_integer(const AttributeValue& value);
 
 // Says what becomes of a value when its owner is duplicated or freed. Either function may throw.
 // A key lives on in the values that use it after the program has freed it.
 struct AttributeKey {
-  std::function<std::optional<void*>(void* owner, void* value)> copy;
-  std::function<void(void* owner, void* value)> drop;
+  std::function<std::optional<AttributeValue>(void* owner, AttributeValue& value)> copy;
+  std::function<void(void* owner, AttributeValue& value)> drop;
 };
 using AttributeKeyPtr = std::shared_ptr<const AttributeKey>;
 
@@ -20,8 +29,9 @@ using AttributeKeyPtr = std::shared_ptr<const AttributeKey>;
 // may in turn read and change the attributes, and so may other threads while they run.
 class Attributes {
  public:
-  std::optional<void*> get(const AttributeKeyPtr& key) const;
-  void set(void* owner, const AttributeKeyPtr& key, void* value);
+  // Null if there is none. A value stays at its address until it is replaced or erased.
+  AttributeValue* find(const AttributeKeyPtr& key);
+  void set(void* owner, const AttributeKeyPtr& key, AttributeValue value);
   void erase(void* owner, const AttributeKeyPtr& key);
   // Newest first, as the standard asks of MPI_COMM_SELF.
   void clear(void* owner);
@@ -30,7 +40,7 @@ class Attributes {
  private:
   struct Entry {
     AttributeKeyPtr key;
-    void* value;
+    AttributeValue value;
     bool is_being_dropped = false;  // It can still be read, but nobody else removes it.
   };
 

@@ -1,21 +1,11 @@
 // The Fortran calls that differ from C's by more than the form of their arguments.
-#include <deque>
+#include <memory>
 
 #include "api/arguments.hpp"
 #include "api/fortran/convert.hpp"
 
 using namespace pms::api;
 using namespace pms::fortran;
-
-#pragma GCC visibility push(default)
-extern "C" {
-alignas(16) MPI_Fint mpi_fortran_bottom_, mpi_fortran_in_place_, mpi_fortran_unweighted_,
-    mpi_fortran_weights_empty_, mpi_fortran_errcodes_ignore_, mpi_fortran_argv_null_,
-    mpi_fortran_argvs_null_, mpi_fortran_status_ignore_[6], mpi_fortran_statuses_ignore_[6];
-MPI_Fint* MPI_F_STATUS_IGNORE = mpi_fortran_status_ignore_;
-MPI_Fint* MPI_F_STATUSES_IGNORE = mpi_fortran_statuses_ignore_;
-}
-#pragma GCC visibility pop
 
 namespace {
 
@@ -25,63 +15,6 @@ int count_in(const MPI_Fint* comm, Count count) {
   const pms::Turn turn;
   auto* slot = Slot<MPI_Comm>::find(PMPI_Comm_f2c(*comm));
   return slot != nullptr ? static_cast<int>(count(**slot)) : 0;
-}
-
-MPI_Fint number_of(MPI_Comm comm) { return PMPI_Comm_c2f(comm); }
-MPI_Fint number_of(MPI_Datatype type) { return PMPI_Type_c2f(type); }
-
-// A key's Fortran functions, for values of MPI-1's size or of an address's.
-template <class Value>
-struct Key {
-  using Copy = void(MPI_Fint* owner, MPI_Fint* key, Value* state, Value* value, Value* copy,
-                    MPI_Fint* keep, MPI_Fint* code);
-  using Delete = void(MPI_Fint* owner, MPI_Fint* key, Value* value, Value* state, MPI_Fint* code);
-
-  template <class Handle>
-  static int copy(Handle owner, int key, void* self, void* value, void* copied, int* keep) {
-    MPI_Fint number = number_of(owner);
-    auto given = static_cast<Value>(reinterpret_cast<MPI_Aint>(value));
-    Value result = 0;
-    MPI_Fint code = MPI_SUCCESS;
-    static_cast<Key*>(self)->on_copy(&number, &key, &static_cast<Key*>(self)->state, &given,
-                                     &result, keep, &code);
-    *static_cast<MPI_Aint*>(copied) = result;
-    return code;
-  }
-
-  template <class Handle>
-  static int drop(Handle owner, int key, void* value, void* self) {
-    MPI_Fint number = number_of(owner);
-    auto given = static_cast<Value>(reinterpret_cast<MPI_Aint>(value));
-    MPI_Fint code = MPI_SUCCESS;
-    static_cast<Key*>(self)->on_delete(&number, &key, &given, &static_cast<Key*>(self)->state,
-                                       &code);
-    return code;
-  }
-
-  // It stays for good, since values outlive their key.
-  Key* kept() const {
-    const pms::Turn turn;
-    static auto& all = *new std::deque<Key>;
-    return &all.emplace_back(*this);
-  }
-
-  Copy* on_copy;
-  Delete* on_delete;
-  Value state;
-};
-using OldKey = Key<MPI_Fint>;
-using NewKey = Key<MPI_Aint>;
-
-// In C, a predefined attribute is a pointer to its value.
-template <class Value>
-int get_comm_value(const MPI_Fint* comm, const MPI_Fint* key, Value* value, MPI_Fint* found) {
-  void* stored = nullptr;
-  const int code = PMPI_Comm_get_attr(PMPI_Comm_f2c(*comm), *key, &stored, found);
-  if (code != MPI_SUCCESS || *found == 0) return code;
-  *value = *key <= MPI_UNIVERSE_SIZE ? *static_cast<int*>(stored)
-                                     : static_cast<Value>(reinterpret_cast<MPI_Aint>(stored));
-  return code;
 }
 
 struct Work {
@@ -151,6 +84,14 @@ PMS_FORTRAN(MPI_Aint, aint_diff, (const MPI_Aint* end, const MPI_Aint* start)) {
   return *end - *start;
 }
 
+// The call itself is the point: the compiler must assume that it reads and changes the buffer.
+PMS_FORTRAN(void, f_sync_reg, (void* /*buffer*/)) {}
+
+// It stands for no function, and is not meant to be called.
+PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*, MPI_Fint* code)) {
+  *code = MPI_ERR_CONVERSION;
+}
+
 PMS_FORTRAN(void, buffer_detach, (void* /*unused*/, MPI_Fint* bytes, MPI_Fint* code)) {
   void* address = nullptr;
   *code = PMPI_Buffer_detach(&address, bytes);
@@ -189,66 +130,3 @@ PMS_FORTRAN(void, grequest_start,
                : MPI_ERR_NO_MEM;
   *request = PMPI_Request_c2f(started);
 }
-
-PMS_FORTRAN(void, keyval_create,
-            (OldKey::Copy * on_copy, OldKey::Delete* on_delete, MPI_Fint* key,
-             const MPI_Fint* state, MPI_Fint* code)) {
-  *code = PMPI_Keyval_create(OldKey::copy, OldKey::drop, key,
-                             OldKey{on_copy, on_delete, *state}.kept());
-}
-PMS_FORTRAN(void, comm_create_keyval,
-            (NewKey::Copy * on_copy, NewKey::Delete* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, MPI_Fint* code)) {
-  *code = PMPI_Comm_create_keyval(NewKey::copy, NewKey::drop, key,
-                                  NewKey{on_copy, on_delete, *state}.kept());
-}
-PMS_FORTRAN(void, type_create_keyval,
-            (NewKey::Copy * on_copy, NewKey::Delete* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, MPI_Fint* code)) {
-  *code = PMPI_Type_create_keyval(NewKey::copy, NewKey::drop, key,
-                                  NewKey{on_copy, on_delete, *state}.kept());
-}
-
-PMS_FORTRAN(void, attr_put,
-            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Fint* value, MPI_Fint* code)) {
-  *code = PMPI_Attr_put(PMPI_Comm_f2c(*comm), *key, reinterpret_cast<void*>(widened(*value)));
-}
-PMS_FORTRAN(void, comm_set_attr,
-            (const MPI_Fint* comm, const MPI_Fint* key, void* const* value, MPI_Fint* code)) {
-  *code = PMPI_Comm_set_attr(PMPI_Comm_f2c(*comm), *key, *value);
-}
-PMS_FORTRAN(void, type_set_attr,
-            (const MPI_Fint* type, const MPI_Fint* key, void* const* value, MPI_Fint* code)) {
-  *code = PMPI_Type_set_attr(PMPI_Type_f2c(*type), *key, *value);
-}
-PMS_FORTRAN(void, attr_get,
-            (const MPI_Fint* comm, const MPI_Fint* key, MPI_Fint* value, MPI_Fint* found,
-             MPI_Fint* code)) {
-  *code = get_comm_value(comm, key, value, found);
-}
-PMS_FORTRAN(void, comm_get_attr,
-            (const MPI_Fint* comm, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             MPI_Fint* code)) {
-  *code = get_comm_value(comm, key, value, found);
-}
-
-// The predefined functions of keys.
-#define PMS_KEY_FUNCTIONS(prefix, Value)                                                      \
-  PMS_FORTRAN(void, prefix##null_copy_fn,                                                     \
-              (void*, void*, void*, void*, void*, MPI_Fint* keep, MPI_Fint* code)) {          \
-    *keep = 0;                                                                                \
-    *code = MPI_SUCCESS;                                                                      \
-  }                                                                                           \
-  PMS_FORTRAN(                                                                                \
-      void, prefix##dup_fn,                                                                   \
-      (void*, void*, void*, const void* value, void* copy, MPI_Fint* keep, MPI_Fint* code)) { \
-    std::memcpy(copy, value, sizeof(Value));                                                  \
-    *keep = 1;                                                                                \
-    *code = MPI_SUCCESS;                                                                      \
-  }                                                                                           \
-  PMS_FORTRAN(void, prefix##null_delete_fn, (void*, void*, void*, void*, MPI_Fint* code)) {   \
-    *code = MPI_SUCCESS;                                                                      \
-  }
-PMS_KEY_FUNCTIONS(, MPI_Fint)
-PMS_KEY_FUNCTIONS(comm_, MPI_Aint)
-PMS_KEY_FUNCTIONS(type_, MPI_Aint)

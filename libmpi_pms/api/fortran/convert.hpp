@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cstring>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "api/fortran/sentinels.hpp"
 #include "mpi.h"
 
 // Defines the call under both of gfortran's names.
@@ -17,77 +19,88 @@
   extern "C" [[gnu::visibility("default")]] result pmpi_##name##_ parameters noexcept
 // NOLINTEND(bugprone-macro-parentheses)
 
-// The common blocks whose addresses stand for MPI_IN_PLACE and the like.
-#pragma GCC visibility push(default)
-extern "C" MPI_Fint mpi_fortran_bottom_, mpi_fortran_in_place_, mpi_fortran_unweighted_,
-    mpi_fortran_weights_empty_, mpi_fortran_status_ignore_[], mpi_fortran_statuses_ignore_[];
-#pragma GCC visibility pop
-
 namespace pms::fortran {
-
-inline void* buffer(void* address) {
-  if (address == &mpi_fortran_bottom_) return MPI_BOTTOM;
-  return address == &mpi_fortran_in_place_ ? MPI_IN_PLACE : address;
-}
-
-inline int* weights(MPI_Fint* address) {
-  if (address == &mpi_fortran_unweighted_) return MPI_UNWEIGHTED;
-  return address == &mpi_fortran_weights_empty_ ? MPI_WEIGHTS_EMPTY : address;
-}
 
 // How many blocks a collective has for its peers, or for the targets or sources of its topology.
 int peers(const MPI_Fint* comm);
 int targets(const MPI_Fint* comm);
 int sources(const MPI_Fint* comm);
 
-template <class Value, auto to_c, auto to_fortran>
-class Converted {
+// An input may be a constant, which cannot be written back.
+inline const MPI_Fint* read_only(const MPI_Fint* numbers) { return numbers; }
+
+// A handle or an address that C takes a pointer to.
+template <auto to_c, auto to_fortran>
+class Single {
  public:
-  Converted(MPI_Fint* numbers, int count) : numbers_(numbers), before_(std::max(count, 0)) {
-    std::transform(numbers, numbers + before_.size(), before_.begin(), to_c);
-    after_ = before_;
+  using Value = decltype(to_c(0));
+
+  explicit Single(const MPI_Fint* number) : before_(to_c(*number)) {}
+  explicit Single(MPI_Fint* number) : result_(number), before_(to_c(*number)) {}
+  Single(const Single&) = delete;
+  Single& operator=(const Single&) = delete;
+  ~Single() {
+    if (result_ != nullptr && after_ != before_) *result_ = to_fortran(after_);
   }
-  Converted(const Converted&) = delete;
-  Converted& operator=(const Converted&) = delete;
-  // What has not changed may be a constant, which cannot be written.
-  ~Converted() {
-    for (std::size_t i = 0; i < after_.size(); ++i) {
-      if (after_[i] != before_[i]) numbers_[i] = to_fortran(after_[i]);
-    }
-  }
-  operator Value*() { return after_.data(); }
+  operator Value*() { return &after_; }
 
  private:
-  MPI_Fint* numbers_;
-  std::vector<Value> before_, after_;
+  MPI_Fint* result_ = nullptr;
+  Value before_;
+  Value after_ = before_;
+};
+
+template <auto to_c, auto to_fortran>
+class Array {
+ public:
+  using Value = decltype(to_c(0));
+
+  Array(const MPI_Fint* numbers, int count) : values_(std::max(count, 0)) {
+    std::transform(numbers, numbers + values_.size(), values_.begin(), to_c);
+  }
+  Array(MPI_Fint* numbers, int count) : Array(read_only(numbers), count) { results_ = numbers; }
+  Array(const Array&) = delete;
+  Array& operator=(const Array&) = delete;
+  ~Array() {
+    for (std::size_t i = 0; results_ != nullptr && i < values_.size(); ++i) {
+      if (values_[i] != to_c(results_[i])) results_[i] = to_fortran(values_[i]);
+    }
+  }
+  operator Value*() { return values_.data(); }
+
+ private:
+  MPI_Fint* results_ = nullptr;
+  std::vector<Value> values_;
 };
 
 // MPI-1 has plain integers for addresses.
 inline MPI_Aint widened(MPI_Fint number) { return number; }
 inline MPI_Fint shortened(MPI_Aint address) { return static_cast<MPI_Fint>(address); }
-using ShortAddresses = Converted<MPI_Aint, widened, shortened>;
 
+// They are copied, because Fortran's integers may not be aligned as C's statuses are.
 class Statuses {
  public:
-  Statuses(MPI_Fint* numbers, int count)
-      : numbers_(numbers),
-        statuses_(numbers == mpi_fortran_status_ignore_ || numbers == mpi_fortran_statuses_ignore_
-                      ? 0
-                      : std::max(count, 0)) {
-    if (!statuses_.empty())
-      std::memcpy(statuses_.data(), numbers_, statuses_.size() * sizeof(MPI_Status));
+  Statuses(const MPI_Fint* numbers, int count) {
+    if (count <= 0 || sentinel_at(numbers) == Sentinel::no_status) return;
+    if (count > 1) many_.resize(count);
+    statuses_ = {count > 1 ? many_.data() : &one_, static_cast<std::size_t>(count)};
+    std::memcpy(statuses_.data(), numbers, statuses_.size_bytes());
+  }
+  Statuses(MPI_Fint* numbers, int count) : Statuses(read_only(numbers), count) {
+    if (!statuses_.empty()) results_ = numbers;
   }
   Statuses(const Statuses&) = delete;
   Statuses& operator=(const Statuses&) = delete;
   ~Statuses() {
-    if (!statuses_.empty())
-      std::memcpy(numbers_, statuses_.data(), statuses_.size() * sizeof(MPI_Status));
+    if (results_ != nullptr) std::memcpy(results_, statuses_.data(), statuses_.size_bytes());
   }
-  operator MPI_Status*() { return statuses_.empty() ? MPI_STATUS_IGNORE : statuses_.data(); }
+  operator MPI_Status*() const { return statuses_.empty() ? MPI_STATUS_IGNORE : statuses_.data(); }
 
  private:
-  MPI_Fint* numbers_;
-  std::vector<MPI_Status> statuses_;
+  MPI_Fint* results_ = nullptr;
+  MPI_Status one_{};
+  std::vector<MPI_Status> many_;
+  std::span<MPI_Status> statuses_;
 };
 
 // Fortran counts from 1. Without `count` there is one index.

@@ -1,0 +1,20 @@
+"""Writes mpif.h, in Fortran 95.
+
+Statements stay within columns 7 to 72 and are never continued. That is valid in both source forms,
+at any line length.
+"""
+from . import constants, sizeof
+from .procedures import FUNCTIONS, predefined_callbacks
+
+HIGHEST_RANK = 7
+
+
+def source(values: str) -> str:
+    lines = constants.declarations(values)
+    for function in FUNCTIONS:
+        names = f"MPI_{function.name}, PMPI_{function.name}"
+        lines += [f"{function.result} {names}", f"external {names}"]
+    lines += [f"external MPI_{callback.name}" for callback in predefined_callbacks()]
+    lines += sizeof.interface("MPI_", HIGHEST_RANK)
+    return "\n".join(["! PMS-MPI for Fortran, in fixed or free form.",
+                      *(f"      {line}" for line in lines), ""])

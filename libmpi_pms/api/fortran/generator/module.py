@@ -1,0 +1,57 @@
+"""Writes the module mpi."""
+import textwrap
+from dataclasses import replace
+
+from . import constants, sizeof
+from .procedures import (C_POINTER, CHOICE, EXTERNAL, Argument, Procedure, predefined_callbacks,
+                         routines)
+
+
+def declaration(argument: Argument) -> list[str]:
+    """A buffer has no intent, since MPI may use it after the call. A result is INOUT, since OUT
+    lets the compiler drop the value that it had. That would break the usual
+    MPI_Error_string(ierror, text, length, ierror), and calls that may leave a result as it is.
+    """
+    if argument.type == EXTERNAL:
+        return [f"external :: {argument.name}"]
+    if argument.type == CHOICE:
+        return [f"!GCC$ ATTRIBUTES NO_ARG_CHECK :: {argument.name}",
+                f"type(*) :: {argument.name}(*)"]
+    intent = "in" if argument.is_input else "inout"
+    return [f"{argument.type}, intent({intent}) :: {argument.name}{argument.shape}"]
+
+
+def body(prefix: str, procedure: Procedure) -> list[str]:
+    name, arguments = prefix + procedure.name, procedure.arguments
+    unit = "function" if procedure.result else "subroutine"
+    heading = f"{unit} {name}({', '.join(each.name for each in arguments)})"
+    lines = [" &\n".join(textwrap.wrap(heading, 100))]
+    if any(each.type == C_POINTER for each in arguments):
+        lines.append("use, intrinsic :: iso_c_binding, only: c_ptr")
+    lines += ["import", "implicit none"]
+    lines += [line for each in arguments for line in declaration(each)]
+    if procedure.result:
+        lines.append(f"{procedure.result} :: {name}")
+    return [*lines, f"end {unit}"]
+
+
+def interface(prefix: str, procedure: Procedure) -> list[str]:
+    """It is generic only where memory may be returned as a TYPE(C_PTR). A generic name would not
+    let an element or an array of another rank stand for an array.
+    """
+    if all(each.name != "baseptr" for each in procedure.arguments):
+        return ["interface", *body(prefix, procedure), "end interface"]
+    with_pointer = Procedure(f"{procedure.name}_cptr", [
+        replace(each, type=C_POINTER) if each.name == "baseptr" else each
+        for each in procedure.arguments])
+    return [f"interface {prefix}{procedure.name}", *body(prefix, procedure),
+            *body(prefix, with_pointer), "end interface"]
+
+
+def source(values: str) -> str:
+    lines = ["module mpi", "implicit none", *constants.declarations(values)]
+    for prefix in ["MPI_", "PMPI_"]:
+        lines += [line for each in routines() for line in interface(prefix, each)]
+        lines += sizeof.interface(prefix, sizeof.HIGHEST_RANK)
+    lines += [line for each in predefined_callbacks() for line in interface("MPI_", each)]
+    return "\n".join([*lines, "end module", ""])

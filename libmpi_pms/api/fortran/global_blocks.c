@@ -1,0 +1,12 @@
+/* The small library of common_blocks.cpp. It has no storage for the blocks. Each is an indirect
+ * symbol, which the dynamic linker binds to the address that the MPI library has put here.
+ */
+#include "common_blocks.h"
+
+typedef void Block(void);
+
+#define PMS_FORWARD(symbol, integers)                                                        \
+  __attribute__((visibility("default"))) Block* address_of_##symbol;                         \
+  __attribute__((used)) static Block* resolve_##symbol(void) { return address_of_##symbol; } \
+  __attribute__((visibility("default"), ifunc("resolve_" #symbol))) Block symbol;
+PMS_COMMON_BLOCKS(PMS_FORWARD)

@@ -1,0 +1,45 @@
+// The symbols of the executable and the shared libraries of this process.
+#pragma once
+
+#include <link.h>
+
+#include <functional>
+#include <span>
+#include <string_view>
+
+namespace pms::fortran {
+
+// How many objects have ever been loaded and unloaded.
+struct LoadCounts {
+  unsigned long long loaded = 0, unloaded = 0;
+  bool operator==(const LoadCounts&) const = default;
+};
+LoadCounts load_counts();
+
+class LoadedObject {
+ public:
+  using Visitor = std::function<void(std::string_view name, const void* address)>;
+
+  explicit LoadedObject(const dl_phdr_info& info);
+
+  // Differs between objects that are loaded at the same time.
+  const void* identity() const { return segments_; }
+  bool imports(bool (*matches)(std::string_view name)) const;
+  void for_each_exported_variable(const Visitor& visit) const;
+  // Hidden ones too, but none if the file is stripped, gone or unreadable.
+  void for_each_variable_in_file(const Visitor& visit) const;
+
+ private:
+  void visit_variables(std::span<const ElfW(Sym)> symbols, const char* names,
+                       const Visitor& visit) const;
+
+  ElfW(Addr) base_;
+  const void* segments_;
+  std::span<const ElfW(Sym)> dynamic_symbols_;
+  const char* dynamic_names_ = nullptr;
+};
+
+// No object is unloaded meanwhile. `visit` must not throw.
+void for_each_loaded_object(std::function<void(const LoadedObject&)> visit);
+
+}  // namespace pms::fortran
