@@ -1,3 +1,4 @@
+import importlib
 import re
 import shutil
 from pathlib import Path
@@ -5,9 +6,10 @@ from pathlib import Path
 from harness import BUILD, PMSRUN, output, run
 
 
-def test_kbuild_and_sparse_find_nothing_to_say(tmp_path):
+def test_kbuild_and_sparse_find_nothing_to_say(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(BUILD / "share/pms-mpi/python")
     shutil.copytree(BUILD / "share/pms-mpi/driver", "driver")
-    headers = max(Path("/usr/src").glob("linux-headers-6.1.*-amd64"))
+    headers = importlib.import_module("pms_vm.image").newest_headers()
     result = run("make", "-j2", "-C", headers, f"M={tmp_path}/driver", "W=1", "C=2", timeout=110)
     assert result.returncode == 0, result.stderr
     assert result.stdout.count("CHECK ") >= len(list(Path("driver").glob("*[!d].c")))

@@ -1,6 +1,7 @@
 """Debian's kernel, the driver built for it and an initramfs. Nothing is installed on the host."""
 import fcntl
 import hashlib
+import lzma
 import os
 import re
 import shutil
@@ -16,6 +17,8 @@ from . import Failure
 PACKAGES = "qemu-system-x86 busybox-static cpio linux-headers-amd64"
 # For sharing folders with the host.
 STOCK_MODULES = ["virtio_pci", "9pnet_virtio", "9p"]
+# As Debian 12 and 13 name them. Cloud and real-time kernels have a word before the architecture.
+STOCK_HEADERS = re.compile(r"linux-headers-6\.(1\.0-\d+|12\.\d+\+deb13(\+\d+)?)-amd64")
 INIT = Path(__file__).with_name("init.sh")
 
 
@@ -34,10 +37,10 @@ def run(*command: object, folder: Path, given: bytes = b"") -> bytes:
 
 def newest_headers() -> Path:
     found = [path for path in Path("/usr/src").glob("linux-headers-*-amd64")
-             if re.fullmatch(r"linux-headers-6\.1\.0-\d+-amd64", path.name)]
+             if STOCK_HEADERS.fullmatch(path.name)]
     if not found or not all(map(shutil.which, ["qemu-system-x86_64", "busybox", "cpio", "make"])):
-        raise Failure(f"this needs Debian 12 and: apt-get install {PACKAGES}")
-    return max(found, key=lambda path: int(path.name.split("-")[3]))
+        raise Failure(f"this needs Debian 12 or 13, and: apt-get install {PACKAGES}")
+    return max(found, key=lambda path: [int(number) for number in re.findall(r"\d+", path.name)])
 
 
 def cached(path: Path, make: Callable[[Path], None]) -> Path:
@@ -50,24 +53,39 @@ def cached(path: Path, make: Callable[[Path], None]) -> Path:
     return path
 
 
-def unpack_kernel(release: str, scratch: Path) -> None:
+def root_with_kernel(release: str, scratch: Path) -> Path:
+    """This host's if it has the kernel, as with Debian 13's headers; or else the package's."""
+    if os.access(f"/boot/vmlinuz-{release}", os.R_OK):
+        return Path("/")
     print(f"pms-vm: fetching Debian's kernel {release}", file=sys.stderr)
     try:
         run("apt-get", "download", f"linux-image-{release}", folder=scratch)
     except Failure as failure:
         raise Failure(f"{failure}Try: apt-get update && apt-get install linux-headers-amd64")
     run("dpkg-deb", "--extract", next(scratch.glob("*.deb")), "all", folder=scratch)
-    (scratch / f"all/boot/vmlinuz-{release}").rename(scratch / "kept/vmlinuz")
-    modules = {path.stem: path for path in (scratch / "all").rglob("*.ko")}
+    return scratch / "all"
+
+
+def unpack_kernel(release: str, scratch: Path) -> None:
+    root = root_with_kernel(release, scratch)
+    shutil.copy(root / f"boot/vmlinuz-{release}", scratch / "kept/vmlinuz")
+    folder = next(path for lib in ["lib", "usr/lib"]
+                  if (path := root / lib / "modules" / release).exists())
+    modules = {path.name.split(".")[0]: path for path in (folder / "kernel").rglob("*.ko*")}
+    built_in = {Path(line).stem for line in (folder / "modules.builtin").read_text().split()}
     loaded: list[str] = []
 
     def add(name: str) -> None:
-        needs = re.search(rb"\0depends=([^\0]*)", modules[name].read_bytes())
+        if name in loaded or name in built_in:
+            return
+        code = modules[name].read_bytes()
+        if modules[name].suffix == ".xz":
+            code = lzma.decompress(code)
+        needs = re.search(rb"\0depends=([^\0]*)", code)
         for other in re.findall("[^,]+", needs[1].decode() if needs else ""):
             add(other)
-        if name not in loaded:
-            shutil.copy(modules[name], scratch / f"kept/{len(loaded):02}-{name}.ko")
-            loaded.append(name)
+        (scratch / f"kept/{len(loaded):02}-{name}.ko").write_bytes(code)
+        loaded.append(name)
 
     for name in STOCK_MODULES:
         add(name)
