@@ -1,3 +1,7 @@
+if(BUILD_TESTING)
+  add_custom_target(unit_tests)
+endif()
+
 # pms_layer(NAME [SOURCES file...] [USES target...] [TESTS file...])
 #
 # Makes the current folder the static library pms_NAME. Its headers are included as "NAME/file.hpp"
@@ -23,6 +27,7 @@ function(pms_layer name)
     add_executable(${name}_test ${layer_TESTS})
     target_link_libraries(${name}_test PRIVATE pms_${name} GTest::gmock_main)
     set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})
+    add_dependencies(unit_tests ${name}_test)
     add_test(NAME unit.${name} COMMAND ${name}_test)
     set_tests_properties(unit.${name} PROPERTIES LABELS unit TIMEOUT 120)
   endif()

@@ -3,8 +3,9 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-build_packages=(g++ make cmake pkg-config libcli11-dev libfmt-dev libhwloc-dev libpmix-dev
-  librandom123-dev python3 gfortran libtomlplusplus-dev libhwy-dev zlib1g-dev nlohmann-json3-dev)
+build_packages=(g++ make cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev libhwloc-dev
+  libpmix-dev librandom123-dev python3 gfortran libtomlplusplus-dev libhwy-dev zlib1g-dev
+  nlohmann-json3-dev)
 
 # Installs those of the named Debian packages that are missing, and those needed for building.
 install_packages() {
@@ -28,8 +29,40 @@ install_packages() {
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
 
-# Builds in build/, with the given CMake options.
+# Builds in build/, with the given CMake options. Ninja and ccache are used where they are installed.
 build() {
-  cmake -S . -B build --log-level=WARNING "$@"
-  cmake --build build --parallel "$(nproc)"
+  local options=("$@") keep_going=(-k)
+  if [[ ! -e build/Makefile ]] && command -v ninja >/dev/null; then
+    options+=(-G Ninja)
+    keep_going=(-k 0)
+  fi
+  if command -v ccache >/dev/null; then
+    options+=(-DCMAKE_{C,CXX}_COMPILER_LAUNCHER=ccache)
+  fi
+  cmake -S . -B build --log-level=WARNING "${options[@]}"
+  # With paths taken from here, checkouts share their objects.
+  CCACHE_BASEDIR=$PWD cmake --build build --parallel "$(nproc)" -- "${keep_going[@]}"
+}
+
+failed_steps=()
+
+# step NAME COMMAND...
+# Runs the command and says how long it took. A failure is kept for `finish`, so that one run shows
+# every fault.
+step() {
+  local name=$1 start=$SECONDS status
+  shift
+  # Under `if` or `||`, bash would ignore -e inside the command too.
+  set +e
+  (set -e; "$@")
+  status=$?
+  set -e
+  ((status == 0)) || failed_steps+=("$name")
+  echo "-- $name took $((SECONDS - start)) s"
+}
+
+finish() {
+  ((${#failed_steps[@]})) || return 0
+  echo "FAILED: ${failed_steps[*]}" >&2
+  exit 1
 }
