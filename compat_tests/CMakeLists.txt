@@ -24,7 +24,7 @@ endfunction()
 foreach(ranks 2 7 32)
   compat_run(open_mpi.${ranks} "Open MPI"
     mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
-    --mca oob_tcp_if_include lo -n ${ranks} $<TARGET_FILE:compat_test> --gtest_filter=-PmsOnly*)
+    --mca ptl_base_if_include lo -n ${ranks} $<TARGET_FILE:compat_test> --gtest_filter=-PmsOnly*)
 endforeach()
 foreach(link shm emu tcp)
   foreach(ranks 1 2 3 7 27 32 64)

@@ -8,9 +8,27 @@ import pytest
 
 BUILD = Path(os.environ["PMS_BUILD"])
 STATUS_FIELDS = ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]
-# Removed by MPI-3. Open MPI still has their values and symbols, under other names.
-ONLY_OURS = {"MPI_LB", "MPI_UB", "MPI_COMBINER_HVECTOR_INTEGER", "MPI_COMBINER_HINDEXED_INTEGER",
-             "MPI_COMBINER_STRUCT_INTEGER"}
+# Removed by MPI-3. Open MPI 4.1 still has their values and symbols, under other names.
+NOT_IN_4_1 = {"MPI_LB", "MPI_UB", "MPI_COMBINER_HVECTOR_INTEGER", "MPI_COMBINER_HINDEXED_INTEGER",
+              "MPI_COMBINER_STRUCT_INTEGER"}
+# Open MPI 5.0 has these parts of MPI-4 as well. Our header is that of MPI-3.1.
+CALLS_NEW_IN_5_0 = """Allgather_init Allgatherv_init Allreduce_init Alltoall_init Alltoallv_init
+Alltoallw_init Barrier_init Bcast_init Exscan_init Gather_init Gatherv_init Neighbor_allgather_init
+Neighbor_allgatherv_init Neighbor_alltoall_init Neighbor_alltoallv_init Neighbor_alltoallw_init
+Reduce_init Reduce_scatter_block_init Reduce_scatter_init Scan_init Scatter_init Scatterv_init
+Parrived Pready Pready_list Pready_range Precv_init Psend_init Isendrecv Isendrecv_replace
+Comm_create_from_group Comm_idup_with_info Group_from_session_pset Intercomm_create_from_groups
+Info_create_env Info_get_string Session_c2f Session_call_errhandler Session_create_errhandler
+Session_f2c Session_finalize Session_get_errhandler Session_get_info Session_get_nth_pset
+Session_get_num_psets Session_get_pset_info Session_init Session_set_errhandler Session_set_info
+Status_c2f08 Status_f082c Status_f082f Status_f2f08""".split()
+OTHER_NAMES_NEW_IN_5_0 = """ATTR_PREDEFINED_KEY_MAX COMM_TYPE_HW_GUIDED COMM_TYPE_HW_UNGUIDED
+ERRORS_ABORT ERR_PROC_ABORTED ERR_PROC_FAILED ERR_PROC_FAILED_PENDING ERR_REVOKED ERR_SESSION
+ERR_VALUE_TOO_LARGE F08_STATUSES_IGNORE F08_STATUS_IGNORE F08_status FT F_ERROR F_SOURCE
+F_STATUS_SIZE F_TAG INFO_KEY_SESSION_PSET_SIZE MAX_PSET_NAME_LEN MAX_STRINGTAG_LEN SESSION_NULL
+Session Session_errhandler_function""".split()
+NEW_IN_5_0 = {f"MPI_{name}" for name in CALLS_NEW_IN_5_0 + OTHER_NAMES_NEW_IN_5_0} | {
+    f"PMPI_{name}" for name in CALLS_NEW_IN_5_0}
 
 DESCRIBER = r"""
 #include <dlfcn.h>
@@ -48,6 +66,8 @@ def open_mpi(option):
     return output("pkg-config", option, "ompi-c").split()
 
 
+PEER_IS_5 = open_mpi("--modversion")[0].startswith("5.")
+ONLY_OURS, ONLY_THEIRS = (set(), NEW_IN_5_0) if PEER_IS_5 else (NOT_IN_4_1, set())
 OUR_FLAGS = [f"-I{BUILD}/include/pms-mpi"]
 THEIR_FLAGS = [*open_mpi("--cflags"), "-DOMPI_SKIP_MPICXX", "-DOMPI_OMIT_MPI1_COMPAT_DECLS=0",
                "-DOMPI_REMOVED_USE_STATIC_ASSERT=0"]
@@ -85,7 +105,7 @@ def symbols():
 def test_both_headers_declare_the_same_names():
     ours, theirs = names_in(OUR_FLAGS), names_in(THEIR_FLAGS)
     assert ours - theirs == ONLY_OURS
-    assert theirs - ours == set()
+    assert theirs - ours == ONLY_THEIRS
 
 
 def test_every_constant_size_and_prototype_is_open_mpis(tmp_path):
@@ -97,7 +117,8 @@ def test_every_constant_size_and_prototype_is_open_mpis(tmp_path):
 
 def test_every_call_of_open_mpi_is_exported(symbols):
     ours, theirs = symbols
-    calls = {name for name in names_in(OUR_FLAGS) if name in theirs and not name.isupper()}
+    calls = {name for name in names_in(OUR_FLAGS) | ONLY_THEIRS
+             if name in theirs and not name.isupper()}
     assert "PMPI_Sendrecv" in calls
     assert calls - set(ours) == set()
 

@@ -15,7 +15,7 @@ SCENARIO = BUILD / "tests/scenario"
 ISING = BUILD / "examples/ising"
 LINKS = ["shm", "emu", "tcp"]
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
---mca oob_tcp_if_include lo""".split()
+--mca ptl_base_if_include lo""".split()
 MELT = ["lmp", "-log", "none", "-in", "/usr/share/lammps/examples/melt/in.melt"]
 HPCC_INPUT = "/usr/share/doc/hpcc/examples/_hpccinf.txt"
 

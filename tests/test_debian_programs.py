@@ -1,6 +1,7 @@
 """Debian's own binaries, linked to Open MPI, under pmsrun."""
 import re
 import shutil
+from array import array
 from pathlib import Path
 
 import pytest
@@ -52,13 +53,31 @@ def test_fftws_parallel_transform_matches_its_serial_one(link):
     assert size > 100 and error < 1e-13 * size
 
 
+@pytest.fixture(scope="module")
+def restart_file():
+    """The name chooses MPI-IO, which Debian 12's LAMMPS of 2022 has and Debian 13's has dropped."""
+    usage = output(PMSRUN, "-n", 1, "lmp", "-h")
+    year = int(re.search(r"Simulator - \d+ \w+ (\d+)", usage)[1])
+    assert ("MPIIO" in usage.split()) == (year < 2023)
+    return "melt.mpiio" if year < 2023 else "melt.restart"
+
+
 @pytest.mark.parametrize("link", LINKS)
-def test_lammps_writes_an_mpi_io_restart_file_that_both_libraries_read(link):
+def test_lammps_writes_a_restart_file_that_both_libraries_read(link, restart_file):
     melt = Path(MELT[-1]).read_text()
-    Path("write").write_text(melt + "\nwrite_restart melt.mpiio\n")
-    Path("read").write_text("read_restart melt.mpiio\nfix 1 all nve\nthermo 10\nrun 20\n")
+    Path("write").write_text(f"{melt}\nwrite_restart {restart_file}\n")
+    Path("read").write_text(f"read_restart {restart_file}\nfix 1 all nve\nthermo 10\nrun 20\n")
     ours = [PMSRUN, "--link", link, "-n", 8]
     last = thermodynamic_rows(output(*ours, *MELT[:-1], "write"))[-1]
     rows = thermodynamic_rows(output(*ours, *MELT[:-1], "read"))
     assert rows[1].split()[:2] == last.split()[:2]  # The step and the temperature.
     assert rows == thermodynamic_rows(output(*OPEN_MPI, "-n", 8, *MELT[:-1], "read"))
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_mpi4py_writes_an_mpi_io_file_that_both_libraries_read(link):
+    program = ["/usr/bin/python3", "-m", "mpi4py", SOURCE / "tests/programs/columns.py"]
+    output(PMSRUN, "--link", link, "-n", 4, *program, "write")
+    assert Path("matrix").read_bytes() == array("i", range(100 * 120)).tobytes()
+    for launcher in [[PMSRUN, "--link", link], OPEN_MPI]:
+        assert output(*launcher, "-n", 3, *program, "read") == "12000 numbers are in place\n"

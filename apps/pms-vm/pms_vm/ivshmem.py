@@ -15,7 +15,8 @@ def connections(guests: int) -> list[socket.socket]:
     """
     memory = os.memfd_create("pms-cables")
     os.ftruncate(memory, MEMORY_BYTES)
-    doorbells = [os.eventfd(0, os.O_NONBLOCK) for _ in range(guests)]  # type: ignore[attr-defined]
+    # Debian 12's mypy does not know os.eventfd, and Debian 13's objects to being told so.
+    doorbells = [getattr(os, "eventfd")(0, os.O_NONBLOCK) for _ in range(guests)]
     pairs = [socket.socketpair() for _ in range(guests)]
     for guest, (_, ours) in enumerate(pairs):
         others = [peer for peer in range(guests) if peer != guest]
