@@ -30,16 +30,22 @@ def test_pmscc_builds_a_program_that_runs_with_and_without_pmsrun(prefix):
     assert str(prefix) in output("ldd", "./a.out")
 
 
-def test_an_object_compiled_for_open_mpi_relinks(prefix):
-    output("mpicxx.openmpi", "-std=c++20", "-w", "-c", SOURCE / "tests/programs/scenario.cpp")
-    output(prefix / "bin/pmscxx", "scenario.o")
+@pytest.fixture(scope="module")
+def object_for_open_mpi(tmp_path_factory):
+    file = tmp_path_factory.mktemp("object") / "scenario.o"
+    output("mpicxx.openmpi", "-std=c++20", "-w", "-c", SOURCE / "tests/programs/scenario.cpp",
+           "-o", file)
+    return file
+
+
+def test_an_object_compiled_for_open_mpi_relinks(prefix, object_for_open_mpi):
+    output(prefix / "bin/pmscxx", object_for_open_mpi)
     assert "libmpi.so" not in output("ldd", "./a.out")
     assert "2 of 3" in output(prefix / "bin/pmsrun", "-n", 3, "./a.out", "hello")
 
 
-def test_a_cxx_program_linked_to_open_mpi_runs_as_it_is(prefix):
-    output("mpicxx.openmpi", "-std=c++20", "-w", "-Wl,-z,now",
-           SOURCE / "tests/programs/scenario.cpp")
+def test_a_cxx_program_linked_to_open_mpi_runs_as_it_is(prefix, object_for_open_mpi):
+    output("mpicxx.openmpi", "-Wl,-z,now", object_for_open_mpi)
     assert "2 of 3" in output(prefix / "bin/pmsrun", "-n", 3, "./a.out", "hello")
 
 
