@@ -111,8 +111,8 @@ def test_a_program_that_cannot_start_is_named_once(program, status):
 
 def test_several_programs_make_one_job():
     script = f'echo $A$B$({SCENARIO} hello | cut -d, -f1-2)'
-    lines = output(PMSRUN, "-x", "A=a", "-np", 1, "sh", "-c", script, ":", "-x", "B=b", "-np", 2,
-                   "sh", "-c", script).splitlines()
+    lines = output(PMSRUN, "--genv", "A", "a", "-np", 1, "sh", "-c", script, ":", "-x", "B=b",
+                   "-np", 2, "sh", "-c", script).splitlines()
     assert sorted(lines) == ["a0 of 3, sum 3", "ab1 of 3, sum 3", "ab2 of 3, sum 3"]
 
 

@@ -1,5 +1,6 @@
 #include "cluster/fleet.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <sstream>
 
@@ -22,6 +23,8 @@ std::string for_the_shell(const std::string& word) {
   return quoted + "'";
 }
 
+}  // namespace
+
 bool names_this_host(const Machine& machine, int host) {
   const std::string name = lowercase(machine.hosts[host].name);
   const std::string own = lowercase(host_name());
@@ -40,24 +43,26 @@ bool names_this_host(const Machine& machine, int host) {
   });
 }
 
-}  // namespace
-
 std::string own_prefix() {
   return std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path();
 }
 
 // All that the remote shell sees is the daemon's path. The job itself goes through the channel.
 std::vector<std::string> Agent::command(const Host& host, const std::string& address) const {
+  if (stays_here) return {own_prefix() + "/bin/pmsrun", "--daemon"};
   std::vector<std::string> command;
-  std::istringstream given(words.empty() ? "ssh" : words);
+  std::istringstream given((words.empty() ? "ssh" : words) + " " + arguments);
   for (std::string word; given >> word;) command.push_back(word);
   if (command.empty()) fail(ErrorClass::argument, "the launch agent is empty");
   if (std::filesystem::path(command.front()).filename() == "ssh") {
-    command.insert(command.end(), {"-T", "-x", "-oBatchMode=yes", "-oConnectTimeout=8",
-                                   "-oServerAliveInterval=5"});
+    if (std::ranges::count(command, "-X") + std::ranges::count(command, "-Y") == 0)
+      command.emplace_back("-x");
+    command.insert(command.end(),
+                   {"-T", "-oBatchMode=yes", "-oConnectTimeout=8", "-oServerAliveInterval=5"});
     // Over a cable it is still the same host, with the same key.
     if (address != host.address) command.push_back("-oHostKeyAlias=" + host.address);
   }
+  if (host.port != 0) command.insert(command.end(), {"-p", std::to_string(host.port)});
   command.push_back(host.login(address));
   command.push_back(for_the_shell((prefix.empty() ? own_prefix() : prefix) + "/bin/pmsrun") +
                     " --daemon");

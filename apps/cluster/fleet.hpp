@@ -14,9 +14,13 @@ namespace pms {
 struct Agent {
   std::vector<std::string> command(const Host& host, const std::string& address) const;
 
-  std::string words;   // Empty for OpenSSH.
-  std::string prefix;  // Of the installation there. Empty for the same as here.
+  std::string words;        // Empty for OpenSSH.
+  std::string prefix;       // Of the installation there. Empty for the same as here.
+  std::string arguments;    // For the agent, after its own words.
+  bool stays_here = false;  // Every host's daemon runs on this one.
 };
+
+bool names_this_host(const Machine& machine, int host);
 
 // The installation that this program belongs to.
 std::string own_prefix();

@@ -1,8 +1,13 @@
 // Lists of hosts, from a file, the command line or Slurm.
+#include <algorithm>
+#include <cctype>
 #include <charconv>
+#include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <span>
 #include <sstream>
+#include <utility>
 
 #include "base/error.hpp"
 #include "cluster/machine.hpp"
@@ -11,39 +16,94 @@
 namespace pms {
 namespace {
 
-int parse_slots(std::string_view text) {
-  int slots = 0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), slots);
-  if (parsed.ptr != text.data() + text.size() || slots < 1 || slots > most_slots) {
-    fail(ErrorClass::argument, "'{}' is not a number of slots from 1 to {}", text, most_slots);
+int parse_number(std::string_view text, const char* what, int least, int most) {
+  int number = -1;
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (parsed.ptr != text.data() + text.size() || number < least || number > most) {
+    fail(ErrorClass::argument, "'{}' is not {} from {} to {}", text, what, least, most);
   }
-  return slots;
+  return number;
+}
+
+int parse_slots(std::string_view text, int least = 1) {
+  return parse_number(text, "a number of slots", least, most_slots);
 }
 
 // "name" or "name:slots"
 Host parse_entry(std::string_view entry) {
+  if (entry.find_first_of("+^!") == 0) {
+    fail(ErrorClass::argument, "'{}' is not a host's name; list the hosts to use by their names",
+         entry);
+  }
   const std::size_t colon = entry.find(':');
   Host host = Host::named(entry.substr(0, colon));
   if (colon != std::string_view::npos) host.slots = parse_slots(entry.substr(colon + 1));
   return host;
 }
 
-void apply(Host& host, const std::string& setting) {
-  const std::size_t equals = setting.find('=');
-  const std::string key = lowercase(setting.substr(0, equals));
-  const std::string value = setting.substr(equals + 1);
-  if (equals == std::string::npos) {
-    fail(ErrorClass::argument, "'{}' is not like slots=4; a line has one host", setting);
+bool is_among(std::string_view key, std::initializer_list<std::string_view> keys) {
+  return std::ranges::find(keys, key) != keys.end();
+}
+
+// Why a key of the other launchers has no effect here. Null for any other key.
+const char* why_unused(std::string_view key) {
+  if (key == "ifhn") return "addresses are found by trying, or given in a --machine file";
+  if (key == "binding") return "--bind-to sets the binding for all hosts";
+  if (is_among(key, {"boards", "sockets", "sockets_per_board", "cores", "cores_per_socket"}))
+    return "each host finds its own processors";
+  return nullptr;
+}
+
+void add_line(Machine& machine, std::span<const std::string> words) {
+  if (words.front().find_first_of("=,;[\"") != std::string::npos) {
+    fail(ErrorClass::argument, "a line starts with one host's name, not '{}'", words.front());
   }
-  if (key == "slots" || key == "cpu" || key == "count") {
-    host.slots = parse_slots(value);
-  } else if (key == "max_slots" || key == "max-slots") {
-    host.max_slots = parse_slots(value);
-  } else if (key == "user" || key == "username") {
-    host.user = Host::named(value + "@host").user;
-  } else if (key != "ifhn" && key != "binding") {  // Addresses and cores are found by trying.
-    fail(ErrorClass::argument, "'{}' is none of slots, max_slots and user", key);
+  Host host = parse_entry(words.front());
+  bool has_slots = words.front().find(':') != std::string::npos;
+  for (const std::string& setting : words.subspan(1)) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos) {
+      fail(ErrorClass::argument, "'{}' is not like slots=4; a line has one host", setting);
+    }
+    std::string key = lowercase(setting.substr(0, equals));
+    std::ranges::replace(key, '-', '_');
+    const std::string value = setting.substr(equals + 1);
+    if (is_among(key, {"slots", "cpu", "count"})) {
+      host.slots = parse_slots(value, 0);
+      has_slots = true;
+    } else if (is_among(key, {"max_slots", "slots_max", "max_cpu", "cpu_max", "max_count",
+                              "count_max"})) {
+      host.max_slots = parse_slots(value);
+      if (!std::exchange(has_slots, true)) host.slots = host.max_slots;
+    } else if (is_among(key, {"user", "username", "user_name"})) {
+      host.user = Host::named(value + "@host").user;
+    } else if (key == "port") {
+      host.port = parse_number(value, "a port", 1, UINT16_MAX);
+    } else if (const char* reason = why_unused(key)) {
+      const std::string notice = formatted("{}= in a hostfile is ignored: {}", key, reason);
+      if (std::ranges::count(machine.notices, notice) == 0) machine.notices.push_back(notice);
+    } else {
+      fail(ErrorClass::argument, "'{}' is none of slots, max_slots, user and port", key);
+    }
   }
+  if (host.slots > host.max_slots) fail(ErrorClass::argument, "slots is above max_slots");
+  if (!has_slots) machine.has_bare_names = true;
+  if (host.slots != 0) machine.add(host);
+}
+
+// Blanks the /* */ comments, and keeps the numbers of the lines.
+std::string without_block_comments(std::string_view text) {
+  std::string result(text);
+  for (std::size_t at = 0; (at = result.find_first_of("#/", at)) != std::string::npos;) {
+    if (result.compare(at, 2, "/*") != 0) {
+      at = result[at] == '#' || result[at + 1] == '/' ? result.find('\n', at) : at + 1;
+      continue;
+    }
+    const std::size_t end = result.find("*/", at + 2);
+    if (end == std::string::npos) break;
+    for (; at < end + 2; ++at) result[at] = result[at] == '\n' ? '\n' : ' ';
+  }
+  return result;
 }
 
 // Spaces around = and : part nothing.
@@ -68,23 +128,32 @@ Machine finished(Machine machine, const std::string& source) {
 
 Machine parse_hostfile(std::string_view text, const std::string& name) {
   Machine machine;
-  std::istringstream lines{std::string(text)};
+  std::vector<std::string> excluded;
+  std::istringstream lines(without_block_comments(text));
   int number = 1;
   try {
     for (std::string line; std::getline(lines, line); ++number) {
       const std::vector<std::string> words = words_of(line);
       if (words.empty()) continue;
-      if (words.front().find_first_of("=,;[\"") != std::string::npos) {
-        fail(ErrorClass::argument, "a line starts with one host's name, not '{}'", words.front());
+      if (words.front().starts_with('^')) {
+        excluded.push_back(lowercase(words.front().substr(1)));
+      } else if (words.front() == "rank" && words.size() > 1 && std::isdigit(words[1][0] & 0xff)) {
+        // A rankfile may serve as its own hostfile.
+        machine.add(parse_entry(words[1].substr(words[1].find('=') + 1)));
+      } else {
+        add_line(machine, words);
       }
-      Host host = parse_entry(words.front());
-      for (const std::string& setting : std::span(words).subspan(1)) apply(host, setting);
-      if (host.slots > host.max_slots) fail(ErrorClass::argument, "slots is above max_slots");
-      machine.add(host);
     }
   } catch (const Error& error) {
     fail(ErrorClass::argument, "{}:{}: {}", name, number, error.what());
   }
+  const auto is_excluded = [&excluded](const auto& host) {
+    return std::ranges::count(excluded, lowercase(host.name)) != 0;
+  };
+  // Hosts that are repeated have a slot for each line, under any launcher.
+  if (machine.listing.size() > machine.hosts.size()) machine.has_bare_names = false;
+  std::erase_if(machine.hosts, is_excluded);
+  std::erase_if(machine.listing, is_excluded);
   return finished(machine, name);
 }
 

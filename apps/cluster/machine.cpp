@@ -44,6 +44,7 @@ std::optional<int> Machine::find(std::string_view name) const {
 }
 
 void Machine::add(const Host& host) {
+  listing.push_back({host.name, host.slots});
   const auto known = find(host.name);
   if (!known) return hosts.push_back(host);
   hosts[*known].slots = std::min(hosts[*known].slots + host.slots, most_slots);

@@ -23,6 +23,13 @@ struct Host {
   std::string address;  // On the management network. It is the name unless the user says otherwise.
   int slots = 1;
   int max_slots = most_slots;
+  int port = 0;  // Of its ssh server, or 0 for ssh's choice.
+};
+
+// One entry of a list of hosts, which may name a host many times.
+struct Listed {
+  std::string name;
+  int slots = 1;
 };
 
 struct Cable {
@@ -46,6 +53,10 @@ struct Machine {
   bool is_cabled = false;
   bool has_management = true;
   std::vector<Cable> cables;
+
+  std::vector<Listed> listing;       // What was given to add(), in order.
+  bool has_bare_names = false;       // A hostfile has left some host's slots open.
+  std::vector<std::string> notices;  // About keys of a hostfile that have no effect here.
 };
 
 // In Open MPI's or MPICH's spelling. Errors start with `name` and the line.

@@ -74,11 +74,29 @@ TEST(Hostfile, ReadsBothSpellingsHoweverItIsSaved) {
   }
 }
 
+TEST(Hostfile, TakesOpenMpisOtherKeysAndForms) {
+  const Machine machine = parse_hostfile(
+      "a max_slots=3 port=2222\nb cpu-max=4 count=2 user-name=me /* or\nz */\nidle slots=0\n"
+      "gone # /*\n^GONE\nrank 0=c slot=0:1\nrank 1 = c slot=1 /**/\n",
+      "f");
+  EXPECT_EQ(summary(machine), "a:3 me@b:2 c:2 ");
+  EXPECT_EQ(machine.hosts[0].port, 2222);
+  EXPECT_EQ(machine.hosts[1].max_slots, 4);
+  EXPECT_THAT(machine.notices, ElementsAre());
+}
+
+TEST(Hostfile, NamesEachKeyThatHasNoEffectOnce) {
+  EXPECT_THAT(parse_hostfile("a:2 ifhn=x binding=user:0,1\nb ifhn=y\n", "f").notices,
+              ElementsAre(HasSubstr("ifhn="), HasSubstr("binding=")));
+}
+
 TEST(Hostfile, AnErrorGivesFileLineAndCause) {
   for (const auto& [line, cause] : std::vector<std::pair<std::string, std::string>>{
            {"b slots=two", "'two' is not a number"},
            {"b:0", "'0' is not a number"},
            {"b slot=2", "'slot' is none of"},
+           {"b port=65536", "'65536' is not a port"},
+           {"+n0", "'+n0' is not a host's name"},
            {"b c", "'c' is not like slots=4"},
            {"-oProxyCommand", "'-oProxyCommand' cannot be a host"},
            {"../up", "'../up' cannot be a host"},

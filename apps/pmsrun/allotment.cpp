@@ -1,34 +1,21 @@
 #include "pmsrun/allotment.hpp"
 
-#include <unistd.h>
-
+#include <algorithm>
 #include <fstream>
+#include <map>
 #include <numeric>
 #include <random>
 
 #include "base/error.hpp"
-#include "cluster/text_file.hpp"
 #include "mesh/embedding.hpp"
+#include "pmsrun/distribution.hpp"
+#include "pmsrun/exports.hpp"
+#include "pmsrun/rankfile.hpp"
 #include "pmsrun/staging.hpp"
 #include "pmsrun/supervisor.hpp"
 
 namespace pms {
 namespace {
-
-std::optional<Machine> given_machine(const Options& options) {
-  if (!options.machine_file.empty())
-    return parse_machine_file(read_text_file(options.machine_file), options.machine_file);
-  if (!options.hostfile.empty())
-    return parse_hostfile(read_text_file(options.hostfile), options.hostfile);
-  if (!options.host_list.empty()) return parse_host_list(options.host_list);
-  return slurm_allocation();
-}
-
-// The hosts of this job, in the order of their mesh if they form one.
-struct Share {
-  std::vector<int> hosts;
-  std::optional<Mesh> mesh;
-};
 
 Share share_of(const Machine& machine, const Options& options, bool is_given) {
   if (options.part)
@@ -63,38 +50,6 @@ Mesh simulated_mesh(const Options& options) {
          cabled.size());
   }
   return cabled;
-}
-
-// Each rank's host. Slots are filled in turn, and again if they run out; a mesh of hosts, and
-// --map-by node, share the ranks out evenly instead.
-std::vector<int> deal(const Machine& machine, const Share& share, const Options& options,
-                      int ranks) {
-  const int hosts = static_cast<int>(share.hosts.size());
-  std::vector<int> counts(hosts);
-  for (int left = ranks, round = 0; left > 0; ++round) {
-    const int before = left;
-    for (int i = 0; i < hosts; ++i) {
-      const Host& host = machine.hosts[share.hosts[i]];
-      const int at_once = options.round_robin || round > 0 || (share.mesh && ranks % hosts == 0)
-                              ? 1
-                              : options.per_host.value_or(host.slots);
-      const int taken =
-          std::min({at_once, left, options.per_host.value_or(host.max_slots) - counts[i]});
-      counts[i] += taken;
-      left -= taken;
-    }
-    if (left == before) {
-      fail(ErrorClass::argument, "{} allows only {} of the {} ranks",
-           options.per_host ? "-npernode" : "max_slots", ranks - left, ranks);
-    }
-  }
-  std::vector<int> dealt;
-  for (int i = 0; std::ssize(dealt) < ranks; i = (i + 1) % hosts) {
-    const int taken = options.round_robin ? std::min(counts[i], 1) : counts[i];
-    dealt.insert(dealt.end(), taken, share.hosts[i]);
-    counts[i] -= taken;
-  }
-  return dealt;
 }
 
 // The hosts' mesh with each host grown to a block: the block that makes the whole most like a cube.
@@ -177,36 +132,138 @@ LinkKind link_for(const Order& order, const Options& options, const Share& share
 }
 
 std::vector<std::string> variables_to_pass_on(const Options& options) {
-  std::vector<std::string> entries;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    if (text.starts_with("OMP_") || text.starts_with("PMS_")) entries.emplace_back(text);
-  }
+  Words entries = own_variables();
+  std::erase_if(entries, [](Text entry) {
+    return !entry.starts_with("OMP_") && !entry.starts_with("OMPI_") && !entry.starts_with("PMS_");
+  });
   entries.push_back(formatted("PMS_COPY={}", options.copy));
   entries.push_back(formatted("PMS_COPIES={}", options.copies));
   return entries;
 }
 
+bool has_other_hosts(const Machine& machine, const std::vector<int>& hosts) {
+  return std::ranges::any_of(hosts,
+                             [&machine](int host) { return !names_this_host(machine, host); });
+}
+
+// Turns what counts the parts of a host into numbers of ranks. Only this host's parts are known.
+Distribution counted(const Options& options, HostPool& pool, const Share& share, Words& notices) {
+  Distribution distribution = options.distribution;
+  const BindingPolicy& policy = options.policy;
+  if (policy.ranks_per_unit != 0) {
+    const Level level = policy.map_by.value().level;
+    const int parts = static_cast<int>(policy.usable_cores().at(level).size());
+    distribution.per_host = policy.ranks_per_unit * parts;
+    if (has_other_hosts(pool.machine, share.hosts)) {
+      notices.push_back(formatted("--map-by ppr takes each host to be like this one, with {} x {}",
+                                  parts, level_names[static_cast<int>(level)]));
+    }
+  }
+  const bool counts_slots = !options.ranks && !distribution.per_host;
+  if (!pool.is_given && (counts_slots || distribution.keeps_to_slots || options.show_hosts)) {
+    const int cpus = static_cast<int>(policy.usable_cores().at(policy.cpu).size());
+    pool.machine = parse_host_list(
+        formatted("localhost:{}", std::max(cpus / std::max(policy.cpus_per_rank, 1), 1)));
+  }
+  if (pool.machine.has_bare_names && counts_slots && !distribution.wraps_around &&
+      !distribution.is_sequential && distribution.rankfile.empty()) {
+    notices.emplace_back(
+        "a host without slots= gets one rank, as under MPICH; Open MPI would count its cores");
+  }
+  return distribution;
+}
+
+std::vector<int> deal_by_rankfile(const HostPool& pool, Text file, std::optional<int> ranks,
+                                  BindingPolicy& policy) {
+  std::vector<RankLine> lines = read_rankfile(file);
+  if (ranks > std::ssize(lines))
+    fail(ErrorClass::argument, "{} has no line for rank {}", file, lines.size());
+  if (ranks) lines.resize(*ranks);
+  std::vector<int> dealt;
+  for (const auto& [name, slots] : lines) {
+    const std::optional<int> host = pool.find(name);
+    if (!host) fail(ErrorClass::argument, "{}: the job's list of hosts has no {}", file, name);
+    dealt.push_back(*host);
+    policy.rank_slots.push_back(slots);
+  }
+  return dealt;
+}
+
+// These options would each place the ranks in their own way.
+void refuse_rival_placements(const Options& options) {
+  const bool has_rankfile = !options.distribution.rankfile.empty();
+  const bool names_hosts = has_rankfile || !options.program_hosts.empty();
+  if (names_hosts && (options.grid || options.part || options.copies > 1)) {
+    fail(ErrorClass::argument, "--grid, --part and --copies choose each rank's host; leave out {}",
+         has_rankfile ? "the rankfile" : "the later programs' hosts");
+  }
+  if (has_rankfile && !options.program_hosts.empty())
+    fail(ErrorClass::argument, "a rankfile names each rank's host; leave out the programs' hosts");
+  if (options.copies > 1 &&
+      !(options.policy.cpu_set.empty() && options.policy.processors_in_turn.empty())) {
+    fail(ErrorClass::argument,
+         "--copies divides the cores; to name some, run pmsrun under taskset");
+  }
+}
+
+// Copies what is to be copied, and completes the commands.
+std::vector<Item> prepare_programs(Order& order, const Options& options, bool has_other_hosts,
+                                   Words& notices) {
+  Words files = options.stage;
+  if (options.preload && has_other_hosts) {
+    files.insert(files.end(), options.preload->begin(), options.preload->end());
+    notices.emplace_back("preloading is done as by --stage, so the ranks work in a new folder");
+  } else if (options.preload) {
+    notices.emplace_back("preloading is ignored: all ranks are on this host");
+  }
+  order.style.staged = !options.stage.empty() || (options.preload && has_other_hosts);
+  std::vector<Item> staged;
+  if (order.style.staged) staged = stage_files(files, order.programs);
+  for (Program& program : order.programs) {
+    Words& command = program.command;
+    if (!command.empty())
+      command.insert(command.begin(), options.exec_agent.begin(), options.exec_agent.end());
+    // Open MPI does this, for programs that believe the variable.
+    if (!program.folder.empty() && !order.style.staged) {
+      const std::filesystem::path folder = std::filesystem::absolute(program.folder);
+      program.exports.insert(program.exports.begin(), "PWD=" + folder.lexically_normal().string());
+    }
+  }
+  return staged;
+}
+
 }  // namespace
 
 Allotment::Allotment(const Options& options) {
-  const std::optional<Machine> given = given_machine(options);
-  needs_daemons =
-      given || options.link == LinkKind::tcp || !options.stage.empty() || !options.collect.empty();
-  machine = given.value_or(parse_host_list("localhost"));
-  const Share share = share_of(machine, options, given.has_value());
+  refuse_rival_placements(options);
+  HostPool pool(options);
+  notices = pool.machine.notices;
+  needs_daemons = pool.is_given || options.link == LinkKind::tcp || !options.stage.empty() ||
+                  !options.collect.empty();
+  const Share share =
+      allowed(pool.machine, share_of(pool.machine, options, pool.is_given), options.distribution);
+  const Distribution distribution = counted(options, pool, share, notices);
+  machine = pool.machine;
 
   std::optional<Mesh> mesh = options.mesh;
-  if (options.link == LinkKind::pms && !given) mesh = simulated_mesh(options);
-  int slots = 0;
-  for (const int host : share.hosts) slots += options.per_host.value_or(machine.hosts[host].slots);
-  if (!given && !options.per_host && !options.ranks) slots = Cores::of_this_host().count();
-  const int ranks = mesh ? mesh->size() : options.ranks.value_or(slots);
-  if (ranks > most_slots)
-    fail(ErrorClass::argument, "{} ranks are more than the limit, {}", ranks, most_slots);
-  place_ranks(order, options, share, deal(machine, share, options, ranks), mesh);
-
+  if (options.link == LinkKind::pms && !pool.is_given) mesh = simulated_mesh(options);
+  const std::optional<int> wanted = mesh ? mesh->size() : options.ranks;
   order.programs = options.programs;
+  order.policy = options.policy;
+  // Daemons that share a host would each bind their ranks to the same cores.
+  if (options.agent.stays_here && share.hosts.size() > 1 && order.policy.is_default())
+    order.policy.binds = false;
+  const std::vector<int> dealt =
+      !distribution.rankfile.empty()
+          ? deal_by_rankfile(pool, distribution.rankfile, wanted, order.policy)
+      : !pool.of_program.empty() ? deal_by_program(pool, share, distribution, order.programs)
+                                 : deal(machine, share, distribution, wanted);
+  const int ranks = static_cast<int>(dealt.size());
+  if (ranks != wanted.value_or(ranks) || ranks > most_slots)
+    fail(ErrorClass::argument, "the programs' hosts have {} slots; give each program its -n",
+         ranks);
+  place_ranks(order, options, share, dealt, mesh);
+
   if (order.programs.size() == 1) order.programs.front().ranks = ranks;
   auto rank = order.ranks.begin();
   for (int number = 0; number < std::ssize(order.programs); ++number) {
@@ -216,15 +273,16 @@ Allotment::Allotment(const Options& options) {
   hosts = share.hosts;
   if (!machine.is_cabled || !order.spans_hosts())
     std::erase_if(hosts, [this](int host) { return order.ranks_on(host).empty(); });
+  is_on_this_host = !pool.is_given || (hosts.size() == 1 && !has_other_hosts(machine, hosts));
 
-  order.style = {order.style.extents,    link_for(order, options, share),
-                 std::random_device()(), options.threads,
-                 options.bind,           !options.stage.empty(),
-                 options.strict,         !options.reports.empty()};
+  order.style.link = link_for(order, options, share);
+  order.style.key = std::random_device()();
+  order.style.strict = options.strict;
+  order.style.tallies = !options.reports.empty();
   order.supervision = options.supervision;
   order.passed_on = variables_to_pass_on(options);
   if (needs_daemons) order.folder = std::filesystem::current_path();
-  if (order.style.staged) staged = stage_files(options.stage, order.programs);
+  staged = prepare_programs(order, options, !is_on_this_host, notices);
 }
 
 Order order_for_copies(const Options& options, const std::vector<std::string>& arguments) {
@@ -232,11 +290,10 @@ Order order_for_copies(const Options& options, const std::vector<std::string>& a
   Options last = options;
   last.copy = options.copies - 1;
   const Allotment sample(last);
-  Order order{{.extents = {1, 1, options.copies},
-               .bind = sample.machine.hosts.size() == 1,
-               .copies = true}};
+  Order order{{.extents = {1, 1, options.copies}, .copies = true}};
+  order.policy.binds = sample.machine.hosts.size() == 1;
   order.supervision = for_copies(options.supervision);
-  order.style.threads = sample.order.size();
+  order.style.threads = sample.order.size() * std::max(options.policy.cpus_per_rank, 1);
   for (int copy = 0; copy < options.copies; ++copy) {
     Program& program = order.programs.emplace_back();
     program.command = {own_prefix() + "/bin/pmsrun", formatted("--copy={}", copy)};

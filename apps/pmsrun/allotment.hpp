@@ -11,10 +11,12 @@ struct Allotment {
 
   // Otherwise the launcher starts the ranks itself.
   bool needs_daemons = false;
+  bool is_on_this_host = true;
   Machine machine;
   std::vector<int> hosts;  // Those that run ranks or forward for them.
   Order order;
   std::vector<Item> staged;
+  std::vector<std::string> notices;
 };
 
 // The order that runs one launcher for each of --copies.

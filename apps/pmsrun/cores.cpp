@@ -34,31 +34,57 @@ Topology load_topology() {
   return topology;
 }
 
+std::vector<Processors> parts_of(const Topology& topology, hwloc_obj_type_t type) {
+  std::vector<Processors> parts;
+  for (hwloc_obj_t part = hwloc_get_obj_by_type(topology.get(), type, 0); part != nullptr;
+       part = part->next_cousin) {
+    Processors processors;
+    for (int processor = -1; (processor = hwloc_bitmap_next(part->cpuset, processor)) >= 0;)
+      processors.push_back(processor);
+    if (!processors.empty()) parts.push_back(processors);
+  }
+  return parts;
+}
+
 }  // namespace
 
 Cores Cores::of_this_host() {
   const Topology topology = load_topology();
+  constexpr std::array types{HWLOC_OBJ_PU,       HWLOC_OBJ_PU,      HWLOC_OBJ_CORE,
+                             HWLOC_OBJ_L1CACHE,  HWLOC_OBJ_L2CACHE, HWLOC_OBJ_L3CACHE,
+                             HWLOC_OBJ_NUMANODE, HWLOC_OBJ_PACKAGE, HWLOC_OBJ_MACHINE};
   Cores cores;
-  hwloc_obj_t previous_core = nullptr;
-  for (hwloc_obj_t processor = hwloc_get_obj_by_type(topology.get(), HWLOC_OBJ_PU, 0);
-       processor != nullptr; processor = processor->next_cousin) {
-    hwloc_obj_t core = hwloc_get_ancestor_obj_by_type(topology.get(), HWLOC_OBJ_CORE, processor);
-    if (core == nullptr || core != previous_core) cores.cores_.emplace_back();
-    previous_core = core;
-    cores.cores_.back().push_back(static_cast<int>(processor->os_index));
-  }
+  std::ranges::transform(types, cores.parts_.begin(),
+                         [&topology](hwloc_obj_type_t type) { return parts_of(topology, type); });
+  const auto parts = [&cores](Level level) -> auto& {
+    return cores.parts_[static_cast<int>(level)];
+  };
+  std::ranges::sort(parts(Level::processor));
+  // Some virtual machines tell of neither cores nor packages.
+  if (parts(Level::core).empty()) parts(Level::core) = parts(Level::hwthread);
+  if (parts(Level::package).empty()) parts(Level::package) = parts(Level::host);
   return cores;
+}
+
+const std::vector<Processors>& Cores::at(Level level) const {
+  const int number = static_cast<int>(level);
+  if (parts_[number].empty())
+    fail(ErrorClass::argument, "this host has no {}; try core or package", level_names[number]);
+  return parts_[number];
+}
+
+void Cores::restrict_to(const Processors& allowed) {
+  for (std::vector<Processors>& parts : parts_) {
+    for (Processors& part : parts)
+      std::erase_if(part, [&allowed](int each) { return std::ranges::count(allowed, each) == 0; });
+    std::erase(parts, Processors());
+  }
 }
 
 Binding Cores::bind(const Mesh& mesh, std::span<const Node> own_nodes, int threads) const {
   const long nodes = std::ssize(own_nodes);
-  std::vector<Processors> units = cores_;
-  if (nodes * threads > count()) {
-    units.clear();
-    for (const Processors& core : cores_) {
-      for (const int processor : core) units.push_back({processor});
-    }
-  }
+  const std::vector<Processors>& units =
+      at(nodes * threads > count() ? Level::hwthread : Level::core);
   const long available = std::ssize(units);
   const bool shared = nodes * threads > available;
   const std::optional<double> quota = processor_quota();

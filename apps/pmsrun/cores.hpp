@@ -1,7 +1,10 @@
-// The processors that a job may use, and how its nodes share them.
+// The processors that a job may use, and how its nodes share them by default.
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "mesh/mesh.hpp"
@@ -16,18 +19,28 @@ struct Binding {
   std::vector<Processors> processors;  // Empty for a node that may run anywhere.
 };
 
+// The parts of a host, from small to large. A processor is a hardware thread, but these are counted
+// in the operating system's order.
+enum class Level : std::uint8_t { processor, hwthread, core, l1, l2, l3, numa, package, host };
+inline constexpr std::array level_names{"processor", "hwthread", "core",    "l1cache", "l2cache",
+                                        "l3cache",   "numa",     "package", "machine"};
+
 class Cores {
  public:
   // Those that this process may run on.
   static Cores of_this_host();
 
-  int count() const { return static_cast<int>(cores_.size()); }
+  int count() const { return static_cast<int>(at(Level::core).size()); }
+  // Parts that share a cache are next to each other. Throws if the host has none of this kind.
+  const std::vector<Processors>& at(Level level) const;
+  void restrict_to(const Processors& allowed);
+
   // Every node gets an equal run of cores for its `threads`, and nodes that are close in the mesh
   // get runs that are close in the machine.
   Binding bind(const Mesh& mesh, std::span<const Node> own_nodes, int threads) const;
 
  private:
-  std::vector<Processors> cores_;  // Cores that share a cache are next to each other.
+  std::array<std::vector<Processors>, level_names.size()> parts_;
 };
 
 }  // namespace pms

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "base/surroundings.hpp"
+#include "pmsrun/announcements.hpp"
 #include "pmsrun/daemon.hpp"
 #include "pmsrun/head.hpp"
 #include "pmsrun/input.hpp"
@@ -18,15 +19,6 @@ int run(const pms::Order& order, pms::Crew&& crew, const pms::Options& options) 
   return status == 0 && !written ? 1 : status;
 }
 
-void show_map(const pms::Allotment& allotment, const pms::Options& options) {
-  const pms::Order& order = allotment.order;
-  std::optional<pms::Binding> binding;
-  if (!allotment.needs_daemons)
-    binding = order.bind(0, pms::Environment(order.programs.front().exports).threads_per_rank());
-  if (!pms::write_all(STDOUT_FILENO, order.table(options.grid, binding)))
-    pms::fail_with_errno("write the map");
-}
-
 int launch(const std::vector<std::string>& arguments) {
   pms::raise_file_limit();
   if (arguments == std::vector<std::string>{"--daemon"}) return pms::run_daemon();
@@ -34,13 +26,15 @@ int launch(const std::vector<std::string>& arguments) {
   if (!options) return 0;
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::Order order = pms::order_for_copies(*options, arguments);
+    pms::report_pid(*options);
     pms::Ranks copies(order, 0);
     return pms::Supervisor(order, copies).run();
   }
   const pms::Allotment allotment(*options);
   const pms::Order& order = allotment.order;
-  if (options->show_map) show_map(allotment, *options);
-  if (order.programs.front().command.empty()) return 0;
+  pms::announce(allotment, *options);
+  if (order.programs.front().command.empty() || !options->launches) return 0;
+  pms::report_pid(*options);
   if (allotment.needs_daemons) return run(order, pms::Head(allotment, *options), *options);
   return run(order, pms::Ranks(order, 0), *options);
 }

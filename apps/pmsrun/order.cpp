@@ -57,10 +57,7 @@ std::string Order::name(WorldRank rank) const {
 Binding Order::bind(int host, int threads) const {
   std::vector<Node> nodes;
   for (const WorldRank rank : ranks_on(host)) nodes.push_back(ranks[index(rank)].node);
-  Binding binding =
-      Cores::of_this_host().bind(mesh(), nodes, style.threads != 0 ? style.threads : threads);
-  if (!style.bind) binding.processors.assign(nodes.size(), {});
-  return binding;
+  return policy.bind(mesh(), ranks_on(host), nodes, style.threads != 0 ? style.threads : threads);
 }
 
 std::string Order::table(const std::optional<Grid>& grid,

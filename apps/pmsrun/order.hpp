@@ -5,7 +5,7 @@
 
 #include "job/roster.hpp"
 #include "mesh/grid.hpp"
-#include "pmsrun/cores.hpp"
+#include "pmsrun/binding_policy.hpp"
 #include "pmsrun/supervision.hpp"
 
 namespace pms {
@@ -15,19 +15,20 @@ struct Program {
 
   int ranks = 0;  // 0 until it is known.
   std::vector<std::string> command;
-  std::vector<std::string> exports;  // NAME=VALUE
+  std::vector<std::string> exports;  // NAME=VALUE, or NAME to unset it
   std::string folder;                // If the user has named one.
 };
 
 struct Order {
-  auto members() { return std::tie(style, supervision, programs, ranks, hosts, passed_on, folder); }
+  auto members() {
+    return std::tie(style, policy, supervision, programs, ranks, hosts, passed_on, folder);
+  }
 
   struct Style {
     Mesh::Coordinates extents{1, 1, 1};
     LinkKind link = LinkKind::shm;
     std::uint32_t key = 0;
     int threads = 0;  // For each rank, or 0 to go by OMP_NUM_THREADS.
-    bool bind = true;
     bool staged = false;
     bool strict = false;
     bool tallies = false;
@@ -52,6 +53,7 @@ struct Order {
   std::string table(const std::optional<Grid>& grid, const std::optional<Binding>& binding) const;
 
   Style style;
+  BindingPolicy policy;
   Supervision supervision;
   std::vector<Program> programs;
   std::vector<Rank> ranks;

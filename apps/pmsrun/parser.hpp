@@ -1,12 +1,11 @@
-// CLI11, taught the habits of mpirun's command line.
+// CLI11, which prints the help and reads the options about supervision.
 #pragma once
 
 #include <CLI/CLI.hpp>
 
-namespace pms {
+#include "pmsrun/words.hpp"
 
-using Text = const std::string&;
-using Words = std::vector<std::string>;
+namespace pms {
 
 class Parser : public CLI::App {
  public:
@@ -21,29 +20,13 @@ class Parser : public CLI::App {
         ->each(take)
         ->group(group_);
   }
-  CLI::Option* add_pair(const char* names, const std::function<void(const Words&)>& take) {
-    return add_option_function<Words>(names, take)
-        ->type_size(2)
-        ->allow_extra_args(false)
-        ->group("");
-  }
   void begin_group(const char* name) { group_ = name; }
 
-  // Parses the options at the front, and returns the rest: the program and its arguments, which may
-  // look like our options. mpirun's long options have one dash, and get a second one here.
-  Words parse_front(Words arguments) {
-    auto word = arguments.begin();
-    for (; word != arguments.end() && word->starts_with('-') && *word != "--"; ++word) {
-      const std::string name = word->substr(0, word->find('='));
-      if (name.size() > 2 && get_option_no_throw("-" + name) != nullptr) word->insert(0, "-");
-      const CLI::Option* option = get_option_no_throw(*word);
-      if (option != nullptr && option->get_items_expected_max() > 0) {
-        word += std::min<std::ptrdiff_t>(option->get_type_size_min(), arguments.end() - word - 1);
-      }
-    }
-    Words command(word + (word != arguments.end() && *word == "--" ? 1 : 0), arguments.end());
-    parse(Words(std::make_reverse_iterator(word), arguments.rend()));
-    return command;
+  // How many values the option takes. Empty if there is no such option.
+  std::optional<int> arity(Text spelling) const {
+    const CLI::Option* option = get_option_no_throw(spelling);
+    if (option == nullptr) return std::nullopt;
+    return option->get_items_expected_max() > 0 ? option->get_type_size_min() : 0;
   }
 
  private:

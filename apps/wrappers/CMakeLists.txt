@@ -1,8 +1,8 @@
-function(pms_wrapper name variable compiler)
+function(pms_wrapper name language compiler)
   pms_script(${name} wrapper.sh)
   pms_usual_names(${name} ${ARGN})
 endfunction()
 
-pms_wrapper(pmscc PMS_CC cc mpicc)
-pms_wrapper(pmscxx PMS_CXX c++ mpicxx mpic++)
-pms_wrapper(pmsfort PMS_FC gfortran mpifort mpif90 mpif77)
+pms_wrapper(pmscc CC cc mpicc)
+pms_wrapper(pmscxx CXX c++ mpicxx mpic++ mpiCC)
+pms_wrapper(pmsfort FC gfortran mpifort mpif90 mpif77)

@@ -4,11 +4,38 @@
 set -eu
 
 prefix=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
-variable=@variable@
-read -ra compiler <<<"${!variable:-@compiler@}"
+language=@language@
+
+# Prints the first of these variables that is set.
+first_of() {
+  local name
+  for name in "$@"; do
+    [[ -z ${!name:-} ]] || { printf %s "${!name}"; return; }
+  done
+}
+
+refuse() {
+  echo "@name@: $*" >&2
+  exit 1
+}
+
+compiler_variables=("PMS_$language" "OMPI_$language" "OMPI_MPI$language" "MPICH_$language")
+flags_variables=("OMPI_${language/#CC/C}FLAGS")
 compile_options=("-I$prefix/include/pms-mpi")
-[[ $variable != PMS_FC ]] || compile_options+=("-I$prefix/lib/pms-mpi/fortran")
-link_options=("-L$prefix/lib" "-Wl,-rpath,$prefix/lib" -lmpi_pms)
+if [[ $language == FC ]]; then
+  compiler_variables+=(OMPI_F90 OMPI_F77 MPICH_F90 MPICH_F77)
+  flags_variables+=(OMPI_F90FLAGS OMPI_FFLAGS)
+  compile_options+=("-I$prefix/lib/pms-mpi/fortran")
+fi
+named=$(first_of "${compiler_variables[@]}")
+read -ra compiler <<<"${named:-@compiler@}"
+# Open MPI lets these replace its own options. Here they add to ours, which no program can do without.
+read -ra more <<<"${OMPI_CPPFLAGS:-} $(first_of "${flags_variables[@]}")"
+compile_options+=("${more[@]}")
+read -ra more <<<"${OMPI_LDFLAGS:-}"
+link_options=("-L$prefix/lib" "-Wl,-rpath,$prefix/lib" "${more[@]}" -lmpi_pms)
+read -ra more <<<"${OMPI_LIBS:-}"
+link_options+=("${more[@]}")
 
 usage() {
   cat <<END
@@ -19,7 +46,8 @@ Usage: @name@ [OPTIONS OF ${compiler[*]}]
   --showme:compile    print the options for compiling
   --showme:link       print the options for linking
   --version           print the version of PMS-MPI and of the compiler
-The variable $variable names another compiler.
+The variable PMS_$language names another compiler. The manual's mpirun.md has the options and
+variables of Open MPI's and MPICH's wrappers.
 
 Example: @name@ -O2 -o app main.o lattice.o
 END
@@ -42,27 +70,53 @@ show() {
 
 action='exec'
 links=true
+has_input=false
 arguments=()
 for argument in "$@"; do
-  case $argument in
-    -show | -showme | --showme) action=show; continue ;;
-    -showme:compile | --showme:compile) show "${compile_options[@]}" ;;
-    -showme:link | --showme:link) show "${link_options[@]}" ;;
-    -showme:incdirs | --showme:incdirs) show "$prefix/include/pms-mpi" ;;
-    -showme:libdirs | --showme:libdirs) show "$prefix/lib" ;;
-    -showme:libs | --showme:libs) show mpi_pms ;;
-    -showme:version | --showme:version) show PMS-MPI @PROJECT_VERSION@ ;;
-    -c | -S | -E | -M | -MM | -fsyntax-only) links=false ;;
+  # Open MPI's options have one dash or two.
+  case ${argument/#--show/-show} in
+    -show | -showme | -link[-_]info) action=show ;;
+    -compile[-_]info) action=show links=false ;;
+    -showme:compile | -show-compile-info) show "${compile_options[@]}" ;;
+    -showme:link | -show-link-info) show "${link_options[@]}" ;;
+    -showme:command) show "${compiler[@]}" ;;
+    -showme:incdirs) show "$prefix/include/pms-mpi" ;;
+    -showme:libdirs) show "$prefix/lib" ;;
+    -showme:libs) show mpi_pms ;;
+    -showme:version) show PMS-MPI @PROJECT_VERSION@ ;;
+    -showme:help | -help) usage; exit ;;
+    -showme:*) refuse "there is no option $argument; see @name@ --help" ;;
+    -cc=* | -cxx=* | -CC=* | -fc=* | -f77=* | -f90=*) read -ra compiler <<<"${argument#*=}" ;;
+    -echo) set -x ;;
+    -nativelinking | --openmpi:linkall)
+      echo "@name@: $argument is ignored: there is only one library to link" >&2 ;;
+    -static-mpi) refuse "$argument is not supported: the library is shared, and found by its path" ;;
+    -config=*) refuse "$argument is not supported: name the compiler in PMS_$language" ;;
+    -profile=*) refuse "$argument is not supported: link with -l${argument#*=}, or try pmsrun --report" ;;
+    *)
+      arguments+=("$argument")
+      case $argument in
+        -c | -S | -E | -M | -MM | -fsyntax-only) links=false ;;
+        - | -l* | -Wl,* | -shared | [!-]*) has_input=true ;;
+      esac ;;
   esac
-  arguments+=("$argument")
 done
 
 case "$*" in
   '') usage >&2; exit 1 ;;
   --help) usage; exit ;;
-  --version) "${compiler[@]}" --version; show PMS-MPI @PROJECT_VERSION@ ;;
-  -v) links=false ;;
 esac
+profile=$(first_of "MPI${language}_PROFILE" "MPI${language/FC/FORT}_PROFILE")
+[[ -z $profile ]] || refuse "the profile $profile is not supported: unset its variable, and link with -l$profile"
+[[ ${#compiler[@]} != 0 ]] || refuse "the compiler's name is empty"
+[[ -z ${PMS_INSIDE_WRAPPER:-} ]] || refuse "an MPI wrapper cannot be the compiler; look at ${compiler_variables[*]}"
+export PMS_INSIDE_WRAPPER=1
+if [[ $* == --version ]]; then
+  "${compiler[@]}" --version
+  show PMS-MPI @PROJECT_VERSION@
+fi
+# A question to the compiler, such as -v, must not turn into a link.
+[[ $action == show ]] || $has_input || links=false
 $links || link_options=()
 # Ours comes first, so that it wins over another MPI's mpi.h in a folder that the build names.
 $action "${compiler[@]}" "${compile_options[@]}" "${arguments[@]}" "${link_options[@]}"

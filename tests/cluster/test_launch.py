@@ -41,6 +41,19 @@ def test_mpiruns_ways_of_dealing_out_ranks(lab, options, hosts):
     assert hosts_by_rank(lab.head, "-H", "n2:2,n1.east:2", *options.split()) == hosts
 
 
+def test_each_program_may_have_its_own_hosts_and_variables(lab):
+    show = ["sh", "-c", f"echo $({SCENARIO} hello | cut -d' ' -f1,7) $A$B$OMPI_MCA_c"]
+    lines = lab.head.output("env", "B=b", PMSRUN, "--mca", "c", "c", "-H", "n2", "-x", "A=a", *show,
+                            ":", "-H", "n1.west:2", "-envall", *show).splitlines()
+    assert sorted(lines) == ["0 n2 ac", "1 n1.west bc", "2 n1.west bc"]
+
+
+def test_preloaded_files_reach_another_host(lab):
+    (lab.work / "preloaded").write_text("6.0")
+    assert lab.head.output(PMSRUN, "-H", "n2", "--preload-files", "preloaded", "cat",
+                           "preloaded") == "6.0"
+
+
 def test_a_report_gathers_the_ranks_of_all_hosts(lab):
     lab.head.output(PMSRUN, "-H", "n2:2,n1.east:2", "--report", "out.json", SCENARIO, "halos", 8)
     ranks = json.loads((lab.work / "out.json").read_text())["ranks"]

@@ -1,0 +1,12 @@
+// The values of --map-by, --bind-to and --rank-by, as Open MPI 4.1, 5.0 and Hydra spell them.
+#pragma once
+
+#include "pmsrun/own_options.hpp"
+
+namespace pms {
+
+void take_map_by(const Given& given);
+void take_bind_to(const Given& given);
+void take_rank_by(const Given& given);
+
+}  // namespace pms

@@ -1,0 +1,3 @@
+foreach(topic mpirun placement wrappers)
+  pms_pytest(launcher.${topic} test_${topic}.py LABEL launcher)
+endforeach()
