@@ -12,7 +12,10 @@ def test_the_man_page_has_pmsruns_options_and_no_others():
     page = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=999n",
                BUILD / "share/man/man1/pmsrun.1")
     assert page.stderr == ""
-    assert set(re.findall(OPTION, page.stdout)) == set(re.findall(OPTION, output(PMSRUN, "--help")))
+    # --help leaves these to the manual, and test_mpirun.py runs them.
+    streams = (SOURCE / "docs/mpirun.md").read_text().split("### Streams")[1].split("###")[0]
+    listed = output(PMSRUN, "--help") + " ".join(re.findall("`(.*?)`", streams))
+    assert set(re.findall(OPTION, page.stdout)) == set(re.findall(OPTION, listed))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

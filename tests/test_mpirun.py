@@ -108,6 +108,7 @@ def test_the_page_has_every_option_that_the_other_launchers_list(command):
     ("A=1 B=2 -n 1 --unset-env 'A*' --append-env 'B[;]' 3 --prepend-env B 1 P", "0::1:2;3"),
     ("-n 1 --mca mca_base_env_list 'A=1;B=2' -x B=3 P : -n 1 P", "0:1:3 1:1:2"),
     ("--tune tuning -n 1 P : -n 1 P", "0:1: 1:1:"),
+    ("PRTE_MCA_orte_tag_output=1 -n 1 P", "[1,0]<stdout>:0::"),
     ("-n2 -xA=1 P", "0:1: 1:1:"),
     ("-n=1 --exec-agent 'env B=2' -- P", "0::2"),
     ("-n 1 --do-not-launch P", ""),

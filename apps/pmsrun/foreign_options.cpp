@@ -18,7 +18,7 @@ constexpr const char* no_debugger =
     "start a debugger as the program, as in: pmsrun -n 2 xterm -e gdb ./app";
 
 constexpr auto open_mpi_options = std::to_array<Translation>({
-    {"allow-run-as-root disable-recovery", 0, same_as, ""},
+    {"allow-run-as-root", 0, same_as, ""},
     {"v verbose", 0, same_as, "--report-bindings"},
     {"pernode", 0, same_as, "--npernode 1"},
     {"npersocket", 1, same_as, "--map-by ppr:{}:socket"},
@@ -74,7 +74,7 @@ constexpr auto hydra_options = std::to_array<Translation>({
     {"launcher=fork bootstrap=fork", 1, same_as, "--no-agent"},
     {"launcher-exec bootstrap-exec", 1, same_as, "--agent {}"},
     {"enable-x", 0, same_as, "--agent-arguments -X"},
-    {"disable-x enable-auto-cleanup", 0, same_as, ""},
+    {"disable-x", 0, same_as, ""},
     {"rmk=user", 1, same_as, "--no-batch-system"},
     {"membind=none membind=firsttouch topolib=hwloc", 1, same_as, ""},
 
@@ -154,7 +154,7 @@ void take_runtime_options(const Given& given) {
   constexpr auto renamed = std::to_array<Translation>({
       {"donotlaunch", 0, same_as, "--do-not-launch"},
       {"recoverable", 0, same_as, "--enable-recovery"},
-      {"autorestart", 0, same_as, "--continuous"},
+      {"autorestart", 0, refused, "--enable-recovery lets the other ranks run on"},
       {"error-nonzero-status", 1, same_as, "--mca orte_abort_on_non_zero_status {}"},
       {"default-exec-agent", 0, same_as, ""},
       {"aggregate-help-messages notifyerrors", 0, ignored, no_tuning},

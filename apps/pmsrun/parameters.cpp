@@ -53,10 +53,9 @@ constexpr auto mca_parameters = std::to_array<Translation>({
     {"orte_do_not_launch", 0, same_as, "--do-not-launch"},
     {"orte_execute_quiet", 0, same_as, "--quiet"},
     {"prte_fwd_environment", 0, same_as, "--genvall"},
-    // These are read below, or by supervision.cpp.
+    // apply_parameters() reads these itself.
     {"mca_base_env_list mca_base_env_list_delimiter mca_base_envar_file_prefix "
-     "mca_base_param_file_prefix orte_tag_output orte_timestamp_output orte_output_filename "
-     "odls_base_sigkill_timeout orte_abort_on_non_zero_status",
+     "mca_base_param_file_prefix",
      1, same_as, ""},
     {"rmaps_rank_file_physical", 0, refused, "give logical numbers, as lstopo -l shows them"},
     {"orte_default_dash_host prte_default_dash_host", 1, refused, "name the hosts with -H"},
@@ -64,6 +63,13 @@ constexpr auto mca_parameters = std::to_array<Translation>({
     {"opal_set_max_sys_limits", 1, refused, "set the limits with ulimit"},
     {"mpi_ft_enable", 0, refused, "a rank that fails ends the job; --copies runs independent jobs"},
 });
+
+// supervision.cpp reads these, as OMPI_MCA_NAME.
+constexpr const char* supervision_parameters =
+    "ess_base_forward_signals ess_hnp_forward_signals iof_base_redirect_app_stderr_to_stdout "
+    "odls_base_sigkill_timeout ompi_stream_buffering orte_abort_on_non_zero_status "
+    "orte_enable_recovery orte_max_restarts orte_output_filename orte_tag_output "
+    "orte_timestamp_output orte_xml_file orte_xml_output orte_xterm";
 
 constexpr auto hydra_variables = std::to_array<Translation>({
     {"HYDRA_HOST_FILE", 1, same_as, "--default-hostfile {}"},
@@ -129,7 +135,8 @@ class Parameters {
     for (const Parameter& each : more) {
       if (std::ranges::count(all, each.name, &Parameter::name) != 0) continue;
       all.push_back(each);
-      if (is_exported) setenv(("OMPI_MCA_" + each.name).c_str(), each.value.c_str(), 1);
+      if (is_exported || is_one_of(each.name, supervision_parameters))
+        setenv(("OMPI_MCA_" + each.name).c_str(), each.value.c_str(), 1);
     }
   }
   std::string value(Text name) const {
@@ -199,6 +206,7 @@ void apply_parameters(CommandLine& line) {
   Words unused;
   for (std::size_t number = 0; number < parameters.all.size(); ++number) {
     const Parameter& parameter = parameters.all[number];
+    if (is_one_of(parameter.name, supervision_parameters)) continue;
     if (!apply(line, mca_parameters, parameter) && number < noticed)
       unused.push_back(parameter.name);
   }
