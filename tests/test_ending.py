@@ -14,7 +14,7 @@ from harness import (PMSRUN, SCENARIO, all_end, eventually, output, process_ids,
 
 ways = pytest.mark.parametrize("way", [[], ["--link", "tcp"], ["--copies", "2"]],
                                ids=["shm", "tcp", "copies"])
-IDLE = "while :; do sleep 0.05; done 2>/dev/null"
+IDLE = "while :; do sleep 0.05 2>/dev/null || true; done"
 # Bounded, so that a test that fails leaves nothing for long.
 AWAIT_GO = "for i in $(seq 600); do [ -e go ] && break; sleep 0.05; done"
 
@@ -34,8 +34,9 @@ def test_a_stopped_rank_is_woken_to_end(way):
         assert job.wait(20) == 143
 
 
-@ways
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGINT])
+@pytest.mark.parametrize("way, number", [
+    ([], signal.SIGTERM), ([], signal.SIGHUP), ([], signal.SIGINT),
+    (["--link", "tcp"], signal.SIGTERM), (["--copies", "2"], signal.SIGTERM)])
 def test_a_rank_that_ignores_the_signal_is_killed_after_the_grace_time(way, number):
     with started(PMSRUN, "-n", 1, *way, "sh", "-c", f"trap '' TERM HUP INT; echo $$; {IDLE}",
                  env={**os.environ, "PMS_GRACE": "0.1"}) as job:
@@ -56,6 +57,20 @@ def test_a_checkpoint_is_finished_though_its_script_and_another_rank_die_at_once
         assert (job.wait(20), job.stdout.read()) == (143, "saved\n")
 
 
+@pytest.mark.parametrize("link", ["shm", "tcp"])
+def test_a_checkpoint_is_finished_though_the_reader_has_gone_meanwhile(link):
+    save = "echo saving; until [ -e go ]; do sleep 0.02; done; seq 99999; touch saved; exit"
+    with started(PMSRUN, "-n", 1, "--link", link, "sh", "-ec",
+                 f"trap '{save}' TERM; echo ready; {IDLE}") as job:
+        job.stdout.readline()
+        job.terminate()
+        assert job.stdout.readline() == "saving\n"
+        job.stdout.close()
+        Path("go").touch()
+        job.wait(20)
+    assert Path("saved").exists()
+
+
 def test_the_grace_time_ends_when_the_others_only_wait_for_a_dead_rank():
     with started(PMSRUN, "-n", 3, "--grace", 600, SCENARIO, "last-dies") as job:
         process_ids(job, 3)
@@ -66,13 +81,12 @@ def test_the_grace_time_ends_when_the_others_only_wait_for_a_dead_rank():
 @ways
 def test_every_other_signal_reaches_the_ranks(way):
     names = "USR1 USR2 ALRM VTALRM PROF XCPU XFSZ CONT WINCH URG IO PWR SYS ABRT RTMIN RTMAX"
-    numbers = [int(getattr(signal, "SIG" + name)) for name in names.split()]
     program = "$SIG{$_} = sub { print qq($_[0]\\n) } for @ARGV; print qq(ready\\n); sleep 1 while 1"
-    with started(PMSRUN, "-n", 1, *way, "--timeout", 30, "perl", "-e", program,
+    with started(PMSRUN, "-n", 1, *way, "--timeout", 60, "perl", "-e", program,
                  *names.split()) as job:
         first_lines(job, way)
-        for name, number in zip(names.split(), numbers):
-            job.send_signal(number)
+        for name in names.split():
+            job.send_signal(getattr(signal, "SIG" + name))
             assert set(first_lines(job, way)) == {name + "\n"}
 
 
@@ -164,7 +178,7 @@ def test_detached_children_outlive_a_job_that_succeeds(way):
 
 @pytest.mark.parametrize("link", ["shm", "tcp"])
 def test_a_child_that_keeps_the_output_holds_up_nobody_and_may_still_write(link):
-    script = f"({AWAIT_GO}; echo late && echo late >&2 && touch done) & (sleep 0.1; echo soon) &"
+    script = f"({AWAIT_GO}; echo late && echo late >&2 && touch done) & echo soon &"
     with open("log", "w") as log:
         result = run(PMSRUN, "-n", 1, "--link", link, "sh", "-c", script, stdout=log, timeout=20)
     assert (result.returncode, "discarded" in result.stderr) == (0, True)

@@ -43,11 +43,13 @@ void Judge::excuse(int signal) {
 void Judge::check_output() {
   const Sink* sink = sinks_.failed();
   if (sink == nullptr) return;
-  if (sink->error() != ETIMEDOUT)
-    return on_failure(1,
-                      formatted("cannot write {}: {}", sink->name(), std::strerror(sink->error())));
-  on_notice(formatted("nothing has read {} for {} s; the rest of it is discarded", sink->name(),
-                      Sink::longest_stall.count()));
+  if (sink->error() == ETIMEDOUT) {
+    return on_notice(formatted("nothing has read {} for {} s; the rest of it is discarded",
+                               sink->name(), Sink::longest_stall.count()));
+  }
+  const std::string message =
+      formatted("cannot write {}: {}", sink->name(), std::strerror(sink->error()));
+  sink->job_is_ending() ? note(1, message) : on_failure(1, message);
 }
 
 void Judge::on_rank_failure(const Verdict& failure, bool is_survived) {

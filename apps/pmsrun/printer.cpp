@@ -171,6 +171,12 @@ bool Printer::pass_on(Rank& rank) {
   return is_done;
 }
 
+// What ends a job often ends its reader too, as Ctrl-C does tee. A rank that prints while it writes
+// its checkpoint must not die of that.
+bool Printer::has_failed() const {
+  return standard_ != nullptr && standard_->error() != 0 && !standard_->job_is_ending();
+}
+
 bool Printer::advance() {
   std::erase_if(holding_back_, [](Rank* rank) { return pass_on(*rank); });
   return !holding_back_.empty();

@@ -49,7 +49,7 @@ class Printer final : public OutputHandler {
   void take(Writer writer, std::string_view bytes) override;
   bool advance() override;
   void flush() override;
-  bool has_failed() const override { return standard_ != nullptr && standard_->error() != 0; }
+  bool has_failed() const override;
   std::vector<Sink*> sinks() override { return {sinks_.begin(), sinks_.end()}; }
 
   // Whether a rank has printed open_mpi_marker.

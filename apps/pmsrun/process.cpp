@@ -29,13 +29,18 @@ std::vector<char*> pointers_to(std::span<const std::string> words) {
   return pointers;
 }
 
+// The kernel then kills the group when the other end is written to or closed.
+void arm(int socket, pid_t group) {
+  fcntl(socket, F_SETOWN, -group);
+  fcntl(socket, F_SETSIG, SIGKILL);
+  fcntl(socket, F_SETFL, O_ASYNC);
+}
+
 // Runs before exec, in memory that it shares with the launcher, so it must not allocate.
 void become_rank(const Process::Setup& setup, pid_t launcher, int lifeline) {
   setpgid(0, 0);
-  fcntl(lifeline, F_SETOWN, -getpid());
-  fcntl(lifeline, F_SETSIG, SIGKILL);
-  fcntl(lifeline, F_SETFL, O_ASYNC);
-  // For a program that closes all its descriptors.
+  arm(lifeline, getpid());
+  // For a program that leaves its group.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != launcher) _exit(1);
   // Under Yama, this lets the other ranks read its buffers.
@@ -112,6 +117,9 @@ Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
     if (!launch.entered) fail_with_errno("enter the folder " + setup.folder);
     throw StartFailure(setup.command.front(), launch.error);
   }
+  arm(lifeline_.get(), id_);
+  // It may have written before that.
+  if (has_written_to_lifeline()) signal(SIGKILL);
 }
 
 Process::~Process() {
@@ -127,6 +135,13 @@ void Process::signal(int number) const {
 
 bool Process::signal_survivors(int number) const { return kill(-id_, number) == 0; }
 
-void Process::spare_group() const { fcntl(far_end_.get(), F_SETFL, 0); }
+void Process::spare_group() const {
+  for (const int end : {lifeline_.get(), far_end_.get()}) fcntl(end, F_SETFL, 0);
+}
+
+bool Process::has_written_to_lifeline() const {
+  char first = 0;
+  return recv(lifeline_.get(), &first, 1, MSG_DONTWAIT | MSG_PEEK) > 0;
+}
 
 }  // namespace pms

@@ -1,8 +1,9 @@
 // One rank's process, with all that it starts.
 //
-// Each leads a process group and holds one end of a lifeline. When the launcher's end closes, also
-// because the launcher was killed, the kernel sends SIGKILL to that group, unless it has been
-// spared.
+// Each leads a process group and inherits one end of a lifeline, a pair of sockets of which the
+// launcher holds both. As soon as either end closes, also because the launcher was killed, the
+// kernel sends SIGKILL to that group, unless it has been spared. So it does if the process writes
+// to it.
 #pragma once
 
 #include <sys/types.h>
@@ -53,16 +54,13 @@ class Process {
   bool signal_survivors(int number) const;
   // Lets the rest of the group outlive the launcher.
   void spare_group() const;
-
-  int lifeline() const { return lifeline_.get(); }
+  bool has_written_to_lifeline() const;
 
  private:
   WorldRank rank_;
   pid_t id_ = 0;
   bool running_ = true;
-  Descriptor
-      far_end_;  // Must close after the lifeline, or there may be nothing to raise the signal.
-  Descriptor lifeline_;
+  Descriptor lifeline_, far_end_;
 };
 
 }  // namespace pms

@@ -1,7 +1,6 @@
 #include "pmsrun/ranks.hpp"
 
 #include <sys/prctl.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -151,12 +150,11 @@ void Ranks::start_rank(int local, Process::Setup setup) {
   // The program is looked for on the path that it is given.
   if (const std::string path = environment.get("PATH"); !path.empty())
     setenv("PATH", path.c_str(), 1);
-  lifelines_.push_back(processes_.emplace_back(rank, std::move(setup)).lifeline());
+  processes_.emplace_back(rank, std::move(setup));
   ++running_;
 }
 
 void Ranks::watch(Poll& poll) {
-  for (const int lifeline : lifelines_) poll.add(lifeline);
   if (!told_of_join_ && running_ != 0) poll.wake_within(250ms);
   if (!ending_.empty()) poll.wake_within(50ms);
   if (tracer_.has_work()) poll.wake_within(0ms);
@@ -171,6 +169,16 @@ bool Ranks::waits_for_group(const Process& leader, int wait_status) const {
          (is_in_mpi || ending_signal_ == SIGTERM) && leader.has_survivors();
 }
 
+// Only MPICH and its descendants ever write to a lifeline, which they take for their own launcher.
+void Ranks::check_for_mpich(const Process& ended, Witness& witness) const {
+  if (!ended.has_written_to_lifeline()) return;
+  const Program& program = order_.programs[order_.ranks[index(ended.rank())].program];
+  witness.on_failure(
+      1, formatted("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
+                   "stand in for; compile it again with pmscc or pmscxx",
+                   program.command.front()));
+}
+
 void Ranks::reap(Witness& witness) {
   int wait_status = 0;
   for (pid_t id = 0; (id = waitpid(-1, &wait_status, WNOHANG | WUNTRACED)) > 0;) {
@@ -180,6 +188,7 @@ void Ranks::reap(Witness& witness) {
       if (!WIFSTOPPED(wait_status)) tracer_.on_reaped(id, witness);
     } else if (!WIFSTOPPED(wait_status)) {
       process->mark_reaped();
+      check_for_mpich(*process, witness);
       ending_.emplace_back(&*process, wait_status);
     } else if (WSTOPSIG(wait_status) == SIGTTIN || WSTOPSIG(wait_status) == SIGTTOU) {
       witness.on_notice(
@@ -198,20 +207,7 @@ void Ranks::reap(Witness& witness) {
   });
 }
 
-void Ranks::advance(const Poll& poll, Witness& witness) {
-  for (std::size_t number = 0; number < lifelines_.size(); ++number) {
-    if (!poll.is_ready(lifelines_[number])) continue;
-    // Only MPICH and its descendants ever write to a lifeline, which they take for their own
-    // launcher.
-    char first = 0;
-    if (recv(std::exchange(lifelines_[number], -1), &first, 1, MSG_DONTWAIT) <= 0) continue;
-    const Program& program =
-        order_.programs[order_.ranks[index(processes_[number].rank())].program];
-    witness.on_failure(
-        1, formatted("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
-                     "stand in for; compile it again with pmscc or pmscxx",
-                     program.command.front()));
-  }
+void Ranks::advance(const Poll& /*poll*/, Witness& witness) {
   reap(witness);
   tracer_.advance(witness);
   for (auto rank = own_.begin(); !told_of_join_ && rank != own_.end(); ++rank) {
@@ -238,11 +234,13 @@ void Ranks::survey(Witness& witness) {
   witness.on_waits(waits);
 }
 
-// Behind a script, the process that has joined the job is the one of interest.
+// Behind a script, the process that has joined the job is the one of interest. In a container it
+// knows itself by another number, which is then not in the rank's group.
 void Ranks::trace_stacks() {
   for (const Process& process : processes_) {
     const pid_t joined = roster_[process.rank()].identity.process;
-    tracer_.add(process.rank(), !process.is_running() ? 0 : joined != 0 ? joined : process.id());
+    const pid_t target = joined != 0 && getpgid(joined) == process.id() ? joined : process.id();
+    tracer_.add(process.rank(), process.is_running() ? target : 0);
   }
 }
 
@@ -268,7 +266,6 @@ void Ranks::finish(Witness& /*witness*/, bool succeeded) {
     if (orphans_) orphans_->spare();
   }
   tracer_.cancel();
-  lifelines_.clear();
   ending_.clear();
   processes_.clear();
   orphans_.reset();

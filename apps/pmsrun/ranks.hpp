@@ -43,6 +43,7 @@ class Ranks final : public Crew {
   JobFiles make_files() const;
   Pipe open_output(int local, Environment& environment) const;
   void start_rank(int local, Process::Setup setup);
+  void check_for_mpich(const Process& ended, Witness& witness) const;
   void reap(Witness& witness);
   bool waits_for_group(const Process& leader, int wait_status) const;
 
@@ -60,7 +61,6 @@ class Ranks final : public Crew {
   std::list<std::pair<Process*, int>> ending_;
   int ending_signal_ = 0;  // The last that was sent to end the ranks.
   StackTracer tracer_;
-  std::vector<int> lifelines_;  // Of the processes that have not yet hung up or written.
   int running_ = 0;
   bool told_of_join_ = false;
 };

@@ -36,8 +36,10 @@ class Sink {
   // The same, but starts a new line first if one is unfinished.
   void write_lines(std::string_view lines);
 
-  // From that time on, a reader that takes nothing for longest_stall gets no more: ETIMEDOUT.
+  // From that time on the job is ending, and a reader that takes nothing for longest_stall gets no
+  // more: ETIMEDOUT.
   void limit_stalls_from(Clock::time_point time);
+  bool job_is_ending() const { return Clock::now() >= stalls_limited_from_.load(); }
   // The errno that has ended the writing, or 0.
   int error() const { return error_; }
   const std::string& name() const { return name_; }
