@@ -11,7 +11,8 @@ from harness import BUILD, PMSRUN, eventually, output, run, started, unshare
 PLAN, RACE, COMPARE = (BUILD / "bin" / name for name in ["pms-plan", "pms-race", "pms-compare"])
 # Each writes more than 4 KiB to out.html. One is in C++, and the other in Python.
 WRITERS = {"report": [PMSRUN, "-n", 4, "--report", "out.html", "true"],
-           "chart": [PLAN, "--theory=su3", "--theory=mssm", "--theory=mssm-paper", "--svg=out.html"]}
+           "chart": [PLAN, "--theory=su3", "--theory=mssm", "--theory=mssm-paper",
+                     "--svg=out.html"]}
 each_writer = pytest.mark.parametrize("writer", WRITERS.values(), ids=WRITERS)
 OUT = Path("out.html")
 

@@ -8,7 +8,8 @@ from harness import BUILD, SOURCE, output, run
 
 SOURCES = """tests/fuzz/parsers apps/cluster/machine_file apps/cluster/hostfile apps/cluster/machine
 apps/cluster/note apps/cluster/parcel apps/cluster/text_file apps/files/text apps/toml/document
-apps/toml/screen apps/toml/section libmpi_pms/fabric/frame_stream libmpi_pms/fabric/router""".split()
+apps/toml/screen apps/toml/section libmpi_pms/fabric/frame_stream
+libmpi_pms/fabric/router""".split()
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
 SEEDS = {
     "hostfile": b"s000 slots=2 max_slots=4 # a\r\nme@s001:3 user=x\n",

@@ -1,10 +1,11 @@
 """pms-plan, and the throttled link that checks it."""
 import csv
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from harness import BUILD, PMSRUN, output, run
+from harness import BUILD, PMSRUN, SOURCE, output, run
 from runs import PLAN, plan, rows, su3
 
 MACHINE = """version = 1
@@ -44,6 +45,14 @@ def test_the_papers_inputs_give_its_capacity_and_meshes():
 def test_the_chart_has_a_point_for_each_row():
     table = plan("--theory", "mssm", "--svg", "a.svg")
     assert len(ElementTree.parse("a.svg").findall(".//{*}circle")) == len(table) > 10
+
+
+def test_the_manuals_machine_is_the_default_and_its_figure_is_current():
+    page = (SOURCE / "docs/planning.md").read_text()
+    Path("m.toml").write_text(re.search(r"```toml.*?```", page, re.S).group())
+    output(PLAN, *re.search(r"`pms-plan (.*) docs/plan.svg`", page)[1].split(), "a.svg")
+    assert Path("a.svg").read_text() == (SOURCE / "docs/plan.svg").read_text()
+    assert plan("--machine", "m.toml") == plan()
 
 
 def test_this_machine_is_measured_and_reads_back():

@@ -46,6 +46,12 @@ def test_scalar_kernels_agree_to_rounding():
     assert float(scalar[1]["plaquette"]) == pytest.approx(float(vector[1]["plaquette"]), abs=1e-9)
 
 
+@pytest.mark.skipif(not all(f"avx512{part}" in Path("/proc/cpuinfo").read_text()
+                            for part in ["f", "vl", "dq", "bw"]), reason="needs AVX-512")
+def test_no_bit_depends_on_the_width_of_the_vectors():
+    assert rows(su3(f"{MEASURED} --simd avx2")) == rows(su3(f"{MEASURED} --simd avx512"))
+
+
 def test_the_output_is_csv_from_row_0_with_a_summary():
     printed = su3("--lattice 4x4x4x4 --sweeps 10 --loops 1 --measure-every 5 --peak", ranks=2)
     assert printed.startswith("sweep,plaquette,")

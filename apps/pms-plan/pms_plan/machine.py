@@ -50,13 +50,13 @@ def parse_shape(what: str, text: object, example: str) -> tuple[int, ...]:
     return tuple(map(int, text.split("x")))
 
 
-def is_in_range(key: str, value: object) -> TypeGuard[float]:
+def is_in_range(value: object, key: str) -> TypeGuard[float]:
     return (isinstance(value, (int, float)) and not isinstance(value, bool) and
             LEAST[key] <= value <= MOST)
 
 
 def checked_number(option: str, key: str, value: float) -> float:
-    if not is_in_range(key, value):
+    if not is_in_range(value, key):
         raise Failure(f"{option} takes a number from {LEAST[key]} to {MOST:g}, not {value!r}")
     return value
 
@@ -78,9 +78,9 @@ def read(path: Path) -> Machine:
 
     def number(key: str) -> float:
         value = table[key]
-        if not is_in_range(key, value):
-            table.refuse(key, f"{key} must be a finite number from {LEAST[key]} to {MOST:g}")
-        return value
+        if is_in_range(value, key):
+            return value
+        table.refuse(key, f"{key} must be a finite number from {LEAST[key]} to {MOST:g}")
 
     if not isinstance(duplex := table["duplex"], bool):
         table.refuse("duplex", "duplex must be true or false")
