@@ -25,7 +25,9 @@ const Destination& add_destination(std::vector<Destination>& earlier, const Dest
   const Destination destination =
       options.is_a_copy || options.copies > 1 ? given.for_copy(copy) : given;
   for (const Destination& other : earlier) destination.check_apart_from(other);
-  for (const std::string& file : {options.hostfile, options.machine_file})
+  std::vector host_files{options.hosts.file, options.default_hostfile, options.machine_file};
+  for (const HostChoice& choice : options.program_hosts) host_files.push_back(choice.file);
+  for (const std::string& file : host_files)
     destination.check_apart_from(file, "which lists the hosts");
   for (const std::string& file : options.stage)
     destination.check_apart_from(file, "which is staged");
