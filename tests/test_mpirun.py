@@ -15,7 +15,7 @@ PRINT = ["sh", "-c", 'echo "$PMS_RANK:$A:$B"']
 @pytest.fixture(autouse=True)
 def surroundings(tmp_path, monkeypatch):
     for name in list(os.environ):
-        if re.match("OMPI_MCA_|PRTE_MCA_|HYDRA_|[AB]$", name):
+        if re.match("OMPI_MCA_|PRTE_MCA_|HYDRA_|MPIR_|[AB]$", name):
             monkeypatch.delenv(name)
     disable_ssh(tmp_path, monkeypatch)
     monkeypatch.setenv("HOME", str(tmp_path))

@@ -88,6 +88,7 @@ def test_each_rank_gets_the_host_that_the_other_launchers_give_it(line, hosts):
     ("-n 3 -map-by core:2 -bind-to core", "0-1 4-5 8-9"),
     ("-n 4 --map-by socket --bind-to core", "0-1 8-9 2-3 10-11"),
     ("-n 4 --map-by socket --bind-to core --rank-by core", "0-1 2-3 8-9 10-11"),
+    ("-n 4 --rank-by socket", "0-7 8-15 0-7 8-15"),
     ("-n 2 --map-by core --bind-to socket", "0-7 0-7"),
     ("--map-by ppr:2:socket", "0-7 0-7 8-15 8-15"),
     ("--map-by ppr:2:numa --bind-to core --rank-by numa", "0-1 8-9 2-3 10-11"),

@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
 #include "pmsrun/foreign_options.hpp"
+#include "pmsrun/mapping.hpp"
 #include "pmsrun/own_options.hpp"
 
 namespace pms {
@@ -167,7 +168,7 @@ void CommandLine::finish() {
                              !section.hosts.empty();
   if (sections_.empty() || is_unfinished) sections_.push_back(section);
   settle_hosts();
-  if (ranks_by_host) options.distribution.is_round_robin = *ranks_by_host;
+  settle_ranking(*this);
   if (default_hostfile_is_hydras && options.hosts.empty() && options.machine_file.empty())
     options.distribution.wraps_around = true;
   // Hydra, unlike Open MPI, passes the whole environment to other hosts.

@@ -53,6 +53,7 @@ class CommandLine {
   Words program_files, parameter_files;
   std::vector<Parameter> parameters;
   std::optional<bool> ranks_by_host;  // From --rank-by, which overrides --map-by.
+  std::optional<Level> ranks_by_level;
   bool default_hostfile_is_hydras = false;
   Words others;  // The options that are left for CLI11, with their values.
 

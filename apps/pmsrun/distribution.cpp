@@ -39,7 +39,7 @@ int most_ranks(const Host& host, const Distribution& distribution) {
 
 [[noreturn]] void refuse(const Distribution& distribution, long placed, int ranks) {
   const char* limit = distribution.keeps_to_slots                           ? "-nooversubscribe"
-                      : distribution.per_host && !distribution.wraps_around ? "-npernode"
+                      : distribution.per_host && !distribution.wraps_around ? "-npernode or ppr"
                                                                             : "max_slots";
   fail(ErrorClass::argument, "{} allows only {} of the {} ranks", limit, placed, ranks);
 }

@@ -170,8 +170,19 @@ void take_rank_by(const Given& given) {
                                 given.spelling, given.value()));
   }
   given.line.ranks_by_host = kind == "node";
-  if (kind != "node")
-    given.options.policy.is_cyclic = !is_one_of(manner, "slot fill core hwthread board machine");
+  if (kind == "node") return;
+  const bool is_cyclic = !is_one_of(manner, "slot fill core hwthread board machine");
+  given.options.policy.is_cyclic = is_cyclic;
+  if (is_cyclic && kind != "span") given.line.ranks_by_level = level_named(kind);
+}
+
+void settle_ranking(CommandLine& line) {
+  if (line.ranks_by_host) line.options.distribution.is_round_robin = *line.ranks_by_host;
+  if (!line.ranks_by_level || *line.ranks_by_level <= Level::core) return;
+  std::optional<BindingPolicy::Unit>& map_by = line.options.policy.map_by;
+  if (!map_by) map_by = {*line.ranks_by_level};
+  if (map_by->level != *line.ranks_by_level)
+    fail(ErrorClass::argument, "--rank-by goes round the parts of --map-by; give both one level");
 }
 
 }  // namespace pms

@@ -8,5 +8,7 @@ namespace pms {
 void take_map_by(const Given& given);
 void take_bind_to(const Given& given);
 void take_rank_by(const Given& given);
+// Reconciles --rank-by with --map-by, in whichever order they came.
+void settle_ranking(CommandLine& line);
 
 }  // namespace pms

@@ -85,6 +85,15 @@ void set_hostfile(It it) {
   note_dialect(it);
 }
 
+// Under Hydra, -machine takes a list of hosts.
+void set_machine_file(It it) {
+  if (it.spelling == "-machine" && !std::filesystem::exists(it.value())) {
+    fail(ErrorClass::argument, "-machine: there is no file {}; -H takes a list of hosts",
+         it.value());
+  }
+  it.options.machine_file = it.value();
+}
+
 void set_agent(It it) {
   Words words = words_in(it.value());
   for (std::string& word : words) word = std::filesystem::path(word).filename();
@@ -230,7 +239,7 @@ constexpr auto placement_options = std::to_array<OwnOption>({
 
 constexpr auto cluster_options = std::to_array<OwnOption>({
     {"--machine", "FILE.toml", job, "Hosts and their cables, as pms-machine writes them",
-     [](It it) { it.options.machine_file = it.value(); }},
+     set_machine_file},
     {"--agent,--launch-agent", "COMMAND", job,
      "What starts a command on another host (default: ssh)", set_agent},
     {"--prefix", "FOLDER", job, "Where PMS-MPI is on the other hosts (default: as here)",

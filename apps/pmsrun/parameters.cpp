@@ -214,7 +214,8 @@ void apply_parameters(CommandLine& line) {
     if (!entry.starts_with("HYDRA_") && !entry.starts_with("MPI")) continue;
     const std::size_t equals = entry.find('=');
     const Parameter variable{entry.substr(0, equals), entry.substr(equals + 1)};
-    if (!apply(line, hydra_variables, variable) && entry.starts_with("HYDRA_"))
+    if (!apply(line, hydra_variables, variable) &&
+        (entry.starts_with("HYDRA_") || entry.starts_with("MPIR_CVAR_")))
       unused.push_back(variable.name);
     if (variable.name == "HYDRA_HOST_FILE" && variable.value == line.options.default_hostfile)
       line.default_hostfile_is_hydras = true;
