@@ -48,7 +48,7 @@ void get(int from, void* into, std::size_t bytes) {
 
 void pack_file(const Item& item, int into) {
   const Descriptor file(open(item.source.c_str(), O_RDONLY | O_CLOEXEC));
-  struct stat status {};
+  struct stat status{};
   ssize_t bytes = -1;
   if (file && fstat(file.get(), &status) == 0) {
     put(into, Kind::file, item.name, status.st_mode);

@@ -36,8 +36,8 @@ void remove_abandoned_drafts(int folder, const std::string& name) {
 }
 
 bool has_room(int file, std::int64_t bytes) {
-  struct stat status {};
-  struct statvfs disk {};
+  struct stat status{};
+  struct statvfs disk{};
   // Some file systems give no sizes.
   if (fstat(file, &status) != 0 || fstatvfs(file, &disk) != 0 || disk.f_blocks == 0) return true;
   const auto blocks = static_cast<double>(geteuid() == 0 ? disk.f_bfree : disk.f_bavail);

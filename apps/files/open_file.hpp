@@ -15,7 +15,7 @@ inline bool is_same(const struct stat& one, const struct stat& other) {
 
 // Here and elsewhere, `folder` is an open folder or AT_FDCWD, as for openat().
 inline bool exists(int folder, const std::string& name) {
-  struct stat status {};
+  struct stat status{};
   return fstatat(folder, name.c_str(), &status, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
@@ -36,8 +36,8 @@ class OpenFile {
 
   // False once the file has been removed or replaced.
   bool has_name(int folder, const std::string& name) const {
-    struct stat own {};
-    struct stat named {};
+    struct stat own{};
+    struct stat named{};
     return fstat(number_, &own) == 0 && fstatat(folder, name.c_str(), &named, 0) == 0 &&
            is_same(own, named);
   }

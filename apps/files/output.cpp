@@ -17,8 +17,8 @@ namespace fs = std::filesystem;
 constexpr int most_links = 40;
 
 std::optional<int> own_stream(const std::string& path) {
-  struct stat named {};
-  struct stat stream {};
+  struct stat named{};
+  struct stat stream{};
   if (stat(path.c_str(), &named) != 0) return std::nullopt;
   for (const int number : {STDOUT_FILENO, STDERR_FILENO}) {
     if (fstat(number, &stream) == 0 && is_same(named, stream)) return number;
@@ -28,7 +28,7 @@ std::optional<int> own_stream(const std::string& path) {
 
 // Nothing for a file that is not there yet.
 std::optional<struct stat> writable_status(const std::string& path) {
-  struct stat status {};
+  struct stat status{};
   if (stat(path.c_str(), &status) != 0) {
     if (errno != ENOENT || !fs::path(path).has_filename()) fail_to_write(path);
     return std::nullopt;
@@ -41,8 +41,8 @@ std::optional<struct stat> writable_status(const std::string& path) {
 // Why no other file can be renamed to this one's name, or null.
 const char* obstacle(const std::string& path, const struct stat& status) {
   const fs::path target = resolved(path);
-  struct statx named {};
-  struct stat folder {};
+  struct statx named{};
+  struct stat folder{};
   // A link in /dev/fd may lead to a file that has no name.
   if (!S_ISREG(status.st_mode) || !exists(AT_FDCWD, target)) return "it is not a regular file";
   if (own_stream(path)) return "it is also the program's standard output or error";
@@ -69,7 +69,7 @@ mode_t mode_of_draft(const std::string& path) {
 
 // As far as this user and this file system allow.
 void copy_permissions(const std::string& from, int to) {
-  struct stat status {};
+  struct stat status{};
   if (stat(from.c_str(), &status) != 0) return;
   for (const uid_t owner : {status.st_uid, geteuid()}) {
     if (fchown(to, owner, status.st_gid) == 0) break;

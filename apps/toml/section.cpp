@@ -13,8 +13,7 @@ namespace {
 // Short and safe for a message.
 std::string shown(std::string_view key) {
   std::string text(key.substr(0, 60));
-  std::ranges::replace_if(
-      text, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  std::ranges::replace_if(text, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
   return "'" + text + "'";
 }
 
