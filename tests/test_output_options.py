@@ -117,7 +117,7 @@ def test_a_rank_that_does_not_read_holds_up_no_other():
 @pytest.mark.parametrize("line, cause", [
     ("--stdin 2", "the job has ranks 0 to 1"),
     ("--stdin some", "a rank, all or none"),
-    ("--output ta", "one of tag, tag-detailed"),
+    ("--output ta", "takes tag, tag-detailed"),
     ("--output dir", "needs the name"),
     ("--output-filename a:b", "nojobid and nocopy"),
     ("-prepend-pattern %x", "knows %r"),

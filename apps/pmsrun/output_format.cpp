@@ -5,22 +5,14 @@
 #include <algorithm>
 #include <ctime>
 #include <map>
-#include <sstream>
-#include <vector>
 
 #include "base/error.hpp"
 #include "base/surroundings.hpp"
 #include "cluster/text_file.hpp"
+#include "pmsrun/words.hpp"
 
 namespace pms {
 namespace {
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
-  return parts;
-}
 
 // A pattern that stands for exactly this file's name.
 std::string literal_name(const std::string& option, const std::string& name) {
@@ -53,24 +45,13 @@ std::string translate(const std::string& option, const std::string& pattern,
   });
 }
 
-// The one word that `start` is the whole or the start of.
-std::string complete(const std::string& start, const std::vector<std::string>& words) {
-  const std::string given = lowercase(start);
-  if (std::ranges::count(words, given) != 0) return given;
-  const auto fits = [&](const std::string& word) { return word.starts_with(given); };
-  if (std::ranges::count_if(words, fits) == 1) return *std::ranges::find_if(words, fits);
-  std::string known;
-  for (const std::string& word : words) known += (known.empty() ? "" : ", ") + word;
-  fail(ErrorClass::argument, "--output has '{}' where it takes one of {}", start, known);
-}
-
 void follow_directive(OutputFormat& format, const std::string& directive) {
   const std::size_t equals = directive.find('=');
   const std::string value = equals == std::string::npos ? "" : directive.substr(equals + 1);
   const std::string name =
-      complete(directive.substr(0, equals),
-               {"tag", "tag-detailed", "tag-fullname", "rank", "timestamp", "xml",
-                "merge-stderr-to-stdout", "directory", "filename", "copy", "nocopy", "raw"});
+      completed("--output", directive.substr(0, equals),
+                "tag tag-detailed tag-fullname rank timestamp xml merge-stderr-to-stdout directory "
+                "filename copy nocopy raw");
   if (name == "directory") {
     format.files.fill({literal_name("--output dir=", value) + "/%n/rank.%R/%s", true});
   } else if (name == "filename") {
@@ -141,7 +122,7 @@ void OutputFormat::write_rank_folders(const std::string& option, const std::stri
       job = "%c";
     } else if (lowercase(word) == "nocopy") {
       is_copy = false;
-    } else {
+    } else if (!word.empty()) {
       fail(ErrorClass::argument, "{} takes nojobid and nocopy after a colon, not '{}'", option,
            word);
     }
@@ -152,7 +133,7 @@ void OutputFormat::write_rank_folders(const std::string& option, const std::stri
 // Qualifiers follow a colon, and hold for the files wherever in the list those are named.
 void OutputFormat::follow_directives(const std::string& list) {
   as_open_mpi_5 = true;
-  std::vector<std::string> words;
+  Words words;
   for (const std::string& directive : split(list, ',')) {
     for (const std::string& word : split(directive, ':')) words.push_back(word);
   }

@@ -3,7 +3,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
@@ -37,13 +36,7 @@ double parse_seconds(Text name, Text text) {
   return seconds;
 }
 
-bool parse_truth(Text name, Text text) {
-  if (const auto number = parse_number<int>(text)) return *number != 0;
-  const auto is_among = [word = lowercase(text)](const Words& words) {
-    return std::ranges::count(words, word) != 0;
-  };
-  if (is_among({"t", "true", "y", "yes", "enabled"})) return true;
-  if (is_among({"f", "false", "n", "no", "disabled"})) return false;
+bool parse_switch(Text name, Text text) try { return parse_truth(text); } catch (const Error&) {
   fail(ErrorClass::argument, "{} takes 0 or 1, not '{}'", name, text);
 }
 
@@ -71,7 +64,7 @@ int parse_signal(Text name, Text text) {
 // The list adds to the signals that are forwarded anyway, and here that is all that can be.
 bool parse_forwarding(Text name, Text list) {
   if (lowercase(list) == "none") return false;
-  for (Text word : CLI::detail::split(list, ',')) {
+  for (Text word : split(list, ',')) {
     if (!reaches_ranks(parse_signal(name, word)))
       fail(ErrorClass::argument, "{}: {} cannot be forwarded; try SIGUSR1", name, word);
   }
@@ -115,7 +108,7 @@ void read_parameter(Text name, Take take) {
 }
 
 void read_switch(Text parameter, bool& flag) {
-  read_parameter(parameter, [&](Text name, Text text) { flag = flag || parse_truth(name, text); });
+  read_parameter(parameter, [&](Text name, Text text) { flag = flag || parse_switch(name, text); });
 }
 
 void settle_format(OutputFormat& format) {
@@ -177,19 +170,20 @@ void settle_failures(Supervision& supervision) {
   read_parameter("orte_max_restarts", refuse_restarts);
   if (!supervision.survives_failures) {
     read_parameter("orte_enable_recovery", [&](Text name, Text text) {
-      enable_recovery(supervision, parse_truth(name, text));
+      enable_recovery(supervision, parse_switch(name, text));
     });
   }
   read_parameter("orte_abort_on_non_zero_status", [&](Text name, Text text) {
-    if (!parse_truth(name, text)) supervision.ignores_statuses = true;
+    if (!parse_switch(name, text)) supervision.ignores_statuses = true;
   });
 }
 
 // These add options that other launchers have, and that --help leaves to the manual.
 template <class Take>
 void add_value(Parser& parser, const char* names, Take take) {
-  const std::string name(names, std::strcspn(names, ","));
-  parser.add(names, "VALUE", "", [name, take](Text text) { take(name, text); })->group("");
+  const std::string_view name(names, std::strcspn(names, ","));
+  parser.add(names, "VALUE", "", [name, take](Text text) { take(std::string(name), text); })
+      ->group("");
 }
 
 void add_switch(Parser& parser, const char* names, const std::function<void()>& take) {
@@ -222,8 +216,8 @@ void add_format_options(Parser& parser, OutputFormat& format) {
 void add_ending_options(Parser& parser, Supervision& supervision) {
   parser.add("--timeout", "SECONDS", "End the job after this time",
              [&](Text text) { supervision.timeout = parse_seconds("--timeout", text); });
-  add_value(parser, "--grace",
-            [&](Text name, Text text) { supervision.grace = parse_seconds(name, text); });
+  parser.add("--grace", "SECONDS", "Time from a signal or the time-out to SIGKILL (default: 30)",
+             [&](Text text) { supervision.grace = parse_seconds("--grace", text); });
   add_switch(parser, "--report-state-on-timeout", [&] { supervision.reports_state = true; });
   add_switch(parser, "--get-stack-traces", [&] { supervision.traces_stacks = true; });
   add_value(parser, "--forward-signals", [&](Text name, Text list) {
@@ -241,8 +235,11 @@ void add_ending_options(Parser& parser, Supervision& supervision) {
 
 void add_supervision_options(Parser& parser, Supervision& supervision) {
   Supervision::Streams& streams = supervision.streams;
-  add_value(parser, "--stdin", [&](Text, Text text) { streams.reader = parse_reader(text); });
-  add_switch(parser, "--no-pty", [&] { streams.uses_ptys = false; });
+  parser.add("--stdin", "RANK|all|none", "Who gets the standard input (default: 0)",
+             [&](Text text) { streams.reader = parse_reader(text); });
+  parser.add_flag_callback(
+      "--no-pty", [&] { streams.uses_ptys = false; },
+      "Give the ranks pipes instead of pseudo-terminals");
   add_value(parser, "--stream-buffering",
             [&](Text name, Text text) { streams.buffering = parse_buffering(name, text); });
   add_format_options(parser, supervision.format);
