@@ -123,7 +123,7 @@ class Note {
   template <class Value>
   static void take(std::string_view& rest, Value& value) {
     if constexpr (std::is_trivially_copyable_v<Value>) {
-      std::memcpy(&value, cut(rest, sizeof value).data(), sizeof value);
+      cut(rest, sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
     } else if constexpr (requires { value.members(); }) {
       std::apply([&rest](auto&... each) { (take(rest, each), ...); }, value.members());
     } else {

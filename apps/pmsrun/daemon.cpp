@@ -44,7 +44,7 @@ class Daemon final : public Witness {
  private:
   template <class... Values>
   void tell(Topic topic, Values... values) {
-    channel_.send(Note(topic, host_, values...));
+    channel_.send(Note(topic, host_, std::move(values)...));
   }
   void on_end(const RankEnd& end) override { tell(Topic::ended, end); }
   void on_waits(const std::vector<RankWait>& waits) override { tell(Topic::waits, waits); }

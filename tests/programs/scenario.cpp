@@ -72,7 +72,7 @@ void prompt() {
   std::string answer;
   std::cout << "beta? " << std::flush;
   std::cin >> answer;
-  std::cout << "got " << answer << std::endl;
+  std::cout << "got " << answer << '\n';
 }
 
 // Nothing is flushed.
