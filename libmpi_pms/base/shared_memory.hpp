@@ -1,5 +1,8 @@
 // Memory shared between the processes of a job. It has no name in any file system, so nothing can
 // be left behind and the size of /dev/shm does not matter. Pages cost nothing until touched.
+//
+// A memory file counts against `ulimit -f`. Where it may not grow, it stays empty and stands for a
+// System V segment, which no such limit covers and which likewise ends with its last user.
 #pragma once
 
 #include <cstddef>
@@ -27,10 +30,15 @@ class SharedMemory {
   // a file all ask for the same size, and all-zero is a valid first state of everything kept in
   // one, so they may attach in any order.
   SharedMemory(int file, std::size_t bytes);
+  // Maps all that another has put in the file.
+  explicit SharedMemory(int file);
   SharedMemory(SharedMemory&& other) noexcept
       : start_(std::exchange(other.start_, nullptr)), bytes_(other.bytes_) {}
   SharedMemory& operator=(SharedMemory&&) = delete;
   ~SharedMemory();
+
+  // A segment loses its content when nobody has it mapped. This keeps it until the process ends.
+  static void keep(int file);
 
   template <class T>
   T* at(std::size_t offset) const {

@@ -3,12 +3,23 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <charconv>
 #include <cstdlib>
 
 #include "base/error.hpp"
 
 namespace pms {
+namespace {
+
+// Empty if there is no limit.
+std::string advice_on(int resource, const char* option, rlim_t unit) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return {};
+  return formatted("; ulimit {} is {}", option, limit.rlim_cur / unit);
+}
+
+}  // namespace
 
 std::string host_name() {
   std::array<char, 256> name{};
@@ -26,6 +37,20 @@ std::optional<std::uint32_t> number_in_environment(const char* variable) {
     fail(ErrorClass::argument, "{}={} is not a whole number below 2^32", variable, text);
   }
   return number;
+}
+
+std::string advice_on_limits(int error) {
+  const auto memory = [] {
+    return advice_on(RLIMIT_AS, "-v", 1024) + advice_on(RLIMIT_DATA, "-d", 1024);
+  };
+  switch (error) {
+    case EMFILE: return "; raise the limit with ulimit -n";
+    case ENOMEM: return memory();
+    // A new thread needs a stack of the size that ulimit -s gives.
+    case EAGAIN:
+      return advice_on(RLIMIT_NPROC, "-u", 1) + memory() + advice_on(RLIMIT_STACK, "-s", 1024);
+    default: return {};
+  }
 }
 
 rlimit raise_file_limit() {

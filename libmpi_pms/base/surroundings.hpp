@@ -13,6 +13,9 @@ std::string host_name();
 // Empty if the variable is not set. Throws if it holds anything but a number.
 std::optional<std::uint32_t> number_in_environment(const char* variable);
 
+// What to add to the text of `error`, an errno, if a resource limit may be its cause.
+std::string advice_on_limits(int error);
+
 // Allows as many open files as the system does, and returns the limit from before the first call.
 rlimit raise_file_limit();
 

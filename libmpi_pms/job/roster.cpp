@@ -18,6 +18,7 @@ std::size_t Roster::start_of_tally(const JobPlan& plan, int number) {
 
 Roster::Roster(int file, const JobPlan& plan, std::span<const Place> places)
     : memory_(file, start_of_tally(plan, plan.tallies ? plan.mesh.size() : 0)) {
+  SharedMemory::keep(file);
   header().format = shared_format;
   header().plan = plan;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {
@@ -25,7 +26,7 @@ Roster::Roster(int file, const JobPlan& plan, std::span<const Place> places)
   }
 }
 
-Roster::Roster(int file) : memory_(file, file_size(file)) {
+Roster::Roster(int file) : memory_(file) {
   if (header().format != shared_format) {
     fail(ErrorClass::other,
          "pmsrun and the library come from different releases; start the program with the pmsrun "
