@@ -2,7 +2,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
+#include <functional>
 
 #include "world.hpp"
 
@@ -125,6 +127,135 @@ TEST(PmsOnlyFileErrors, AFullDiskFailsEveryRankOfACollectiveWrite) {
   EXPECT_EQ(count_in(status), 0);
   EXPECT_EQ(class_of(MPI_File_write(full, &value, 1, MPI_INT, &status)), MPI_ERR_NO_SPACE);
   EXPECT_EQ(class_of(MPI_File_read(full, &value, 1, MPI_INT, &status)), MPI_ERR_ACCESS);
+}
+
+std::string text_of(int code) {
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(code, text.data(), &length);
+  return text.data();
+}
+
+// The last rank alone makes each mistake.
+class PmsOnlyFileMistakes : public Files {
+ protected:
+  template <class Value>
+  static Value odd(Value wrong, std::type_identity_t<Value> right) {
+    return me() == last() ? wrong : right;
+  }
+
+  static void expect(int code, int error_class, const std::string& cause) {
+    const std::string text = text_of(code);
+    EXPECT_EQ(class_of(code), error_class) << cause << ": " << text;
+    EXPECT_NE(text.find(cause), std::string::npos) << text;
+    // The text starts with the name of the rank that asks.
+    EXPECT_TRUE(ranks() == 1 ||
+                text.find("rank " + std::to_string(last()) + " (", 1) != std::string::npos)
+        << text;
+  }
+
+  // Nothing has been written, no pointer has moved, and the file still works.
+  void TearDown() override {
+    MPI_Offset own = -1;
+    MPI_File_get_position(file, &own);
+    EXPECT_EQ(own, 0);
+    const int mine = me();
+    EXPECT_EQ(MPI_File_write_ordered(file, &mine, 1, MPI_INT, MPI_STATUS_IGNORE), MPI_SUCCESS);
+    EXPECT_EQ(contents(ranks() + 1), counting(ranks()));
+  }
+
+  std::array<int, 2> data{-1, -1};
+  MPI_Status* const ignore = MPI_STATUS_IGNORE;
+  MPI_Info no_info = reinterpret_cast<MPI_Info>(MPI_COMM_WORLD);
+};
+
+TEST_F(PmsOnlyFileMistakes, InAnAccessFailAllRanks) {
+  view(0, MPI_INT);
+  using Call = std::function<int(void*, int, MPI_Datatype)>;
+  const std::array<Call, 5> calls{
+      [&](auto... given) { return MPI_File_write_all(file, given..., ignore); },
+      [&](auto... given) { return MPI_File_read_at_all(file, 0, given..., ignore); },
+      [&](auto... given) { return MPI_File_write_ordered(file, given..., ignore); },
+      [&](auto... given) { return MPI_File_write_all_begin(file, given...); },
+      [&](auto... given) { return MPI_File_read_ordered_begin(file, given...); }};
+  for (const Call& call : calls) {
+    expect(call(data.data(), odd(-1, 1), MPI_INT), MPI_ERR_COUNT, "the count -1");
+    expect(call(odd<void*>(nullptr, data.data()), 1, MPI_INT), MPI_ERR_BUFFER, "is null");
+    expect(call(data.data(), 1, odd(MPI_DATATYPE_NULL, MPI_INT)), MPI_ERR_TYPE, "is null");
+    expect(call(data.data(), 1, odd(MPI_SHORT, MPI_INT)), MPI_ERR_TYPE, "not whole units");
+  }
+  const auto write_at = [&](MPI_Offset offset) {
+    return MPI_File_write_at_all(file, odd(offset, 0), data.data(), 1, MPI_INT, ignore);
+  };
+  expect(write_at(-8), MPI_ERR_ARG, "-8 is negative");
+  expect(write_at(LLONG_MAX / 4), MPI_ERR_ARG, "largest offset");
+}
+
+TEST_F(PmsOnlyFileMistakes, InASettingFailAllRanks) {
+  const auto set_view = [&](MPI_Offset start, MPI_Datatype tile, const char* format) {
+    return MPI_File_set_view(file, odd(start, 0), MPI_INT, odd(tile, MPI_INT),
+                             odd(format, "native"), MPI_INFO_NULL);
+  };
+  expect(set_view(-4, MPI_INT, "native"), MPI_ERR_ARG, "-4 is negative");
+  expect(set_view(0, MPI_DATATYPE_NULL, "native"), MPI_ERR_TYPE, "is null");
+  expect(set_view(0, MPI_SHORT, "native"), MPI_ERR_TYPE, "not made of units");
+  expect(set_view(0, MPI_INT, "xdr"), MPI_ERR_UNSUPPORTED_DATAREP, "'xdr'");
+  expect(set_view(0, MPI_INT, nullptr), MPI_ERR_ARG, "is null");
+  expect(MPI_File_set_size(file, odd(-1, 8)), MPI_ERR_ARG, "-1 is negative");
+  expect(MPI_File_preallocate(file, odd(-1, 8)), MPI_ERR_ARG, "-1 is negative");
+  expect(MPI_File_set_info(file, odd(no_info, MPI_INFO_NULL)), MPI_ERR_INFO, "info");
+  expect(MPI_File_seek_shared(file, 4, odd(-7, MPI_SEEK_SET)), MPI_ERR_ARG, "-7 is none");
+}
+
+TEST_F(PmsOnlyFileMistakes, InOpeningFailAllRanksAndMakeNoFile) {
+  constexpr int anew = MPI_MODE_WRONLY | MPI_MODE_CREATE | MPI_MODE_EXCL;
+  const std::string name = File::fresh_name();
+  const auto open = [&](const char* path, int mode, MPI_Info info, MPI_File* result) {
+    MPI_File own = MPI_FILE_NULL;
+    return MPI_File_open(MPI_COMM_WORLD, odd(path, name.c_str()), odd(mode, anew),
+                         odd(info, MPI_INFO_NULL), odd(result, &own));
+  };
+  File other;
+  expect(open(nullptr, anew, MPI_INFO_NULL, other.out()), MPI_ERR_ARG, "name is null");
+  expect(open(name.c_str(), 0, MPI_INFO_NULL, other.out()), MPI_ERR_AMODE, "just one");
+  expect(open(name.c_str(), anew | 4096, MPI_INFO_NULL, other.out()), MPI_ERR_AMODE, "no MPI_MODE");
+  expect(open(name.c_str(), anew, no_info, other.out()), MPI_ERR_INFO, "info");
+  expect(open(name.c_str(), anew, MPI_INFO_NULL, nullptr), MPI_ERR_ARG, "is null");
+  expect(open("no/such/file", anew, MPI_INFO_NULL, other.out()), MPI_ERR_NO_SUCH_FILE, "no/such");
+  if (ranks() > 1) {
+    expect(open("/dev/null", anew, MPI_INFO_NULL, other.out()), MPI_ERR_NOT_SAME, "not the file");
+    expect(open(name.c_str(), MPI_MODE_RDWR, MPI_INFO_NULL, other.out()), MPI_ERR_NOT_SAME, "mode");
+  }
+  EXPECT_NE(access(name.c_str(), F_OK), 0);
+}
+
+TEST_F(PmsOnlyFileMistakes, OfDisagreementFailAllRanks) {
+  if (ranks() == 1) return;
+  const auto set_view = [&](MPI_Datatype unit, const char* format) {
+    return MPI_File_set_view(file, 0, odd(unit, MPI_INT), MPI_INT, odd(format, "native"),
+                             MPI_INFO_NULL);
+  };
+  expect(set_view(MPI_INT, "external32"), MPI_ERR_NOT_SAME, "has external32");
+  expect(set_view(MPI_SHORT, "native"), MPI_ERR_NOT_SAME, "elementary type");
+  expect(MPI_File_set_size(file, odd(9, 8)), MPI_ERR_NOT_SAME, "has 9");
+  expect(MPI_File_preallocate(file, odd(7, 8)), MPI_ERR_NOT_SAME, "has 7");
+  expect(MPI_File_set_atomicity(file, odd(1, 0)), MPI_ERR_NOT_SAME, "the flag");
+  expect(MPI_File_seek_shared(file, odd(3, 4), MPI_SEEK_SET), MPI_ERR_NOT_SAME, "has 3");
+  expect(MPI_File_seek_shared(file, 4, odd(MPI_SEEK_END, MPI_SEEK_SET)), MPI_ERR_NOT_SAME,
+         "has MPI_SEEK_END");
+  expect(me() == last() ? MPI_File_close(file.out()) : MPI_File_sync(file), MPI_ERR_NOT_SAME,
+         "has MPI_File_close");
+  expect(me() == last() ? MPI_File_read_all(file, data.data(), 1, MPI_INT, ignore)
+                        : MPI_File_write_all(file, data.data(), 1, MPI_INT, ignore),
+         MPI_ERR_NOT_SAME, "has a collective read");
+}
+
+TEST_F(PmsOnlyFileMistakes, OfASplitCallThatIsNotEndedFailAllRanks) {
+  MPI_File_write_all_begin(file, data.data(), 0, MPI_INT);
+  if (me() != last()) MPI_File_write_all_end(file, data.data(), ignore);
+  expect(MPI_File_write_all_begin(file, data.data(), 1, MPI_INT), MPI_ERR_IO, "not been ended");
+  EXPECT_EQ(class_of(MPI_File_write_all_end(file, data.data(), ignore)),
+            odd(MPI_SUCCESS, MPI_ERR_IO));
 }
 
 // It takes 13 GiB of memory, so only runs that name it have it.

@@ -7,7 +7,7 @@ using namespace pms::api;
 
 namespace {
 
-using Company = File::Company;
+enum class Company : std::uint8_t { alone, together };
 
 // Where an access starts, and who takes part.
 struct Where {
@@ -24,22 +24,43 @@ Where at(MPI_Offset position) { return {Where::Pointer::given, Company::alone, p
 Where at_all(MPI_Offset position) { return {Where::Pointer::given, Company::together, position}; }
 
 struct Work {
-  std::size_t carry_out(MPI_File handle) const {
+  // `also` is a further check, which may fail like those of the arguments.
+  std::size_t carry_out(
+      MPI_File handle, const std::function<void()>& also = [] {}) const {
     File& file = file_of(handle);
-    buffer_of(address, count, type);
-    file.check(access);
-    const File::Data data{const_cast<void*>(address), count_of(count), *unwrap(type).map};
-    const std::size_t bytes = file.move(access, start_in(handle, data), data, where.company);
+    const bool reads = access == Access::read;
+    if (where.pointer == Where::Pointer::ordered) {
+      agree_on(handle, reads ? FileCall::read_ordered : FileCall::write_ordered, [&] {
+        also();
+        file.units_in(data_for(file));
+      });
+      return file.move_in_order(access, data_for(file));
+    }
+    std::optional<File::Transfer> transfer;
+    const auto prepare = [&] {
+      also();
+      const File::Data data = data_for(file);
+      transfer.emplace(file.prepare(access, start_in(handle, data), data));
+    };
+    const bool together = where.company == Company::together;
+    together ? agree_on(file.team(), reads ? FileCall::read_all : FileCall::write_all, prepare)
+             : prepare();
+    const std::size_t bytes = together ? file.move_together(*transfer) : file.move_alone(*transfer);
     if (where.pointer == Where::Pointer::own)
       file.pointer += static_cast<std::int64_t>(bytes) / file.unit_bytes();
     return bytes;
+  }
+
+  File::Data data_for(const File& file) const {
+    buffer_of(address, count, type);
+    file.check(access);
+    return {const_cast<void*>(address), count_of(count), *unwrap(type).map};
   }
 
   std::int64_t start_in(MPI_File handle, const File::Data& data) const {
     File& file = file_of(handle);
     if (where.pointer == Where::Pointer::shared)
       return file.shared_pointer().advance(file.units_in(data));
-    if (where.pointer == Where::Pointer::ordered) return file.claim_in_order(data);
     const std::int64_t pointer = seekable(handle).pointer;
     return where.pointer == Where::Pointer::own ? pointer
                                                 : not_negative(where.position, "position");
@@ -78,9 +99,10 @@ int later(MPI_File file, const Work& work, MPI_Request* request,
 
 int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    if (unwrap(file).begun)
-      fail(ErrorClass::io, "the last split collective on the file has not been ended");
-    unwrap(file).begun = work.carry_out(file);
+    unwrap(file).begun = work.carry_out(file, [file] {
+      if (unwrap(file).begun)
+        fail(ErrorClass::io, "the last split collective on the file has not been ended");
+    });
   };
   return enter(file, body, call);
 }

@@ -3,6 +3,7 @@
 
 #include "api/arguments.hpp"
 #include "io/file.hpp"
+#include "io/outcome.hpp"
 
 namespace pms::api {
 
@@ -45,6 +46,26 @@ int enter(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
 }
 
 inline File& file_of(MPI_File file) { return unwrap(file).file; }
+
+// Begins a collective call. `check` looks at all the arguments, and may return those that must be
+// the same on all ranks.
+template <class Check>
+void agree_on(Team& team, FileCall call, Check check) {
+  agree(team, call, [&] {
+    if constexpr (std::is_void_v<decltype(check())>) {
+      check();
+      return Commons{};
+    } else {
+      return check();
+    }
+  });
+}
+
+template <class Check>
+File& agree_on(MPI_File file, FileCall call, Check check) {
+  agree_on(file_of(file).team(), call, check);
+  return file_of(file);
+}
 
 // For the calls that need a position of their own.
 inline File& seekable(MPI_File file) {

@@ -1,6 +1,7 @@
 // Opening files, their views and their pointers.
 #include <unistd.h>
 
+#include <algorithm>
 #include <bit>
 
 #include "api/collective_call.hpp"
@@ -19,6 +20,11 @@ namespace {
 
 File::Mode mode_from(int bits) {
   const auto has = [bits](int wanted) { return (bits & wanted) != 0; };
+  constexpr int known = MPI_MODE_CREATE | MPI_MODE_RDONLY | MPI_MODE_WRONLY | MPI_MODE_RDWR |
+                        MPI_MODE_DELETE_ON_CLOSE | MPI_MODE_UNIQUE_OPEN | MPI_MODE_EXCL |
+                        MPI_MODE_APPEND | MPI_MODE_SEQUENTIAL;
+  if (has(~known))
+    fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
   if (std::popcount(
           static_cast<unsigned>(bits & (MPI_MODE_RDONLY | MPI_MODE_WRONLY | MPI_MODE_RDWR))) != 1) {
     fail(ErrorClass::access_mode, "the mode needs just one of MPI_MODE_RDONLY, _WRONLY and _RDWR");
@@ -40,11 +46,43 @@ std::string path_from(const char* given) {
   return std::string(path);
 }
 
+constexpr std::array whence_names{"MPI_SEEK_SET", "MPI_SEEK_CUR", "MPI_SEEK_END"};
+
+Common whence_from(int whence) {
+  constexpr std::array known{MPI_SEEK_SET, MPI_SEEK_CUR, MPI_SEEK_END};
+  const auto* found = std::ranges::find(known, whence);
+  if (found == known.end())
+    fail(ErrorClass::argument, "{} is none of MPI_SEEK_SET, _CUR and _END", whence);
+  return {"where to seek from", found - known.begin(), whence_names.data()};
+}
+
 MPI_Offset sought(const File& file, MPI_Offset current, MPI_Offset offset, int whence) {
-  if (whence == MPI_SEEK_SET) return not_negative(offset, "position");
-  if (whence == MPI_SEEK_CUR) return not_negative(current + offset, "position");
-  if (whence == MPI_SEEK_END) return not_negative(file.end_position() + offset, "position");
-  fail(ErrorClass::argument, "{} is none of MPI_SEEK_SET, _CUR and _END", whence);
+  whence_from(whence);
+  const MPI_Offset from = whence == MPI_SEEK_SET   ? 0
+                          : whence == MPI_SEEK_CUR ? current
+                                                   : file.end_position();
+  if (offset >= end_of_data - from)
+    fail(ErrorClass::argument, "the offset {} leads past the largest position, 2^62", offset);
+  return not_negative(from + offset, "position");
+}
+
+constexpr std::array representations{"native", "internal", "external32"};
+constexpr std::int64_t external32 = 2;
+
+Common representation_from(const char* name) {
+  present(name, "the representation");
+  const auto* found = std::ranges::find_if(
+      representations, [name](const char* known) { return strcasecmp(name, known) == 0; });
+  if (found == representations.end())
+    fail(ErrorClass::representation, "'{}' is none of native, internal and external32", name);
+  return {"the representation", found - representations.begin(), representations.data()};
+}
+
+File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {
+  return agree_on(file, call, [&] {
+    seekable(file).check(Access::write);
+    return Commons{{{"the size", not_negative(bytes, "size")}}};
+  });
 }
 
 void check_file_or_null(MPI_File file) {
@@ -55,14 +93,16 @@ void check_file_or_null(MPI_File file) {
 
 int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI_File* file) {
   return enter(MPI_FILE_NULL, [&] {
-    out(file) = MPI_FILE_NULL;
-    check_hints(info);
-    const File::Mode parsed = mode_from(mode);
+    if (file != nullptr) *file = MPI_FILE_NULL;
     Team& team = intra(assemble(comm));
-    if (std::ranges::count(from_every_rank(team, mode), mode) != team.size()) {
-      fail(ErrorClass::not_same, "the ranks give different modes");
-    }
-    *file = wrap<MPI_File>(*subdivide(team, team.group()), path_from(path), parsed, mode,
+    agree_on(team, FileCall::open, [&] {
+      out(file);
+      check_hints(info);
+      path_from(path);
+      mode_from(mode);
+      return Commons{{{"the mode", mode}}};
+    });
+    *file = wrap<MPI_File>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
                            errhandler_of(MPI_FILE_NULL));
   });
 }
@@ -70,6 +110,7 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
 int PMPI_File_close(MPI_File* file) {
   return enter(file != nullptr ? *file : MPI_FILE_NULL, [&] {
     const Ref closing(out(file));
+    agree_on(*file, FileCall::close, [] {});
     *file = closing.slot().take_back();
     closing->file.close();
   });
@@ -83,15 +124,15 @@ int PMPI_File_delete(const char* path, MPI_Info info) {
 }
 
 int PMPI_File_sync(MPI_File file) {
-  return enter(file, [&] { file_of(file).sync(); });
+  return enter(file, [&] { agree_on(file, FileCall::sync, [] {}).sync(); });
 }
 
 int PMPI_File_set_size(MPI_File file, MPI_Offset bytes) {
-  return enter(file, [&] { seekable(file).resize(not_negative(bytes, "size")); });
+  return enter(file, [&] { agree_on_size(file, FileCall::set_size, bytes).resize(bytes); });
 }
 
 int PMPI_File_preallocate(MPI_File file, MPI_Offset bytes) {
-  return enter(file, [&] { seekable(file).reserve(not_negative(bytes, "size")); });
+  return enter(file, [&] { agree_on_size(file, FileCall::preallocate, bytes).reserve(bytes); });
 }
 
 int PMPI_File_get_size(MPI_File file, MPI_Offset* bytes) {
@@ -110,10 +151,7 @@ int PMPI_File_get_amode(MPI_File file, int* mode) {
 }
 
 int PMPI_File_set_info(MPI_File file, MPI_Info info) {
-  return enter(file, [&] {
-    unwrap(file);
-    check_hints(info);
-  });
+  return enter(file, [&] { agree_on(file, FileCall::set_info, [&] { check_hints(info); }); });
 }
 
 int PMPI_File_get_info(MPI_File file, MPI_Info* info) {
@@ -125,7 +163,10 @@ int PMPI_File_get_info(MPI_File file, MPI_Info* info) {
 }
 
 int PMPI_File_set_atomicity(MPI_File file, int atomic) {
-  return enter(file, [&] { file_of(file).set_atomic(atomic != 0); });
+  return enter(file, [&] {
+    const auto check = [&] { return Commons{{{"the flag", atomic != 0 ? 1 : 0}}}; };
+    agree_on(file, FileCall::set_atomicity, check).set_atomic(atomic != 0);
+  });
 }
 
 int PMPI_File_get_atomicity(MPI_File file, int* atomic) {
@@ -136,21 +177,30 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
                        const char* format, MPI_Info info) {
   return enter(file, [&] {
     OpenFile& open = unwrap(file);
-    check_hints(info);
-    const std::string representation = present(format, "the representation");
-    const auto is = [&](const char* name) { return strcasecmp(format, name) == 0; };
-    if (!is("native") && !is("internal") && !is("external32")) {
-      fail(ErrorClass::representation, "'{}' is none of native, internal and external32", format);
+    const bool sequential = (open.mode & MPI_MODE_SEQUENTIAL) != 0;
+    std::optional<File::Format> next;
+    const auto make_format = [&] {
+      next.emplace(not_negative(start, "displacement"), *committed(unit).map, *committed(tile).map,
+                   representation_from(format).value == external32);
+    };
+    agree_on(file, FileCall::set_view, [&] {
+      check_hints(info);
+      if (!sequential) make_format();
+      return Commons{{representation_from(format),
+                      {"the extent of the elementary type", committed(unit).map->extent()}}};
+    });
+    if (sequential) {
+      const MPI_Offset current = open.file.shared_pointer().settle();
+      all_or_none(open.file.team(), [&] {
+        if (start == MPI_DISPLACEMENT_CURRENT) start = open.file.offset_of(current);
+        make_format();
+      });
     }
-    if (start == MPI_DISPLACEMENT_CURRENT && (open.mode & MPI_MODE_SEQUENTIAL) != 0) {
-      barrier(open.file.team());
-      start = open.file.offset_of(open.file.shared_pointer().advance(0));
-    }
-    open.file.set_view(start, *committed(unit).map, *committed(tile).map, is("external32"));
+    open.file.set_view(std::move(*next));
     open.start = start;
     open.unit = Ref(unit);
     open.tile = Ref(tile);
-    open.representation = representation;
+    open.representation = format;
   });
 }
 
@@ -174,9 +224,16 @@ int PMPI_File_seek(MPI_File file, MPI_Offset offset, int whence) {
 
 int PMPI_File_seek_shared(MPI_File file, MPI_Offset offset, int whence) {
   return enter(file, [&] {
-    File& open = seekable(file);
-    barrier(open.team());
-    open.seek_shared(sought(open, open.shared_pointer().advance(0), offset, whence));
+    File& open = agree_on(file, FileCall::seek_shared, [&] {
+      seekable(file);
+      return Commons{{whence_from(whence), {"the offset", offset}}};
+    });
+    const MPI_Offset current = open.shared_pointer().settle();
+    MPI_Offset position = 0;
+    all_or_none(open.team(), [&] { position = sought(open, current, offset, whence); });
+    // The ranks may differ on where the file ends.
+    broadcast(open.team(), {&position, sizeof position}, 0);
+    open.shared_pointer().move_together(position - current);
   });
 }
 

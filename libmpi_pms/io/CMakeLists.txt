@@ -1,3 +1,4 @@
 pms_layer(io
-  SOURCES file.cpp shared_pointer.cpp storage.cpp two_phase.cpp view.cpp
+  SOURCES counter_at_rank_0.cpp counter_in_locks.cpp counter_in_memory.cpp file.cpp outcome.cpp
+          shared_pointer.cpp storage.cpp two_phase.cpp view.cpp
   USES pms_collective)

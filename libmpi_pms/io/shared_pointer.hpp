@@ -1,25 +1,30 @@
-// The position that all ranks of a file share. It lives in a hidden file beside it, which is made
-// only if the position is ever moved.
+// The position that all ranks of a file share. It is the sum of two parts: an origin, which only
+// collective calls move and which every rank therefore knows, and a counter of the steps that ranks
+// have taken on their own.
 #pragma once
 
-#include "io/storage.hpp"
+#include "io/counter.hpp"
 
 namespace pms {
 
 class SharedPointer {
  public:
-  // `token` is the same on all ranks, and tells this opening from others.
-  SharedPointer(const std::string& beside, std::uint64_t token, std::int64_t origin);
+  // Collective. `token` is the same on all ranks, and tells this opening from others.
+  SharedPointer(Team& team, const Storage& file, std::uint64_t token, std::int64_t position);
 
   // Returns where it was.
   std::int64_t advance(std::int64_t steps);
-  void set(std::int64_t position) { advance(position - advance(0)); }
-  void remove() const;
+  // Collective. Returns where it is once all ranks have come, without asking the counter.
+  std::int64_t settle();
+  // All ranks make the same move.
+  void move_together(std::int64_t steps) { origin_ += steps; }
+  void close() { counter_->close(); }
 
  private:
-  std::string path_;
-  std::int64_t origin_;  // The file holds the distance from here.
-  std::optional<Storage> storage_;
+  Team& team_;
+  std::unique_ptr<Counter> counter_;
+  std::int64_t origin_;
+  std::int64_t raised_to_ = 0;  // By this rank's last steps.
 };
 
 }  // namespace pms

@@ -1,12 +1,15 @@
 #include "io/storage.hpp"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/error.hpp"
+#include "base/surroundings.hpp"
 
 namespace pms {
 namespace {
@@ -40,20 +43,37 @@ bool set_lock(int descriptor, short kind, Extent range) {
 
 void fail_on_file(const char* action, const std::string& path) {
   const int error = errno;
-  fail(class_for(error), "cannot {} {}: {}", action, path, std::strerror(error));
+  fail(class_for(error), "cannot {} {}: {}{}", action, path, std::strerror(error),
+       advice_on_limits(error));
 }
 
 Storage::Storage(std::string path, int flags)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), flags | O_CLOEXEC, 0666)) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), flags | O_CLOEXEC, 0666)),
+      writable_((flags & O_ACCMODE) != O_RDONLY) {
   struct stat status {};
   if (descriptor_ && fstat(descriptor_.get(), &status) == 0 && S_ISDIR(status.st_mode)) {
     descriptor_.close();
     errno = EISDIR;
   }
   if (!descriptor_) fail_on_file("open", path_);
+  regular_ = S_ISREG(status.st_mode);
+  inode_ = status.st_ino;
+}
+
+// The kernel would answer with SIGXFSZ, which ends the process before it can report an error.
+void Storage::check_size_limit(std::int64_t end) const {
+  rlimit limit{};
+  if (!regular_ || getrlimit(RLIMIT_FSIZE, &limit) != 0 ||
+      static_cast<rlim_t>(end) <= limit.rlim_cur)
+    return;
+  fail(ErrorClass::io, "{} would pass the file size limit of {} bytes; raise it with ulimit -f",
+       path_, limit.rlim_cur);
 }
 
 void Storage::move(Access access, std::span<const Extent> extents, std::byte* data) const {
+  if (access == Access::write && !extents.empty())
+    check_size_limit(std::ranges::max(extents, {}, &Extent::end).end());
   for (auto [offset, left] : extents) {
     while (left > 0) {
       const ssize_t bytes = access == Access::read ? pread(descriptor_.get(), data, left, offset)
@@ -75,10 +95,12 @@ std::int64_t Storage::size() const {
 }
 
 void Storage::resize(std::int64_t bytes) const {
+  if (bytes > size()) check_size_limit(bytes);
   if (ftruncate(descriptor_.get(), bytes) != 0) fail_on_file("resize", path_);
 }
 
 void Storage::reserve(std::int64_t bytes) const {
+  if (bytes > size()) check_size_limit(bytes);
   if (bytes != 0 && (errno = posix_fallocate(descriptor_.get(), 0, bytes)) != 0)
     fail_on_file("make room for", path_);
 }

@@ -19,6 +19,9 @@ class Storage {
   Storage(std::string path, int flags);
 
   const std::string& path() const { return path_; }
+  int descriptor() const { return descriptor_.get(); }
+  bool is_writable() const { return writable_; }
+  std::uint64_t inode() const { return inode_; }
   // Moves every byte, or throws. `data` holds the extents one after the other.
   void move(Access access, std::span<const Extent> extents, std::byte* data) const;
   std::int64_t size() const;
@@ -41,8 +44,13 @@ class Storage {
   };
 
  private:
+  void check_size_limit(std::int64_t end) const;
+
   std::string path_;
   Descriptor descriptor_;
+  bool writable_;
+  bool regular_ = false;
+  std::uint64_t inode_ = 0;
 };
 
 }  // namespace pms

@@ -4,7 +4,7 @@
 
 #include "base/error.hpp"
 #include "collective/distribution.hpp"
-#include "collective/reductions.hpp"
+#include "io/outcome.hpp"
 
 namespace pms {
 namespace {
@@ -16,14 +16,6 @@ constexpr std::int64_t long_piece = 64 << 10;
 constexpr std::int64_t nowhere = INT64_MAX;
 
 using Extents = std::vector<Extent>;
-
-template <std::size_t count>
-std::array<std::int64_t, count> least(Team& team, std::array<std::int64_t, count> values) {
-  const DatatypePtr type = Datatype::basic(sizeof values[0], sizeof values[0]);
-  allreduce(team, {type.get(), count, kernel_for(Operator::min, Element::int64)}, values.data(),
-            values.data());
-  return values;
-}
 
 std::size_t bytes_in(std::span<const Extent> extents) {
   std::size_t bytes = 0;
@@ -132,25 +124,6 @@ void move_in_windows(Team& team, const Storage& storage, Access access, Remainde
 }
 
 }  // namespace
-
-void all_or_none(Team& team, const std::function<void()>& work) {
-  struct Failure {
-    ErrorClass kind{};
-    std::array<char, 256> cause{};
-  } failure;
-  std::int64_t culprit = nowhere;
-  try {
-    work();
-  } catch (const Error& error) {
-    failure.kind = error.kind();
-    std::string_view(error.what()).copy(failure.cause.data(), failure.cause.size() - 1);
-    culprit = team.rank();
-  }
-  culprit = least<1>(team, {culprit})[0];
-  if (culprit == nowhere) return;
-  broadcast(team, {&failure, sizeof failure}, static_cast<int>(culprit));
-  throw Error(failure.kind, failure.cause.data());
-}
 
 void move_together(Team& team, const Storage& storage, Access access,
                    std::span<const Extent> extents, std::byte* data) {

@@ -12,9 +12,17 @@ void append(std::vector<Extent>& extents, Extent next) {
   extents.back().bytes += next.bytes;
 }
 
+std::int64_t checked_offset(std::int64_t base, std::int64_t distance) {
+  std::int64_t offset = 0;
+  if (__builtin_add_overflow(base, distance, &offset) || offset >= end_of_data)
+    fail(ErrorClass::argument, "the position is past the largest offset of a file, 2^62");
+  return offset;
+}
+
 }  // namespace
 
-View::View(std::int64_t start, const Datatype& tile) : start_(start), stride_(tile.extent()) {
+View::View(std::int64_t start, const Datatype& tile)
+    : start_(checked_offset(start, 0)), stride_(tile.extent()) {
   for (const Layout::Entry& entry : tile.layout().entries()) add(entry.run, 0);
   for (const Extent& piece : pieces_)
     ends_.push_back((ends_.empty() ? 0 : ends_.back()) + piece.bytes);
@@ -39,14 +47,13 @@ std::int64_t View::offset_of(std::int64_t position) const {
   if (pieces_.empty()) return start_;
   const std::int64_t inside = position % ends_.back();
   const auto piece = std::ranges::upper_bound(ends_, inside) - ends_.begin();
-  return start_ + checked_product(position / ends_.back(), stride_) + pieces_[piece].end() -
-         (ends_[piece] - inside);
+  return checked_offset(checked_offset(start_, checked_product(position / ends_.back(), stride_)),
+                        pieces_[piece].end() - (ends_[piece] - inside));
 }
 
 std::vector<Extent> View::extents(std::int64_t position, std::int64_t bytes) const {
   if (bytes == 0) return {};
-  if (pieces_.empty())
-    fail(ErrorClass::type, "the file's view is empty, so it has no room for {} bytes", bytes);
+  offset_of(checked_offset(position, bytes));
   if (pieces_.size() == 1 && pieces_.front().bytes == stride_)
     return {{offset_of(position), bytes}};
   std::vector<Extent> extents;

@@ -7,6 +7,9 @@
 
 namespace pms {
 
+// No file system stores data this far out, and sums of smaller offsets cannot overflow.
+inline constexpr std::int64_t end_of_data = std::int64_t{1} << 62;
+
 struct Extent {
   std::int64_t offset = 0;
   std::int64_t bytes = 0;
@@ -18,7 +21,8 @@ class View {
   // Throws if the tile's bytes do not come in the order of the file.
   View(std::int64_t start, const Datatype& tile);
 
-  // Positions count the bytes that are seen.
+  bool is_empty() const { return pieces_.empty(); }
+  // Positions count the bytes that are seen. An empty view has none.
   std::vector<Extent> extents(std::int64_t position, std::int64_t bytes) const;
   std::int64_t offset_of(std::int64_t position) const;
   // Of the first byte at or past `offset`.

@@ -1,0 +1,60 @@
+"""Jobs under the shell's resource limits."""
+import os
+import re
+import signal
+from pathlib import Path
+
+import pytest
+from harness import (BUILD, LINKS, PMSRUN, SCENARIO, all_end, eventually, output, process_ids, run,
+                     started)
+
+
+def under(limit, *command):
+    return ["bash", "-c", f'ulimit {limit}; exec "$@"', "bash", *command]
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("limit", ["-Sf 100000", "-f 0"])
+def test_32_ranks_start_under_any_file_size_limit_and_keep_it(link, limit):
+    lines = output(*under(limit, PMSRUN, "-n", 32, "--link", link, "bash", "-c",
+                          f"{SCENARIO} hello && echo limit $(ulimit -f)")).splitlines()
+    assert lines.count(f"limit {limit.split()[1]}") == 32
+
+
+def test_the_limit_may_be_set_for_the_ranks_alone():
+    output(PMSRUN, "-n", 2, *under("-f 1", SCENARIO, "hello"), ":", "-n", 2, SCENARIO, "hello")
+
+
+def test_a_report_is_written_under_a_limit_that_its_tallies_pass():
+    output(*under("-f 1000", PMSRUN, "-n", 32, "--report", "run.json", SCENARIO, "hello"))
+    assert "MPI_Comm_rank" in Path("run.json").read_text()
+
+
+def test_a_killed_job_leaves_no_segment():
+    def segments():
+        return {line.split()[1] for line in Path("/proc/sysvipc/shm").read_text().splitlines()}
+
+    with started(*under("-f 0", PMSRUN, "-n", 4, SCENARIO, "hang")) as job:
+        ranks = process_ids(job, 4)
+        maps = Path(f"/proc/{ranks[1]}/maps").read_text().splitlines()
+        used = {line.split()[4] for line in maps if "/SYSV" in line}
+        assert len(used) == 2 and used <= segments()
+        os.kill(job.pid, signal.SIGKILL)
+        assert all_end(ranks.values())
+    assert eventually(lambda: not used & segments())
+
+
+def test_a_write_past_the_limit_is_an_error_that_names_it():
+    Path("numbers").touch()
+    result = run(*under("-f 1", PMSRUN, "-n", 8, BUILD / "tests/shared_pointer", "numbers", "write"))
+    assert result.returncode != 0
+    assert "would pass the file size limit of 1024 bytes; raise it with ulimit -f" in result.stderr
+    assert Path("numbers").stat().st_size <= 1024
+
+
+@pytest.mark.parametrize("limit, cause", [("-v 100000", "shared memory.*ulimit -v is 100000"),
+                                          ("-n 20", "ulimit -n")])
+def test_a_limit_that_is_too_low_is_named(limit, cause):
+    result = run(*under(limit, PMSRUN, "-n", 32, SCENARIO, "hello"))
+    assert result.returncode != 0
+    assert re.search(cause, result.stderr)
