@@ -3,13 +3,12 @@
 #include <cstring>
 
 #include "base/error.hpp"
+#include "libpms/cabling.hpp"
 
 namespace pms {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-constexpr std::uint32_t greeting_mark = 0x6b6e696c;
 
 // Differs for every node, direction and offset, so that stale or misrouted data shows.
 std::span<const std::byte> pattern(std::vector<std::uint64_t>& values, Node sender, Direction to,
@@ -80,25 +79,17 @@ std::size_t CableTest::receive(Direction from, std::span<std::byte> into,
 }
 
 void CableTest::check_greeting(Direction from, std::chrono::milliseconds limit) {
-  const Mesh& mesh = job_.mesh();
-  Greeting greeting{};
-  if (receive(from, std::as_writable_bytes(std::span(&greeting, 1)), limit) != sizeof greeting ||
-      greeting.mark != greeting_mark || greeting.direction >= directions.size()) {
-    fail(ErrorClass::other, "another program sends over {}", card_->cable_name(from));
-  }
-  const Node expected = mesh.neighbour(job_.node(), from);
-  const Direction socket = directions[greeting.direction];
-  if (greeting.node == expected && socket == opposite(from)) return;
-  fail(ErrorClass::other, "miswired: leads to {} {} instead of {} {}", mesh.name(greeting.node),
-       name_of(socket), mesh.name(expected), name_of(opposite(from)));
+  const auto room = std::as_writable_bytes(std::span(received_));
+  const auto greeting = Greeting::read(room.first(receive(from, room, limit)));
+  if (!greeting) fail(ErrorClass::other, "another program sends over {}", card_->cable_name(from));
+  const Port near{job_.node(), from};
+  if (const auto fault = miswiring(job_.mesh(), near, greeting->mesh(), greeting->port()))
+    fail(ErrorClass::other, "miswired: {}", *fault);
 }
 
 // Every read buffer is empty, so all the greetings can leave before any is read.
 void CableTest::check_cabling() {
-  for (const Direction to : directions) {
-    const Greeting greeting{greeting_mark, job_.node(), static_cast<std::uint32_t>(to)};
-    send(to, std::as_bytes(std::span(&greeting, 1)));
-  }
+  for (const Direction to : directions) send(to, Greeting(job_.mesh(), {job_.node(), to}).bytes());
   await_departure();
   const auto deadline = Clock::now() + patience_;
   for (const Direction from : directions) {

@@ -26,12 +26,6 @@ class CableTest {
   const Result& result(Direction direction) const { return results_[index(direction)]; }
 
  private:
-  struct Greeting {
-    std::uint32_t mark;
-    Node node;
-    std::uint32_t direction;
-  };
-
   template <class Action>
   void on_cable(Direction direction, Action action);
   void await_departure();

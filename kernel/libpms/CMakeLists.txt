@@ -1,5 +1,5 @@
 pms_layer(libpms
-  SOURCES card.cpp device_card.cpp emulated_card.cpp emulator.cpp
+  SOURCES cabling.cpp card.cpp device_card.cpp emulated_card.cpp emulator.cpp
   USES pms_job pms_driver)
 
 add_library(pms SHARED pms.cpp)

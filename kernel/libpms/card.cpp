@@ -14,7 +14,7 @@ std::string cause_of(int error) {
     case EBADMSG:
       return formatted("damaged a packet {} times, or leads to another job", PMS_ATTEMPTS);
     case ENOLINK: return "is unplugged, or its far end is switched off";
-    case ETIMEDOUT: return "has stopped carrying data";
+    case ETIMEDOUT: return "has stopped carrying data, or leads back to its own card";
     default: return "has lost its card";
   }
 }

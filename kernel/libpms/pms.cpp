@@ -9,7 +9,8 @@
 #include <cstdio>
 
 #include "base/error.hpp"
-#include "libpms/card.hpp"
+#include "base/surroundings.hpp"
+#include "libpms/cabling.hpp"
 
 int mynode = -1;
 int node_par = -1;
@@ -78,7 +79,11 @@ int pms_open() {
   if (card) return refuse(EBUSY);
   return reporting_failure(__func__, ENODEV, [] {
     if (!job) job.emplace(pms::Job::join_with_cards());
-    card = pms::Card::open(*job);
+    auto opened = pms::Card::open(*job);
+    // The check makes a node wait for its neighbours, which the paper's pms_open does not.
+    if (pms::number_in_environment("PMS_CHECK_CABLES").value_or(job->plan().strict ? 1 : 0) != 0)
+      pms::check_cabling(*opened, *job, longest_wait);
+    card = std::move(opened);
     // A program that returns from main() without pms_close does not lose its last packet.
     static const pid_t owner = getpid();
     [[maybe_unused]] static const int registered = std::atexit([] {

@@ -38,7 +38,10 @@ def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest()
                                           echo 4 >{SWITCHES}/pms2/swap_with
                                           echo 1 >{SWITCHES}/pms28/unplugged
                                           pmsrun --link pms pms-linktest --volume 1K || echo $? >rc
-                                          grep -qx 1 rc"""))
+                                          grep -qx 1 rc
+                                          echo 0 >{SWITCHES}/pms28/unplugged
+                                          pmsrun --link pms --strict {TESTS}/pms_program \\
+                                            2>&1 >/dev/null | grep -q 'pms_open: miswired: the'"""))
     assert {end: row["verdict"] for end, row in table.items() if row["verdict"] != "ok"} == {
         ("s000", "+y"): "miswired: leads to s001 -z instead of s010 -y",
         ("s000", "+z"): "miswired: leads to s010 -y instead of s001 -z",
@@ -54,7 +57,8 @@ def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest()
     (f"echo 1 >{SWITCHES}/pms4/unplugged",
      r"from s00\d to s00\d \(direction [45], .z\) is unplugged"),
     (f"echo 1 >{SWITCHES}/pms11/stuck", r"from s00\d to s00\d \(direction [45], .z\) has stopped"),
-    (f"echo 5 >{SWITCHES}/pms4/swap_with", r"the .z cable of s000 leads to s00\d instead of s00\d"),
+    (f"echo 5 >{SWITCHES}/pms4/swap_with",
+     r"the .z cable of s00\d leads to s00\d .z instead of s00\d .z"),
 ], ids=["unplugged", "stuck", "miswired"])
 def test_mpi_reports_a_bad_cable(fault, cause):
     result = boot("1x1x3", "--direct", "sh", "-c",

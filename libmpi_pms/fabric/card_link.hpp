@@ -2,6 +2,7 @@
 // forwards other nodes' frames, whatever the rank is doing.
 #pragma once
 
+#include <chrono>
 #include <mutex>
 #include <thread>
 
@@ -25,10 +26,16 @@ class CardLink final : public Link {
   Waiting waiting() const override { return Waiting::yield; }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   void relay();
   void stop_relay();
   CardEvents awaited_events() const;
+  Timeout longest_sleep() const;
   void serve_card();
+  void move_packets();
+  void check_for_silence();
+  void warn_neighbours(std::string_view cause);
   void serve_card_for_rank();
 
   Doorbell& doorbell() override { return doorbell_; }
@@ -48,6 +55,7 @@ class CardLink final : public Link {
   Router router_;
   std::vector<std::byte> incoming_;
   CardEvents relay_awaits_ = any_packet;
+  std::optional<Clock::time_point> start_deadline_;  // Until every neighbour has been heard.
   bool closing_ = false;
   std::thread relay_;
 };

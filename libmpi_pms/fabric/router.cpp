@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "base/error.hpp"
+#include "libpms/cabling.hpp"
 
 namespace pms {
 namespace {
@@ -62,27 +63,63 @@ void Router::originate(Node destination, const FrameHeader& header,
   route(label, payload.data());
 }
 
-bool Router::accept(Direction from, std::span<const std::byte> packet) {
+void Router::greet() {
+  for (const Direction to : directions) {
+    const Greeting greeting(mesh_, {node_, to});
+    const Label label{.payload_bytes = sizeof greeting, .kind = Kind::greeting};
+    if (mesh_.neighbour(node_, to) != node_) depart(to, label, greeting.bytes().data());
+  }
+}
+
+std::vector<Direction> Router::silent_cables() const {
+  std::vector<Direction> silent;
+  for (const Direction from : directions) {
+    if (!heard_[index(from)] && mesh_.neighbour(node_, from) != node_) silent.push_back(from);
+  }
+  return silent;
+}
+
+Router::Packet Router::alarm(std::string_view cause) const {
+  std::deque<Packet> queue;
+  append(queue, {.payload_bytes = static_cast<std::uint32_t>(cause.size()), .kind = Kind::alarm},
+         std::as_bytes(std::span(cause)).data(), false);
+  return queue.front();
+}
+
+void Router::check(Direction from, const Label& label, std::span<const std::byte> rest) const {
   const auto on_mesh = [this](Node node) { return index(node) >= 0 && index(node) < mesh_.size(); };
+  if (frame_bytes(label) <= rest.size()) {
+    const auto payload = rest.subspan(sizeof label, label.payload_bytes);
+    if (label.kind == Kind::alarm) {
+      throw Error(ErrorClass::other,
+                  std::string(reinterpret_cast<const char*>(payload.data()), payload.size()));
+    }
+    if (const auto greeting = label.kind == Kind::greeting ? Greeting::read(payload) : std::nullopt)
+      return require_wiring(mesh_, {node_, from}, greeting->mesh(), greeting->port());
+    if ((label.kind == Kind::data || label.kind == Kind::farewell) && on_mesh(label.source) &&
+        on_mesh(label.destination) && on_mesh(label.last_hop) &&
+        label.last_port < directions.size()) {
+      return require_wiring(mesh_, {node_, from}, mesh_,
+                            {label.last_hop, directions[label.last_port]});
+    }
+  }
+  fail(ErrorClass::other, "a packet that came to {} from {} is not MPI traffic of this release",
+       mesh_.name(node_), name_of(from));
+}
+
+bool Router::accept(Direction from, std::span<const std::byte> packet) {
   bool for_this_node = false;
   while (!packet.empty()) {
     const Label label = packet.size() >= sizeof(Label) ? load<Label>(packet.data()) : Label{};
-    if (frame_bytes(label) > packet.size() || !on_mesh(label.source) ||
-        !on_mesh(label.destination) || !on_mesh(label.last_hop)) {
-      fail(ErrorClass::other, "a packet that came to {} from {} is not MPI traffic",
-           mesh_.name(node_), name_of(from));
-    }
-    if (const Node expected = mesh_.neighbour(node_, from); label.last_hop != expected) {
-      fail(ErrorClass::other, "the {} cable of {} leads to {} instead of {}; run pms-linktest",
-           name_of(from), mesh_.name(node_), mesh_.name(label.last_hop), mesh_.name(expected));
-    }
-    if (label.farewell != 0) {
+    check(from, label, packet);
+    heard_[index(from)] = true;
+    if (label.kind == Kind::farewell) {
       ++rounds_heard_[index(from)];
       say_farewells();
-    } else if (rounds_said_ < last_round()) {
+    } else if (label.kind == Kind::data && rounds_said_ < last_round()) {
       route(label, packet.data() + sizeof label);
     }
-    for_this_node |= label.destination == node_;
+    for_this_node |= label.kind != Kind::greeting && label.destination == node_;
     packet = packet.subspan(frame_bytes(label));
   }
   return for_this_node;
@@ -90,7 +127,7 @@ bool Router::accept(Direction from, std::span<const std::byte> packet) {
 
 void Router::route(const Label& label, const std::byte* payload) {
   if (label.destination != node_) {
-    append(departures_[index(mesh_.first_hop(node_, label.destination))], label, payload, true);
+    depart(mesh_.first_hop(node_, label.destination), label, payload);
   } else if (label.credit != 0) {
     accounts_[index(label.source)].on_the_way -= label.credit;
   } else {
@@ -99,9 +136,14 @@ void Router::route(const Label& label, const std::byte* payload) {
   }
 }
 
-void Router::append(std::deque<Packet>& queue, Label label, const std::byte* payload,
-                    bool may_extend) const {
+void Router::depart(Direction to, Label label, const std::byte* payload) {
   label.last_hop = node_;
+  label.last_port = static_cast<std::uint16_t>(index(to));
+  append(departures_[index(to)], label, payload, true);
+}
+
+void Router::append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
+                    bool may_extend) const {
   const std::size_t bytes = frame_bytes(label);
   if (!may_extend || queue.empty() || queue.back().size() + bytes > largest_packet_) {
     queue.emplace_back().reserve(bytes);
@@ -109,7 +151,7 @@ void Router::append(std::deque<Packet>& queue, Label label, const std::byte* pay
   Packet& packet = queue.back();
   const auto label_bytes = std::as_bytes(std::span(&label, 1));
   packet.insert(packet.end(), label_bytes.begin(), label_bytes.end());
-  packet.insert(packet.end(), payload, payload + label.payload_bytes);
+  if (payload != nullptr) packet.insert(packet.end(), payload, payload + label.payload_bytes);
   packet.resize(round_up(packet.size(), frame_alignment));
 }
 
@@ -131,8 +173,9 @@ void Router::say_farewells() {
   while (leaving_ && rounds_said_ < last_round() && rounds_said_ <= rounds_heard()) {
     ++rounds_said_;
     for (const Direction to : directions) {
-      const Label label{.source = node_, .destination = mesh_.neighbour(node_, to), .farewell = 1};
-      if (label.destination != node_) append(departures_[index(to)], label, nullptr, true);
+      const Label label{
+          .source = node_, .destination = mesh_.neighbour(node_, to), .kind = Kind::farewell};
+      if (label.destination != node_) depart(to, label, nullptr);
     }
   }
 }

@@ -5,12 +5,17 @@
 // a node may have only one window of bytes on the way to each destination, and the destination
 // gives the credit back as its rank consumes them. spin/cables.pml models this protocol.
 //
+// Each frame names the port that it last left by, and a node takes it only from the cable that
+// should lead there. So a frame gets closer with every hop, and cannot circle however the cables
+// are plugged.
+//
 // This class holds the queues and the credits. It does no I/O and no locking.
 #pragma once
 
 #include <array>
 #include <deque>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "fabric/link.hpp"
@@ -30,11 +35,19 @@ class Router {
 
   Router(const Mesh& mesh, Node node, std::size_t largest_packet);
 
+  // Tells each neighbour who is at this end, so that a wrong cable or mesh shows at once.
+  void greet();
+  // The cables that have brought nothing so far.
+  std::vector<Direction> silent_cables() const;
+  // A packet that makes a neighbour's accept() throw `cause`.
+  Packet alarm(std::string_view cause) const;
+
   // The most payload that a frame to `destination` may have now; nothing if it is out of credit.
   std::optional<std::size_t> allowance(Node destination) const;
   void originate(Node destination, const FrameHeader& header, std::span<const std::byte> payload);
 
-  // Sorts the frames of a packet from a cable. True if any was for this node.
+  // Sorts the frames of a packet from a cable. True if any was for this node. Throws if the cable
+  // is miswired.
   bool accept(Direction from, std::span<const std::byte> packet);
 
   // The packet to send next. The cables take turns, so none starves.
@@ -56,6 +69,8 @@ class Router {
   bool has_left() const;
 
  private:
+  enum class Kind : std::uint16_t { data = 0x5201, farewell, greeting, alarm };
+
   struct Label {
     Node source;
     Node destination;
@@ -63,7 +78,8 @@ class Router {
     std::uint32_t credit;  // If not zero, the frame only returns this many bytes of window.
     FrameHeader header;
     Node last_hop;
-    std::uint32_t farewell;  // If not zero, the frame only marks a round of leaving.
+    std::uint16_t last_port;
+    Kind kind = Kind::data;
   };
 
   struct Account {
@@ -76,8 +92,10 @@ class Router {
   int last_round() const { return mesh_.most_hops() + 1; }
   int rounds_heard() const;
   void say_farewells();
+  void check(Direction from, const Label& label, std::span<const std::byte> rest) const;
+  void depart(Direction to, Label label, const std::byte* payload);
   void route(const Label& label, const std::byte* payload);
-  void append(std::deque<Packet>& queue, Label label, const std::byte* payload,
+  void append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
               bool may_extend) const;
 
   Mesh mesh_;
@@ -89,6 +107,7 @@ class Router {
   std::size_t next_cable_ = 0;
   std::deque<Packet> arrivals_;
   std::size_t consumed_bytes_ = 0;  // Of the first packet of arrivals_.
+  std::array<bool, directions.size()> heard_{};
   bool leaving_ = false;
   int rounds_said_ = 0;
   std::array<int, directions.size()> rounds_heard_{};
