@@ -15,6 +15,12 @@ def test_a_c_program_learns_its_place_and_its_neighbours():
     assert {"0 0: 16 16 4 12 1 3", "7 0: 23 23 11 3 4 6", "31 1: 15 15 19 27 28 30"} < set(lines)
 
 
+@pytest.mark.parametrize("switch", [["--strict"], ["-x", "PMS_CHECK_CABLES=1"]])
+def test_the_check_of_the_cables_leaves_no_packet_for_the_program(switch):
+    lines = output(PMSRUN, "--link", "emu", "--mesh", "1x2x3", *switch, TESTS / "pms_program")
+    assert "0 0: 0 0 3 3 1 2" in lines.splitlines()
+
+
 @pytest.mark.parametrize("name", ["fixed.f", "free.f90"])
 def test_so_does_a_fortran_program(name):
     shutil.copy(SOURCE / "kernel/tests/pms_program.f", name)

@@ -30,11 +30,12 @@ struct Work {
     File& file = file_of(handle);
     const bool reads = access == Access::read;
     if (where.pointer == Where::Pointer::ordered) {
+      std::optional<File::Data> data;
       agree_on(handle, reads ? FileCall::read_ordered : FileCall::write_ordered, [&] {
         also();
-        file.units_in(data_for(file));
+        file.units_in(data.emplace(data_for(file)));
       });
-      return file.move_in_order(access, data_for(file));
+      return file.move_in_order(access, *data);
     }
     std::optional<File::Transfer> transfer;
     const auto prepare = [&] {

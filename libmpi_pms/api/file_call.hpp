@@ -32,7 +32,7 @@ Ref<MPI_Errhandler>& errhandler_of(MPI_File file);
 
 template <class Body>
 int enter(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
-  const Turn turn;
+  const CallGuard guard;
   if (running == nullptr) return enter([] {}, call);
   const Ref<MPI_Errhandler> handler = errhandler_of(file);
   try {

@@ -95,6 +95,7 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
   return enter(MPI_FILE_NULL, [&] {
     if (file != nullptr) *file = MPI_FILE_NULL;
     Team& team = intra(assemble(comm));
+    const Team::Internal internal(team);
     agree_on(team, FileCall::open, [&] {
       out(file);
       check_hints(info);
@@ -179,7 +180,11 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
     OpenFile& open = unwrap(file);
     const bool sequential = (open.mode & MPI_MODE_SEQUENTIAL) != 0;
     std::optional<File::Format> next;
+    Ref next_unit = open.unit;
+    Ref next_tile = open.tile;
     const auto make_format = [&] {
+      next_unit = Ref(unit);
+      next_tile = Ref(tile);
       next.emplace(not_negative(start, "displacement"), *committed(unit).map, *committed(tile).map,
                    representation_from(format).value == external32);
     };
@@ -198,8 +203,8 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
     }
     open.file.set_view(std::move(*next));
     open.start = start;
-    open.unit = Ref(unit);
-    open.tile = Ref(tile);
+    open.unit = next_unit;
+    open.tile = next_tile;
     open.representation = format;
   });
 }
