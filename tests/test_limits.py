@@ -46,7 +46,8 @@ def test_a_killed_job_leaves_no_segment():
 
 def test_a_write_past_the_limit_is_an_error_that_names_it():
     Path("numbers").touch()
-    result = run(*under("-f 1", PMSRUN, "-n", 8, BUILD / "tests/shared_pointer", "numbers", "write"))
+    writer = [BUILD / "tests/shared_pointer", "numbers", "write"]
+    result = run(*under("-f 1", PMSRUN, "-n", 8, *writer))
     assert result.returncode != 0
     assert "would pass the file size limit of 1024 bytes; raise it with ulimit -f" in result.stderr
     assert Path("numbers").stat().st_size <= 1024
