@@ -258,6 +258,33 @@ TEST_F(PmsOnlyFileMistakes, OfASplitCallThatIsNotEndedFailAllRanks) {
             odd(MPI_SUCCESS, MPI_ERR_IO));
 }
 
+TEST_F(PmsOnlyFileMistakes, InANonblockingCallFailTheOthersWhenTheyWait) {
+  const auto finish = [&](int code, MPI_Request& request) {
+    EXPECT_EQ(code != MPI_SUCCESS, me() == last());
+    return code != MPI_SUCCESS ? code : MPI_Wait(&request, ignore);
+  };
+  MPI_Request request = MPI_REQUEST_NULL;
+  expect(finish(MPI_File_iwrite_all(file, data.data(), odd(-1, 0), MPI_INT, &request), request),
+         MPI_ERR_COUNT, "the count -1");
+  expect(finish(MPI_File_iread_at_all(file, 0, data.data(), 1, MPI_INT,
+                                      odd<MPI_Request*>(nullptr, &request)),
+                request),
+         MPI_ERR_ARG, "is null");
+}
+
+TEST_F(PmsOnlyFiles, ANonblockingCollectiveStartsWithoutTheOtherRanks) {
+  view(0, MPI_INT);
+  int mine = me();
+  MPI_Request request = MPI_REQUEST_NULL;
+  if (me() != 0) MPI_Recv(nullptr, 0, MPI_INT, behind(), 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  MPI_File_iwrite_at_all(file, me(), &mine, 1, MPI_INT, &request);
+  if (me() != last()) MPI_Send(nullptr, 0, MPI_INT, ahead(), 0, MPI_COMM_WORLD);
+  MPI_Status status;
+  EXPECT_EQ(MPI_Wait(&request, &status), MPI_SUCCESS);
+  EXPECT_EQ(count_in(status), 1);
+  EXPECT_EQ(contents(ranks()), counting(ranks()));
+}
+
 // It takes 13 GiB of memory, so only runs that name it have it.
 TEST(DISABLED_Large, AMessageAndAFileAccessPastFourGibibytesArriveWhole) {
   constexpr int count = (1 << 29) + 3;

@@ -87,7 +87,6 @@ int now(MPI_File file, const Work& work, MPI_Status* status,
   return enter(file, body, call);
 }
 
-// Also the collective forms work alone: they must not wait for the other ranks.
 int later(MPI_File file, const Work& work, MPI_Request* request,
           const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
@@ -96,6 +95,39 @@ int later(MPI_File file, const Work& work, MPI_Request* request,
                  request);
   };
   return enter(file, body, call);
+}
+
+// Requests report to a communicator's handler. This one's does nothing, after the file's has acted.
+MPI_Comm without_handler() {
+  static MPI_Comm comm =
+      wrap<MPI_Comm>(Communicator::self(running->messenger), Ref(MPI_ERRORS_RETURN));
+  return comm;
+}
+
+// The call must not wait for the other ranks, so each works alone and they agree in the background.
+// A rank that has the cause fails at once, and the others when they complete their requests.
+int later_together(MPI_File handle, const Work& work, MPI_Request* request,
+                   const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    if (request != nullptr) *request = MPI_REQUEST_NULL;
+    const Ref open(handle);
+    std::size_t bytes = 0;
+    const Outcome outcome = Outcome::of(open->file.team(), [&] {
+      out(request);
+      bytes = work.carry_out(handle);
+    });
+    const auto agreement = open->file.start_agreement(outcome);
+    if (outcome.has_failed()) throw outcome.error(open->file.team());
+    const auto check = [open, agreement, call] {
+      if (!agreement->outcome.has_failed()) return;
+      const Error error = agreement->outcome.error(open->file.team());
+      deliver(error, *open->errhandler.slot(), open.slot().handle(), call);
+      throw Error(error);
+    };
+    make_request(Moved{bytes, agreement->schedule, check}, Request::Life::once, without_handler(),
+                 MPI_BYTE, request);
+  };
+  return enter(handle, body, call);
 }
 
 int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION()) {
@@ -153,7 +185,7 @@ int PMPI_File_iread(MPI_File file, void* data, int count, MPI_Datatype type, MPI
 
 int PMPI_File_iread_all(MPI_File file, void* data, int count, MPI_Datatype type,
                         MPI_Request* request) {
-  return later(file, {Access::read, own, data, count, type}, request);
+  return later_together(file, {Access::read, own, data, count, type}, request);
 }
 
 int PMPI_File_iread_shared(MPI_File file, void* data, int count, MPI_Datatype type,
@@ -168,7 +200,7 @@ int PMPI_File_iread_at(MPI_File file, MPI_Offset offset, void* data, int count, 
 
 int PMPI_File_iread_at_all(MPI_File file, MPI_Offset offset, void* data, int count,
                            MPI_Datatype type, MPI_Request* request) {
-  return later(file, {Access::read, at(offset), data, count, type}, request);
+  return later_together(file, {Access::read, at(offset), data, count, type}, request);
 }
 
 int PMPI_File_read_all_begin(MPI_File file, void* data, int count, MPI_Datatype type) {
@@ -233,7 +265,7 @@ int PMPI_File_iwrite(MPI_File file, const void* data, int count, MPI_Datatype ty
 
 int PMPI_File_iwrite_all(MPI_File file, const void* data, int count, MPI_Datatype type,
                          MPI_Request* request) {
-  return later(file, {Access::write, own, data, count, type}, request);
+  return later_together(file, {Access::write, own, data, count, type}, request);
 }
 
 int PMPI_File_iwrite_shared(MPI_File file, const void* data, int count, MPI_Datatype type,
@@ -248,7 +280,7 @@ int PMPI_File_iwrite_at(MPI_File file, MPI_Offset offset, const void* data, int 
 
 int PMPI_File_iwrite_at_all(MPI_File file, MPI_Offset offset, const void* data, int count,
                             MPI_Datatype type, MPI_Request* request) {
-  return later(file, {Access::write, at(offset), data, count, type}, request);
+  return later_together(file, {Access::write, at(offset), data, count, type}, request);
 }
 
 int PMPI_File_write_all_begin(MPI_File file, const void* data, int count, MPI_Datatype type) {

@@ -53,6 +53,8 @@ void Request::start() {
       Slot<MPI_Datatype>::of(collective->operand_type).hand_out();
     done_ = &collective->schedule->done;
     collective->schedule->start();
+  } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
+    if (moved->agreement) done_ = &moved->agreement->done;
   } else if (generalized() != nullptr) {
     done_ = &generalized()->done;
   }
@@ -105,7 +107,8 @@ std::optional<CodedError> Request::conclude() {
       receive != nullptr && receive->truncated()) {
     return CodedError(MPI_ERR_TRUNCATE, truncation_of(*receive), comm_);
   }
-  if (!std::holds_alternative<Background>(transfer_) && generalized() == nullptr)
+  if (!std::holds_alternative<Background>(transfer_) && !std::holds_alternative<Moved>(transfer_) &&
+      generalized() == nullptr)
     return std::nullopt;
   return conclude_with_callbacks();
 }
@@ -116,6 +119,8 @@ std::optional<CodedError> Request::conclude() {
       if (Slot<MPI_Datatype>::find(collective->operand_type) != nullptr)
         free_with_attributes(collective->operand_type);
       collective->schedule->check();
+    } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
+      if (moved->check) moved->check();
     } else if (const Generalized* work = generalized()) {
       const int freeing = run_callback(work->on_free, work->state);
       check_callback(work->code != MPI_SUCCESS ? work->code : freeing);

@@ -15,9 +15,12 @@ struct BufferedSend {
   std::shared_ptr<Send> copy{};
 };
 
-// A file access, which is complete from the start.
+// A file access, which has been made. A collective one is complete once the ranks know whether it
+// has failed anywhere, and `check` then throws if it has.
 struct Moved {
   std::size_t bytes;
+  std::shared_ptr<Schedule> agreement{};
+  std::function<void()> check{};
 };
 // A nonblocking collective.
 struct Background {

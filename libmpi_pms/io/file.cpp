@@ -94,6 +94,8 @@ void File::on_rank_0(const std::function<void()>& work) {
 
 // Some file systems tell of a full disk only when the file is synced or closed.
 void File::close() {
+  for (const auto& agreement : agreements_)
+    team_.messenger().wait_until([&] { return agreement->schedule->done; });
   shared_pointer_->close();
   std::optional<Error> failure;
   try {
@@ -207,6 +209,18 @@ std::size_t File::move_together(Transfer& transfer) {
   }
   pms::move_together(team_, *storage_, transfer.access, transfer.extents, transfer.stored());
   return finish(transfer);
+}
+
+std::shared_ptr<const File::Agreement> File::start_agreement(const Outcome& own) {
+  while (!agreements_.empty() && agreements_.front()->schedule->done) agreements_.pop_front();
+  const auto agreement = agreements_.emplace_back(std::make_shared<Agreement>(Agreement{own}));
+  {
+    const Team::Deferral deferral(team_);
+    agreement->outcome.share(team_);
+    agreement->schedule = deferral.schedule();
+  }
+  agreement->schedule->start();
+  return agreement;
 }
 
 std::size_t File::move_in_order(Access access, const Data& data) {

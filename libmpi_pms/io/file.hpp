@@ -1,9 +1,11 @@
 // A file that a group of ranks has open. Positions count the units of the view.
 #pragma once
 
+#include <deque>
 #include <functional>
 
 #include "collective/team.hpp"
+#include "io/outcome.hpp"
 #include "io/shared_pointer.hpp"
 
 namespace pms {
@@ -42,6 +44,12 @@ class File {
     std::vector<std::byte> packed{}, converted{};
   };
 
+  // The outcome of a nonblocking collective, which holds for all ranks once the schedule is done.
+  struct Agreement {
+    Outcome outcome;
+    std::shared_ptr<Schedule> schedule{};
+  };
+
   // These are collective, and fail on all ranks or none. The ranks have agreed on their arguments.
   File(Communicator comm, const std::string& path, Mode mode);
   void close();
@@ -53,6 +61,8 @@ class File {
   // Takes turns at the shared pointer in the order of the ranks.
   std::size_t move_in_order(Access access, const Data& data);
   std::size_t move_together(Transfer& transfer);
+  // Waits for no other rank.
+  std::shared_ptr<const Agreement> start_agreement(const Outcome& own);
 
   // A move returns its bytes, which are fewer only if a read meets the end of the file.
   std::size_t move_alone(Transfer& transfer);
@@ -81,6 +91,7 @@ class File {
   Mode mode_;
   std::optional<Storage> storage_;
   std::optional<SharedPointer> shared_pointer_;
+  std::deque<std::shared_ptr<Agreement>> agreements_;  // Those that may not be done.
   Format format_;
   bool atomic_ = false;
 };
