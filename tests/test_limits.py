@@ -54,8 +54,20 @@ def test_a_write_past_the_limit_is_an_error_that_names_it():
 
 
 @pytest.mark.parametrize("limit, cause", [("-v 100000", "shared memory.*ulimit -v is 100000"),
-                                          ("-n 20", "ulimit -n")])
+                                          ("-n 20", "ulimit -n"), ("-s 64", "ulimit -s")])
 def test_a_limit_that_is_too_low_is_named(limit, cause):
     result = run(*under(limit, PMSRUN, "-n", 32, SCENARIO, "hello"))
     assert result.returncode != 0
     assert re.search(cause, result.stderr)
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_the_smallest_stack_that_is_allowed_is_enough(link):
+    output(*under("-s 256", PMSRUN, "-n", 4, "--link", link, SCENARIO, "hello"))
+
+
+def test_a_thread_that_cannot_have_its_stack_names_the_limits():
+    limits = "-s 4000000 -v 2000000"
+    output(*under(limits, PMSRUN, "-n", 2, SCENARIO, "hello"))
+    result = run(*under(limits, PMSRUN, "-n", 2, "--link", "emu", SCENARIO, "hello"))
+    assert re.search("cannot start a thread.*ulimit -v is 2000000; ulimit -s", result.stderr)

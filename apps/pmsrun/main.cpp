@@ -1,5 +1,7 @@
 #include <unistd.h>
 
+#include <system_error>
+
 #include "base/error.hpp"
 #include "base/surroundings.hpp"
 #include "pmsrun/announcements.hpp"
@@ -49,11 +51,15 @@ int complain(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   pms::fill_closed_streams();
   try {
+    pms::size_stacks();
     return launch({argv + 1, argv + argc});
   } catch (const pms::StartFailure& failure) {
     return complain(failure, failure.status);
   } catch (const pms::Error& error) {
     return complain(error, error.kind() == pms::ErrorClass::argument ? pms::usage_status : 1);
+  } catch (const std::system_error& error) {
+    return complain(std::runtime_error(error.what() + pms::advice_on_limits(error.code().value())),
+                    1);
   } catch (const std::exception& error) {
     return complain(error, 1);
   }

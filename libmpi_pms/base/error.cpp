@@ -3,12 +3,14 @@
 #include <cerrno>
 #include <cstring>
 
+#include "base/surroundings.hpp"
+
 namespace pms {
 
 void fail_with_errno(const std::string& action) {
   const int code = errno;
   fail(code == ENOMEM ? ErrorClass::no_memory : ErrorClass::other, "cannot {}: {}{}", action,
-       std::strerror(code), code == EMFILE ? "; raise the limit with ulimit -n" : "");
+       std::strerror(code), advice_on_limits(code));
 }
 
 }  // namespace pms

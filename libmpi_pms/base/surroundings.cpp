@@ -1,5 +1,6 @@
 #include "base/surroundings.hpp"
 
+#include <pthread.h>
 #include <unistd.h>
 
 #include <array>
@@ -51,6 +52,20 @@ std::string advice_on_limits(int error) {
       return advice_on(RLIMIT_NPROC, "-u", 1) + memory() + advice_on(RLIMIT_STACK, "-s", 1024);
     default: return {};
   }
+}
+
+void size_stacks() {
+  constexpr rlim_t least = 256 * 1024UL;
+  rlimit limit{};
+  if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < least) {
+    fail(ErrorClass::no_memory, "a stack of {} KiB is too small; raise ulimit -s to {} or more",
+         limit.rlim_cur / 1024, least / 1024);
+  }
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, 4 * least);
+  pthread_setattr_default_np(&attributes);
+  pthread_attr_destroy(&attributes);
 }
 
 rlimit raise_file_limit() {

@@ -16,6 +16,10 @@ std::optional<std::uint32_t> number_in_environment(const char* variable);
 // What to add to the text of `error`, an errno, if a resource limit may be its cause.
 std::string advice_on_limits(int error);
 
+// For a program of ours, not for the library: gives new threads small stacks whatever `ulimit -s`
+// says, so that they fit `ulimit -v`. Throws if the first thread's is too small.
+void size_stacks();
+
 // Allows as many open files as the system does, and returns the limit from before the first call.
 rlimit raise_file_limit();
 

@@ -1,10 +1,13 @@
 // Threads that work in the background.
 #pragma once
 
+#include <cerrno>
 #include <csignal>
+#include <system_error>
 #include <thread>
 
 #include "base/descriptor.hpp"
+#include "base/error.hpp"
 
 namespace pms {
 
@@ -20,7 +23,12 @@ std::thread thread_without_signals(Body body) {
     ~Mask() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
     sigset_t before{};
   } const mask;
-  return std::thread(std::move(body));
+  try {
+    return std::thread(std::move(body));
+  } catch (const std::system_error& error) {
+    errno = error.code().value();
+    fail_with_errno("start a thread");
+  }
 }
 
 // A descriptor by which one thread wakes another from poll().
