@@ -1,9 +1,9 @@
 add_library(mpi_pms SHARED
   attributes.cpp communicators.cpp completion.cpp cxx_bindings.cpp distribution.cpp entry.cpp
   environment.cpp errors.cpp file_access.cpp files.cpp fortran_handles.cpp graphs.cpp groups.cpp
-  info.cpp kind_types.cpp neighbours.cpp nonblocking.cpp packing.cpp point_to_point.cpp
-  predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp stopwatch.cpp
-  topologies.cpp type_construction.cpp type_use.cpp unsupported.cpp)
+  info.cpp kind_types.cpp mpi_4.cpp neighbours.cpp nonblocking.cpp packing.cpp
+  point_to_point.cpp predefined.cpp predefined_storage.cpp reductions.cpp request.cpp status.cpp
+  stopwatch.cpp topologies.cpp type_construction.cpp type_use.cpp unsupported.cpp)
 target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE ..)
 target_link_libraries(mpi_pms PRIVATE pms_io pms_topology)
 set_source_files_properties(environment.cpp PROPERTIES

@@ -1,4 +1,6 @@
 // Info objects.
+#include "api/info.hpp"
+
 #include <algorithm>
 
 #include "api/arguments.hpp"
@@ -17,14 +19,13 @@ Info::iterator find_key(Info& info, const char* key) {
   return std::ranges::find(info, wanted, &Info::value_type::first);
 }
 
-// Null if there is none.
-const std::string* value_of(MPI_Info info, const char* key, int* found) {
+}  // namespace
+
+const std::string* pms::api::value_of(MPI_Info info, const char* key, int* found) {
   const auto entry = find_key(unwrap(info), key);
   out(found) = entry != unwrap(info).end();
   return *found ? &entry->second : nullptr;
 }
-
-}  // namespace
 
 int PMPI_Info_create(MPI_Info* created) {
   return enter([&] {

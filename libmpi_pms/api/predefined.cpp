@@ -3,6 +3,9 @@
 #include "api/predefined_storage.hpp"
 #include "api/request.hpp"
 
+// Open MPI 5.0's MPI_ERRORS_ABORT, which mpi.h does not declare.
+extern "C" ompi_errhandler_t ompi_mpi_errors_abort;
+
 namespace pms::api {
 namespace {
 
@@ -180,6 +183,7 @@ void predefine_handles(Messenger& messenger) {
                             Info{{"maxprocs", std::to_string(messenger.job().size())}});
   Slot<MPI_Errhandler>::predefine(MPI_ERRORS_ARE_FATAL, 1, Errhandler{true});
   Slot<MPI_Errhandler>::predefine(MPI_ERRORS_RETURN, 2, Errhandler{false});
+  Slot<MPI_Errhandler>::predefine(&ompi_mpi_errors_abort, 3, Errhandler{true});
   const Ref fatal(MPI_ERRORS_ARE_FATAL);
   Slot<MPI_Comm>::predefine(MPI_COMM_WORLD, 0, Communicator::world(messenger), fatal)
       .set_name("MPI_COMM_WORLD");

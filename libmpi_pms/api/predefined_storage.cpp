@@ -31,7 +31,7 @@ Storage<op_storage> ompi_mpi_op_max, ompi_mpi_op_min, ompi_mpi_op_sum, ompi_mpi_
     ompi_mpi_op_bxor, ompi_mpi_op_maxloc, ompi_mpi_op_minloc, ompi_mpi_op_replace,
     ompi_mpi_op_no_op, ompi_mpi_op_null;
 Storage<errhandler_storage> ompi_mpi_errors_are_fatal, ompi_mpi_errors_return,
-    ompi_mpi_errhandler_null, ompi_mpi_errors_throw_exceptions;
+    ompi_mpi_errhandler_null, ompi_mpi_errors_throw_exceptions, ompi_mpi_errors_abort;
 Storage<small_storage> ompi_mpi_group_empty, ompi_mpi_group_null;
 Storage<small_storage> ompi_mpi_info_env, ompi_mpi_info_null;
 Storage<small_storage> ompi_request_null;

@@ -12,6 +12,7 @@ inline constexpr std::size_t op_storage = 2048;
 inline constexpr std::size_t errhandler_storage = 1024;
 inline constexpr std::size_t file_storage = 1536;
 inline constexpr std::size_t window_storage = 512;
+inline constexpr std::size_t session_storage = 512;
 inline constexpr std::size_t small_storage = 256;
 
 template <std::size_t bytes>

@@ -2,7 +2,12 @@
 import re
 import textwrap
 
-from .calls import HEADER, UNSUPPORTED, parse_calls
+from .calls import API, HEADER, UNSUPPORTED, parse_calls
+
+
+def row(title: str, supported: list[str], refused: list[str]) -> str:
+    cells = [" ".join(f"`{name}`" for name in names) for names in (supported, refused)]
+    return f"| {title} | {cells[0]} | {cells[1]} |"
 
 
 def page() -> str:
@@ -15,7 +20,11 @@ def page() -> str:
     parts = re.split(r"^/\* ([^*\n]*?) \*/\n\n", HEADER, flags=re.M)
     for title, text in zip(parts[1::2], parts[2::2]):
         if names := [call.name for call in parse_calls(text)]:
-            cells = [" ".join(f"`{name}`" for name in names if (name in UNSUPPORTED) == refused)
-                     for refused in (False, True)]
-            lines.append(f"| {title.split('. ')[0]} | {cells[0]} | {cells[1]} |")
+            lines.append(row(title.split(". ")[0],
+                             [name for name in names if name not in UNSUPPORTED],
+                             [name for name in names if name in UNSUPPORTED]))
+    newer = (API / "mpi_4.cpp").read_text()
+    lines.append(row("MPI-4, for C programs that were built with Open MPI 5.0",
+                     re.findall(r"^\S+ PMPI_(\w+)\(", newer, re.M),
+                     re.findall(r"^PMS_REFUSED\(MPI_(\w+)", newer, re.M)))
     return "\n".join([*lines, ""])

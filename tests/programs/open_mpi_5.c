@@ -1,0 +1,43 @@
+/* Uses what Open MPI 5.0 declares and our header does not. The argument says which part. */
+#include <mpi.h>
+#include <stdio.h>
+#include <string.h>
+
+extern struct ompi_errhandler_t ompi_mpi_errors_abort;
+int MPI_Barrier_init(MPI_Comm comm, MPI_Info info, MPI_Request* request);
+int MPI_Info_get_string(MPI_Info info, const char* key, int* room, char* value, int* found);
+int MPI_Session_init(MPI_Info info, MPI_Errhandler handler, void** session);
+
+static void print_info(const char* key, int room) {
+  MPI_Info info;
+  char value[16] = "untouched";
+  int found = -1;
+  MPI_Info_create(&info);
+  MPI_Info_set(info, "colour", "green");
+  MPI_Info_get_string(info, key, &room, value, &found);
+  printf("%d %d %s\n", found, room, value);
+  MPI_Info_free(&info);
+}
+
+int main(int argc, char** argv) {
+  void* session = NULL;
+  MPI_Request request;
+  if (strcmp(argv[1], "session") == 0) {
+    return MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &session);
+  }
+  MPI_Init(&argc, &argv);
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+  if (strcmp(argv[1], "info") == 0) {
+    print_info("colour", 16);
+    print_info("colour", 3);
+    print_info("colour", 0);
+    print_info("size", 16);
+  } else {
+    if (strcmp(argv[1], "abort") == 0) {
+      MPI_Comm_set_errhandler(MPI_COMM_WORLD, &ompi_mpi_errors_abort);
+    }
+    const int code = MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
+    puts(code == MPI_ERR_UNSUPPORTED_OPERATION ? "refused" : "not refused");
+  }
+  return MPI_Finalize();
+}

@@ -1,0 +1,22 @@
+"""What a program meets that was built with Open MPI 5.0's header."""
+import pytest
+from harness import BUILD, PMSRUN, output, run
+
+PROGRAM = [PMSRUN, "-n", 1, BUILD / "tests/open_mpi_5"]
+
+
+def test_an_info_value_comes_with_its_length_and_is_cut_to_the_buffer():
+    assert output(*PROGRAM, "info").splitlines() == [
+        "1 6 green", "1 6 gr", "1 6 untouched", "0 16 untouched"]
+
+
+def test_a_call_of_mpi_4_returns_an_error_where_errors_return():
+    assert output(*PROGRAM, "return") == "refused\n"
+
+
+@pytest.mark.parametrize("part, call", [("abort", "MPI_Barrier_init"),
+                                        ("session", "MPI_Session_init")])
+def test_elsewhere_it_ends_the_job_with_its_name(part, call):
+    result = run(*PROGRAM, part)
+    assert result.returncode != 0 and result.stdout == ""
+    assert f"{call}: PMS-MPI does not support this call" in result.stderr
