@@ -21,7 +21,7 @@ from pms_files import FileError
 from . import Failure, named_files
 
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
---mca oob_tcp_if_include lo -x LD_LIBRARY_PATH""".split()
+--mca ptl_base_if_include lo -x LD_LIBRARY_PATH""".split()
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)")
 INTO_A_FILE = ["sh", "-c", 'exec "$@" >"$0/output of rank $OMPI_COMM_WORLD_RANK"']
 MOST_SHOWN = 10

@@ -10,10 +10,11 @@ from pathlib import Path
 from . import Failure
 
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1
---mca oob_tcp_if_include lo""".split()
+--mca ptl_base_if_include lo""".split()
 SHARED_MEMORY = ["--mca", "btl", "self,vader"]
 TCP = ["--mca", "btl", "self,tcp", "--mca", "btl_tcp_if_include", "lo"]
-TWO_COPIES = ["--mca", "btl_vader_single_copy_mechanism", "none"]
+# The first is for Open MPI 4.1, and the second for 5.0.
+TWO_COPIES = "--mca btl_vader_single_copy_mechanism none --mca smsc ^cma,knem,xpmem".split()
 MPICH = "mpiexec.mpich -hosts localhost -bind-to core -genv UCX_TLS self,sm".split()
 LONGEST_RUN_SECONDS = 600
 
