@@ -4,6 +4,7 @@ import dataclasses
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 from pms_files import FileError
 from pms_files.output import check_writable, is_same_file, own_stream, write_file
@@ -62,9 +63,10 @@ def machine_of(options: argparse.Namespace, prefix: Path) -> Machine:
                machines.read(Path(options.machine)))
     if (options.nodes, options.mesh) != (None, None):
         machine = machines.with_size(machine, options.nodes, options.mesh)
-    return dataclasses.replace(machine, **{
+    overrides: dict[str, Any] = {
         key: machines.checked_number(f"--{name}", key, getattr(options, name))
-        for name, (key, _) in OVERRIDES.items() if getattr(options, name) is not None})
+        for name, (key, _) in OVERRIDES.items() if getattr(options, name) is not None}
+    return dataclasses.replace(machine, **overrides)
 
 
 def print_table(machine: Machine, rows: list[tuple[Shape, Plan]]) -> None:
