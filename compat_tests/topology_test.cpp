@@ -113,6 +113,7 @@ int hops_on_2x4x4(int from, int to) {
 
 TEST(PmsOnlyCart, ReorderingPutsTheNeighboursOf32RanksOnCables) {
   if (ranks() != 32) GTEST_SKIP() << "needs 32 ranks";
+  setenv("PMS_REORDER", "always", 0);
   for (const Ints& extents : {Ints{32}, {8, 4}, {4, 4, 2}, {2, 2, 2, 4}, {2, 16}, {2, 1, 8, 2}}) {
     const int axes = static_cast<int>(extents.size());
     Comm grid;
@@ -126,6 +127,7 @@ TEST(PmsOnlyCart, ReorderingPutsTheNeighboursOf32RanksOnCables) {
       ASSERT_EQ(hops_on_2x4x4(me(), node), extents[axis] == 1 ? 0 : 1);
     }
   }
+  unsetenv("PMS_REORDER");
 }
 
 }  // namespace

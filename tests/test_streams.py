@@ -109,6 +109,9 @@ def test_a_log_grows_while_the_job_runs(way, program):
 @pytest.mark.parametrize("options, scenario, printed", [
     ("", "print-and-die", "before MPI_Init\nafter MPI_Init\n"),
     ("--link tcp", "print-and-die", "before MPI_Init\nafter MPI_Init\n"),
+    ("--no-pty", "print-and-die", "before MPI_Init\nafter MPI_Init\n"),
+    ("", "own-buffer", ""),
+    ("--no-pty", "own-buffer", ""),
 ])
 def test_lines_survive_a_kill_unless_the_program_has_chosen_to_buffer(options, scenario, printed):
     result = run(PMSRUN, "-n", 1, *options.split(), SCENARIO, scenario)

@@ -31,6 +31,13 @@ def test_a_sender_of_millions_is_held_back_until_they_are_received(link):
         assert job.wait(100) == 0
 
 
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("scenario", ["send-first", "send-to-self"])
+def test_a_send_of_up_to_256_kib_does_not_wait_for_its_receive(link, scenario):
+    for size in (16385, 256 * 1024):
+        output(PMSRUN, "-n", 2, "--link", link, SCENARIO, scenario, size)
+
+
 def test_long_messages_need_no_access_to_other_processes():
     assert "0 got 1" in output(PMSRUN, "-n", 2, SCENARIO, "confined")
 

@@ -116,14 +116,14 @@ def test_a_file_that_cannot_be_replaced_is_written_in_place_unless_it_is_protect
 def test_a_report_does_not_overwrite_the_jobs_input(options, cause):
     Path("in.json").write_text("localhost\n")
     result = run(PMSRUN, "-n", 1, "--report", "in.json", *options.split())
-    assert result.returncode != 0 and f"would overwrite {cause}" in result.stderr
+    assert result.returncode == 2 and f"would overwrite {cause}" in result.stderr
     assert Path("in.json").read_text() == "localhost\n"
 
 
 def test_a_report_does_not_overwrite_one_of_the_other_kind():
     Path("out.json").symlink_to(OUT)
     result = run(PMSRUN, "--report", OUT, "--report", "out.json", "true")
-    assert result.returncode != 0 and "out.html, another report" in result.stderr
+    assert result.returncode == 2 and "out.html, another report" in result.stderr
     assert not OUT.exists() or is_whole(OUT.read_text())
 
 

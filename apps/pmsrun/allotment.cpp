@@ -278,6 +278,7 @@ Allotment::Allotment(const Options& options) {
   order.style.link = link_for(order, options, share);
   order.style.key = std::random_device()();
   order.style.strict = options.strict;
+  order.style.cabled = machine.is_cabled && order.spans_hosts();
   order.style.tallies = !options.reports.empty();
   order.supervision = options.supervision;
   order.passed_on = variables_to_pass_on(options);

@@ -20,12 +20,25 @@ struct RankWait {
   auto members() { return std::tie(facts, text); }
 
   struct Facts {
+    // Whether no thread of the rank has had anything to do since the survey `before`.
+    bool is_stuck_since(const Facts& before) const {
+      return waits_since(before) && looks >= before.looks + 2;
+    }
+    // The same for some thread.
+    bool waits_since(const Facts& before) const {
+      return before.is_waiting && is_waiting && number == before.number &&
+             updates >= before.updates + 2 && frames_sent == before.frames_sent &&
+             frames_received == before.frames_received;
+    }
+
     WorldRank rank{};
     bool is_waiting = false;
-    std::uint64_t number = 0, looks = 0, frames_sent = 0, frames_received = 0;
-    bool has_finalized = false;  // It will never send again, and so counts as waiting.
+    bool is_finalizing = false;
+    bool has_ended = false;  // Without MPI_Finalize, inside a script that is still running.
+    std::uint64_t number = 0, looks = 0, updates = 0, frames_sent = 0, frames_received = 0;
+    WaitReport::Needs needs;
   } facts;
-  std::string text;  // Empty unless it is waiting.
+  std::string text;  // Empty while it runs.
 };
 
 // Is told what happens to them.

@@ -3,6 +3,9 @@
 // A job is deadlocked if, from one survey to the next, every rank has stayed in the same wait and
 // has looked twice more without finding anything to do, and every frame that was sent has been
 // received. A rank that computes, sleeps outside MPI, or is stopped or starved takes no looks.
+//
+// A rank takes a look only if all its threads wait. One waiting thread on each rank is enough if
+// some rank needs another that is in MPI_Finalize, or if a rank has ended.
 #pragma once
 
 #include "pmsrun/crew.hpp"
@@ -25,6 +28,9 @@ class DeadlockWatch {
   std::string table() const;
 
  private:
+  bool waits_for_the_ended() const;
+  bool is_stuck() const;
+
   const Order& order_;
   bool surveying_ = false;
   bool deadlocked_ = false;

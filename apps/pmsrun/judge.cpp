@@ -104,9 +104,7 @@ void Judge::on_waits(const std::vector<RankWait>& waits) {
   for (const RankWait& wait : waits) {
     const RankWait::Facts& now = wait.facts;
     const RankWait::Facts before = std::exchange(last_waits_[now.rank], now);
-    const bool is_stuck = before.is_waiting && now.is_waiting && now.number == before.number &&
-                          now.looks >= before.looks + 2;
-    if (!is_stuck && !ends_.contains(now.rank)) has_active_rank_ = true;
+    if (!now.is_stuck_since(before) && !ends_.contains(now.rank)) has_active_rank_ = true;
   }
   if (!deadlocks_.add(waits)) return;
   if (std::exchange(showing_waits_, false))

@@ -26,6 +26,7 @@ int launch(const std::vector<std::string>& arguments) {
   if (arguments == std::vector<std::string>{"--daemon"}) return pms::run_daemon();
   const auto options = pms::parse_options(arguments);
   if (!options) return 0;
+  pms::check_reports(*options);
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::Order order = pms::order_for_copies(*options, arguments);
     pms::report_pid(*options);

@@ -32,6 +32,7 @@ struct Order {
     bool staged = false;
     bool strict = false;
     bool tallies = false;
+    bool cabled = false;  // Its hosts are cabled to each other, with no switch.
     bool copies = false;  // The "ranks" are launchers of independent jobs.
   };
   struct Rank {

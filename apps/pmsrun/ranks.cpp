@@ -59,7 +59,7 @@ JobFiles Ranks::make_files() const {
   }
   return JobFiles::create(
       {order_.mesh(), order_.style.link, binding_.crowded, order_.style.key, network_.secret,
-       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict, order_.style.tallies},
+       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict, order_.style.tallies, order_.style.cabled},
       places);
 }
 
@@ -219,17 +219,24 @@ void Ranks::advance(const Poll& /*poll*/, Witness& witness) {
 void Ranks::survey(Witness& witness) {
   const auto lately = std::chrono::steady_clock::now() - 600ms;
   std::vector<RankWait> waits;
-  for (const WorldRank rank : own_) {
-    WaitReport report = roster_[rank].wait;
+  for (const Process& process : processes_) {
+    const Roster::Entry& entry = roster_[process.rank()];
+    WaitReport report = entry.wait;
     report.text.back() = '\0';
-    const Stage stage = roster_[rank].stage;
-    const bool has_finalized = stage == Stage::finalized;
-    const bool is_in_wait = stage == Stage::initialized && report.last_seen > lately;
-    waits.push_back({{rank, is_in_wait || has_finalized, report.number, report.looks,
-                      report.frames_sent, report.frames_received, has_finalized},
-                     has_finalized ? "has finalized"
-                     : is_in_wait  ? report.text.data()
-                                   : ""});
+    // The stage is read last, so that it is final if the rank has ended.
+    const bool has_ended = process.is_running() && files_.has_ended(process.rank(), entry) &&
+                           entry.stage != Stage::finalized;
+    const Stage stage = entry.stage;
+    const bool is_waiting = stage == Stage::initialized && !has_ended && report.last_seen > lately;
+    const char* text = is_waiting                  ? report.text.data()
+                       : stage == Stage::finalized ? "has finalized"
+                       : stage == Stage::aborted   ? "has aborted"
+                       : has_ended                 ? "has ended without MPI_Finalize"
+                                                   : "";
+    waits.push_back({{process.rank(), is_waiting, report.is_finalizing, has_ended, report.number,
+                      report.looks, report.updates, report.frames_sent, report.frames_received,
+                      report.needs},
+                     text});
   }
   witness.on_waits(waits);
 }
@@ -238,7 +245,7 @@ void Ranks::survey(Witness& witness) {
 // knows itself by another number, which is then not in the rank's group.
 void Ranks::trace_stacks() {
   for (const Process& process : processes_) {
-    const pid_t joined = roster_[process.rank()].identity.process;
+    const pid_t joined = roster_[process.rank()].process;
     const pid_t target = joined != 0 && getpgid(joined) == process.id() ? joined : process.id();
     tracer_.add(process.rank(), process.is_running() ? target : 0);
   }

@@ -4,6 +4,7 @@
 
 #include "api/callback.hpp"
 #include "api/unsupported.hpp"
+#include "base/stdio.hpp"
 
 namespace pms::api {
 namespace {
@@ -132,8 +133,7 @@ int deliver(const std::exception& error, Errhandler handler, void* handle, const
   const std::string message = formatted("{}: {}", public_name(call), coded(error).what());
   const int status = code % 256 != 0 ? code % 256 : 1;
   if (running == nullptr) {
-    std::fflush(nullptr);
-    std::fprintf(stderr, "%s\n", message.c_str());
+    flush_before_exit(message + "\n", status);
     std::_Exit(status);
   }
   if (handler.fatal) running->job.abort(message, status);

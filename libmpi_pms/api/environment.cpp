@@ -2,11 +2,13 @@
 #include <unistd.h>
 
 #include <chrono>
-#include <cstdio>
+#include <cstdlib>
 
-#include "api/collective_call.hpp"
+#include "api/arguments.hpp"
+#include "base/stdio.hpp"
 #include "base/surroundings.hpp"
 #include "collective/distribution.hpp"
+#include "job/streams.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -32,9 +34,7 @@ void initialize(int required, int& provided) {
   provided = required;
   auto runtime = std::make_unique<Runtime>(provided);
   predefine_handles(runtime->messenger);
-  // Output goes to the launcher through a pipe, where it would otherwise sit until 4 KiB have
-  // gathered, and be lost if another rank fails.
-  if (runtime->job.has_launcher()) std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  prepare_streams(runtime->job);
   runtime->messenger.describe_call = describe;
   if (provided == MPI_THREAD_MULTIPLE) Turn::begin_sharing();
   if (runtime->tally != nullptr) runtime->tally->began = Tally::now();
@@ -69,11 +69,13 @@ int PMPI_Init_thread(int* /*argc*/, char*** /*argv*/, int required, int* provide
 int PMPI_Finalize() {
   const int code = enter([] {
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
-    std::fflush(nullptr);
+    flush_streams();
     running->messenger.call = {"PMPI_Finalize"};
-    assemble(MPI_COMM_WORLD);
+    running->job.wait_report().is_finalizing = true;
     running->messenger.wait_until([] { return running->link->is_settled(); });
-    barrier(team_of(MPI_COMM_WORLD));
+    Team everyone(Communicator::private_world(running->messenger));
+    const Team::Internal internal(everyone);
+    barrier(everyone);
     running->link->leave();
   });
   return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle);
@@ -85,7 +87,7 @@ int PMPI_Abort(MPI_Comm /*comm*/, int status) {
   if (running != nullptr) {
     running->job.abort(formatted("MPI_Abort: called with status {}", status), exit_status);
   }
-  std::fflush(nullptr);
+  flush_before_exit("", exit_status);
   _exit(exit_status);
 }
 

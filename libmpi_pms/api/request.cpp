@@ -40,9 +40,11 @@ std::string truncation_of(const Receive& receive) {
 
 void Request::start() {
   if (auto* receive = std::get_if<Receive>(&transfer_)) {
+    receive->cancellable = true;
     running->messenger.start(*receive);
     done_ = &receive->done;
   } else if (auto* send = std::get_if<Send>(&transfer_)) {
+    send->cancellable = true;
     running->messenger.start(*send);
     done_ = &send->done;
   } else if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {

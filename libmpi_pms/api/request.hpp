@@ -47,7 +47,7 @@ template <class Done>
 [[gnu::always_inline]] inline bool reach(Manner manner, Done done,
                                          const Receive* probing = nullptr) {
   if (manner == Manner::test) return running->messenger.poll(done);
-  running->messenger.wait_until(done, probing);
+  running->messenger.wait_until(done, {.probe = probing});
   return true;
 }
 

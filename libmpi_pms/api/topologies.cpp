@@ -51,13 +51,18 @@ int PMPI_Cart_create(MPI_Comm comm, int axes, const int extents[], const int per
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
     const Grid grid = grid_from(axes, extents, periodic);
-    result = make_cartesian(comm, place_grid(team_of(comm), grid, reorder != 0), grid);
+    Team& team = intra(team_of(comm));
+    // Rank 0 decides, since ranks that chose differently would make different grids.
+    const Renumbering own = reorder != 0 ? renumbering_for(running->job) : Renumbering::never;
+    const Renumbering agreed = from_every_rank(assemble(comm), own).front();
+    result = make_cartesian(comm, place_grid(team, grid, agreed), grid);
   });
 }
 
 int PMPI_Cart_map(MPI_Comm comm, int axes, const int extents[], const int periodic[], int* rank) {
   return enter(comm, [&] {
-    const Group group = place_grid(team_of(comm), grid_from(axes, extents, periodic), true);
+    const Group group = place_grid(team_of(comm), grid_from(axes, extents, periodic),
+                                   renumbering_for(running->job));
     out(rank) = group.rank_of(running->job.rank()).value_or(MPI_UNDEFINED);
   });
 }

@@ -1,6 +1,6 @@
 pms_layer(base
-  SOURCES copy.cpp descriptor.cpp doorbell.cpp error.cpp shared_memory.cpp surroundings.cpp
-          text.cpp thread.cpp
+  SOURCES copy.cpp descriptor.cpp doorbell.cpp error.cpp shared_memory.cpp stdio.cpp
+          surroundings.cpp text.cpp thread.cpp
   USES Threads::Threads
   TESTS copy_test.cpp)
 target_include_directories(pms_base SYSTEM PUBLIC

@@ -28,7 +28,8 @@ void Bulletin::write(const Buffer& buffer) {
     const Position end = position_ + round_up(piece.size(), word);
     if (!has_room_until(end)) {
       board_.held_up = comm_.rank() + 1;
-      comm_.messenger().wait_until([&] { return has_room_until(end); });
+      comm_.messenger().wait_until([&] { return has_room_until(end); },
+                                   {.ranks = comm_.group().members()});
       board_.held_up = 0;
     }
     buffer.pack(done, piece);
@@ -55,23 +56,24 @@ bool Bulletin::has_room_until(Position end) {
   return true;
 }
 
-std::size_t Bulletin::read(const Buffer& buffer) {
+std::size_t Bulletin::read(const Buffer& buffer, int root) {
   std::uint64_t length = 0;
-  take({&length, word}, word);
-  take(buffer, length);
+  take({&length, word}, word, root);
+  take(buffer, length, root);
   return length;
 }
 
-void Bulletin::take(const Buffer& buffer, std::size_t bytes) {
+void Bulletin::take(const Buffer& buffer, std::size_t bytes, int root) {
   for (std::size_t done = 0; done < bytes;) {
-    comm_.messenger().wait_until([this] { return board_.posted != position_; });
+    comm_.messenger().wait_until([this] { return board_.posted != position_; },
+                                 {.ranks = comm_.group().members().subspan(root, 1)});
     const auto piece = next_piece(std::min<std::size_t>(bytes - done, board_.posted - position_));
     if (done < buffer.bytes())
       buffer.unpack(done, piece.first(std::min(piece.size(), buffer.bytes() - done)));
     done += piece.size();
     position_ += round_up(piece.size(), word);
     bookmark(comm_.rank()) = position_;
-    if (const int root = board_.held_up - 1; root >= 0) shelf_.wake(comm_.group()[root]);
+    if (const int writer = board_.held_up - 1; writer >= 0) shelf_.wake(comm_.group()[writer]);
   }
 }
 

@@ -17,7 +17,7 @@ class Bulletin {
   // The root posts. It waits only while the ring is full.
   void post(const Buffer& buffer);
   // Returns the root's length. What does not fit is dropped.
-  std::size_t read(const Buffer& buffer);
+  std::size_t read(const Buffer& buffer, int root);
 
  private:
   // Counts the bytes that have passed through the ring. It moves in whole words, so the end of the
@@ -31,7 +31,7 @@ class Bulletin {
   void write(const Buffer& buffer);
   void publish() const;
   bool has_room_until(Position end);
-  void take(const Buffer& buffer, std::size_t bytes);
+  void take(const Buffer& buffer, std::size_t bytes, int root);
 
   const Communicator& comm_;
   BoardShelf& shelf_;

@@ -134,7 +134,7 @@ void broadcast(Team& team, const Buffer& buffer, int root) {
   if (team.is_inter()) return across::broadcast(team, buffer, root);
   if (Bulletin* bulletin = team.bulletin()) {
     if (team.rank() == root) return bulletin->post(buffer);
-    if (const auto cause = misfit(team, bulletin->read(buffer), root, buffer))
+    if (const auto cause = misfit(team, bulletin->read(buffer, root), root, buffer))
       throw Error(ErrorClass::truncated, *cause);
     return;
   }

@@ -63,7 +63,8 @@ void Meeting::announce(Seat& filled, std::uint32_t its_stamp) const {
 }
 
 std::uint32_t Meeting::await(const Seat& awaited) const {
-  comm_.messenger().wait_until([&] { return is_filled(awaited); });
+  comm_.messenger().wait_until([&] { return is_filled(awaited); },
+                               {.ranks = comm_.group().members()});
   return awaited.round.load(std::memory_order_relaxed);
 }
 

@@ -17,6 +17,12 @@ Communicator Communicator::world(Messenger& messenger) {
   return {messenger, {Group::world(size), std::vector<Context>(size)}};
 }
 
+// The world is no intercommunicator, so the second half of its contexts is free.
+Communicator Communicator::private_world(Messenger& messenger) {
+  const int size = messenger.job().size();
+  return {messenger, {Group::world(size), std::vector(size, Context{kinds_of_traffic})}};
+}
+
 Communicator Communicator::self(Messenger& messenger) {
   return {messenger, {Group({messenger.job().rank()}), {self_context}}};
 }

@@ -15,6 +15,8 @@ enum class Traffic : std::uint8_t { program, collective, group_creation, joining
 class Communicator {
  public:
   static Communicator world(Messenger& messenger);
+  // All ranks, with contexts that no communicator of the program has.
+  static Communicator private_world(Messenger& messenger);
   static Communicator self(Messenger& messenger);
   // A context that this process has not used before.
   static Context fresh_context();

@@ -19,6 +19,7 @@ class Group {
 
   int size() const { return static_cast<int>(members_.size()); }
   WorldRank operator[](int rank) const { return members_[rank]; }
+  std::span<const WorldRank> members() const { return members_; }
   std::optional<int> rank_of(WorldRank process) const;
   // For each rank of this group, its rank in `other`.
   std::vector<std::optional<int>> ranks_in(const Group& other) const;

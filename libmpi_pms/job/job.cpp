@@ -6,12 +6,13 @@
 #include <unistd.h>
 
 #include <charconv>
-#include <cstdio>
 #include <cstdlib>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/stdio.hpp"
 #include "base/surroundings.hpp"
+#include "job/other_launchers.hpp"
 #include "job/pmix.hpp"
 
 namespace pms {
@@ -23,6 +24,23 @@ constexpr const char* key_variable = "PMS_KEY";
 ino_t inode_of(int file) {
   struct stat status {};
   return fstat(file, &status) == 0 ? status.st_ino : 0;
+}
+
+// A rank holds a lock on its own byte of the roster's file, which the kernel drops when it ends.
+struct flock lock_of(WorldRank rank) {
+  return {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = index(rank), .l_len = 1};
+}
+
+void mark_alive(int roster_file, WorldRank rank, Roster::Entry& entry) {
+  struct flock lock = lock_of(rank);
+  if (fcntl(roster_file, F_SETLK, &lock) == 0) entry.process = getpid();
+}
+
+// A process that waits for its parent to collect it has no program left.
+bool is_gone(pid_t process) {
+  char first = 0;
+  return readlink(formatted("/proc/{}/exe", process).c_str(), &first, 1) < 0 && errno == ENOENT &&
+         access("/proc/self/exe", F_OK) == 0;
 }
 
 class TicketReader {
@@ -82,6 +100,13 @@ std::string JobFiles::ticket(WorldRank rank, int its_listener) const {
                    inode_of(its_listener));
 }
 
+// Neither sign is enough. A program may close the file, and its number may be of another namespace.
+bool JobFiles::has_ended(WorldRank rank, const Roster::Entry& entry) const {
+  struct flock lock = lock_of(rank);
+  return entry.process != 0 && fcntl(roster.get(), F_GETLK, &lock) == 0 && lock.l_type == F_UNLCK &&
+         is_gone(entry.process);
+}
+
 Job Job::by_host_name(const Mesh& mesh) {
   const std::string host = host_name();
   const std::optional<Node> node = mesh.node_named(host);
@@ -95,6 +120,7 @@ Job Job::by_host_name(const Mesh& mesh) {
   for (int number = 0; number < mesh.size(); ++number) places[number].node = Node{number};
   const JobPlan plan{mesh, LinkKind::pms, false, number_in_environment(key_variable).value_or(0)};
   unsetenv(mesh_variable);
+  excuse_children();
   return {JobFiles::create(plan, places), WorldRank{index(*node)}};
 }
 
@@ -113,9 +139,13 @@ Job Job::join() {
     auto pmix = std::make_shared<Pmix>();
     Job job(pmix->gather_files(), pmix->rank());
     job.pmix_ = std::move(pmix);
+    excuse_children();
     return job;
   }
-  if (ticket == nullptr) return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
+  if (ticket == nullptr) {
+    refuse_other_launchers();
+    return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
+  }
 
   TicketReader reader(ticket);
   const WorldRank rank{reader.next<int>()};
@@ -128,6 +158,8 @@ Job Job::join() {
   for (const auto& [name, value] : open_mpi_tripwires) unsetenv(name);
   Job job(std::move(files), rank);
   job.has_pmsrun_ = true;
+  mark_alive(job.files_.roster.get(), rank, job.roster_[rank]);
+  excuse_children();
   return job;
 }
 
@@ -155,10 +187,9 @@ std::vector<Endpoint> Job::ways_to(WorldRank rank) const {
 }
 
 void Job::abort(std::string_view cause, int status) const {
-  std::fflush(nullptr);
-  write_all(STDERR_FILENO, formatted("{}: {}\n", name(), cause));
   roster_[rank_].abort_status = static_cast<std::uint8_t>(status);
   report(Stage::aborted);
+  flush_before_exit(formatted("{}: {}\n", name(), cause), status);
   if (pmix_) pmix_->abort(status);
   _exit(status);
 }

@@ -19,6 +19,8 @@ struct JobFiles {
   static JobFiles create(const JobPlan& plan, std::span<const Place> places);
   // The value of `variable` with which a child of this process joins as `rank`.
   std::string ticket(WorldRank rank, int its_listener) const;
+  // Whether the process that joined as `rank` has ended. A script around it may still be running.
+  bool has_ended(WorldRank rank, const Roster::Entry& entry) const;
 
   Descriptor roster;
   Descriptor link;      // Empty at first; the link lays it out.
@@ -68,6 +70,9 @@ class Job {
   std::string name() const { return name(rank_); }
 
   WaitReport& wait_report() const { return roster_[rank_].wait; }
+  // Known only of the ranks on this host.
+  bool is_finalizing(WorldRank rank) const { return roster_[rank].wait.is_finalizing; }
+  bool spans_hosts() const { return roster_[rank_].place.host_name.front() != 0; }
   Identity& identity(WorldRank rank) const { return roster_[rank].identity; }
   CoreLogs& core_logs() const { return roster_.core_logs(); }
   Tally* tally() const { return roster_.tally(rank_); }

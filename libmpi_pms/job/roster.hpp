@@ -2,6 +2,7 @@
 // of the paper's management network: no message of a program passes through it.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <span>
@@ -22,6 +23,9 @@ inline constexpr std::array link_names{"shm", "emu", "pms", "tcp"};
 
 struct JobPlan {
   bool has_cards() const { return link == LinkKind::emu || link == LinkKind::pms; }
+  // Whether a message to a node that is no neighbour passes through the nodes in between.
+  bool has_real_cables() const { return link == LinkKind::pms || cabled; }
+  bool has_emulated_cables() const { return link == LinkKind::emu || loopback_relay != 0; }
 
   Mesh mesh{{1, 1, 1}};
   LinkKind link = LinkKind::shm;
@@ -32,6 +36,7 @@ struct JobPlan {
   std::uint32_t loopback_relay = 0;
   bool strict = false;
   bool tallies = false;  // For a report.
+  bool cabled = false;   // The hosts are cabled to each other, with no switch.
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -56,9 +61,27 @@ struct Place {
 // A rank's latest long wait. The launcher reads it without a lock, and acts only on what it has
 // read twice.
 struct WaitReport {
-  std::uint64_t number = 0;  // Changes whenever a wait begins anew.
-  std::uint64_t looks = 0;   // Rises while no thread of the rank has anything to do.
+  // Ranks without which one of its calls or collectives can never end, whatever its other threads
+  // do. On one host, only those that are in MPI_Finalize are listed.
+  struct Needs {
+    void add(WorldRank rank) {
+      if (count < ranks.size() && !contains(rank)) ranks[count++] = rank;
+    }
+    std::span<const WorldRank> listed() const {
+      return std::span(ranks).first(std::min<std::size_t>(count, ranks.size()));
+    }
+    bool contains(WorldRank rank) const { return std::ranges::count(listed(), rank) != 0; }
+
+    std::uint32_t count = 0;
+    std::array<WorldRank, 15> ranks{};
+  };
+
+  std::uint64_t number = 0;   // Changes whenever a wait begins anew.
+  std::uint64_t looks = 0;    // Rises while no thread of the rank has anything to do.
+  std::uint64_t updates = 0;  // Rises while any thread of the rank has nothing to do.
   std::uint64_t frames_sent = 0, frames_received = 0;
+  bool is_finalizing = false;  // It will start nothing more.
+  Needs needs;
   std::chrono::steady_clock::time_point last_seen;
   std::array<char, 360> text{};
 };
@@ -89,6 +112,7 @@ class Roster {
     Place place;
     std::atomic<Stage> stage;
     std::uint8_t abort_status;  // A script around the program may not pass its exit status on.
+    int process;                // That has joined, which may be a child of the launcher's.
     WaitReport wait;
     Identity identity;
   };

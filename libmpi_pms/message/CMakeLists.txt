@@ -1,3 +1,4 @@
 pms_layer(message
-  SOURCES attached_buffer.cpp matcher.cpp messenger.cpp receiver.cpp sender.cpp turn.cpp vigil.cpp
+  SOURCES attached_buffer.cpp idle_threads.cpp matcher.cpp messenger.cpp receiver.cpp sender.cpp
+          turn.cpp vigil.cpp
   USES pms_datatype pms_fabric)

@@ -54,6 +54,7 @@ std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
   static const auto* label = new std::string("a communicator");
   sends_.push_back(
       std::make_shared<Send>(Send{{room, bytes}, original.to, original.envelope, label}));
+  sends_.back()->cancellable = true;
   messenger_.start(*sends_.back());
   return sends_.back();
 }

@@ -71,7 +71,7 @@ bool Messenger::advance() {
 
 // The doorbell is for one sleeper, and would not ring for what another thread completes.
 void Messenger::let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
-                                     const Receive* probing) {
+                                     Awaited awaited) {
   const Call own = call;
   bool is_patient = false;
   {
@@ -81,12 +81,29 @@ void Messenger::let_other_threads_in(Patience& patience, std::optional<Vigil::Wa
                : std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   call = own;
-  if (!is_patient) keep_vigil(watch, probing);
+  if (!is_patient) keep_vigil(watch, awaited);
 }
 
-void Messenger::keep_vigil(std::optional<Vigil::Watch>& watch, const Receive* probing) {
-  if (!watch) vigil_.begin(watch.emplace(), describe_wait(probing));
-  if (!sender_.has_backlog()) vigil_.confirm(*watch, sender_.frames_sent(), frames_received_);
+void Messenger::keep_vigil(std::optional<Vigil::Watch>& watch, Awaited awaited) {
+  if (!watch) vigil_.begin(watch.emplace(), describe_wait(awaited.probe));
+  if (sender_.has_backlog()) return;
+  if (vigil_.is_new_round(*watch)) list_needs(awaited);
+  vigil_.confirm(*watch, sender_.frames_sent(), frames_received_);
+}
+
+// Another thread could still cancel a request, or send to a receive that takes any source.
+void Messenger::list_needs(Awaited awaited) {
+  constexpr std::size_t most_receives = 4096;
+  for (const WorldRank rank : awaited.ranks) vigil_.need(rank);
+  std::vector<const Receive*> receives = receiver_.matcher().posted(most_receives);
+  if (awaited.probe != nullptr) receives.push_back(awaited.probe);
+  for (const Receive* receive : receives) {
+    if (!receive->cancellable && receive->pattern.source != Envelope::any)
+      vigil_.need(receive->from);
+  }
+  for (const Send* send : sender_.offers()) {
+    if (send != nullptr && !send->cancellable) vigil_.need(send->to);
+  }
 }
 
 std::string Messenger::describe_wait(const Receive* probing) const {

@@ -29,6 +29,12 @@ struct Call {
   void* comm = nullptr;
 };
 
+// What a wait is for, beyond the rank's open sends and receives.
+struct Awaited {
+  const Receive* probe = nullptr;
+  std::span<const WorldRank> ranks;  // It cannot end once any of these is in MPI_Finalize.
+};
+
 class Messenger {
  public:
   Messenger(const Job& job, Link& link);
@@ -47,7 +53,7 @@ class Messenger {
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
   // receive is posted is copied only once.
   template <class Done>
-  [[gnu::always_inline]] void wait_until(Done done, const Receive* probing = nullptr) {
+  [[gnu::always_inline]] void wait_until(Done done, Awaited awaited = {}) {
     std::optional<Vigil::Watch> watch;
     bool has_napped = false;
     for (Patience patience(waiting_, core_); !done();) {
@@ -56,11 +62,11 @@ class Messenger {
         watch.reset();
         has_napped = false;
       } else if (Turn::is_shared()) [[unlikely]] {
-        let_other_threads_in(patience, watch, probing);
+        let_other_threads_in(patience, watch, awaited);
       } else if (!patience.pause()) {
         // Most sleeps are short, and not worth describing to the launcher.
         const bool is_long = std::exchange(has_napped, true);
-        if (is_long) keep_vigil(watch, probing);
+        if (is_long) keep_vigil(watch, awaited);
         sleep_unless(done, is_long ? Vigil::between_looks : nap);
       }
     }
@@ -102,8 +108,9 @@ class Messenger {
   bool advance_tasks();
   void dispatch(const Frame& frame);
   void let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
-                            const Receive* probing);
-  void keep_vigil(std::optional<Vigil::Watch>& watch, const Receive* probing);
+                            Awaited awaited);
+  void keep_vigil(std::optional<Vigil::Watch>& watch, Awaited awaited);
+  void list_needs(Awaited awaited);
   std::string describe_wait(const Receive* probing) const;
 
   const Job& job_;

@@ -68,6 +68,8 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
     message->serial = serial;
     message->address = address;
     matcher_.keep(*message);
+    if (from == rank_ && header.kind == FrameKind::offer) [[unlikely]]
+      buffer_own_offer(*message);
   }
   if (header.kind == FrameKind::eager) {
     peers_[index(from)].filling = receive;
@@ -166,6 +168,18 @@ void Receiver::gather(EarlyMessage& message, Payload payload) {
   if (!piece.lease) piece.copy.assign(payload.begin(), payload.end());
   piece.bytes = piece.lease ? payload : piece.copy;
   message.pieces.push_back(piece);
+}
+
+void Receiver::buffer_own_offer(EarlyMessage& message) {
+  const Buffer* data = sender_.make_eager(message.header.ticket);
+  if (data == nullptr) return;
+  Piece& piece = pieces_.take();
+  piece.lease = {};
+  piece.copy.resize(data->bytes());
+  data->pack(0, piece.copy);
+  piece.bytes = piece.copy;
+  message.pieces.push_back(piece);
+  message.header.kind = FrameKind::eager;
 }
 
 // The quarter of a window that may stay owed for ever still leaves room for any eager message.

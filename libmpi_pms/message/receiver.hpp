@@ -43,6 +43,7 @@ class Receiver {
   void take_over(Receive& receive, EarlyMessage& message);
   static void fill(Receive& receive, Payload payload);
   void gather(EarlyMessage& message, Payload payload);
+  void buffer_own_offer(EarlyMessage& message);
   void return_credit(WorldRank to, std::size_t bytes);
 
   Link& link_;

@@ -3,7 +3,8 @@
 namespace pms {
 namespace {
 
-// Above this, a rank's message to itself waits for its receive and is then copied only once.
+// Above this, a rank's message to itself is offered, so that a receive that is posted by the time
+// the rank waits gets it in one copy.
 constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
 // Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
 // rank sends much to many, which have to wait for their turn on a core, or when many send much.
@@ -167,6 +168,21 @@ void Sender::open_offer(Send& send) {
 Send& Sender::close_offer(Ticket ticket) {
   spare_tickets_.push_back(ticket);
   return *std::exchange(offers_[static_cast<std::size_t>(ticket)], nullptr);
+}
+
+const Buffer* Sender::make_eager(Ticket ticket) {
+  Send& send = *offers_[static_cast<std::size_t>(ticket)];
+  std::size_t& credit = peers_[index(rank_)].credit;
+  if (send.synchronous || send.step != Send::Step::offered || send.end > allowance_.longest_eager ||
+      Allowance::cost(send.end) > credit) {
+    return nullptr;
+  }
+  close_offer(ticket);
+  credit -= Allowance::cost(send.end);
+  send.step = Send::Step::eager;
+  send.position = send.end;
+  send.done = true;
+  return &send.buffer;
 }
 
 void Sender::on_grant(Ticket ticket, std::size_t bytes) {

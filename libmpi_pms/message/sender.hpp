@@ -26,6 +26,9 @@ class Sender {
   void on_credit(WorldRank from, std::size_t bytes) { peers_[index(from)].credit += bytes; }
   // A rank's offer to itself needs no link: the receiver copies the data and closes it.
   Send& close_offer(Ticket ticket);
+  // For such an offer that no receive awaits. If the message may be eager, it is from now on: the
+  // send is done, and the receiver must copy the returned buffer at once.
+  const Buffer* make_eager(Ticket ticket);
 
   // Null where a ticket is not in use.
   const std::vector<Send*>& offers() const { return offers_; }

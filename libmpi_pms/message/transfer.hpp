@@ -16,8 +16,9 @@ struct Send {
   Envelope envelope;
   const std::string* comm_label = nullptr;  // Null in the library's own traffic.
   bool synchronous = false;
-  bool may_move = false;  // The caller may put a copy in the place of `buffer` on the way.
-  int fan_out = 1;        // How many like it the rank starts at once, if that is known.
+  bool may_move = false;     // The caller may put a copy in the place of `buffer` on the way.
+  bool cancellable = false;  // The program has a request for it.
+  int fan_out = 1;           // How many like it the rank starts at once, if that is known.
 
   bool done = false;
   bool cancelled = false;
@@ -45,6 +46,7 @@ struct Receive {
   Envelope pattern;
   const std::string* comm_label = nullptr;
   EarlyMessage* set_aside = nullptr;  // If so, this is its message, whatever the pattern.
+  bool cancellable = false;           // The program has a request for it.
 
   bool done = false;
   bool cancelled = false;

@@ -2,6 +2,8 @@
 
 #include <sys/stat.h>
 
+#include <utility>
+
 #include "message/turn.hpp"
 
 namespace pms {
@@ -23,6 +25,17 @@ void Vigil::begin(Watch& watch, const std::string& description) {
   watch.round = round_ - 1;
 }
 
+void Vigil::need(WorldRank rank) {
+  if (rank != job_.rank() && (job_.spans_hosts() || job_.is_finalizing(rank))) needs_.add(rank);
+}
+
+// Once MPI_Finalize has begun, no other thread may call MPI.
+bool Vigil::all_threads_wait() {
+  if (!Turn::is_shared() || job_.wait_report().is_finalizing) return true;
+  const long outside = threads_of_this_process() - helper_threads_ - confirmations_;
+  return outside == 0 || (outside > 0 && outside == idle_threads_.count());
+}
+
 // A look counts only if every thread that may call MPI has taken part in it.
 void Vigil::confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frames_received) {
   if (std::exchange(watch.round, round_) != round_) ++confirmations_;
@@ -32,8 +45,9 @@ void Vigil::confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frame
   report.last_seen = now;
   report.frames_sent = frames_sent;
   report.frames_received = frames_received;
-  if (!Turn::is_shared() || confirmations_ == threads_of_this_process() - helper_threads_)
-    ++report.looks;
+  report.needs = std::exchange(needs_, {});
+  ++report.updates;
+  if (all_threads_wait()) ++report.looks;
   ++round_;
   confirmations_ = 0;
   round_end_ = now + between_looks / 2;

@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "job/job.hpp"
+#include "message/idle_threads.hpp"
 
 namespace pms {
 
@@ -21,14 +22,22 @@ class Vigil {
 
   // A long wait has begun.
   void begin(Watch& watch, const std::string& description);
+  // Whether this thread has yet to say, in the present round, which ranks it needs.
+  bool is_new_round(const Watch& watch) const { return watch.round != round_; }
+  // The wait cannot end without that rank.
+  void need(WorldRank rank);
   // The thread has looked once more, and still has nothing to do.
   void confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frames_received);
 
  private:
+  bool all_threads_wait();
+
   const Job& job_;
   int helper_threads_;
   std::uint64_t round_ = 1;
   int confirmations_ = 0;
+  WaitReport::Needs needs_;
+  IdleThreads idle_threads_;
   std::chrono::steady_clock::time_point round_end_;
 };
 

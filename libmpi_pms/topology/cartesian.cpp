@@ -1,6 +1,7 @@
 #include "topology/cartesian.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "base/error.hpp"
 #include "mesh/embedding.hpp"
@@ -31,7 +32,22 @@ void complete_extents(int points, std::span<int> extents) {
   }
 }
 
-Group place_grid(const Team& parent, const Grid& grid, bool reorder) {
+Renumbering renumbering_for(const Job& job) {
+  // A 2x2x2 mesh has no route of more than three hops, and on one computer runs mostly tests.
+  constexpr int most_kept_on_emulated_cables = 8;
+  const char* given = std::getenv("PMS_REORDER");
+  const std::string_view choice = given != nullptr && *given != '\0' ? given : "auto";
+  if (choice != "auto" && choice != "always" && choice != "never")
+    fail(ErrorClass::argument, "PMS_REORDER must be auto, always or never, not '{}'", choice);
+  const JobPlan& plan = job.plan();
+  if (choice == "never") return Renumbering::never;
+  if (plan.strict) return Renumbering::even_for_no_gain;
+  const bool hops_matter = plan.has_real_cables() || (plan.has_emulated_cables() &&
+                                                      job.size() > most_kept_on_emulated_cables);
+  return choice == "always" || hops_matter ? Renumbering::to_save_hops : Renumbering::never;
+}
+
+Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering) {
   long points = 1;
   for (const int extent : grid.extents) {
     if (extent < 1) fail(ErrorClass::dimensions, "an axis cannot have the extent {}", extent);
@@ -45,8 +61,17 @@ Group place_grid(const Team& parent, const Grid& grid, bool reorder) {
   nodes.resize(points);
   std::vector<int> rank_on(parent.mesh().size());
   for (int rank = 0; rank < points; ++rank) rank_on[index(nodes[rank])] = rank;
-  if (reorder) {
-    nodes = embed(grid, parent.mesh(), nodes);
+  if (renumbering != Renumbering::never) {
+    const Mesh& mesh = parent.mesh();
+    std::vector<Node> best = embed(grid, mesh, nodes);
+    const Stretch before = stretch(grid, mesh, nodes);
+    const Stretch after = stretch(grid, mesh, best);
+    if (after.total_hops < before.total_hops || after.most_hops < before.most_hops) {
+      nodes = std::move(best);
+    } else if (renumbering == Renumbering::even_for_no_gain) {
+      // This mirrors every axis of the grid, so its neighbours stay as close as they were.
+      std::ranges::reverse(nodes);
+    }
     if (Tally* tally = parent.messenger().job().tally()) tally->reordered = true;
   }
 

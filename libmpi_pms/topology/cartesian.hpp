@@ -9,9 +9,18 @@ namespace pms {
 // Fills in the extents that are zero so that all multiply to `points`.
 void complete_extents(int points, std::span<int> extents);
 
-// The members of `parent` that take the grid's points, in the grid's order. With `reorder` they are
-// chosen so that grid neighbours are mesh neighbours. Throws if the grid is invalid or too large.
-Group place_grid(const Team& parent, const Grid& grid, bool reorder);
+// When the library uses a program's permission to renumber its ranks. Open MPI and MPICH never do,
+// and many programs go on using their old rank, so it does not without a reason.
+enum class Renumbering : std::uint8_t {
+  never,
+  to_save_hops,
+  even_for_no_gain,  // To expose such a program.
+};
+// From PMS_REORDER, the link and --strict.
+Renumbering renumbering_for(const Job& job);
+
+// The members of `parent` that take the grid's points, in the grid's order.
+Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering);
 
 // The part of a grid through one point that spans only some of its axes.
 struct Slice {

@@ -135,6 +135,18 @@ void send_first() {
   MPI_Recv(data.data(), number, MPI_BYTE, 1 - rank, 7, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 
+// The rounds go through the rank's credit many times.
+void send_to_oneself() {
+  for (int round = 0; round < 300; ++round) {
+    const std::vector<char> sent(number, static_cast<char>(round));
+    std::vector<char> data = sent;
+    MPI_Send(data.data(), number, MPI_BYTE, rank, 0, MPI_COMM_WORLD);
+    data.assign(number, -1);
+    MPI_Recv(data.data(), number, MPI_BYTE, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    if (data != sent) MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+}
+
 // Sends `number` bytes to each neighbour on a grid with rows of four, which it numbers itself.
 void trade_halos() {
   std::vector<char> face(number);
@@ -229,6 +241,7 @@ const std::map<std::string, std::function<void()>> scenarios{
        wait_for_ever();
      }},
     {"send-first", send_first},
+    {"send-to-self", send_to_oneself},
     {"halos", trade_halos},
     {"buffered", send_buffered},
     {"disagree", disagree},

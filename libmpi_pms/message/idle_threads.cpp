@@ -1,0 +1,68 @@
+#include "message/idle_threads.hpp"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstdlib>
+#include <ctime>
+#include <memory>
+
+#include "base/descriptor.hpp"
+#include "base/text.hpp"
+
+namespace pms {
+namespace {
+
+std::string folder_of(long thread) { return formatted("/proc/self/task/{}", thread); }
+
+// Idle means waiting with no time limit, on a futex that no other process shares or for another
+// thread's end. The main thread's futex does not count: signals go there, and in an interpreter
+// their handlers may call MPI.
+bool is_idle(int thread) {
+  std::array<char, 256> text{};
+  const Descriptor file(open((folder_of(thread) + "/syscall").c_str(), O_RDONLY | O_CLOEXEC));
+  if (read(file.get(), text.data(), text.size() - 1) <= 0) return false;
+  std::array<long, 5> numbers{};
+  char* rest = text.data();
+  for (long& number : numbers) number = static_cast<long>(std::strtoul(rest, &rest, 0));
+  const auto [call, address, operation, value, time_limit] = numbers;
+  const int command = static_cast<int>(operation) & FUTEX_CMD_MASK;
+  if (call != SYS_futex || time_limit != 0 ||
+      (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET)) {
+    return false;
+  }
+  if ((operation & FUTEX_PRIVATE_FLAG) != 0) return thread != getpid();
+  // pthread_join() waits on the other thread's number.
+  return (operation & FUTEX_CLOCK_REALTIME) != 0 && access(folder_of(value).c_str(), F_OK) == 0;
+}
+
+// The kernel's name for a thread's processor clock is made from its number.
+std::int64_t nanoseconds_run_by(int thread) {
+  constexpr unsigned exact_for_one_thread = 6;
+  timespec time{};
+  clock_gettime(static_cast<clockid_t>(~static_cast<unsigned>(thread) << 3 | exact_for_one_thread),
+                &time);
+  return time.tv_sec * 1'000'000'000 + time.tv_nsec;
+}
+
+}  // namespace
+
+int IdleThreads::count() {
+  std::map<int, std::int64_t> now;
+  int idle = 0;
+  const std::unique_ptr<DIR, int (*)(DIR*)> threads(opendir("/proc/self/task"), closedir);
+  while (const dirent* entry = threads ? readdir(threads.get()) : nullptr) {
+    const int thread = std::atoi(entry->d_name);
+    if (thread == 0 || !is_idle(thread)) continue;
+    const std::int64_t run = now[thread] = nanoseconds_run_by(thread);
+    idle += run != 0 && nanoseconds_run_[thread] == run ? 1 : 0;
+  }
+  nanoseconds_run_ = std::move(now);
+  return idle;
+}
+
+}  // namespace pms

@@ -1,0 +1,74 @@
+"""Ranks that finalize, abort or vanish while others, or their own threads, are busy."""
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from harness import BUILD, LINKS, PMSRUN, run
+
+ENDINGS = BUILD / "tests/endings"
+
+
+def side_by_side(commands):
+    """A deadlock takes seconds to show, but no processor."""
+    with ThreadPoolExecutor(12) as pool:
+        return zip(commands, pool.map(lambda words: run(PMSRUN, *words, timeout=30), commands))
+
+
+def jobs(cases, links=LINKS, ranks=4):
+    return side_by_side([["-n", ranks, "--link", link, ENDINGS, "differ", *case.split()]
+                         for link in links for case in cases])
+
+
+def test_finalize_pairs_with_no_collective_and_waiting_for_it_is_a_deadlock():
+    for command, result in jobs(["finalize barrier", "finalize allreduce", "finalize bcast",
+                                 "finalize allgather"]):
+        assert (result.returncode, result.stdout) == (125, ""), command
+        assert "rank 0 (s000): MPI_Finalize" in result.stderr, command
+
+
+def test_a_thread_that_cannot_help_does_not_hide_that_deadlock():
+    cases = [f"finalize {call} ticking" for call in ("allreduce", "allreduce-100", "bcast", "recv",
+                                                     "send")] + ["finalize wait idle"]
+    for command, result in jobs(cases, ["shm", "tcp"]):
+        assert (result.returncode, result.stdout) == (125, ""), command
+        assert "rank 0 (s000): MPI_Finalize" in result.stderr, command
+
+
+def test_a_request_that_a_thread_may_still_cancel_is_no_deadlock():
+    assert run(PMSRUN, "-n", 2, ENDINGS, "listener").returncode == 0
+
+
+@pytest.mark.parametrize("ranks", [2, 5])
+def test_no_rank_takes_another_collective_or_count_for_its_own(ranks):
+    cases = ["barrier allreduce", "allreduce allreduce-2", "allreduce-100 allreduce-200",
+             "dup allgather", "allgather dup", "barrier bcast"]
+    for command, result in jobs(cases, ["shm", "emu"], ranks):
+        assert result.stdout == "", command
+        assert "disagree" in result.stderr or result.returncode == 125, (command, result.stderr)
+
+
+def test_python_ranks_are_told_of_one_that_raised_an_exception():
+    Path("job.py").write_text("""if True:
+        import threading, time
+        from mpi4py import MPI
+        threading.Thread(target=time.sleep, args=[99], daemon=True).start()
+        assert MPI.COMM_WORLD.rank != 0
+        print(MPI.COMM_WORLD.allreduce(1))""")
+    result = run(PMSRUN, "-n", 3, "/usr/bin/python3", "job.py")
+    assert (result.returncode, result.stdout) == (125, "")
+    assert "AssertionError" in result.stderr and "rank 0 (s000): MPI_Finalize" in result.stderr
+
+
+def test_waiting_for_a_rank_that_has_ended_inside_a_script_is_a_deadlock():
+    commands = [["-n", 3, "--link", link, "sh", "-c", f"{ENDINGS} vanish; sleep 99"]
+                for link in ("shm", "emu")]
+    for command, result in side_by_side(commands):
+        assert result.returncode == 125, command
+        assert "rank 0 (s000): has ended without MPI_Finalize" in result.stderr
+
+
+@pytest.mark.parametrize("obstacle", ["reader", "writer"])
+@pytest.mark.parametrize("end, status", [("finalize", 0), ("abort", 3), ("error", 6)])
+def test_a_stream_that_a_thread_holds_delays_no_end_and_loses_no_other(obstacle, end, status):
+    assert run(PMSRUN, "-n", 1, ENDINGS, obstacle, end, timeout=20).returncode == status
+    assert Path("file").read_text() == "kept\n"
