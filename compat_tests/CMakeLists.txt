@@ -2,7 +2,8 @@
 pkg_check_modules(open_mpi REQUIRED ompi-c)
 
 add_executable(compat_test
-  communicators_test.cpp datatypes_test.cpp distribution_test.cpp errors_test.cpp files_test.cpp
+  callbacks_test.cpp communicators_test.cpp datatypes_test.cpp distribution_test.cpp
+  errors_test.cpp files_test.cpp
   graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp reductions_test.cpp
   requests_test.cpp topology_test.cpp)
 add_executable(generated_programs generated_programs.cpp)

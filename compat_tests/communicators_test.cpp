@@ -39,7 +39,7 @@ TEST(Group, SetOperationsKeepTheFirstGroupsOrder) {
   Group common;
   MPI_Comm_group(MPI_COMM_WORLD, world.out());
   std::array range{0, last(), 2};
-  MPI_Group_range_incl(world, 1, reinterpret_cast<int(*)[3]>(&range), evens.out());
+  MPI_Group_range_incl(world, 1, reinterpret_cast<int (*)[3]>(&range), evens.out());
   MPI_Group_difference(world, evens, odds.out());
   MPI_Group_union(odds, world, joined.out());
   MPI_Group_intersection(joined, evens, common.out());

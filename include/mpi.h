@@ -1137,7 +1137,7 @@ typedef struct mca_base_pvar_session_t* MPI_T_pvar_session;
 #define MPI_T_ENUM_NULL ((MPI_T_enum)0)
 #define MPI_T_CVAR_HANDLE_NULL ((MPI_T_cvar_handle)0)
 #define MPI_T_PVAR_HANDLE_NULL ((MPI_T_pvar_handle)0)
-#define MPI_T_PVAR_ALL_HANDLES ((MPI_T_pvar_handle)-1)
+#define MPI_T_PVAR_ALL_HANDLES ((MPI_T_pvar_handle) - 1)
 #define MPI_T_PVAR_SESSION_NULL ((MPI_T_pvar_session)0)
 enum {
   MPI_T_VERBOSITY_USER_BASIC,

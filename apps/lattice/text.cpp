@@ -14,8 +14,7 @@ std::string trimmed(const std::string& text) {
 
 std::string printable(const std::string& text) {
   std::string shown = text.substr(0, 60);
-  std::ranges::replace_if(
-      shown, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  std::ranges::replace_if(shown, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
   return shown;
 }
 

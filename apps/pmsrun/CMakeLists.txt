@@ -1,12 +1,14 @@
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
-list(FILTER sources EXCLUDE REGEX "(/main|_test)\\.cpp$")
 pms_layer(pmsrun
-  SOURCES ${sources}
+  SOURCES allotment.cpp announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp
+          deadlock.cpp distribution.cpp environment.cpp exports.cpp foreign_options.cpp head.cpp
+          hosts.cpp input.cpp judge.cpp mapping.cpp options.cpp order.cpp orphans.cpp output.cpp
+          output_format.cpp own_options.cpp parameters.cpp printer.cpp process.cpp quota.cpp
+          rankfile.cpp ranks.cpp reports.cpp signals.cpp sink.cpp stack_tracer.cpp staging.cpp
+          supervision.cpp supervisor.cpp terminal.cpp words.cpp workplace.cpp
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 PkgConfig::hwloc
-  TESTS ${tests})
+  TESTS quota_test.cpp)
 set_source_files_properties(options.cpp supervision.cpp PROPERTIES
   COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 

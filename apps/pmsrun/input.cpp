@@ -117,7 +117,7 @@ Descriptor empty_input() {
 }
 
 Descriptor input_again() {
-  struct stat status {};
+  struct stat status{};
   const bool is_file = fstat(STDIN_FILENO, &status) == 0 && S_ISREG(status.st_mode);
   Descriptor file(is_file ? open("/proc/self/fd/0", O_RDONLY | O_CLOEXEC) : -1);
   return file ? std::move(file) : empty_input();

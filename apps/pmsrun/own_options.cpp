@@ -192,9 +192,7 @@ constexpr auto job_options = std::to_array<OwnOption>({
     {"--do-not-launch", "", job, "", [](It it) { it.options.launches = false; }},
     {"--report-pid", "WHERE", job, "", [](It it) { it.options.report_pid = it.value(); }},
     {"--mca,--gmca,--omca,--gomca,--prtemca,--pmixmca,--gpmixmca", "NAME VALUE", repeated, "",
-     [](It it) {
-       it.line.parameters.push_back({it.value(), it.values[1]});
-     }},
+     [](It it) { it.line.parameters.push_back({it.value(), it.values[1]}); }},
     {"--tune,--am", "FILES", repeated, "",
      [](It it) {
        for (Text file : split(it.value(), ',')) it.line.parameter_files.push_back(file);

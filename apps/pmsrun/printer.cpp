@@ -57,7 +57,7 @@ Sinks::Sinks() {
 }
 
 std::pair<Sink*, bool> Sinks::add(Descriptor file, const std::string& name) {
-  struct stat status {};
+  struct stat status{};
   if (!file || fstat(file.get(), &status) != 0) fail_with_errno("write " + name);
   const auto [entry, is_new] =
       by_file_.try_emplace({status.st_dev, status.st_ino}, std::move(file), name);

@@ -57,10 +57,10 @@ JobFiles Ranks::make_files() const {
     const Processors& processors = binding_.processors[local];
     if (processors.size() == 1) places[index(own_[local])].core = processors.front();
   }
-  return JobFiles::create(
-      {order_.mesh(), order_.style.link, binding_.crowded, order_.style.key, network_.secret,
-       order_.spans_hosts() ? 0 : network_.relay_port, order_.style.strict, order_.style.tallies, order_.style.cabled},
-      places);
+  return JobFiles::create({order_.mesh(), order_.style.link, binding_.crowded, order_.style.key,
+                           network_.secret, order_.spans_hosts() ? 0 : network_.relay_port,
+                           order_.style.strict, order_.style.tallies, order_.style.cabled},
+                          places);
 }
 
 // Takes the processors in turn, so that all are busy while the ranks load.
@@ -233,10 +233,10 @@ void Ranks::survey(Witness& witness) {
                        : stage == Stage::aborted   ? "has aborted"
                        : has_ended                 ? "has ended without MPI_Finalize"
                                                    : "";
-    waits.push_back({{process.rank(), is_waiting, report.is_finalizing, has_ended, report.number,
-                      report.looks, report.updates, report.frames_sent, report.frames_received,
-                      report.needs},
-                     text});
+    waits.push_back(
+        {{process.rank(), is_waiting, report.is_finalizing, has_ended, report.number, report.looks,
+          report.updates, report.frames_sent, report.frames_received, report.needs},
+         text});
   }
   witness.on_waits(waits);
 }

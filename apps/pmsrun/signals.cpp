@@ -43,7 +43,7 @@ Signals::Signals() {
   sigemptyset(&set);
   for (int number = 1; number <= SIGRTMAX; ++number) {
     if (!reaches_ranks(number) && number != SIGCHLD && number != SIGQUIT) continue;
-    struct sigaction action {};
+    struct sigaction action{};
     sigaction(number, nullptr, &action);
     // Ignoring SIGCONT does not keep it from waking a process.
     if (action.sa_handler != SIG_IGN || number == SIGCONT) sigaddset(&set, number);

@@ -32,7 +32,7 @@ bool is_terminal_master(int descriptor) {
 // A write that blocks could not be given up. The stream is shared with other processes and must
 // stay blocking for them, so a pipe or terminal is opened afresh where that is allowed.
 Sink::Sink(Descriptor file, std::string name) : file_(std::move(file)), name_(std::move(name)) {
-  struct stat status {};
+  struct stat status{};
   fstat(file_.get(), &status);
   const bool is_terminal = isatty(file_.get()) != 0;
   may_outlast_job_ = S_ISREG(status.st_mode) || S_ISCHR(status.st_mode);

@@ -89,8 +89,8 @@ void enable_recovery(Supervision& supervision, bool enabled) {
 }
 
 bool has_one_stream() {
-  struct stat out {};
-  struct stat error {};
+  struct stat out{};
+  struct stat error{};
   return fstat(STDOUT_FILENO, &out) == 0 && fstat(STDERR_FILENO, &error) == 0 &&
          out.st_dev == error.st_dev && out.st_ino == error.st_ino;
 }
@@ -126,9 +126,8 @@ void settle_format(OutputFormat& format) {
 
 void settle_prefixes(OutputFormat& format) {
   if (format.has_labels()) return;
-  read_variable("MPIEXEC_PREFIX_DEFAULT", [&](Text, Text) {
-    format.prefixes = {"%r>", "%r(err)>"};
-  });
+  read_variable("MPIEXEC_PREFIX_DEFAULT",
+                [&](Text, Text) { format.prefixes = {"%r>", "%r(err)>"}; });
   for (const Stream stream : output_streams) {
     read_variable(stream == Stream::output ? "MPIEXEC_PREFIX_STDOUT" : "MPIEXEC_PREFIX_STDERR",
                   [&](Text name, Text text) {

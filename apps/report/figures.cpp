@@ -98,7 +98,7 @@ class MeshDrawing {
 using Bar = std::pair<std::string, Loads>;
 
 // The length of a bar is its `measure`.
-std::string draw_bars(const std::vector<Bar>& bars, std::uint64_t Load::*measure,
+std::string draw_bars(const std::vector<Bar>& bars, std::uint64_t Load::* measure,
                       std::string_view description) {
   constexpr double left = 78, longest = 220, row = 18;
   std::uint64_t most = 0;

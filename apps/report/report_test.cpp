@@ -15,7 +15,7 @@ JobFacts in_natural_order(const Mesh& mesh) {
   return facts;
 }
 
-std::vector<RankRecord> halos_on(const Grid& grid, Load Loads::*kind = &Loads::program) {
+std::vector<RankRecord> halos_on(const Grid& grid, Load Loads::* kind = &Loads::program) {
   std::vector<RankRecord> records(grid.size());
   for (int rank = 0; rank < grid.size(); ++rank) {
     std::map<int, Loads> sent;

@@ -25,8 +25,7 @@ Where at_all(MPI_Offset position) { return {Where::Pointer::given, Company::toge
 
 struct Work {
   // `also` is a further check, which may fail like those of the arguments.
-  std::size_t carry_out(
-      MPI_File handle, const std::function<void()>& also = [] {}) const {
+  std::size_t carry_out(MPI_File handle, const std::function<void()>& also = [] {}) const {
     File& file = file_of(handle);
     const bool reads = access == Access::read;
     if (where.pointer == Where::Pointer::ordered) {

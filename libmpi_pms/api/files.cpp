@@ -287,10 +287,8 @@ int PMPI_File_get_errhandler(MPI_File file, MPI_Errhandler* handler) {
 }
 
 int PMPI_File_call_errhandler(MPI_File file, int code) {
-  const char* call = __func__;
-  return enter(file, [&] {
-    check_file_or_null(file);
-    deliver(CodedError(code, formatted("the program raised error {}", code)),
-            *errhandler_of(file).slot(), file, call);
-  });
+  const int own_code = enter(file, [&] { check_file_or_null(file); });
+  if (own_code == MPI_SUCCESS)
+    enter(file, [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
+  return own_code;
 }

@@ -108,16 +108,14 @@ int PMPI_Reduce_scatter(const void* terms, void* result, const int counts[], MPI
                         MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     present(counts, "the counts");
-    scatter_sums(
-        terms, result, [counts](int rank) { return counts[rank]; }, type, op, comm);
+    scatter_sums(terms, result, [counts](int rank) { return counts[rank]; }, type, op, comm);
   });
 }
 
 int PMPI_Reduce_scatter_block(const void* terms, void* result, int count, MPI_Datatype type,
                               MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
-    scatter_sums(
-        terms, result, [count](int /*rank*/) { return count; }, type, op, comm);
+    scatter_sums(terms, result, [count](int /*rank*/) { return count; }, type, op, comm);
   });
 }
 

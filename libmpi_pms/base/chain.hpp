@@ -9,7 +9,7 @@ struct ChainLinks {
   T* next = nullptr;
 };
 
-template <class T, ChainLinks<T> T::*links>
+template <class T, ChainLinks<T> T::* links>
 class Chain {
  public:
   bool empty() const { return first_ == nullptr; }

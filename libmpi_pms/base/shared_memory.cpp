@@ -19,7 +19,7 @@ namespace pms {
 namespace {
 
 struct stat status_of(int file) {
-  struct stat status {};
+  struct stat status{};
   if (fstat(file, &status) != 0) fail_with_errno("read the size of shared memory");
   return status;
 }
@@ -36,7 +36,8 @@ bool is_within_size_limit(std::size_t bytes) {
   return getrlimit(RLIMIT_FSIZE, &limit) != 0 || bytes <= limit.rlim_cur;
 }
 
-// Lets one process at a time decide what is behind a file.
+// Lets one process at a time decide what is behind a file. It takes only the first byte, and leaves
+// the others for the locks of the file's users.
 class FileLock {
  public:
   explicit FileLock(int file) : file_(file) {
@@ -50,7 +51,7 @@ class FileLock {
 
  private:
   bool set(short kind) const {
-    const struct flock lock { kind, SEEK_SET };
+    const struct flock lock{kind, SEEK_SET, 0, 1};
     return fcntl(file_, F_SETLKW, &lock) == 0;
   }
 
@@ -63,7 +64,7 @@ struct Segment {
 };
 
 time_t own_ipc_namespace() {
-  struct stat status {};
+  struct stat status{};
   return stat("/proc/self/ns/ipc", &status) == 0 ? static_cast<time_t>(status.st_ino) : 0;
 }
 

@@ -55,7 +55,7 @@ class LockCounter final : public Counter {
     return lock && lock->offset == gate();
   }
   bool is_on_nfs() const {
-    struct statfs system {};
+    struct statfs system{};
     return fstatfs(file_.descriptor(), &system) != 0 || system.f_type == NFS_SUPER_MAGIC;
   }
 
@@ -75,14 +75,12 @@ class LockCounter final : public Counter {
   std::int64_t low_area(std::int64_t high) const { return area(2 + high); }
 
   bool set(short kind, Extent range) const {
-    const struct flock lock { kind, SEEK_SET, range.offset, range.bytes };
+    const struct flock lock{kind, SEEK_SET, range.offset, range.bytes};
     return fcntl(file_.descriptor(), F_OFD_SETLK, &lock) == 0;
   }
 
   std::optional<Extent> others_lock(Extent range) const {
-    struct flock lock {
-      F_WRLCK, SEEK_SET, range.offset, range.bytes
-    };
+    struct flock lock{F_WRLCK, SEEK_SET, range.offset, range.bytes};
     if (fcntl(file_.descriptor(), F_OFD_GETLK, &lock) != 0) fail_on_file("lock", file_.path());
     return lock.l_type == F_UNLCK ? std::nullopt
                                   : std::optional<Extent>({lock.l_start, lock.l_len});

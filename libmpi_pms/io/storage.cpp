@@ -32,7 +32,7 @@ ErrorClass class_for(int error) {
 }
 
 bool set_lock(int descriptor, short kind, Extent range) {
-  const struct flock lock { kind, SEEK_SET, range.offset, range.bytes };
+  const struct flock lock{kind, SEEK_SET, range.offset, range.bytes};
   while (fcntl(descriptor, F_OFD_SETLKW, &lock) != 0) {
     if (errno != EINTR) return false;
   }
@@ -51,7 +51,7 @@ Storage::Storage(std::string path, int flags)
     : path_(std::move(path)),
       descriptor_(open(path_.c_str(), flags | O_CLOEXEC, 0666)),
       writable_((flags & O_ACCMODE) != O_RDONLY) {
-  struct stat status {};
+  struct stat status{};
   if (descriptor_ && fstat(descriptor_.get(), &status) == 0 && S_ISDIR(status.st_mode)) {
     descriptor_.close();
     errno = EISDIR;

@@ -22,13 +22,14 @@ constexpr const char* mesh_variable = "PMS_MESH";
 constexpr const char* key_variable = "PMS_KEY";
 
 ino_t inode_of(int file) {
-  struct stat status {};
+  struct stat status{};
   return fstat(file, &status) == 0 ? status.st_ino : 0;
 }
 
-// A rank holds a lock on its own byte of the roster's file, which the kernel drops when it ends.
+// A rank holds a lock on its own byte of the roster's file, which the kernel drops when it ends. The
+// first byte is SharedMemory's.
 struct flock lock_of(WorldRank rank) {
-  return {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = index(rank), .l_len = 1};
+  return {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 1 + index(rank), .l_len = 1};
 }
 
 void mark_alive(int roster_file, WorldRank rank, Roster::Entry& entry) {

@@ -34,7 +34,7 @@ CallingCard own_card(const JobFiles& files) {
   std::string system;
   std::ifstream("/proc/sys/kernel/random/boot_id") >> system;
   for (const char* space : {"/proc/self/ns/pid", "/proc/self/ns/net", "/proc/self/ns/user"}) {
-    struct stat status {};
+    struct stat status{};
     stat(space, &status);
     system += formatted(":{}", status.st_ino);
   }

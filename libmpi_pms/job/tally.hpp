@@ -71,7 +71,7 @@ struct Tally {
   // By world rank. They follow this header.
   Loads* sent_to() { return reinterpret_cast<Loads*>(this + 1); }
 
-  void count_send(int to, std::size_t bytes, Load Loads::*kind) {
+  void count_send(int to, std::size_t bytes, Load Loads::* kind) {
     sent_to()[to].*kind += {1, bytes};
     sizes[std::bit_width(bytes)].*kind += {1, bytes};
   }

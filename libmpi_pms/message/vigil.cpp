@@ -11,7 +11,7 @@ namespace {
 
 // A folder has two links of its own. If it cannot be read, no count of threads will match.
 long threads_of_this_process() {
-  struct stat status {};
+  struct stat status{};
   return stat("/proc/self/task", &status) == 0 ? static_cast<long>(status.st_nlink) - 2 : 0;
 }
 

@@ -22,11 +22,8 @@ TEST(Grid, CutsFewDirectionsAndTheLongOnesFirst) {
 }
 
 TEST(Grid, ARefusalNamesSizesThatWork) {
-  EXPECT_THAT(
-      [] {
-        choose_grid({8, 8, 8, 8}, 5);
-      },
-      ThrowsMessage<Failure>(HasSubstr("use 4 ranks, or the lattice 8x8x8x10")));
+  EXPECT_THAT([] { choose_grid({8, 8, 8, 8}, 5); },
+              ThrowsMessage<Failure>(HasSubstr("use 4 ranks, or the lattice 8x8x8x10")));
 }
 
 // For every vector width, including those that this processor lacks.

@@ -23,8 +23,7 @@ struct Adjoint {
 };
 
 template <class M>
-concept Factor = M::rows >
-0;
+concept Factor = M::rows > 0;
 
 template <Factor M>
 HWY_INLINE Adjoint<M> adj(const M& matrix) {
@@ -83,9 +82,8 @@ HWY_INLINE M matrix_of(Element element) {
 template <class M>
 HWY_INLINE M diagonal(double value) {
   using V = typename M::Lanes;
-  return matrix_of<M>([&](int i, int j) {
-    return Complex<V>{constant<V>(i == j ? value : 0), constant<V>(0)};
-  });
+  return matrix_of<M>(
+      [&](int i, int j) { return Complex<V>{constant<V>(i == j ? value : 0), constant<V>(0)}; });
 }
 
 template <class V, int R, int C, Factor B>

@@ -54,7 +54,7 @@ Descriptor open_file_mapped_at(const void* address) {
 // Empty unless the file has all of it.
 template <class Item>
 std::vector<Item> read_table(const Descriptor& file, std::size_t offset, std::size_t bytes) {
-  struct stat facts {};
+  struct stat facts{};
   if (fstat(file.get(), &facts) != 0 || bytes > static_cast<std::size_t>(facts.st_size)) return {};
   std::vector<Item> items(bytes / sizeof(Item));
   const auto wanted = static_cast<ssize_t>(items.size() * sizeof(Item));
@@ -125,7 +125,7 @@ void LoadedObject::for_each_variable_in_file(const Visitor& visit) const {
       read_table<ElfW(Shdr)>(file, header[0].e_shoff, header[0].e_shnum * sizeof(ElfW(Shdr)));
   for (const ElfW(Shdr) & section : sections) {
     if (section.sh_type != SHT_SYMTAB || section.sh_link >= sections.size()) continue;
-    const ElfW(Shdr)& strings = sections[section.sh_link];
+    const ElfW(Shdr) & strings = sections[section.sh_link];
     auto names = read_table<char>(file, strings.sh_offset, strings.sh_size);
     auto symbols = read_table<ElfW(Sym)>(file, section.sh_offset, section.sh_size);
     std::erase_if(symbols, [&](const ElfW(Sym) & each) { return each.st_name >= names.size(); });

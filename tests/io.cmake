@@ -1,5 +1,0 @@
-add_executable(shared_pointer programs/shared_pointer.cpp)
-target_link_libraries(shared_pointer PRIVATE mpi_pms)
-set_target_properties(shared_pointer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})
-pms_pytest(launcher.shared_pointer test_shared_pointer.py LABEL launcher)
-pms_pytest(launcher.limits test_limits.py LABEL launcher)
