@@ -24,12 +24,12 @@ auto parsed_at(const toml::node& where, Parse parse) {
   }
 }
 
-const toml::array& tables_in(const Section& section, const std::string& key) {
+const toml::array& tables_in(const Section& section, const char* key) {
   if (!section[key].is_array()) refuse(section[key], formatted("write [[{}]]", key));
   return *section[key].as_array();
 }
 
-const toml::array& pair_in(const Section& section, const std::string& key) {
+const toml::array& pair_in(const Section& section, const char* key) {
   const toml::array* array = section[key].as_array();
   if (array == nullptr || array->size() != 2)
     refuse(section[key], formatted("'{}' must be a list of two", key));
