@@ -84,7 +84,7 @@ def test_the_page_of_calls_is_current_and_true():
               for column in (2, 3)]
     symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
     assert listed[0] | listed[1] == set(re.findall(r" PMPI_(\w+)", symbols))
-    output(BUILD / "bin/pmscc", "-w", "-xc", "-", input="""
+    output(BUILD / "bin/pmscc", "-std=c89", "-w", "-xc", "-", input="""
         extern char ompi_mpi_comm_world, ompi_mpi_errors_return;
         int main() {
           MPI_Init(0, 0);
