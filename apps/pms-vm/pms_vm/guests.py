@@ -64,7 +64,8 @@ def share(tag: str, folder: Path, *options: str) -> list[str]:
 def qemu_command(machine: Machine, folder: Path, doorbell: int | None) -> list[str]:
     # An emulated processor stands still whenever the host is busy, which upsets the timer checks.
     lenient_timers = ["no_timer_check", "highres=off", "tsc=reliable"]
-    kernel_options = ["console=ttyS0", "quiet", "panic=-1", "mitigations=off", *lenient_timers,
+    less_work = ["mitigations=off", "cryptomgr.notests"]
+    kernel_options = ["console=ttyS0", "quiet", "panic=-1", *less_work, *lenient_timers,
                       f"pms_guest={folder.name}", *machine.kernel_options]
     # With one processor, QEMU would not make the guest's atomic operations atomic on the host.
     command = ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", "-nic",
