@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.25)
 project(pms-mpi VERSION 0.1.0 LANGUAGES C CXX)
 
 option(BUILD_TESTING "Build the tests, which need GoogleTest and Open MPI" OFF)
+set(PMS_TEST_LABELS all CACHE STRING "The labels whose tests are built; see CONTRIBUTING.md")
+option(PMS_CCACHE "Compile through ccache, if it is installed" OFF)
 option(PMS_WERROR "Treat compiler warnings as errors" ${BUILD_TESTING})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -20,33 +22,35 @@ add_compile_options(-ffunction-sections -fno-semantic-interposition)
 # GCC 12 reports an overlap inside std::string that cannot happen (its bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
+if(PMS_CCACHE)
+  find_program(CCACHE ccache)
+endif()
+if(PMS_CCACHE AND CCACHE)
+  # With paths taken from here, checkouts share their objects.
+  set(CMAKE_C_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_C_COMPILER_LAUNCHER})
+endif()
+
 include(cmake/Prefix.cmake)
-set(PMS_TEST_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 if(BUILD_TESTING)
   enable_testing()
-  find_package(GTest REQUIRED)
-  include(cmake/Pytest.cmake)
 endif()
-
+include(cmake/Tests.cmake)
 include(cmake/Layers.cmake)
-foreach(layer base mesh net job)
-  add_subdirectory(libmpi_pms/${layer})
+
+# Each folder may use only those before it.
+foreach(folder common kernel libmpi_pms apps examples packaging)
+  add_subdirectory(${folder})
 endforeach()
-add_subdirectory(kernel)
-foreach(layer fabric datatype message comm collective topology io api)
-  add_subdirectory(libmpi_pms/${layer})
-endforeach()
-add_subdirectory(apps)
-add_subdirectory(examples)
-add_subdirectory(packaging)
 if(BUILD_TESTING)
-  add_subdirectory(compat_tests)
-  add_subdirectory(kernel/tests)
   add_subdirectory(tests)
+  pms_add_tests(kernel/tests kernel)
+  pms_add_tests(compat_tests compat cluster quick)
 endif()
 
 # Not straight in include/, where a compiler would find mpi.h ahead of the system's own.

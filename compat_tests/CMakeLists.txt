@@ -35,6 +35,9 @@ foreach(link shm emu tcp)
     pmsrun --link ${link} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test>)
   compat_run(${link}.large PMS-MPI pmsrun --link ${link} -n 2 $<TARGET_FILE:compat_test>
     --gtest_also_run_disabled_tests --gtest_filter=*Large*)
+  # Most of its time would go on page faults.
+  set_property(TEST compat.${link}.large APPEND PROPERTY ENVIRONMENT
+    GLIBC_TUNABLES=glibc.malloc.hugetlb=1)
 endforeach()
 # --strict ends a job whose ranks disagree on a size.
 compat_run(shm.strict PMS-MPI
@@ -42,5 +45,9 @@ compat_run(shm.strict PMS-MPI
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 
-pms_pytest(compat.header test_header.py LABEL compat)
-pms_pytest(compat.generated test_generated.py LABEL compat)
+set_tests_properties(compat.shm.3 compat.emu.3 compat.tcp.3 PROPERTIES LABELS "compat;quick")
+
+pms_has_tests(all_wanted compat)
+if(all_wanted)
+  pms_pytests(compat ONE_CORE header)
+endif()

@@ -129,7 +129,7 @@ TEST(PmsOnlyFileErrors, AFullDiskFailsEveryRankOfACollectiveWrite) {
   EXPECT_EQ(class_of(MPI_File_read(full, &value, 1, MPI_INT, &status)), MPI_ERR_ACCESS);
 }
 
-std::string text_of(int code) {
+std::string error_text_of(int code) {
   std::array<char, MPI_MAX_ERROR_STRING> text{};
   int length = 0;
   MPI_Error_string(code, text.data(), &length);
@@ -145,7 +145,7 @@ class PmsOnlyFileMistakes : public Files {
   }
 
   static void expect(int code, int error_class, const std::string& cause) {
-    const std::string text = text_of(code);
+    const std::string text = error_text_of(code);
     EXPECT_EQ(class_of(code), error_class) << cause << ": " << text;
     EXPECT_NE(text.find(cause), std::string::npos) << text;
     // The text starts with the name of the rank that asks.

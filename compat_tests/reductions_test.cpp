@@ -6,7 +6,7 @@
 
 namespace {
 
-constexpr std::array counts{0, 1, 60, 61, 1000, 70001};
+constexpr std::array array_lengths{0, 1, 60, 61, 1000, 70001};
 
 // Of data_of() over the first `terms` ranks.
 Ints sum_of(int terms, int count, int first = 0) {
@@ -40,7 +40,7 @@ void compose(void* left, void* right, int* count, MPI_Datatype* /*type*/) {
 }
 
 TEST(Allreduce, SumsEverySizeAlsoInPlace) {
-  for (const int count : counts) {
+  for (const int count : array_lengths) {
     Ints terms = counting(count, me());
     Ints sum(count);
     MPI_Allreduce(terms.data(), sum.data(), count, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
@@ -79,7 +79,7 @@ TEST(Allreduce, LocatesTheLowestRankOnATie) {
 
 TEST(Reduce, DeliversToAnyRoot) {
   for (const int root : {0, ranks() / 2, last()}) {
-    for (const int count : counts) {
+    for (const int count : array_lengths) {
       Ints terms = counting(count, me());
       const bool is_root = me() == root;
       MPI_Reduce(is_root ? MPI_IN_PLACE : terms.data(), is_root ? terms.data() : nullptr, count,

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ make cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev libhwloc-dev
   libpmix-dev librandom123-dev python3 gfortran libtomlplusplus-dev libhwy-dev zlib1g-dev
-  nlohmann-json3-dev)
+  nlohmann-json3-dev libarchive-dev)
 
 # Installs those of the named Debian packages that are missing, and those needed for building.
 install_packages() {
@@ -29,19 +29,16 @@ install_packages() {
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
 
-# Builds in build/, with the given CMake options. Ninja and ccache are used where they are installed.
+# build PRESET CMAKE_OPTION...
+# Builds in build/, with Ninja unless that is missing or the folder was made for make.
 build() {
-  local options=("$@") keep_going=(-k)
-  if [[ ! -e build/Makefile ]] && command -v ninja >/dev/null; then
-    options+=(-G Ninja)
-    keep_going=(-k 0)
+  local options=(--preset "$@") keep_going=(-k 0)
+  if [[ -e build/Makefile ]] || ! command -v ninja >/dev/null; then
+    options+=(-G "Unix Makefiles")
+    keep_going=(-k)
   fi
-  if command -v ccache >/dev/null; then
-    options+=(-DCMAKE_{C,CXX}_COMPILER_LAUNCHER=ccache)
-  fi
-  cmake -S . -B build --log-level=WARNING "${options[@]}"
-  # With paths taken from here, checkouts share their objects.
-  CCACHE_BASEDIR=$PWD cmake --build build --parallel "$(nproc)" -- "${keep_going[@]}"
+  cmake "${options[@]}" --log-level=WARNING >/dev/null
+  cmake --build build --parallel "$(nproc)" -- "${keep_going[@]}"
 }
 
 failed_steps=()
@@ -59,6 +56,14 @@ step() {
   set -e
   ((status == 0)) || failed_steps+=("$name")
   echo "-- $name took $((SECONDS - start)) s"
+}
+
+# await NAME PROCESS LOG
+# The same for a command that has been started in the background.
+await() {
+  wait "$2" || failed_steps+=("$1")
+  cat "$3"
+  echo "-- $1 had ended after $SECONDS s"
 }
 
 finish() {

@@ -5,24 +5,13 @@
 #include <linux/xarray.h>
 
 #include "card.h"
+#include "engine.h"
 
 #define MINORS (PMS_MAX_CARDS * PMS_CABLES)
 
 static int major;
-static struct workqueue_struct *engines;
 /* By number. Its lock also covers taking a reference. */
 static DEFINE_XARRAY(cards);
-
-void pms_interrupt(struct pms_card *card)
-{
-	mod_delayed_work(engines, &card->work, 0);
-}
-EXPORT_SYMBOL_GPL(pms_interrupt);
-
-void pms_remind(struct pms_card *card, unsigned long delay)
-{
-	queue_delayed_work(engines, &card->work, delay);
-}
 
 struct pms_cable_state pms_cable_state(struct pms_card *card, unsigned int cable)
 {
@@ -188,34 +177,21 @@ void pms_card_remove(struct pms_card *card)
 }
 EXPORT_SYMBOL_GPL(pms_card_remove);
 
-static int __init pms_init(void)
+int pms_cards_init(const struct file_operations *files)
 {
-	int error;
+	int error = class_register(&pms_class);
 
-	engines = alloc_workqueue("pms", WQ_UNBOUND, 0);
-	if (!engines)
-		return -ENOMEM;
-	error = class_register(&pms_class);
 	if (error)
-		goto no_class;
-	major = __register_chrdev(0, 0, MINORS, "pms", &pms_file_operations);
+		return error;
+	major = __register_chrdev(0, 0, MINORS, "pms", files);
 	if (major >= 0)
 		return 0;
-	error = major;
 	class_unregister(&pms_class);
-no_class:
-	destroy_workqueue(engines);
-	return error;
+	return major;
 }
 
-static void __exit pms_exit(void)
+void pms_cards_exit(void)
 {
 	__unregister_chrdev(major, 0, MINORS, "pms");
 	class_unregister(&pms_class);
-	destroy_workqueue(engines);
 }
-
-module_init(pms_init);
-module_exit(pms_exit);
-MODULE_DESCRIPTION("Communication card of the Poor Man's Supercomputer");
-MODULE_LICENSE("Dual MIT/GPL");

@@ -5,6 +5,9 @@
 #include <linux/uaccess.h>
 
 #include "card.h"
+#include "device.h"
+#include "engine.h"
+#include "packet.h"
 
 #define LINGER_MS 1000
 #define FORWARD_CABLES 0x15

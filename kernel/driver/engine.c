@@ -14,7 +14,8 @@
 #include <linux/random.h>
 #include <linux/sched.h>
 
-#include "card.h"
+#include "engine.h"
+#include "packet.h"
 
 static unsigned int timeout_ms = 10000;
 module_param(timeout_ms, uint, 0644);
@@ -26,6 +27,31 @@ MODULE_PARM_DESC(timeout_ms, "How long a cable may be unplugged or silent before
 struct matches {
 	unsigned long send, receive;
 };
+
+static struct workqueue_struct *engines;
+
+int pms_engines_init(void)
+{
+	engines = alloc_workqueue("pms", WQ_UNBOUND, 0);
+	return engines ? 0 : -ENOMEM;
+}
+
+void pms_engines_exit(void)
+{
+	destroy_workqueue(engines);
+}
+
+void pms_interrupt(struct pms_card *card)
+{
+	mod_delayed_work(engines, &card->work, 0);
+}
+EXPORT_SYMBOL_GPL(pms_interrupt);
+
+/* Runs the engine after `delay` at the latest. */
+static void remind(struct pms_card *card, unsigned long delay)
+{
+	queue_delayed_work(engines, &card->work, delay);
+}
 
 static unsigned long timeout(void)
 {
@@ -287,7 +313,7 @@ void pms_engine_work(struct work_struct *work)
 		mutex_lock(&card->lock);
 	}
 	if (card->running && (card->watched || card->transfer.active))
-		pms_remind(card, msecs_to_jiffies(TICK_MS));
+		remind(card, msecs_to_jiffies(TICK_MS));
 	mutex_unlock(&card->lock);
 }
 

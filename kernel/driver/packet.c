@@ -2,7 +2,7 @@
 /* Moves one packet through the card: a word count, the words and a checksum. */
 #include <linux/crc32.h>
 
-#include "card.h"
+#include "packet.h"
 
 static bool block_mode = true;
 module_param(block_mode, bool, 0644);

@@ -27,7 +27,7 @@ class DeviceCard final : public Card {
   Watched watch(CardEvents wanted) const;
 
   std::array<Descriptor, directions.size()> devices_;
-  Nudge interruptions_;
+  EventFd interruptions_;
 };
 
 }  // namespace pms

@@ -6,7 +6,7 @@
 #include <cerrno>
 
 #include "base/copy.hpp"
-#include "base/surroundings.hpp"
+#include "base/system.hpp"
 
 namespace pms {
 

@@ -9,7 +9,7 @@
 #include <cstdio>
 
 #include "base/error.hpp"
-#include "base/surroundings.hpp"
+#include "base/system.hpp"
 #include "libpms/cabling.hpp"
 
 int mynode = -1;

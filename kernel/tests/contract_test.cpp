@@ -4,9 +4,9 @@
 #include <thread>
 
 #include "base/error.hpp"
-#include "job/local_jobs.hpp"
 #include "libpms/emulator.hpp"
 #include "switches.hpp"
+#include "unit/local_jobs.hpp"
 
 namespace pms {
 namespace {

@@ -20,3 +20,11 @@ def test_kbuild_and_sparse_find_nothing_to_say(tmp_path, monkeypatch):
     version, *modules = dkms.split()
     assert version == re.search(r"[0-9.]+", output(PMSRUN, "--version")).group()
     assert set(modules) == {module.stem for module in Path("driver").glob("*.ko")}
+
+    below = set()
+    objects = re.search(r"pms-y := (.*)", Path("driver/Kbuild").read_text())[1].split()
+    for name in reversed(objects):
+        symbols = output("nm", "--extern-only", f"driver/{name}")
+        assert set(re.findall(r" U (pms_\w+)", symbols)) <= below, f"{name} calls upwards"
+        below |= set(re.findall(r" [TDR] (pms_\w+)", symbols))
+    assert "pms_transfer_step" in below

@@ -15,6 +15,12 @@ def test_the_contract_holds(block_mode):
     assert re.search(r"PASSED  \] [1-9]", report)
 
 
+def test_the_link_over_the_driver_keeps_the_contract_of_all_links():
+    report = shell("1x1x7", f"{TESTS}/links_test --gtest_also_run_disabled_tests "
+                            "--gtest_filter='*Driver*'")
+    assert re.search(r"PASSED  \] [1-9]", report)
+
+
 def test_the_devices_survive_bad_input_and_faults():
     assert re.search(r"PASSED  \] [1-9]", shell("1x2x3", f"{TESTS}/device_test"))
 

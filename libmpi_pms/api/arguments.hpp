@@ -37,7 +37,7 @@ std::span<T> array(T* first, int count, const char* what) {
   return {first, static_cast<std::size_t>(count)};
 }
 
-inline Team& team_of(MPI_Comm comm) { return *unwrap(comm).team; }
+inline Team& team_of(MPI_Comm comm) { return *unwrap<Comm>(comm).team; }
 
 inline int rank_in(const Communicator& comm, int rank, ErrorClass if_invalid = ErrorClass::rank) {
   if (rank < 0 || rank >= comm.size()) {
@@ -52,7 +52,7 @@ inline int tag_of(int tag) {
 }
 
 inline const Type& committed(MPI_Datatype handle) {
-  const Type& type = unwrap(handle);
+  const Type& type = unwrap<Type>(handle);
   if (!type.committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
   CallGuard::keep_alive(handle);
   return type;
@@ -71,14 +71,14 @@ inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handl
   return buffer;
 }
 
-inline int constant_for(Likeness likeness, int if_same_order) {
-  if (likeness == Likeness::same_order) return if_same_order;
-  return likeness == Likeness::same_members ? MPI_SIMILAR : MPI_UNEQUAL;
+inline int constant_for(Comparison comparison, int if_same_order) {
+  if (comparison == Comparison::same_order) return if_same_order;
+  return comparison == Comparison::same_members ? MPI_SIMILAR : MPI_UNEQUAL;
 }
 
 // Hints are checked and then ignored, as the standard allows.
 inline void check_hints(MPI_Info info) {
-  if (info != MPI_INFO_NULL) unwrap(info);
+  if (info != MPI_INFO_NULL) unwrap<Info>(info);
 }
 
 // An array that is too short gets the first values, as under Open MPI.

@@ -1,17 +1,22 @@
-// What the attribute calls of C and Fortran share. A Handle is MPI_Comm or MPI_Datatype.
+// What the attribute calls of C and Fortran share. An Object is a Comm or a Type.
 #pragma once
 
 #include <optional>
 
-#include "comm/attributes.hpp"
-#include "mpi.h"
+#include "api/objects.hpp"
 
 namespace pms::api {
 
 // A key's callbacks are told its number, so that comes first.
 int new_key_number();
-template <class Handle>
+template <class Object>
 void add_key(int number, AttributeKey key);
+// For the `owner` that a key's functions are given.
+template <class Object>
+HandleOf<Object> handle_of_owner(void* owner) {
+  return static_cast<Slot<Object>*>(owner)->handle();
+}
+
 // Throws unless a "copy" or "delete" function has succeeded.
 void check_callback(int code, const char* kind);
 
@@ -19,9 +24,9 @@ struct FoundAttribute {
   void* for_c;
   MPI_Aint for_fortran;
 };
-template <class Handle>
-std::optional<FoundAttribute> find_attribute(Handle owner, int key);
-template <class Handle>
-void set_attribute(Handle owner, int key, AttributeValue value);
+template <class Object>
+std::optional<FoundAttribute> find_attribute(HandleOf<Object> owner, int key);
+template <class Object>
+void set_attribute(HandleOf<Object> owner, int key, AttributeValue value);
 
 }  // namespace pms::api

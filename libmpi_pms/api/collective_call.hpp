@@ -7,12 +7,12 @@
 
 namespace pms::api {
 
-// The communicator's team, once --strict has checked the terms.
-inline Team& assemble(MPI_Comm comm, Terms terms = {}) {
+// The communicator's team, once --strict has checked the signature.
+inline Team& checked_team(MPI_Comm comm, Signature signature = {}) {
   Team& team = team_of(comm);
   if (running->is_strict) [[unlikely]] {
-    terms.call = public_name(running->messenger.call.name);
-    check_agreement(team, terms);
+    signature.call = public_name(running->messenger.call.name);
+    check_agreement(team, signature);
   }
   return team;
 }
@@ -25,27 +25,25 @@ inline Team& intra(Team& team) {
 
 // This rank's part in a collective with a root.
 struct Role {
-  Role(const Team& team, int given) : root(given) {
-    static_assert(Team::this_rank == MPI_ROOT);
-    if (!team.is_inter() || (given != MPI_ROOT && given != MPI_PROC_NULL))
-      rank_in(team, given, ErrorClass::root);
-    is_root = team.is_root(given);
-    has_own_data = given >= 0;
-  }
+  Role(const Team& team, int given)
+      : stands_by(team.is_inter() && given == MPI_PROC_NULL),
+        has_own_data(!team.is_inter() || (given != MPI_ROOT && given != MPI_PROC_NULL)),
+        root(has_own_data ? rank_in(team, given, ErrorClass::root) : Team::this_rank),
+        is_root(!stands_by && team.is_root(root)) {}
 
-  // Beside the root of an intercommunicator.
-  bool stands_by() const { return root == MPI_PROC_NULL; }
-
-  int root;
-  bool is_root;
+  bool stands_by;  // Beside the root of an intercommunicator.
   bool has_own_data;
+  int root;  // As collective/ takes it.
+  bool is_root;
 };
 
 // Lays out the blocks of one side of a collective.
 class Side {
  public:
-  static Side sent(MPI_Comm comm, int blocks) { return {unwrap(comm).sent_blocks, blocks}; }
-  static Side received(MPI_Comm comm, int blocks) { return {unwrap(comm).received_blocks, blocks}; }
+  static Side sent(MPI_Comm comm, int blocks) { return {unwrap<Comm>(comm).sent_blocks, blocks}; }
+  static Side received(MPI_Comm comm, int blocks) {
+    return {unwrap<Comm>(comm).received_blocks, blocks};
+  }
   static Side sent(MPI_Comm comm) { return sent(comm, team_of(comm).size()); }
   static Side received(MPI_Comm comm) { return received(comm, team_of(comm).size()); }
 
@@ -54,13 +52,13 @@ class Side {
   }
 
   Blocks even(const void* data, int count, MPI_Datatype type) const {
-    const std::ptrdiff_t stride = checked_product(count, unwrap(type).map->extent());
+    const std::ptrdiff_t stride = checked_product(count, unwrap<Type>(type).map->extent());
     return fill([&](int block) { return buffer_of(data, count, type, block * stride); });
   }
 
   Blocks varied(const void* data, const int* counts, const int* offsets, MPI_Datatype type) const {
     require(counts, offsets);
-    const std::ptrdiff_t extent = unwrap(type).map->extent();
+    const std::ptrdiff_t extent = unwrap<Type>(type).map->extent();
     return fill(
         [&](int block) { return buffer_of(data, counts[block], type, offsets[block] * extent); });
   }

@@ -10,9 +10,9 @@ namespace {
 
 // Under a deferral the duplicate works once the schedule has run.
 void duplicate(MPI_Comm comm, MPI_Comm& result) {
-  const Comm& original = unwrap(comm);
-  result = wrap_child(original, assemble(comm).successor());
-  Comm& copy = unwrap(result);
+  const Comm& original = unwrap<Comm>(comm);
+  result = wrap_child(original, checked_team(comm).successor());
+  Comm& copy = unwrap<Comm>(result);
   introduce(*original.team, *copy.team);
   copy.grid = original.grid;
   copy.graph = original.graph;
@@ -21,7 +21,7 @@ void duplicate(MPI_Comm comm, MPI_Comm& result) {
 
 void duplicate_with_attributes(MPI_Comm comm, MPI_Comm& result) {
   duplicate(comm, result);
-  inherit_attributes(comm, result);
+  inherit_attributes<Comm>(comm, result);
 }
 
 const Team& inter(MPI_Comm comm) {
@@ -31,12 +31,12 @@ const Team& inter(MPI_Comm comm) {
 }
 
 void split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
-  const Comm& parent = unwrap(comm);
+  const Comm& parent = unwrap<Comm>(comm);
   if (colour < 0 && colour != MPI_UNDEFINED) {
     fail(ErrorClass::argument, "the colour {} is negative and not MPI_UNDEFINED", colour);
   }
   result = wrap_child(
-      parent, split(assemble(comm), colour < 0 ? std::nullopt : std::optional(colour), key));
+      parent, split(checked_team(comm), colour < 0 ? std::nullopt : std::optional(colour), key));
 }
 
 }  // namespace
@@ -52,14 +52,14 @@ int PMPI_Comm_rank(MPI_Comm comm, int* rank) {
 int PMPI_Comm_group(MPI_Comm comm, MPI_Group* group) {
   return enter(comm, [&] {
     MPI_Group& result = out(group);
-    result = wrap<MPI_Group>(team_of(comm).local_group());
+    result = wrap<Group>(team_of(comm).local_group());
   });
 }
 
-int PMPI_Comm_compare(MPI_Comm first, MPI_Comm second, int* likeness) {
+int PMPI_Comm_compare(MPI_Comm first, MPI_Comm second, int* comparison) {
   return enter(first, [&] {
-    out(likeness) = constant_for(team_of(first).likeness(team_of(second)),
-                                 first == second ? MPI_IDENT : MPI_CONGRUENT);
+    out(comparison) = constant_for(team_of(first).comparison(team_of(second)),
+                                   first == second ? MPI_IDENT : MPI_CONGRUENT);
   });
 }
 
@@ -86,17 +86,18 @@ int PMPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
     if (team_of(comm).is_inter()) {
-      const std::optional<int> rank = unwrap(group).rank_of(running->job.rank());
+      const std::optional<int> rank = unwrap<Group>(group).rank_of(running->job.rank());
       return split_by(comm, rank ? 0 : MPI_UNDEFINED, rank.value_or(0), result);
     }
-    result = wrap_child(unwrap(comm), subdivide(assemble(comm), unwrap(group)));
+    result = wrap_child(unwrap<Comm>(comm), subdivide(checked_team(comm), unwrap<Group>(group)));
   });
 }
 
 int PMPI_Comm_create_group(MPI_Comm comm, MPI_Group group, int tag, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    result = wrap_child(unwrap(comm), form_among(intra(team_of(comm)), unwrap(group), tag_of(tag)));
+    result = wrap_child(unwrap<Comm>(comm),
+                        form_among(intra(team_of(comm)), unwrap<Group>(group), tag_of(tag)));
   });
 }
 
@@ -104,7 +105,6 @@ int PMPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* created) {
   return enter(comm, [&] { split_by(comm, colour, key, out(created)); });
 }
 
-// On a link of cables, real or emulated, each node is a machine of its own.
 int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Comm* created) {
   return enter(comm, [&] {
     check_hints(info);
@@ -112,23 +112,25 @@ int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Co
       fail(ErrorClass::argument, "{} is neither MPI_COMM_TYPE_SHARED nor MPI_UNDEFINED", kind);
     }
     const Job& job = running->job;
-    const int machine = job.plan().has_cards() ? index(job.node()) : job.host_of(job.rank());
+    const int machine = running->link->capabilities().has_host_per_node ? index(job.node())
+                                                                        : job.host_of(job.rank());
     split_by(comm, kind == MPI_UNDEFINED ? kind : machine, key, out(created));
   });
 }
 
 int PMPI_Comm_free(MPI_Comm* comm) {
-  return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] { free_with_attributes(out(comm)); });
+  return enter(comm != nullptr ? *comm : MPI_COMM_WORLD,
+               [&] { free_with_attributes<Comm>(out(comm)); });
 }
 
 int PMPI_Comm_disconnect(MPI_Comm* comm) {
   return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] {
     {
-      Team& team = *freeable(out(comm))->team;
+      Team& team = *freeable<Comm>(out(comm))->team;
       const Team::Internal internal(team);
       barrier(team);
     }
-    free_with_attributes(*comm);
+    free_with_attributes<Comm>(*comm);
   });
 }
 
@@ -136,14 +138,14 @@ int PMPI_Comm_disconnect(MPI_Comm* comm) {
 int PMPI_Comm_idup(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
   return enter(comm, [&] {
     const char* call = running->messenger.call.name;
-    defer(comm, nullptr, request, call, [&] { duplicate(comm, out(created)); });
-    const Ref copy(*created);
+    defer(comm, MPI_DATATYPE_NULL, request, call, [&] { duplicate(comm, out(created)); });
+    const Ref<Comm> copy(*created);
     try {
-      inherit_attributes(comm, *created);
+      inherit_attributes<Comm>(comm, *created);
     } catch (...) {
       // The other ranks still write into the duplicate.
-      reach(Manner::wait, [&] { return unwrap(*request).is_done(); });
-      *request = Slot<MPI_Request>::of(*request).take_back();
+      reach(Manner::wait, [&] { return unwrap<Request>(*request).is_done(); });
+      *request = Slot<Request>::of(*request).take_back();
       throw;
     }
   });
@@ -156,7 +158,7 @@ int PMPI_Comm_remote_size(MPI_Comm comm, int* size) {
 int PMPI_Comm_remote_group(MPI_Comm comm, MPI_Group* group) {
   return enter(comm, [&] {
     MPI_Group& result = out(group);
-    result = wrap<MPI_Group>(inter(comm).group());
+    result = wrap<Group>(inter(comm).group());
   });
 }
 
@@ -164,13 +166,13 @@ int PMPI_Intercomm_create(MPI_Comm comm, int leader, MPI_Comm bridge, int remote
                           MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    Team& team = intra(assemble(comm));
+    Team& team = intra(checked_team(comm));
     std::optional<Bridge> crossing;
     if (team.rank() == rank_in(team, leader)) {
       crossing.emplace(
           Bridge{team_of(bridge), rank_in(team_of(bridge), remote_leader), tag_of(tag)});
     }
-    result = wrap_child(unwrap(comm), join(team, leader, crossing));
+    result = wrap_child(unwrap<Comm>(comm), join(team, leader, crossing));
   });
 }
 
@@ -178,21 +180,21 @@ int PMPI_Intercomm_merge(MPI_Comm comm, int high, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
     inter(comm);
-    result = wrap_child(unwrap(comm), split(team_of(comm).whole(), 0, high != 0 ? 1 : 0));
+    result = wrap_child(unwrap<Comm>(comm), split(team_of(comm).whole(), 0, high != 0 ? 1 : 0));
   });
 }
 
 int PMPI_Comm_set_info(MPI_Comm comm, MPI_Info info) {
   return enter(comm, [&] {
-    unwrap(comm);
+    unwrap<Comm>(comm);
     check_hints(info);
   });
 }
 
 int PMPI_Comm_get_info(MPI_Comm comm, MPI_Info* info) {
   return enter(comm, [&] {
-    unwrap(comm);
+    unwrap<Comm>(comm);
     MPI_Info& hints_in_use = out(info);
-    hints_in_use = wrap<MPI_Info>();
+    hints_in_use = wrap<Info>();
   });
 }

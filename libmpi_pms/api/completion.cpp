@@ -14,7 +14,7 @@ using Requests = std::span<MPI_Request>;
 // Null for a null or inactive request, which every completion call passes over.
 Request* active(MPI_Request handle) {
   if (handle == MPI_REQUEST_NULL) return nullptr;
-  Request& request = unwrap(handle);
+  Request& request = unwrap<Request>(handle);
   return request.is_active() ? &request : nullptr;
 }
 
@@ -49,7 +49,7 @@ std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
   }
   request->describe(status);
   std::optional<CodedError> error = request->conclude();
-  if (!request->is_persistent()) handle = Slot<MPI_Request>::of(handle).take_back();
+  if (!request->is_persistent()) handle = Slot<Request>::of(handle).take_back();
   return error;
 }
 
@@ -92,7 +92,7 @@ void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statu
   done = reach(manner, [&left, requests] {
     while (!left.empty() && !is_pending(left.front())) left = left.subspan(1);
     // Another thread may have cancelled a send that was done, which makes it pending again.
-    if (left.empty() && Turn::is_shared())
+    if (left.empty() && GlobalLock::is_enabled())
       left = {std::ranges::find_if(requests, is_pending), requests.end()};
     return left.empty();
   });
@@ -131,7 +131,7 @@ void complete_some(Manner manner, Requests requests, int& how_many, int* which,
 }
 
 void restart(MPI_Request handle) {
-  Request& request = unwrap(handle);
+  Request& request = unwrap<Request>(handle);
   if (!request.is_persistent()) fail(ErrorClass::request, "the request is not persistent");
   if (request.is_active()) fail(ErrorClass::request, "the request is still active");
   request.start();
@@ -139,11 +139,11 @@ void restart(MPI_Request handle) {
 
 // A freed request stays in place until its message is done. Looking only when their number has
 // doubled keeps the cost of a call constant.
-void adopt(Slot<MPI_Request>& orphan) {
-  static auto& orphans = *new std::vector<Ref<MPI_Request>>;
+void adopt(Slot<Request>& orphan) {
+  static auto& orphans = *new std::vector<Ref<Request>>;
   if (orphans.size() == orphans.capacity()) {
     running->messenger.catch_up();
-    std::erase_if(orphans, [](const Ref<MPI_Request>& request) { return request->is_done(); });
+    std::erase_if(orphans, [](const Ref<Request>& request) { return request->is_done(); });
     orphans.reserve(2 * orphans.size());
   }
   orphans.emplace_back(orphan);
@@ -196,7 +196,7 @@ int PMPI_Request_get_status(MPI_Request request, int* done, MPI_Status* status) 
   return enter([&] {
     out(done) = reach(Manner::test, [request] { return !is_pending(request); });
     if (active(request) == nullptr) return set_empty(status);
-    if (*done) unwrap(request).describe(status);
+    if (*done) unwrap<Request>(request).describe(status);
   });
 }
 
@@ -209,12 +209,12 @@ int PMPI_Startall(int count, MPI_Request requests[]) {
 }
 
 int PMPI_Cancel(MPI_Request* request) {
-  return enter([&] { unwrap(one(request)).cancel(); });
+  return enter([&] { unwrap<Request>(one(request)).cancel(); });
 }
 
 int PMPI_Request_free(MPI_Request* request) {
   return enter([&] {
-    auto& slot = Slot<MPI_Request>::of(one(request));
+    auto& slot = Slot<Request>::of(one(request));
     const Ref kept(slot);
     if (is_pending(*request)) adopt(slot);
     // Unfinished work of the program's own is still to be completed through this handle.
@@ -238,7 +238,7 @@ int PMPI_Grequest_start(MPI_Grequest_query_function* on_query, MPI_Grequest_free
 
 int PMPI_Grequest_complete(MPI_Request request) {
   return enter([&] {
-    const Ref kept(request);
+    const Ref<Request> kept(request);
     Generalized* work = kept->generalized();
     if (work == nullptr || work->done)
       fail(ErrorClass::request, "the request is not an unfinished one of MPI_Grequest_start");

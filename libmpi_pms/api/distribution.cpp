@@ -20,12 +20,12 @@ int with_root(MPI_Comm comm, int root, const void* data, int count, MPI_Datatype
               LayOut blocks, Move move, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     const Role role(team_of(comm), root);
-    Team& team = assemble(comm, {.root = root});
-    if (role.stands_by()) return team.begin().run();
+    Team& team = checked_team(comm, {.root = root});
+    if (role.stands_by) return team.begin().run();
     OwnBlock own;
     if (role.has_own_data)
       own = role.is_root ? own_block(team, data, count, type) : buffer_of(data, count, type);
-    move(team, own, role.is_root ? blocks() : Blocks(), root);
+    move(team, own, role.is_root ? blocks() : Blocks(), role.root);
   };
   return enter(comm, body, call);
 }
@@ -33,15 +33,16 @@ int with_root(MPI_Comm comm, int root, const void* data, int count, MPI_Datatype
 }  // namespace
 
 int PMPI_Barrier(MPI_Comm comm) {
-  return enter(comm, [&] { barrier(assemble(comm)); });
+  return enter(comm, [&] { barrier(checked_team(comm)); });
 }
 
 int PMPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm comm) {
   return enter(comm, [&] {
-    if (Role(team_of(comm), root).stands_by()) return team_of(comm).begin().run();
+    const Role role(team_of(comm), root);
+    if (role.stands_by) return team_of(comm).begin().run();
     const Buffer buffer = buffer_of(data, count, type);
-    broadcast(assemble(comm, {.root = root, .bytes = static_cast<long>(buffer.bytes())}), buffer,
-              root);
+    broadcast(checked_team(comm, {.root = root, .bytes = static_cast<long>(buffer.bytes())}),
+              buffer, role.root);
   });
 }
 
@@ -82,7 +83,7 @@ int PMPI_Allgather(const void* sent, int send_count, MPI_Datatype send_type, voi
                    int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
-    allgather(assemble(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
+    allgather(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
   });
 }
 
@@ -92,7 +93,7 @@ int PMPI_Allgatherv(const void* sent, int send_count, MPI_Datatype send_type, vo
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
-    allgather(assemble(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
+    allgather(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
   });
 }
 
@@ -100,8 +101,8 @@ int PMPI_Alltoall(const void* sent, int send_count, MPI_Datatype send_type, void
                   int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
-    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
-    alltoall_even(assemble(comm, {.bytes = static_cast<long>(blocks.front().bytes())}),
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
+    alltoall_even(checked_team(comm, {.bytes = static_cast<long>(blocks.front().bytes())}),
                   Side::sent(comm).even(sent, send_count, send_type), blocks);
   });
 }
@@ -112,9 +113,9 @@ int PMPI_Alltoallv(const void* sent, const int send_counts[], const int send_off
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
-    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
-    alltoall(assemble(comm), Side::sent(comm).varied(sent, send_counts, send_offsets, send_type),
-             blocks);
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
+    alltoall(checked_team(comm),
+             Side::sent(comm).varied(sent, send_counts, send_offsets, send_type), blocks);
   });
 }
 
@@ -124,8 +125,8 @@ int PMPI_Alltoallw(const void* sent, const int send_counts[], const int send_off
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).mixed(received, receive_counts, receive_offsets, receive_types);
-    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(assemble(comm), blocks);
-    alltoall(assemble(comm), Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types),
-             blocks);
+    if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
+    alltoall(checked_team(comm),
+             Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types), blocks);
   });
 }

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "api/callback.hpp"
+#include "api/file_call.hpp"
 #include "api/unsupported.hpp"
 #include "base/stdio.hpp"
 
@@ -55,19 +56,19 @@ int code_of(ErrorClass kind) {
   return MPI_ERR_INTERN;
 }
 
-Ref<MPI_Comm> culprit(const CodedError& error, MPI_Comm comm) {
+Ref<Comm> culprit(const CodedError& error, MPI_Comm comm) {
   if (error.comm()) return *error.comm();
-  return Ref(Slot<MPI_Comm>::find(comm) != nullptr ? comm : MPI_COMM_WORLD);
+  return Ref<Comm>(Slot<Comm>::find(comm) != nullptr ? comm : MPI_COMM_WORLD);
 }
 
 // How many guarded calls this thread is in. Its address stands for the thread.
 thread_local int nesting = 0;
 
-template <class Handle>
+template <class Object>
 class InUse {
  public:
-  static void add(Handle handle) {
-    Slot<Handle>* slot = Slot<Handle>::find(handle);
+  static void add(HandleOf<Object> handle) {
+    Slot<Object>* slot = Slot<Object>::find(handle);
     if (slot == nullptr || slot->is_predefined() || nesting == 0) return;
     if (!all().empty() && all().back().is_this_calls() && &all().back().object.slot() == slot)
       return;
@@ -83,7 +84,7 @@ class InUse {
 
     const int* thread;
     int level;
-    Ref<Handle> object;
+    Ref<Object> object;
   };
 
   static std::vector<Use>& all() {
@@ -95,19 +96,19 @@ class InUse {
 }  // namespace
 
 void CallGuard::begin(MPI_Comm comm) {
-  Turn::take();
+  GlobalLock::take();
   ++nesting;
-  InUse<MPI_Comm>::add(comm);
+  InUse<Comm>::add(comm);
 }
 
 void CallGuard::end() {
-  InUse<MPI_Comm>::release_this_calls();
-  InUse<MPI_Datatype>::release_this_calls();
+  InUse<Comm>::release_this_calls();
+  InUse<Type>::release_this_calls();
   --nesting;
-  Turn::give();
+  GlobalLock::give();
 }
 
-void CallGuard::retain(MPI_Datatype type) { InUse<MPI_Datatype>::add(type); }
+void CallGuard::retain(MPI_Datatype type) { InUse<Type>::add(type); }
 
 CodedError coded(const std::exception& error) {
   if (const auto* ready = dynamic_cast<const CodedError*>(&error)) return *ready;
@@ -126,7 +127,9 @@ const char* public_name(const char* call) {
          1;
 }
 
-int deliver(const std::exception& error, Errhandler handler, void* handle, const char* call) {
+template <class Object>
+int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> handle,
+            const char* call) {
   if (const std::exception_ptr thrown = coded(error).thrown()) std::rethrow_exception(thrown);
   const int result = coded(error).code();
   int code = result;
@@ -140,26 +143,24 @@ int deliver(const std::exception& error, Errhandler handler, void* handle, const
   last_error.code = code;
   std::snprintf(last_error.message.data(), last_error.message.size(), "%s: %s",
                 running->job.name().c_str(), message.c_str());
-  if (handler.takes_numbers) {
-    handle = as_fortran_handle(handler.owner == Kind::file
-                                   ? PMPI_File_c2f(static_cast<MPI_File>(handle))
-                                   : PMPI_Comm_c2f(static_cast<MPI_Comm>(handle)));
-  }
   if (handler.function != nullptr) {
+    MPI_Fint number = handler.takes_numbers ? to_fortran<Object>(handle) : 0;
     const char* name = public_name(call);
     const InCallback scope;
-    handler.function(&handle, &code, name, nullptr);
+    handler.function(handler.takes_numbers ? static_cast<void*>(&number) : &handle, &code, name,
+                     nullptr);
   }
   return result;
 }
+template int deliver<OpenFile>(const std::exception&, Errhandler, MPI_File, const char*);
 
 int report(const std::exception& error, MPI_Comm comm, const char* call) {
-  if (running == nullptr) return deliver(error, {}, nullptr, call);
+  if (running == nullptr) return deliver<Comm>(error, {}, {}, call);
   // The nonblocking call reports it, once collectives that its handler makes are no longer
   // deferred.
   if (running->deferring_call != nullptr) throw coded(error);
-  const Ref<MPI_Comm> owner = culprit(coded(error), comm);
-  return deliver(error, *owner->errhandler.slot(), owner.slot().handle(), call);
+  const Ref<Comm> owner = culprit(coded(error), comm);
+  return deliver<Comm>(error, *owner->errhandler.slot(), owner.slot().handle(), call);
 }
 
 std::string last_message_for(int code) {

@@ -3,16 +3,16 @@
 
 #include <exception>
 
+#include "api/call_timer.hpp"
 #include "api/objects.hpp"
 #include "api/runtime.hpp"
-#include "api/stopwatch.hpp"
 
 namespace pms::api {
 
 // An error that already has its MPI code, or belongs to another communicator than the call's.
 class CodedError : public std::runtime_error {
  public:
-  CodedError(int code, const std::string& cause, std::optional<Ref<MPI_Comm>> comm = std::nullopt)
+  CodedError(int code, const std::string& cause, std::optional<Ref<Comm>> comm = std::nullopt)
       : std::runtime_error(cause), code_(code), comm_(std::move(comm)) {}
   // Carries a callback's exception through the library.
   explicit CodedError(std::exception_ptr thrown)
@@ -21,12 +21,12 @@ class CodedError : public std::runtime_error {
         thrown_(std::move(thrown)) {}
 
   int code() const { return code_; }
-  const std::optional<Ref<MPI_Comm>>& comm() const { return comm_; }
+  const std::optional<Ref<Comm>>& comm() const { return comm_; }
   const std::exception_ptr& thrown() const { return thrown_; }
 
  private:
   int code_;
-  std::optional<Ref<MPI_Comm>> comm_;
+  std::optional<Ref<Comm>> comm_;
   std::exception_ptr thrown_;
 };
 
@@ -35,7 +35,8 @@ CodedError coded(const std::exception& error);
 // Passes the error to the communicator's handler, and returns its code if that returns.
 [[gnu::cold]] int report(const std::exception& error, MPI_Comm comm, const char* call);
 // The same with a given handler, which is told `handle`.
-[[gnu::cold]] int deliver(const std::exception& error, Errhandler handler, void* handle,
+template <class Object>
+[[gnu::cold]] int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> handle,
                           const char* call);
 // Entry points are defined under their profiling names, and a nonblocking collective runs through
 // its blocking form.
@@ -47,7 +48,7 @@ std::string last_message_for(int code);
 // threads in, and they may free its communicator and datatypes, so it keeps those alive too.
 class CallGuard {
  public:
-  explicit CallGuard(MPI_Comm comm = nullptr) : held_(Turn::is_shared()) {
+  explicit CallGuard(MPI_Comm comm = {}) : held_(GlobalLock::is_enabled()) {
     if (held_) [[unlikely]]
       begin(comm);
   }
@@ -60,7 +61,7 @@ class CallGuard {
 
   // Until the end of this thread's call.
   static void keep_alive(MPI_Datatype type) {
-    if (Turn::is_shared()) [[unlikely]]
+    if (GlobalLock::is_enabled()) [[unlikely]]
       retain(type);
   }
 
@@ -75,7 +76,7 @@ class CallGuard {
 // For the few calls that are legal before MPI_Init and after MPI_Finalize.
 template <class Body>
 int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
-  const Turn turn;
+  const GlobalLock lock;
   try {
     body();
     return MPI_SUCCESS;
@@ -90,8 +91,8 @@ template <class Body>
   const CallGuard guard(comm);
   try {
     if (running == nullptr) fail_outside_runtime();
-    running->messenger.call = {call, comm};
-    const Stopwatch stopwatch(running->tally, call);
+    running->messenger.call = {call, face::slot_of<Slot<Comm>>(comm)};
+    const CallTimer timer(running->profile, call);
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {

@@ -5,8 +5,9 @@
 #include <cstdlib>
 
 #include "api/arguments.hpp"
+#include "api/predefined.hpp"
 #include "base/stdio.hpp"
-#include "base/surroundings.hpp"
+#include "base/system.hpp"
 #include "collective/distribution.hpp"
 #include "job/streams.hpp"
 
@@ -22,8 +23,9 @@ using Clock = std::chrono::steady_clock;
 bool finalized = false;
 
 std::string describe(const Call& call) {
-  auto* comm = Slot<MPI_Comm>::find(static_cast<MPI_Comm>(call.comm));
-  return public_name(call.name) + (comm != nullptr ? " on " + (*comm)->team->label() : "");
+  auto* comm = static_cast<Slot<Comm>*>(call.context);
+  const bool has_comm = comm != nullptr && comm->is_live();
+  return public_name(call.name) + (has_comm ? " on " + (*comm)->team->label() : "");
 }
 
 void initialize(int required, int& provided) {
@@ -36,14 +38,14 @@ void initialize(int required, int& provided) {
   predefine_handles(runtime->messenger);
   prepare_streams(runtime->job);
   runtime->messenger.describe_call = describe;
-  if (provided == MPI_THREAD_MULTIPLE) Turn::begin_sharing();
-  if (runtime->tally != nullptr) runtime->tally->began = Tally::now();
+  if (provided == MPI_THREAD_MULTIPLE) GlobalLock::enable();
+  if (runtime->profile != nullptr) runtime->profile->began = Profile::now();
   runtime->job.report(Stage::initialized);
   running = runtime.release();
 }
 
 void dismantle() {
-  if (running->tally != nullptr) running->tally->ended = Tally::now();
+  if (running->profile != nullptr) running->profile->ended = Profile::now();
   running->job.report(Stage::finalized);
   finalized = true;
   delete std::exchange(running, nullptr);
@@ -68,7 +70,8 @@ int PMPI_Init_thread(int* /*argc*/, char*** /*argv*/, int required, int* provide
 // others, except that they go on forwarding until it has come through the barrier too.
 int PMPI_Finalize() {
   const int code = enter([] {
-    for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD}) unwrap(comm).attributes.clear(comm);
+    for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD})
+      unwrap<Comm>(comm).attributes.clear(&Slot<Comm>::of(comm));
     flush_streams();
     running->messenger.call = {"PMPI_Finalize"};
     running->job.wait_report().is_finalizing = true;
@@ -124,8 +127,9 @@ int PMPI_Get_library_version(char* text, int* length) {
 int PMPI_Get_processor_name(char* text, int* length) {
   return enter([&] {
     const Job& job = running->job;
-    out(length) = copy_text(job.plan().has_cards() ? job.mesh().name(job.node()) : host_name(),
-                            text, MPI_MAX_PROCESSOR_NAME);
+    const bool is_a_host = running->link->capabilities().has_host_per_node;
+    out(length) = copy_text(is_a_host ? job.mesh().name(job.node()) : host_name(), text,
+                            MPI_MAX_PROCESSOR_NAME);
   });
 }
 

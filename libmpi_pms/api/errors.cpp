@@ -16,64 +16,64 @@ struct Meaning {
   std::string text;
 };
 
-// Indexed by class. Later classes belong to calls that are not supported.
-constexpr std::array standard_texts{
-    "MPI_SUCCESS: no error",
-    "MPI_ERR_BUFFER: bad buffer address",
-    "MPI_ERR_COUNT: bad count",
-    "MPI_ERR_TYPE: bad datatype",
-    "MPI_ERR_TAG: bad tag",
-    "MPI_ERR_COMM: bad communicator",
-    "MPI_ERR_RANK: bad rank",
-    "MPI_ERR_REQUEST: bad request",
-    "MPI_ERR_ROOT: bad root",
-    "MPI_ERR_GROUP: bad group",
-    "MPI_ERR_OP: bad reduction operator",
-    "MPI_ERR_TOPOLOGY: bad or missing topology",
-    "MPI_ERR_DIMS: bad grid dimensions",
-    "MPI_ERR_ARG: bad argument",
-    "MPI_ERR_UNKNOWN: error of unknown kind",
-    "MPI_ERR_TRUNCATE: the data does not fit the buffer",
-    "MPI_ERR_OTHER: error of no other class",
-    "MPI_ERR_INTERN: fault inside the library",
-    "MPI_ERR_IN_STATUS: the statuses hold the errors",
-    "MPI_ERR_PENDING: the request has not completed",
-    "MPI_ERR_ACCESS: no permission",
-    "MPI_ERR_AMODE: bad file access mode",
-    "MPI_ERR_ASSERT: bad assertion",
-    "MPI_ERR_BAD_FILE: bad file name",
-    "MPI_ERR_BASE: bad base address",
-    "MPI_ERR_CONVERSION: a data conversion failed",
-    "MPI_ERR_DISP: bad displacement",
-    "MPI_ERR_DUP_DATAREP: the data representation exists already",
-    "MPI_ERR_FILE_EXISTS: the file exists already",
-    "MPI_ERR_FILE_IN_USE: the file is open elsewhere",
-    "MPI_ERR_FILE: bad file handle",
-    "MPI_ERR_INFO_KEY: bad info key",
-    "MPI_ERR_INFO_NOKEY: no such info key",
-    "MPI_ERR_INFO_VALUE: bad info value",
-    "MPI_ERR_INFO: bad info object",
-    "MPI_ERR_IO: input or output failed",
-    "MPI_ERR_KEYVAL: bad attribute key",
-    "MPI_ERR_LOCKTYPE: bad lock type",
-    "MPI_ERR_NAME: no such service name",
-    "MPI_ERR_NO_MEM: out of memory",
-    "MPI_ERR_NOT_SAME: the ranks passed different arguments",
-    "MPI_ERR_NO_SPACE: the device is full",
-    "MPI_ERR_NO_SUCH_FILE: the file does not exist",
-    "MPI_ERR_PORT: bad port name",
-    "MPI_ERR_QUOTA: the quota is used up",
-    "MPI_ERR_READ_ONLY: the file cannot be written",
-    "MPI_ERR_RMA_CONFLICT: accesses to a window conflict",
-    "MPI_ERR_RMA_SYNC: bad window synchronisation",
-    "MPI_ERR_SERVICE: bad service name",
-    "MPI_ERR_SIZE: bad size",
-    "MPI_ERR_SPAWN: processes could not be started",
-    "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported",
-    "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported",
-    "MPI_ERR_WIN: bad window",
-};
-static_assert(standard_texts.size() == MPI_ERR_WIN + 1);
+// The other classes belong to calls that are not supported.
+constexpr auto standard_texts = std::to_array<std::pair<int, const char*>>({
+    {MPI_SUCCESS, "MPI_SUCCESS: no error"},
+    {MPI_ERR_BUFFER, "MPI_ERR_BUFFER: bad buffer address"},
+    {MPI_ERR_COUNT, "MPI_ERR_COUNT: bad count"},
+    {MPI_ERR_TYPE, "MPI_ERR_TYPE: bad datatype"},
+    {MPI_ERR_TAG, "MPI_ERR_TAG: bad tag"},
+    {MPI_ERR_COMM, "MPI_ERR_COMM: bad communicator"},
+    {MPI_ERR_RANK, "MPI_ERR_RANK: bad rank"},
+    {MPI_ERR_REQUEST, "MPI_ERR_REQUEST: bad request"},
+    {MPI_ERR_ROOT, "MPI_ERR_ROOT: bad root"},
+    {MPI_ERR_GROUP, "MPI_ERR_GROUP: bad group"},
+    {MPI_ERR_OP, "MPI_ERR_OP: bad reduction operator"},
+    {MPI_ERR_TOPOLOGY, "MPI_ERR_TOPOLOGY: bad or missing topology"},
+    {MPI_ERR_DIMS, "MPI_ERR_DIMS: bad grid dimensions"},
+    {MPI_ERR_ARG, "MPI_ERR_ARG: bad argument"},
+    {MPI_ERR_UNKNOWN, "MPI_ERR_UNKNOWN: error of unknown kind"},
+    {MPI_ERR_TRUNCATE, "MPI_ERR_TRUNCATE: the data does not fit the buffer"},
+    {MPI_ERR_OTHER, "MPI_ERR_OTHER: error of no other class"},
+    {MPI_ERR_INTERN, "MPI_ERR_INTERN: fault inside the library"},
+    {MPI_ERR_IN_STATUS, "MPI_ERR_IN_STATUS: the statuses hold the errors"},
+    {MPI_ERR_PENDING, "MPI_ERR_PENDING: the request has not completed"},
+    {MPI_ERR_ACCESS, "MPI_ERR_ACCESS: no permission"},
+    {MPI_ERR_AMODE, "MPI_ERR_AMODE: bad file access mode"},
+    {MPI_ERR_ASSERT, "MPI_ERR_ASSERT: bad assertion"},
+    {MPI_ERR_BAD_FILE, "MPI_ERR_BAD_FILE: bad file name"},
+    {MPI_ERR_BASE, "MPI_ERR_BASE: bad base address"},
+    {MPI_ERR_CONVERSION, "MPI_ERR_CONVERSION: a data conversion failed"},
+    {MPI_ERR_DISP, "MPI_ERR_DISP: bad displacement"},
+    {MPI_ERR_DUP_DATAREP, "MPI_ERR_DUP_DATAREP: the data representation exists already"},
+    {MPI_ERR_FILE_EXISTS, "MPI_ERR_FILE_EXISTS: the file exists already"},
+    {MPI_ERR_FILE_IN_USE, "MPI_ERR_FILE_IN_USE: the file is open elsewhere"},
+    {MPI_ERR_FILE, "MPI_ERR_FILE: bad file handle"},
+    {MPI_ERR_INFO_KEY, "MPI_ERR_INFO_KEY: bad info key"},
+    {MPI_ERR_INFO_NOKEY, "MPI_ERR_INFO_NOKEY: no such info key"},
+    {MPI_ERR_INFO_VALUE, "MPI_ERR_INFO_VALUE: bad info value"},
+    {MPI_ERR_INFO, "MPI_ERR_INFO: bad info object"},
+    {MPI_ERR_IO, "MPI_ERR_IO: input or output failed"},
+    {MPI_ERR_KEYVAL, "MPI_ERR_KEYVAL: bad attribute key"},
+    {MPI_ERR_LOCKTYPE, "MPI_ERR_LOCKTYPE: bad lock type"},
+    {MPI_ERR_NAME, "MPI_ERR_NAME: no such service name"},
+    {MPI_ERR_NO_MEM, "MPI_ERR_NO_MEM: out of memory"},
+    {MPI_ERR_NOT_SAME, "MPI_ERR_NOT_SAME: the ranks passed different arguments"},
+    {MPI_ERR_NO_SPACE, "MPI_ERR_NO_SPACE: the device is full"},
+    {MPI_ERR_NO_SUCH_FILE, "MPI_ERR_NO_SUCH_FILE: the file does not exist"},
+    {MPI_ERR_PORT, "MPI_ERR_PORT: bad port name"},
+    {MPI_ERR_QUOTA, "MPI_ERR_QUOTA: the quota is used up"},
+    {MPI_ERR_READ_ONLY, "MPI_ERR_READ_ONLY: the file cannot be written"},
+    {MPI_ERR_RMA_CONFLICT, "MPI_ERR_RMA_CONFLICT: accesses to a window conflict"},
+    {MPI_ERR_RMA_SYNC, "MPI_ERR_RMA_SYNC: bad window synchronisation"},
+    {MPI_ERR_SERVICE, "MPI_ERR_SERVICE: bad service name"},
+    {MPI_ERR_SIZE, "MPI_ERR_SIZE: bad size"},
+    {MPI_ERR_SPAWN, "MPI_ERR_SPAWN: processes could not be started"},
+    {MPI_ERR_UNSUPPORTED_DATAREP,
+     "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported"},
+    {MPI_ERR_UNSUPPORTED_OPERATION, "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported"},
+    {MPI_ERR_WIN, "MPI_ERR_WIN: bad window"},
+});
 
 std::map<int, Meaning>& added_codes() {
   static auto& codes = *new std::map<int, Meaning>;
@@ -81,20 +81,22 @@ std::map<int, Meaning>& added_codes() {
 }
 
 Meaning meaning_of(int code) {
-  if (code >= 0 && code < std::ssize(standard_texts)) return {code, standard_texts[code]};
+  for (const auto& [error_class, text] : standard_texts) {
+    if (code == error_class) return {code, text};
+  }
   if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, formatted("error class {}", code)};
   if (!added_codes().contains(code)) fail(ErrorClass::argument, "{} is not an error code", code);
   return added_codes()[code];
 }
 
 void create_handler(MPI_Comm_errhandler_function* function, MPI_Errhandler& result) {
-  result = wrap<MPI_Errhandler>(
+  result = wrap<Errhandler>(
       Errhandler{false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")),
                  Kind::comm});
 }
 
 void get_handler(MPI_Comm comm, MPI_Errhandler& result) {
-  result = unwrap(comm).errhandler.slot().hand_out();
+  result = unwrap<Comm>(comm).errhandler.slot().hand_out();
 }
 
 }  // namespace
@@ -108,11 +110,11 @@ int PMPI_Errhandler_create(MPI_Handler_function* function, MPI_Errhandler* creat
 }
 
 int PMPI_Comm_set_errhandler(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap(comm).errhandler = handler_for(Kind::comm, handler); });
+  return enter(comm, [&] { unwrap<Comm>(comm).errhandler = handler_for(Kind::comm, handler); });
 }
 
 int PMPI_Errhandler_set(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap(comm).errhandler = handler_for(Kind::comm, handler); });
+  return enter(comm, [&] { unwrap<Comm>(comm).errhandler = handler_for(Kind::comm, handler); });
 }
 
 int PMPI_Comm_get_errhandler(MPI_Comm comm, MPI_Errhandler* handler) {
@@ -124,11 +126,11 @@ int PMPI_Errhandler_get(MPI_Comm comm, MPI_Errhandler* handler) {
 }
 
 int PMPI_Errhandler_free(MPI_Errhandler* handler) {
-  return enter([&] { *handler = Slot<MPI_Errhandler>::of(out(handler)).take_back(); });
+  return enter([&] { *handler = Slot<Errhandler>::of(out(handler)).take_back(); });
 }
 
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
-  const int own_code = enter(comm, [&] { unwrap(comm); });
+  const int own_code = enter(comm, [&] { unwrap<Comm>(comm); });
   if (own_code == MPI_SUCCESS)
     enter(comm, [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
   return own_code;

@@ -54,7 +54,7 @@ struct Work {
   File::Data data_for(const File& file) const {
     buffer_of(address, count, type);
     file.check(access);
-    return {const_cast<void*>(address), count_of(count), *unwrap(type).map};
+    return {const_cast<void*>(address), count_of(count), *unwrap<Type>(type).map};
   }
 
   std::int64_t start_in(MPI_File handle, const File::Data& data) const {
@@ -83,7 +83,7 @@ int now(MPI_File file, const Work& work, MPI_Status* status,
     set_moved(status, 0);
     set_moved(status, work.carry_out(file));
   };
-  return enter(file, body, call);
+  return enter_on_file(file, body, call);
 }
 
 int later(MPI_File file, const Work& work, MPI_Request* request,
@@ -93,13 +93,13 @@ int later(MPI_File file, const Work& work, MPI_Request* request,
     make_request(Moved{work.carry_out(file)}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE,
                  request);
   };
-  return enter(file, body, call);
+  return enter_on_file(file, body, call);
 }
 
 // Requests report to a communicator's handler. This one's does nothing, after the file's has acted.
 MPI_Comm without_handler() {
   static MPI_Comm comm =
-      wrap<MPI_Comm>(Communicator::self(running->messenger), Ref(MPI_ERRORS_RETURN));
+      wrap<Comm>(Communicator::self(running->messenger), Ref<Errhandler>(MPI_ERRORS_RETURN));
   return comm;
 }
 
@@ -109,7 +109,7 @@ int later_together(MPI_File handle, const Work& work, MPI_Request* request,
                    const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     if (request != nullptr) *request = MPI_REQUEST_NULL;
-    const Ref open(handle);
+    const Ref<OpenFile> open(handle);
     std::size_t bytes = 0;
     const Outcome outcome = Outcome::of(open->file.team(), [&] {
       out(request);
@@ -120,31 +120,32 @@ int later_together(MPI_File handle, const Work& work, MPI_Request* request,
     const auto check = [open, agreement, call] {
       if (!agreement->outcome.has_failed()) return;
       const Error error = agreement->outcome.error(open->file.team());
-      deliver(error, *open->errhandler.slot(), open.slot().handle(), call);
+      deliver<OpenFile>(error, *open->errhandler.slot(), open.slot().handle(), call);
       throw Error(error);
     };
     make_request(Moved{bytes, agreement->schedule, check}, Request::Life::once, without_handler(),
                  MPI_BYTE, request);
   };
-  return enter(handle, body, call);
+  return enter_on_file(handle, body, call);
 }
 
 int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    unwrap(file).begun = work.carry_out(file, [file] {
-      if (unwrap(file).begun)
+    unwrap<OpenFile>(file).begun = work.carry_out(file, [file] {
+      if (unwrap<OpenFile>(file).begun)
         fail(ErrorClass::io, "the last split collective on the file has not been ended");
     });
   };
-  return enter(file, body, call);
+  return enter_on_file(file, body, call);
 }
 
 int end(MPI_File file, MPI_Status* status, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    if (!unwrap(file).begun) fail(ErrorClass::io, "no split collective has been begun on the file");
-    set_moved(status, *std::exchange(unwrap(file).begun, std::nullopt));
+    if (!unwrap<OpenFile>(file).begun)
+      fail(ErrorClass::io, "no split collective has been begun on the file");
+    set_moved(status, *std::exchange(unwrap<OpenFile>(file).begun, std::nullopt));
   };
-  return enter(file, body, call);
+  return enter_on_file(file, body, call);
 }
 
 }  // namespace

@@ -9,43 +9,43 @@ namespace pms::api {
 
 struct OpenFile {
   OpenFile(Communicator comm, const std::string& path, File::Mode its_mode, int mode_bits,
-           const Ref<MPI_Errhandler>& handler)
+           const Ref<Errhandler>& handler)
       : file(std::move(comm), path, its_mode), mode(mode_bits), errhandler(handler) {}
 
   File file;
   int mode;
-  Ref<MPI_Errhandler> errhandler;
+  Ref<Errhandler> errhandler;
   MPI_Offset start = 0;
-  Ref<MPI_Datatype> unit{MPI_BYTE}, tile{MPI_BYTE};
+  Ref<Type> unit{MPI_BYTE}, tile{MPI_BYTE};
   std::string representation = "native";
   std::optional<std::size_t> begun;  // The bytes of a split collective that has not been ended.
 };
 
 template <>
-struct Traits<MPI_File> : Wraps<OpenFile, Kind::file, ErrorClass::file> {
+struct Traits<OpenFile> : HasHandle<MPI_File, Kind::file, ErrorClass::file> {
   static constexpr const char* noun = "file";
   static MPI_File null() { return MPI_FILE_NULL; }
 };
 
 // The handler of an open file, or else that of MPI_FILE_NULL.
-Ref<MPI_Errhandler>& errhandler_of(MPI_File file);
+Ref<Errhandler>& errhandler_of(MPI_File file);
 
 template <class Body>
-int enter(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
+int enter_on_file(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
   const CallGuard guard;
   if (running == nullptr) return enter([] {}, call);
-  const Ref<MPI_Errhandler> handler = errhandler_of(file);
+  const Ref<Errhandler> handler = errhandler_of(file);
   try {
     running->messenger.call = {call};
-    const Stopwatch stopwatch(running->tally, call);
+    const CallTimer timer(running->profile, call);
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
-    return deliver(error, *handler.slot(), file, call);
+    return deliver<OpenFile>(error, *handler.slot(), file, call);
   }
 }
 
-inline File& file_of(MPI_File file) { return unwrap(file).file; }
+inline File& file_of(MPI_File file) { return unwrap<OpenFile>(file).file; }
 
 // Begins a collective call. `check` looks at all the arguments, and may return those that must be
 // the same on all ranks.
@@ -69,7 +69,7 @@ File& agree_on(MPI_File file, FileCall call, Check check) {
 
 // For the calls that need a position of their own.
 inline File& seekable(MPI_File file) {
-  if ((unwrap(file).mode & MPI_MODE_SEQUENTIAL) != 0)
+  if ((unwrap<OpenFile>(file).mode & MPI_MODE_SEQUENTIAL) != 0)
     fail(ErrorClass::unsupported, "the file is open with MPI_MODE_SEQUENTIAL");
   return file_of(file);
 }

@@ -11,9 +11,9 @@
 using namespace pms;
 using namespace pms::api;
 
-Ref<MPI_Errhandler>& pms::api::errhandler_of(MPI_File file) {
-  static auto& of_null = *new Ref(MPI_ERRORS_RETURN);
-  return Slot<MPI_File>::find(file) != nullptr ? unwrap(file).errhandler : of_null;
+Ref<Errhandler>& pms::api::errhandler_of(MPI_File file) {
+  static auto& of_null = *new Ref<Errhandler>(MPI_ERRORS_RETURN);
+  return Slot<OpenFile>::find(file) != nullptr ? unwrap<OpenFile>(file).errhandler : of_null;
 }
 
 namespace {
@@ -86,15 +86,15 @@ File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {
 }
 
 void check_file_or_null(MPI_File file) {
-  if (file != MPI_FILE_NULL) unwrap(file);
+  if (file != MPI_FILE_NULL) unwrap<OpenFile>(file);
 }
 
 }  // namespace
 
 int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI_File* file) {
-  return enter(MPI_FILE_NULL, [&] {
+  return enter_on_file(MPI_FILE_NULL, [&] {
     if (file != nullptr) *file = MPI_FILE_NULL;
-    Team& team = intra(assemble(comm));
+    Team& team = intra(checked_team(comm));
     const Team::Internal internal(team);
     agree_on(team, FileCall::open, [&] {
       out(file);
@@ -103,14 +103,14 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
       mode_from(mode);
       return Commons{{{"the mode", mode}}};
     });
-    *file = wrap<MPI_File>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
+    *file = wrap<OpenFile>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
                            errhandler_of(MPI_FILE_NULL));
   });
 }
 
 int PMPI_File_close(MPI_File* file) {
-  return enter(file != nullptr ? *file : MPI_FILE_NULL, [&] {
-    const Ref closing(out(file));
+  return enter_on_file(file != nullptr ? *file : MPI_FILE_NULL, [&] {
+    const Ref<OpenFile> closing(out(file));
     agree_on(*file, FileCall::close, [] {});
     *file = closing.slot().take_back();
     closing->file.close();
@@ -118,73 +118,75 @@ int PMPI_File_close(MPI_File* file) {
 }
 
 int PMPI_File_delete(const char* path, MPI_Info info) {
-  return enter(MPI_FILE_NULL, [&] {
+  return enter_on_file(MPI_FILE_NULL, [&] {
     check_hints(info);
     if (unlink(path_from(path).c_str()) != 0) fail_on_file("delete", path);
   });
 }
 
 int PMPI_File_sync(MPI_File file) {
-  return enter(file, [&] { agree_on(file, FileCall::sync, [] {}).sync(); });
+  return enter_on_file(file, [&] { agree_on(file, FileCall::sync, [] {}).sync(); });
 }
 
 int PMPI_File_set_size(MPI_File file, MPI_Offset bytes) {
-  return enter(file, [&] { agree_on_size(file, FileCall::set_size, bytes).resize(bytes); });
+  return enter_on_file(file, [&] { agree_on_size(file, FileCall::set_size, bytes).resize(bytes); });
 }
 
 int PMPI_File_preallocate(MPI_File file, MPI_Offset bytes) {
-  return enter(file, [&] { agree_on_size(file, FileCall::preallocate, bytes).reserve(bytes); });
+  return enter_on_file(file,
+                       [&] { agree_on_size(file, FileCall::preallocate, bytes).reserve(bytes); });
 }
 
 int PMPI_File_get_size(MPI_File file, MPI_Offset* bytes) {
-  return enter(file, [&] { out(bytes) = file_of(file).storage().size(); });
+  return enter_on_file(file, [&] { out(bytes) = file_of(file).storage().size(); });
 }
 
 int PMPI_File_get_group(MPI_File file, MPI_Group* group) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     MPI_Group& result = out(group);
-    result = wrap<MPI_Group>(file_of(file).team().group());
+    result = wrap<Group>(file_of(file).team().group());
   });
 }
 
 int PMPI_File_get_amode(MPI_File file, int* mode) {
-  return enter(file, [&] { out(mode) = unwrap(file).mode; });
+  return enter_on_file(file, [&] { out(mode) = unwrap<OpenFile>(file).mode; });
 }
 
 int PMPI_File_set_info(MPI_File file, MPI_Info info) {
-  return enter(file, [&] { agree_on(file, FileCall::set_info, [&] { check_hints(info); }); });
+  return enter_on_file(file,
+                       [&] { agree_on(file, FileCall::set_info, [&] { check_hints(info); }); });
 }
 
 int PMPI_File_get_info(MPI_File file, MPI_Info* info) {
-  return enter(file, [&] {
-    unwrap(file);
+  return enter_on_file(file, [&] {
+    unwrap<OpenFile>(file);
     MPI_Info& hints_in_use = out(info);
-    hints_in_use = wrap<MPI_Info>();
+    hints_in_use = wrap<Info>();
   });
 }
 
 int PMPI_File_set_atomicity(MPI_File file, int atomic) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     const auto check = [&] { return Commons{{{"the flag", atomic != 0 ? 1 : 0}}}; };
     agree_on(file, FileCall::set_atomicity, check).set_atomic(atomic != 0);
   });
 }
 
 int PMPI_File_get_atomicity(MPI_File file, int* atomic) {
-  return enter(file, [&] { out(atomic) = file_of(file).is_atomic(); });
+  return enter_on_file(file, [&] { out(atomic) = file_of(file).is_atomic(); });
 }
 
 int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_Datatype tile,
                        const char* format, MPI_Info info) {
-  return enter(file, [&] {
-    OpenFile& open = unwrap(file);
+  return enter_on_file(file, [&] {
+    OpenFile& open = unwrap<OpenFile>(file);
     const bool sequential = (open.mode & MPI_MODE_SEQUENTIAL) != 0;
     std::optional<File::Format> next;
     Ref next_unit = open.unit;
     Ref next_tile = open.tile;
     const auto make_format = [&] {
-      next_unit = Ref(unit);
-      next_tile = Ref(tile);
+      next_unit = Ref<Type>(unit);
+      next_tile = Ref<Type>(tile);
       next.emplace(not_negative(start, "displacement"), *committed(unit).map, *committed(tile).map,
                    representation_from(format).value == external32);
     };
@@ -211,8 +213,8 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
 
 int PMPI_File_get_view(MPI_File file, MPI_Offset* start, MPI_Datatype* unit, MPI_Datatype* tile,
                        char* format) {
-  return enter(file, [&] {
-    const OpenFile& open = unwrap(file);
+  return enter_on_file(file, [&] {
+    const OpenFile& open = unwrap<OpenFile>(file);
     out(start) = open.start;
     copy_text(open.representation, format, MPI_MAX_DATAREP_STRING);
     out(unit) = open.unit.slot().hand_out();
@@ -221,14 +223,14 @@ int PMPI_File_get_view(MPI_File file, MPI_Offset* start, MPI_Datatype* unit, MPI
 }
 
 int PMPI_File_seek(MPI_File file, MPI_Offset offset, int whence) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     File& open = seekable(file);
     open.pointer = sought(open, open.pointer, offset, whence);
   });
 }
 
 int PMPI_File_seek_shared(MPI_File file, MPI_Offset offset, int whence) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     File& open = agree_on(file, FileCall::seek_shared, [&] {
       seekable(file);
       return Commons{{whence_from(whence), {"the offset", offset}}};
@@ -243,43 +245,43 @@ int PMPI_File_seek_shared(MPI_File file, MPI_Offset offset, int whence) {
 }
 
 int PMPI_File_get_position(MPI_File file, MPI_Offset* offset) {
-  return enter(file, [&] { out(offset) = seekable(file).pointer; });
+  return enter_on_file(file, [&] { out(offset) = seekable(file).pointer; });
 }
 
 int PMPI_File_get_position_shared(MPI_File file, MPI_Offset* offset) {
-  return enter(file, [&] { out(offset) = file_of(file).shared_pointer().advance(0); });
+  return enter_on_file(file, [&] { out(offset) = file_of(file).shared_pointer().advance(0); });
 }
 
 int PMPI_File_get_byte_offset(MPI_File file, MPI_Offset offset, MPI_Offset* byte) {
-  return enter(file,
-               [&] { out(byte) = file_of(file).offset_of(not_negative(offset, "position")); });
+  return enter_on_file(
+      file, [&] { out(byte) = file_of(file).offset_of(not_negative(offset, "position")); });
 }
 
 int PMPI_File_get_type_extent(MPI_File file, MPI_Datatype type, MPI_Aint* extent) {
-  return enter(file, [&] {
-    file_of(file).check_type(*unwrap(type).map);
-    out(extent) = unwrap(type).map->extent();
+  return enter_on_file(file, [&] {
+    file_of(file).check_type(*unwrap<Type>(type).map);
+    out(extent) = unwrap<Type>(type).map->extent();
   });
 }
 
 int PMPI_File_create_errhandler(MPI_File_errhandler_function* function, MPI_Errhandler* created) {
   return enter([&] {
     MPI_Errhandler& result = out(created);
-    result = wrap<MPI_Errhandler>(Errhandler{
+    result = wrap<Errhandler>(Errhandler{
         false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")),
         Kind::file});
   });
 }
 
 int PMPI_File_set_errhandler(MPI_File file, MPI_Errhandler handler) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     check_file_or_null(file);
     errhandler_of(file) = handler_for(Kind::file, handler);
   });
 }
 
 int PMPI_File_get_errhandler(MPI_File file, MPI_Errhandler* handler) {
-  return enter(file, [&] {
+  return enter_on_file(file, [&] {
     check_file_or_null(file);
     MPI_Errhandler& result = out(handler);
     result = errhandler_of(file).slot().hand_out();
@@ -287,8 +289,9 @@ int PMPI_File_get_errhandler(MPI_File file, MPI_Errhandler* handler) {
 }
 
 int PMPI_File_call_errhandler(MPI_File file, int code) {
-  const int own_code = enter(file, [&] { check_file_or_null(file); });
+  const int own_code = enter_on_file(file, [&] { check_file_or_null(file); });
   if (own_code == MPI_SUCCESS)
-    enter(file, [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
+    enter_on_file(file,
+                  [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
   return own_code;
 }

@@ -18,15 +18,15 @@ Graph graph_from(const Team& team, int vertices, const int* ends, const int* edg
 }
 
 const Graph& graph_of(MPI_Comm comm) {
-  if (!unwrap(comm).graph)
+  if (!unwrap<Comm>(comm).graph)
     fail(ErrorClass::topology, "the communicator has no graph; see MPI_Graph_create");
-  return *unwrap(comm).graph;
+  return *unwrap<Comm>(comm).graph;
 }
 
 const Neighbourhood& distributed_graph_of(MPI_Comm comm) {
-  if (unwrap(comm).topology() != MPI_DIST_GRAPH)
+  if (unwrap<Comm>(comm).topology() != MPI_DIST_GRAPH)
     fail(ErrorClass::topology, "the communicator has no distributed graph");
-  return *unwrap(comm).neighbours;
+  return *unwrap<Comm>(comm).neighbours;
 }
 
 std::vector<int> ranks_from(const Team& team, const int* ranks, int count) {
@@ -43,8 +43,8 @@ std::vector<int> weights_from(const int* weights, int count) {
 }
 
 MPI_Comm make_distributed(MPI_Comm comm, Neighbourhood neighbours) {
-  MPI_Comm child = wrap_child(unwrap(comm), subdivide(team_of(comm), team_of(comm).group()));
-  unwrap(child).neighbours = std::make_unique<Neighbourhood>(std::move(neighbours));
+  MPI_Comm child = wrap_child(unwrap<Comm>(comm), subdivide(team_of(comm), team_of(comm).group()));
+  unwrap<Comm>(child).neighbours = std::make_unique<Neighbourhood>(std::move(neighbours));
   return child;
 }
 
@@ -59,14 +59,14 @@ int PMPI_Graph_create(MPI_Comm comm, int vertices, const int ends[], const int e
                       int /*reorder*/, MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    Team& team = intra(assemble(comm));
+    Team& team = intra(checked_team(comm));
     const Graph graph = graph_from(team, vertices, ends, edges);
     std::vector<int> members(vertices);
     std::iota(members.begin(), members.end(), 0);
-    result = wrap_child(unwrap(comm), subdivide(team, team.group().including(members)));
+    result = wrap_child(unwrap<Comm>(comm), subdivide(team, team.group().including(members)));
     if (result == MPI_COMM_NULL) return;
-    unwrap(result).graph = std::make_shared<Graph>(graph);
-    unwrap(result).neighbours =
+    unwrap<Comm>(result).graph = std::make_shared<Graph>(graph);
+    unwrap<Comm>(result).neighbours =
         std::make_unique<Neighbourhood>(Neighbourhood::in(graph, team.rank()));
   });
 }
@@ -111,7 +111,7 @@ int PMPI_Dist_graph_create_adjacent(MPI_Comm comm, int in_degree, const int sour
                                     MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    const Team& team = intra(assemble(comm));
+    const Team& team = intra(checked_team(comm));
     check_hints(info);
     result = make_distributed(
         comm, {ranks_from(team, sources, in_degree), ranks_from(team, targets, out_degree),
@@ -125,7 +125,7 @@ int PMPI_Dist_graph_create(MPI_Comm comm, int count, const int sources[], const 
                            MPI_Comm* created) {
   return enter(comm, [&] {
     MPI_Comm& result = out(created);
-    Team& team = intra(assemble(comm));
+    Team& team = intra(checked_team(comm));
     check_hints(info);
     const std::vector<int> starts = ranks_from(team, sources, count);
     std::vector<Neighbourhood::Edge> edges;

@@ -11,7 +11,7 @@ int make_group(MPI_Group* created, Build build, const char* call = __builtin_FUN
   const auto body = [&] {
     MPI_Group& result = out(created);
     Group group = build();
-    result = group.size() == 0 ? MPI_GROUP_EMPTY : wrap<MPI_Group>(std::move(group));
+    result = group.size() == 0 ? MPI_GROUP_EMPTY : wrap<Group>(std::move(group));
   };
   return enter(body, call);
 }
@@ -35,18 +35,19 @@ std::vector<int> ranks_in_ranges(const Group& group, int count, int (*ranges)[3]
 }  // namespace
 
 int PMPI_Group_size(MPI_Group group, int* size) {
-  return enter([&] { out(size) = unwrap(group).size(); });
+  return enter([&] { out(size) = unwrap<Group>(group).size(); });
 }
 
 int PMPI_Group_rank(MPI_Group group, int* rank) {
-  return enter(
-      [&] { out(rank) = unwrap(group).rank_of(running->job.rank()).value_or(MPI_UNDEFINED); });
+  return enter([&] {
+    out(rank) = unwrap<Group>(group).rank_of(running->job.rank()).value_or(MPI_UNDEFINED);
+  });
 }
 
 int PMPI_Group_translate_ranks(MPI_Group group, int count, const int ranks[], MPI_Group other,
                                int other_ranks[]) {
   return enter([&] {
-    const auto translations = unwrap(group).ranks_in(unwrap(other));
+    const auto translations = unwrap<Group>(group).ranks_in(unwrap<Group>(other));
     array(other_ranks, count, "translated ranks");
     for (const int rank : array(ranks, count, "ranks")) {
       if (rank != MPI_PROC_NULL && (rank < 0 || rank >= std::ssize(translations))) {
@@ -57,43 +58,48 @@ int PMPI_Group_translate_ranks(MPI_Group group, int count, const int ranks[], MP
   });
 }
 
-int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* likeness) {
-  return enter(
-      [&] { out(likeness) = constant_for(unwrap(first).likeness(unwrap(second)), MPI_IDENT); });
+int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* comparison) {
+  return enter([&] {
+    out(comparison) =
+        constant_for(unwrap<Group>(first).comparison(unwrap<Group>(second)), MPI_IDENT);
+  });
 }
 
 int PMPI_Group_union(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created, [&] { return unwrap(first).united_with(unwrap(second)); });
+  return make_group(created,
+                    [&] { return unwrap<Group>(first).united_with(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_intersection(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created, [&] { return unwrap(first).also_in(unwrap(second)); });
+  return make_group(created, [&] { return unwrap<Group>(first).also_in(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_difference(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created, [&] { return unwrap(first).not_in(unwrap(second)); });
+  return make_group(created, [&] { return unwrap<Group>(first).not_in(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_incl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(created, [&] { return unwrap(group).including(array(ranks, count, "ranks")); });
+  return make_group(created,
+                    [&] { return unwrap<Group>(group).including(array(ranks, count, "ranks")); });
 }
 
 int PMPI_Group_excl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(created, [&] { return unwrap(group).excluding(array(ranks, count, "ranks")); });
+  return make_group(created,
+                    [&] { return unwrap<Group>(group).excluding(array(ranks, count, "ranks")); });
 }
 
 int PMPI_Group_range_incl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
   return make_group(created, [&] {
-    return unwrap(group).including(ranks_in_ranges(unwrap(group), count, ranges));
+    return unwrap<Group>(group).including(ranks_in_ranges(unwrap<Group>(group), count, ranges));
   });
 }
 
 int PMPI_Group_range_excl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
   return make_group(created, [&] {
-    return unwrap(group).excluding(ranks_in_ranges(unwrap(group), count, ranges));
+    return unwrap<Group>(group).excluding(ranks_in_ranges(unwrap<Group>(group), count, ranges));
   });
 }
 
 int PMPI_Group_free(MPI_Group* group) {
-  return enter([&] { *group = Slot<MPI_Group>::of(out(group)).take_back(); });
+  return enter([&] { *group = Slot<Group>::of(out(group)).take_back(); });
 }

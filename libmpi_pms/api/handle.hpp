@@ -1,8 +1,9 @@
 // How the program's handles stand for objects.
 //
-// A handle is the address of a slot. Slots are reused but never freed, so a look at the first word
-// tells a live handle from a null or freed one, or one of another kind. The exported symbols behind
-// the predefined handles are slots too, filled by MPI_Init.
+// Each object lives in a slot, and the face converts between slots and handles. Slots are reused
+// but never freed, so a look at the first word tells a live handle from a null or freed one, or one
+// of another kind. Handles of different kinds may have the same C type, so everything here is
+// selected by the type of the object.
 #pragma once
 
 #include <cstdint>
@@ -13,6 +14,7 @@
 
 #include "base/error.hpp"
 #include "base/pool.hpp"
+#include "face.hpp"
 
 namespace pms::api {
 
@@ -29,14 +31,17 @@ enum class Kind : std::uint32_t {
   file,
 };
 
-// Specialised for each type of handle, with Object, kind, error, noun and null().
-template <class Handle>
+// Specialised for each type of object, with Handle, kind, error, noun and null().
+template <class Object>
 struct Traits;
 
-template <class Handle>
+template <class Object>
+using HandleOf = typename Traits<Object>::Handle;
+
+template <class Object>
 class Slot {
  public:
-  using Object = typename Traits<Handle>::Object;
+  using Handle = HandleOf<Object>;
   static constexpr int unnumbered = -1;
 
   template <class... Arguments>
@@ -53,26 +58,25 @@ class Slot {
   }
 
   template <class... Arguments>
-  static Object& predefine(Handle handle, int number, Arguments&&... arguments) {
-    Slot& slot = *new (handle) Slot;
+  static Object& predefine(Handle handle, Arguments&&... arguments) {
+    Slot& slot = face::make_predefined_slot<Slot>(handle);
     slot.object_.emplace(std::forward<Arguments>(arguments)...);
     slot.hand_out();
     slot.predefined_ = true;
-    give_number(handle, slot.number_ = number);
     return *slot.object_;
   }
 
   // Null unless the program may use the handle.
   static Slot* find(Handle handle) {
-    auto* slot = reinterpret_cast<Slot*>(handle);
-    return slot != nullptr && slot->kind_ == Traits<Handle>::kind ? slot : nullptr;
+    Slot* slot = face::slot_of<Slot>(handle);
+    return slot != nullptr && slot->is_live() ? slot : nullptr;
   }
 
   static Slot& of(Handle handle) {
     Slot* slot = find(handle);
     if (slot == nullptr) {
-      const bool null = handle == nullptr || handle == Traits<Handle>::null();
-      fail(Traits<Handle>::error, "the {} is {}", Traits<Handle>::noun,
+      const bool null = handle == Handle{} || handle == Traits<Object>::null();
+      fail(Traits<Object>::error, "the {} is {}", Traits<Object>::noun,
            null ? "null" : "already freed, or was never made");
     }
     return *slot;
@@ -80,7 +84,8 @@ class Slot {
 
   Object& operator*() { return *object_; }
   Object* operator->() { return &*object_; }
-  Handle handle() { return reinterpret_cast<Handle>(this); }
+  Handle handle() { return face::handle_of(*this); }
+  bool is_live() const { return kind_ == Traits<Object>::kind; }
   bool is_predefined() const { return predefined_; }
   void make_permanent() { predefined_ = true; }
   bool is_last_copy() const { return copies_ == 1; }
@@ -88,16 +93,16 @@ class Slot {
   // The program frees each copy of a handle that it is given. The object lives on while the library
   // still refers to it.
   Handle hand_out() {
-    kind_ = Traits<Handle>::kind;
+    kind_ = Traits<Object>::kind;
     ++copies_;
     ++references_;
     return handle();
   }
   Handle take_back() {
-    if (predefined_) return Traits<Handle>::null();
+    if (predefined_) return Traits<Object>::null();
     if (--copies_ == 0) kind_ = Kind::none;
     release();
-    return Traits<Handle>::null();
+    return Traits<Object>::null();
   }
   void retain() { ++references_; }
   void release() {
@@ -106,27 +111,26 @@ class Slot {
     registry().pool.give_back(*this);
   }
 
-  // Fortran's handles are numbers. A slot gets one when first asked, and keeps it.
+  // For handles that are numbers, as Fortran's are. A slot gets one when first asked, and keeps it.
   int number() {
-    if (number_ == unnumbered) {
-      give_number(handle(), number_ = static_cast<int>(registry().by_number.size()));
-    }
+    if (number_ == unnumbered) give_next_number(this);
     return number_;
   }
-  static Handle with_number(int number) {
-    const auto& handles = registry().by_number;
-    return number >= 0 && number < std::ssize(handles) ? handles[number] : nullptr;
+  static Slot* with_number(int number) {
+    const auto& slots = registry().by_number;
+    return number >= 0 && number < std::ssize(slots) ? slots[number] : nullptr;
   }
-  static void give_number(Handle handle, int number) {
-    auto& handles = registry().by_number;
-    if (number >= std::ssize(handles)) handles.resize(number + 1);
-    handles[number] = handle;
+  // With null, the number stays unused.
+  static void give_next_number(Slot* slot) {
+    auto& slots = registry().by_number;
+    if (slot != nullptr) slot->number_ = static_cast<int>(slots.size());
+    slots.push_back(slot);
   }
 
  private:
   struct Registry {
     Pool<Slot> pool;
-    std::vector<Handle> by_number;
+    std::vector<Slot*> by_number;
   };
 
   // Never destroyed: a program's own static destructors may still call MPI.
@@ -144,11 +148,11 @@ class Slot {
 };
 
 // The library's own reference to an object.
-template <class Handle>
+template <class Object>
 class Ref {
  public:
-  explicit Ref(Slot<Handle>& slot) : slot_(&slot) { slot.retain(); }
-  explicit Ref(Handle handle) : Ref(Slot<Handle>::of(handle)) {}
+  explicit Ref(Slot<Object>& slot) : slot_(&slot) { slot.retain(); }
+  explicit Ref(HandleOf<Object> handle) : Ref(Slot<Object>::of(handle)) {}
   Ref(const Ref& other) : Ref(*other.slot_) {}
   Ref& operator=(Ref other) {
     std::swap(slot_, other.slot_);
@@ -156,29 +160,29 @@ class Ref {
   }
   ~Ref() { slot_->release(); }
 
-  Slot<Handle>& slot() const { return *slot_; }
+  Slot<Object>& slot() const { return *slot_; }
   auto* operator->() const { return &**slot_; }
 
  private:
-  Slot<Handle>* slot_;
+  Slot<Object>* slot_;
 };
 
-template <class Handle>
-auto& unwrap(Handle handle) {
-  return *Slot<Handle>::of(handle);
+template <class Object>
+Object& unwrap(HandleOf<Object> handle) {
+  return *Slot<Object>::of(handle);
 }
 
-template <class Handle, class... Arguments>
-Handle wrap(Arguments&&... arguments) {
-  return Slot<Handle>::create(std::forward<Arguments>(arguments)...).handle();
+template <class Object, class... Arguments>
+HandleOf<Object> wrap(Arguments&&... arguments) {
+  return Slot<Object>::create(std::forward<Arguments>(arguments)...).handle();
 }
 
 // The slot of a handle that the program is about to free.
-template <class Handle>
-Slot<Handle>& freeable(Handle handle) {
-  auto& slot = Slot<Handle>::of(handle);
+template <class Object>
+Slot<Object>& freeable(HandleOf<Object> handle) {
+  auto& slot = Slot<Object>::of(handle);
   if (slot.is_predefined()) {
-    fail(Traits<Handle>::error, "a predefined {} cannot be freed", Traits<Handle>::noun);
+    fail(Traits<Object>::error, "a predefined {} cannot be freed", Traits<Object>::noun);
   }
   return slot;
 }

@@ -2,10 +2,11 @@
    starts each turn with an empty TLB, and pays for every page that it enters. */
 SECTIONS {
   .text.exchanges : {
-    *(.text.PMPI_Allreduce .text._ZN3pms9allreduce* .text._ZN3pms7Meeting9allreduce*)
-    *(.text.PMPI_Barrier .text._ZN3pms7barrier* .text._ZN3pms7Meeting4meet*)
-    *(.text._ZN3pms9Messenger7advance* .text._ZN3pms7ShmLink4peek*)
-    *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch* .text._Z*9Stopwatch*)
+    *(.text.PMPI_Allreduce .text._ZN3pms9allreduce* .text._ZN3pms12ShmReduction9allreduce*)
+    *(.text.PMPI_Barrier .text._ZN3pms7barrier* .text._ZN3pms12ShmReduction15reduce_and_wait*)
+    *(.text._ZN3pms9Messenger8progress* .text._ZN3pms7ShmLink4peek*)
+    *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch* .text._Z*9CallTimer*)
+    *(.text._ZNSt17_Function_handlerIFvRKN3pms5Frame*9_M_invoke*)
     *(.text._ZN3pms7ShmLink[0-9]* .text._Z*copy_many_bytes* .text._Z*copy_by_vectors*)
     *(.text._Z*3pms6Sender[0-9]* .text._Z*3pms8Receiver[0-9]* .text._Z*3pms7Matcher[0-9]*)
     *(.text.PMPI_Sendrecv .text.PMPI_Send .text.PMPI_Recv .text._Z*send_now*)

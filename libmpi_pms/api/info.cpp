@@ -22,32 +22,32 @@ Info::iterator find_key(Info& info, const char* key) {
 }  // namespace
 
 const std::string* pms::api::value_of(MPI_Info info, const char* key, int* found) {
-  const auto entry = find_key(unwrap(info), key);
-  out(found) = entry != unwrap(info).end();
+  const auto entry = find_key(unwrap<Info>(info), key);
+  out(found) = entry != unwrap<Info>(info).end();
   return *found ? &entry->second : nullptr;
 }
 
 int PMPI_Info_create(MPI_Info* created) {
   return enter([&] {
     MPI_Info& result = out(created);
-    result = wrap<MPI_Info>();
+    result = wrap<Info>();
   });
 }
 
 int PMPI_Info_dup(MPI_Info info, MPI_Info* created) {
   return enter([&] {
     MPI_Info& result = out(created);
-    result = wrap<MPI_Info>(unwrap(info));
+    result = wrap<Info>(unwrap<Info>(info));
   });
 }
 
 int PMPI_Info_free(MPI_Info* info) {
-  return enter([&] { *info = freeable(out(info)).take_back(); });
+  return enter([&] { *info = freeable<Info>(out(info)).take_back(); });
 }
 
 int PMPI_Info_set(MPI_Info info, const char* key, const char* value) {
   return enter([&] {
-    Info& entries = unwrap(info);
+    Info& entries = unwrap<Info>(info);
     const auto entry = find_key(entries, key);
     if (value == nullptr || std::strlen(value) >= MPI_MAX_INFO_VAL) {
       fail(ErrorClass::info_value, "a value is text of up to {} characters", MPI_MAX_INFO_VAL - 1);
@@ -58,7 +58,7 @@ int PMPI_Info_set(MPI_Info info, const char* key, const char* value) {
 
 int PMPI_Info_delete(MPI_Info info, const char* key) {
   return enter([&] {
-    Info& entries = unwrap(info);
+    Info& entries = unwrap<Info>(info);
     const auto entry = find_key(entries, key);
     if (entry == entries.end()) fail(ErrorClass::info_missing_key, "there is no key '{}'", key);
     entries.erase(entry);
@@ -79,12 +79,12 @@ int PMPI_Info_get_valuelen(MPI_Info info, const char* key, int* length, int* fou
 }
 
 int PMPI_Info_get_nkeys(MPI_Info info, int* count) {
-  return enter([&] { out(count) = narrowed(unwrap(info).size()); });
+  return enter([&] { out(count) = narrowed(unwrap<Info>(info).size()); });
 }
 
 int PMPI_Info_get_nthkey(MPI_Info info, int number, char* key) {
   return enter([&] {
-    const Info& entries = unwrap(info);
+    const Info& entries = unwrap<Info>(info);
     if (number < 0 || number >= std::ssize(entries)) {
       fail(ErrorClass::argument, "there is no key number {} among {}", number, entries.size());
     }

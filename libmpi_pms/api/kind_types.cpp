@@ -24,9 +24,9 @@ MPI_Datatype kind_type(int combiner, const std::vector<int>& arguments,
         (digits == MPI_UNDEFINED && range == MPI_UNDEFINED))
       continue;
     MPI_Datatype& handle = made[{combiner, arguments}];
-    if (handle != nullptr) return handle;
-    auto& slot = Slot<MPI_Datatype>::create(
-        Type{unwrap(kind.type).map, true, unwrap(kind.type).element, {combiner, arguments}});
+    if (handle != MPI_Datatype{}) return handle;
+    auto& slot = Slot<Type>::create(Type{
+        unwrap<Type>(kind.type).map, true, unwrap<Type>(kind.type).element, {combiner, arguments}});
     slot.make_permanent();
     return handle = slot.handle();
   }

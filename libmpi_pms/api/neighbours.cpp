@@ -10,12 +10,12 @@ namespace {
 template <class LayOut>
 int exchange(MPI_Comm comm, LayOut lay_out, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    const std::unique_ptr<Neighbourhood>& neighbours = unwrap(comm).neighbours;
+    const std::unique_ptr<Neighbourhood>& neighbours = unwrap<Comm>(comm).neighbours;
     if (!neighbours) fail(ErrorClass::topology, "the communicator has no topology");
     const auto [sent, received] =
         lay_out(Side::sent(comm, static_cast<int>(neighbours->targets.size())),
                 Side::received(comm, static_cast<int>(neighbours->sources.size())));
-    exchange_with(*neighbours, assemble(comm), sent, received);
+    exchange_with(*neighbours, checked_team(comm), sent, received);
   };
   return enter(comm, body, call);
 }

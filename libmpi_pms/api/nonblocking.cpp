@@ -5,18 +5,19 @@
 using namespace pms::api;
 
 int PMPI_Ibarrier(MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] { PMPI_Barrier(comm); });
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] { PMPI_Barrier(comm); });
 }
 
 int PMPI_Ibcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm comm,
                 MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] { PMPI_Bcast(data, count, type, root, comm); });
+  return in_background(comm, MPI_DATATYPE_NULL, request,
+                       [&] { PMPI_Bcast(data, count, type, root, comm); });
 }
 
 int PMPI_Igather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                  int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm,
                  MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Gather(sent, send_count, send_type, received, receive_count, receive_type, root, comm);
   });
 }
@@ -24,7 +25,7 @@ int PMPI_Igather(const void* sent, int send_count, MPI_Datatype send_type, void*
 int PMPI_Iscatter(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                   int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm,
                   MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Scatter(sent, send_count, send_type, received, receive_count, receive_type, root, comm);
   });
 }
@@ -32,7 +33,7 @@ int PMPI_Iscatter(const void* sent, int send_count, MPI_Datatype send_type, void
 int PMPI_Igatherv(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                   const int receive_counts[], const int receive_offsets[],
                   MPI_Datatype receive_type, int root, MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Gatherv(sent, send_count, send_type, received, receive_counts, receive_offsets,
                  receive_type, root, comm);
   });
@@ -41,7 +42,7 @@ int PMPI_Igatherv(const void* sent, int send_count, MPI_Datatype send_type, void
 int PMPI_Iscatterv(const void* sent, const int send_counts[], const int send_offsets[],
                    MPI_Datatype send_type, void* received, int receive_count,
                    MPI_Datatype receive_type, int root, MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Scatterv(sent, send_counts, send_offsets, send_type, received, receive_count, receive_type,
                   root, comm);
   });
@@ -50,7 +51,7 @@ int PMPI_Iscatterv(const void* sent, const int send_counts[], const int send_off
 int PMPI_Iallgather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                     int receive_count, MPI_Datatype receive_type, MPI_Comm comm,
                     MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Allgather(sent, send_count, send_type, received, receive_count, receive_type, comm);
   });
 }
@@ -58,7 +59,7 @@ int PMPI_Iallgather(const void* sent, int send_count, MPI_Datatype send_type, vo
 int PMPI_Ialltoall(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                    int receive_count, MPI_Datatype receive_type, MPI_Comm comm,
                    MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Alltoall(sent, send_count, send_type, received, receive_count, receive_type, comm);
   });
 }
@@ -66,7 +67,7 @@ int PMPI_Ialltoall(const void* sent, int send_count, MPI_Datatype send_type, voi
 int PMPI_Ineighbor_allgather(const void* sent, int send_count, MPI_Datatype send_type,
                              void* received, int receive_count, MPI_Datatype receive_type,
                              MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Neighbor_allgather(sent, send_count, send_type, received, receive_count, receive_type,
                             comm);
   });
@@ -75,7 +76,7 @@ int PMPI_Ineighbor_allgather(const void* sent, int send_count, MPI_Datatype send
 int PMPI_Ineighbor_alltoall(const void* sent, int send_count, MPI_Datatype send_type,
                             void* received, int receive_count, MPI_Datatype receive_type,
                             MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Neighbor_alltoall(sent, send_count, send_type, received, receive_count, receive_type,
                            comm);
   });
@@ -84,7 +85,7 @@ int PMPI_Ineighbor_alltoall(const void* sent, int send_count, MPI_Datatype send_
 int PMPI_Iallgatherv(const void* sent, int send_count, MPI_Datatype send_type, void* received,
                      const int receive_counts[], const int receive_offsets[],
                      MPI_Datatype receive_type, MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Allgatherv(sent, send_count, send_type, received, receive_counts, receive_offsets,
                     receive_type, comm);
   });
@@ -94,7 +95,7 @@ int PMPI_Ineighbor_allgatherv(const void* sent, int send_count, MPI_Datatype sen
                               void* received, const int receive_counts[],
                               const int receive_offsets[], MPI_Datatype receive_type, MPI_Comm comm,
                               MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Neighbor_allgatherv(sent, send_count, send_type, received, receive_counts, receive_offsets,
                              receive_type, comm);
   });
@@ -104,7 +105,7 @@ int PMPI_Ialltoallv(const void* sent, const int send_counts[], const int send_of
                     MPI_Datatype send_type, void* received, const int receive_counts[],
                     const int receive_offsets[], MPI_Datatype receive_type, MPI_Comm comm,
                     MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Alltoallv(sent, send_counts, send_offsets, send_type, received, receive_counts,
                    receive_offsets, receive_type, comm);
   });
@@ -114,7 +115,7 @@ int PMPI_Ineighbor_alltoallv(const void* sent, const int send_counts[], const in
                              MPI_Datatype send_type, void* received, const int receive_counts[],
                              const int receive_offsets[], MPI_Datatype receive_type, MPI_Comm comm,
                              MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Neighbor_alltoallv(sent, send_counts, send_offsets, send_type, received, receive_counts,
                             receive_offsets, receive_type, comm);
   });
@@ -124,7 +125,7 @@ int PMPI_Ialltoallw(const void* sent, const int send_counts[], const int send_of
                     const MPI_Datatype send_types[], void* received, const int receive_counts[],
                     const int receive_offsets[], const MPI_Datatype receive_types[], MPI_Comm comm,
                     MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Alltoallw(sent, send_counts, send_offsets, send_types, received, receive_counts,
                    receive_offsets, receive_types, comm);
   });
@@ -135,7 +136,7 @@ int PMPI_Ineighbor_alltoallw(const void* sent, const int send_counts[],
                              void* received, const int receive_counts[],
                              const MPI_Aint receive_offsets[], const MPI_Datatype receive_types[],
                              MPI_Comm comm, MPI_Request* request) {
-  return in_background(comm, nullptr, request, [&] {
+  return in_background(comm, MPI_DATATYPE_NULL, request, [&] {
     PMPI_Neighbor_alltoallw(sent, send_counts, send_offsets, send_types, received, receive_counts,
                             receive_offsets, receive_types, comm);
   });

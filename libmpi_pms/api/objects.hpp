@@ -19,58 +19,54 @@ class Request;
 struct Message;
 using Info = std::vector<std::pair<std::string, std::string>>;
 
-template <class Wrapped, Kind of_kind, ErrorClass if_invalid>
-struct Wraps {
-  using Object = Wrapped;
+template <class CType, Kind of_kind, ErrorClass if_invalid>
+struct HasHandle {
+  using Handle = CType;
   static constexpr Kind kind = of_kind;
   static constexpr ErrorClass error = if_invalid;
 };
 
 template <>
-struct Traits<MPI_Comm> : Wraps<Comm, Kind::comm, ErrorClass::communicator> {
+struct Traits<Comm> : HasHandle<MPI_Comm, Kind::comm, ErrorClass::communicator> {
   static constexpr const char* noun = "communicator";
   static MPI_Comm null() { return MPI_COMM_NULL; }
 };
 template <>
-struct Traits<MPI_Datatype> : Wraps<Type, Kind::type, ErrorClass::type> {
+struct Traits<Type> : HasHandle<MPI_Datatype, Kind::type, ErrorClass::type> {
   static constexpr const char* noun = "datatype";
   static MPI_Datatype null() { return MPI_DATATYPE_NULL; }
 };
 template <>
-struct Traits<MPI_Group> : Wraps<Group, Kind::group, ErrorClass::group> {
+struct Traits<Group> : HasHandle<MPI_Group, Kind::group, ErrorClass::group> {
   static constexpr const char* noun = "group";
   static MPI_Group null() { return MPI_GROUP_NULL; }
 };
 template <>
-struct Traits<MPI_Op> : Wraps<Op, Kind::op, ErrorClass::operation> {
+struct Traits<Op> : HasHandle<MPI_Op, Kind::op, ErrorClass::operation> {
   static constexpr const char* noun = "operator";
   static MPI_Op null() { return MPI_OP_NULL; }
 };
 template <>
-struct Traits<MPI_Request> : Wraps<Request, Kind::request, ErrorClass::request> {
+struct Traits<Request> : HasHandle<MPI_Request, Kind::request, ErrorClass::request> {
   static constexpr const char* noun = "request";
   static MPI_Request null() { return MPI_REQUEST_NULL; }
 };
 template <>
-struct Traits<MPI_Errhandler> : Wraps<Errhandler, Kind::errhandler, ErrorClass::argument> {
+struct Traits<Errhandler> : HasHandle<MPI_Errhandler, Kind::errhandler, ErrorClass::argument> {
   static constexpr const char* noun = "error handler";
   static MPI_Errhandler null() { return MPI_ERRHANDLER_NULL; }
 };
 template <>
-struct Traits<MPI_Info> : Wraps<Info, Kind::info, ErrorClass::info> {
+struct Traits<Info> : HasHandle<MPI_Info, Kind::info, ErrorClass::info> {
   static constexpr const char* noun = "info object";
   static MPI_Info null() { return MPI_INFO_NULL; }
 };
 
 template <>
-struct Traits<MPI_Message> : Wraps<Message, Kind::message, ErrorClass::request> {
+struct Traits<Message> : HasHandle<MPI_Message, Kind::message, ErrorClass::request> {
   static constexpr const char* noun = "message";
   static MPI_Message null() { return MPI_MESSAGE_NULL; }
 };
-
-// In Fortran.
-template <class Handle>
-constexpr int null_number = std::is_same_v<Handle, MPI_Comm> ? 2 : 0;
 
 struct Errhandler {
   using Function = void(void* handle, int* code, ...);
@@ -81,16 +77,16 @@ struct Errhandler {
   bool takes_numbers = false;  // It is Fortran's.
 };
 
-inline Ref<MPI_Errhandler> handler_for(Kind owner, MPI_Errhandler handle) {
-  const Errhandler& handler = unwrap(handle);
+inline Ref<Errhandler> handler_for(Kind owner, MPI_Errhandler handle) {
+  const Errhandler& handler = unwrap<Errhandler>(handle);
   if (handler.function != nullptr && handler.owner != owner) {
     fail(ErrorClass::argument, "the error handler was made for another kind of object");
   }
-  return Ref(handle);
+  return Ref<Errhandler>(handle);
 }
 
 struct Comm {
-  Comm(Communicator communicator, const Ref<MPI_Errhandler>& inherited)
+  Comm(Communicator communicator, const Ref<Errhandler>& inherited)
       : team(std::make_unique<Team>(std::move(communicator))), errhandler(inherited) {}
 
   int topology() const {
@@ -99,7 +95,7 @@ struct Comm {
   void set_name(const std::string& given) { team->set_label(name = given); }
 
   std::unique_ptr<Team> team;
-  Ref<MPI_Errhandler> errhandler;
+  Ref<Errhandler> errhandler;
   std::optional<Grid> grid;
   std::shared_ptr<const Graph> graph;
   std::unique_ptr<Neighbourhood> neighbours;  // In any topology.
@@ -111,28 +107,28 @@ struct Comm {
 
 // The handle for a communicator that was made from `parent`; null if there is none.
 inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child) {
-  return child ? wrap<MPI_Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
+  return child ? wrap<Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
 }
 
 // A message that a matched probe has set aside. Null if it is from MPI_PROC_NULL.
 struct Message {
-  EarlyMessage* early;
-  Ref<MPI_Comm> comm;
+  UnexpectedMessage* unexpected;
+  Ref<Comm> comm;
 };
 
 // The arguments that a datatype was made from, as MPI_Type_get_contents returns them.
-struct Recipe {
+struct TypeContents {
   int combiner = MPI_COMBINER_NAMED;
   std::vector<int> integers;
   std::vector<MPI_Aint> addresses;
-  std::vector<Ref<MPI_Datatype>> types;
+  std::vector<Ref<Type>> types;
 };
 
 struct Type {
   DatatypePtr map;
   bool committed = false;
   Element element = Element::opaque;
-  Recipe recipe;
+  TypeContents contents;
   std::string name;
   Attributes attributes;
 };
@@ -145,31 +141,25 @@ struct Op {
   bool takes_numbers = false;  // The function is Fortran's.
 };
 
-// On a little-endian machine, a pointer to this is also one to the number.
-inline void* as_fortran_handle(MPI_Fint number) {
-  return reinterpret_cast<void*>(std::intptr_t{number});
-}
-
-template <class Handle>
-void free_with_attributes(Handle& handle) {
-  const Ref object(freeable(handle));
-  Slot<Handle>& slot = object.slot();
-  if (slot.is_last_copy()) slot->attributes.clear(slot.handle());
+template <class Object>
+void free_with_attributes(HandleOf<Object>& handle) {
+  const Ref object(freeable<Object>(handle));
+  Slot<Object>& slot = object.slot();
+  if (slot.is_last_copy()) slot->attributes.clear(&slot);
   // A delete function may itself have freed it.
-  handle = Slot<Handle>::find(slot.handle()) != nullptr ? slot.take_back() : Traits<Handle>::null();
+  handle = slot.is_live() ? slot.take_back() : Traits<Object>::null();
 }
 
 // If the program's copy function fails, the duplicate is freed.
-template <class Handle>
-void inherit_attributes(Handle original, Handle& duplicate) {
+template <class Object>
+void inherit_attributes(HandleOf<Object> original, HandleOf<Object>& duplicate) {
   try {
-    unwrap(duplicate).attributes.copy_from(original, Ref(original)->attributes);
+    const Ref<Object> source(original);
+    unwrap<Object>(duplicate).attributes.copy_from(&source.slot(), source->attributes);
   } catch (...) {
-    free_with_attributes(duplicate);
+    free_with_attributes<Object>(duplicate);
     throw;
   }
 }
-
-void predefine_handles(Messenger& messenger);
 
 }  // namespace pms::api

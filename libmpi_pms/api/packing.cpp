@@ -33,7 +33,7 @@ std::span<std::byte> advance(const void* packed, Number size, Number* position, 
 int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int bytes,
               int* position, MPI_Comm comm) {
   return enter(comm, [&] {
-    unwrap(comm);
+    unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
     buffer.pack(0, advance(packed, bytes, position, buffer.bytes()));
   });
@@ -42,7 +42,7 @@ int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int 
 int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int count,
                 MPI_Datatype type, MPI_Comm comm) {
   return enter(comm, [&] {
-    unwrap(comm);
+    unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
     buffer.unpack(0, advance(packed, bytes, position, buffer.bytes()));
   });
@@ -50,8 +50,8 @@ int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int co
 
 int PMPI_Pack_size(int count, MPI_Datatype type, MPI_Comm comm, int* bytes) {
   return enter(comm, [&] {
-    unwrap(comm);
-    out(bytes) = narrowed(count_of(count) * unwrap(type).map->size());
+    unwrap<Comm>(comm);
+    out(bytes) = narrowed(count_of(count) * unwrap<Type>(type).map->size());
   });
 }
 
@@ -60,7 +60,7 @@ int PMPI_Pack_external(const char format[], const void* data, int count, MPI_Dat
   return enter([&] {
     require_external32(format);
     const Buffer buffer = buffer_of(data, count, type);
-    const Datatype& map = *unwrap(type).map;
+    const Datatype& map = *unwrap<Type>(type).map;
     std::vector<std::byte> native(buffer.bytes());
     buffer.pack(0, native);
     to_external(map, count, native.data(),
@@ -73,7 +73,7 @@ int PMPI_Unpack_external(const char format[], const void* packed, MPI_Aint bytes
   return enter([&] {
     require_external32(format);
     const Buffer buffer = buffer_of(data, count, type);
-    const Datatype& map = *unwrap(type).map;
+    const Datatype& map = *unwrap<Type>(type).map;
     std::vector<std::byte> native(buffer.bytes());
     from_external(map, count, advance(packed, bytes, position, count * external_size(map)).data(),
                   native.data());
@@ -84,6 +84,6 @@ int PMPI_Unpack_external(const char format[], const void* packed, MPI_Aint bytes
 int PMPI_Pack_external_size(const char format[], int count, MPI_Datatype type, MPI_Aint* bytes) {
   return enter([&] {
     require_external32(format);
-    out(bytes) = static_cast<MPI_Aint>(count_of(count) * external_size(*unwrap(type).map));
+    out(bytes) = static_cast<MPI_Aint>(count_of(count) * external_size(*unwrap<Type>(type).map));
   });
 }

@@ -7,9 +7,6 @@ using namespace pms::api;
 
 namespace {
 
-static_assert(Envelope::any == MPI_ANY_SOURCE);
-static_assert(Envelope::any == MPI_ANY_TAG);
-
 enum class Mode : std::uint8_t { standard, synchronous, buffered };
 using Life = Request::Life;
 
@@ -31,9 +28,10 @@ using Life = Request::Life;
                                                                 int tag, MPI_Comm comm) {
   const Team& team = team_of(comm);
   const Buffer buffer = buffer_of(data, count, type);
-  if (tag != MPI_ANY_TAG) tag_of(tag);
+  const int wanted_tag = tag == MPI_ANY_TAG ? Envelope::any : tag_of(tag);
   if (from == MPI_PROC_NULL) return std::nullopt;
-  return team.receive(buffer, from == MPI_ANY_SOURCE ? from : rank_in(team, from), tag);
+  return team.receive(buffer, from == MPI_ANY_SOURCE ? Envelope::any : rank_in(team, from),
+                      wanted_tag);
 }
 
 template <class Transfer>
@@ -106,21 +104,21 @@ bool probe(Manner manner, int from, int tag, MPI_Comm comm, MPI_Status* status,
   const Match match = *messenger.probe(*pattern);
   set_found(status, match.source, match.tag, match.bytes);
   if (message != nullptr)
-    *message = wrap<MPI_Message>(Message{&messenger.set_aside(*pattern), Ref(comm)});
+    *message = wrap<Message>(Message{&messenger.take_probed(*pattern), Ref<Comm>(comm)});
   return true;
 }
 
 // Uses the message up.
 std::optional<Receive> receive_of(void* data, int count, MPI_Datatype type, MPI_Message& message) {
-  auto& slot = Slot<MPI_Message>::of(message);
-  const Receive receive{.buffer = buffer_of(data, count, type), .set_aside = slot->early};
+  auto& slot = Slot<Message>::of(message);
+  const Receive receive{.buffer = buffer_of(data, count, type), .matched = slot->unexpected};
   message = slot.take_back();
-  return receive.set_aside != nullptr ? std::optional(receive) : std::nullopt;
+  return receive.matched != nullptr ? std::optional(receive) : std::nullopt;
 }
 
 // The communicator that a message's errors go to.
-std::optional<Ref<MPI_Comm>> comm_of(const MPI_Message* message) {
-  auto* slot = message != nullptr ? Slot<MPI_Message>::find(*message) : nullptr;
+std::optional<Ref<Comm>> comm_of(const MPI_Message* message) {
+  auto* slot = message != nullptr ? Slot<Message>::find(*message) : nullptr;
   return slot != nullptr ? std::optional((*slot)->comm) : std::nullopt;
 }
 
@@ -262,7 +260,7 @@ int PMPI_Improbe(int from, int tag, MPI_Comm comm, int* found, MPI_Message* mess
 }
 
 int PMPI_Mrecv(void* data, int count, MPI_Datatype type, MPI_Message* message, MPI_Status* status) {
-  const Turn turn;
+  const GlobalLock lock;
   const auto comm = comm_of(message);
   return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
     std::optional<Receive> receive = receive_of(data, count, type, out(message));
@@ -274,15 +272,15 @@ int PMPI_Mrecv(void* data, int count, MPI_Datatype type, MPI_Message* message, M
 
 int PMPI_Imrecv(void* data, int count, MPI_Datatype type, MPI_Message* message,
                 MPI_Request* request) {
-  const Turn turn;
+  const GlobalLock lock;
   const auto comm = comm_of(message);
   return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
     out(request) = MPI_REQUEST_NULL;
     const std::optional<Receive> receive = receive_of(data, count, type, out(message));
-    *request = (receive ? Slot<MPI_Request>::create(*receive, Life::once, *comm, type)
-                        : Slot<MPI_Request>::create(NoPeer{}, Life::once, *comm, type))
+    *request = (receive ? Slot<Request>::create(*receive, Life::once, *comm, type)
+                        : Slot<Request>::create(NoPeer{}, Life::once, *comm, type))
                    .handle();
-    unwrap(*request).start();
+    unwrap<Request>(*request).start();
   });
 }
 

@@ -13,43 +13,45 @@ namespace {
 // freed the program's, and then only the call's guard has kept the object.
 template <bool takes_numbers>
 void call_operator(const Reduction::UserOperator& op, void* left, void* right, int count) {
-  auto& slot = *static_cast<Slot<MPI_Datatype>*>(op.type_handle);
-  MPI_Datatype copy = slot.is_predefined() ? nullptr : slot.hand_out();
-  void* told = takes_numbers ? as_fortran_handle(slot.number()) : op.type_handle;
+  auto& slot = *static_cast<Slot<Type>*>(op.context);
+  const bool is_copy = !slot.is_predefined();
+  MPI_Datatype handle = is_copy ? slot.hand_out() : slot.handle();
+  MPI_Datatype for_c = handle;
+  MPI_Fint for_fortran = takes_numbers ? to_fortran<Type>(handle) : 0;
   try {
     run_callback(reinterpret_cast<MPI_User_function*>(op.function), left, right, &count,
-                 reinterpret_cast<MPI_Datatype*>(&told));
+                 takes_numbers ? reinterpret_cast<MPI_Datatype*>(&for_fortran) : &for_c);
   } catch (...) {
-    if (copy != nullptr) free_with_attributes(copy);
+    if (is_copy) free_with_attributes<Type>(handle);
     throw;
   }
-  if (copy != nullptr) free_with_attributes(copy);
+  if (is_copy) free_with_attributes<Type>(handle);
 }
 
 Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_handle) {
   const Type& type = committed(type_handle);
-  const Op& op = unwrap(op_handle);
+  const Op& op = unwrap<Op>(op_handle);
   Reduction reduction{type.map.get(), count_of(count)};
   if (op.function != nullptr) {
     reduction.user = {op.takes_numbers ? call_operator<true> : call_operator<false>,
-                      reinterpret_cast<void (*)()>(op.function), type_handle};
+                      reinterpret_cast<void (*)()>(op.function), &Slot<Type>::of(type_handle)};
     return reduction;
   }
   reduction.kernel = kernel_for(op.predefined, type.element);
   if (reduction.kernel == nullptr) {
-    const bool derived = type.recipe.combiner != MPI_COMBINER_NAMED;
+    const bool derived = type.contents.combiner != MPI_COMBINER_NAMED;
     fail(ErrorClass::operation, "{} does not apply to {}", op.name,
          derived ? "a derived datatype; use MPI_Op_create" : type.name.c_str());
   }
   return reduction;
 }
 
-Team& assemble_for(MPI_Comm comm, const Reduction& reduction, MPI_Op op, int root = -1) {
+Team& checked_team_for(MPI_Comm comm, const Reduction& reduction, MPI_Op op, int root = -1) {
   if (!running->is_strict) return team_of(comm);
-  const char* name = unwrap(op).name;
-  return assemble(comm, {.root = root,
-                         .op = name != nullptr ? name : "its own operator",
-                         .bytes = static_cast<long>(reduction.bytes())});
+  const char* name = unwrap<Op>(op).name;
+  return checked_team(comm, {.root = root,
+                             .op = name != nullptr ? name : "its own operator",
+                             .bytes = static_cast<long>(reduction.bytes())});
 }
 
 // Checks the arrays of a rank that has both, and returns the one with its terms.
@@ -75,7 +77,7 @@ void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Dataty
   }
   terms = terms_of(terms, total, result, count_for(team.rank()), type);
   const Reduction reduction = reduction_of(total, type, op);
-  reduce_scatter(assemble_for(comm, reduction, op), reduction, terms, result, ends);
+  reduce_scatter(checked_team_for(comm, reduction, op), reduction, terms, result, ends);
 }
 
 }  // namespace
@@ -84,7 +86,7 @@ int PMPI_Allreduce(const void* terms, void* result, int count, MPI_Datatype type
                    MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
-    allreduce(assemble_for(comm, reduction, op), reduction,
+    allreduce(checked_team_for(comm, reduction, op), reduction,
               terms_of(terms, count, result, count, type), result);
   });
 }
@@ -93,14 +95,14 @@ int PMPI_Reduce(const void* terms, void* result, int count, MPI_Datatype type, M
                 MPI_Comm comm) {
   return enter(comm, [&] {
     const Role role(team_of(comm), root);
-    if (role.stands_by()) return team_of(comm).begin().run();
+    if (role.stands_by) return team_of(comm).begin().run();
     if (role.is_root && role.has_own_data) {
       terms = terms_of(terms, count, result, count, type);
     } else {
       buffer_of(role.is_root ? result : terms, count, type);
     }
     const Reduction reduction = reduction_of(count, type, op);
-    reduce(assemble_for(comm, reduction, op, root), reduction, terms, result, root);
+    reduce(checked_team_for(comm, reduction, op, root), reduction, terms, result, role.root);
   });
 }
 
@@ -123,7 +125,7 @@ int PMPI_Scan(const void* terms, void* result, int count, MPI_Datatype type, MPI
               MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
-    scan(intra(assemble_for(comm, reduction, op)), reduction,
+    scan(intra(checked_team_for(comm, reduction, op)), reduction,
          terms_of(terms, count, result, count, type), result, Prefix::inclusive);
   });
 }
@@ -134,7 +136,7 @@ int PMPI_Exscan(const void* terms, void* result, int count, MPI_Datatype type, M
     Team& team = team_of(comm);
     terms = terms_of(terms, count, result, team.rank() == 0 ? 0 : count, type);
     const Reduction reduction = reduction_of(count, type, op);
-    scan(intra(assemble_for(comm, reduction, op)), reduction, terms, result, Prefix::exclusive);
+    scan(intra(checked_team_for(comm, reduction, op)), reduction, terms, result, Prefix::exclusive);
   });
 }
 
@@ -149,14 +151,14 @@ int PMPI_Reduce_local(const void* left, void* right, int count, MPI_Datatype typ
 int PMPI_Op_create(MPI_User_function* function, int commutes, MPI_Op* created) {
   return enter([&] {
     MPI_Op& result = out(created);
-    result = wrap<MPI_Op>(Op{nullptr, {}, present(function, "the function"), commutes != 0});
+    result = wrap<Op>(Op{nullptr, {}, present(function, "the function"), commutes != 0});
   });
 }
 
 int PMPI_Op_free(MPI_Op* op) {
-  return enter([&] { *op = freeable(out(op)).take_back(); });
+  return enter([&] { *op = freeable<Op>(out(op)).take_back(); });
 }
 
 int PMPI_Op_commutative(MPI_Op op, int* commutes) {
-  return enter([&] { out(commutes) = unwrap(op).commutes; });
+  return enter([&] { out(commutes) = unwrap<Op>(op).commutes; });
 }

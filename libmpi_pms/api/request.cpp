@@ -27,7 +27,8 @@ class DeferredCall {
 }  // namespace
 
 void set_empty(MPI_Status* status) {
-  if (status != MPI_STATUS_IGNORE) *status = {MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_SUCCESS, 0, 0};
+  set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, 0);
+  if (status != MPI_STATUS_IGNORE) status->MPI_ERROR = MPI_SUCCESS;
 }
 
 void set_no_peer(MPI_Status* status) { set_found(status, MPI_PROC_NULL, MPI_ANY_TAG, 0); }
@@ -51,8 +52,8 @@ void Request::start() {
     done_ = nullptr;
     buffered->copy = running->attached_buffer.send(buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
-    if (collective->operand_type != nullptr)
-      Slot<MPI_Datatype>::of(collective->operand_type).hand_out();
+    if (collective->operand_type != MPI_DATATYPE_NULL)
+      Slot<Type>::of(collective->operand_type).hand_out();
     done_ = &collective->schedule->done;
     collective->schedule->start();
   } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
@@ -87,13 +88,13 @@ void Request::describe(MPI_Status* status) {
   if (status == MPI_STATUS_IGNORE) return;
   if (const auto* receive = std::get_if<Receive>(&transfer_)) {
     set_found(status, receive->match.source, receive->match.tag, receive->bytes_received());
-    status->pms_cancelled = static_cast<int>(receive->cancelled);
+    face::set_cancelled(*status, static_cast<int>(receive->cancelled));
   } else if (const auto* send = std::get_if<Send>(&transfer_)) {
     set_found(status, send->envelope.source, send->envelope.tag, send->buffer.bytes());
-    status->pms_cancelled = static_cast<int>(send->cancelled);
+    face::set_cancelled(*status, static_cast<int>(send->cancelled));
   } else if (const auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
     set_no_peer(status);
-    status->pms_cancelled = static_cast<int>(buffered->copy->cancelled);
+    face::set_cancelled(*status, static_cast<int>(buffered->copy->cancelled));
   } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
     set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, moved->bytes);
   } else if (std::holds_alternative<Background>(transfer_)) {
@@ -118,8 +119,8 @@ std::optional<CodedError> Request::conclude() {
 [[gnu::noinline]] std::optional<CodedError> Request::conclude_with_callbacks() {
   try {
     if (auto* collective = std::get_if<Background>(&transfer_)) {
-      if (Slot<MPI_Datatype>::find(collective->operand_type) != nullptr)
-        free_with_attributes(collective->operand_type);
+      if (Slot<Type>::find(collective->operand_type) != nullptr)
+        free_with_attributes<Type>(collective->operand_type);
       collective->schedule->check();
     } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
       if (moved->check) moved->check();
@@ -151,8 +152,8 @@ void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const
     blocking();
     collective.schedule = deferred.schedule();
   }
-  running->messenger.call = {call, comm};
-  if (const auto* slot = Slot<MPI_Datatype>::find(operand_type);
+  running->messenger.call = {call, face::slot_of<Slot<Comm>>(comm)};
+  if (const auto* slot = Slot<Type>::find(operand_type);
       slot != nullptr && !slot->is_predefined()) {
     collective.operand_type = operand_type;
   }

@@ -27,7 +27,7 @@ struct Background {
   std::shared_ptr<Schedule> schedule;
   // The datatype that an operator of the program's is told. This is a copy of the handle, so that
   // the operator can use it, and its attributes, after the program has freed its own.
-  MPI_Datatype operand_type = nullptr;
+  MPI_Datatype operand_type = MPI_DATATYPE_NULL;
 };
 // Work of the program's own.
 struct Generalized {
@@ -54,7 +54,11 @@ template <class Done>
 void set_empty(MPI_Status* status);
 void set_no_peer(MPI_Status* status);
 inline void set_found(MPI_Status* status, int source, int tag, std::size_t bytes) {
-  if (status != MPI_STATUS_IGNORE) *status = {source, tag, status->MPI_ERROR, 0, bytes};
+  if (status == MPI_STATUS_IGNORE) return;
+  status->MPI_SOURCE = source;
+  status->MPI_TAG = tag;
+  face::set_cancelled(*status, 0);
+  face::set_bytes(*status, bytes);
 }
 std::string truncation_of(const Receive& receive);
 
@@ -89,15 +93,15 @@ class Request {
   Life life_;
   bool active_ = false;
   const bool* done_ = nullptr;
-  Ref<MPI_Comm> comm_;
-  Ref<MPI_Datatype> type_;
+  Ref<Comm> comm_;
+  Ref<Type> type_;
 };
 
 template <class Transfer>
 void make_request(const Transfer& transfer, Request::Life life, MPI_Comm comm, MPI_Datatype type,
                   MPI_Request* request) {
   MPI_Request& result = out(request);
-  auto& slot = Slot<MPI_Request>::create(transfer, life, comm, type);
+  auto& slot = Slot<Request>::create(transfer, life, comm, type);
   result = slot.handle();
   try {
     if (life == Request::Life::once) slot->start();

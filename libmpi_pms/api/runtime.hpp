@@ -3,6 +3,7 @@
 
 #include <thread>
 
+#include "links/open_link.hpp"
 #include "message/attached_buffer.hpp"
 
 namespace pms::api {
@@ -11,12 +12,12 @@ struct Runtime {
   explicit Runtime(int granted_thread_level) : thread_level(granted_thread_level) {}
 
   Job job = Job::join();
-  std::unique_ptr<Link> link = Link::open(job);
+  std::unique_ptr<Link> link = open_link(job);
   Messenger messenger{job, *link};
   AttachedBuffer attached_buffer{messenger};
   int thread_level;
   bool is_strict = job.plan().strict;
-  Tally* tally = job.tally();
+  Profile* profile = job.profile();
   const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
   std::thread::id main_thread = std::this_thread::get_id();
 };

@@ -12,20 +12,20 @@ Status& given(Status* status) {
 }
 
 MPI_Count elements_in(const MPI_Status* status, MPI_Datatype type) {
-  const auto elements = unwrap(type).map->elements_in(given(status).pms_bytes);
+  const auto elements = unwrap<Type>(type).map->elements_in(face::bytes_of(given(status)));
   return elements ? static_cast<MPI_Count>(*elements) : MPI_UNDEFINED;
 }
 
 void set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
-  given(status).pms_bytes = unwrap(type).map->bytes_of(count_of(count));
+  face::set_bytes(given(status), unwrap<Type>(type).map->bytes_of(count_of(count)));
 }
 
 }  // namespace
 
 int PMPI_Get_count(const MPI_Status* status, MPI_Datatype type, int* count) {
   return enter([&] {
-    const std::size_t bytes = given(status).pms_bytes;
-    const std::size_t size = unwrap(type).map->size();
+    const std::size_t bytes = face::bytes_of(given(status));
+    const std::size_t size = unwrap<Type>(type).map->size();
     if (size == 0) {
       out(count) = 0;
     } else {
@@ -51,11 +51,11 @@ int PMPI_Status_set_elements_x(MPI_Status* status, MPI_Datatype type, MPI_Count 
 }
 
 int PMPI_Test_cancelled(const MPI_Status* status, int* cancelled) {
-  return enter([&] { out(cancelled) = given(status).pms_cancelled != 0; });
+  return enter([&] { out(cancelled) = face::is_cancelled(given(status)); });
 }
 
 int PMPI_Status_set_cancelled(MPI_Status* status, int cancelled) {
-  return enter([&] { given(status).pms_cancelled = cancelled; });
+  return enter([&] { face::set_cancelled(given(status), cancelled); });
 }
 
 int PMPI_Status_c2f(const MPI_Status* status, MPI_Fint* numbers) {

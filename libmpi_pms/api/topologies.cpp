@@ -18,16 +18,16 @@ Grid grid_from(int axes, const int* extents, const int* periodic) {
 }
 
 const Grid& grid_of(MPI_Comm comm) {
-  const std::optional<Grid>& grid = unwrap(comm).grid;
+  const std::optional<Grid>& grid = unwrap<Comm>(comm).grid;
   if (!grid) fail(ErrorClass::topology, "the communicator has no grid; see MPI_Cart_create");
   return *grid;
 }
 
 MPI_Comm make_cartesian(MPI_Comm parent, const Group& group, const Grid& grid) {
-  MPI_Comm child = wrap_child(unwrap(parent), subdivide(intra(assemble(parent)), group));
+  MPI_Comm child = wrap_child(unwrap<Comm>(parent), subdivide(intra(checked_team(parent)), group));
   if (child == MPI_COMM_NULL) return child;
-  unwrap(child).grid = grid;
-  unwrap(child).neighbours =
+  unwrap<Comm>(child).grid = grid;
+  unwrap<Comm>(child).neighbours =
       std::make_unique<Neighbourhood>(Neighbourhood::in(grid, team_of(child).rank()));
   return child;
 }
@@ -53,16 +53,19 @@ int PMPI_Cart_create(MPI_Comm comm, int axes, const int extents[], const int per
     const Grid grid = grid_from(axes, extents, periodic);
     Team& team = intra(team_of(comm));
     // Rank 0 decides, since ranks that chose differently would make different grids.
-    const Renumbering own = reorder != 0 ? renumbering_for(running->job) : Renumbering::never;
-    const Renumbering agreed = from_every_rank(assemble(comm), own).front();
+    const Renumbering own =
+        reorder != 0 ? renumbering_for(running->job, running->link->capabilities().cables)
+                     : Renumbering::never;
+    const Renumbering agreed = from_every_rank(checked_team(comm), own).front();
     result = make_cartesian(comm, place_grid(team, grid, agreed), grid);
   });
 }
 
 int PMPI_Cart_map(MPI_Comm comm, int axes, const int extents[], const int periodic[], int* rank) {
   return enter(comm, [&] {
-    const Group group = place_grid(team_of(comm), grid_from(axes, extents, periodic),
-                                   renumbering_for(running->job));
+    const Group group =
+        place_grid(team_of(comm), grid_from(axes, extents, periodic),
+                   renumbering_for(running->job, running->link->capabilities().cables));
     out(rank) = group.rank_of(running->job.rank()).value_or(MPI_UNDEFINED);
   });
 }
@@ -114,5 +117,5 @@ int PMPI_Cart_shift(MPI_Comm comm, int axis, int steps, int* from, int* to) {
 }
 
 int PMPI_Topo_test(MPI_Comm comm, int* kind) {
-  return enter(comm, [&] { out(kind) = unwrap(comm).topology(); });
+  return enter(comm, [&] { out(kind) = unwrap<Comm>(comm).topology(); });
 }

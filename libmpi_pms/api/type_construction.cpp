@@ -12,9 +12,9 @@ namespace {
 // Reads a constructor's arguments and keeps them, in the order in which they are read.
 class Maker {
  public:
-  explicit Maker(int combiner) : recipe_{combiner} {}
+  explicit Maker(int combiner) : contents_{combiner} {}
 
-  int integer(int value) { return recipe_.integers.emplace_back(value); }
+  int integer(int value) { return contents_.integers.emplace_back(value); }
   int count(int value) { return integer(static_cast<int>(count_of(value))); }
   int length(int value) {
     if (value < 0) fail(ErrorClass::argument, "the block length {} is negative", value);
@@ -22,20 +22,20 @@ class Maker {
   }
   std::span<const int> integers(const int* first, int count, const char* what) {
     const auto values = array(first, count, what);
-    recipe_.integers.insert(recipe_.integers.end(), values.begin(), values.end());
+    contents_.integers.insert(contents_.integers.end(), values.begin(), values.end());
     return values;
   }
   std::span<const int> lengths(const int* first, int count) {
     for (const int value : array(first, count, "block lengths")) length(value);
     return {first, count_of(count)};
   }
-  MPI_Aint address(MPI_Aint value) { return recipe_.addresses.emplace_back(value); }
-  DatatypePtr type(MPI_Datatype handle) { return recipe_.types.emplace_back(handle)->map; }
+  MPI_Aint address(MPI_Aint value) { return contents_.addresses.emplace_back(value); }
+  DatatypePtr type(MPI_Datatype handle) { return contents_.types.emplace_back(handle)->map; }
 
   // The offsets of blocks, in bytes.
   std::vector<MPI_Aint> offsets(const MPI_Aint* first, int count, const DatatypePtr& /*item*/) {
     const auto values = array(first, count, "displacements");
-    return recipe_.addresses = {values.begin(), values.end()};
+    return contents_.addresses = {values.begin(), values.end()};
   }
   std::vector<MPI_Aint> offsets(const int* first, int count, const DatatypePtr& item) {
     std::vector<MPI_Aint> bytes;
@@ -46,11 +46,11 @@ class Maker {
   }
 
   MPI_Datatype finish(DatatypePtr map) {
-    return wrap<MPI_Datatype>(Type{std::move(map), false, Element::opaque, std::move(recipe_)});
+    return wrap<Type>(Type{std::move(map), false, Element::opaque, std::move(contents_)});
   }
 
  private:
-  Recipe recipe_;
+  TypeContents contents_;
 };
 
 template <class Build>
@@ -263,12 +263,12 @@ int PMPI_Type_create_resized(MPI_Datatype item, MPI_Aint lower, MPI_Aint extent,
 
 int PMPI_Type_dup(MPI_Datatype type, MPI_Datatype* created) {
   return enter([&] {
-    const Type& original = unwrap(type);
+    const Type& original = unwrap<Type>(type);
     MPI_Datatype& result = out(created);
-    result = wrap<MPI_Datatype>(Type{original.map,
-                                     original.committed,
-                                     original.element,
-                                     {MPI_COMBINER_DUP, {}, {}, {Ref(type)}}});
-    inherit_attributes(type, result);
+    result = wrap<Type>(Type{original.map,
+                             original.committed,
+                             original.element,
+                             {MPI_COMBINER_DUP, {}, {}, {Ref<Type>(type)}}});
+    inherit_attributes<Type>(type, result);
   });
 }

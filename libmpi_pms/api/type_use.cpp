@@ -8,7 +8,7 @@ using namespace pms::api;
 
 namespace {
 
-const Datatype& map_of(MPI_Datatype type) { return *unwrap(type).map; }
+const Datatype& map_of(MPI_Datatype type) { return *unwrap<Type>(type).map; }
 
 template <class Number>
 void describe(const Bounds& bounds, Number* lower, Number* extent) {
@@ -19,11 +19,11 @@ void describe(const Bounds& bounds, Number* lower, Number* extent) {
 }  // namespace
 
 int PMPI_Type_commit(MPI_Datatype* type) {
-  return enter([&] { unwrap(out(type)).committed = true; });
+  return enter([&] { unwrap<Type>(out(type)).committed = true; });
 }
 
 int PMPI_Type_free(MPI_Datatype* type) {
-  return enter([&] { free_with_attributes(out(type)); });
+  return enter([&] { free_with_attributes<Type>(out(type)); });
 }
 
 int PMPI_Type_size(MPI_Datatype type, int* bytes) {
@@ -65,30 +65,30 @@ int PMPI_Type_ub(MPI_Datatype type, MPI_Aint* bound) {
 int PMPI_Type_get_envelope(MPI_Datatype type, int* integers, int* addresses, int* types,
                            int* combiner) {
   return enter([&] {
-    const Recipe& recipe = unwrap(type).recipe;
-    out(integers) = narrowed(recipe.integers.size());
-    out(addresses) = narrowed(recipe.addresses.size());
-    out(types) = narrowed(recipe.types.size());
-    out(combiner) = recipe.combiner;
+    const TypeContents& contents = unwrap<Type>(type).contents;
+    out(integers) = narrowed(contents.integers.size());
+    out(addresses) = narrowed(contents.addresses.size());
+    out(types) = narrowed(contents.types.size());
+    out(combiner) = contents.combiner;
   });
 }
 
 int PMPI_Type_get_contents(MPI_Datatype type, int most_integers, int most_addresses, int most_types,
                            int integers[], MPI_Aint addresses[], MPI_Datatype types[]) {
   return enter([&] {
-    const Recipe& recipe = unwrap(type).recipe;
-    if (recipe.combiner == MPI_COMBINER_NAMED) {
+    const TypeContents& contents = unwrap<Type>(type).contents;
+    if (contents.combiner == MPI_COMBINER_NAMED) {
       fail(ErrorClass::type, "a predefined datatype has no contents");
     }
-    if (array(integers, most_integers, "integers").size() < recipe.integers.size() ||
-        array(addresses, most_addresses, "addresses").size() < recipe.addresses.size() ||
-        array(types, most_types, "datatypes").size() < recipe.types.size()) {
+    if (array(integers, most_integers, "integers").size() < contents.integers.size() ||
+        array(addresses, most_addresses, "addresses").size() < contents.addresses.size() ||
+        array(types, most_types, "datatypes").size() < contents.types.size()) {
       fail(ErrorClass::argument, "the contents are {} integers, {} addresses and {} datatypes",
-           recipe.integers.size(), recipe.addresses.size(), recipe.types.size());
+           contents.integers.size(), contents.addresses.size(), contents.types.size());
     }
-    std::ranges::copy(recipe.integers, integers);
-    std::ranges::copy(recipe.addresses, addresses);
-    for (const Ref<MPI_Datatype>& part : recipe.types) *types++ = part.slot().hand_out();
+    std::ranges::copy(contents.integers, integers);
+    std::ranges::copy(contents.addresses, addresses);
+    for (const Ref<Type>& part : contents.types) *types++ = part.slot().hand_out();
   });
 }
 

@@ -5,12 +5,12 @@
 
 namespace pms {
 
-void check_agreement(Team& team, const Terms& terms) {
+void check_agreement(Team& team, const Signature& signature) {
   if (team.is_inter() || team.size() == 1) return;
-  std::string text = terms.call;
-  if (terms.root >= 0) text += formatted(", root {}", terms.root);
-  if (*terms.op != '\0') text += formatted(", {}", terms.op);
-  if (terms.bytes >= 0) text += formatted(", {} bytes", terms.bytes);
+  std::string text = signature.call;
+  if (signature.root >= 0) text += formatted(", root {}", signature.root);
+  if (*signature.op != '\0') text += formatted(", {}", signature.op);
+  if (signature.bytes >= 0) text += formatted(", {} bytes", signature.bytes);
 
   constexpr std::size_t room = 128;
   Schedule& schedule = team.begin();

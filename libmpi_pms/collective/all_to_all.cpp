@@ -1,15 +1,21 @@
 // The collectives in which every rank has a block for every other.
-#include "collective/across.hpp"
 #include "collective/distribution.hpp"
+#include "collective/inter.hpp"
 
 namespace pms {
 namespace {
 
-// A few ranks that share cores trade more than this in rounds, so that it passes through the cache.
+// When ranks share cores, data that is sent to all at once has left the cache before most of it is
+// received. So if a rank has more than `cached_bytes` to send, it exchanges with one partner at a
+// time. That takes a round for each rank, and pays only up to `most_in_rounds` ranks.
 constexpr std::size_t cached_bytes = 1024 * 1024UL;
 constexpr int most_in_rounds = 8;
+// Bruck's algorithm saves connections but moves each block several times.
+constexpr int fewest_ranks_for_bruck = 16;
+constexpr std::size_t longest_block_for_bruck = 256;
 
-// Each rank starts with its own successor, so no rank is everyone's first target.
+// Rank r sends to r + 1 first, then to r + 2, and so on, so that the ranks do not all begin with
+// the same target.
 void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks received) {
   const int size = team.size();
   const auto receive_from = [&](int distance) {
@@ -20,7 +26,8 @@ void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks
     const int to = (team.rank() + distance) % size;
     if (sent[to].bytes() != 0) schedule.send(sent[to], to, fan_out);
   };
-  if (team.takes_turns() && size <= most_in_rounds && sent.front().bytes() * size > cached_bytes) {
+  if (team.is_oversubscribed() && size <= most_in_rounds &&
+      sent.front().bytes() * size > cached_bytes) {
     for (int distance = 1; distance < size; ++distance) {
       receive_from(distance);
       send_to(distance, 1);
@@ -36,7 +43,7 @@ void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks
 
 void alltoall(Team& team, Blocks sent, Blocks received) {
   if (team.is_inter())
-    return across::exchange(
+    return inter::exchange(
         team, Collective::alltoall, [sent](int to) { return sent[to]; }, received);
   Schedule& schedule = team.begin(Collective::alltoall);
   exchange_with_all(team, schedule, sent, received);
@@ -44,14 +51,18 @@ void alltoall(Team& team, Blocks sent, Blocks received) {
   schedule.run();
 }
 
-// Between hosts, short blocks travel together in log N rounds (Bruck's algorithm), so that a rank
-// needs few connections. Place p of the row holds a block with p ranks to go, and moves in the
-// rounds of p's bits.
+// Where each new partner costs a connection, short blocks go by Bruck's algorithm, in which a rank
+// has only log N partners.
+//
+// A rank lays its blocks out in a row, so that the block at place p is for the rank that is p
+// further on. There is a round for each bit of p. In the round for bit b, all blocks whose place
+// has that bit move b ranks on, and keep their place. At the end, place p holds the block from the
+// rank that is p further back.
 void alltoall_even(Team& team, Blocks sent, Blocks received) {
   const int size = team.size();
   const std::size_t bytes = sent.front().bytes();
-  if (team.messenger().job().plan().link != LinkKind::tcp || size < 16 || bytes > 256 ||
-      bytes == 0 || team.is_inter()) {
+  if (!team.messenger().capabilities().connects_pairs || size < fewest_ranks_for_bruck ||
+      bytes > longest_block_for_bruck || bytes == 0 || team.is_inter()) {
     return alltoall(team, sent, received);
   }
   Schedule& schedule = team.begin(Collective::alltoall);
@@ -79,8 +90,8 @@ void alltoall_even(Team& team, Blocks sent, Blocks received) {
   schedule.run();
 }
 
-// Programs ask for this form to save memory, so the ranks swap in pairs through one spare block. In
-// round r, ranks whose numbers add up to r meet.
+// Programs ask for this form to save memory, so it uses only one spare block. The ranks swap blocks
+// in pairs: in round r, a rank's partner is the one whose number adds up with its own to r.
 void alltoall_in_place(Team& team, Blocks blocks) {
   Schedule& schedule = team.begin(Collective::alltoall);
   std::size_t longest = 0;

@@ -1,7 +1,7 @@
 #include "collective/distribution.hpp"
 
 #include "base/error.hpp"
-#include "collective/across.hpp"
+#include "collective/inter.hpp"
 
 namespace pms {
 namespace {
@@ -91,11 +91,11 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
 }  // namespace
 
 void barrier(Team& team) {
-  if (Meeting* meeting = team.meeting()) return meeting->barrier();
-  if (team.is_inter()) return across::barrier(team);
+  if (ShmReduction* shm_reduction = team.shm_reduction()) return shm_reduction->barrier();
+  if (team.is_inter()) return inter::barrier(team);
   Schedule& schedule = team.begin(Collective::barrier);
   if (const Butterfly& butterfly = team.butterfly();
-      butterfly.count() == team.size() && !team.takes_turns()) {
+      butterfly.count() == team.size() && !team.is_oversubscribed()) {
     for (int level = 0; level < butterfly.levels(); ++level) {
       schedule.receive({}, butterfly.partner(team.rank(), level));
       schedule.send({}, butterfly.partner(team.rank(), level));
@@ -131,10 +131,10 @@ void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
 }
 
 void broadcast(Team& team, const Buffer& buffer, int root) {
-  if (team.is_inter()) return across::broadcast(team, buffer, root);
-  if (Bulletin* bulletin = team.bulletin()) {
-    if (team.rank() == root) return bulletin->post(buffer);
-    if (const auto cause = misfit(team, bulletin->read(buffer, root), root, buffer))
+  if (team.is_inter()) return inter::broadcast(team, buffer, root);
+  if (ShmBroadcast* shm_broadcast = team.shm_broadcast()) {
+    if (team.rank() == root) return shm_broadcast->post(buffer);
+    if (const auto cause = misfit(team, shm_broadcast->read(buffer, root), root, buffer))
       throw Error(ErrorClass::truncated, *cause);
     return;
   }
@@ -172,14 +172,14 @@ void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
 
 void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
   if (team.is_inter())
-    return across::exchange(
+    return inter::exchange(
         team, Collective::allgather, [&own](int /*rank*/) { return *own; }, blocks);
   Schedule& schedule = team.begin(Collective::allgather);
   const Row row(schedule, blocks);
   if (own || !row.in_place()) {
     schedule.copy(own.value_or(blocks[team.rank()]), row.ranks(team.rank(), team.rank() + 1));
   }
-  (team.takes_turns() ? spread_through_rank_0 : spread_by_butterfly)(team, schedule, row);
+  (team.is_oversubscribed() ? spread_through_rank_0 : spread_by_butterfly)(team, schedule, row);
   schedule.wait();
   row.unpack(schedule);
   schedule.run();

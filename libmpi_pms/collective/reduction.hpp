@@ -21,7 +21,7 @@ struct Reduction {
   struct UserOperator {
     void (*call)(const UserOperator& self, void* left, void* right, int count) = nullptr;
     void (*function)() = nullptr;
-    void* type_handle = nullptr;
+    void* context = nullptr;
   };
 
   const Datatype* type = nullptr;

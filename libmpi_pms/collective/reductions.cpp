@@ -1,23 +1,28 @@
 #include "collective/reductions.hpp"
 
-#include "collective/across.hpp"
 #include "collective/distribution.hpp"
+#include "collective/inter.hpp"
 
 namespace pms {
 namespace {
 
-// From this many bytes a leaf, partners split the work instead of both doing all of it.
+// A short reduction is bound by latency, so partners exchange all their data (recursive doubling).
+// A long one is bound by bandwidth, so they split it (recursive halving). A reduction counts as
+// long if every leaf would be left with at least this many bytes.
 constexpr std::size_t least_share = 4096;
 
-// One rank's partial result on its way up the butterfly.
+// Writes one rank's steps of a reduction into a schedule. butterfly.hpp explains the leaves, the
+// levels and the partners.
 //
-// An operator overwrites its right operand, so the value moves between two arrays of ours as this
-// rank is the left or the right partner. It starts in the program's terms, which are never written.
-class Ascent {
+// The rank holds a partial result, its value. At first that is the program's own array, which must
+// not be written. At each level the rank receives its partner's value and combines the two. An
+// operator overwrites its right operand, and the lower rank's value must be the left one. So the
+// value moves between two arrays of ours, depending on which side the rank is on.
+class RecursiveReduction {
  public:
   // `result` is an array that may be written, if this rank has one.
-  Ascent(Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
-         std::optional<void*> result)
+  RecursiveReduction(Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
+                     std::optional<void*> result)
       : schedule_(schedule),
         reduction_(reduction),
         butterfly_(team.butterfly()),
@@ -33,45 +38,46 @@ class Ascent {
     return butterfly_.share(leaf, butterfly_.levels(), reduction_.whole());
   }
 
-  // Every ascent starts with this.
-  void join_pair() {
+  // The first step of every reduction. If the number of ranks is no power of two, some leaves are
+  // pairs of ranks. The first rank of such a pair hands its value to the second, and drops out.
+  void fold_pair() {
     const int first = butterfly_.first_rank(leaf_);
     if (!acts_for_leaf()) {
       schedule_.send(value(reduction_.whole()), rank_ + 1);
       schedule_.wait();
     } else if (first != rank_) {
-      absorb(first, reduction_.whole(), std::nullopt);
+      combine_with(first, reduction_.whole(), std::nullopt);
     }
   }
 
   // Leaves the whole result with every leaf.
-  void climb_together() {
+  void double_recursively() {
     for (int level = 0; level < butterfly_.levels(); ++level) {
-      absorb(partner(level), reduction_.whole(), reduction_.whole());
+      combine_with(partner(level), reduction_.whole(), reduction_.whole());
     }
   }
 
   // Leaves each leaf with its final_share() of the result.
-  void climb_splitting() {
+  void halve_recursively() {
     for (int level = 0; level < butterfly_.levels(); ++level) {
-      absorb(partner(level), share_after(level, leaf_), partners_share_after(level));
+      combine_with(partner(level), share_after(level, leaf_), partners_share_after(level));
     }
   }
 
   // Leaves the whole result with the leaf `top`.
-  void climb_towards(int top) {
+  void reduce_towards(int top) {
     const int steps = butterfly_.steps_to(leaf_ ^ top);
     for (int level = 0; level < butterfly_.levels(); ++level) {
       if ((steps >> level & 1) != 0) {
         schedule_.send(value(reduction_.whole()), partner(level));
         return schedule_.wait();
       }
-      absorb(partner(level), reduction_.whole(), std::nullopt);
+      combine_with(partner(level), reduction_.whole(), std::nullopt);
     }
   }
 
-  // Undoes the splitting: the leaves put their shares together in `result`.
-  void descend(void* result) {
+  // After halve_recursively(): the leaves exchange their shares, so that all have the whole result.
+  void allgather_shares(void* result) {
     store(result, final_share(leaf_));
     for (int level = butterfly_.levels() - 1; level >= 0; --level) {
       schedule_.receive(reduction_.buffer(result, partners_share_after(level)), partner(level));
@@ -80,8 +86,8 @@ class Ascent {
     }
   }
 
-  // Hands the result back to the rank that join_pair() left behind.
-  void leave_pair(void* result) {
+  // Hands the result back to the rank that dropped out in fold_pair().
+  void unfold_pair(void* result) {
     const Buffer whole = reduction_.buffer(result, reduction_.whole());
     if (!acts_for_leaf()) return schedule_.receive(whole, rank_ + 1);
     if (butterfly_.first_rank(leaf_) != rank_) schedule_.send(whole, rank_ - 1);
@@ -105,11 +111,13 @@ class Ascent {
     return *arrays_[number];
   }
 
-  // Combines `kept` with the same elements from rank `other`, which gets `given` in return.
-  void absorb(int other, Segment kept, std::optional<Segment> given) {
+  // Receives the elements `kept` from rank `other`, and combines them into the value. The elements
+  // `given` are sent to that rank, which does the same with them.
+  void combine_with(int other, Segment kept, std::optional<Segment> given) {
     const bool on_the_left = rank_ < other;
     const bool in_ours = arrays_[0] == value_ || arrays_[1] == value_;
-    // While both arrays are free, the result is steered into the first.
+    // The first array may be the program's result. Ending up there saves a copy, so it is
+    // preferred.
     const int free = in_ours ? (arrays_[0] == value_ ? 1 : 0) : (on_the_left ? 0 : 1);
     void* theirs = array(free);
     schedule_.receive(reduction_.buffer(theirs, kept), other);
@@ -130,15 +138,15 @@ class Ascent {
   std::array<std::optional<void*>, 2> arrays_;
 };
 
-void add_small_reduce(Team& team, Schedule& schedule, Ascent& ascent, const Reduction& reduction,
-                      void* result, int root) {
+void add_small_reduce(Team& team, Schedule& schedule, RecursiveReduction& recursion,
+                      const Reduction& reduction, void* result, int root) {
   const int top = team.butterfly().leaf_of(root);
   const int holder = team.butterfly().last_rank(top);
-  if (ascent.acts_for_leaf()) ascent.climb_towards(top);
+  if (recursion.acts_for_leaf()) recursion.reduce_towards(top);
   if (team.rank() == holder && holder == root) {
-    ascent.store(result, reduction.whole());
+    recursion.store(result, reduction.whole());
   } else if (team.rank() == holder) {
-    schedule.send(ascent.value(reduction.whole()), root);
+    schedule.send(recursion.value(reduction.whole()), root);
   } else if (team.rank() == root) {
     schedule.receive(reduction.buffer(result, reduction.whole()), holder);
   }
@@ -147,8 +155,8 @@ void add_small_reduce(Team& team, Schedule& schedule, Ascent& ascent, const Redu
 
 // After splitting, sends each rank the elements that it wants from the leaves that hold them.
 template <class WantedBy>
-void add_delivery(Team& team, Schedule& schedule, const Ascent& ascent, const Reduction& reduction,
-                  void* result, WantedBy wanted_by) {
+void add_delivery(Team& team, Schedule& schedule, const RecursiveReduction& recursion,
+                  const Reduction& reduction, void* result, WantedBy wanted_by) {
   const auto overlap = [](Segment a, Segment b) {
     const std::size_t first = std::max(a.first, b.first);
     return Segment{first, std::max(first, std::min(a.end, b.end))};
@@ -156,65 +164,66 @@ void add_delivery(Team& team, Schedule& schedule, const Ascent& ascent, const Re
   const Butterfly& butterfly = team.butterfly();
   const Segment wanted = wanted_by(team.rank());
   for (int leaf = 0; leaf < butterfly.count() && wanted.count() != 0; ++leaf) {
-    const Segment part = overlap(ascent.final_share(leaf), wanted);
+    const Segment part = overlap(recursion.final_share(leaf), wanted);
     if (part.count() == 0) continue;
     const Buffer place =
         reduction.buffer(result, {part.first - wanted.first, part.end - wanted.first});
     if (butterfly.last_rank(leaf) != team.rank()) {
       schedule.receive(place, butterfly.last_rank(leaf));
-    } else if (ascent.value(part).start() != place.start()) {
-      schedule.copy(ascent.value(part), place);
+    } else if (recursion.value(part).start() != place.start()) {
+      schedule.copy(recursion.value(part), place);
     }
   }
-  if (!ascent.acts_for_leaf()) return;
-  const Segment held = ascent.final_share(butterfly.leaf_of(team.rank()));
+  if (!recursion.acts_for_leaf()) return;
+  const Segment held = recursion.final_share(butterfly.leaf_of(team.rank()));
   for (int to = 0; to < team.size(); ++to) {
     const Segment part = overlap(held, wanted_by(to));
-    if (to != team.rank() && part.count() != 0) schedule.send(ascent.value(part), to);
+    if (to != team.rank() && part.count() != 0) schedule.send(recursion.value(part), to);
   }
 }
 
 }  // namespace
 
 void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result) {
-  if (team.is_inter()) return across::allreduce(team, reduction, terms, result, reduction.whole());
+  if (team.is_inter()) return inter::allreduce(team, reduction, terms, result, reduction.whole());
   if (reduction.bytes() == 0) return;
-  if (Meeting::can_hold(reduction)) {
-    if (Meeting* meeting = team.meeting()) return meeting->allreduce(reduction, terms, result);
+  if (ShmReduction::can_hold(reduction)) {
+    if (ShmReduction* shm_reduction = team.shm_reduction())
+      return shm_reduction->allreduce(reduction, terms, result);
   }
   Schedule& schedule = team.begin(Collective::allreduce);
-  Ascent ascent(team, schedule, reduction, terms, result);
-  ascent.join_pair();
-  if (team.takes_turns() && !ascent.worth_splitting()) {
+  RecursiveReduction recursion(team, schedule, reduction, terms, result);
+  recursion.fold_pair();
+  if (team.is_oversubscribed() && !recursion.worth_splitting()) {
     const int root = team.size() - 1;
-    add_small_reduce(team, schedule, ascent, reduction, result, root);
+    add_small_reduce(team, schedule, recursion, reduction, result, root);
     add_broadcast(schedule, team.tree(root), reduction.buffer(result, reduction.whole()));
     return schedule.run();
   }
-  if (ascent.acts_for_leaf() && ascent.worth_splitting()) {
-    ascent.climb_splitting();
-    ascent.descend(result);
-  } else if (ascent.acts_for_leaf()) {
-    ascent.climb_together();
-    ascent.store(result, reduction.whole());
+  if (recursion.acts_for_leaf() && recursion.worth_splitting()) {
+    recursion.halve_recursively();
+    recursion.allgather_shares(result);
+  } else if (recursion.acts_for_leaf()) {
+    recursion.double_recursively();
+    recursion.store(result, reduction.whole());
   }
-  ascent.leave_pair(result);
+  recursion.unfold_pair(result);
   schedule.run();
 }
 
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
-  if (team.is_inter()) return across::reduce(team, reduction, terms, result, root);
+  if (team.is_inter()) return inter::reduce(team, reduction, terms, result, root);
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::reduce);
-  Ascent ascent(team, schedule, reduction, terms,
-                team.rank() == root ? std::optional(result) : std::nullopt);
-  ascent.join_pair();
-  if (ascent.worth_splitting()) {
-    if (ascent.acts_for_leaf()) ascent.climb_splitting();
-    add_delivery(team, schedule, ascent, reduction, result,
+  RecursiveReduction recursion(team, schedule, reduction, terms,
+                               team.rank() == root ? std::optional(result) : std::nullopt);
+  recursion.fold_pair();
+  if (recursion.worth_splitting()) {
+    if (recursion.acts_for_leaf()) recursion.halve_recursively();
+    add_delivery(team, schedule, recursion, reduction, result,
                  [&](int rank) { return rank == root ? reduction.whole() : Segment(); });
   } else {
-    add_small_reduce(team, schedule, ascent, reduction, result, root);
+    add_small_reduce(team, schedule, recursion, reduction, result, root);
   }
   schedule.run();
 }
@@ -225,17 +234,18 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
     return Segment{rank == 0 ? 0 : ends[rank - 1], ends[rank]};
   };
   if (team.is_inter())
-    return across::allreduce(team, reduction, terms, result, part_of(team.rank()));
+    return inter::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::reduce_scatter);
-  Ascent ascent(team, schedule, reduction, terms, std::nullopt);
-  ascent.join_pair();
-  if (ascent.acts_for_leaf()) ascent.climb_splitting();
-  add_delivery(team, schedule, ascent, reduction, result, part_of);
+  RecursiveReduction recursion(team, schedule, reduction, terms, std::nullopt);
+  recursion.fold_pair();
+  if (recursion.acts_for_leaf()) recursion.halve_recursively();
+  add_delivery(team, schedule, recursion, reduction, result, part_of);
   schedule.run();
 }
 
-// After the round at distance d, a rank's running total covers the 2d ranks that end with it.
+// In each round, a rank sends its running total to the rank that is `distance` further on, and adds
+// the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::scan);

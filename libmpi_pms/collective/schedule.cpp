@@ -32,7 +32,7 @@ void Schedule::begin(const Communicator& comm, Collective kind, std::uint32_t se
   tag_ = static_cast<int>((serial << kind_bits | static_cast<std::uint32_t>(kind)) & INT32_MAX);
   is_reduction_ = kind >= Collective::reduce;
   if (manner_ == Manner::background) return;
-  is_spoilt_ = false;
+  has_failed_ = false;
   steps_.clear();
   actions_.clear();
   completed_ = scratches_used_ = 0;
@@ -96,7 +96,7 @@ void Schedule::start() {
   comm_->messenger().start(*this);
 }
 
-bool Schedule::advance() {
+bool Schedule::progress() {
   const std::size_t first = next_;
   for (; next_ < steps_.size(); ++next_) {
     if (std::holds_alternative<Wait>(steps_[next_]) && !complete_before(next_))
@@ -108,14 +108,14 @@ bool Schedule::advance() {
 
 void Schedule::perform(Step& step) {
   if (auto* send = std::get_if<Send>(&step)) {
-    if (is_spoilt_) send->buffer = {};
+    if (has_failed_) send->buffer = {};
     comm_->messenger().start(*send);
   } else if (auto* receive = std::get_if<Receive>(&step)) {
     comm_->messenger().start(*receive);
   } else if (const auto* buffers = std::get_if<Copy>(&step)) {
     pms::copy(buffers->from, buffers->to);
   } else if (const auto* operands = std::get_if<Combine>(&step)) {
-    if (!is_spoilt_) apply(*operands);
+    if (!has_failed_) apply(*operands);
   } else if (const auto* action = std::get_if<Act>(&step)) {
     actions_[action->number]();
   }
@@ -126,7 +126,7 @@ void Schedule::apply(const Combine& operands) {
   try {
     operands.reduction.apply(operands.left, operands.right, operands.segment);
   } catch (...) {
-    is_spoilt_ = true;
+    has_failed_ = true;
     failure_ = std::current_exception();
     if (!failure_) comm_->messenger().job().abort("an operator has not returned", 1);
   }
@@ -138,7 +138,7 @@ bool Schedule::complete_before(std::size_t end) {
       if (!send->done) return false;
     } else if (const auto* receive = std::get_if<Receive>(&steps_[completed_])) {
       if (!receive->done) return false;
-      is_spoilt_ |= is_reduction_ && receive->match.bytes != receive->buffer.bytes();
+      has_failed_ |= is_reduction_ && receive->match.bytes != receive->buffer.bytes();
     }
   }
   return true;
@@ -148,13 +148,16 @@ void Schedule::check() {
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   for (const Step& step : steps_) {
     std::optional<std::string> cause;
-    if (const auto* receive = std::get_if<Receive>(&step))
+    // In a reduction, an empty message says that its sender has no result.
+    if (const auto* receive = std::get_if<Receive>(&step);
+        receive != nullptr && !(is_reduction_ && receive->match.bytes == 0)) {
       cause = misfit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
+    }
     if (const auto* buffers = std::get_if<Copy>(&step))
       cause = misfit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
     if (cause) throw Error(ErrorClass::truncated, *cause);
   }
-  if (is_spoilt_) fail_reduction();
+  if (has_failed_) fail_reduction();
 }
 
 void fail_reduction() {

@@ -92,7 +92,7 @@ class Schedule final : public Task {
   void apply(const Combine& operands);
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
-  bool advance() override;
+  bool progress() override;
 
   const Communicator* comm_;
   Manner manner_;
@@ -100,7 +100,7 @@ class Schedule final : public Task {
   bool is_running_ = false;
   // In a reduction, a rank that lacks any of its terms has no result to pass on. It sends empty
   // messages from then on, so that no rank which depends on it returns a wrong one.
-  bool is_reduction_ = false, is_spoilt_ = false;
+  bool is_reduction_ = false, has_failed_ = false;
   std::exception_ptr failure_;
   std::vector<Step> steps_;
   std::vector<std::function<void()>> actions_;

@@ -25,7 +25,9 @@ std::vector<Node> Team::nodes() const {
   return nodes;
 }
 
-bool Team::takes_turns() const { return shelf() != nullptr && messenger().job().plan().crowded; }
+bool Team::is_oversubscribed() const {
+  return messenger().capabilities().has_uniform_distance && messenger().job().plan().crowded;
+}
 
 const Butterfly& Team::butterfly() {
   if (!butterfly_) butterfly_.emplace(mesh(), nodes());
@@ -34,24 +36,25 @@ const Butterfly& Team::butterfly() {
 
 const Tree& Team::tree(int root) {
   if (tree_ && tree_->root == root) return *tree_;
-  if (shelf() == nullptr) return tree_.emplace(Tree::along_routes(rank(), mesh(), nodes(), root));
-  return tree_.emplace((takes_turns() ? Tree::flat : Tree::binomial)(rank(), size(), root));
+  if (!messenger().capabilities().has_uniform_distance)
+    return tree_.emplace(Tree::along_routes(rank(), mesh(), nodes(), root));
+  return tree_.emplace((is_oversubscribed() ? Tree::flat : Tree::binomial)(rank(), size(), root));
 }
 
-void Team::seek_meeting() {
-  meeting_sought_ = true;
-  if (shelf() == nullptr || size() == 1) return;
-  int number = BoardShelf::world_board;
+void Team::attach_segment() {
+  segment_sought_ = true;
+  if (pool() == nullptr || size() == 1) return;
+  int number = SegmentPool::world_segment;
   if (!is_world()) {
     const Internal internal(*this);
-    if (rank() == 0) number = shelf()->claim(group()[0], size());
+    if (rank() == 0) number = pool()->claim(group()[0], size());
     broadcast(*this, {&number, sizeof number}, 0);
   }
-  if (number == BoardShelf::no_board) return;
-  Board& board = shelf()->board(group()[0], number);
-  meeting_.emplace(*this, *shelf(), board);
-  if (Board::Ring* ring = shelf()->ring(group()[0], number))
-    bulletin_.emplace(*this, *shelf(), board, *ring);
+  if (number == SegmentPool::no_segment) return;
+  CollectiveSegment& segment = pool()->segment(group()[0], number);
+  shm_reduction_.emplace(*this, *pool(), segment);
+  if (CollectiveSegment::Ring* ring = pool()->ring(group()[0], number))
+    shm_broadcast_.emplace(*this, *pool(), segment, *ring);
 }
 
 }  // namespace pms

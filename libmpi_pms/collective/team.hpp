@@ -1,10 +1,11 @@
-// A communicator, and what its collectives keep from one call to the next.
+// A communicator together with the state of its collectives: the count that pairs the ranks' calls,
+// the trees and partners that have been worked out, and its shared memory.
 #pragma once
 
-#include "collective/bulletin.hpp"
 #include "collective/butterfly.hpp"
-#include "collective/meeting.hpp"
 #include "collective/schedule.hpp"
+#include "collective/shm_broadcast.hpp"
+#include "collective/shm_reduction.hpp"
 #include "collective/tree.hpp"
 
 namespace pms {
@@ -16,13 +17,14 @@ class Team : public Communicator {
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
-  // In an intercommunicator, the root names itself so.
-  static constexpr int this_rank = -4;
+  // In an intercommunicator, a root is a rank of the other group. So the root itself passes this.
+  static constexpr int this_rank = -1;
   bool is_root(int root) const { return root == (is_inter() ? this_rank : rank()); }
-  // Of an intercommunicator, both groups as one. Otherwise this.
+  // For an intercommunicator, a team of both groups. For any other, the team itself.
   Team& whole();
 
-  // The schedule for the next collective. The kind matters only to a rank that has messages in it.
+  // Starts the next collective, and returns the schedule to write it into. The kind becomes part of
+  // the messages' tag, so a rank that has no messages in the collective need not give it.
   Schedule& begin(Collective kind = Collective::internal);
 
   // While it lives, collectives are the library's own, and cannot pair with any of the program's.
@@ -38,7 +40,7 @@ class Team : public Communicator {
     bool before_;
   };
 
-  // While it lives, collectives are written into one schedule and not run.
+  // Makes collectives nonblocking. While it lives, they are written into one schedule but not run.
   class Deferral {
    public:
     explicit Deferral(Team& team) : team_(team) {
@@ -55,26 +57,32 @@ class Team : public Communicator {
   bool is_deferring() const { return deferred() != nullptr; }
 
   const Mesh& mesh() const { return messenger().job().mesh(); }
-  // Each rank's.
+  // Where each rank is in the mesh.
   std::vector<Node> nodes() const;
-  // The ranks take turns on the cores, so the number of rounds matters more than their width.
-  bool takes_turns() const;
+  // Whether ranks outnumber cores, with no distance between them to save. Each round of an
+  // algorithm then costs every rank a switch of processes, so a few wide rounds are best.
+  bool is_oversubscribed() const;
 
   const Butterfly& butterfly();
   const Tree& tree(int root);
-  // Null if the ranks share no memory or rank 0 has no board to spare. The first call is
-  // collective. A meeting waits, so there is none under a deferral. It is the program's alone.
-  Meeting* meeting() {
+  // Barriers and small reductions through shared memory. Null in these cases, which use messages:
+  // - The link has no shared memory, or rank 0 has no segment to spare.
+  // - The collective is nonblocking, because these algorithms wait in place.
+  // - The collective is the library's own, and so must not pair with one of the program's.
+  // The first call is collective.
+  ShmReduction* shm_reduction() {
     if (is_deferring() || is_inter() || is_internal_) return nullptr;
-    if (!meeting_sought_) seek_meeting();
-    return meeting_ ? &*meeting_ : nullptr;
+    if (!segment_sought_) attach_segment();
+    return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
-  // The same, and null if the board has no ring.
-  Bulletin* bulletin() { return meeting() != nullptr && bulletin_ ? &*bulletin_ : nullptr; }
+  // The same for broadcasts. It is also null if the segment has no ring.
+  ShmBroadcast* shm_broadcast() {
+    return shm_reduction() != nullptr && shm_broadcast_ ? &*shm_broadcast_ : nullptr;
+  }
 
  private:
-  BoardShelf* shelf() const { return messenger().link().boards(); }
-  void seek_meeting();
+  SegmentPool* pool() const { return messenger().capabilities().segments; }
+  void attach_segment();
   Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
 
   Schedule schedule_;
@@ -85,9 +93,9 @@ class Team : public Communicator {
   std::optional<Butterfly> butterfly_;
   std::optional<Tree> tree_;
   bool is_internal_ = false;
-  bool meeting_sought_ = false;
-  std::optional<Meeting> meeting_;
-  std::optional<Bulletin> bulletin_;  // On the meeting's board.
+  bool segment_sought_ = false;
+  std::optional<ShmReduction> shm_reduction_;
+  std::optional<ShmBroadcast> shm_broadcast_;  // In the segment that shm_reduction_ holds.
 };
 
 }  // namespace pms

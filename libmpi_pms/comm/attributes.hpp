@@ -25,8 +25,8 @@ struct AttributeKey {
 };
 using AttributeKeyPtr = std::shared_ptr<const AttributeKey>;
 
-// `owner` is the program's handle for the object, which is passed on to the key's functions. Those
-// may in turn read and change the attributes, and so may other threads while they run.
+// `owner` stands for the object that has the attributes, and is passed on to the key's functions.
+// Those may in turn read and change the attributes, and so may other threads while they run.
 class Attributes {
  public:
   // Null if there is none. A value stays at its address until it is replaced or erased.

@@ -56,9 +56,9 @@ void Communicator::set_label(const std::string& name) {
                          : formatted("a communicator of {}", size());
 }
 
-Likeness Communicator::likeness(const Communicator& other) const {
-  if (is_inter() != other.is_inter()) return Likeness::different;
-  return std::max(group().likeness(other.group()), local_group().likeness(other.local_group()));
+Comparison Communicator::comparison(const Communicator& other) const {
+  if (is_inter() != other.is_inter()) return Comparison::different;
+  return std::max(group().comparison(other.group()), local_group().comparison(other.local_group()));
 }
 
 Communicator Communicator::united() const {

@@ -33,7 +33,7 @@ class Communicator {
 
   bool is_inter() const { return local_.has_value(); }
   const Group& local_group() const { return local_ ? local_->group : group(); }
-  Likeness likeness(const Communicator& other) const;
+  Comparison comparison(const Communicator& other) const;
   // Both groups of an intercommunicator, for the library's own use, in the same order on all ranks.
   Communicator united() const;
   bool local_comes_first() const { return local_group()[0] < group()[0]; }

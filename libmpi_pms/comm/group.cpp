@@ -31,10 +31,10 @@ std::vector<std::optional<int>> Group::ranks_in(const Group& other) const {
   return ranks;
 }
 
-Likeness Group::likeness(const Group& other) const {
-  if (members_ == other.members_) return Likeness::same_order;
-  return size() == other.size() && not_in(other).size() == 0 ? Likeness::same_members
-                                                             : Likeness::different;
+Comparison Group::comparison(const Group& other) const {
+  if (members_ == other.members_) return Comparison::same_order;
+  return size() == other.size() && not_in(other).size() == 0 ? Comparison::same_members
+                                                             : Comparison::different;
 }
 
 Group Group::including(std::span<const int> ranks) const {

@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "job/roster.hpp"
+#include "job/process_table.hpp"
 
 namespace pms {
 
-enum class Likeness : std::uint8_t { same_order, same_members, different };
+enum class Comparison : std::uint8_t { same_order, same_members, different };
 
 class Group {
  public:
@@ -23,7 +23,7 @@ class Group {
   std::optional<int> rank_of(WorldRank process) const;
   // For each rank of this group, its rank in `other`.
   std::vector<std::optional<int>> ranks_in(const Group& other) const;
-  Likeness likeness(const Group& other) const;
+  Comparison comparison(const Group& other) const;
 
   // Both throw if a rank is out of range or named twice.
   Group including(std::span<const int> ranks) const;

@@ -23,17 +23,17 @@ CoreShare::Moment CoreShare::ask_the_system() const {
           std::chrono::steady_clock::now().time_since_epoch().count()};
 }
 
-// One visit proves nothing. A stranger that is back as soon as the ranks yield again makes them
-// sleep four times as long as before, until trying costs them a fiftieth of their time.
+// One visit proves nothing. Another process that is back as soon as the ranks yield again makes
+// them sleep four times as long as before, until trying costs them a fiftieth of their time.
 void CoreShare::note_absence(unsigned core, Ticks came, Ticks left) const {
   // A rank that was preempted at its work comes back unannounced.
   const auto is_at_work = [core](const CoreLog& log) { return log.rank.holding == core + 1; };
   if (std::ranges::any_of(logs_, is_at_work)) return;
   Log& log = logs_[core].core;
   const Ticks visit = std::min(left - came, 10 * shortest_slice);
-  const bool persists = came - log.shunned_until < visit;
-  log.shunned_for = persists ? std::clamp(4 * log.shunned_for, visit, 50 * visit) : 0;
-  log.shunned_until = left + log.shunned_for;
+  const bool persists = came - log.no_yield_until < visit;
+  log.no_yield_for = persists ? std::clamp(4 * log.no_yield_for, visit, 50 * visit) : 0;
+  log.no_yield_until = left + log.no_yield_for;
 }
 
 }  // namespace pms

@@ -1,14 +1,15 @@
 // Passes a core round among the ranks that share it.
 //
 // Yielding is the cheapest way, but it hands an unrelated busy process a whole time slice each
-// time. So ranks note when they yield. If a slice passes before any of them is back, a stranger has
-// had the core; while that keeps happening they sleep instead, which the scheduler repays fairly.
+// time. So ranks note when they yield. If a slice passes before any of them is back, another
+// process has had the core. While that keeps happening they sleep instead, which the scheduler
+// repays fairly.
 #pragma once
 
 #include <sched.h>
 #include <sys/syscall.h>
 
-#include "job/roster.hpp"
+#include "job/process_table.hpp"
 
 namespace pms {
 
@@ -20,7 +21,7 @@ class CoreShare {
   [[gnu::always_inline]] bool yield() const {
     const auto [core, now] = here();
     Log& log = logs_[core].core;
-    if (now < log.shunned_until.load(relaxed)) return false;
+    if (now < log.no_yield_until.load(relaxed)) return false;
     log.yielded_at.store(now, relaxed);
     leave();
     yield_core();

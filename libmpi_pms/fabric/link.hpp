@@ -1,42 +1,55 @@
-// What every link gives the message layer: frames from any rank to any rank, reliably and in order
-// for each pair. No call waits, except sleep_unless(). A rank that takes no frames holds up only
-// those addressed to it.
+// The contract between the message layer and a link. links/conformance_test.cpp holds every link
+// to it.
+//
+// A link carries frames. A frame is a header of 24 bytes and a payload, and the link looks inside
+// neither.
+//
+// 1. Any rank can send to any rank, itself included. Where no cable joins the two, the link
+//    forwards the frame, whatever the programs on the way are doing.
+// 2. The frames from one rank to another arrive whole, once, and in order. A link that cannot keep
+//    this promise ends the job with the cause.
+// 3. A payload of up to `whole_payload_bytes` goes in one frame. For a longer one the link may
+//    grant less room than was asked for, but never none.
+// 4. A link's memory is bounded, so it refuses frames when it is full. A rank that takes no frames
+//    holds up only those that are addressed to it.
+// 5. No call waits, except sleep_unless() and leave(). A frame that comes ends a sleep.
+// 6. Only one thread at a time calls a link.
+//
+// Links differ in what Capabilities says. The layers above ask that, and never the kind of link.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <cstddef>
-#include <memory>
 #include <span>
 
 #include "base/doorbell.hpp"
-#include "fabric/patience.hpp"
+#include "fabric/capabilities.hpp"
 #include "job/job.hpp"
 
 namespace pms {
 
-class BoardShelf;
-class PeerMemory;
-
-// The link carries it without looking inside.
 using FrameHeader = std::array<std::uint64_t, 3>;
 
-// A link may keep a longer run of frames in step with its receiver.
+inline constexpr std::size_t whole_payload_bytes = 512;
+// Up to this many bytes, a sender may run ahead of its receiver. A link may pace a longer message.
 inline constexpr std::size_t longest_burst = 256 * 1024UL;
 
-// The right to go on reading a frame's payload where it lies.
+// The right to go on reading a frame's payload in the link's own buffer. The buffer's generation
+// counts its uses, so that the sender can tell this release from an earlier one.
 class Lease {
  public:
   Lease() = default;
-  Lease(std::atomic<std::uint8_t>& receipt, std::uint8_t loan) : receipt_(&receipt), loan_(loan) {}
-  explicit operator bool() const { return receipt_ != nullptr; }
-  // Pairs with the acquiring load with which the lender finds the memory free again.
-  void end() const { receipt_->store(loan_, std::memory_order_release); }
+  Lease(std::atomic<std::uint8_t>& released, std::uint8_t generation)
+      : released_(&released), generation_(generation) {}
+
+  explicit operator bool() const { return released_ != nullptr; }
+  // Pairs with the acquiring load with which the sender finds the buffer free again.
+  void end() const { released_->store(generation_, std::memory_order_release); }
 
  private:
-  std::atomic<std::uint8_t>* receipt_ = nullptr;
-  std::uint8_t loan_ = 0;
+  std::atomic<std::uint8_t>* released_ = nullptr;
+  std::uint8_t generation_ = 0;
 };
 
 struct Frame {
@@ -47,18 +60,19 @@ struct Frame {
 
 class Link {
  public:
-  static std::unique_ptr<Link> open(const Job& job);
-
   Link(const Link&) = delete;
   Link& operator=(const Link&) = delete;
   virtual ~Link() = default;
 
-  // Starts a frame and returns room for up to `wanted` bytes of payload, and for some if any are
-  // wanted. Fill all of it and commit(). Its data() is null if the link is full for now.
+  const Capabilities& capabilities() const { return capabilities_; }
+
+  // Starts a frame, and returns room for up to `wanted` bytes of payload. Fill all of it, and then
+  // commit(). If the link is full for now, data() is null and no frame has been started.
   virtual std::span<std::byte> reserve(WorldRank to, std::size_t wanted) = 0;
   virtual void commit(const FrameHeader& header) = 0;
 
-  // Shows the next frame, if there is one, until consume().
+  // Shows the next frame, if there is one. It stays valid until consume(), also while the rank
+  // sends.
   virtual bool peek(Frame& frame) = 0;
   virtual void consume() = 0;
   // Keeps the payload of the frame on show readable after consume(). Empty if the link cannot spare
@@ -73,25 +87,22 @@ class Link {
       limit = std::min(*retry, limit.value_or(*retry));
     doorbell().sleep_unless([&] { return has_news() || done(); }, limit);
   }
-  virtual Waiting waiting() const = 0;
 
   // False while a frame still needs its destination to be running in order to leave this rank.
   virtual bool is_settled() { return true; }
   // Once this rank needs no more frames: returns when no other rank needs it to forward any.
   virtual void leave() {}
 
-  // Null unless all ranks share memory. Without it, only mesh neighbours are directly linked.
-  virtual BoardShelf* boards() { return nullptr; }
-  virtual PeerMemory* peer_memory() { return nullptr; }
-
  protected:
-  Link() = default;
+  explicit Link(const Capabilities& capabilities) : capabilities_(capabilities) {}
 
  private:
   virtual Doorbell& doorbell() = 0;
   virtual bool has_news() = 0;
   // How soon to look for room again, on a link that does not ring when there is some.
   virtual Timeout room_retry() const { return {}; }
+
+  Capabilities capabilities_;
 };
 
 }  // namespace pms

@@ -47,7 +47,7 @@ class CounterServer final : public Counter, public Task {
     team_.messenger().start(question_);
   }
 
-  bool advance() override {
+  bool progress() override {
     if (!question_.done || !answer_.done) return false;
     if (question_.cancelled) return done = true;
     before_ = std::exchange(value_, value_ + steps_);

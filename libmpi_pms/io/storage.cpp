@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "base/error.hpp"
-#include "base/surroundings.hpp"
+#include "base/system.hpp"
 
 namespace pms {
 namespace {

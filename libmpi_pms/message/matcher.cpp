@@ -40,27 +40,27 @@ std::vector<const Receive*> Matcher::posted(std::size_t most) const {
   return found;
 }
 
-void Matcher::keep(EarlyMessage& message) {
+void Matcher::add_unexpected(UnexpectedMessage& message) {
   messages_.push_back(message);
   peers_[index(message.from)].messages.push_back(message);
 }
 
-void Matcher::remove(EarlyMessage& message) {
+void Matcher::remove(UnexpectedMessage& message) {
   messages_.erase(message);
   peers_[index(message.from)].messages.erase(message);
 }
 
-EarlyMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) const {
-  const auto accepted = [&](const EarlyMessage& message) {
+UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) const {
+  const auto accepted = [&](const UnexpectedMessage& message) {
     return pattern.accepts(message.header.envelope);
   };
   return pattern.source == Envelope::any ? messages_.find(accepted)
                                          : peers_[index(from)].messages.find(accepted);
 }
 
-EarlyMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
+UnexpectedMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
   return peers_[index(from)].messages.find(
-      [serial](const EarlyMessage& message) { return message.serial == serial; });
+      [serial](const UnexpectedMessage& message) { return message.serial == serial; });
 }
 
 }  // namespace pms

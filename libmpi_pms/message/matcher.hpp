@@ -9,23 +9,23 @@
 
 namespace pms {
 
-// Part of the data of an early message: leased from the link, or else a copy.
-struct Piece {
+// Part of the data of an unexpected message: leased from the link, or else a copy.
+struct Fragment {
   std::span<const std::byte> bytes;
   Lease lease;
   std::vector<std::byte> copy;
-  ChainLinks<Piece> links;
+  ListNode<Fragment> links;
 };
 
 // A message that came before its receive.
-struct EarlyMessage {
+struct UnexpectedMessage {
   WorldRank from{};
-  Header header;  // Eager or an offer.
+  Header header;  // Eager or an RTS.
   std::uint64_t serial = 0;
-  std::uintptr_t address = 0;  // Of offered data, if the sender gave it.
-  Chain<Piece, &Piece::links> pieces;
-  ChainLinks<EarlyMessage> among_all;
-  ChainLinks<EarlyMessage> among_peers;
+  std::uintptr_t address = 0;  // Of the sender's buffer, if the RTS had it.
+  IntrusiveList<Fragment, &Fragment::links> fragments;
+  ListNode<UnexpectedMessage> among_all;
+  ListNode<UnexpectedMessage> among_peers;
 };
 
 class Matcher {
@@ -37,27 +37,27 @@ class Matcher {
   // Removes and returns the receive for a new message, if one is posted.
   Receive* take_receive(WorldRank from, const Envelope& envelope);
 
-  void keep(EarlyMessage& message);
-  void remove(EarlyMessage& message);
-  EarlyMessage* find_message(WorldRank from, const Envelope& pattern) const;
-  EarlyMessage* find_serial(WorldRank from, std::uint64_t serial) const;
+  void add_unexpected(UnexpectedMessage& message);
+  void remove(UnexpectedMessage& message);
+  UnexpectedMessage* find_message(WorldRank from, const Envelope& pattern) const;
+  UnexpectedMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
   // The first few.
   std::vector<const Receive*> posted(std::size_t most) const;
 
  private:
-  using Receives = Chain<Receive, &Receive::links>;
+  using Receives = IntrusiveList<Receive, &Receive::links>;
 
   struct Peer {
     Receives receives;
-    Chain<EarlyMessage, &EarlyMessage::among_peers> messages;
+    IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_peers> messages;
   };
 
   Receives& queue_of(const Receive& receive);
 
   std::vector<Peer> peers_;
   Receives from_anyone_;
-  Chain<EarlyMessage, &EarlyMessage::among_all> messages_;
+  IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_all> messages_;
   std::uint64_t receives_posted_ = 0;
 };
 

@@ -2,19 +2,21 @@
 
 #include <thread>
 
-#include "base/text.hpp"
+#include "base/error.hpp"
 
 namespace pms {
 
 Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
-      waiting_(link.waiting()),
+      waiting_(link.capabilities().waiting),
       core_(job.core_logs(), job.rank()),
-      tally_(job.tally()),
+      profile_(job.profile()),
       sender_(link, job),
       receiver_(link, sender_, job),
-      vigil_(job, job.plan().link == LinkKind::shm ? 0 : 1) {}
+      wait_reporter_(job, link.capabilities().helper_threads) {
+  register_own_handlers();
+}
 
 void Messenger::start(Send& send) {
   // A rank that only sends has had no reason to look at its link, where its credit may be waiting.
@@ -22,20 +24,20 @@ void Messenger::start(Send& send) {
     if (!take_frame()) break;
   }
   sender_.start(send);
-  if (tally_ != nullptr) [[unlikely]] {
-    tally_->count_send(index(send.to), send.buffer.bytes(),
-                       send.comm_label != nullptr ? &Loads::program : &Loads::collective);
+  if (profile_ != nullptr) [[unlikely]] {
+    profile_->count_send(index(send.to), send.buffer.bytes(),
+                         send.comm_label != nullptr ? &Loads::program : &Loads::collective);
   }
 }
 
 void Messenger::catch_up() {
   int frames = 0;
-  while (frames < most_frames_per_poll && advance()) ++frames;
+  while (frames < most_frames_per_poll && progress()) ++frames;
 }
 
 void Messenger::start(Task& task) {
   tasks_.push_back(task);
-  advance_tasks();
+  progress_tasks();
 }
 
 inline bool Messenger::take_frame() {
@@ -49,12 +51,12 @@ inline bool Messenger::take_frame() {
 
 // A task may run the program's operator. That and other threads may then call the library, and
 // finish any other task, so the next one is looked up only afterwards.
-bool Messenger::advance_tasks() {
+bool Messenger::progress_tasks() {
   bool moved = false;
   for (Task* task = tasks_.front(); task != nullptr;) {
-    if (!std::exchange(task->is_advancing, true)) {
-      moved |= task->advance();
-      task->is_advancing = false;
+    if (!std::exchange(task->is_in_progress, true)) {
+      moved |= task->progress();
+      task->is_in_progress = false;
     }
     Task& visited = *std::exchange(task, task->links.next);
     if (visited.done) tasks_.erase(visited);
@@ -62,47 +64,47 @@ bool Messenger::advance_tasks() {
   return moved;
 }
 
-bool Messenger::advance() {
+bool Messenger::progress() {
   const bool received = take_frame();
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
-  const bool worked = !tasks_.empty() && advance_tasks();
+  const bool worked = !tasks_.empty() && progress_tasks();
   return received || sent || worked;
 }
 
 // The doorbell is for one sleeper, and would not ring for what another thread completes.
-void Messenger::let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
+void Messenger::let_other_threads_in(Backoff& backoff, std::optional<WaitReporter::Watch>& watch,
                                      Awaited awaited) {
   const Call own = call;
-  bool is_patient = false;
+  bool keeps_polling = false;
   {
-    const Turn::Away away;
-    is_patient = patience.pause();
-    is_patient ? std::this_thread::yield()
-               : std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    const GlobalLock::Released released;
+    keeps_polling = backoff.pause();
+    keeps_polling ? std::this_thread::yield()
+                  : std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   call = own;
-  if (!is_patient) keep_vigil(watch, awaited);
+  if (!keeps_polling) report_wait(watch, awaited);
 }
 
-void Messenger::keep_vigil(std::optional<Vigil::Watch>& watch, Awaited awaited) {
-  if (!watch) vigil_.begin(watch.emplace(), describe_wait(awaited.probe));
+void Messenger::report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited) {
+  if (!watch) wait_reporter_.begin(watch.emplace(), describe_wait(awaited.probe));
   if (sender_.has_backlog()) return;
-  if (vigil_.is_new_round(*watch)) list_needs(awaited);
-  vigil_.confirm(*watch, sender_.frames_sent(), frames_received_);
+  if (wait_reporter_.is_new_round(*watch)) list_needs(awaited);
+  wait_reporter_.confirm(*watch, sender_.frames_sent(), frames_received_);
 }
 
 // Another thread could still cancel a request, or send to a receive that takes any source.
 void Messenger::list_needs(Awaited awaited) {
   constexpr std::size_t most_receives = 4096;
-  for (const WorldRank rank : awaited.ranks) vigil_.need(rank);
+  for (const WorldRank rank : awaited.ranks) wait_reporter_.need(rank);
   std::vector<const Receive*> receives = receiver_.matcher().posted(most_receives);
   if (awaited.probe != nullptr) receives.push_back(awaited.probe);
   for (const Receive* receive : receives) {
     if (!receive->cancellable && receive->pattern.source != Envelope::any)
-      vigil_.need(receive->from);
+      wait_reporter_.need(receive->from);
   }
-  for (const Send* send : sender_.offers()) {
-    if (send != nullptr && !send->cancellable) vigil_.need(send->to);
+  for (const Send* send : sender_.awaiting_answer()) {
+    if (send != nullptr && !send->cancellable) wait_reporter_.need(send->to);
   }
 }
 
@@ -125,7 +127,7 @@ std::string Messenger::describe_wait(const Receive* probing) const {
     add("receives from", wild ? std::nullopt : std::optional(receive->from), receive->pattern.tag,
         receive->comm_label);
   }
-  for (const Send* send : sender_.offers()) {
+  for (const Send* send : sender_.awaiting_answer()) {
     if (items.size() > most) break;
     if (send != nullptr) add("sends to", send->to, send->envelope.tag, send->comm_label);
   }
@@ -135,21 +137,60 @@ std::string Messenger::describe_wait(const Receive* probing) const {
   return text;
 }
 
+void Messenger::register_own_handlers() {
+  using enum FrameKind;
+  const auto on = [this](std::initializer_list<FrameKind> kinds, const FrameHandler& handler) {
+    for (const FrameKind kind : kinds) register_handler(kind, handler);
+  };
+  on({eager, rts}, [this](const Frame& frame, const Header& header) {
+    receiver_.on_envelope(frame.source, header, frame.payload);
+  });
+  on({eager_data}, [this](const Frame& frame, const Header&) {
+    receiver_.on_eager_data(frame.source, frame.payload);
+  });
+  on({rendezvous_data}, [this](const Frame& frame, const Header&) {
+    receiver_.on_rendezvous_data(frame.source, frame.payload);
+  });
+  on({cancel_rendezvous}, [this](const Frame& frame, const Header& header) {
+    receiver_.on_cancel_rendezvous(frame.source, header.send_id, header.bytes);
+  });
+  on({cancel_eager}, [this](const Frame& frame, const Header& header) {
+    receiver_.on_cancel_eager(frame.source, header.send_id, header.bytes);
+  });
+  on({cts},
+     [this](const Frame&, const Header& header) { sender_.on_cts(header.send_id, header.bytes); });
+  on({fin, cancel_refusal},
+     [this](const Frame&, const Header& header) { sender_.on_completion(header.send_id); });
+  on({cancel_ack},
+     [this](const Frame&, const Header& header) { sender_.on_cancel_ack(header.send_id); });
+  on({credit}, [this](const Frame& frame, const Header& header) {
+    sender_.on_credit(frame.source, header.bytes);
+  });
+}
+
+void Messenger::register_handler(FrameKind kind, FrameHandler handler) {
+  const auto number = static_cast<std::size_t>(kind);
+  if (number >= frame_kinds || handlers_[number])
+    fail(ErrorClass::other, "frames of kind {} cannot get a new handler", number);
+  handlers_[number] = std::move(handler);
+}
+
+void Messenger::send_frame(WorldRank to, const Header& header, std::span<const std::byte> payload) {
+  if (payload.size() > whole_payload_bytes)
+    fail(ErrorClass::other, "a payload of {} bytes does not fit one frame", payload.size());
+  sender_.send_control(to, header, payload);
+}
+
 void Messenger::dispatch(const Frame& frame) {
   const Header header = decode(frame.header);
-  switch (header.kind) {
-    case FrameKind::eager:
-    case FrameKind::offer: return receiver_.on_envelope(frame.source, header, frame.payload);
-    case FrameKind::eager_more: return receiver_.on_eager_data(frame.source, frame.payload);
-    case FrameKind::granted: return receiver_.on_granted_data(frame.source, frame.payload);
-    case FrameKind::withdraw:
-      return receiver_.on_withdraw(frame.source, header.ticket, header.bytes);
-    case FrameKind::recall: return receiver_.on_recall(frame.source, header.ticket, header.bytes);
-    case FrameKind::kept: return sender_.on_kept(header.ticket);
-    case FrameKind::grant: return sender_.on_grant(header.ticket, header.bytes);
-    case FrameKind::withdrawn: return sender_.on_withdrawn(header.ticket);
-    case FrameKind::credit: return sender_.on_credit(frame.source, header.bytes);
-  }
+  const auto number = static_cast<std::size_t>(header.kind);
+  if (number >= frame_kinds || !handlers_[number]) [[unlikely]]
+    refuse(frame.source, number);
+  handlers_[number](frame, header);
+}
+
+void Messenger::refuse(WorldRank source, std::size_t kind) const {
+  job_.abort(formatted("{} has sent a frame of the unknown kind {}", job_.name(source), kind), 1);
 }
 
 }  // namespace pms

@@ -1,33 +1,39 @@
-// A rank's messages: starts them, moves them along and waits for them. Messages move only inside
-// these calls, and one thread has its Turn at a time.
+// The progress engine: starts a rank's messages, moves them along and waits for them. Messages move
+// only inside these calls, and only one thread is in them at a time; see global_lock.hpp.
 #pragma once
 
+#include <functional>
+
+#include "message/global_lock.hpp"
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
-#include "message/turn.hpp"
-#include "message/vigil.hpp"
+#include "message/wait_reporter.hpp"
 
 namespace pms {
 
-// Work that goes on whenever the rank moves messages along.
+// Work that goes on whenever the rank makes progress.
 class Task {
  public:
   // True if anything happened. Sets `done` at the end.
-  virtual bool advance() = 0;
+  virtual bool progress() = 0;
 
   bool done = false;
-  bool is_advancing = false;
-  ChainLinks<Task> links;
+  bool is_in_progress = false;
+  ListNode<Task> links;
 
  protected:
   ~Task() = default;
 };
 
-// The call that the program is in, as the layer above knows it.
+// The call that the program is in, for the deadlock report.
 struct Call {
   const char* name = nullptr;
-  void* comm = nullptr;
+  void* context = nullptr;  // For Messenger::describe_call.
 };
+
+// Is given each frame of one kind. The payload lasts until it returns. It may send, but it must not
+// wait or poll.
+using FrameHandler = std::function<void(const Frame& frame, const Header& header)>;
 
 // What a wait is for, beyond the rank's open sends and receives.
 struct Awaited {
@@ -38,9 +44,11 @@ struct Awaited {
 class Messenger {
  public:
   Messenger(const Job& job, Link& link);
+  Messenger(const Messenger&) = delete;
+  Messenger& operator=(const Messenger&) = delete;
 
   const Job& job() const { return job_; }
-  Link& link() const { return link_; }
+  const Capabilities& capabilities() const { return link_.capabilities(); }
 
   void start(Send& send);
   void start(Receive& receive) { receiver_.start(receive); }
@@ -48,26 +56,33 @@ class Messenger {
   void cancel(Receive& receive) { receiver_.cancel(receive); }
   void start(Task& task);
   std::optional<Match> probe(const Receive& pattern) const { return receiver_.probe(pattern); }
-  EarlyMessage& set_aside(const Receive& pattern) { return receiver_.set_aside(pattern); }
+  UnexpectedMessage& take_probed(const Receive& pattern) { return receiver_.take_probed(pattern); }
+
+  // For a higher layer with a protocol of its own. Every rank registers the kind before any rank
+  // sends it. Throws if the kind is taken or out of range.
+  void register_handler(FrameKind kind, FrameHandler handler);
+  // Sends a frame of such a kind, without waiting. These frames stay in order among themselves, but
+  // may overtake messages. Throws if the payload is longer than `whole_payload_bytes`.
+  void send_frame(WorldRank to, const Header& header, std::span<const std::byte> payload = {});
 
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
   // receive is posted is copied only once.
   template <class Done>
   [[gnu::always_inline]] void wait_until(Done done, Awaited awaited = {}) {
-    std::optional<Vigil::Watch> watch;
+    std::optional<WaitReporter::Watch> watch;
     bool has_napped = false;
-    for (Patience patience(waiting_, core_); !done();) {
-      if (advance()) {
-        patience.renew();
+    for (Backoff backoff(waiting_, core_); !done();) {
+      if (progress()) {
+        backoff.renew();
         watch.reset();
         has_napped = false;
-      } else if (Turn::is_shared()) [[unlikely]] {
-        let_other_threads_in(patience, watch, awaited);
-      } else if (!patience.pause()) {
+      } else if (GlobalLock::is_enabled()) [[unlikely]] {
+        let_other_threads_in(backoff, watch, awaited);
+      } else if (!backoff.pause()) {
         // Most sleeps are short, and not worth describing to the launcher.
         const bool is_long = std::exchange(has_napped, true);
-        if (is_long) keep_vigil(watch, awaited);
-        sleep_unless(done, is_long ? Vigil::between_looks : nap);
+        if (is_long) report_wait(watch, awaited);
+        sleep_unless(done, is_long ? WaitReporter::between_looks : nap);
       }
     }
   }
@@ -77,9 +92,9 @@ class Messenger {
   bool poll(Done done) {
     int frames = 0;
     for (; !done(); ++frames) {
-      if (frames < most_frames_per_poll && advance()) continue;
+      if (frames < most_frames_per_poll && progress()) continue;
       // Programs poll in loops, and the rank that they wait for may need this core.
-      if (frames == 0 && waiting_ == Waiting::yield && !core_.yield() && !Turn::is_shared())
+      if (frames == 0 && waiting_ == Waiting::yield && !core_.yield() && !GlobalLock::is_enabled())
         sleep_unless(done, blink);
       return false;
     }
@@ -103,13 +118,15 @@ class Messenger {
     core_.resume();
   }
   // True if anything happened.
-  bool advance();
+  bool progress();
   bool take_frame();
-  bool advance_tasks();
+  bool progress_tasks();
+  void register_own_handlers();
   void dispatch(const Frame& frame);
-  void let_other_threads_in(Patience& patience, std::optional<Vigil::Watch>& watch,
+  [[noreturn, gnu::cold]] void refuse(WorldRank source, std::size_t kind) const;
+  void let_other_threads_in(Backoff& backoff, std::optional<WaitReporter::Watch>& watch,
                             Awaited awaited);
-  void keep_vigil(std::optional<Vigil::Watch>& watch, Awaited awaited);
+  void report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited);
   void list_needs(Awaited awaited);
   std::string describe_wait(const Receive* probing) const;
 
@@ -117,12 +134,13 @@ class Messenger {
   Link& link_;
   Waiting waiting_;
   CoreShare core_;
-  Tally* tally_;
+  Profile* profile_;
   Sender sender_;
   Receiver receiver_;
-  Chain<Task, &Task::links> tasks_;
+  IntrusiveList<Task, &Task::links> tasks_;
   std::uint64_t frames_received_ = 0;
-  Vigil vigil_;
+  WaitReporter wait_reporter_;
+  std::array<FrameHandler, frame_kinds> handlers_;
 };
 
 }  // namespace pms

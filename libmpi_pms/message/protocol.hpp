@@ -1,9 +1,13 @@
-// What ranks say to each other about messages.
+// The point-to-point protocols.
 //
-// An eager message is sent whole, and the receiver keeps it if no receive is posted yet. Credit
-// bounds how much that can be. A message that is long, synchronous or out of credit is only
-// offered: its envelope takes its place in the order, and its data follows when a receive has
-// matched it. Envelopes need no credit, so a receiver may ask for messages in any order.
+// An eager message is sent whole. If no receive is posted yet, the receiver keeps it in its queue
+// of unexpected messages. Credit bounds how much that can be.
+//
+// A message that is long, synchronous or out of credit goes by rendezvous. The sender sends a
+// request to send (RTS), which has only the envelope. When a receive has matched that, the receiver
+// answers clear to send (CTS), and the data follows. Or the receiver reads the sender's buffer
+// itself, and answers that it has finished (FIN). An RTS needs no credit, so a receiver may ask for
+// messages in any order.
 #pragma once
 
 #include <algorithm>
@@ -30,26 +34,31 @@ struct Envelope {
   }
 };
 
-// Names an offer or a recall among those that its sender has open.
-enum class Ticket : std::uint32_t {};
+// Names a send, among those of its rank that await an answer.
+enum class SendId : std::uint32_t {};
 
+// The comments give the members of the header that are used.
 enum class FrameKind : std::uint8_t {
-  eager,       // envelope, bytes; the payload starts the data
-  eager_more,  // more of the last eager message
-  offer,       // envelope, bytes, ticket; a payload is the address of the data
-  grant,       // ticket; send this many bytes
-  granted,     // data for the oldest grant that is not yet filled
-  withdraw,    // ticket; cancel the offer whose serial number is in `bytes`
-  recall,      // ticket; the same for an eager message
-  withdrawn,   // ticket; no receive had matched it
-  kept,        // ticket; the recall came too late, or the receiver has read the offered data
-  credit,      // bytes
+  eager,              // envelope, bytes. The payload starts the data.
+  eager_data,         // More of the last eager message.
+  rts,                // envelope, bytes, send_id. A payload is the address of the data.
+  cts,                // send_id, and how many bytes to send
+  rendezvous_data,    // For the oldest CTS whose data has not all come.
+  fin,                // send_id
+  cancel_rendezvous,  // send_id, and in `bytes` the serial number of the envelope
+  cancel_eager,       // The same.
+  cancel_ack,         // send_id. No receive had matched the message.
+  cancel_refusal,     // send_id. A receive had already matched the eager message.
+  credit,             // bytes
+  // Higher layers number their own kinds from here; see Messenger::register_handler().
+  first_of_higher_layers = 16,
 };
+inline constexpr std::size_t frame_kinds = 32;
 
 struct Header {
   FrameKind kind : 8 = FrameKind::eager;
   std::uint64_t bytes : 56 = 0;
-  Ticket ticket{};
+  SendId send_id{};
   Envelope envelope{};
 };
 
@@ -57,8 +66,8 @@ inline FrameHeader encode(const Header& header) { return std::bit_cast<FrameHead
 inline Header decode(const FrameHeader& header) { return std::bit_cast<Header>(header); }
 
 // The credit that a rank gives to each other rank.
-struct Allowance {
-  explicit Allowance(int ranks)
+struct CreditLimits {
+  explicit CreditLimits(int ranks)
       : window(std::max<std::size_t>(24UL * 1024 * 1024 / ranks, 32 * 1024UL)),
         longest_eager(std::min(window / 2, longest_burst)) {}
 

@@ -5,7 +5,7 @@
 namespace pms {
 namespace {
 
-// A pooled piece keeps memory up to this size for its next use.
+// A pooled fragment keeps memory up to this size for its next use.
 constexpr std::size_t retained_copy_bytes = 1024;
 
 Match match_for(const Header& header) {
@@ -18,7 +18,7 @@ Receiver::Receiver(Link& link, Sender& sender, const Job& job)
     : link_(link),
       sender_(sender),
       rank_(job.rank()),
-      allowance_(job.size()),
+      limits_(job.size()),
       matcher_(job.size()),
       peers_(job.size()) {}
 
@@ -26,8 +26,8 @@ void Receiver::start(Receive& receive) {
   receive.done = receive.cancelled = false;
   receive.match = {};
   receive.position = 0;
-  if (receive.set_aside != nullptr) return take_over(receive, *receive.set_aside);
-  if (EarlyMessage* message = matcher_.find_message(receive.from, receive.pattern)) {
+  if (receive.matched != nullptr) return take_over(receive, *receive.matched);
+  if (UnexpectedMessage* message = matcher_.find_message(receive.from, receive.pattern)) {
     matcher_.remove(*message);
     take_over(receive, *message);
   } else {
@@ -41,23 +41,23 @@ void Receiver::cancel(Receive& receive) {
   receive.done = receive.cancelled = true;
 }
 
-EarlyMessage& Receiver::set_aside(const Receive& pattern) {
-  EarlyMessage& message = *matcher_.find_message(pattern.from, pattern.pattern);
+UnexpectedMessage& Receiver::take_probed(const Receive& pattern) {
+  UnexpectedMessage& message = *matcher_.find_message(pattern.from, pattern.pattern);
   matcher_.remove(message);
   return message;
 }
 
 std::optional<Match> Receiver::probe(const Receive& pattern) const {
-  const EarlyMessage* message = matcher_.find_message(pattern.from, pattern.pattern);
+  const UnexpectedMessage* message = matcher_.find_message(pattern.from, pattern.pattern);
   return message != nullptr ? std::optional(match_for(message->header)) : std::nullopt;
 }
 
 void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
   Receive* receive = matcher_.take_receive(from, header.envelope);
-  EarlyMessage* message = nullptr;
+  UnexpectedMessage* message = nullptr;
   const std::uint64_t serial = peers_[index(from)].envelopes++;
   std::uintptr_t address = 0;
-  if (header.kind == FrameKind::offer && payload.size() == sizeof address)
+  if (header.kind == FrameKind::rts && payload.size() == sizeof address)
     std::memcpy(&address, payload.data(), sizeof address);
   if (receive != nullptr) {
     accept(*receive, from, header, address);
@@ -67,86 +67,87 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
     message->header = header;
     message->serial = serial;
     message->address = address;
-    matcher_.keep(*message);
-    if (from == rank_ && header.kind == FrameKind::offer) [[unlikely]]
-      buffer_own_offer(*message);
+    matcher_.add_unexpected(*message);
+    if (from == rank_ && header.kind == FrameKind::rts) [[unlikely]]
+      buffer_own_rts(*message);
   }
   if (header.kind == FrameKind::eager) {
     peers_[index(from)].filling = receive;
-    peers_[index(from)].gathering = message;
+    peers_[index(from)].unexpected = message;
     on_eager_data(from, payload);
   }
 }
 
 void Receiver::on_eager_data(WorldRank from, Payload payload) {
   const Peer& peer = peers_[index(from)];
-  if (peer.gathering != nullptr) return gather(*peer.gathering, payload);
+  if (peer.unexpected != nullptr) return keep_fragment(*peer.unexpected, payload);
   Receive& receive = *peer.filling;
   fill(receive, payload);
   receive.done = receive.position == receive.match.bytes;
 }
 
-void Receiver::on_granted_data(WorldRank from, Payload payload) {
-  auto& granted = peers_[index(from)].granted;
-  Receive& receive = *granted.front();
+void Receiver::on_rendezvous_data(WorldRank from, Payload payload) {
+  auto& cleared = peers_[index(from)].cleared;
+  Receive& receive = *cleared.front();
   fill(receive, payload);
   if (receive.position != receive.bytes_received()) return;
-  granted.erase(receive);
+  cleared.erase(receive);
   receive.done = true;
 }
 
-// If the offer is gone, a grant is on its way and the message will be delivered after all.
-void Receiver::on_withdraw(WorldRank from, Ticket ticket, std::uint64_t serial) {
-  EarlyMessage* offer = matcher_.find_serial(from, serial);
-  if (offer == nullptr) return;
-  matcher_.remove(*offer);
-  messages_.give_back(*offer);
-  sender_.tell(from, {FrameKind::withdrawn, 0, ticket});
+// If the RTS is gone, a CTS or a FIN is on its way and the message will be delivered after all.
+void Receiver::on_cancel_rendezvous(WorldRank from, SendId send_id, std::uint64_t serial) {
+  UnexpectedMessage* rts = matcher_.find_serial(from, serial);
+  if (rts == nullptr) return;
+  matcher_.remove(*rts);
+  messages_.give_back(*rts);
+  sender_.send_control(from, {FrameKind::cancel_ack, 0, send_id});
 }
 
-void Receiver::on_recall(WorldRank from, Ticket ticket, std::uint64_t serial) {
-  EarlyMessage* message = matcher_.find_serial(from, serial);
-  if (message == nullptr) return sender_.tell(from, {FrameKind::kept, 0, ticket});
+void Receiver::on_cancel_eager(WorldRank from, SendId send_id, std::uint64_t serial) {
+  UnexpectedMessage* message = matcher_.find_serial(from, serial);
+  if (message == nullptr)
+    return sender_.send_control(from, {FrameKind::cancel_refusal, 0, send_id});
   matcher_.remove(*message);
   Receive nowhere{};
   take_over(nowhere, *message);
-  sender_.tell(from, {FrameKind::withdrawn, 0, ticket});
+  sender_.send_control(from, {FrameKind::cancel_ack, 0, send_id});
 }
 
 void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
                       std::uintptr_t address) {
   receive.match = match_for(header);
   if (header.kind == FrameKind::eager) {
-    return_credit(from, Allowance::cost(header.bytes));
+    return_credit(from, CreditLimits::cost(header.bytes));
   } else if (from == rank_) {
-    Send& send = sender_.close_offer(header.ticket);
+    Send& send = sender_.release_id(header.send_id);
     copy(send.buffer, receive.buffer);
     send.done = receive.done = true;
   } else if (address != 0 && receive.buffer.is_dense() &&
-             link_.peer_memory()->read(from, address,
-                                       {receive.buffer.start(), receive.bytes_received()})) {
+             link_.capabilities().peer_memory->read(
+                 from, address, {receive.buffer.start(), receive.bytes_received()})) {
     receive.done = true;
-    sender_.tell(from, {FrameKind::kept, 0, header.ticket});
+    sender_.send_control(from, {FrameKind::fin, 0, header.send_id});
   } else {
-    peers_[index(from)].granted.push_back(receive);
-    sender_.tell(from, {FrameKind::grant, receive.bytes_received(), header.ticket});
+    peers_[index(from)].cleared.push_back(receive);
+    sender_.send_control(from, {FrameKind::cts, receive.bytes_received(), header.send_id});
   }
 }
 
-void Receiver::take_over(Receive& receive, EarlyMessage& message) {
+void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
   accept(receive, message.from, message.header, message.address);
-  while (Piece* piece = message.pieces.front()) {
-    fill(receive, piece->bytes);
-    if (piece->lease) piece->lease.end();
-    if (piece->copy.capacity() > retained_copy_bytes) piece->copy = std::vector<std::byte>();
-    message.pieces.erase(*piece);
-    pieces_.give_back(*piece);
+  while (Fragment* fragment = message.fragments.front()) {
+    fill(receive, fragment->bytes);
+    if (fragment->lease) fragment->lease.end();
+    if (fragment->copy.capacity() > retained_copy_bytes) fragment->copy = std::vector<std::byte>();
+    message.fragments.erase(*fragment);
+    fragments_.give_back(*fragment);
   }
   if (message.header.kind == FrameKind::eager) {
     receive.done = receive.position == receive.match.bytes;
     if (!receive.done) {
       peers_[index(message.from)].filling = &receive;
-      peers_[index(message.from)].gathering = nullptr;
+      peers_[index(message.from)].unexpected = nullptr;
     }
   }
   messages_.give_back(message);
@@ -161,24 +162,24 @@ void Receiver::fill(Receive& receive, Payload payload) {
   receive.position += payload.size();
 }
 
-void Receiver::gather(EarlyMessage& message, Payload payload) {
+void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {
   if (payload.empty()) return;
-  Piece& piece = pieces_.take();
-  piece.lease = link_.lease();
-  if (!piece.lease) piece.copy.assign(payload.begin(), payload.end());
-  piece.bytes = piece.lease ? payload : piece.copy;
-  message.pieces.push_back(piece);
+  Fragment& fragment = fragments_.take();
+  fragment.lease = link_.lease();
+  if (!fragment.lease) fragment.copy.assign(payload.begin(), payload.end());
+  fragment.bytes = fragment.lease ? payload : fragment.copy;
+  message.fragments.push_back(fragment);
 }
 
-void Receiver::buffer_own_offer(EarlyMessage& message) {
-  const Buffer* data = sender_.make_eager(message.header.ticket);
+void Receiver::buffer_own_rts(UnexpectedMessage& message) {
+  const Buffer* data = sender_.make_eager(message.header.send_id);
   if (data == nullptr) return;
-  Piece& piece = pieces_.take();
-  piece.lease = {};
-  piece.copy.resize(data->bytes());
-  data->pack(0, piece.copy);
-  piece.bytes = piece.copy;
-  message.pieces.push_back(piece);
+  Fragment& fragment = fragments_.take();
+  fragment.lease = {};
+  fragment.copy.resize(data->bytes());
+  data->pack(0, fragment.copy);
+  fragment.bytes = fragment.copy;
+  message.fragments.push_back(fragment);
   message.header.kind = FrameKind::eager;
 }
 
@@ -186,7 +187,8 @@ void Receiver::buffer_own_offer(EarlyMessage& message) {
 void Receiver::return_credit(WorldRank to, std::size_t bytes) {
   std::size_t& owed = peers_[index(to)].credit_owed;
   owed += bytes;
-  if (owed >= allowance_.window / 4) sender_.tell(to, {FrameKind::credit, std::exchange(owed, 0)});
+  if (owed >= limits_.window / 4)
+    sender_.send_control(to, {FrameKind::credit, std::exchange(owed, 0)});
 }
 
 }  // namespace pms

@@ -3,11 +3,12 @@
 namespace pms {
 namespace {
 
-// Above this, a rank's message to itself is offered, so that a receive that is posted by the time
-// the rank waits gets it in one copy.
+// Above this, a rank's message to itself goes by rendezvous, so that a receive that is posted by
+// the time the rank waits gets it in one copy.
 constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
-// Two copies beat the kernel's one while the link's blocks stay in the cache. They do not when a
-// rank sends much to many, which have to wait for their turn on a core, or when many send much.
+// Two copies through the link's blocks are faster than one by the kernel, as long as the blocks
+// stay in the cache. They fall out of it when ranks share cores and much data waits for its
+// receivers. docs/architecture.md has these limits as a table.
 constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
 constexpr std::size_t most_in_two_copies = 768 * 1024UL;
 constexpr std::size_t most_ranks_in_two_copies = 16;
@@ -17,16 +18,15 @@ constexpr std::size_t most_ranks_in_two_copies = 16;
 Sender::Sender(Link& link, const Job& job)
     : link_(link),
       rank_(job.rank()),
-      allowance_(job.size()),
-      offers_addresses_(job.plan().crowded && link.peer_memory() != nullptr),
+      limits_(job.size()),
+      sends_addresses_(job.plan().crowded && link.capabilities().peer_memory != nullptr),
       peers_(job.size()) {
-  for (Peer& peer : peers_) peer.credit = allowance_.window;
+  for (Peer& peer : peers_) peer.credit = limits_.window;
 }
 
 bool Sender::goes_in_one_copy(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  if (bytes < shortest_in_one_copy || !offers_addresses_ || send.may_move ||
-      !send.buffer.is_dense())
+  if (bytes < shortest_in_one_copy || !sends_addresses_ || send.may_move || !send.buffer.is_dense())
     return false;
   return (send.fan_out > 2 && bytes * send.fan_out > most_in_two_copies) ||
          (bytes > longest_burst && peers_.size() > most_ranks_in_two_copies);
@@ -34,12 +34,13 @@ bool Sender::goes_in_one_copy(const Send& send) const {
 
 bool Sender::may_be_eager(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  return !send.synchronous && !goes_in_one_copy(send) && bytes <= allowance_.longest_eager &&
+  return !send.synchronous && !goes_in_one_copy(send) && bytes <= limits_.longest_eager &&
          (send.to != rank_ || bytes <= longest_eager_to_self);
 }
 
 bool Sender::lacks_only_credit(const Send& send) const {
-  return peers_[index(send.to)].credit < Allowance::cost(send.buffer.bytes()) && may_be_eager(send);
+  return peers_[index(send.to)].credit < CreditLimits::cost(send.buffer.bytes()) &&
+         may_be_eager(send);
 }
 
 void Sender::start(Send& send) {
@@ -56,19 +57,19 @@ void Sender::start(Send& send) {
 // True once the send needs no place in the ordered queue.
 bool Sender::push_ordered(Peer& peer, Send& send) {
   if (send.step == Send::Step::queued) {
-    const std::size_t cost = Allowance::cost(send.end);
+    const std::size_t cost = CreditLimits::cost(send.end);
     const bool eager = cost <= peer.credit && may_be_eager(send);
     const std::byte* address = send.buffer.start();
-    const std::size_t offer_bytes = goes_in_one_copy(send) ? sizeof address : 0;
-    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : offer_bytes);
+    const std::size_t rts_bytes = goes_in_one_copy(send) ? sizeof address : 0;
+    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : rts_bytes);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
     send.serial = peer.envelopes++;
     if (!eager) {
-      send.step = Send::Step::offered;
-      open_offer(send);
+      send.step = Send::Step::rts_sent;
+      assign_id(send);
       std::memcpy(room.data(), &address, room.size());
-      link_.commit(encode({FrameKind::offer, send.end, send.ticket, send.envelope}));
+      link_.commit(encode({FrameKind::rts, send.end, send.send_id, send.envelope}));
       return true;
     }
     send.buffer.pack(0, room);
@@ -77,18 +78,18 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
     send.step = Send::Step::eager;
     send.position = room.size();
   }
-  if (send.position != send.end && !push_data(send, FrameKind::eager_more)) return false;
-  if (send.step == Send::Step::recalling) [[unlikely]]
-    return push_recall(send);
+  if (send.position != send.end && !push_data(send, FrameKind::eager_data)) return false;
+  if (send.step == Send::Step::cancelling_eager) [[unlikely]]
+    return push_cancel_eager(send);
   return send.done = true;
 }
 
-// Unlike a note, it follows the last of the message's data.
-bool Sender::push_recall(Send& send) {
+// Unlike a control frame, it follows the last of the message's data.
+bool Sender::push_cancel_eager(Send& send) {
   if (link_.reserve(send.to, 0).data() == nullptr) return false;
   ++frames_sent_;
-  open_offer(send);
-  link_.commit(encode({FrameKind::recall, send.serial, send.ticket}));
+  assign_id(send);
+  link_.commit(encode({FrameKind::cancel_eager, send.serial, send.send_id}));
   return true;
 }
 
@@ -105,17 +106,19 @@ bool Sender::push_data(Send& send, FrameKind kind) {
   return true;
 }
 
-bool Sender::push_note(WorldRank to, const Header& note) {
-  if (link_.reserve(to, 0).data() == nullptr) return false;
+bool Sender::push_control(WorldRank to, const Header& header, std::span<const std::byte> payload) {
+  const std::span<std::byte> room = link_.reserve(to, payload.size());
+  if (room.data() == nullptr) return false;
   ++frames_sent_;
-  link_.commit(encode(note));
+  std::copy(payload.begin(), payload.end(), room.begin());
+  link_.commit(encode(header));
   return true;
 }
 
-void Sender::tell(WorldRank to, const Header& note) {
+void Sender::send_control(WorldRank to, const Header& header, std::span<const std::byte> payload) {
   Peer& peer = peers_[index(to)];
-  if (peer.notes.empty() && push_note(to, note)) return;
-  peer.notes.push_back(note);
+  if (peer.controls.empty() && push_control(to, header, payload)) return;
+  peer.controls.push_back({header, {payload.begin(), payload.end()}});
   add_to_backlog(peer);
 }
 
@@ -126,18 +129,18 @@ void Sender::add_to_backlog(Peer& peer) {
 // True once nothing is left.
 bool Sender::push(Peer& peer) {
   const WorldRank to{static_cast<int>(&peer - peers_.data())};
-  auto note = peer.notes.begin();
-  while (note != peer.notes.end() && push_note(to, *note)) ++note;
-  peer.notes.erase(peer.notes.begin(), note);
-  if (!peer.notes.empty()) return false;
+  auto next = peer.controls.begin();
+  while (next != peer.controls.end() && push_control(to, next->header, next->payload)) ++next;
+  peer.controls.erase(peer.controls.begin(), next);
+  if (!peer.controls.empty()) return false;
 
   while (Send* send = peer.ordered.front()) {
     if (!push_ordered(peer, *send)) return false;
     peer.ordered.erase(*send);
   }
-  while (Send* send = peer.granted.front()) {
-    if (!push_data(*send, FrameKind::granted)) return false;
-    peer.granted.erase(*send);
+  while (Send* send = peer.cleared.front()) {
+    if (!push_data(*send, FrameKind::rendezvous_data)) return false;
+    peer.cleared.erase(*send);
     send->done = true;
   }
   return true;
@@ -154,64 +157,64 @@ bool Sender::push_backlog() {
   return frames_sent_ != before;
 }
 
-void Sender::open_offer(Send& send) {
-  if (spare_tickets_.empty()) {
-    send.ticket = static_cast<Ticket>(offers_.size());
-    offers_.push_back(&send);
+void Sender::assign_id(Send& send) {
+  if (spare_ids_.empty()) {
+    send.send_id = static_cast<SendId>(awaiting_answer_.size());
+    awaiting_answer_.push_back(&send);
   } else {
-    send.ticket = spare_tickets_.back();
-    spare_tickets_.pop_back();
-    offers_[static_cast<std::size_t>(send.ticket)] = &send;
+    send.send_id = spare_ids_.back();
+    spare_ids_.pop_back();
+    awaiting_answer_[static_cast<std::size_t>(send.send_id)] = &send;
   }
 }
 
-Send& Sender::close_offer(Ticket ticket) {
-  spare_tickets_.push_back(ticket);
-  return *std::exchange(offers_[static_cast<std::size_t>(ticket)], nullptr);
+Send& Sender::release_id(SendId send_id) {
+  spare_ids_.push_back(send_id);
+  return *std::exchange(awaiting_answer_[static_cast<std::size_t>(send_id)], nullptr);
 }
 
-const Buffer* Sender::make_eager(Ticket ticket) {
-  Send& send = *offers_[static_cast<std::size_t>(ticket)];
+const Buffer* Sender::make_eager(SendId send_id) {
+  Send& send = *awaiting_answer_[static_cast<std::size_t>(send_id)];
   std::size_t& credit = peers_[index(rank_)].credit;
-  if (send.synchronous || send.step != Send::Step::offered || send.end > allowance_.longest_eager ||
-      Allowance::cost(send.end) > credit) {
+  if (send.synchronous || send.step != Send::Step::rts_sent || send.end > limits_.longest_eager ||
+      CreditLimits::cost(send.end) > credit) {
     return nullptr;
   }
-  close_offer(ticket);
-  credit -= Allowance::cost(send.end);
+  release_id(send_id);
+  credit -= CreditLimits::cost(send.end);
   send.step = Send::Step::eager;
   send.position = send.end;
   send.done = true;
   return &send.buffer;
 }
 
-void Sender::on_grant(Ticket ticket, std::size_t bytes) {
-  Send& send = close_offer(ticket);
-  send.step = Send::Step::granted;
+void Sender::on_cts(SendId send_id, std::size_t bytes) {
+  Send& send = release_id(send_id);
+  send.step = Send::Step::cleared;
   send.end = bytes;
   Peer& peer = peers_[index(send.to)];
-  peer.granted.push_back(send);
+  peer.cleared.push_back(send);
   add_to_backlog(peer);
 }
 
-void Sender::on_withdrawn(Ticket ticket) {
-  Send& send = close_offer(ticket);
+void Sender::on_cancel_ack(SendId send_id) {
+  Send& send = release_id(send_id);
   send.done = send.cancelled = true;
 }
 
 void Sender::cancel(Send& send) {
   Peer& peer = peers_[index(send.to)];
   if (send.step == Send::Step::eager) {
-    send.step = Send::Step::recalling;
+    send.step = Send::Step::cancelling_eager;
     if (std::exchange(send.done, false)) peer.ordered.push_back(send);
     add_to_backlog(peer);
     push_backlog();
   } else if (send.step == Send::Step::queued && !send.done) {
     peer.ordered.erase(send);
     send.done = send.cancelled = true;
-  } else if (send.step == Send::Step::offered && !send.done) {
-    send.step = Send::Step::withdrawing;
-    tell(send.to, {FrameKind::withdraw, send.serial, send.ticket});
+  } else if (send.step == Send::Step::rts_sent && !send.done) {
+    send.step = Send::Step::cancelling_rendezvous;
+    send_control(send.to, {FrameKind::cancel_rendezvous, send.serial, send.send_id});
   }
 }
 

@@ -15,39 +15,45 @@ class Sender {
   // The send ends up done, either cancelled or matched. An eager one that was done is not, until
   // its receiver has answered.
   void cancel(Send& send);
-  // Sends a frame that has no payload, ahead of any queued data.
-  void tell(WorldRank to, const Header& note);
+  // Sends a frame ahead of any queued data. Control frames to one rank stay in order. The payload
+  // is copied, and has at most `whole_payload_bytes`.
+  void send_control(WorldRank to, const Header& header, std::span<const std::byte> payload = {});
   // Whether it would be eager, had the credit that is on its way been taken in.
   bool lacks_only_credit(const Send& send) const;
 
-  void on_grant(Ticket ticket, std::size_t bytes);
-  void on_withdrawn(Ticket ticket);
-  void on_kept(Ticket ticket) { close_offer(ticket).done = true; }
+  void on_cts(SendId send_id, std::size_t bytes);
+  void on_cancel_ack(SendId send_id);
+  // For a FIN, or the refusal of a cancellation.
+  void on_completion(SendId send_id) { release_id(send_id).done = true; }
   void on_credit(WorldRank from, std::size_t bytes) { peers_[index(from)].credit += bytes; }
-  // A rank's offer to itself needs no link: the receiver copies the data and closes it.
-  Send& close_offer(Ticket ticket);
-  // For such an offer that no receive awaits. If the message may be eager, it is from now on: the
-  // send is done, and the receiver must copy the returned buffer at once.
-  const Buffer* make_eager(Ticket ticket);
+  // A rank's rendezvous with itself needs no CTS: the receiver copies the data and calls this.
+  Send& release_id(SendId send_id);
+  // For such a rendezvous that no receive awaits. If the message may be eager, it is from now on:
+  // the send is done, and the receiver must copy the returned buffer at once.
+  const Buffer* make_eager(SendId send_id);
 
-  // Null where a ticket is not in use.
-  const std::vector<Send*>& offers() const { return offers_; }
+  // By SendId, and null where one is not in use.
+  const std::vector<Send*>& awaiting_answer() const { return awaiting_answer_; }
   std::uint64_t frames_sent() const { return frames_sent_; }
   bool has_backlog() const { return !backlog_.empty(); }
   // True if anything was sent.
   bool push_backlog();
 
  private:
-  using Queue = Chain<Send, &Send::links>;
+  using Queue = IntrusiveList<Send, &Send::links>;
 
+  struct ControlFrame {
+    Header header;
+    std::vector<std::byte> payload;
+  };
   struct Peer {
     std::size_t credit = 0;
     std::uint64_t envelopes = 0;
     bool backlogged = false;
-    Queue ordered;  // Eager messages, recalls and offers.
-    Queue granted;  // Data that has been asked for. It holds up no envelope.
-    std::vector<Header> notes;
-    ChainLinks<Peer> links;
+    Queue ordered;  // Eager messages, their cancellations, and RTS frames.
+    Queue cleared;  // Data that has had its CTS. It holds up no envelope.
+    std::vector<ControlFrame> controls;
+    ListNode<Peer> links;
   };
 
   // The receiver reads the buffer itself, if it can.
@@ -56,20 +62,20 @@ class Sender {
   bool push(Peer& peer);
   bool push_ordered(Peer& peer, Send& send);
   bool push_data(Send& send, FrameKind kind);
-  bool push_note(WorldRank to, const Header& note);
-  bool push_recall(Send& send);
-  void open_offer(Send& send);
+  bool push_control(WorldRank to, const Header& header, std::span<const std::byte> payload);
+  bool push_cancel_eager(Send& send);
+  void assign_id(Send& send);
   void add_to_backlog(Peer& peer);
 
   Link& link_;
   WorldRank rank_;
-  Allowance allowance_;
-  bool offers_addresses_;
+  CreditLimits limits_;
+  bool sends_addresses_;
   std::vector<Peer> peers_;
-  Chain<Peer, &Peer::links> backlog_;
+  IntrusiveList<Peer, &Peer::links> backlog_;
   std::uint64_t frames_sent_ = 0;
-  std::vector<Send*> offers_;  // By ticket.
-  std::vector<Ticket> spare_tickets_;
+  std::vector<Send*> awaiting_answer_;
+  std::vector<SendId> spare_ids_;
 };
 
 }  // namespace pms

@@ -2,14 +2,21 @@
 // place from the start until `done`.
 #pragma once
 
-#include "base/chain.hpp"
+#include "base/intrusive_list.hpp"
 #include "datatype/buffer.hpp"
 #include "message/protocol.hpp"
 
 namespace pms {
 
 struct Send {
-  enum class Step : std::uint8_t { queued, eager, recalling, offered, withdrawing, granted };
+  enum class Step : std::uint8_t {
+    queued,
+    eager,
+    cancelling_eager,
+    rts_sent,
+    cancelling_rendezvous,
+    cleared
+  };
 
   Buffer buffer;
   WorldRank to{};
@@ -24,11 +31,11 @@ struct Send {
   bool cancelled = false;
 
   Step step = Step::queued;
-  Ticket ticket{};
+  SendId send_id{};
   std::uint64_t serial = 0;  // Among the envelopes for its peer.
   std::size_t position = 0;
   std::size_t end = 0;
-  ChainLinks<Send> links{};
+  ListNode<Send> links{};
 };
 
 // What a receive or a probe found.
@@ -38,15 +45,15 @@ struct Match {
   std::size_t bytes = 0;  // As sent.
 };
 
-struct EarlyMessage;
+struct UnexpectedMessage;
 
 struct Receive {
   Buffer buffer;
   WorldRank from{};  // Unless the source is a wildcard.
   Envelope pattern;
   const std::string* comm_label = nullptr;
-  EarlyMessage* set_aside = nullptr;  // If so, this is its message, whatever the pattern.
-  bool cancellable = false;           // The program has a request for it.
+  UnexpectedMessage* matched = nullptr;  // By a matched probe. It overrides the pattern.
+  bool cancellable = false;              // The program has a request for it.
 
   bool done = false;
   bool cancelled = false;
@@ -55,7 +62,7 @@ struct Receive {
   bool posted = false;
   std::uint64_t order = 0;
   std::size_t position = 0;
-  ChainLinks<Receive> links{};
+  ListNode<Receive> links{};
 
   bool truncated() const { return match.bytes > buffer.bytes(); }
   std::size_t bytes_received() const { return std::min(match.bytes, buffer.bytes()); }

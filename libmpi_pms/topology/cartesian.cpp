@@ -32,17 +32,16 @@ void complete_extents(int points, std::span<int> extents) {
   }
 }
 
-Renumbering renumbering_for(const Job& job) {
+Renumbering renumbering_for(const Job& job, Cables cables) {
   // A 2x2x2 mesh has no route of more than three hops, and on one computer runs mostly tests.
   constexpr int most_kept_on_emulated_cables = 8;
   const char* given = std::getenv("PMS_REORDER");
   const std::string_view choice = given != nullptr && *given != '\0' ? given : "auto";
   if (choice != "auto" && choice != "always" && choice != "never")
     fail(ErrorClass::argument, "PMS_REORDER must be auto, always or never, not '{}'", choice);
-  const JobPlan& plan = job.plan();
   if (choice == "never") return Renumbering::never;
-  if (plan.strict) return Renumbering::even_for_no_gain;
-  const bool hops_matter = plan.has_real_cables() || (plan.has_emulated_cables() &&
+  if (job.plan().strict) return Renumbering::even_for_no_gain;
+  const bool hops_matter = cables == Cables::real || (cables == Cables::emulated &&
                                                       job.size() > most_kept_on_emulated_cables);
   return choice == "always" || hops_matter ? Renumbering::to_save_hops : Renumbering::never;
 }
@@ -72,7 +71,7 @@ Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering) 
       // This mirrors every axis of the grid, so its neighbours stay as close as they were.
       std::ranges::reverse(nodes);
     }
-    if (Tally* tally = parent.messenger().job().tally()) tally->reordered = true;
+    if (Profile* profile = parent.messenger().job().profile()) profile->reordered = true;
   }
 
   std::vector<int> ranks(points);

@@ -17,7 +17,7 @@ enum class Renumbering : std::uint8_t {
   even_for_no_gain,  // To expose such a program.
 };
 // From PMS_REORDER, the link and --strict.
-Renumbering renumbering_for(const Job& job);
+Renumbering renumbering_for(const Job& job, Cables cables);
 
 // The members of `parent` that take the grid's points, in the grid's order.
 Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering);

@@ -6,12 +6,12 @@
 #include <map>
 
 #include "base/error.hpp"
+#include "card/router.hpp"
+#include "cluster/archive.hpp"
+#include "cluster/control_message.hpp"
 #include "cluster/machine.hpp"
-#include "cluster/note.hpp"
-#include "cluster/parcel.hpp"
 #include "cluster/text_file.hpp"
-#include "fabric/frame_stream.hpp"
-#include "fabric/router.hpp"
+#include "tcp/frame_stream.hpp"
 
 namespace pms {
 namespace {
@@ -22,11 +22,11 @@ void machine_file(std::string_view bytes) {
   machine_file_text(parse_machine_file(decode_text(bytes, "f"), "f"));
 }
 
-void notes(std::string_view bytes) {
-  while (const auto note = Note::decode(bytes)) {
-    if (note->topic == Topic::ready) note->value<HostFacts>();
-    if (note->topic == Topic::try_cables) note->value<std::vector<Trial>>();
-    if (note->topic == Topic::spawn) note->values<int, std::vector<std::string>>();
+void messages(std::string_view bytes) {
+  while (const auto message = ControlMessage::decode(bytes)) {
+    if (message->topic == Topic::ready) message->value<HostFacts>();
+    if (message->topic == Topic::try_cables) message->value<std::vector<Trial>>();
+    if (message->topic == Topic::spawn) message->values<int, std::vector<std::string>>();
   }
 }
 
@@ -51,7 +51,7 @@ void packets(std::string_view bytes) {
     copy.assign(arrival->payload.begin(), arrival->payload.end());
 }
 
-void parcel(std::string_view bytes) {
+void archive(std::string_view bytes) {
   Pipe pipe = Pipe::open();
   write_all(pipe.write_end.get(), bytes.substr(0, 4096));
   pipe.write_end.close();
@@ -66,8 +66,9 @@ void parcel(std::string_view bytes) {
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   static const auto target =
       std::map<std::string, void (*)(std::string_view)>{
-          {"hostfile", pms::hostfile}, {"machine_file", pms::machine_file}, {"notes", pms::notes},
-          {"frames", pms::frames},     {"packets", pms::packets},           {"parcel", pms::parcel}}
+          {"hostfile", pms::hostfile}, {"machine_file", pms::machine_file},
+          {"messages", pms::messages}, {"frames", pms::frames},
+          {"packets", pms::packets},   {"archive", pms::archive}}
           .at(std::getenv("PMS_FUZZ"));
   try {
     target({data, size});

@@ -1,24 +1,38 @@
 """A short run of each fuzz target, from a fixed seed."""
+import io
 import struct
+import tarfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from harness import BUILD, SOURCE, output, run
 
-SOURCES = """tests/fuzz/parsers apps/cluster/machine_file apps/cluster/hostfile apps/cluster/machine
-apps/cluster/note apps/cluster/parcel apps/cluster/text_file apps/files/text apps/toml/document
-apps/toml/screen apps/toml/section libmpi_pms/fabric/frame_stream
-libmpi_pms/fabric/router""".split()
+SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
+           "libmpi_pms/fabric/tcp/frame_stream", "libmpi_pms/fabric/card/router",
+           *(f"common/toml/{name}" for name in ["document", "screen", "section"]),
+           *(f"apps/launcher/cluster/{name}" for name in """archive control_message hostfile
+           incoming_file machine machine_file tar text_file""".split())]
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+
+
+def small_archive():
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w", format=tarfile.GNU_FORMAT) as tar:
+        entry = tarfile.TarInfo("./a/" + "b" * 110)
+        entry.size = 2
+        tar.addfile(entry, io.BytesIO(b"hi"))
+    return stream.getvalue()[:3072]
+
+
 SEEDS = {
     "hostfile": b"s000 slots=2 max_slots=4 # a\r\nme@s001:3 user=x\n",
     "machine_file": b'version=1\nmesh="2"\n[[host]]\nname="a"\nslots=2\n[[host]]\nname="b"\n'
                     b'[[cable]]\nhosts=["a","b"]\naddresses=["10.0.0.1","10.0.0.2"]\n',
-    "notes": struct.pack("<6I2s", 3, 0, 14, 1, 1, 2, b"ls"),
+    "messages": struct.pack("<6I2s", 3, 0, 14, 1, 1, 2, b"ls"),
     "frames": struct.pack("<2I24x8s", 1, 8, b"payload!") * 40,
     "packets": struct.pack("<4I24x2I8s", 0, 1, 8, 0, 0, 0, b"payload!"),
-    "parcel": struct.pack("<3I5s3I2s3I3I", 0, 0o644, 5, b"./a/b", 1, 0, 2, b"hi", 2, 0, 0, 4, 0, 0),
+    "archive": small_archive(),
 }
 
 
@@ -31,8 +45,8 @@ def fuzzer(tmp_path_factory):
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda name: output("clang++", *options, "-c", SOURCE / f"{name}.cpp",
                                           cwd=folder, timeout=300), SOURCES))
-    layers = [BUILD / f"libmpi_pms/{name}/libpms_{name}.a" for name in ["net", "mesh", "base"]]
-    layers.append(BUILD / "apps/files/libpms_files.a")
+    layers = [BUILD / f"{path}/libpms_{Path(path).name}.a" for path in
+              "kernel/libpms common/job common/net common/mesh common/base common/files".split()]
     output("clang++", *SANITIZERS, *folder.glob("*.o"), *layers, *toml, cwd=folder)
     return folder / "a.out"
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
 os.environ.setdefault("PMS_BUILD", str(SOURCE / "build"))
-sys.path += [str(SOURCE / "tests"), str(SOURCE / "apps/pms-plan")]
+sys.path += [str(SOURCE / "tests/support"), os.environ["PMS_BUILD"] + "/share/pms-mpi/python"]
 
 from harness import output  # noqa: E402
 from pms_plan.chart import chart  # noqa: E402

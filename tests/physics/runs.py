@@ -5,7 +5,7 @@ import re
 from harness import BUILD, PMSRUN, SOURCE, output, run
 
 SU3, MSSM, PLAN = (BUILD / "bin" / name for name in ["pms-su3", "pms-mssm", "pms-plan"])
-EXAMPLES = SOURCE / "apps/pms-mssm/examples"
+EXAMPLES = SOURCE / "apps/physics/pms-mssm/examples"
 
 
 def su3(options, ranks=1, link="shm", timeout=100):

@@ -1,0 +1,3 @@
+foreach(folder cluster report pmsrun pms-machine wrappers)
+  add_subdirectory(${folder})
+endforeach()

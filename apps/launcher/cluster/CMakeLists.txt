@@ -1,0 +1,14 @@
+find_path(LIBARCHIVE_INCLUDE_DIR archive_entry.h REQUIRED)
+
+pms_layer(cluster
+  SOURCES archive.cpp cable_watch.cpp channel.cpp child_daemons.cpp control_message.cpp
+          daemon_tree.cpp hostfile.cpp incoming_file.cpp machine.cpp machine_file.cpp relay.cpp
+          routes.cpp stream_mux.cpp tar.cpp text_file.cpp
+  USES pms_files pms_mesh pms_net ${CMAKE_DL_LIBS}
+  TESTS machine_test.cpp archive_test.cpp)
+target_include_directories(pms_cluster SYSTEM PRIVATE ${LIBARCHIVE_INCLUDE_DIR})
+target_link_libraries(pms_cluster PRIVATE pms_toml)
+set_source_files_properties(control_message.cpp PROPERTIES
+  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")
+# Its time goes on system calls, so more optimisation would only slow the build.
+target_compile_options(pms_cluster PRIVATE $<$<CONFIG:Release>:-O1>)

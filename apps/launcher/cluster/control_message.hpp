@@ -1,0 +1,146 @@
+// What the head and the hosts' daemons say to each other. Both ends are the same release on the
+// same kind of processor, so plain values travel as they lie in memory.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "net/handshake.hpp"
+
+namespace pms {
+
+// The comments give the values that follow.
+enum class Topic : std::uint32_t {
+  // Between the two ends of a channel.
+  beat,
+  pause,  // No beats will come for a while.
+  // To a host.
+  identity,    // Secret, the address to listen on
+  spawn,       // host, command
+  try_cables,  // Trial list
+  spec,        // Order
+  start,       // an Endpoint for each rank
+  signal,      // number
+  resize,      // winsize
+  survey,
+  trace_stacks,
+  finish,   // whether the job has succeeded, patterns to collect
+  release,  // whether they were collected
+  // From a host.
+  ready,        // HostFacts
+  lost,         // the cause; sent in its name by the one who started it
+  tried,        // Cable list
+  cable_lost,   // the other host
+  prepared,     // the ports of its ranks
+  joined,       // rank
+  waits,        // RankWait list
+  ended,        // RankEnd
+  record,       // RankRecord
+  idle,         // None of its ranks runs any more.
+  failure,      // status, text
+  termination,  // signal, text
+  notice,       // text
+  stack,        // rank, text
+  released,     // a notice for the user
+  // Either way; see stream_mux.hpp.
+  data,
+  data_end,
+  taken,
+  refused,
+};
+
+struct HostFacts {
+  auto members() { return std::tie(interfaces, relay_port, cores, login_address); }
+
+  std::vector<Interface> interfaces;
+  std::uint32_t relay_port = 0;
+  int cores = 0;
+  Address login_address;  // By which ssh came in, if it did.
+};
+
+// A cable to try: the first of the endpoints to answer is its far end.
+struct Trial {
+  auto members() { return std::tie(host, endpoints); }
+
+  int host = 0;
+  std::vector<Endpoint> endpoints;
+};
+
+class ControlMessage {
+ public:
+  static constexpr int all_hosts = -1;
+
+  template <class... Values>
+  ControlMessage(Topic about, int with, Values... values) : topic(about), host(with) {
+    (put(values), ...);
+  }
+
+  // Throws if the message is too short for them.
+  template <class... Values>
+  std::tuple<Values...> values() const {
+    std::tuple<Values...> result;
+    std::string_view rest = body;
+    std::apply([&](auto&... each) { (take(rest, each), ...); }, result);
+    return result;
+  }
+  template <class Value>
+  Value value() const {
+    return std::get<0>(values<Value>());
+  }
+
+  std::string encoded() const;
+  // Takes a message off the front of `bytes`, if a whole one is there. Throws if they are no
+  // message.
+  static std::optional<ControlMessage> decode(std::string_view& bytes);
+
+  Topic topic;
+  int host;  // That it goes to or comes from.
+  std::string body;
+
+ private:
+  static std::string_view cut(std::string_view& rest, std::size_t bytes);
+
+  template <class Value>
+  void put(Value& value) {
+    if constexpr (std::is_trivially_copyable_v<Value>) {
+      body.append(reinterpret_cast<const char*>(&value), sizeof value);
+    } else if constexpr (requires { value.members(); }) {
+      std::apply([this](auto&... each) { (this->put(each), ...); }, value.members());
+    } else {
+      std::uint32_t count = value.size();
+      put(count);
+      if constexpr (std::is_same_v<Value, std::string>) {
+        body += value;
+      } else {
+        for (auto& element : value) put(element);
+      }
+    }
+  }
+
+  template <class Value>
+  static void take(std::string_view& rest, Value& value) {
+    if constexpr (std::is_trivially_copyable_v<Value>) {
+      cut(rest, sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
+    } else if constexpr (requires { value.members(); }) {
+      std::apply([&rest](auto&... each) { (take(rest, each), ...); }, value.members());
+    } else {
+      std::uint32_t count = 0;
+      take(rest, count);
+      if constexpr (std::is_same_v<Value, std::string>) {
+        value = cut(rest, count);
+      } else {
+        while (count-- > 0) take(rest, value.emplace_back());
+      }
+    }
+  }
+};
+
+// A daemon's first words. What comes before them is from the user's login scripts.
+inline constexpr std::string_view greeting_start = "\nPMS-MPI daemon ";
+std::string greeting();
+
+}  // namespace pms

@@ -1,0 +1,22 @@
+pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
+
+pms_layer(pmsrun
+  SOURCES announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp deadlock.cpp
+          distribution.cpp environment.cpp exports.cpp foreign_options.cpp head.cpp hosts.cpp
+          input.cpp job_monitor.cpp job_spec.cpp local_ranks.cpp mapping.cpp mapping_options.cpp
+          options.cpp orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
+          printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
+          stack_tracer.cpp staging.cpp supervision.cpp supervisor.cpp terminal.cpp words.cpp
+          working_directory.cpp
+  USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 PkgConfig::hwloc
+  TESTS quota_test.cpp)
+set_source_files_properties(options.cpp supervision.cpp PROPERTIES
+  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")
+
+add_executable(pmsrun main.cpp)
+target_link_libraries(pmsrun PRIVATE pms_pmsrun)
+install(TARGETS pmsrun RUNTIME DESTINATION bin)
+pms_usual_names(pmsrun mpirun mpiexec)
+pms_configure(pmsrun.1 share/man/man1/pmsrun.1)
+# Its time goes on system calls, so more optimisation would only slow the build.
+target_compile_options(pms_pmsrun PRIVATE $<$<CONFIG:Release>:-O1>)

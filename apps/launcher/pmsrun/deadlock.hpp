@@ -1,0 +1,40 @@
+// Finds deadlocks, from surveys of what all ranks are waiting for.
+//
+// A job is deadlocked if, from one survey to the next, every rank has stayed in the same wait and
+// has looked twice more without finding anything to do, and every frame that was sent has been
+// received. A rank that computes, sleeps outside MPI, or is stopped or starved takes no looks.
+//
+// A rank takes a look only if all its threads wait. One waiting thread on each rank is enough if
+// some rank needs another that is in MPI_Finalize, or if a rank has ended.
+#pragma once
+
+#include "pmsrun/job_spec.hpp"
+#include "pmsrun/rank_set.hpp"
+
+namespace pms {
+
+class DeadlockWatch {
+ public:
+  explicit DeadlockWatch(const JobSpec& spec) : spec_(spec) {}
+
+  // Whether the last survey is complete, so that the next may begin.
+  bool is_between_surveys() const { return !surveying_; }
+  void begin_survey() { surveying_ = true; }
+  // True if that completes the survey.
+  bool add(const std::vector<RankWait>& waits);
+
+  // Of the last complete survey.
+  bool is_deadlocked() const { return deadlocked_; }
+  std::string table() const;
+
+ private:
+  bool waits_for_the_ended() const;
+  bool is_stuck() const;
+
+  const JobSpec& spec_;
+  bool surveying_ = false;
+  bool deadlocked_ = false;
+  std::vector<RankWait> last_, coming_;
+};
+
+}  // namespace pms

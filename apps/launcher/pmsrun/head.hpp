@@ -1,0 +1,57 @@
+// The ranks of a job that runs under daemons: on other hosts, or on the tcp link.
+#pragma once
+
+#include "cluster/archive.hpp"
+#include "cluster/daemon_tree.hpp"
+#include "cluster/routes.hpp"
+#include "pmsrun/mapping.hpp"
+#include "pmsrun/rank_set.hpp"
+
+namespace pms {
+
+class Head final : public RankSet {
+ public:
+  // Starts the daemons, tries the cables and stages the files.
+  Head(const Mapping& mapping, const Options& options);
+
+  void start(std::deque<Output>& outputs, Descriptor input) override;
+  void watch(Poll& poll) override { daemons_.watch(poll); }
+  void advance(const Poll& poll, RankObserver& observer) override;
+  bool is_running() const override { return !running_.empty(); }
+  void survey(RankObserver& /*witness*/) override {
+    daemons_.send(ControlMessage(Topic::survey, ControlMessage::all_hosts));
+  }
+  void signal(int number) override {
+    daemons_.send(ControlMessage(Topic::signal, ControlMessage::all_hosts, number));
+  }
+  void trace_stacks() override {
+    daemons_.send(ControlMessage(Topic::trace_stacks, ControlMessage::all_hosts));
+  }
+  void resize(const winsize& window) override {
+    daemons_.send(ControlMessage(Topic::resize, ControlMessage::all_hosts, window));
+  }
+  void suspend() override;
+  void finish(RankObserver& observer, bool succeeded) override;
+  std::vector<RankRecord> records() const override { return records_; }
+
+ private:
+  std::vector<Cable> intended_cables() const;
+  Routes find_routes();
+  void prepare();
+  std::vector<Endpoint> ways_from(int host) const;
+  template <class Done>
+  void advance_until(Done done, RankObserver& observer);
+
+  const Mapping& mapping_;
+  const JobSpec& spec_;
+  const Options& options_;
+  std::map<int, ArchiveThread> archive_threads_;  // Before `daemons_`, which closes their pipes.
+  DaemonTree daemons_;
+  Routes routes_;
+  std::vector<std::uint32_t> ports_;  // By rank.
+  std::set<int> running_, unreleased_;
+  std::map<int, std::string> leftovers_;
+  std::vector<RankRecord> records_;
+};
+
+}  // namespace pms

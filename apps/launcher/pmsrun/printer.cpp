@@ -1,0 +1,195 @@
+#include "pmsrun/printer.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+
+#include "base/error.hpp"
+#include "base/system.hpp"
+#include "base/thread.hpp"
+#include "job/job.hpp"
+
+namespace pms {
+namespace {
+
+// Which of several --copies this job is.
+std::optional<int> copy_number(const JobSpec& spec) {
+  std::map<std::string, std::string> told;
+  for (const std::string& entry : spec.passed_on)
+    told[entry.substr(0, entry.find('='))] = entry.substr(entry.find('=') + 1);
+  if (!told.contains("PMS_COPIES") || told["PMS_COPIES"] == "1") return std::nullopt;
+  return std::stoi(told["PMS_COPY"]);
+}
+
+// Takes a line, or what there is of one, off the front.
+std::string_view cut_line(std::string_view& rest) {
+  const std::size_t bytes = std::min(rest.find('\n'), rest.size() - 1) + 1;
+  return std::exchange(rest, rest.substr(bytes)).substr(0, bytes);
+}
+
+// How many bytes at the end may belong to a UTF-8 character that is not yet whole.
+std::size_t unfinished_character(std::string_view text) {
+  const auto is_ascii = [](char byte) { return static_cast<unsigned char>(byte) < 0x80; };
+  const auto is_continuation = [](char byte) { return (byte & 0xc0) == 0x80; };
+  for (std::size_t bytes = 1; bytes <= std::min<std::size_t>(3, text.size()); ++bytes) {
+    const char byte = text[text.size() - bytes];
+    if (!is_continuation(byte)) return is_ascii(byte) ? 0 : bytes;
+  }
+  return 0;
+}
+
+}  // namespace
+
+std::string name_of_host(const JobSpec& spec, int host) {
+  static const std::string own = host_name();
+  return spec.hosts.empty() || spec.hosts[host] == "localhost" ? own : spec.hosts[host];
+}
+
+Sinks::Sinks() {
+  const auto own = [](int stream) { return Descriptor(fcntl(stream, F_DUPFD_CLOEXEC, 0)); };
+  standard_ = {add(own(STDOUT_FILENO), "the job's output").first,
+               add(own(STDERR_FILENO), "the job's output").first};
+}
+
+std::pair<Sink*, bool> Sinks::add(Descriptor file, const std::string& name) {
+  struct stat status{};
+  if (!file || fstat(file.get(), &status) != 0) fail_with_errno("write " + name);
+  const auto [entry, is_new] =
+      by_file_.try_emplace({status.st_dev, status.st_ino}, std::move(file), name);
+  return {&entry->second, is_new};
+}
+
+Sink& Sinks::open_file(const std::string& name) {
+  std::error_code left_to_open;
+  std::filesystem::create_directories(std::filesystem::path(name).parent_path(), left_to_open);
+  const auto [sink, is_new] = add(
+      Descriptor(open(name.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_CLOEXEC, 0666)),
+      name);
+  if (is_new && ftruncate(sink->descriptor(), 0) != 0 && errno != EINVAL)
+    fail_with_errno("empty " + name);
+  return *sink;
+}
+
+void Sinks::limit_stalls_from(Sink::Clock::time_point time) {
+  for (auto& [file, sink] : by_file_) sink.limit_stalls_from(time);
+}
+
+const Sink* Sinks::failed() const {
+  for (const auto& [file, sink] : by_file_) {
+    if (sink.error() != 0 && sink.error() != EPIPE) return &sink;
+  }
+  return nullptr;
+}
+
+void Sinks::notify(const std::string& text) {
+  last_notice_ = thread_without_signals([this, text, before = std::move(last_notice_)]() mutable {
+    if (before.joinable()) before.join();
+    standard(Stream::errors).write_lines(formatted("pmsrun: {}\n", text));
+  });
+}
+
+void Sinks::await_notices() {
+  if (last_notice_.joinable()) last_notice_.join();
+}
+
+Printer::Printer(const JobSpec& spec, Stream stream, Sinks& sinks)
+    : format_(spec.supervision.format), label_(format_.label(stream)), ranks_(spec.size()) {
+  const OutputFormat::File& file = format_.files[output_number(stream)];
+  if (file.pattern.empty() || file.is_copy)
+    standard_ = &sinks.standard(format_.xml ? Stream::output : stream);
+  PatternFields fields{.ranks = spec.size(),
+                       .stream = stream,
+                       .copy = copy_number(spec),
+                       .start = Sink::Clock::now()};
+  for (Rank& rank : ranks_) {
+    fields.host_number = spec.ranks[fields.rank].host;
+    fields.host = name_of_host(spec, fields.host_number);
+    rank.fields = fields;
+    if (standard_ != nullptr) rank.feeds.push_back({standard_, fields.rank});
+    Sink* own = file.pattern.empty() ? nullptr : &sinks.open_file(expand(file.pattern, fields));
+    if (own != nullptr && own != standard_) rank.feeds.push_back({own, fields.rank});
+    for (const Sink::Feed& feed : rank.feeds) sinks_.insert(feed.sink);
+    ++fields.rank;
+  }
+}
+
+std::string Printer::labelled(Rank& rank, std::string_view bytes) const {
+  const std::string label = expand(label_, rank.fields);
+  std::string text;
+  while (!bytes.empty()) {
+    if (!rank.in_mid_line) text += label;
+    text += cut_line(bytes);
+    rank.in_mid_line = text.back() != '\n';
+  }
+  return text;
+}
+
+// Each line, or piece of one, is an element, so that no rank waits for the end of another's.
+std::string Printer::as_xml(Rank& rank, std::string_view bytes) const {
+  const std::string opening = expand(label_, rank.fields);
+  const std::string closing = expand("</%s>\n", rank.fields);
+  const std::string given = rank.unfinished_xml.append(bytes);
+  const std::size_t whole = given.size() - (bytes.empty() ? 0 : unfinished_character(given));
+  rank.unfinished_xml = given.substr(whole);
+  std::string text;
+  for (std::string_view rest(given.data(), whole); !rest.empty();)
+    text.append(opening).append(escaped_for_xml(cut_line(rest))).append(closing);
+  return text;
+}
+
+void Printer::take(Writer writer, std::string_view bytes) {
+  Rank& rank = ranks_.at(index(writer.rank));
+  rank.fields.process = writer.process;
+  rank.has_ended = bytes.empty();
+  std::string formatted_text;
+  if (!label_.empty())
+    bytes = formatted_text = format_.xml ? as_xml(rank, bytes) : labelled(rank, bytes);
+  for (Sink::Feed& feed : rank.feeds) {
+    if (feed.pending.empty()) feed.waiting_since = Sink::Clock::now();
+    const std::size_t overlap = std::min(feed.pending.size(), std::strlen(open_mpi_marker));
+    feed.pending += bytes;
+    if (feed.pending.find(open_mpi_marker, feed.pending.size() - bytes.size() - overlap) !=
+        std::string::npos) {
+      saw_marker_ = true;
+    }
+    if (format_.raw) feed.sink->write(std::exchange(feed.pending, {}));
+  }
+  if (!pass_on(rank)) holding_back_.insert(&rank);
+}
+
+bool Printer::pass_on(Rank& rank) {
+  bool is_done = true;
+  for (Sink::Feed& feed : rank.feeds) {
+    rank.has_ended ? feed.sink->close(feed, false) : feed.sink->pass_on(feed);
+    is_done = is_done && feed.pending.empty();
+  }
+  return is_done;
+}
+
+// What ends a job often ends its reader too, as Ctrl-C does tee. A rank that prints while it writes
+// its checkpoint must not die of that.
+bool Printer::has_failed() const {
+  return standard_ != nullptr && standard_->error() != 0 && !standard_->job_is_ending();
+}
+
+bool Printer::advance() {
+  std::erase_if(holding_back_, [](Rank* rank) { return pass_on(*rank); });
+  return !holding_back_.empty();
+}
+
+// The first round lets a line that has been begun come to its end.
+void Printer::flush() {
+  for (const bool at_once : {false, true}) {
+    for (Rank& rank : ranks_) {
+      for (Sink::Feed& feed : rank.feeds) feed.sink->close(feed, at_once);
+    }
+  }
+  holding_back_.clear();
+}
+
+}  // namespace pms

@@ -1,0 +1,3 @@
+foreach(folder lattice pms-su3 pms-mssm)
+  add_subdirectory(${folder})
+endforeach()

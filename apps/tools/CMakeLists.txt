@@ -1,0 +1,3 @@
+foreach(folder pms-bench pms-compare pms-linktest pms-plan pms-race pms-vm)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,72 @@
+"""Every kind of exchange, at sizes and rank counts across the range, and a chart of the ratios."""
+import math
+from collections.abc import Iterator, Sequence
+
+from pms_svg import document, element, text
+
+from .contenders import Contender
+from .race import Result, race
+
+RANKS = [2, 3, 4, 7, 15, 32, 64]
+PATTERNS = {"halo": "Halo", "halo-strided": "Strided halo", "allreduce": "Allreduce",
+            "bcast": "Bcast", "alltoall": "Alltoall, size for each pair"}
+SIZES = {8: "8", 64: "64", 512: "512", 4096: "4K", 2**15: "32K", 2**18: "256K", 2**21: "2M",
+         2**24: "16M"}
+MOST_BYTES = 8 * 2**30
+PAR = 0.95
+
+CELL_WIDTH, CELL_HEIGHT, MARGIN, HEADING = 34, 19, 32, 44
+PANELS_ACROSS = 3
+
+
+def fits(ranks: int, pattern: str, size: int) -> bool:
+    blocks = {"halo-strided": 4, "alltoall": ranks}.get(pattern, 1)
+    return 2 * ranks * blocks * size <= MOST_BYTES
+
+
+def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int]) -> Iterator[Result]:
+    for ranks in counts:
+        runs = [[f"{pattern}:{size}" for size in SIZES if fits(ranks, pattern, size)]
+                for pattern in PATTERNS]
+        # A few ranks are quick to run, and their times depend most on where the cores lie.
+        turns = rounds if ranks > 4 else 2 * rounds + 1
+        # Short turns keep the peers close in time, but a peer takes seconds to start many ranks.
+        for patterns in runs if ranks <= 8 else [sum(runs, [])]:
+            yield from race(field, turns, ranks, patterns, ["--brief"])
+
+
+def cell(x: int, y: int, ratio: float) -> str:
+    depth = min(1.0, max(0.0, math.log2(ratio) / 3))
+    fill = f"hsl(205,70%,{96 - 56 * depth:.0f}%)" if ratio >= PAR else "#f5b87f"
+    return (element("rect", x=x, y=y, width=CELL_WIDTH - 1, height=CELL_HEIGHT - 1, fill=fill)
+            + text(x + CELL_WIDTH / 2, y + 13, f"{ratio:.{2 if ratio < 1 else 1}f}",
+                   fill="white" if depth > 0.7 else "black"))
+
+
+def chart(results: Sequence[Result]) -> str:
+    ratios = {(result.ranks, result.pattern): result.ratio() for result in results}
+    counts = sorted({result.ranks for result in results})
+    across, down = MARGIN + len(SIZES) * CELL_WIDTH, HEADING + len(counts) * CELL_HEIGHT
+    width, height = PANELS_ACROSS * across + 8, 2 * max(down, 140) + 8
+
+    def corner(panel: int) -> tuple[int, int]:
+        return (panel % PANELS_ACROSS * across + MARGIN,
+                panel // PANELS_ACROSS * (height // 2) + HEADING)
+
+    parts = []
+    for panel, (pattern, title) in enumerate(PATTERNS.items()):
+        left, top = corner(panel)
+        parts.append(text(left, top - 22, title, text_anchor="start", font_weight="bold")
+                     + "".join(text(left + (column + 0.5) * CELL_WIDTH, top - 5, label)
+                               for column, label in enumerate(SIZES.values())))
+        for row, ranks in enumerate(counts):
+            y = top + row * CELL_HEIGHT
+            parts.append(text(left - 5, y + 13, ranks, text_anchor="end") + "".join(
+                cell(left + column * CELL_WIDTH, y, ratio) for column, size in enumerate(SIZES)
+                if (ratio := ratios.get((ranks, f"{pattern}:{size}")))))
+    left, top = corner(len(PATTERNS))
+    legend = ["Times as fast as the fastest peer.", "Rows are ranks, and columns bytes.",
+              f"Orange is below {PAR}.", f"A blank would take over {MOST_BYTES >> 30} GiB."]
+    parts += [text(left, top + 18 * line, words, text_anchor="start", font_size=13)
+              for line, words in enumerate(legend)]
+    return document(width, height, parts, font_size=11, text_anchor="middle")

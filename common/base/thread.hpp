@@ -1,0 +1,46 @@
+// Threads that work in the background.
+#pragma once
+
+#include <cerrno>
+#include <csignal>
+#include <system_error>
+#include <thread>
+
+#include "base/descriptor.hpp"
+#include "base/error.hpp"
+
+namespace pms {
+
+// A thread inherits its signal mask, and the program's signals are not for ours.
+template <class Body>
+std::thread thread_without_signals(Body body) {
+  struct Mask {
+    Mask() {
+      sigset_t all;
+      sigfillset(&all);
+      pthread_sigmask(SIG_SETMASK, &all, &before);
+    }
+    ~Mask() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
+    sigset_t before{};
+  } const mask;
+  try {
+    return std::thread(std::move(body));
+  } catch (const std::system_error& error) {
+    errno = error.code().value();
+    fail_with_errno("start a thread");
+  }
+}
+
+// A descriptor by which one thread wakes another from poll().
+class EventFd {
+ public:
+  EventFd();
+  int descriptor() const { return descriptor_.get(); }
+  void give() const;
+  void clear() const;
+
+ private:
+  Descriptor descriptor_;
+};
+
+}  // namespace pms

@@ -1,0 +1,204 @@
+#include "job/job.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <charconv>
+#include <cstdlib>
+#include <vector>
+
+#include "base/error.hpp"
+#include "base/stdio.hpp"
+#include "base/system.hpp"
+#include "job/other_launchers.hpp"
+#include "job/pmix.hpp"
+
+namespace pms {
+namespace {
+
+constexpr const char* mesh_variable = "PMS_MESH";
+constexpr const char* key_variable = "PMS_KEY";
+
+ino_t inode_of(int file) {
+  struct stat status{};
+  return fstat(file, &status) == 0 ? status.st_ino : 0;
+}
+
+// A rank holds a lock on its own byte of the process table's file, which the kernel drops when it
+// ends. The first byte is SharedMemory's.
+struct flock lock_of(WorldRank rank) {
+  return {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = 1 + index(rank), .l_len = 1};
+}
+
+void mark_alive(int table_file, WorldRank rank, ProcessTable::Entry& entry) {
+  struct flock lock = lock_of(rank);
+  if (fcntl(table_file, F_SETLK, &lock) == 0) entry.process = getpid();
+}
+
+// A process that waits for its parent to collect it has no program left.
+bool is_gone(pid_t process) {
+  char first = 0;
+  return readlink(formatted("/proc/{}/exe", process).c_str(), &first, 1) < 0 && errno == ENOENT &&
+         access("/proc/self/exe", F_OK) == 0;
+}
+
+class TicketReader {
+ public:
+  explicit TicketReader(std::string_view ticket) : ticket_(ticket), rest_(ticket) {}
+
+  template <class Number>
+  Number next() {
+    Number number{};
+    const auto parsed = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
+    if (parsed.ec != std::errc()) {
+      fail(ErrorClass::other, "{}={} was not set by pmsrun; unset it", JobFiles::variable, ticket_);
+    }
+    rest_.remove_prefix(std::min<std::size_t>(parsed.ptr - rest_.data() + 1, rest_.size()));
+    return number;
+  }
+
+  // A wrapper between pmsrun and the program may have closed the descriptors that it inherited, as
+  // Python's subprocess does. The launcher's own copies are then opened through /proc.
+  Descriptor next_file(pid_t launcher) {
+    const int number = next<int>();
+    const auto inode = next<ino_t>();
+    if (number < 0) return {};
+    if (inode_of(number) == inode) {
+      fcntl(number, F_SETFD, FD_CLOEXEC);
+      return Descriptor(number);
+    }
+    const std::string path = formatted("/proc/{}/fd/{}", launcher, number);
+    Descriptor file(open(path.c_str(), O_RDWR | O_CLOEXEC));
+    if (!file) {  // A socket cannot be opened by name.
+      const Descriptor process(static_cast<int>(syscall(SYS_pidfd_open, launcher, 0)));
+      file = Descriptor(static_cast<int>(syscall(SYS_pidfd_getfd, process.get(), number, 0)));
+    }
+    if (inode_of(file.get()) != inode) {
+      fail(ErrorClass::other, "the job of pmsrun (process {}) has ended or is out of reach",
+           launcher);
+    }
+    return file;
+  }
+
+ private:
+  std::string_view ticket_;
+  std::string_view rest_;
+};
+
+}  // namespace
+
+JobFiles JobFiles::create(const JobPlan& plan, std::span<const Place> places) {
+  JobFiles files{create_memory_file("pms-processes"), create_memory_file("pms-link")};
+  const ProcessTable filled(files.process_table.get(), plan, places);
+  return files;
+}
+
+std::string JobFiles::ticket(WorldRank rank, int its_listener) const {
+  return formatted("{}:{}:{}:{}:{}:{}:{}:{}", index(rank), getpid(), process_table.get(),
+                   inode_of(process_table.get()), link.get(), inode_of(link.get()), its_listener,
+                   inode_of(its_listener));
+}
+
+// Neither sign is enough. A program may close the file, and its number may be of another namespace.
+bool JobFiles::has_ended(WorldRank rank, const ProcessTable::Entry& entry) const {
+  struct flock lock = lock_of(rank);
+  return entry.process != 0 && fcntl(process_table.get(), F_GETLK, &lock) == 0 &&
+         lock.l_type == F_UNLCK && is_gone(entry.process);
+}
+
+Job Job::by_host_name(const Mesh& mesh) {
+  const std::string host = host_name();
+  const std::optional<Node> node = mesh.node_named(host);
+  if (!node) {
+    fail(ErrorClass::other,
+         "the host name '{}' is none of {} to {} in the mesh {}; start the program with pmsrun "
+         "--link emu or --link pms, or set {}",
+         host, mesh.name(Node{0}), mesh.name(Node{mesh.size() - 1}), mesh.shape(), mesh_variable);
+  }
+  std::vector<Place> places(mesh.size());
+  for (int number = 0; number < mesh.size(); ++number) places[number].node = Node{number};
+  const JobPlan plan{mesh, LinkKind::pms, false, number_in_environment(key_variable).value_or(0)};
+  unsetenv(mesh_variable);
+  excuse_children();
+  return {JobFiles::create(plan, places), WorldRank{index(*node)}};
+}
+
+Job Job::join_with_cards() {
+  const bool told =
+      std::getenv(JobFiles::variable) != nullptr || std::getenv(mesh_variable) != nullptr;
+  return told ? join() : by_host_name(Mesh({2, 4, 4}));
+}
+
+Job Job::join() {
+  const char* ticket = std::getenv(JobFiles::variable);
+  if (const char* shape = std::getenv(mesh_variable); ticket == nullptr && shape != nullptr) {
+    return by_host_name(Mesh::parse(shape));
+  }
+  if (ticket == nullptr && Pmix::is_present()) {
+    auto pmix = std::make_shared<Pmix>();
+    Job job(pmix->gather_files(), pmix->rank());
+    job.pmix_ = std::move(pmix);
+    excuse_children();
+    return job;
+  }
+  if (ticket == nullptr) {
+    refuse_other_launchers();
+    return {JobFiles::create({}, std::array{Place{}}), WorldRank{0}};
+  }
+
+  TicketReader reader(ticket);
+  const WorldRank rank{reader.next<int>()};
+  const auto launcher = reader.next<pid_t>();
+  JobFiles files{reader.next_file(launcher), reader.next_file(launcher),
+                 reader.next_file(launcher)};
+  for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire, "PMIX_NAMESPACE"}) {
+    unsetenv(name);
+  }
+  for (const auto& [name, value] : open_mpi_tripwires) unsetenv(name);
+  Job job(std::move(files), rank);
+  job.has_pmsrun_ = true;
+  mark_alive(job.files_.process_table.get(), rank, job.process_table_[rank]);
+  excuse_children();
+  return job;
+}
+
+Job::Job(JobFiles files, WorldRank rank)
+    : files_(std::move(files)), process_table_(files_.process_table.get()), rank_(rank) {
+  if (index(rank) < 0 || index(rank) >= size()) {
+    fail(ErrorClass::other, "a job of {} ranks has no rank {}", size(), index(rank));
+  }
+  if (process_table_[rank].stage != Stage::started) {
+    fail(ErrorClass::other,
+         "another process has already been {}; start each MPI program with its own pmsrun", name());
+  }
+}
+
+std::vector<Endpoint> Job::ways_to(WorldRank rank) const {
+  const Place& place = process_table_[rank].place;
+  if (plan().loopback_relay != 0 && mesh().hops(node(), place.node) > 1) {
+    return {{Address::loopback(), plan().loopback_relay}};
+  }
+  std::vector<Endpoint> ways;
+  for (const Address address : place.addresses) {
+    if (address != Address::any()) ways.push_back({address, place.port});
+  }
+  return ways;
+}
+
+void Job::abort(std::string_view cause, int status) const {
+  process_table_[rank_].abort_status = static_cast<std::uint8_t>(status);
+  report(Stage::aborted);
+  flush_before_exit(formatted("{}: {}\n", name(), cause), status);
+  if (pmix_) pmix_->abort(status);
+  _exit(status);
+}
+
+std::string rank_name(WorldRank rank, const Mesh& mesh, const Place& place) {
+  const bool named = place.host_name.front() != 0;
+  return formatted("rank {} ({})", index(rank),
+                   named ? place.host_name.data() : mesh.name(place.node));
+}
+
+}  // namespace pms

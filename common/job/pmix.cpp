@@ -1,0 +1,171 @@
+#include "job/pmix.hpp"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <pmix.h>
+#include <sched.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "base/error.hpp"
+#include "base/system.hpp"
+
+namespace pms {
+namespace {
+
+constexpr const char* card_key = "pms.calling-card.1";
+
+// What each rank tells the others.
+struct BusinessCard {
+  // Ranks with the same kernel and namespaces can open each other's memory files.
+  std::array<char, 128> system{};
+  Place place;
+  cpu_set_t processors{};
+  pid_t process = 0;
+  int link_file = -1;
+  Secret secret;  // Rank 0's counts.
+};
+
+BusinessCard own_card(const JobFiles& files) {
+  BusinessCard card{.process = getpid(), .link_file = files.link.get(), .secret = Secret::random()};
+  std::string system;
+  std::ifstream("/proc/sys/kernel/random/boot_id") >> system;
+  for (const char* space : {"/proc/self/ns/pid", "/proc/self/ns/net", "/proc/self/ns/user"}) {
+    struct stat status{};
+    stat(space, &status);
+    system += formatted(":{}", status.st_ino);
+  }
+  (system + host_name()).copy(card.system.data(), card.system.size());
+  card.place.set_host_name(host_name());
+  sched_getaffinity(0, sizeof card.processors, &card.processors);
+  return card;
+}
+
+void offer_addresses(Place& place, const Descriptor& listener) {
+  place.port = near_end(listener).port;
+  const std::vector<Interface> own = interfaces();
+  for (std::size_t i = 0; i < std::min(own.size(), place.addresses.size()); ++i) {
+    place.addresses[i] = own[i].address;
+  }
+}
+
+// Neighbours in the mesh get neighbouring ranks, which schedulers put on one host.
+std::vector<Place> places_of(const std::vector<BusinessCard>& cards) {
+  std::vector<Place> places;
+  std::vector<const BusinessCard*> hosts;
+  for (const BusinessCard& card : cards) {
+    auto host = std::ranges::find(hosts, card.system, &BusinessCard::system);
+    if (host == hosts.end()) host = hosts.insert(host, &card);
+    Place& place = places.emplace_back(card.place);
+    place.node = Node{static_cast<int>(places.size() - 1)};
+    place.host = static_cast<int>(host - hosts.begin());
+  }
+  return places;
+}
+
+}  // namespace
+
+struct Pmix::Client {
+  template <class Function>
+  Function* find(const char* name) const {
+    void* function = library != nullptr ? dlsym(library, name) : nullptr;
+    if (function == nullptr) fail(ErrorClass::other, "cannot load PMIx: {}", dlerror());
+    return reinterpret_cast<Function*>(function);
+  }
+
+  void check(pmix_status_t status, const char* action) const {
+    if (status == PMIX_SUCCESS) return;
+    fail(ErrorClass::other, "PMIx cannot {}: {}", action, describe(status));
+  }
+
+  using Value = std::unique_ptr<pmix_value_t, void (*)(void*)>;
+  Value fetch(pmix_rank_t rank, const char* key) const {
+    pmix_proc_t owner = self;
+    owner.rank = rank;
+    pmix_value_t* value = nullptr;
+    check(get(&owner, key, nullptr, 0, &value), "tell about the job");
+    return {value, std::free};
+  }
+
+  std::vector<BusinessCard> exchange(BusinessCard own, const char* key) const {
+    pmix_value_t value{.type = PMIX_BYTE_OBJECT};
+    value.data.bo = {reinterpret_cast<char*>(&own), sizeof own};
+    check(put(PMIX_GLOBAL, key, &value), "take this rank's address");
+    check(commit(), "pass on this rank's address");
+    pmix_info_t collect{.key = PMIX_COLLECT_DATA,
+                        .value = {.type = PMIX_BOOL, .data = {.flag = true}}};
+    check(fence(nullptr, 0, &collect, 1), "bring the ranks together");
+
+    std::vector<BusinessCard> cards(fetch(PMIX_RANK_WILDCARD, PMIX_JOB_SIZE)->data.uint32);
+    for (std::size_t rank = 0; rank < cards.size(); ++rank) {
+      const Value found = fetch(rank, key);
+      if (found->type != PMIX_BYTE_OBJECT || found->data.bo.size != sizeof own) {
+        fail(ErrorClass::other, "rank {} has another release of PMS-MPI", rank);
+      }
+      std::memcpy(&cards[rank], found->data.bo.bytes, sizeof own);
+      std::free(found->data.bo.bytes);
+    }
+    return cards;
+  }
+
+  void* library = dlopen("libpmix.so.2", RTLD_NOW | RTLD_GLOBAL);
+  decltype(&PMIx_Init) init = find<decltype(PMIx_Init)>("PMIx_Init");
+  decltype(&PMIx_Put) put = find<decltype(PMIx_Put)>("PMIx_Put");
+  decltype(&PMIx_Commit) commit = find<decltype(PMIx_Commit)>("PMIx_Commit");
+  decltype(&PMIx_Fence) fence = find<decltype(PMIx_Fence)>("PMIx_Fence");
+  decltype(&PMIx_Get) get = find<decltype(PMIx_Get)>("PMIx_Get");
+  decltype(&PMIx_Abort) abort = find<decltype(PMIx_Abort)>("PMIx_Abort");
+  decltype(&PMIx_Finalize) finalize = find<decltype(PMIx_Finalize)>("PMIx_Finalize");
+  decltype(&PMIx_Error_string) describe = find<decltype(PMIx_Error_string)>("PMIx_Error_string");
+  pmix_proc_t self{};
+};
+
+bool Pmix::is_present() { return std::getenv("PMIX_NAMESPACE") != nullptr; }
+
+Pmix::Pmix() : client_(std::make_unique<Client>()) {
+  client_->check(client_->init(&client_->self, nullptr, 0), "reach its server");
+  // Programs that this one starts are not part of the job.
+  unsetenv("PMIX_NAMESPACE");
+}
+
+Pmix::~Pmix() { client_->finalize(nullptr, 0); }
+
+WorldRank Pmix::rank() const { return WorldRank{static_cast<int>(client_->self.rank)}; }
+
+JobFiles Pmix::gather_files() {
+  JobFiles files{create_memory_file("pms-processes"), create_memory_file("pms-link")};
+  BusinessCard own = own_card(files);
+  std::vector<BusinessCard> cards = client_->exchange(own, card_key);
+  const auto is_here = [&own](const BusinessCard& card) { return card.system == own.system; };
+  const auto here = std::ranges::count_if(cards, is_here);
+  // A job on one host opens no port.
+  if (here != std::ssize(cards)) {
+    files.listener = listen_on(Address::any());
+    offer_addresses(own.place, files.listener);
+    cards = client_->exchange(own, "pms.addresses.1");
+  }
+
+  const BusinessCard& leader = *std::ranges::find_if(cards, is_here);
+  const std::string path = formatted("/proc/{}/fd/{}", leader.process, leader.link_file);
+  if (leader.process != own.process)
+    files.link = Descriptor(open(path.c_str(), O_RDWR | O_CLOEXEC));
+  if (!files.link) fail_with_errno("open the memory of this host's first rank");
+
+  cpu_set_t processors{};
+  for (const BusinessCard& card : cards) {
+    if (is_here(card)) CPU_OR(&processors, &processors, &card.processors);
+  }
+  const JobPlan plan{.mesh = Mesh::for_nodes(static_cast<int>(cards.size())),
+                     .link = files.listener ? LinkKind::tcp : LinkKind::shm,
+                     .crowded = here > CPU_COUNT(&processors),
+                     .secret = cards.front().secret};
+  const ProcessTable filled(files.process_table.get(), plan, places_of(cards));
+  return files;
+}
+
+void Pmix::abort(int status) const { client_->abort(status, "a rank has aborted", nullptr, 0); }
+
+}  // namespace pms

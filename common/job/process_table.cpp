@@ -1,0 +1,37 @@
+#include "job/process_table.hpp"
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+// Counts changes to the layout of anything that the processes of a job share.
+constexpr std::uint32_t shared_format = 4;
+
+}  // namespace
+
+std::size_t ProcessTable::start_of_profile(const JobPlan& plan, int number) {
+  const int ranks = plan.mesh.size();
+  return round_up(sizeof(Header) + ranks * sizeof(Entry), page_size) +
+         number * round_up(Profile::bytes_for(ranks), page_size);
+}
+
+ProcessTable::ProcessTable(int file, const JobPlan& plan, std::span<const Place> places)
+    : memory_(file, start_of_profile(plan, plan.profiles ? plan.mesh.size() : 0)) {
+  SharedMemory::keep(file);
+  header().format = shared_format;
+  header().plan = plan;
+  for (int rank = 0; rank < plan.mesh.size(); ++rank) {
+    (*this)[WorldRank{rank}].place = places[rank];
+  }
+}
+
+ProcessTable::ProcessTable(int file) : memory_(file) {
+  if (header().format != shared_format) {
+    fail(ErrorClass::other,
+         "pmsrun and the library come from different releases; start the program with the pmsrun "
+         "that was installed with its library");
+  }
+}
+
+}  // namespace pms

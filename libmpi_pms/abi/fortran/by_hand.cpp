@@ -1,0 +1,133 @@
+// The Fortran calls that differ from C's by more than the form of their arguments.
+#include <memory>
+
+#include "api/arguments.hpp"
+#include "fortran/convert.hpp"
+
+using namespace pms::api;
+using namespace pms::fortran;
+
+namespace {
+
+// Zero if the communicator is not fit, which the call itself then reports.
+template <class Count>
+int count_in(const MPI_Fint* comm, Count count) {
+  const pms::GlobalLock lock;
+  auto* slot = Slot<Comm>::find(PMPI_Comm_f2c(*comm));
+  return slot != nullptr ? static_cast<int>(count(**slot)) : 0;
+}
+
+struct Work {
+  void (*on_query)(MPI_Aint* state, MPI_Fint* status, MPI_Fint* code);
+  void (*on_free)(MPI_Aint* state, MPI_Fint* code);
+  void (*on_cancel)(MPI_Aint* state, MPI_Fint* complete, MPI_Fint* code);
+  MPI_Aint* state;
+
+  static int query(void* self, MPI_Status* status) {
+    MPI_Fint code = MPI_SUCCESS;
+    static_cast<Work*>(self)->on_query(static_cast<Work*>(self)->state,
+                                       reinterpret_cast<MPI_Fint*>(status), &code);
+    return code;
+  }
+  static int release(void* self) {
+    const std::unique_ptr<Work> work(static_cast<Work*>(self));
+    MPI_Fint code = MPI_SUCCESS;
+    work->on_free(work->state, &code);
+    return code;
+  }
+  static int cancel(void* self, int complete) {
+    MPI_Fint code = MPI_SUCCESS;
+    static_cast<Work*>(self)->on_cancel(static_cast<Work*>(self)->state, &complete, &code);
+    return code;
+  }
+};
+
+template <class Function>
+int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function,
+                   MPI_Fint* created) {
+  const pms::GlobalLock lock;
+  MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
+  const int code = create(function, &handler);
+  if (code == MPI_SUCCESS) unwrap<Errhandler>(handler).takes_numbers = true;
+  *created = PMPI_Errhandler_c2f(handler);
+  return code;
+}
+
+}  // namespace
+
+int pms::fortran::peers(const MPI_Fint* comm) {
+  return count_in(comm, [](const Comm& found) { return found.team->size(); });
+}
+
+int pms::fortran::targets(const MPI_Fint* comm) {
+  return count_in(comm, [](const Comm& found) {
+    return found.neighbours ? found.neighbours->targets.size() : 0;
+  });
+}
+
+int pms::fortran::sources(const MPI_Fint* comm) {
+  return count_in(comm, [](const Comm& found) {
+    return found.neighbours ? found.neighbours->sources.size() : 0;
+  });
+}
+
+PMS_FORTRAN(void, init, (MPI_Fint * code)) { *code = PMPI_Init(nullptr, nullptr); }
+PMS_FORTRAN(void, init_thread, (const MPI_Fint* required, MPI_Fint* provided, MPI_Fint* code)) {
+  *code = PMPI_Init_thread(nullptr, nullptr, *required, provided);
+}
+PMS_FORTRAN(double, wtime, ()) { return PMPI_Wtime(); }
+PMS_FORTRAN(double, wtick, ()) { return PMPI_Wtick(); }
+PMS_FORTRAN(void, pcontrol, (const MPI_Fint* level)) { PMPI_Pcontrol(*level); }
+PMS_FORTRAN(MPI_Aint, aint_add, (const MPI_Aint* base, const MPI_Aint* offset)) {
+  return *base + *offset;
+}
+PMS_FORTRAN(MPI_Aint, aint_diff, (const MPI_Aint* end, const MPI_Aint* start)) {
+  return *end - *start;
+}
+
+// The call itself is the point: the compiler must assume that it reads and changes the buffer.
+PMS_FORTRAN(void, f_sync_reg, (void* /*buffer*/)) {}
+
+// It stands for no function, and is not meant to be called.
+PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*, MPI_Fint* code)) {
+  *code = MPI_ERR_CONVERSION;
+}
+
+PMS_FORTRAN(void, buffer_detach, (void* /*unused*/, MPI_Fint* bytes, MPI_Fint* code)) {
+  void* address = nullptr;
+  *code = PMPI_Buffer_detach(&address, bytes);
+}
+
+PMS_FORTRAN(void, op_create,
+            (MPI_User_function * function, const MPI_Fint* commutes, MPI_Fint* created,
+             MPI_Fint* code)) {
+  const pms::GlobalLock lock;
+  MPI_Op op = MPI_OP_NULL;
+  *code = PMPI_Op_create(function, *commutes, &op);
+  if (*code == MPI_SUCCESS) unwrap<Op>(op).takes_numbers = true;
+  *created = PMPI_Op_c2f(op);
+}
+
+PMS_FORTRAN(void, comm_create_errhandler,
+            (MPI_Comm_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
+  *code = create_handler(PMPI_Comm_create_errhandler, function, created);
+}
+PMS_FORTRAN(void, errhandler_create,
+            (MPI_Comm_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
+  *code = create_handler(PMPI_Errhandler_create, function, created);
+}
+PMS_FORTRAN(void, file_create_errhandler,
+            (MPI_File_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
+  *code = create_handler(PMPI_File_create_errhandler, function, created);
+}
+
+PMS_FORTRAN(void, grequest_start,
+            (decltype(Work::on_query) on_query, decltype(Work::on_free) on_free,
+             decltype(Work::on_cancel) on_cancel, MPI_Aint* state, MPI_Fint* request,
+             MPI_Fint* code)) {
+  MPI_Request started = MPI_REQUEST_NULL;
+  Work* work = new (std::nothrow) Work{on_query, on_free, on_cancel, state};
+  *code = work ? PMPI_Grequest_start(Work::query, Work::release, Work::cancel, work, &started)
+               : MPI_ERR_NO_MEM;
+  *request = PMPI_Request_c2f(started);
+}

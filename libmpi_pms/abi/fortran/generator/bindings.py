@@ -1,0 +1,83 @@
+"""Writes the C++ functions that Fortran calls. Each converts its arguments and calls C."""
+import re
+
+from . import sizeof
+from .calls import HANDLES, UNSUPPORTED, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
+from .face import FORTRAN
+
+
+def written_by_hand() -> set[str]:
+    return {name for path in FORTRAN.glob("*.cpp")
+            for name in re.findall(r"^PMS_FORTRAN\(\s*\w+,\s+(\w+)", path.read_text(), re.M)}
+
+
+def length_of(call: Call, array: Parameter) -> str:
+    if "eighbor" in call.name:
+        return "targets(comm)" if array.name == "sendtypes" else "sources(comm)"
+    return {"sendtypes": "to_buffer(sendbuf) == MPI_IN_PLACE ? 0 : peers(comm)",
+            "recvtypes": "peers(comm)", "array_of_datatypes": "*max_datatypes"}.get(
+                array.name, "*incount" if call.name.endswith("some") else "*count")
+
+
+def by_reference(call: Call, parameter: Parameter, conversion: str) -> str:
+    """A temporary that holds what C takes a pointer to."""
+    numbers = f"read_only({parameter.name})" if parameter.is_input else parameter.name
+    if parameter.is_array:
+        return f"Array<{conversion}>({numbers}, {length_of(call, parameter)})"
+    return f"Single<{conversion}>({numbers})"
+
+
+def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
+    """The C type that Fortran passes a pointer to, and the argument that it makes."""
+    kind, name = parameter.kind, parameter.name
+    by_address = parameter.is_pointer or parameter.is_array
+    if kind in HANDLES:
+        to_c, to_fortran = f"{HANDLES[kind]}_f2c", f"{HANDLES[kind]}_c2f"
+        return "MPI_Fint", (by_reference(call, parameter, f"{to_c}, {to_fortran}") if by_address
+                            else f"{to_c}(*{name})")
+    if kind == "MPI_Aint" and call.name in WITH_SHORT_ADDRESSES:
+        return "MPI_Fint", (by_reference(call, parameter, "widened, shortened") if by_address
+                            else f"*{name}")
+    if kind == "MPI_Status":
+        numbers = f"read_only({name})" if parameter.is_input else name
+        count = length_of(call, parameter) if parameter.is_array else "1"
+        return "MPI_Fint", f"Statuses({numbers}, {count})"
+    if kind == "char":
+        return kind, (f"trimmed({name}, {name}_length).c_str()" if parameter.is_input
+                      else f"TextResult({name}, {name}_length)")
+    if kind == "void":
+        return kind, f"to_buffer({name})"
+    if name == "index" and not parameter.is_array:
+        return kind, "Indices(index)"
+    if name == "array_of_indices":
+        return kind, "Indices(array_of_indices, outcount)"
+    if name == "ranges":
+        return kind, "reinterpret_cast<int(*)[3]>(ranges)"
+    if name.endswith("weights"):
+        return kind, f"to_weights({name})"
+    return kind, name if by_address else f"*{name}"
+
+
+def binding(call: Call, name: str) -> str:
+    if call.name in UNSUPPORTED:
+        unread = "void*, " * len(call.parameters)
+        return (f"PMS_FORTRAN(void, {name}, ({unread}MPI_Fint* ierror)) {{\n"
+                f'  *ierror = pms::api::refuse("PMPI_{call.name}");\n}}\n')
+    converted = [convert(call, parameter) for parameter in call.parameters]
+    declared = [f"{kind}* {each.name}" for (kind, _), each in zip(converted, call.parameters)]
+    lengths = [f"std::size_t {each.name}_length" for each in call.parameters if each.kind == "char"]
+    return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'MPI_Fint* ierror', *lengths])})) "
+            f"{{\n  *ierror = PMPI_{call.name}({', '.join(text for _, text in converted)});\n}}\n")
+
+
+def source() -> str:
+    parts = ['#include "fortran/convert.hpp"\n#include "api/unsupported.hpp"\n'
+             "using namespace pms::fortran;\n"]
+    by_hand = written_by_hand()
+    for call in subroutines():
+        name = call.name.lower()
+        if name not in by_hand:
+            parts.append(binding(call, name))
+        if any(each.name == "baseptr" for each in call.parameters):
+            parts.append(binding(call, f"{name}_cptr"))
+    return "".join([*parts, *sizeof.bindings()])

@@ -1,0 +1,60 @@
+"""The named constants and sentinels, which mpif.h and the module share."""
+import re
+
+from .calls import HANDLES
+from .face import HEADER, SETTINGS
+
+# The kinds come first, because declarations use them.
+FORTRAN_ONLY = {
+    "MPI_INTEGER_KIND": "sizeof(MPI_Fint)", "MPI_ADDRESS_KIND": "sizeof(MPI_Aint)",
+    "MPI_OFFSET_KIND": "sizeof(MPI_Offset)", "MPI_COUNT_KIND": "sizeof(MPI_Count)",
+    "MPI_STATUS_SIZE": "sizeof(MPI_Status) / sizeof(MPI_Fint)",
+    **{name: f"offsetof(MPI_Status, {name}) / sizeof(MPI_Fint) + 1"
+       for name in ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]},
+    **SETTINGS["constants"]}
+# Each has a common block of its own, and is known by its address.
+SENTINELS = {
+    "BOTTOM": ("integer", ""), "IN_PLACE": ("integer", ""), "UNWEIGHTED": ("integer", "(1)"),
+    "WEIGHTS_EMPTY": ("integer", "(1)"), "ERRCODES_IGNORE": ("integer", "(1)"),
+    "STATUS_IGNORE": ("integer", "(MPI_STATUS_SIZE)"),
+    "STATUSES_IGNORE": ("integer", "(MPI_STATUS_SIZE, 1)"),
+    "ARGV_NULL": ("character", "(1)"), "ARGVS_NULL": ("character", "(1, 1)")}
+
+
+def expressions() -> dict[str, str]:
+    """The value of each integer constant, in C. A Fortran string has no final null."""
+    values = dict(FORTRAN_ONLY)
+    for name in re.findall(r"#define (MPI_\w+) \(?-?\d+\)?$", HEADER, re.M):
+        values[name] = f"{name} - 1" if name.startswith("MPI_MAX_") else name
+    for members in re.findall(r"^enum {(.*?)};", HEADER, re.S | re.M):
+        values.update({name: name for name in re.findall(r"MPI_\w+", members)})
+    handle = re.escape(SETTINGS["handle_starts_with"])
+    for name in re.findall(rf"#define (MPI_\w+) {handle}", HEADER):
+        values[name] = f"NUMBER({name})"
+    return values
+
+
+def program() -> str:
+    """A C program that writes each name and value to the file that it is given."""
+    cases = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items())
+    return "\n".join([
+        "#include <mpi.h>", "#include <stdio.h>", f"#define NUMBER(it) _Generic(it, {cases})(it)",
+        "int main(int argc, char** argv) {", "MPI_Init(&argc, &argv);",
+        'if (!freopen(argv[1], "w", stdout)) return 1;',
+        *(f'printf("{name} %d\\n", (int)({value}));' for name, value in expressions().items()),
+        "return MPI_Finalize();", "}", ""])
+
+
+def declarations(values: str) -> list[str]:
+    """`values` is what the program wrote."""
+    constants = [("integer(MPI_OFFSET_KIND)" if name == "MPI_DISPLACEMENT_CURRENT" else "integer",
+                  name, value) for name, value in map(str.split, values.splitlines())]
+    constants += [("logical", name, ".false.")
+                  for name in ["MPI_SUBARRAYS_SUPPORTED", "MPI_ASYNC_PROTECTS_NONBLOCKING"]]
+    lines = []
+    for kind, name, value in constants:
+        lines += [f"{kind} {name}", f"parameter ({name} = {value})"]
+    for name, (kind, shape) in SENTINELS.items():
+        block = SETTINGS["common_block_prefix"] + name.lower()
+        lines += [f"{kind} MPI_{name}{shape}", f"common /{block}/ MPI_{name}"]
+    return lines

@@ -1,0 +1,50 @@
+"""MPI_Sizeof, which is a subroutine for each type and rank."""
+import platform
+from dataclasses import dataclass
+
+from .face import SETTINGS
+
+HIGHEST_RANK = 15
+
+
+@dataclass(frozen=True)
+class Type:
+    label: str
+    name: str
+    kind: int
+    bytes: int
+
+
+TYPES = [Type("character", "character", 1, 1), Type("logical", "logical", 4, 4),
+         *(Type(f"int{8 * kind}", "integer", kind, kind) for kind in [1, 2, 4, 8, 16]),
+         *(Type(f"{name}{8 * kind}", name, kind, parts * (16 if kind == 10 else kind))
+           for name, parts in [("real", 1), ("complex", 2)] for kind in [4, 8, 10, 16])]
+
+
+def specific(of: Type, rank: int) -> str:
+    pattern: str = SETTINGS["sizeof_name"]
+    return pattern.format(type=of.label, shape=f"r{rank}" if rank else "scalar")
+
+
+def interface(prefix: str, highest_rank: int) -> list[str]:
+    lines = [f"interface {prefix}Sizeof"]
+    for of in TYPES:
+        if of.kind == 10 and platform.machine() != "x86_64":
+            continue
+        # Options such as -freal-4-real-8 give two of these the same type. The one that has been
+        # changed then gets another kind of SIZE, so that they can still be told apart.
+        size = "integer" if of.name == "character" else (
+            f"integer(4 + 4 * min(1, abs(kind(x) - {of.kind})))")
+        for rank in range(highest_rank + 1):
+            shape = f"({'1,' * (rank - 1)}*)" if rank else ""
+            declared = of.name if of.name == "character" else f"{of.name}({of.kind})"
+            lines += [f"subroutine {prefix}{specific(of, rank)}(x, size, ierror)",
+                      f"{declared}, intent(in) :: x{shape}", f"{size} size", "integer ierror",
+                      "end subroutine"]
+    return [*lines, "end interface"]
+
+
+def bindings() -> list[str]:
+    return [f"PMS_FORTRAN(void, {specific(of, rank)}, (void*, MPI_Fint* size, MPI_Fint* ierror)) "
+            f"{{\n  *size = {of.bytes};\n  *ierror = MPI_SUCCESS;\n}}\n"
+            for of in TYPES for rank in range(HIGHEST_RANK + 1)]

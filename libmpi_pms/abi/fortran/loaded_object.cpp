@@ -1,0 +1,146 @@
+#include "fortran/loaded_object.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cinttypes>
+#include <climits>
+#include <cstdint>
+#include <cstdio>
+#include <cstring>
+#include <vector>
+
+#include "base/descriptor.hpp"
+
+namespace pms::fortran {
+namespace {
+
+// A GNU hash table does not give the number of symbols. They end with the chain that starts last.
+std::size_t symbols_hashed_in(const std::uint32_t* table) {
+  const std::uint32_t bucket_count = table[0];
+  const std::uint32_t first_hashed = table[1];
+  const std::size_t filter_words = table[2] * (sizeof(ElfW(Addr)) / sizeof *table);
+  const std::uint32_t* buckets = table + 4 + filter_words;
+  const std::uint32_t* chains = buckets + bucket_count;
+  std::uint32_t last = bucket_count == 0 ? 0 : *std::max_element(buckets, chains);
+  if (last < first_hashed) return first_hashed;
+  while ((chains[last - first_hashed] & 1) == 0) ++last;
+  return last + 1;
+}
+
+// The name that the object was opened by may be relative to an earlier working directory.
+Descriptor open_file_mapped_at(const void* address) {
+  std::FILE* maps = std::fopen("/proc/self/maps", "re");
+  if (maps == nullptr) return {};
+  const auto place = reinterpret_cast<std::uintptr_t>(address);
+  Descriptor file;
+  for (std::array<char, PATH_MAX + 128> line{}; std::fgets(line.data(), line.size(), maps);) {
+    std::uintptr_t start = 0, end = 0;
+    std::sscanf(line.data(), "%" SCNxPTR "-%" SCNxPTR, &start, &end);
+    if (place < start || place >= end) continue;
+    line[std::strcspn(line.data(), "\n")] = '\0';
+    if (const char* path = std::strchr(line.data(), '/')) {
+      file = Descriptor(open(path, O_RDONLY | O_CLOEXEC));
+    }
+    break;
+  }
+  std::fclose(maps);
+  return file;
+}
+
+// Empty unless the file has all of it.
+template <class Item>
+std::vector<Item> read_table(const Descriptor& file, std::size_t offset, std::size_t bytes) {
+  struct stat facts{};
+  if (fstat(file.get(), &facts) != 0 || bytes > static_cast<std::size_t>(facts.st_size)) return {};
+  std::vector<Item> items(bytes / sizeof(Item));
+  const auto wanted = static_cast<ssize_t>(items.size() * sizeof(Item));
+  if (pread(file.get(), items.data(), wanted, static_cast<off_t>(offset)) != wanted) items.clear();
+  return items;
+}
+
+}  // namespace
+
+LoadCounts load_counts() {
+  LoadCounts counts;
+  dl_iterate_phdr(
+      [](dl_phdr_info* info, std::size_t, void* result) {
+        *static_cast<LoadCounts*>(result) = {info->dlpi_adds, info->dlpi_subs};
+        return 1;
+      },
+      &counts);
+  return counts;
+}
+
+void for_each_loaded_object(std::function<void(const LoadedObject&)> visit) {
+  dl_iterate_phdr(
+      [](dl_phdr_info* info, std::size_t, void* visitor) {
+        (*static_cast<decltype(visit)*>(visitor))(LoadedObject(*info));
+        return 0;
+      },
+      &visit);
+}
+
+LoadedObject::LoadedObject(const dl_phdr_info& info)
+    : base_(info.dlpi_addr), segments_(info.dlpi_phdr) {
+  const std::span segments(info.dlpi_phdr, info.dlpi_phnum);
+  const auto dynamic = std::ranges::find(segments, ElfW(Word){PT_DYNAMIC}, &ElfW(Phdr)::p_type);
+  if (dynamic == segments.end()) return;
+  const ElfW(Sym)* symbols = nullptr;
+  std::size_t count = 0;
+  for (const auto* entry = reinterpret_cast<const ElfW(Dyn)*>(base_ + dynamic->p_vaddr);
+       entry->d_tag != DT_NULL; ++entry) {
+    // The dynamic linker adds the base only where it can write to the table.
+    const ElfW(Addr) address = entry->d_un.d_ptr + (entry->d_un.d_ptr < base_ ? base_ : 0);
+    const auto* words = reinterpret_cast<const std::uint32_t*>(address);
+    switch (entry->d_tag) {
+      case DT_SYMTAB: symbols = reinterpret_cast<const ElfW(Sym)*>(address); break;
+      case DT_STRTAB: dynamic_names_ = reinterpret_cast<const char*>(address); break;
+      case DT_HASH: count = std::max<std::size_t>(count, words[1]); break;
+      case DT_GNU_HASH: count = std::max(count, symbols_hashed_in(words)); break;
+      default: break;
+    }
+  }
+  if (symbols != nullptr && dynamic_names_ != nullptr) dynamic_symbols_ = {symbols, count};
+}
+
+bool LoadedObject::imports(bool (*matches)(std::string_view name)) const {
+  return std::ranges::any_of(dynamic_symbols_, [&](const ElfW(Sym) & symbol) {
+    return symbol.st_shndx == SHN_UNDEF && matches(dynamic_names_ + symbol.st_name);
+  });
+}
+
+void LoadedObject::for_each_exported_variable(const Visitor& visit) const {
+  visit_variables(dynamic_symbols_, dynamic_names_, visit);
+}
+
+void LoadedObject::for_each_variable_in_file(const Visitor& visit) const {
+  const Descriptor file = open_file_mapped_at(segments_);
+  const auto header = read_table<ElfW(Ehdr)>(file, 0, sizeof(ElfW(Ehdr)));
+  if (header.empty()) return;
+  const auto sections =
+      read_table<ElfW(Shdr)>(file, header[0].e_shoff, header[0].e_shnum * sizeof(ElfW(Shdr)));
+  for (const ElfW(Shdr) & section : sections) {
+    if (section.sh_type != SHT_SYMTAB || section.sh_link >= sections.size()) continue;
+    const ElfW(Shdr) & strings = sections[section.sh_link];
+    auto names = read_table<char>(file, strings.sh_offset, strings.sh_size);
+    auto symbols = read_table<ElfW(Sym)>(file, section.sh_offset, section.sh_size);
+    std::erase_if(symbols, [&](const ElfW(Sym) & each) { return each.st_name >= names.size(); });
+    names.push_back('\0');
+    visit_variables(symbols, names.data(), visit);
+  }
+}
+
+void LoadedObject::visit_variables(std::span<const ElfW(Sym)> symbols, const char* names,
+                                   const Visitor& visit) const {
+  for (const ElfW(Sym) & symbol : symbols) {
+    const unsigned type = ELF64_ST_TYPE(symbol.st_info);
+    if (symbol.st_shndx == SHN_UNDEF || (type != STT_OBJECT && type != STT_COMMON)) continue;
+    visit(names + symbol.st_name, reinterpret_cast<const void*>(base_ + symbol.st_value));
+  }
+}
+
+}  // namespace pms::fortran

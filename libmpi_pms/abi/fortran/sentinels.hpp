@@ -1,0 +1,43 @@
+// Fortran's MPI_IN_PLACE and the like, which are known by the addresses of their common blocks.
+//
+// Every Fortran library defines those blocks. The dynamic linker merges them only within one lookup
+// scope, so libraries that are opened with RTLD_LOCAL may each use a copy of their own.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "mpi.h"
+
+namespace pms::fortran {
+
+// The ones that a supported call takes. `no_status` is either of the two for statuses.
+enum class Sentinel { none, bottom, in_place, unweighted, weights_empty, no_status };
+
+struct SentinelBlock {
+  std::string_view symbol;
+  Sentinel sentinel;
+};
+// Each face defines this.
+std::span<const SentinelBlock> sentinel_blocks();
+
+// Knows the copies of all libraries that are loaded now.
+Sentinel sentinel_at(const void* address);
+
+inline void* to_buffer(void* address) {
+  switch (sentinel_at(address)) {
+    case Sentinel::bottom: return MPI_BOTTOM;
+    case Sentinel::in_place: return MPI_IN_PLACE;
+    default: return address;
+  }
+}
+
+inline int* to_weights(MPI_Fint* address) {
+  switch (sentinel_at(address)) {
+    case Sentinel::unweighted: return MPI_UNWEIGHTED;
+    case Sentinel::weights_empty: return MPI_WEIGHTS_EMPTY;
+    default: return address;
+  }
+}
+
+}  // namespace pms::fortran

@@ -1,0 +1,41 @@
+// What a link can do and what it costs, as far as the layers above need to know.
+#pragma once
+
+#include <cstdint>
+
+#include "fabric/backoff.hpp"
+
+namespace pms {
+
+class PeerMemory;
+class SegmentPool;
+
+// What carries a frame from one node to a neighbour in the mesh, when other frames must pass
+// through the nodes in between.
+enum class Cables : std::uint8_t {
+  none,      // Nothing is forwarded: there is shared memory, or a switch.
+  emulated,  // Frames are forwarded, but all on one computer.
+  real,
+};
+
+struct Capabilities {
+  Waiting waiting = Waiting::spin;
+
+  // Every rank is as near as any other. Otherwise, ranks that are close in the mesh are cheaper to
+  // reach, because they share a host or a cable.
+  bool has_uniform_distance = false;
+  Cables cables = Cables::none;
+  // The first frame between two ranks sets up a connection, so each new partner has a cost.
+  bool connects_pairs = false;
+  // Each node stands for a computer of its own, even where one computer emulates them all.
+  bool has_host_per_node = false;
+  // The threads that the link runs in each rank. They never call MPI.
+  int helper_threads = 0;
+
+  // Memory that all the ranks of the job can load from and store to. Null if there is none.
+  SegmentPool* segments = nullptr;
+  // Reads another rank's own memory with a single copy. Null unless every rank may try that.
+  PeerMemory* peer_memory = nullptr;
+};
+
+}  // namespace pms

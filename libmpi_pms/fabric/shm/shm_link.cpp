@@ -1,0 +1,176 @@
+#include "shm/shm_link.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace pms {
+namespace {
+
+// Payloads up to this size travel in the ring. Where ranks share cores, a block's page is seldom
+// still mapped or cached when its receiver's turn comes.
+std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
+// When every block is in use, longer ones do too, in pieces of this size.
+constexpr std::size_t fallback_bytes = 4096;
+// Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
+// they are still in the cache when its turn comes.
+constexpr std::size_t paced_depth = 12;
+
+// Looking for returned blocks costs a cache miss, so a sender first works through several. Long
+// payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
+int blocks_between_looks(std::size_t bytes, Waiting waiting) {
+  return bytes <= 2 * page_size && waiting == Waiting::spin ? 16 : 4;
+}
+
+// A write fault maps one page. A read fault also maps those around it that exist.
+void read_once(const void* address) {
+  __atomic_load_n(static_cast<const std::uint32_t*>(address), __ATOMIC_RELAXED);
+}
+
+}  // namespace
+
+ShmLink::Offsets::Offsets(std::size_t ranks)
+    : counters(ranks * sizeof(RankDoorbell)),
+      inboxes(round_up(counters + ranks * sizeof(Counters), page_size)),
+      segments(inboxes + ranks * sizeof(Inbox)),
+      blocks(segments + SegmentPool::bytes_for(static_cast<int>(ranks))),
+      end(blocks + ranks * blocks_per_rank * block_bytes) {}
+
+ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
+
+ShmLink::ShmLink(const Job& job, const Offsets& offsets)
+    : Link({.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
+            .has_uniform_distance = true,
+            .segments = &segments_,
+            .peer_memory = &peer_memory_}),
+      rank_(job.rank()),
+      waiting_(capabilities().waiting),
+      memory_(job.link_file(), offsets.end),
+      doorbells_(memory_.at<RankDoorbell>(0)),
+      counters_(memory_.at<Counters>(offsets.counters)),
+      inboxes_(memory_.at<Inbox>(offsets.inboxes)),
+      blocks_(memory_.at<std::byte>(offsets.blocks)),
+      segments_(memory_.at<std::byte>(offsets.segments), doorbells_, job.size()),
+      peer_memory_(job) {
+  if (waiting_ == Waiting::spin) return;
+  for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
+    read_once(&inboxes_[index(rank_)][line]);
+}
+
+std::size_t ShmLink::payload_lines(std::size_t bytes) {
+  return bytes <= sizeof(Line::payload) ? 0 : round_up(bytes, cache_line) / cache_line;
+}
+
+// A payload that would run past the end of the ring starts at its beginning instead.
+std::byte* ShmLink::inline_payload(Inbox& inbox, Position position, std::size_t bytes) {
+  const std::size_t first = position % inbox_lines;
+  const std::size_t lines = payload_lines(bytes);
+  if (lines == 0) return inbox[first].payload.data();
+  return reinterpret_cast<std::byte*>(&inbox[first + lines < inbox_lines ? first + 1 : 0]);
+}
+
+std::byte* ShmLink::block(WorldRank owner, int number) const {
+  return blocks_ + (index(owner) * blocks_per_rank + number) * block_bytes;
+}
+
+int ShmLink::find_block(std::size_t bytes) {
+  if (std::countr_zero(free_blocks_) >= blocks_between_looks(bytes, waiting_)) {
+    const auto& released_generations = counters_[index(rank_)].released_generations;
+    for (std::uint64_t lent = ~free_blocks_; lent != 0; lent &= lent - 1) {
+      const int number = std::countr_zero(lent);
+      if (released_generations[number].load(std::memory_order_acquire) == generations_[number]) {
+        free_blocks_ |= std::uint64_t{1} << number;
+      }
+    }
+  }
+  return std::countr_zero(free_blocks_);
+}
+
+// Fails if that would leave more than `depth` lines unread.
+bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth) {
+  Counters& ring = counters_[index(to)];
+  Position position = ring.claimed.load(std::memory_order_relaxed);
+  std::size_t lines = 0;
+  do {
+    const std::size_t to_the_end = inbox_lines - position % inbox_lines;
+    lines = payload_lines + (payload_lines < to_the_end ? 1 : to_the_end);
+    // Both loads acquire what consume() released: the owner has done with these lines.
+    if (position + lines > ring.consumed_lately.load(std::memory_order_acquire) + depth) {
+      const Position consumed = ring.consumed.load(std::memory_order_acquire);
+      if (position + lines > consumed + depth) return false;
+      ring.consumed_lately.store(consumed, std::memory_order_release);
+    }
+    // This is the news that a sleeping owner looks for, so commit() needs no fence before ringing.
+  } while (!ring.claimed.compare_exchange_weak(position, position + lines));
+  claim_.to = to;
+  claim_.position = position;
+  claim_.lines = static_cast<std::uint16_t>(lines);
+  return true;
+}
+
+std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
+  const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
+  const bool in_ring = number == no_block;
+  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
+  const bool is_paced = wanted > longest_burst && waiting_ == Waiting::yield && !in_ring;
+  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
+    return {};
+  claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
+  claim_.block = number;
+  if (waiting_ == Waiting::yield) read_once(&inboxes_[index(to)][claim_.position % inbox_lines]);
+  if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
+  free_blocks_ &= ~(std::uint64_t{1} << number);
+  return {block(rank_, number), bytes};
+}
+
+void ShmLink::commit(const FrameHeader& header) {
+  Line& line = inboxes_[index(claim_.to)][claim_.position % inbox_lines];
+  line.source = rank_;
+  line.lines = claim_.lines;
+  line.payload_bytes = claim_.payload_bytes;
+  line.block = static_cast<std::uint8_t>(claim_.block);
+  if (claim_.block != no_block) line.generation = ++generations_[claim_.block];
+  line.header = header;
+  line.stamp.store(stamp_for(claim_.position), std::memory_order_release);  // Pairs with peek().
+  doorbells_[index(claim_.to)].doorbell.ring();
+}
+
+bool ShmLink::peek(Frame& frame) {
+  const Line& line = next_line();
+  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
+  const std::byte* payload =
+      line.block == no_block ? inline_payload(inboxes_[index(rank_)], position_, line.payload_bytes)
+                             : block(line.source, line.block);
+  frame = {line.source, line.header, {payload, line.payload_bytes}};
+  return true;
+}
+
+Lease ShmLink::lease_on(const Line& line) const {
+  return {counters_[index(line.source)].released_generations[line.block], line.generation};
+}
+
+// Half of a sender's blocks cannot be held, so unwanted messages never slow down wanted ones much.
+Lease ShmLink::lease() {
+  const Line& line = next_line();
+  leased_ = line.block < blocks_per_rank / 2;
+  return leased_ ? lease_on(line) : Lease();
+}
+
+void ShmLink::consume() {
+  const Line& line = next_line();
+  if (!std::exchange(leased_, false) && line.block != no_block) lease_on(line).end();
+  const WorldRank source = line.source;
+  const bool may_be_paced = line.payload_bytes == block_bytes && waiting_ == Waiting::yield;
+  const Position end = position_ + line.lines;
+  // A line that held payload must not pass for a stamped frame on the next lap.
+  while (++position_ != end) {
+    std::atomic<std::uint32_t>& stale = next_line().stamp;
+    if (stale.load(std::memory_order_relaxed) == stamp_for(position_ + inbox_lines)) {
+      stale.store(stamp_for(position_), std::memory_order_relaxed);
+    }
+  }
+  counters_[index(rank_)].consumed.store(position_, std::memory_order_release);
+  // A sender that misses this wakes by room_retry().
+  if (may_be_paced && !has_news()) doorbells_[index(source)].doorbell.ring();
+}
+
+}  // namespace pms

@@ -1,0 +1,102 @@
+// The link between ranks that share memory.
+//
+// Each rank has one inbox, a ring of cache lines that all senders append to. So a waiting rank
+// watches one line, however many partners it has, and memory grows with the number of ranks and not
+// with the number of pairs.
+//
+// A short payload follows its header in the ring. A long one goes into one of the sender's blocks,
+// which the receiver releases when it has read it. The same few blocks are used again and again, so
+// they stay in the cache. A receiver that is not ready can lease a block instead of copying it.
+#pragma once
+
+#include "fabric/collective_segment.hpp"
+#include "fabric/link.hpp"
+#include "fabric/peer_memory.hpp"
+
+namespace pms {
+
+class ShmLink final : public Link {
+ public:
+  explicit ShmLink(const Job& job);
+
+  std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
+  void commit(const FrameHeader& header) override;
+  bool peek(Frame& frame) override;
+  void consume() override;
+  Lease lease() override;
+
+  Doorbell& doorbell() override { return doorbells_[index(rank_)].doorbell; }
+  bool has_news() override { return counters_[index(rank_)].claimed != position_; }
+  Timeout room_retry() const override { return std::chrono::milliseconds(1); }
+
+ private:
+  static constexpr std::size_t inbox_lines = 512;
+  static constexpr std::size_t block_bytes = 32 * 1024UL;
+  static constexpr int blocks_per_rank = 64;
+  static constexpr int no_block = blocks_per_rank;
+
+  // A position counts the lines that have passed through an inbox, so it never repeats.
+  using Position = std::uint64_t;
+
+  struct alignas(cache_line) Line {
+    // Written last; says that the frame at this position is whole.
+    std::atomic<std::uint32_t> stamp;
+    WorldRank source;
+    std::uint16_t lines;
+    std::uint16_t payload_bytes;
+    std::uint8_t block;
+    std::uint8_t generation;
+    FrameHeader header;
+    std::array<std::byte, 24> payload;
+  };
+  using Inbox = std::array<Line, inbox_lines>;
+
+  struct Counters {
+    alignas(line_pair) std::atomic<Position> claimed;
+    std::atomic<Position> consumed_lately;  // Spares senders a look at the owner's line.
+    alignas(line_pair) std::atomic<Position> consumed;
+    // For each of this rank's blocks, the last generation that its receiver has released.
+    alignas(line_pair) std::array<std::atomic<std::uint8_t>, blocks_per_rank> released_generations;
+  };
+
+  struct Offsets {
+    explicit Offsets(std::size_t ranks);
+    std::size_t counters, inboxes, segments, blocks, end;
+  };
+
+  struct Claim {
+    WorldRank to{};
+    Position position = 0;
+    std::uint16_t lines = 0;
+    std::uint16_t payload_bytes = 0;
+    int block = no_block;
+  };
+
+  ShmLink(const Job& job, const Offsets& offsets);
+  static std::uint32_t stamp_for(Position position) { return position + 1; }
+  static std::size_t payload_lines(std::size_t bytes);
+  static std::byte* inline_payload(Inbox& inbox, Position position, std::size_t bytes);
+  std::byte* block(WorldRank owner, int number) const;
+  Line& next_line() const { return inboxes_[index(rank_)][position_ % inbox_lines]; }
+  Lease lease_on(const Line& line) const;
+  int find_block(std::size_t bytes);
+  bool claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth);
+
+  WorldRank rank_;
+  Waiting waiting_;
+  SharedMemory memory_;
+  RankDoorbell* doorbells_;
+  Counters* counters_;
+  Inbox* inboxes_;
+  std::byte* blocks_;
+  SegmentPool segments_;
+  PeerMemory peer_memory_;
+
+  Position position_ = 0;
+  bool leased_ = false;
+  Claim claim_;
+  std::uint64_t free_blocks_ = ~std::uint64_t{0};  // As last seen; more may have come back.
+  std::array<std::uint8_t, blocks_per_rank> generations_{};
+};
+
+}  // namespace pms

@@ -1,6 +1,0 @@
-pkg_check_modules(pmix REQUIRED pmix)
-
-pms_layer(job
-  SOURCES job.cpp other_launchers.cpp pmix.cpp roster.cpp streams.cpp
-  USES pms_mesh pms_net ${CMAKE_DL_LIBS})
-target_include_directories(pms_job SYSTEM PRIVATE ${pmix_INCLUDE_DIRS})

@@ -1,0 +1,1 @@
+pms_pytests(cluster TIMEOUT 900 ONE_CORE launch losses)

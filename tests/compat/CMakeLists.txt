@@ -1,0 +1,5 @@
+pms_pytests(compat TIMEOUT 600)
+
+# The tests build these themselves. This is for the warnings and the linter.
+add_library(compat_helpers OBJECT fortran/attributes.c fortran/layer.c fourier.c)
+target_link_libraries(compat_helpers PRIVATE mpi_pms)

@@ -1,0 +1,145 @@
+import gzip
+import re
+from pathlib import Path
+
+import pytest
+from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output, run
+
+PMSFORT = BUILD / "bin/pmsfort"
+HEAT = SOURCE / "examples/heat.f90"
+PROGRAMS = SOURCE / "tests/compat/fortran"
+BINDINGS = ["-fallow-argument-mismatch", "-w", SOURCE / "tests/compat/bindings.f"]
+
+
+def result_of(*command):
+    Path("heat.dat").unlink(missing_ok=True)
+    return output(*command), Path("heat.dat").read_bytes()
+
+
+def test_the_lattice_example_gives_open_mpis_result_compiled_relinked_or_as_it_is():
+    output(PMSFORT, HEAT, "-o", "compiled")
+    output("mpifort.openmpi", "-c", HEAT)
+    output(PMSFORT, "heat.o", "-o", "relinked")
+    output("mpifort.openmpi", "heat.o", "-o", "theirs")
+    expected = result_of(*OPEN_MPI, "-n", 6, "./theirs")
+    assert len(expected[0].splitlines()) == 4 and len(expected[1]) == 4 * 48 * 48
+    for program, link in zip(["compiled", "relinked", "theirs"], LINKS):
+        assert result_of(PMSRUN, "-n", 32, "--link", link, f"./{program}") == expected
+
+
+@pytest.mark.parametrize("compiler", [PMSFORT, "mpifort.openmpi"])
+def test_texts_indices_and_callbacks_behave_as_under_open_mpi(compiler):
+    output("mpifort.openmpi", *BINDINGS, "-o", "theirs")
+    output(compiler, *BINDINGS)
+    expected = sorted(output(*OPEN_MPI, "-n", 3, "./theirs").splitlines())
+    assert len(expected) == 3 * 8
+    assert sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines()) == expected
+
+
+def parameters_in(files):
+    text = "".join(path.read_text() for path in files)
+    found = re.findall(r"^ +parameter *\((MPI_\w+) *= *(-?\d+)(-1)?\)", text, re.M)
+    return {name: int(value) + int(less or 0) for name, value, less in found}
+
+
+def test_every_constant_is_open_mpis():
+    folder = Path(output("pkg-config", "--variable=includedir", "ompi-c").strip())
+    theirs = parameters_in(folder.glob("mpif*.h"))
+    ours = parameters_in([BUILD / "lib/pms-mpi/fortran/mpif.h"])
+    common = ours.keys() & theirs.keys()
+    assert len(common) > 250
+    assert {name: ours[name] for name in common} == {name: theirs[name] for name in common}
+
+
+def test_legal_uses_of_the_module_compile_cleanly_and_work():
+    output(PMSFORT, "-O2", "-std=f2008", "-pedantic", "-Wall", "-Werror", PROGRAMS / "module.f90")
+    assert output(PMSRUN, "-n", 2, "./a.out") == 2 * "done\n"
+
+
+def test_only_may_name_every_routine_and_all_that_is_in_the_header():
+    symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
+    routines = set(re.findall(r" T (p?mpi_\w+)_$", symbols, re.M))
+    header = (BUILD / "lib/pms-mpi/fortran/mpif.h").read_text()
+    names = {name for name in routines if not re.match(r"pmpi_\w+_fn(_null)?$|p?mpi_sizeof", name)}
+    names |= set(re.findall(r"\bP?MPI_\w+", header)) | {"PMPI_Sizeof"}
+    assert len(names) > 1100
+    lines = ", &\n".join(map(", ".join, zip(*[iter([*names, "MPI_SUM", "MPI_SUM"])] * 3)))
+    output(PMSFORT, "-fsyntax-only", "-ffree-form", "-xf95", "-",
+           input=f"use mpi, only: &\n{lines}\nend\n")
+
+
+def keywords_in(module):
+    """By routine, from gfortran's file. A symbol there is a number, three names and lists."""
+    text = " ".join(gzip.decompress(module.read_bytes()).decode().split())
+    text = text.replace("( ", "(").replace(" )", ")")
+    names = dict(re.findall(r"(\d+) '(\w+)' '\w*' '\w*' \d+ \(\(", text))
+    routines = re.findall(r"'(mpi_\w+)' '\w*' '\w*' \d+ \(\(PROCEDURE [^()]*\) \(\) "
+                          r"\([^()]*\(\)\) \d+ 0 \(([\d ]+)\)", text)
+    return {routine: [names[number] for number in numbers.split()] for routine, numbers in routines}
+
+
+# A keyword of the standard that neither peer may have.
+STANDARD_ONLY = {
+    "mpi_buffer_detach": "buffer_addr", "mpi_cart_create": "comm_old", "mpi_cart_sub": "newcomm",
+    "mpi_dup_fn": "ierr", "mpi_null_copy_fn": "ierr", "mpi_errhandler_create": "function",
+    "mpi_reduce_local": "inoutbuf", "mpi_rsend": "buf", "mpi_type_set_attr": "attribute_val"}
+
+
+def test_keywords_are_those_of_open_mpi_or_mpich_unless_both_depart_from_the_standard():
+    def folders(compiler):
+        return [Path(word[2:]) for word in output(compiler, "-show").split() if word[:2] == "-I"]
+
+    peers = [keywords_in(folder / "mpi.mod") for compiler in ["mpifort.openmpi", "mpifort.mpich"]
+             for folder in folders(compiler) if (folder / "mpi.mod").exists()]
+    ours = keywords_in(BUILD / "lib/pms-mpi/fortran/mpi.mod")
+    shared = [routine for routine in ours if any(routine in peer for peer in peers)]
+    assert len(shared) > 500
+    for routine in shared:
+        keywords = ours[routine]
+        assert (STANDARD_ONLY.get(routine) in keywords
+                or any(peer.get(routine) == keywords for peer in peers)), (routine, keywords)
+
+
+def test_the_module_refuses_wrong_arguments():
+    mistakes = {
+        "MPI_Send(x, 1_8, MPI_REAL, 0, 0, 0, e)": "count",
+        "MPI_Recv(x, 1, MPI_REAL, 0, 0, 0, e, e)": "status",
+        "MPI_Comm_rank(0, x, e)": "rank",
+        "MPI_Comm_size(0, 1, e)": "INTENT",
+        "MPI_Barrier(0)": "ierror",
+        "MPI_Initialized(e, e)": "flag",
+        "MPI_Type_create_resized(0, 0, 8_8, e, e)": "lb",
+        "MPI_File_seek(0, 0, 0, e)": "offset",
+        "MPI_Comm_set_attr(0, 0, 0, e)": "attribute_val",
+        "MPI_Attr_put(0, 0, 0_8, e)": "attribute_val",
+        "MPI_Op_create(x, .true., e, e)": "user_fn",
+        "MPI_Alloc_mem(8_8, 0, e, e)": "no specific",
+        "PMPI_Comm_set_name(0, 5, e)": "comm_name"}
+    lines = ["use mpi; integer e", *(f"call {call}" for call in mistakes), "end"]
+    Path("wrong.f90").write_text("\n".join(lines))
+    result = run(PMSFORT, "-fsyntax-only", "-fdiagnostics-plain-output", "wrong.f90")
+    errors = dict(re.findall(r"^wrong.f90:(\d+):\S+ Error: (.*)", result.stderr, re.M))
+    for line, (call, cause) in enumerate(mistakes.items(), 2):
+        assert cause in errors.get(str(line), ""), (call, result.stderr)
+
+
+@pytest.mark.parametrize("standard", ["f95", "f2003", "f2008", "f2018"])
+def test_the_header_is_standard_in_both_forms_at_any_line_length(standard):
+    for form in ["-ffixed-line-length-72", "-ffixed-line-length-none", "-ffree-form"]:
+        result = run(PMSFORT, "-fsyntax-only", f"-std={standard}", "-pedantic", "-Wall", form,
+                     PROGRAMS / "header.f")
+        assert result.returncode == 0, result.stderr
+        warnings = re.findall(r"^Warning: (.*)", result.stderr, re.M)
+        assert [text for text in warnings if "2018 obsolescent feature: COMMON" not in text] == []
+
+
+@pytest.mark.parametrize("compiler", [
+    [PMSFORT, "-fdefault-real-8"], [PMSFORT, "-freal-4-real-8"], ["mpifort.openmpi"]])
+def test_the_headers_functions_and_sizeof_work_whatever_the_default_real(compiler):
+    output(*compiler, PROGRAMS / "header.f")
+    assert output(PMSRUN, "-n", 1, "./a.out") == "8 T\n"
+
+
+def test_attributes_pass_between_c_and_both_forms_of_fortran():
+    output(PMSFORT, PROGRAMS / "attributes.f90", PROGRAMS / "attributes.c")
+    assert output(PMSRUN, "-n", 2, "./a.out") == 2 * "done\n"

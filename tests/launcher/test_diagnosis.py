@@ -1,0 +1,94 @@
+"""The deadlock report, --strict, pms-compare and the page of calls."""
+import re
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from harness import (BUILD, ISING, LINKS, PMSRUN, SCENARIO, SOURCE, eventually, output, process_ids,
+                     run, started, state_of)
+
+COMPARE = BUILD / "bin/pms-compare"
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_a_deadlock_ends_the_job_in_five_seconds_and_says_who_waits_for_whom(link):
+    result = run(PMSRUN, "-n", 4, "--link", link, SCENARIO, "send-first", 1 << 20, timeout=5)
+    assert result.returncode == 125
+    assert "deadlock" in result.stderr
+    assert "rank 1 (s001): MPI_Send on MPI_COMM_WORLD: sends to rank 0, tag 7" in result.stderr
+    assert re.search(r" 3( \(s011\))?: MPI_Finalize", result.stderr)
+
+
+def test_strict_catches_the_same_program_when_buffering_hides_it():
+    assert run(PMSRUN, "-n", 2, SCENARIO, "send-first", 8).returncode == 0
+    assert "deadlock" in run(PMSRUN, "-n", 2, "--strict", SCENARIO, "send-first", 8).stderr
+
+
+@pytest.mark.parametrize("way, calls", enumerate([
+    ("MPI_Reduce, root 0, MPI_SUM, 4 bytes", "MPI_Reduce, root 1, MPI_SUM, 4 bytes"),
+    ("MPI_SUM", "MPI_MAX"), ("4 bytes", "8 bytes"), ("MPI_Reduce,", "MPI_Ireduce,")]))
+def test_strict_names_collectives_that_disagree(way, calls):
+    result = run(PMSRUN, "-n", 3, "--strict", SCENARIO, "disagree", way)
+    assert result.returncode == 1
+    assert any("disagree" in line and all(call in line for call in calls)
+               for line in result.stderr.splitlines()), result.stderr
+
+
+def test_a_thread_that_could_act_is_no_deadlock_but_two_that_wait_are():
+    assert run(PMSRUN, "-n", 2, SCENARIO, "threads", 4).returncode == 0
+    assert run(PMSRUN, "-n", 2, SCENARIO, "threads", 0).returncode == 125
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_a_slow_job_is_left_alone_and_shows_its_waits_on_a_signal(link):
+    with started(PMSRUN, "-n", 4, "--link", link, "--timeout", 4, SCENARIO, "hang") as job:
+        process_ids(job, 4)
+        time.sleep(1)
+        assert eventually(lambda: all(state_of(job.pid) == "S" for _ in range(100)))
+        job.send_signal(signal.SIGQUIT)
+        assert job.wait(20) == 124
+        assert job.stderr.read().splitlines()[1:3] == [
+            "  rank 0 (s000): not waiting in MPI",
+            "  ranks 1 to 3: MPI_Recv on MPI_COMM_WORLD: receives from any rank, tag 99, on "
+            "MPI_COMM_WORLD"]
+
+
+def test_compare_runs_a_program_of_ours_under_both_libraries():
+    output(BUILD / "bin/pmscc", SOURCE / "examples/ising.c", "-lm")
+    assert output(COMPARE, "-n", 4, "./a.out", 8, 10) == "The runs agree.\n"
+    output(BUILD / "bin/pmscc", "-xc", "-", input="""#include <mpi.h>
+        #include <stdio.h>
+        int main() { char text[256]; int n; MPI_Get_library_version(text, &n); puts(text); }""")
+    assert "Open MPI: Open MPI v" in run(COMPARE, "./a.out").stdout
+    assert run(COMPARE, ISING, 3).returncode == 2
+
+
+@pytest.mark.parametrize("options, status", [
+    ([], 1), (["--tolerance", "1e-9"], 1), (["--tolerance", "1e-5"], 0), (["--ignore", "^x ="], 0)])
+def test_compare_holds_numbers_in_files_to_the_tolerance_and_keeps_what_was_there(options, status):
+    Path("data").write_text("old\n")
+    result = run(COMPARE, "-n", 1, "--file", "data", *options, "sh", "-c",
+                 "echo x = 1.00000${PMS_SIZE:-0}D+00 >>data")
+    assert result.returncode == status
+    assert ("data, line 2" in result.stdout) == bool(status)
+    assert Path("data.before").read_text() == "old\n"
+
+
+def test_the_page_of_calls_is_current_and_true():
+    output("env", "PMS_FACE=openmpi", "python3", SOURCE / "libmpi_pms/abi/fortran/generate.py",
+           "manual", "calls.md")
+    page = Path("calls.md").read_text()
+    assert page == (SOURCE / "docs/calls.md").read_text()
+    rows = [line.split("|") for line in page.splitlines() if line.startswith("| ")]
+    listed = [set(re.findall(r"`(\w+)`", "".join(row[column] for row in rows)))
+              for column in (2, 3)]
+    symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
+    assert listed[0] | listed[1] == set(re.findall(r" PMPI_(\w+)", symbols))
+    output(BUILD / "bin/pmscc", "-std=c89", "-w", "-xc", "-", input="""
+        extern char ompi_mpi_comm_world, ompi_mpi_errors_return;
+        int main() {
+          MPI_Init(0, 0);
+          MPI_Comm_set_errhandler(&ompi_mpi_comm_world, &ompi_mpi_errors_return);
+          return """ + " || ".join(f"MPI_{name}() != 52" for name in listed[1]) + "; }")
+    output("./a.out")

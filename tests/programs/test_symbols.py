@@ -1,0 +1,28 @@
+"""A program that is linked to one release must load under every later one."""
+import re
+
+import pytest
+from harness import BUILD, SOURCE, output
+
+LIBRARIES = {"libmpi_pms": "libmpi_pms/abi/openmpi/symbols.txt",
+             "libpms": "kernel/libpms/symbols.txt"}
+
+
+def exported(library):
+    """Executables keep copies of objects, so their sizes count too."""
+    rows = output("nm", "-DP", "--defined-only", "--radix=d", BUILD / f"lib/{library}.so")
+    return {name if kind in "TW" else f"{name} {int(rest[-1])}"
+            for name, kind, *rest in map(str.split, rows.splitlines())}
+
+
+@pytest.mark.parametrize("library, listing", LIBRARIES.items())
+def test_the_symbols_are_those_of_the_list(library, listing):
+    assert exported(library) == set((SOURCE / listing).read_text().splitlines())
+    assert f"[{library}.so.1]" in output("readelf", "-d", BUILD / f"lib/{library}.so")
+
+
+@pytest.mark.parametrize("library, listing", LIBRARIES.items())
+def test_no_symbol_that_was_ever_listed_has_gone(library, listing):
+    history = output("git", "-C", SOURCE, "log", "--follow", "--format=", "--patch", "--", listing)
+    ever = set(re.findall(r"^\+(\w.*)$", history, re.M))
+    assert ever and ever - exported(library) == set()

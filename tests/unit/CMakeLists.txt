@@ -1,0 +1,1 @@
+pms_layer(unit USES pms_links)

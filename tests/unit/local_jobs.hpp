@@ -1,0 +1,33 @@
+// For unit tests: every rank of a job, inside one process. On tcp, two share each host.
+#pragma once
+
+#include <unistd.h>
+
+#include <deque>
+#include <vector>
+
+#include "job/job.hpp"
+
+namespace pms {
+
+inline std::deque<Job> local_jobs(const JobPlan& plan) {
+  std::vector<Place> places(plan.mesh.size());
+  std::vector<Descriptor> listeners(places.size());
+  for (int number = 0; number < plan.mesh.size(); ++number) {
+    places[number] = {.node = Node{number}, .card = number, .host = number / 2};
+    if (plan.link != LinkKind::tcp) continue;
+    listeners[number] = listen_on(Address::loopback());
+    places[number].addresses = {Address::loopback()};
+    places[number].port = near_end(listeners[number]).port;
+  }
+  const JobFiles files = JobFiles::create(plan, places);
+  std::deque<Job> jobs;
+  for (int rank = 0; rank < plan.mesh.size(); ++rank) {
+    jobs.emplace_back(JobFiles{Descriptor(dup(files.process_table.get())),
+                               Descriptor(dup(files.link.get())), std::move(listeners[rank])},
+                      WorldRank{rank});
+  }
+  return jobs;
+}
+
+}  // namespace pms
