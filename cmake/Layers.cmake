@@ -1,9 +1,12 @@
 # A target sees the headers of the layers that it uses and no others, so the compiler refuses a
 # wrong-way include. check_includes.py refuses the spellings that would get round that.
 
-file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS LIST_DIRECTORIES false
-  apps/*.[ch]pp common/*.[ch]pp compat_tests/*.[ch]pp examples/*.c include/*.h kernel/*.[ch]
-  kernel/*.[ch]pp libmpi_pms/*.[ch] libmpi_pms/*.[ch]pp tests/*.c tests/*.[ch]pp)
+set(patterns apps/*.[ch]pp common/*.[ch]pp examples/*.c include/*.h kernel/*.[ch] kernel/*.[ch]pp
+  libmpi_pms/*.[ch] libmpi_pms/*.[ch]pp)
+if(BUILD_TESTING)
+  list(APPEND patterns compat_tests/*.[ch]pp tests/*.c tests/*.[ch]pp)
+endif()
+file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS LIST_DIRECTORIES false ${patterns})
 add_custom_command(OUTPUT includes_checked
   COMMAND ${PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/check_includes.py ${PROJECT_BINARY_DIR}/layers
           ${all_sources}

@@ -9,17 +9,17 @@ function(pms_face library)
   cmake_path(GET face_HEADER PARENT_PATH headers)
   pms_layer(${name})
 
-  set(shown ${PROJECT_BINARY_DIR}/layers/${name}_face)
+  set(shown ${PROJECT_BINARY_DIR}/layers/${library}_face)
   file(MAKE_DIRECTORY ${shown})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/face.hpp ${shown}/face.hpp SYMBOLIC)
-  add_library(${name}_face INTERFACE)
-  target_include_directories(${name}_face INTERFACE ${shown} ${headers})
-  pms_compile_api(${name}_api ${name}_face)
-  pms_compile_fortran(${name}_fortran ${name}_face ${face_HEADER})
+  add_library(${library}_face INTERFACE)
+  target_include_directories(${library}_face INTERFACE ${shown} ${headers})
+  pms_compile_api(${library}_api ${library}_face)
+  pms_compile_fortran(${library}_fortran ${library}_face ${face_HEADER})
 
   add_library(${library} SHARED ${face_SOURCES})
   target_include_directories(${library} PUBLIC ${headers})
-  target_link_libraries(${library} PRIVATE ${name}_api ${name}_fortran pms_${name} ${CMAKE_DL_LIBS})
+  target_link_libraries(${library} PRIVATE ${library}_api ${library}_fortran pms_${name} ${CMAKE_DL_LIBS})
 
   # The sources define each call as PMPI_X. A linker script, made from the header, adds MPI_X.
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${face_HEADER})

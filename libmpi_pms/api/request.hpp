@@ -12,15 +12,15 @@ struct NoPeer {};
 // Complete as soon as it has been copied to the attached buffer, unless it is being cancelled.
 struct BufferedSend {
   Send send;
-  std::shared_ptr<Send> copy{};
+  std::shared_ptr<Send> copy;
 };
 
 // A file access, which has been made. A collective one is complete once the ranks know whether it
 // has failed anywhere, and `check` then throws if it has.
 struct Moved {
   std::size_t bytes;
-  std::shared_ptr<Schedule> agreement{};
-  std::function<void()> check{};
+  std::shared_ptr<Schedule> agreement;
+  std::function<void()> check;
 };
 // A nonblocking collective.
 struct Background {

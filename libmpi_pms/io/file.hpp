@@ -41,13 +41,13 @@ class File {
     bool direct;
     std::int64_t bytes;
     std::vector<Extent> extents;
-    std::vector<std::byte> packed{}, converted{};
+    std::vector<std::byte> packed, converted;
   };
 
   // The outcome of a nonblocking collective, which holds for all ranks once the schedule is done.
   struct Agreement {
     Outcome outcome;
-    std::shared_ptr<Schedule> schedule{};
+    std::shared_ptr<Schedule> schedule;
   };
 
   // These are collective, and fail on all ranks or none. The ranks have agreed on their arguments.

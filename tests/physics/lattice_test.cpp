@@ -72,7 +72,7 @@ TEST(Stencil, LeadsEveryLaneToItsNeighbourAndTheHaloHoldsIt) {
 }
 
 TEST(Sum, GivesTheSameBitsInAnyOrder) {
-  std::mt19937 generator(1);
+  std::mt19937 generator(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
   std::vector<double> terms{1e13, -1e13};
   for (int i = 0; i < 1000; ++i) terms.insert(terms.end(), {0.1, -0.3});
   std::array<Sum, 3> sums;
@@ -89,7 +89,7 @@ TEST(Sum, GivesTheSameBitsInAnyOrder) {
 
 TEST(Statistics, FindsTheErrorOfAnAutoregressiveChain) {
   const double memory = 0.8, tau = 0.5 * (1 + memory) / (1 - memory);
-  std::mt19937 generator(1);
+  std::mt19937 generator(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
   std::normal_distribution<double> noise(0, std::sqrt(1 - memory * memory));
   std::vector chains(2, std::vector<double>(50000));
   for (auto& chain : chains) {

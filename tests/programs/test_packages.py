@@ -46,6 +46,7 @@ def test_the_driver_package_hands_dkms_the_whole_source(packages):
 def test_a_plain_build_looks_for_nothing_that_only_tests_need():
     output("cmake", "-S", SOURCE, "-B", "plain", "-G", "Ninja")
     plans = Path("plain/CMakeCache.txt").read_text() + Path("plain/build.ninja").read_text()
+    plans = re.sub("(abi/|layers/|PMS_FACE=)openmpi", "", plans)  # That folder is our own.
     found = re.findall(r"(?i)gtest|gmock|open_?mpi|qemu|pytest",
                        plans.replace(os.getcwd(), "").replace(str(SOURCE), ""))
     assert "pmsrun" in plans and found == []

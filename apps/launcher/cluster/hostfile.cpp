@@ -169,6 +169,7 @@ Machine parse_host_list(std::string_view text) {
 std::optional<Machine> slurm_allocation() {
   const char* tasks = std::getenv("SLURM_TASKS_PER_NODE");
   if (tasks == nullptr || std::getenv("SLURM_JOB_NODELIST") == nullptr) return std::nullopt;
+  // NOLINTNEXTLINE(bugprone-command-processor): the command is fixed.
   const std::unique_ptr<FILE, int (*)(FILE*)> names(popen("scontrol show hostnames", "re"), pclose);
   Machine machine;
   std::istringstream runs(tasks);

@@ -21,10 +21,10 @@ void* find_function(const char* name) {
   return function;
 }
 
-#define PMS_FUNCTION(name)                                     \
-  decltype(&archive_##name) name =                             \
-      reinterpret_cast<decltype(name)>(find_function("archive" \
-                                                     "_" #name))
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name that is declared.
+#define PMS_FUNCTION(name) \
+  decltype(&archive_##name) name = reinterpret_cast<decltype(name)>(find_function("archive_" #name))
+// NOLINTEND(bugprone-macro-parentheses)
 
 struct Libarchive {
   PMS_FUNCTION(entry_free);

@@ -156,6 +156,7 @@ std::string draw_matrix(const Report& report) {
 
 std::string draw_hops(const Report& report) {
   std::vector<Bar> bars;
+  bars.reserve(report.by_hops.size());
   for (std::size_t hops = 0; hops < report.by_hops.size(); ++hops) {
     bars.emplace_back(hops == 0 ? "to itself" : formatted("{} hop{}", hops, hops == 1 ? "" : "s"),
                       report.by_hops[hops]);

@@ -48,7 +48,7 @@ int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function
   const pms::GlobalLock lock;
   MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
   const int code = create(function, &handler);
-  if (code == MPI_SUCCESS) unwrap<Errhandler>(handler).takes_numbers = true;
+  if (code == MPI_SUCCESS) (*Slot<Errhandler>::find(handler))->takes_numbers = true;
   *created = PMPI_Errhandler_c2f(handler);
   return code;
 }
@@ -104,7 +104,7 @@ PMS_FORTRAN(void, op_create,
   const pms::GlobalLock lock;
   MPI_Op op = MPI_OP_NULL;
   *code = PMPI_Op_create(function, *commutes, &op);
-  if (*code == MPI_SUCCESS) unwrap<Op>(op).takes_numbers = true;
+  if (*code == MPI_SUCCESS) (*Slot<Op>::find(op))->takes_numbers = true;
   *created = PMPI_Op_c2f(op);
 }
 

@@ -44,6 +44,7 @@ TEST_P(EveryLink, FloodsBetweenAllPairsArriveWholeAndInOrder) {
        is_in_a_guest ? std::vector{ring} : std::vector{std::array{1, 1, 5}, std::array{1, 2, 4}}) {
     Machine machine(extents, GetParam());
     std::vector<std::jthread> ranks;
+    ranks.reserve(machine.jobs.size());
     for (const Job& job : machine.jobs) {
       ranks.emplace_back(flood_everyone, std::ref(machine), index(job.rank()),
                          is_in_a_guest ? 14 : 700);
