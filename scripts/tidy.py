@@ -2,6 +2,8 @@
 
 usage: tidy.py BUILD FILE...
 
+Files that the build compiles together are checked together.
+
 C++ is parsed with the standard library of GCC 14 or later, whose headers include fewer others than
 those of GCC 12. So a missing #include shows on Debian 12 too, without a second build.
 """
@@ -10,12 +12,15 @@ import hashlib
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 CLANG_TIDY = "clang-tidy-22"
@@ -23,6 +28,8 @@ NEWER_GCC = 14
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "pms-mpi"
 # Option -H makes the compiler name each header that it reads.
 HEADER_LINE = re.compile(r"^\.+ (.*)\n", re.M)
+# How a unity build's source names one of its files.
+UNITY_LINE = re.compile(r'^#include "(.*)"$', re.M)
 
 
 def output(*command: str) -> str:
@@ -68,43 +75,74 @@ def digest_of_files(names: list[str]) -> str:
     return digest_of_text(*map(digest_of_file, names))
 
 
+def members_of(unit: Path) -> list[Path]:
+    """The source files that make up a translation unit."""
+    if unit.parent.name != "Unity":
+        return [unit]
+    return [Path(name).resolve() for name in UNITY_LINE.findall(unit.read_text())]
+
+
+def run_tidy(*arguments: str) -> tuple[int, str]:
+    result = subprocess.run(
+        [CLANG_TIDY, "--config-file=.clang-tidy", "--quiet", "--extra-arg=-H", *arguments],
+        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
+    return result.returncode, result.stdout
+
+
+def run_tidy_on_joined(members: list[Path], options: list[str], command: str) -> tuple[int, str]:
+    """Some checks look only at the main file, so the members are pasted into it, not included."""
+    words = shlex.split(command)
+    flags = [*words[1:words.index("-o")], *{f"-iquote{member.parent}" for member in members}]
+    lines = [(f"{member}:{number}:", line) for member in members
+             for number, line in enumerate(member.read_bytes().splitlines(), 1)]
+    with tempfile.NamedTemporaryFile(suffix=members[0].suffix) as joined:
+        joined.write(b"".join(line + b"\n" for _, line in lines))
+        joined.flush()
+        status, text = run_tidy(*options, joined.name, "--", *flags)
+    return status, re.sub(rf"{re.escape(joined.name)}:(\d+):",
+                          lambda place: lines[int(place[1]) - 1][0], text)
+
+
 class Linter:
     def __init__(self, build: Path) -> None:
         self.build = build
         self.started = time.time()
         self.records = CACHE / "clang-tidy"
         self.records.mkdir(parents=True, exist_ok=True)
-        self.tool = output(CLANG_TIDY, "--version") + digest_of_file(__file__)
+        self.tool = output(CLANG_TIDY, "--version") + digest_of_files([__file__, ".clang-tidy"])
         self.cxx_options = newer_library_options()
-        self.commands: dict[Path, str] = {}
+        self.commands: dict[Path, list[str]] = {}
         for entry in json.loads((build / "compile_commands.json").read_text()):
-            source = Path(entry["file"]).resolve()
-            self.commands[source] = self.commands.get(source, "") + entry["command"]
-        # For a file that the build does not compile, clang-tidy borrows another's command.
-        self.all_commands = digest_of_text(*self.commands.values())
+            self.commands.setdefault(Path(entry["file"]).resolve(), []).append(entry["command"])
 
-    def check(self, name: str) -> str:
+    def units_with(self, names: Iterable[str]) -> list[Path]:
+        sources = {Path(name).resolve() for name in names}
+        units = [unit for unit in self.commands if not sources.isdisjoint(members_of(unit))]
+        return units + sorted(sources.difference(*map(members_of, units)))
+
+    def check(self, unit: Path) -> str:
         """Returns unchanged, passed or failed."""
-        source = Path(name).resolve()
-        command = [CLANG_TIDY, "-p", str(self.build), "--quiet", "--extra-arg=-H",
-                   *(self.cxx_options if source.suffix == ".cpp" else []), name]
-        settings = [str(folder / ".clang-tidy") for folder in Path(name).parents]
-        record = self.records / digest_of_text(
-            self.tool, *command, self.commands.get(source, self.all_commands),
-            digest_of_files([name, *settings]))
+        members = members_of(unit)
+        names = list(map(str, members))
+        options = self.cxx_options if members[0].suffix == ".cpp" else []
+        # For a file that the build does not compile, clang-tidy borrows another's command.
+        commands = self.commands.get(unit) or list(chain(*self.commands.values()))
+        record = self.records / digest_of_text(self.tool, *options, *commands, *names,
+                                               digest_of_files(names))
         if record.exists():
             digest, *headers = record.read_text().splitlines()
             if digest == digest_of_files(headers):
                 return "unchanged"
 
-        result = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        if result.returncode != 0:
-            print(result.stdout + HEADER_LINE.sub("", result.stderr), end="", flush=True)
+        status, text = (run_tidy(*options, "-p", str(self.build), str(unit)) if members == [unit]
+                        else run_tidy_on_joined(members, options, commands[0]))
+        if status != 0:
+            print(HEADER_LINE.sub("", text), end="", flush=True)
             return "failed"
-        headers = sorted(set(HEADER_LINE.findall(portable(result.stderr))))
+        headers = sorted(set(HEADER_LINE.findall(portable(text))))
         # What clang-tidy saw of a file that was edited meanwhile is not known.
         if all(os.path.exists(file) and os.path.getmtime(file) < self.started
-               for file in [name, *headers]):
+               for file in [*names, *headers]):
             with tempfile.NamedTemporaryFile("w", dir=self.records, delete=False) as new:
                 new.write("\n".join([digest_of_files(headers), *headers]))
             os.replace(new.name, record)
@@ -112,8 +150,9 @@ class Linter:
 
 
 def main(build: str, *names: str) -> int:
+    linter = Linter(Path(build))
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        verdicts = list(pool.map(Linter(Path(build)).check, names))
+        verdicts = list(pool.map(linter.check, linter.units_with(names)))
     print("clang-tidy:", ", ".join(f"{verdicts.count(verdict)} {verdict}"
                                    for verdict in ["unchanged", "passed", "failed"]))
     return int("failed" in verdicts)

@@ -12,6 +12,11 @@ from harness import BUILD, SOURCE, output, run
 COMMANDS = json.loads((BUILD / "compile_commands.json").read_text())
 
 
+def compiles(entry, source):
+    unit = Path(entry["file"])
+    return unit == source or (unit.parent.name == "Unity" and f'"{source}"' in unit.read_text())
+
+
 @pytest.mark.parametrize("source, above, below", [
     ("common/base/text.cpp", "mesh/mesh.hpp", "base/error.hpp"),
     ("common/job/job.cpp", "libpms/card.hpp", "mesh/mesh.hpp"),
@@ -26,7 +31,7 @@ COMMANDS = json.loads((BUILD / "compile_commands.json").read_text())
     ("apps/physics/lattice/halo.cpp", "base/error.hpp", "mpi.h"),
 ])
 def test_the_compiler_finds_the_headers_below_a_layer_and_no_others(source, above, below):
-    command, = (each["command"] for each in COMMANDS if Path(each["file"]) == SOURCE / source)
+    command, = (each["command"] for each in COMMANDS if compiles(each, SOURCE / source))
     folders = [word for word in shlex.split(command) if word.startswith("-I")]
     probe = "".join(f'#if __has_include("{name}")\n{name}\n#endif\n' for name in [above, below])
     assert output("c++", "-E", "-P", "-xc++", *folders, "-", input=probe).split() == [below]

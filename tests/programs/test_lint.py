@@ -46,6 +46,20 @@ def test_a_file_is_checked_again_only_when_an_input_changes(file, old, new):
         assert result.returncode == 1 and "[modernize-use-" in result.stdout
 
 
+def test_files_that_are_compiled_together_are_each_checked_as_a_main_file():
+    Path(".clang-tidy").write_text(SETTINGS.replace("modernize-use-nullptr", "misc-unused-*"))
+    Path("b.cpp").write_text("namespace space {}\nnamespace unused = space;\n")
+    unit = Path("Unity/unity_0_cxx.cxx").resolve()
+    unit.parent.mkdir()
+    unit.write_text("".join(f'#include "{Path(name).resolve()}"\n' for name in ["a.cpp", "b.cpp"]))
+    Path("compile_commands.json").write_text(json.dumps([{
+        "directory": ".", "file": str(unit), "command": f"/usr/bin/c++ -o unit.o -c {unit}"}]))
+    result = tidy()
+    assert result.returncode == 1 and "/b.cpp:2:11: error: namespace alias" in result.stdout
+    Path("b.cpp").write_text("namespace space {}\n")
+    assert "0 unchanged, 1 passed" in tidy().stdout
+
+
 def test_an_include_that_only_gcc_12_can_do_without_is_missed():
     code = "#include <filesystem>\n#include <fstream>\nint least = std::min({1, 2, 3});\n"
     Path("a.cpp").write_text(code)

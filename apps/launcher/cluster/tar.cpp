@@ -12,7 +12,8 @@ namespace {
 
 void* find_function(const char* name) {
   static void* const library = dlopen("libarchive.so.13", RTLD_NOW | RTLD_LOCAL);
-  void* function = library != nullptr ? dlsym(library, name) : nullptr;
+  void* function =
+      library != nullptr ? dlsym(library, formatted("archive_{}", name).c_str()) : nullptr;
   if (function == nullptr) {
     fail(ErrorClass::other,
          "--stage and --collect need libarchive.so.13 on every host; on Debian, install "
@@ -23,7 +24,7 @@ void* find_function(const char* name) {
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name that is declared.
 #define PMS_FUNCTION(name) \
-  decltype(&archive_##name) name = reinterpret_cast<decltype(name)>(find_function("archive_" #name))
+  decltype(&archive_##name) name = reinterpret_cast<decltype(name)>(find_function(#name))
 // NOLINTEND(bugprone-macro-parentheses)
 
 struct Libarchive {

@@ -2,6 +2,7 @@ set(header ${PROJECT_SOURCE_DIR}/include/mpi.h)
 pms_face(mpi_pms HEADER ${header}
   SOURCES attribute_functions.cpp common_blocks.cpp cxx_bindings.cpp fortran_handles.cpp mpi_4.cpp
           predefined.cpp predefined_storage.cpp)
+# These files give different types to the same exported objects.
 set_target_properties(mpi_pms PROPERTIES SOVERSION 1 UNITY_BUILD OFF)
 
 # Open MPI's library names, in a folder that only pmsrun puts on the library path. Programs that
