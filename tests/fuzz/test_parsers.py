@@ -47,7 +47,9 @@ def fuzzer(tmp_path_factory):
                                           cwd=folder, timeout=300), SOURCES))
     layers = [BUILD / f"{path}/libpms_{Path(path).name}.a" for path in
               "kernel/libpms common/job common/net common/mesh common/base common/files".split()]
-    output("clang++", *SANITIZERS, *folder.glob("*.o"), *layers, *toml, cwd=folder)
+    # The layers hold plain copies of some sources. The instrumented ones come first, and win.
+    output("clang++", *SANITIZERS, "-Wl,-z,muldefs", *folder.glob("*.o"), *layers, *toml,
+           cwd=folder)
     return folder / "a.out"
 
 

@@ -91,6 +91,8 @@ constexpr auto hydra_options = std::to_array<Translation>({
     {"membind", 1, refused, "start the program through numactl"},
     {"gpus-per-proc", 1, refused, "let a script set CUDA_VISIBLE_DEVICES from PMS_LOCAL_RANK"},
     {"order-nodes", 1, refused, "list the hosts in the order that you want"},
+    {"rankmap", 1, refused, "--rankfile gives each rank its host"},
+    {"hybrid-hosts", 0, refused, "--stage sends files to hosts that lack them"},
     {"output-from", 1, refused, "use --tag-output and grep"},
     {"soft", 1, refused, "give one number with -n"},
     {"arch", 1, refused, "name the hosts with -H"},
