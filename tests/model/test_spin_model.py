@@ -7,7 +7,7 @@ import pytest
 from harness import SOURCE
 
 
-def verify(folder, nodes, *switches, window=1, watched=0, liveness=False):
+def verify(folder, nodes, *switches, window=1, watched=0, liveness=False, fair=True):
     def output(*command):
         return subprocess.run(command, cwd=folder, check=True, text=True,
                               stdout=subprocess.PIPE).stdout
@@ -17,7 +17,8 @@ def verify(folder, nodes, *switches, window=1, watched=0, liveness=False):
     output("spin", *(f"-D{macro}" for macro in macros), "-a", "cables.pml")
     output("gcc", "-O2", "-w", "-DNFAIR=5", *([] if liveness else ["-DSAFETY", "-DNOCLAIM"]),
            "pan.c")
-    report = output("./a.out", "-m5000000", *(["-a", "-f"] if liveness else []))
+    cycles = ["-a", "-f"] if fair else ["-a"]
+    report = output("./a.out", "-m5000000", *(cycles if liveness else []))
     if fault := re.search(r"^pan:1: (.*?) \(at depth", report, re.M):
         return fault.group(1)
     assert "errors: 0" in report
@@ -36,7 +37,11 @@ def test_no_rank_starves(tmp_path, nodes, watched):
     assert verify(tmp_path, nodes, watched=watched, liveness=True) == "sound"
 
 
-def test_nor_while_ranks_stay_away(tmp_path):
+def test_a_rank_that_never_gets_a_turn_is_seen_to_starve(tmp_path):
+    assert verify(tmp_path, 4, "COMPUTING", liveness=True, fair=False) == "acceptance cycle"
+
+
+def test_no_rank_starves_while_others_stay_away(tmp_path):
     assert verify(tmp_path, 4, "COMPUTING", liveness=True) == "sound"
 
 
