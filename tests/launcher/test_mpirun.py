@@ -98,6 +98,22 @@ def test_the_page_has_every_option_that_the_other_launchers_list(command):
     assert set(listed) - names_on_the_page() == set()
 
 
+@pytest.mark.parametrize("variables, is_passed, is_noticed", [
+    ("HYDRA_BOOTSTRAP=ssh HYDRA_LAUNCHER_EXTRA_ARGS=--external-launcher", True, False),
+    ("HYDRA_LAUNCHER=lsf HYDRA_LAUNCHER_EXTRA_ARGS=--external-launcher", False, True),
+    ("SLURM_JOB_ID=1 HYDRA_BOOTSTRAP=slurm HYDRA_LAUNCHER_EXTRA_ARGS=--external-launcher "
+     "OMPI_MCA_plm_slurm_args=--external-launcher", False, False),
+])
+def test_the_agent_gets_no_arguments_that_are_meant_for_another_launcher(variables, is_passed,
+                                                                         is_noticed):
+    Path("agent").write_text('#!/bin/sh\necho "$@" >arguments\nexit 1\n')
+    Path("agent").chmod(0o755)
+    result = pmsrun(f"{variables} --agent {Path('agent').resolve()} -H ada true")
+    words = Path("arguments").read_text().split()
+    assert "ada" in words
+    assert ("--external-launcher" in words, "ignored" in result.stderr) == (is_passed, is_noticed)
+
+
 @pytest.mark.parametrize("line, lines", [
     ("-n 1 -x A=1 P : -n 1 P", "0:1: 1::"),
     ("-n 1 P : -n 1 -env A 1 P : -n 1 -env B=2 P", "0:: 1:1: 2::2"),

@@ -147,9 +147,27 @@ class Parameters {
   std::vector<Parameter> all;
 };
 
+// Since 23.11, Slurm sets some in every allocation, to tell other launchers how to call srun.
+Words variables_of_the_user() {
+  Words entries = own_variables();
+  if (std::getenv("SLURM_JOB_ID") == nullptr) return entries;
+  std::erase_if(entries, [](Text entry) {
+    return entry == "HYDRA_BOOTSTRAP=slurm" || entry.ends_with("=--external-launcher");
+  });
+  return entries;
+}
+
+// Such as the arguments for srun, which ssh would misread.
+bool is_for_an_unused_launcher(Text variable) {
+  const char* launcher = std::getenv("HYDRA_LAUNCHER");
+  if (launcher == nullptr) launcher = std::getenv("HYDRA_BOOTSTRAP");
+  return launcher != nullptr && !is_one_of(launcher, "ssh rsh") &&
+         is_one_of(variable, "HYDRA_LAUNCHER_EXEC HYDRA_BOOTSTRAP_EXEC HYDRA_LAUNCHER_EXTRA_ARGS");
+}
+
 std::vector<Parameter> parameters_in_environment() {
   std::vector<Parameter> found;
-  for (Text entry : own_variables()) {
+  for (Text entry : variables_of_the_user()) {
     const std::string_view prefix = "OMPI_MCA_";
     if (!entry.starts_with(prefix) && !entry.starts_with("PRTE_MCA_")) continue;
     // A pmsrun further out has set these.
@@ -210,11 +228,11 @@ void apply_parameters(CommandLine& line) {
     if (!apply(line, mca_parameters, parameter) && number < noticed)
       unused.push_back(parameter.name);
   }
-  for (Text entry : own_variables()) {
+  for (Text entry : variables_of_the_user()) {
     if (!entry.starts_with("HYDRA_") && !entry.starts_with("MPI")) continue;
     const std::size_t equals = entry.find('=');
     const Parameter variable{entry.substr(0, equals), entry.substr(equals + 1)};
-    if (!apply(line, hydra_variables, variable) &&
+    if ((is_for_an_unused_launcher(variable.name) || !apply(line, hydra_variables, variable)) &&
         (entry.starts_with("HYDRA_") || entry.starts_with("MPIR_CVAR_")))
       unused.push_back(variable.name);
     if (variable.name == "HYDRA_HOST_FILE" && variable.value == line.options.default_hostfile)

@@ -10,6 +10,7 @@ pms_layer(lattice
 target_link_libraries(pms_lattice PRIVATE pms_files)
 target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
-# Vectors of unknown length cannot be members of a matrix. Those without FMA gain little.
-target_compile_definitions(pms_lattice PUBLIC
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Vectors of unknown length cannot be members of a matrix, and those without FMA gain little. Newer
+# releases of Highway would add variants of AVX-512, and put emulated vectors in place of scalars.
+target_compile_definitions(pms_lattice PUBLIC HWY_BROKEN_EMU128=1
+  "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_SCALAR))")
