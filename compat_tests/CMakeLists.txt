@@ -1,11 +1,12 @@
 # One program, compiled with our header and linked to Open MPI, runs under mpirun and under pmsrun.
 pkg_check_modules(open_mpi REQUIRED ompi-c)
 
-add_executable(compat_test
+set(sources
   callbacks_test.cpp communicators_test.cpp datatypes_test.cpp distribution_test.cpp
   errors_test.cpp files_test.cpp
   graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp reductions_test.cpp
   requests_test.cpp topology_test.cpp)
+add_executable(compat_test ${sources})
 add_executable(generated_programs generated_programs.cpp)
 foreach(program compat_test generated_programs)
   target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/include)
@@ -48,6 +49,34 @@ compat_run(emu.damaged_packets PMS-MPI
 set_tests_properties(compat.shm.3 compat.emu.3 compat.tcp.3 PROPERTIES LABELS "compat;quick")
 
 pms_has_tests(all_wanted compat)
-if(all_wanted)
-  pms_pytests(compat ONE_CORE header)
+if(NOT all_wanted)
+  return()
 endif()
+pms_pytests(compat TIMEOUT 600 ONE_CORE header faces)
+
+# The same for the other faces, and the calls that Open MPI 4.1 lacks for all three.
+function(face_test name library)
+  pms_test_program(${name} SOURCES ${ARGN} later_calls_test.cpp
+    USES GTest::gtest ${library} ${library}_face)
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O0>)
+endfunction()
+face_test(later_calls_test mpi_pms main.cpp)
+face_test(compat_test_mpich mpi_pms_mpich ${sources})
+face_test(compat_test_standard mpi_pms_abi ${sources})
+
+foreach(link shm emu tcp)
+  compat_run(${link}.later PMS-MPI pmsrun --link ${link} -n 3 $<TARGET_FILE:later_calls_test>)
+  foreach(face mpich standard)
+    compat_run(${link}.${face} PMS-MPI
+      pmsrun --link ${link} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test_${face}>)
+  endforeach()
+  compat_run(${link}.all_faces PMS-MPI pmsrun --link ${link}
+    -n 2 $<TARGET_FILE:compat_test_mpich> --gtest_filter=-Later*:Tools* :
+    -n 2 $<TARGET_FILE:compat_test> :
+    -n 3 $<TARGET_FILE:compat_test_standard> --gtest_filter=-Later*:Tools*)
+endforeach()
+# MPICH's status has the least room for a count.
+compat_run(shm.wide_counts PMS-MPI pmsrun -n 2 $<TARGET_FILE:compat_test_mpich>
+  --gtest_also_run_disabled_tests --gtest_filter=*WideCounts*)
+set_property(TEST compat.shm.wide_counts APPEND PROPERTY ENVIRONMENT
+  GLIBC_TUNABLES=glibc.malloc.hugetlb=1)

@@ -2,7 +2,7 @@
 
 namespace {
 
-Ints world_ranks_of(MPI_Group group) {
+Ints members_of(MPI_Group group) {
   Group world;
   MPI_Comm_group(MPI_COMM_WORLD, world.out());
   int size = 0;
@@ -45,8 +45,8 @@ TEST(Group, SetOperationsKeepTheFirstGroupsOrder) {
   MPI_Group_intersection(joined, evens, common.out());
   Ints expected = every_other(1);
   for (const int rank : every_other(0)) expected.push_back(rank);
-  EXPECT_EQ(world_ranks_of(joined), expected);
-  EXPECT_EQ(world_ranks_of(common), every_other(0));
+  EXPECT_EQ(members_of(joined), expected);
+  EXPECT_EQ(members_of(common), every_other(0));
   int rank = 0;
   MPI_Group_rank(evens, &rank);
   EXPECT_EQ(rank, me() % 2 == 0 ? me() / 2 : MPI_UNDEFINED);

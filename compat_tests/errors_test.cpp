@@ -117,7 +117,7 @@ TEST_F(PmsOnlyErrors, AFreedOrWrongKindOfHandleIsRefused) {
   MPI_Comm stale = comm;
   MPI_Comm_free(&comm);
   EXPECT_EQ(class_of(MPI_Barrier(stale)), MPI_ERR_COMM);
-  EXPECT_EQ(class_of(MPI_Barrier(reinterpret_cast<MPI_Comm>(MPI_INT))), MPI_ERR_COMM);
+  EXPECT_EQ(class_of(MPI_Barrier((MPI_Comm)MPI_INT)), MPI_ERR_COMM);
 }
 
 TEST_F(PmsOnlyErrors, ACallOutsideTheSubsetNamesItself) {

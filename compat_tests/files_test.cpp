@@ -166,7 +166,7 @@ class PmsOnlyFileMistakes : public Files {
 
   std::array<int, 2> data{-1, -1};
   MPI_Status* const ignore = MPI_STATUS_IGNORE;
-  MPI_Info no_info = reinterpret_cast<MPI_Info>(MPI_COMM_WORLD);
+  MPI_Info no_info = (MPI_Info)MPI_COMM_WORLD;
 };
 
 TEST_F(PmsOnlyFileMistakes, InAnAccessFailAllRanks) {

@@ -28,7 +28,10 @@ class AbortOnFailure : public testing::EmptyTestEventListener {
 TEST(Library, IsTheOneThatThisRunIsMeantFor) {
   const char* expected = std::getenv("PMS_EXPECTED_MPI");
   if (expected == nullptr) GTEST_SKIP() << "PMS_EXPECTED_MPI is not set";
-  EXPECT_TRUE(library_version().starts_with(expected)) << library_version();
+  const std::string version = library_version();
+  const bool is_ours = version.find("PMS-MPI") != std::string::npos;
+  EXPECT_TRUE(is_ours ? std::string(expected) == "PMS-MPI" : version.starts_with(expected))
+      << version;
 }
 
 }  // namespace

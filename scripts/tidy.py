@@ -117,8 +117,13 @@ class Linter:
 
     def units_with(self, names: Iterable[str]) -> list[Path]:
         sources = {Path(name).resolve() for name in names}
-        units = [unit for unit in self.commands if not sources.isdisjoint(members_of(unit))]
-        return units + sorted(sources.difference(*map(members_of, units)))
+        units = []
+        # Files that are compiled for each face are checked once.
+        for unit in sorted(self.commands, key=lambda unit: -len(members_of(unit))):
+            if not sources.isdisjoint(members_of(unit)):
+                units.append(unit)
+                sources.difference_update(members_of(unit))
+        return units + sorted(sources)
 
     def check(self, unit: Path) -> str:
         """Returns unchanged, passed or failed."""

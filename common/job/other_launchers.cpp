@@ -21,12 +21,12 @@ struct Launcher {
 constexpr const char* use_pmsrun = "start it with pmsrun";
 constexpr const char* use_pmix = "use srun --mpi=pmix, or start it with pmsrun";
 constexpr std::array<Launcher, 7> launchers{{
+    {"OMPI_COMM_WORLD_SIZE", "a launcher whose other variables have been removed",
+     "keep PMS_JOB and PMIX_* in its environment"},
     {"PMI_SIZE", "MPICH's mpiexec or another PMI launcher",
      "start it with pmsrun, or under Slurm with srun --mpi=pmix"},
     {"PMI_PORT", "MPICH's mpiexec or another PMI launcher", use_pmsrun},
     {"SLURM_STEP_NUM_TASKS", "srun without PMIx", use_pmix},
-    {"OMPI_COMM_WORLD_SIZE", "a launcher whose other variables have been removed",
-     "keep PMS_JOB and PMIX_* in its environment"},
     {"MV2_COMM_WORLD_SIZE", "MVAPICH's mpirun_rsh", use_pmsrun},
     {"FLUX_JOB_SIZE", "Flux without PMIx", use_pmsrun},
     {"PALS_LOCAL_SIZE", "Cray's mpiexec without PMIx", use_pmsrun},

@@ -1,50 +1,92 @@
-# pms_face(LIBRARY HEADER mpi.h SOURCES file...)
+include(CheckLinkerFlag)
+
+# Other MPIs' library names are in a folder that only pmsrun puts on the library path.
+set(PMS_DROP_INS ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/pms-mpi)
+file(MAKE_DIRECTORY ${PMS_DROP_INS})
+install(DIRECTORY ${PMS_DROP_INS} DESTINATION lib)
+
+# An edit to api/ is compiled once for each face, and the quick tests use only Open MPI's.
+set(PMS_ONLY_FIRST_FACE OFF)
+if(BUILD_TESTING AND PMS_TEST_LABELS MATCHES "^quick;?$")
+  set(PMS_ONLY_FIRST_FACE ON)
+endif()
+
+# pms_generate(WHAT OUTPUT [INPUT])
 #
-# Makes a shared library with the binary interface of the current folder, which also has a face.hpp,
-# a fortran.toml and an exports.map. api/ and fortran/ are compiled for it, and see only its face.hpp
-# and its header.
-function(pms_face library)
-  cmake_parse_arguments(PARSE_ARGV 1 face "" "HEADER" "SOURCES")
-  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME name)
-  cmake_path(GET face_HEADER PARENT_PATH headers)
-  pms_layer(${name})
+# Runs generate.py for the face of the current folder.
+function(pms_generate what output)
+  set(abi ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME face)
+  file(GLOB inputs CONFIGURE_DEPENDS ${abi}/*.py ${abi}/generator/*.py ${abi}/fortran/*.cpp
+    ${PROJECT_SOURCE_DIR}/include/*mpi*.h *.cpp *.h)
+  add_custom_command(OUTPUT ${output}
+    COMMAND env PMS_FACE=${face} PMS_PROCESSOR=${CMAKE_SYSTEM_PROCESSOR}
+            ${PYTHON} -B ${abi}/generate.py ${what} ${ARGN} ${output}
+    DEPENDS ${inputs} face.toml ${ARGN})
+endfunction()
 
-  set(shown ${PROJECT_BINARY_DIR}/layers/${library}_face)
-  file(MAKE_DIRECTORY ${shown})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/face.hpp ${shown}/face.hpp SYMBOLIC)
-  add_library(${library}_face INTERFACE)
-  target_include_directories(${library}_face INTERFACE ${shown} ${headers})
-  pms_compile_api(${library}_api ${library}_face)
-  pms_compile_fortran(${library}_fortran ${library}_face ${face_HEADER})
-
-  add_library(${library} SHARED ${face_SOURCES})
-  target_include_directories(${library} PUBLIC ${headers})
-  target_link_libraries(${library} PRIVATE ${library}_api ${library}_fortran pms_${name} ${CMAKE_DL_LIBS})
-
-  # The sources define each call as PMPI_X. A linker script, made from the header, adds MPI_X.
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${face_HEADER})
-  file(READ ${face_HEADER} declarations)
-  string(REGEX MATCHALL "\nPMS_CALL\\([A-Za-z_]+,[ \n]+[A-Za-z0-9_]+" calls "${declarations}")
-  list(TRANSFORM calls REPLACE ".*[ \n]([A-Za-z0-9_]+)$" "MPI_\\1 = PMPI_\\1")
+# Links the objects of the face LIBRARY into TARGET.
+function(pms_link_face target library)
+  target_link_libraries(${target} PRIVATE ${library}_api ${CMAKE_DL_LIBS})
   set(aliases ${CMAKE_CURRENT_BINARY_DIR}/aliases.ld)
-  file(CONFIGURE OUTPUT ${aliases} CONTENT "${calls};\n")
-
+  set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
   # Data must stay preemptible: an executable has its own copies of the predefined objects. And MPI
   # goes on after the library that started it has been closed.
-  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-  target_link_options(${library} PRIVATE
+  target_link_options(${target} PRIVATE
     ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined,-z,nodelete)
   # Loading libstdc++ would be a third of a C program's start-up. The unwinder stays shared, so that
   # an exception can pass from a program's callback through the library.
-  target_link_options(${library} PRIVATE -static-libstdc++ LINKER:--gc-sections,--as-needed)
+  target_link_options(${target} PRIVATE -static-libstdc++ LINKER:--gc-sections,--as-needed)
   set(hot_code ${PROJECT_SOURCE_DIR}/libmpi_pms/api/hot_code.ld)
   check_linker_flag(CXX "-T${hot_code}" PMS_LINKER_ORDERS_CODE)
   if(PMS_LINKER_ORDERS_CODE)
-    target_link_options(${library} PRIVATE -T${hot_code})
+    target_link_options(${target} PRIVATE -T${hot_code})
   endif()
-  set_target_properties(${library} PROPERTIES LINK_DEPENDS "${aliases};${exports};${hot_code}")
+  set_target_properties(${target} PROPERTIES
+    LINK_DEPENDS "${aliases};${exports};${hot_code}" LINKER_LANGUAGE CXX)
 endfunction()
 
-include(CheckLinkerFlag)
-add_subdirectory(fortran)
-add_subdirectory(openmpi)
+# pms_face(LIBRARY [SOURCES file...] NAMES soname... [DEFINITIONS macro...] [FORTRAN])
+#
+# Makes a shared library with the binary interface of the current folder, which has a face.hpp and a
+# face.toml. api/ and fortran/ are compiled for it, and see only this face's headers. NAMES are
+# those of the libraries that it stands in for.
+function(pms_face library)
+  cmake_parse_arguments(PARSE_ARGV 1 face "FORTRAN" "" "SOURCES;NAMES;DEFINITIONS")
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME name)
+  pms_layer(${name})
+  if(PMS_ONLY_FIRST_FACE AND NOT name STREQUAL openmpi)
+    set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
+  endif()
+
+  set(generated ${CMAKE_CURRENT_BINARY_DIR})
+  pms_generate(declarations ${generated}/large_calls.hpp)
+  pms_generate(entry_points ${generated}/entry_points.cpp)
+  pms_generate(aliases ${generated}/aliases.ld)
+  add_library(${library}_face INTERFACE ${generated}/large_calls.hpp ${generated}/aliases.ld)
+  file(GLOB shown RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} face.hpp *.h)
+  foreach(header ${shown})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${header} ${generated}/${header} SYMBOLIC)
+  endforeach()
+  target_include_directories(${library}_face INTERFACE ${generated} ${PROJECT_SOURCE_DIR}/include)
+  target_compile_definitions(${library}_face INTERFACE PMS_WITH_LATER_CALLS= ${face_DEFINITIONS})
+  pms_compile_api(${library}_api ${library}_face)
+  target_sources(${library}_api PRIVATE ${generated}/entry_points.cpp)
+  set_source_files_properties(${generated}/entry_points.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  add_dependencies(${library}_api ${library}_face)
+
+  add_library(${library} SHARED ${face_SOURCES})
+  target_link_libraries(${library} PRIVATE pms_${name})
+  pms_link_face(${library} ${library})
+  if(face_FORTRAN)
+    pms_add_fortran(${library})
+  endif()
+  # A face's own files may give different types to the same exported objects.
+  set_target_properties(${library} PROPERTIES SOVERSION 1 UNITY_BUILD OFF)
+  pms_stand_in_for(${library} ${face_NAMES})
+  install(TARGETS ${library} LIBRARY DESTINATION lib)
+endfunction()
+
+foreach(folder fortran loader openmpi mpich standard)
+  add_subdirectory(${folder})
+endforeach()

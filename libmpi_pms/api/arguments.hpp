@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "api/entry.hpp"
+#include "large_calls.hpp"
 
 namespace pms::api {
 
@@ -31,10 +32,15 @@ int narrowed(Number number) {
 }
 
 template <class T>
-std::span<T> array(T* first, int count, const char* what) {
+std::span<T> array(T* first, long long count, const char* what) {
   if (count < 0) fail(ErrorClass::argument, "the number of {} is {}", what, count);
   if (count > 0 && first == nullptr) fail(ErrorClass::argument, "the array of {} is null", what);
   return {first, static_cast<std::size_t>(count)};
+}
+
+inline Counts array(Counts first, long long count, const char* what) {
+  array(static_cast<const std::byte*>(first.data()), count, what);
+  return first;
 }
 
 inline Team& team_of(MPI_Comm comm) { return *unwrap<Comm>(comm).team; }
@@ -62,6 +68,8 @@ inline const Type& committed(MPI_Datatype handle) {
 inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
                         std::ptrdiff_t offset = 0) {
   const Datatype& type = *committed(handle).map;
+  if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
+    fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());
   const Buffer buffer(displaced(address, offset), count_of(count), type);
   if (address == MPI_IN_PLACE) fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
   // MPI_BOTTOM is null too, but goes with addresses in the datatype or the offset.

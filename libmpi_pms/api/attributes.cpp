@@ -45,6 +45,7 @@ void create_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*)
     void* given = as_pointer(value);
     void* copied = nullptr;
     int keep = 0;
+    if (face::is_duplicating_constant(reinterpret_cast<void*>(on_copy))) return value;
     if (on_copy != nullptr) {
       check_callback(run_callback(on_copy, handle_of_owner<Object>(owner), number, state, given,
                                   &copied, &keep),
@@ -102,6 +103,13 @@ template <class Object>
 void delete_value(HandleOf<Object> owner, int key) {
   const Ref<Object> object(owner);
   object->attributes.erase(&object.slot(), key_of<Object>(key));
+}
+
+// Null handles have had names since MPI-4.1.
+template <class Object>
+int copy_name(HandleOf<Object> handle, const char* if_null, char* into) {
+  return copy_text(handle == Traits<Object>::null() ? if_null : unwrap<Object>(handle).name, into,
+                   MPI_MAX_OBJECT_NAME);
 }
 
 std::string name_from(const char* text) {
@@ -176,8 +184,7 @@ int PMPI_Comm_set_name(MPI_Comm comm, const char* name) {
 }
 
 int PMPI_Comm_get_name(MPI_Comm comm, char* name, int* length) {
-  return enter(
-      comm, [&] { out(length) = copy_text(unwrap<Comm>(comm).name, name, MPI_MAX_OBJECT_NAME); });
+  return enter(comm, [&] { out(length) = copy_name<Comm>(comm, "MPI_COMM_NULL", name); });
 }
 
 int PMPI_Keyval_create(MPI_Copy_function* on_copy, MPI_Delete_function* on_delete, int* key,
@@ -227,6 +234,5 @@ int PMPI_Type_set_name(MPI_Datatype type, const char* name) {
 }
 
 int PMPI_Type_get_name(MPI_Datatype type, char* name, int* length) {
-  return enter(
-      [&] { out(length) = copy_text(unwrap<Type>(type).name, name, MPI_MAX_OBJECT_NAME); });
+  return enter([&] { out(length) = copy_name<Type>(type, "MPI_DATATYPE_NULL", name); });
 }

@@ -22,13 +22,7 @@ class InCallback {
 // The handle that a callback in Fortran is given.
 template <class Object>
 MPI_Fint to_fortran(HandleOf<Object> handle) {
-  if constexpr (Traits<Object>::kind == Kind::comm) {
-    return PMPI_Comm_c2f(handle);
-  } else if constexpr (Traits<Object>::kind == Kind::file) {
-    return PMPI_File_c2f(handle);
-  } else {
-    return PMPI_Type_c2f(handle);
-  }
+  return face::number_of<Slot<Object>>(handle);
 }
 
 // What the function throws reaches the program's call unchanged, and no error handler sees it.

@@ -47,26 +47,25 @@ class Side {
   static Side sent(MPI_Comm comm) { return sent(comm, team_of(comm).size()); }
   static Side received(MPI_Comm comm) { return received(comm, team_of(comm).size()); }
 
-  Blocks same(const void* data, int count, MPI_Datatype type) const {
+  Blocks same(const void* data, MPI_Count count, MPI_Datatype type) const {
     return fill([&](int /*block*/) { return buffer_of(data, count, type); });
   }
 
-  Blocks even(const void* data, int count, MPI_Datatype type) const {
+  Blocks even(const void* data, MPI_Count count, MPI_Datatype type) const {
     const std::ptrdiff_t stride = checked_product(count, unwrap<Type>(type).map->extent());
     return fill([&](int block) { return buffer_of(data, count, type, block * stride); });
   }
 
-  Blocks varied(const void* data, const int* counts, const int* offsets, MPI_Datatype type) const {
+  Blocks varied(const void* data, Counts counts, Counts offsets, MPI_Datatype type) const {
     require(counts, offsets);
     const std::ptrdiff_t extent = unwrap<Type>(type).map->extent();
-    return fill(
-        [&](int block) { return buffer_of(data, counts[block], type, offsets[block] * extent); });
+    return fill([&](int block) {
+      return buffer_of(data, counts[block], type, checked_product(offsets[block], extent));
+    });
   }
 
   // A block with no elements may have any datatype, also the null one.
-  template <class Offset>
-  Blocks mixed(const void* data, const int* counts, const Offset* offsets,
-               const MPI_Datatype* types) const {
+  Blocks mixed(const void* data, Counts counts, Counts offsets, const MPI_Datatype* types) const {
     require(counts, offsets);
     array(types, static_cast<int>(blocks_.size()), "datatypes");
     return fill([&](int block) {
@@ -78,10 +77,10 @@ class Side {
  private:
   Side(std::vector<Buffer>& blocks, int count) : blocks_(blocks) { blocks.resize(count); }
 
-  void require(const int* counts, const void* offsets) const {
+  void require(Counts counts, Counts offsets) const {
     if (blocks_.empty()) return;
-    present(counts, "the counts");
-    present(offsets, "the displacements");
+    present(counts.data(), "the counts");
+    present(offsets.data(), "the displacements");
   }
 
   template <class BlockOf>

@@ -1,6 +1,7 @@
 // Communicators.
 #include "api/collective_call.hpp"
 #include "api/request.hpp"
+#include "api/splitting.hpp"
 #include "collective/subdivision.hpp"
 
 using namespace pms;
@@ -30,13 +31,24 @@ const Team& inter(MPI_Comm comm) {
   return team_of(comm);
 }
 
-void split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
-  const Comm& parent = unwrap<Comm>(comm);
-  if (colour < 0 && colour != MPI_UNDEFINED) {
-    fail(ErrorClass::argument, "the colour {} is negative and not MPI_UNDEFINED", colour);
+// The copy functions run after the deferral, which would swallow any collective that they make.
+void duplicate_later(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
+  const char* call = running->messenger.call.name;
+  defer(comm, MPI_DATATYPE_NULL, request, call, [&] { duplicate(comm, out(created)); });
+  const Ref<Comm> copy(*created);
+  try {
+    inherit_attributes<Comm>(comm, *created);
+  } catch (...) {
+    // The other ranks still write into the duplicate.
+    reach(Manner::wait, [&] { return unwrap<Request>(*request).is_done(); });
+    *request = Slot<Request>::of(*request).take_back();
+    throw;
   }
-  result = wrap_child(
-      parent, split(checked_team(comm), colour < 0 ? std::nullopt : std::optional(colour), key));
+}
+
+void free_communicator(MPI_Comm& comm) {
+  if (const auto& buffer = freeable<Comm>(comm)->attached_buffer) buffer->flush();
+  free_with_attributes<Comm>(comm);
 }
 
 }  // namespace
@@ -101,26 +113,8 @@ int PMPI_Comm_create_group(MPI_Comm comm, MPI_Group group, int tag, MPI_Comm* cr
   });
 }
 
-int PMPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* created) {
-  return enter(comm, [&] { split_by(comm, colour, key, out(created)); });
-}
-
-int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Comm* created) {
-  return enter(comm, [&] {
-    check_hints(info);
-    if (kind != MPI_COMM_TYPE_SHARED && kind != MPI_UNDEFINED) {
-      fail(ErrorClass::argument, "{} is neither MPI_COMM_TYPE_SHARED nor MPI_UNDEFINED", kind);
-    }
-    const Job& job = running->job;
-    const int machine = running->link->capabilities().has_host_per_node ? index(job.node())
-                                                                        : job.host_of(job.rank());
-    split_by(comm, kind == MPI_UNDEFINED ? kind : machine, key, out(created));
-  });
-}
-
 int PMPI_Comm_free(MPI_Comm* comm) {
-  return enter(comm != nullptr ? *comm : MPI_COMM_WORLD,
-               [&] { free_with_attributes<Comm>(out(comm)); });
+  return enter(comm != nullptr ? *comm : MPI_COMM_WORLD, [&] { free_communicator(out(comm)); });
 }
 
 int PMPI_Comm_disconnect(MPI_Comm* comm) {
@@ -130,24 +124,19 @@ int PMPI_Comm_disconnect(MPI_Comm* comm) {
       const Team::Internal internal(team);
       barrier(team);
     }
-    free_with_attributes<Comm>(*comm);
+    free_communicator(*comm);
   });
 }
 
-// The copy functions run after the deferral, which would swallow any collective that they make.
 int PMPI_Comm_idup(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
+  return enter(comm, [&] { duplicate_later(comm, created, request); });
+}
+
+int PMPI_Comm_idup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created,
+                             MPI_Request* request) {
   return enter(comm, [&] {
-    const char* call = running->messenger.call.name;
-    defer(comm, MPI_DATATYPE_NULL, request, call, [&] { duplicate(comm, out(created)); });
-    const Ref<Comm> copy(*created);
-    try {
-      inherit_attributes<Comm>(comm, *created);
-    } catch (...) {
-      // The other ranks still write into the duplicate.
-      reach(Manner::wait, [&] { return unwrap<Request>(*request).is_done(); });
-      *request = Slot<Request>::of(*request).take_back();
-      throw;
-    }
+    check_hints(info);
+    duplicate_later(comm, created, request);
   });
 }
 

@@ -28,7 +28,9 @@ bool is_done(MPI_Request handle) {
   return request != nullptr && request->is_done();
 }
 
-bool any_active(Requests requests) { return std::ranges::count_if(requests, active) != 0; }
+bool any_active(std::span<const MPI_Request> requests) {
+  return std::ranges::count_if(requests, active) != 0;
+}
 
 MPI_Request& one(MPI_Request* request) {
   if (request == nullptr) fail(ErrorClass::request, "the pointer to the request is null");
@@ -57,15 +59,25 @@ void finish_one(MPI_Request& handle, MPI_Status* status) {
   if (const auto error = finish(handle, status)) throw CodedError(*error);
 }
 
+MPI_Status* next_status(MPI_Status*& statuses) {
+  return is_ignored(statuses) ? MPI_STATUS_IGNORE : statuses++;
+}
+
+// Gives the status of a request that is not pending, and leaves the request as it is.
+void inspect(MPI_Request handle, MPI_Status* status) {
+  Request* request = active(handle);
+  request != nullptr ? request->describe(status) : set_empty(status);
+}
+
 // Finishes requests one after the other, with each one's error in its status.
 class Batch {
  public:
   explicit Batch(MPI_Status* statuses) : next_(statuses) {}
 
   void add(MPI_Request& handle) {
-    MPI_Status* status = next_ == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : next_++;
+    MPI_Status* status = next_status(next_);
     const auto error = finish(handle, status);
-    if (status != MPI_STATUS_IGNORE) status->MPI_ERROR = error ? error->code() : MPI_SUCCESS;
+    if (!is_ignored(status)) status->MPI_ERROR = error ? error->code() : MPI_SUCCESS;
     if (error && (!first_error_ || error->thrown())) first_error_ = error;
   }
 
@@ -195,8 +207,49 @@ int PMPI_Testsome(int count, MPI_Request requests[], int* how_many, int which[],
 int PMPI_Request_get_status(MPI_Request request, int* done, MPI_Status* status) {
   return enter([&] {
     out(done) = reach(Manner::test, [request] { return !is_pending(request); });
-    if (active(request) == nullptr) return set_empty(status);
-    if (*done) unwrap<Request>(request).describe(status);
+    if (*done) inspect(request, status);
+  });
+}
+
+int PMPI_Request_get_status_all(int count, const MPI_Request requests[], int* done,
+                                MPI_Status statuses[]) {
+  return enter([&] {
+    const auto all = array(requests, count, "requests");
+    out(done) = reach(Manner::test, [all] { return std::ranges::none_of(all, is_pending); });
+    if (!*done) return;
+    for (MPI_Request request : all) inspect(request, next_status(statuses));
+  });
+}
+
+int PMPI_Request_get_status_any(int count, const MPI_Request requests[], int* which, int* done,
+                                MPI_Status* status) {
+  return enter([&] {
+    const auto all = array(requests, count, "requests");
+    out(which) = MPI_UNDEFINED;
+    out(done) = true;
+    if (!any_active(all)) return set_empty(status);
+    *done = reach(Manner::test, [all] { return std::ranges::any_of(all, is_done); });
+    if (!*done) return;
+    *which = static_cast<int>(std::ranges::find_if(all, is_done) - all.begin());
+    inspect(all[*which], status);
+  });
+}
+
+int PMPI_Request_get_status_some(int count, const MPI_Request requests[], int* how_many,
+                                 int which[], MPI_Status statuses[]) {
+  return enter([&] {
+    const auto all = array(requests, count, "requests");
+    out(how_many) = MPI_UNDEFINED;
+    if (!any_active(all)) return;
+    present(which, "the indices");
+    running->messenger.catch_up();
+    reach(Manner::test, [all] { return std::ranges::any_of(all, is_done); });
+    *how_many = 0;
+    for (int number = 0; number < count; ++number) {
+      if (!is_done(all[number])) continue;
+      which[(*how_many)++] = number;
+      inspect(all[number], next_status(statuses));
+    }
   });
 }
 

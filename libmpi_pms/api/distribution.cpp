@@ -10,13 +10,13 @@ bool is_in_place(const Team& team, const void* data) {
   return data == MPI_IN_PLACE && !team.is_inter();
 }
 
-OwnBlock own_block(const Team& team, const void* data, int count, MPI_Datatype type) {
+OwnBlock own_block(const Team& team, const void* data, MPI_Count count, MPI_Datatype type) {
   return is_in_place(team, data) ? OwnBlock() : buffer_of(data, count, type);
 }
 
 // `blocks` lays out the root's side, and `move` is gather or scatter.
 template <class LayOut, class Move>
-int with_root(MPI_Comm comm, int root, const void* data, int count, MPI_Datatype type,
+int with_root(MPI_Comm comm, int root, const void* data, MPI_Count count, MPI_Datatype type,
               LayOut blocks, Move move, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     const Role role(team_of(comm), root);
@@ -36,7 +36,7 @@ int PMPI_Barrier(MPI_Comm comm) {
   return enter(comm, [&] { barrier(checked_team(comm)); });
 }
 
-int PMPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm comm) {
+int large::PMPI_Bcast(void* data, MPI_Count count, MPI_Datatype type, int root, MPI_Comm comm) {
   return enter(comm, [&] {
     const Role role(team_of(comm), root);
     if (role.stands_by) return team_of(comm).begin().run();
@@ -46,16 +46,17 @@ int PMPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm comm
   });
 }
 
-int PMPI_Gather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm) {
+int large::PMPI_Gather(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                       void* received, MPI_Count receive_count, MPI_Datatype receive_type, int root,
+                       MPI_Comm comm) {
   return with_root(
       comm, root, sent, send_count, send_type,
       [&] { return Side::received(comm).even(received, receive_count, receive_type); }, gather);
 }
 
-int PMPI_Gatherv(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                 const int receive_counts[], const int receive_offsets[], MPI_Datatype receive_type,
-                 int root, MPI_Comm comm) {
+int large::PMPI_Gatherv(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                        void* received, Counts receive_counts, Counts receive_offsets,
+                        MPI_Datatype receive_type, int root, MPI_Comm comm) {
   return with_root(
       comm, root, sent, send_count, send_type,
       [&] {
@@ -64,32 +65,34 @@ int PMPI_Gatherv(const void* sent, int send_count, MPI_Datatype send_type, void*
       gather);
 }
 
-int PMPI_Scatter(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                 int receive_count, MPI_Datatype receive_type, int root, MPI_Comm comm) {
+int large::PMPI_Scatter(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                        void* received, MPI_Count receive_count, MPI_Datatype receive_type,
+                        int root, MPI_Comm comm) {
   return with_root(
       comm, root, received, receive_count, receive_type,
       [&] { return Side::sent(comm).even(sent, send_count, send_type); }, scatter);
 }
 
-int PMPI_Scatterv(const void* sent, const int send_counts[], const int send_offsets[],
-                  MPI_Datatype send_type, void* received, int receive_count,
-                  MPI_Datatype receive_type, int root, MPI_Comm comm) {
+int large::PMPI_Scatterv(const void* sent, Counts send_counts, Counts send_offsets,
+                         MPI_Datatype send_type, void* received, MPI_Count receive_count,
+                         MPI_Datatype receive_type, int root, MPI_Comm comm) {
   return with_root(
       comm, root, received, receive_count, receive_type,
       [&] { return Side::sent(comm).varied(sent, send_counts, send_offsets, send_type); }, scatter);
 }
 
-int PMPI_Allgather(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                   int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Allgather(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                          void* received, MPI_Count receive_count, MPI_Datatype receive_type,
+                          MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
     allgather(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
   });
 }
 
-int PMPI_Allgatherv(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                    const int receive_counts[], const int receive_offsets[],
-                    MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Allgatherv(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                           void* received, Counts receive_counts, Counts receive_offsets,
+                           MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
@@ -97,8 +100,9 @@ int PMPI_Allgatherv(const void* sent, int send_count, MPI_Datatype send_type, vo
   });
 }
 
-int PMPI_Alltoall(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                  int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Alltoall(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                         void* received, MPI_Count receive_count, MPI_Datatype receive_type,
+                         MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
     if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
@@ -107,9 +111,9 @@ int PMPI_Alltoall(const void* sent, int send_count, MPI_Datatype send_type, void
   });
 }
 
-int PMPI_Alltoallv(const void* sent, const int send_counts[], const int send_offsets[],
-                   MPI_Datatype send_type, void* received, const int receive_counts[],
-                   const int receive_offsets[], MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Alltoallv(const void* sent, Counts send_counts, Counts send_offsets,
+                          MPI_Datatype send_type, void* received, Counts receive_counts,
+                          Counts receive_offsets, MPI_Datatype receive_type, MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
@@ -119,9 +123,10 @@ int PMPI_Alltoallv(const void* sent, const int send_counts[], const int send_off
   });
 }
 
-int PMPI_Alltoallw(const void* sent, const int send_counts[], const int send_offsets[],
-                   const MPI_Datatype send_types[], void* received, const int receive_counts[],
-                   const int receive_offsets[], const MPI_Datatype receive_types[], MPI_Comm comm) {
+int large::PMPI_Alltoallw(const void* sent, Counts send_counts, Counts send_offsets,
+                          const MPI_Datatype send_types[], void* received, Counts receive_counts,
+                          Counts receive_offsets, const MPI_Datatype receive_types[],
+                          MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).mixed(received, receive_counts, receive_offsets, receive_types);

@@ -4,7 +4,6 @@
 
 #include "api/callback.hpp"
 #include "api/file_call.hpp"
-#include "api/unsupported.hpp"
 #include "base/stdio.hpp"
 
 namespace pms::api {
@@ -56,9 +55,18 @@ int code_of(ErrorClass kind) {
   return MPI_ERR_INTERN;
 }
 
+// An error that belongs to no object goes to MPI_COMM_WORLD in MPI-3, and to MPI_COMM_SELF in
+// MPI-4. Each face has programs of both kinds, so the other one serves if only it has been given a
+// handler.
+MPI_Comm default_owner() {
+  MPI_Comm first = MPI_VERSION < 4 ? MPI_COMM_WORLD : MPI_COMM_SELF;
+  MPI_Comm second = MPI_VERSION < 4 ? MPI_COMM_SELF : MPI_COMM_WORLD;
+  return unwrap<Comm>(first).errhandler->fatal ? second : first;
+}
+
 Ref<Comm> culprit(const CodedError& error, MPI_Comm comm) {
   if (error.comm()) return *error.comm();
-  return Ref<Comm>(Slot<Comm>::find(comm) != nullptr ? comm : MPI_COMM_WORLD);
+  return Ref<Comm>(Slot<Comm>::find(comm) != nullptr ? comm : default_owner());
 }
 
 // How many guarded calls this thread is in. Its address stands for the thread.
@@ -135,14 +143,14 @@ int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> ha
   int code = result;
   const std::string message = formatted("{}: {}", public_name(call), coded(error).what());
   const int status = code % 256 != 0 ? code % 256 : 1;
-  if (running == nullptr) {
+  if (running == nullptr && handler.fatal) {
     flush_before_exit(message + "\n", status);
     std::_Exit(status);
   }
   if (handler.fatal) running->job.abort(message, status);
   last_error.code = code;
-  std::snprintf(last_error.message.data(), last_error.message.size(), "%s: %s",
-                running->job.name().c_str(), message.c_str());
+  std::snprintf(last_error.message.data(), last_error.message.size(), "%s%s",
+                running != nullptr ? (running->job.name() + ": ").c_str() : "", message.c_str());
   if (handler.function != nullptr) {
     MPI_Fint number = handler.takes_numbers ? to_fortran<Object>(handle) : 0;
     const char* name = public_name(call);
@@ -152,10 +160,11 @@ int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> ha
   }
   return result;
 }
+template int deliver<Comm>(const std::exception&, Errhandler, MPI_Comm, const char*);
 template int deliver<OpenFile>(const std::exception&, Errhandler, MPI_File, const char*);
 
 int report(const std::exception& error, MPI_Comm comm, const char* call) {
-  if (running == nullptr) return deliver<Comm>(error, {}, {}, call);
+  if (running == nullptr) return deliver<Comm>(error, Errhandler{true}, {}, call);
   // The nonblocking call reports it, once collectives that its handler makes are no longer
   // deferred.
   if (running->deferring_call != nullptr) throw coded(error);
@@ -165,10 +174,6 @@ int report(const std::exception& error, MPI_Comm comm, const char* call) {
 
 std::string last_message_for(int code) {
   return code == last_error.code ? last_error.message.data() : "";
-}
-
-int refuse(const char* call) {
-  return enter([] { fail(ErrorClass::unsupported, "PMS-MPI does not support this call"); }, call);
 }
 
 }  // namespace pms::api

@@ -81,7 +81,7 @@ int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
-    return report(error, MPI_COMM_WORLD, call);
+    return report(error, MPI_Comm(), call);
   }
 }
 

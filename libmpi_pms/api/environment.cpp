@@ -30,7 +30,8 @@ std::string describe(const Call& call) {
 
 void initialize(int required, int& provided) {
   if (running != nullptr || finalized) fail(ErrorClass::other, "MPI can be initialized only once");
-  if (required < MPI_THREAD_SINGLE || required > MPI_THREAD_MULTIPLE) {
+  if (required != MPI_THREAD_SINGLE && required != MPI_THREAD_FUNNELED &&
+      required != MPI_THREAD_SERIALIZED && required != MPI_THREAD_MULTIPLE) {
     fail(ErrorClass::argument, "{} is not an MPI_THREAD level", required);
   }
   provided = required;
@@ -119,7 +120,8 @@ int PMPI_Get_version(int* version, int* subversion) {
 
 int PMPI_Get_library_version(char* text, int* length) {
   return enter_at_any_time([&] {
-    out(length) = copy_text("PMS-MPI " PMS_VERSION, text, MPI_MAX_LIBRARY_VERSION_STRING);
+    out(length) = copy_text(face::library_version("PMS-MPI " PMS_VERSION), text,
+                            MPI_MAX_LIBRARY_VERSION_STRING);
   });
 }
 

@@ -73,6 +73,9 @@ constexpr auto standard_texts = std::to_array<std::pair<int, const char*>>({
      "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported"},
     {MPI_ERR_UNSUPPORTED_OPERATION, "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported"},
     {MPI_ERR_WIN, "MPI_ERR_WIN: bad window"},
+    {MPI_ERR_PROC_ABORTED, "MPI_ERR_PROC_ABORTED: a process has aborted"},
+    {MPI_ERR_SESSION, "MPI_ERR_SESSION: bad session"},
+    {MPI_ERR_VALUE_TOO_LARGE, "MPI_ERR_VALUE_TOO_LARGE: the value does not fit its type"},
 });
 
 std::map<int, Meaning>& added_codes() {
@@ -87,6 +90,26 @@ Meaning meaning_of(int code) {
   if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, formatted("error class {}", code)};
   if (!added_codes().contains(code)) fail(ErrorClass::argument, "{} is not an error code", code);
   return added_codes()[code];
+}
+
+Meaning& added(int code) {
+  if (!added_codes().contains(code))
+    fail(ErrorClass::argument, "{} is not a code that the program added", code);
+  return added_codes()[code];
+}
+
+void remove_added(int code, bool as_class) {
+  if ((added(code).error_class == code) != as_class)
+    fail(ErrorClass::argument, "{} is {}", code,
+         as_class ? "a code, not a class" : "a class, not a code");
+  if (!added(code).text.empty())
+    fail(ErrorClass::argument, "{} still has a text; call MPI_Remove_error_string first", code);
+  for (const auto& [other, meaning] : added_codes()) {
+    if (other != code && meaning.error_class == code)
+      fail(ErrorClass::argument, "the class {} still has the code {}", code, other);
+  }
+  added_codes().erase(code);
+  last_used_code = added_codes().empty() ? MPI_ERR_LASTCODE : added_codes().rbegin()->first;
 }
 
 void create_handler(MPI_Comm_errhandler_function* function, MPI_Errhandler& result) {
@@ -126,7 +149,7 @@ int PMPI_Errhandler_get(MPI_Comm comm, MPI_Errhandler* handler) {
 }
 
 int PMPI_Errhandler_free(MPI_Errhandler* handler) {
-  return enter([&] { *handler = Slot<Errhandler>::of(out(handler)).take_back(); });
+  return enter_at_any_time([&] { *handler = Slot<Errhandler>::of(out(handler)).take_back(); });
 }
 
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
@@ -153,14 +176,14 @@ int PMPI_Error_string(int code, char* text, int* length) {
 }
 
 int PMPI_Add_error_class(int* error_class) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     out(error_class) = ++last_used_code;
     added_codes()[last_used_code] = {last_used_code};
   });
 }
 
 int PMPI_Add_error_code(int error_class, int* code) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     if (meaning_of(error_class).error_class != error_class) {
       fail(ErrorClass::argument, "{} is a code, not a class", error_class);
     }
@@ -170,13 +193,23 @@ int PMPI_Add_error_code(int error_class, int* code) {
 }
 
 int PMPI_Add_error_string(int code, const char* text) {
-  return enter([&] {
-    if (!added_codes().contains(code)) {
-      fail(ErrorClass::argument, "{} is not a code that the program added", code);
-    }
+  return enter_at_any_time([&] {
+    Meaning& meaning = added(code);
     if (std::strlen(present(text, "the text")) >= MPI_MAX_ERROR_STRING) {
       fail(ErrorClass::argument, "the text is longer than MPI_MAX_ERROR_STRING allows");
     }
-    added_codes()[code].text = text;
+    meaning.text = text;
   });
+}
+
+int PMPI_Remove_error_class(int error_class) {
+  return enter_at_any_time([&] { remove_added(error_class, true); });
+}
+
+int PMPI_Remove_error_code(int code) {
+  return enter_at_any_time([&] { remove_added(code, false); });
+}
+
+int PMPI_Remove_error_string(int code) {
+  return enter_at_any_time([&] { added(code).text.clear(); });
 }

@@ -69,7 +69,7 @@ struct Work {
   Access access;
   Where where;
   const void* address;
-  int count;
+  MPI_Count count;
   MPI_Datatype type;
 };
 
@@ -150,69 +150,72 @@ int end(MPI_File file, MPI_Status* status, const char* call = __builtin_FUNCTION
 
 }  // namespace
 
-int PMPI_File_read(MPI_File file, void* data, int count, MPI_Datatype type, MPI_Status* status) {
+int large::PMPI_File_read(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                          MPI_Status* status) {
   return now(file, {Access::read, own, data, count, type}, status);
 }
 
-int PMPI_File_read_all(MPI_File file, void* data, int count, MPI_Datatype type,
-                       MPI_Status* status) {
+int large::PMPI_File_read_all(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                              MPI_Status* status) {
   return now(file, {Access::read, own_all, data, count, type}, status);
 }
 
-int PMPI_File_read_shared(MPI_File file, void* data, int count, MPI_Datatype type,
-                          MPI_Status* status) {
+int large::PMPI_File_read_shared(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                                 MPI_Status* status) {
   return now(file, {Access::read, shared, data, count, type}, status);
 }
 
-int PMPI_File_read_ordered(MPI_File file, void* data, int count, MPI_Datatype type,
-                           MPI_Status* status) {
+int large::PMPI_File_read_ordered(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                                  MPI_Status* status) {
   return now(file, {Access::read, ordered, data, count, type}, status);
 }
 
-int PMPI_File_read_at(MPI_File file, MPI_Offset offset, void* data, int count, MPI_Datatype type,
-                      MPI_Status* status) {
+int large::PMPI_File_read_at(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
+                             MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::read, at(offset), data, count, type}, status);
 }
 
-int PMPI_File_read_at_all(MPI_File file, MPI_Offset offset, void* data, int count,
-                          MPI_Datatype type, MPI_Status* status) {
+int large::PMPI_File_read_at_all(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
+                                 MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::read, at_all(offset), data, count, type}, status);
 }
 
-int PMPI_File_iread(MPI_File file, void* data, int count, MPI_Datatype type, MPI_Request* request) {
+int large::PMPI_File_iread(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                           MPI_Request* request) {
   return later(file, {Access::read, own, data, count, type}, request);
 }
 
-int PMPI_File_iread_all(MPI_File file, void* data, int count, MPI_Datatype type,
-                        MPI_Request* request) {
+int large::PMPI_File_iread_all(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                               MPI_Request* request) {
   return later_together(file, {Access::read, own, data, count, type}, request);
 }
 
-int PMPI_File_iread_shared(MPI_File file, void* data, int count, MPI_Datatype type,
-                           MPI_Request* request) {
+int large::PMPI_File_iread_shared(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
+                                  MPI_Request* request) {
   return later(file, {Access::read, shared, data, count, type}, request);
 }
 
-int PMPI_File_iread_at(MPI_File file, MPI_Offset offset, void* data, int count, MPI_Datatype type,
-                       MPI_Request* request) {
+int large::PMPI_File_iread_at(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
+                              MPI_Datatype type, MPI_Request* request) {
   return later(file, {Access::read, at(offset), data, count, type}, request);
 }
 
-int PMPI_File_iread_at_all(MPI_File file, MPI_Offset offset, void* data, int count,
-                           MPI_Datatype type, MPI_Request* request) {
+int large::PMPI_File_iread_at_all(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
+                                  MPI_Datatype type, MPI_Request* request) {
   return later_together(file, {Access::read, at(offset), data, count, type}, request);
 }
 
-int PMPI_File_read_all_begin(MPI_File file, void* data, int count, MPI_Datatype type) {
+int large::PMPI_File_read_all_begin(MPI_File file, void* data, MPI_Count count, MPI_Datatype type) {
   return begin(file, {Access::read, own_all, data, count, type});
 }
 
-int PMPI_File_read_ordered_begin(MPI_File file, void* data, int count, MPI_Datatype type) {
+int large::PMPI_File_read_ordered_begin(MPI_File file, void* data, MPI_Count count,
+                                        MPI_Datatype type) {
   return begin(file, {Access::read, ordered, data, count, type});
 }
 
-int PMPI_File_read_at_all_begin(MPI_File file, MPI_Offset offset, void* data, int count,
-                                MPI_Datatype type) {
+int large::PMPI_File_read_at_all_begin(MPI_File file, MPI_Offset offset, void* data,
+                                       MPI_Count count, MPI_Datatype type) {
   return begin(file, {Access::read, at_all(offset), data, count, type});
 }
 
@@ -228,71 +231,73 @@ int PMPI_File_read_at_all_end(MPI_File file, void* /*data*/, MPI_Status* status)
   return end(file, status);
 }
 
-int PMPI_File_write(MPI_File file, const void* data, int count, MPI_Datatype type,
-                    MPI_Status* status) {
+int large::PMPI_File_write(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
+                           MPI_Status* status) {
   return now(file, {Access::write, own, data, count, type}, status);
 }
 
-int PMPI_File_write_all(MPI_File file, const void* data, int count, MPI_Datatype type,
-                        MPI_Status* status) {
+int large::PMPI_File_write_all(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
+                               MPI_Status* status) {
   return now(file, {Access::write, own_all, data, count, type}, status);
 }
 
-int PMPI_File_write_shared(MPI_File file, const void* data, int count, MPI_Datatype type,
-                           MPI_Status* status) {
+int large::PMPI_File_write_shared(MPI_File file, const void* data, MPI_Count count,
+                                  MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::write, shared, data, count, type}, status);
 }
 
-int PMPI_File_write_ordered(MPI_File file, const void* data, int count, MPI_Datatype type,
-                            MPI_Status* status) {
+int large::PMPI_File_write_ordered(MPI_File file, const void* data, MPI_Count count,
+                                   MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::write, ordered, data, count, type}, status);
 }
 
-int PMPI_File_write_at(MPI_File file, MPI_Offset offset, const void* data, int count,
-                       MPI_Datatype type, MPI_Status* status) {
+int large::PMPI_File_write_at(MPI_File file, MPI_Offset offset, const void* data, MPI_Count count,
+                              MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::write, at(offset), data, count, type}, status);
 }
 
-int PMPI_File_write_at_all(MPI_File file, MPI_Offset offset, const void* data, int count,
-                           MPI_Datatype type, MPI_Status* status) {
+int large::PMPI_File_write_at_all(MPI_File file, MPI_Offset offset, const void* data,
+                                  MPI_Count count, MPI_Datatype type, MPI_Status* status) {
   return now(file, {Access::write, at_all(offset), data, count, type}, status);
 }
 
-int PMPI_File_iwrite(MPI_File file, const void* data, int count, MPI_Datatype type,
-                     MPI_Request* request) {
+int large::PMPI_File_iwrite(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
+                            MPI_Request* request) {
   return later(file, {Access::write, own, data, count, type}, request);
 }
 
-int PMPI_File_iwrite_all(MPI_File file, const void* data, int count, MPI_Datatype type,
-                         MPI_Request* request) {
+int large::PMPI_File_iwrite_all(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
+                                MPI_Request* request) {
   return later_together(file, {Access::write, own, data, count, type}, request);
 }
 
-int PMPI_File_iwrite_shared(MPI_File file, const void* data, int count, MPI_Datatype type,
-                            MPI_Request* request) {
+int large::PMPI_File_iwrite_shared(MPI_File file, const void* data, MPI_Count count,
+                                   MPI_Datatype type, MPI_Request* request) {
   return later(file, {Access::write, shared, data, count, type}, request);
 }
 
-int PMPI_File_iwrite_at(MPI_File file, MPI_Offset offset, const void* data, int count,
-                        MPI_Datatype type, MPI_Request* request) {
+int large::PMPI_File_iwrite_at(MPI_File file, MPI_Offset offset, const void* data, MPI_Count count,
+                               MPI_Datatype type, MPI_Request* request) {
   return later(file, {Access::write, at(offset), data, count, type}, request);
 }
 
-int PMPI_File_iwrite_at_all(MPI_File file, MPI_Offset offset, const void* data, int count,
-                            MPI_Datatype type, MPI_Request* request) {
+int large::PMPI_File_iwrite_at_all(MPI_File file, MPI_Offset offset, const void* data,
+                                   MPI_Count count, MPI_Datatype type, MPI_Request* request) {
   return later_together(file, {Access::write, at(offset), data, count, type}, request);
 }
 
-int PMPI_File_write_all_begin(MPI_File file, const void* data, int count, MPI_Datatype type) {
+int large::PMPI_File_write_all_begin(MPI_File file, const void* data, MPI_Count count,
+                                     MPI_Datatype type) {
   return begin(file, {Access::write, own_all, data, count, type});
 }
 
-int PMPI_File_write_ordered_begin(MPI_File file, const void* data, int count, MPI_Datatype type) {
+int large::PMPI_File_write_ordered_begin(MPI_File file, const void* data, MPI_Count count,
+                                         MPI_Datatype type) {
   return begin(file, {Access::write, ordered, data, count, type});
 }
 
-int PMPI_File_write_at_all_begin(MPI_File file, MPI_Offset offset, const void* data, int count,
-                                 MPI_Datatype type) {
+int large::PMPI_File_write_at_all_begin(MPI_File file, MPI_Offset offset, const void* data,
+                                        MPI_Count count, MPI_Datatype type) {
   return begin(file, {Access::write, at_all(offset), data, count, type});
 }
 

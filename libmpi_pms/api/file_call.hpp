@@ -8,9 +8,9 @@
 namespace pms::api {
 
 struct OpenFile {
-  OpenFile(Communicator comm, const std::string& path, File::Mode its_mode, int mode_bits,
+  OpenFile(Communicator comm, const std::string& path, File::Mode its_mode, int bits,
            const Ref<Errhandler>& handler)
-      : file(std::move(comm), path, its_mode), mode(mode_bits), errhandler(handler) {}
+      : file(std::move(comm), path, its_mode), mode(bits), errhandler(handler) {}
 
   File file;
   int mode;

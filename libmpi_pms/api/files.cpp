@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
+#include <numeric>
 
 #include "api/collective_call.hpp"
 #include "api/file_call.hpp"
@@ -18,11 +20,21 @@ Ref<Errhandler>& pms::api::errhandler_of(MPI_File file) {
 
 namespace {
 
+constexpr std::array mode_bits{MPI_MODE_CREATE, MPI_MODE_RDONLY,          MPI_MODE_WRONLY,
+                               MPI_MODE_RDWR,   MPI_MODE_DELETE_ON_CLOSE, MPI_MODE_UNIQUE_OPEN,
+                               MPI_MODE_EXCL,   MPI_MODE_APPEND,          MPI_MODE_SEQUENTIAL};
+
+// The same in every face, for ranks to compare.
+int common_mode(int bits) {
+  int mode = 0;
+  for (std::size_t i = 0; i < mode_bits.size(); ++i)
+    mode |= (bits & mode_bits[i]) != 0 ? 1 << i : 0;
+  return mode;
+}
+
 File::Mode mode_from(int bits) {
   const auto has = [bits](int wanted) { return (bits & wanted) != 0; };
-  constexpr int known = MPI_MODE_CREATE | MPI_MODE_RDONLY | MPI_MODE_WRONLY | MPI_MODE_RDWR |
-                        MPI_MODE_DELETE_ON_CLOSE | MPI_MODE_UNIQUE_OPEN | MPI_MODE_EXCL |
-                        MPI_MODE_APPEND | MPI_MODE_SEQUENTIAL;
+  constexpr int known = std::reduce(mode_bits.begin(), mode_bits.end(), 0, std::bit_or());
   if (has(~known))
     fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
   if (std::popcount(
@@ -101,7 +113,7 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
       check_hints(info);
       path_from(path);
       mode_from(mode);
-      return Commons{{{"the mode", mode}}};
+      return Commons{{{"the mode", common_mode(mode)}}};
     });
     *file = wrap<OpenFile>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
                            errhandler_of(MPI_FILE_NULL));
@@ -257,10 +269,10 @@ int PMPI_File_get_byte_offset(MPI_File file, MPI_Offset offset, MPI_Offset* byte
       file, [&] { out(byte) = file_of(file).offset_of(not_negative(offset, "position")); });
 }
 
-int PMPI_File_get_type_extent(MPI_File file, MPI_Datatype type, MPI_Aint* extent) {
+int large::PMPI_File_get_type_extent(MPI_File file, MPI_Datatype type, CountResult extent) {
   return enter_on_file(file, [&] {
     file_of(file).check_type(*unwrap<Type>(type).map);
-    out(extent) = unwrap<Type>(type).map->extent();
+    extent.set(unwrap<Type>(type).map->extent());
   });
 }
 

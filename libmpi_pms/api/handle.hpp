@@ -6,6 +6,7 @@
 // selected by the type of the object.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <new>
 #include <optional>
@@ -29,6 +30,8 @@ enum class Kind : std::uint32_t {
   info,
   message,
   file,
+  window,
+  session,
 };
 
 // Specialised for each type of object, with Handle, kind, error, noun and null().
@@ -43,6 +46,7 @@ class Slot {
  public:
   using Handle = HandleOf<Object>;
   static constexpr int unnumbered = -1;
+  static Handle null() { return Traits<Object>::null(); }
 
   template <class... Arguments>
   static Slot& create(Arguments&&... arguments) {
@@ -53,6 +57,7 @@ class Slot {
       registry().pool.give_back(slot);
       throw;
     }
+    slot.handle_ = face::handle_for(slot);
     slot.hand_out();
     return slot;
   }
@@ -61,6 +66,7 @@ class Slot {
   static Object& predefine(Handle handle, Arguments&&... arguments) {
     Slot& slot = face::make_predefined_slot<Slot>(handle);
     slot.object_.emplace(std::forward<Arguments>(arguments)...);
+    slot.handle_ = handle;
     slot.hand_out();
     slot.predefined_ = true;
     return *slot.object_;
@@ -84,7 +90,7 @@ class Slot {
 
   Object& operator*() { return *object_; }
   Object* operator->() { return &*object_; }
-  Handle handle() { return face::handle_of(*this); }
+  Handle handle() const { return handle_; }
   bool is_live() const { return kind_ == Traits<Object>::kind; }
   bool is_predefined() const { return predefined_; }
   void make_permanent() { predefined_ = true; }
@@ -113,21 +119,24 @@ class Slot {
 
   // For handles that are numbers, as Fortran's are. A slot gets one when first asked, and keeps it.
   int number() {
-    if (number_ == unnumbered) give_next_number(this);
+    if (number_ == unnumbered) [[unlikely]]
+      set_number(std::max<int>(reserved_numbers, registry().by_number.size()));
     return number_;
   }
   static Slot* with_number(int number) {
     const auto& slots = registry().by_number;
     return number >= 0 && number < std::ssize(slots) ? slots[number] : nullptr;
   }
-  // With null, the number stays unused.
-  static void give_next_number(Slot* slot) {
+  // A face may itself give the reserved numbers to predefined handles.
+  void set_number(int number) {
     auto& slots = registry().by_number;
-    if (slot != nullptr) slot->number_ = static_cast<int>(slots.size());
-    slots.push_back(slot);
+    if (number >= std::ssize(slots)) slots.resize(number + 1);
+    slots[number_ = number] = this;
   }
 
  private:
+  static constexpr int reserved_numbers = 80;
+
   struct Registry {
     Pool<Slot> pool;
     std::vector<Slot*> by_number;
@@ -144,6 +153,7 @@ class Slot {
   int number_ = unnumbered;
   int copies_ = 0;
   long references_ = 0;
+  Handle handle_{};
   std::optional<Object> object_;
 };
 

@@ -1,6 +1,4 @@
-// Info objects.
-#include "api/info.hpp"
-
+// Info objects. Since MPI-4 they may be used before MPI_Init and after MPI_Finalize.
 #include <algorithm>
 
 #include "api/arguments.hpp"
@@ -19,34 +17,44 @@ Info::iterator find_key(Info& info, const char* key) {
   return std::ranges::find(info, wanted, &Info::value_type::first);
 }
 
-}  // namespace
-
-const std::string* pms::api::value_of(MPI_Info info, const char* key, int* found) {
+// Sets `found`. Null if the key has no value.
+const std::string* value_of(MPI_Info info, const char* key, int* found) {
   const auto entry = find_key(unwrap<Info>(info), key);
   out(found) = entry != unwrap<Info>(info).end();
   return *found ? &entry->second : nullptr;
 }
 
+}  // namespace
+
 int PMPI_Info_create(MPI_Info* created) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     MPI_Info& result = out(created);
     result = wrap<Info>();
   });
 }
 
+// The size of the job is not known before MPI_Init.
+int PMPI_Info_create_env(int /*argc*/, char* /*argv*/[], MPI_Info* created) {
+  return enter_at_any_time([&] {
+    MPI_Info& result = out(created);
+    auto* environment = Slot<Info>::find(MPI_INFO_ENV);
+    result = wrap<Info>(environment != nullptr ? **environment : Info());
+  });
+}
+
 int PMPI_Info_dup(MPI_Info info, MPI_Info* created) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     MPI_Info& result = out(created);
     result = wrap<Info>(unwrap<Info>(info));
   });
 }
 
 int PMPI_Info_free(MPI_Info* info) {
-  return enter([&] { *info = freeable<Info>(out(info)).take_back(); });
+  return enter_at_any_time([&] { *info = freeable<Info>(out(info)).take_back(); });
 }
 
 int PMPI_Info_set(MPI_Info info, const char* key, const char* value) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     Info& entries = unwrap<Info>(info);
     const auto entry = find_key(entries, key);
     if (value == nullptr || std::strlen(value) >= MPI_MAX_INFO_VAL) {
@@ -57,7 +65,7 @@ int PMPI_Info_set(MPI_Info info, const char* key, const char* value) {
 }
 
 int PMPI_Info_delete(MPI_Info info, const char* key) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     Info& entries = unwrap<Info>(info);
     const auto entry = find_key(entries, key);
     if (entry == entries.end()) fail(ErrorClass::info_missing_key, "there is no key '{}'", key);
@@ -66,24 +74,34 @@ int PMPI_Info_delete(MPI_Info info, const char* key) {
 }
 
 int PMPI_Info_get(MPI_Info info, const char* key, int most, char* value, int* found) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     if (most < 0) fail(ErrorClass::argument, "a value cannot have {} characters", most);
     if (const std::string* text = value_of(info, key, found)) copy_text(*text, value, most + 1UL);
   });
 }
 
+int PMPI_Info_get_string(MPI_Info info, const char* key, int* room, char* value, int* found) {
+  return enter_at_any_time([&] {
+    if (out(room) < 0) fail(ErrorClass::argument, "a buffer cannot have {} characters", *room);
+    const std::string* text = value_of(info, key, found);
+    if (text == nullptr) return;
+    if (*room > 0) copy_text(*text, value, *room);
+    *room = narrowed(text->size() + 1);
+  });
+}
+
 int PMPI_Info_get_valuelen(MPI_Info info, const char* key, int* length, int* found) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     if (const std::string* text = value_of(info, key, found)) out(length) = narrowed(text->size());
   });
 }
 
 int PMPI_Info_get_nkeys(MPI_Info info, int* count) {
-  return enter([&] { out(count) = narrowed(unwrap<Info>(info).size()); });
+  return enter_at_any_time([&] { out(count) = narrowed(unwrap<Info>(info).size()); });
 }
 
 int PMPI_Info_get_nthkey(MPI_Info info, int number, char* key) {
-  return enter([&] {
+  return enter_at_any_time([&] {
     const Info& entries = unwrap<Info>(info);
     if (number < 0 || number >= std::ssize(entries)) {
       fail(ErrorClass::argument, "there is no key number {} among {}", number, entries.size());

@@ -22,47 +22,47 @@ int exchange(MPI_Comm comm, LayOut lay_out, const char* call = __builtin_FUNCTIO
 
 }  // namespace
 
-int PMPI_Neighbor_allgather(const void* sent, int send_count, MPI_Datatype send_type,
-                            void* received, int receive_count, MPI_Datatype receive_type,
-                            MPI_Comm comm) {
+int large::PMPI_Neighbor_allgather(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                                   void* received, MPI_Count receive_count,
+                                   MPI_Datatype receive_type, MPI_Comm comm) {
   return exchange(comm, [&](Side out, Side in) {
     return std::pair(out.same(sent, send_count, send_type),
                      in.even(received, receive_count, receive_type));
   });
 }
 
-int PMPI_Neighbor_allgatherv(const void* sent, int send_count, MPI_Datatype send_type,
-                             void* received, const int receive_counts[],
-                             const int receive_offsets[], MPI_Datatype receive_type,
-                             MPI_Comm comm) {
+int large::PMPI_Neighbor_allgatherv(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                                    void* received, Counts receive_counts, Counts receive_offsets,
+                                    MPI_Datatype receive_type, MPI_Comm comm) {
   return exchange(comm, [&](Side out, Side in) {
     return std::pair(out.same(sent, send_count, send_type),
                      in.varied(received, receive_counts, receive_offsets, receive_type));
   });
 }
 
-int PMPI_Neighbor_alltoall(const void* sent, int send_count, MPI_Datatype send_type, void* received,
-                           int receive_count, MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Neighbor_alltoall(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
+                                  void* received, MPI_Count receive_count,
+                                  MPI_Datatype receive_type, MPI_Comm comm) {
   return exchange(comm, [&](Side out, Side in) {
     return std::pair(out.even(sent, send_count, send_type),
                      in.even(received, receive_count, receive_type));
   });
 }
 
-int PMPI_Neighbor_alltoallv(const void* sent, const int send_counts[], const int send_offsets[],
-                            MPI_Datatype send_type, void* received, const int receive_counts[],
-                            const int receive_offsets[], MPI_Datatype receive_type, MPI_Comm comm) {
+int large::PMPI_Neighbor_alltoallv(const void* sent, Counts send_counts, Counts send_offsets,
+                                   MPI_Datatype send_type, void* received, Counts receive_counts,
+                                   Counts receive_offsets, MPI_Datatype receive_type,
+                                   MPI_Comm comm) {
   return exchange(comm, [&](Side out, Side in) {
     return std::pair(out.varied(sent, send_counts, send_offsets, send_type),
                      in.varied(received, receive_counts, receive_offsets, receive_type));
   });
 }
 
-int PMPI_Neighbor_alltoallw(const void* sent, const int send_counts[],
-                            const MPI_Aint send_offsets[], const MPI_Datatype send_types[],
-                            void* received, const int receive_counts[],
-                            const MPI_Aint receive_offsets[], const MPI_Datatype receive_types[],
-                            MPI_Comm comm) {
+int large::PMPI_Neighbor_alltoallw(const void* sent, Counts send_counts, Counts send_offsets,
+                                   const MPI_Datatype send_types[], void* received,
+                                   Counts receive_counts, Counts receive_offsets,
+                                   const MPI_Datatype receive_types[], MPI_Comm comm) {
   return exchange(comm, [&](Side out, Side in) {
     return std::pair(out.mixed(sent, send_counts, send_offsets, send_types),
                      in.mixed(received, receive_counts, receive_offsets, receive_types));

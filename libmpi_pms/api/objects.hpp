@@ -6,6 +6,7 @@
 #include "api/handle.hpp"
 #include "collective/team.hpp"
 #include "comm/attributes.hpp"
+#include "message/attached_buffer.hpp"
 #include "mpi.h"
 #include "topology/graph.hpp"
 
@@ -17,6 +18,9 @@ struct Op;
 struct Errhandler;
 class Request;
 struct Message;
+// Neither is supported, so only their null handles exist.
+struct Window {};
+struct Session {};
 using Info = std::vector<std::pair<std::string, std::string>>;
 
 template <class CType, Kind of_kind, ErrorClass if_invalid>
@@ -67,6 +71,14 @@ struct Traits<Message> : HasHandle<MPI_Message, Kind::message, ErrorClass::reque
   static constexpr const char* noun = "message";
   static MPI_Message null() { return MPI_MESSAGE_NULL; }
 };
+template <>
+struct Traits<Window> : HasHandle<MPI_Win, Kind::window, ErrorClass::argument> {
+  static MPI_Win null() { return MPI_WIN_NULL; }
+};
+template <>
+struct Traits<Session> : HasHandle<MPI_Session, Kind::session, ErrorClass::argument> {
+  static MPI_Session null() { return MPI_SESSION_NULL; }
+};
 
 struct Errhandler {
   using Function = void(void* handle, int* code, ...);
@@ -101,6 +113,7 @@ struct Comm {
   std::unique_ptr<Neighbourhood> neighbours;  // In any topology.
   std::string name;
   Attributes attributes;
+  std::unique_ptr<AttachedBuffer> attached_buffer;  // Null unless it has one of its own.
   // Kept between collectives for their memory alone.
   std::vector<Buffer> sent_blocks, received_blocks;
 };
@@ -122,6 +135,7 @@ struct TypeContents {
   std::vector<int> integers;
   std::vector<MPI_Aint> addresses;
   std::vector<Ref<Type>> types;
+  std::vector<MPI_Count> large_counts;  // Only from a large-count call.
 };
 
 struct Type {
@@ -134,11 +148,14 @@ struct Type {
 };
 
 struct Op {
+  // Which arguments the function takes.
+  enum class Binding : std::uint8_t { c, c_large, fortran };
+
   const char* name = nullptr;  // With `predefined`, unless there is a `function`.
   Operator predefined{};
-  MPI_User_function* function = nullptr;
+  void (*function)() = nullptr;
   bool commutes = true;
-  bool takes_numbers = false;  // The function is Fortran's.
+  Binding binding = Binding::c;
 };
 
 template <class Object>

@@ -12,10 +12,14 @@ void require_external32(const char* format) {
   fail(ErrorClass::representation, "the representation is '{}', not external32", format);
 }
 
+std::ptrdiff_t bytes_for(MPI_Count count, std::size_t each) {
+  return checked_product(count_of(count), each);
+}
+
 // The next `bytes` of a packed buffer. Moves `position` past them.
-template <class Number>
-std::span<std::byte> advance(const void* packed, Number size, Number* position, std::size_t bytes) {
-  const Number start = out(position);
+std::span<std::byte> advance(const void* packed, MPI_Count size, CountResult position,
+                             std::size_t bytes) {
+  const MPI_Count start = position.get();
   if (size < 0 || start < 0) {
     fail(ErrorClass::argument, "position {} in a buffer of {} bytes is not valid", start, size);
   }
@@ -24,14 +28,14 @@ std::span<std::byte> advance(const void* packed, Number size, Number* position, 
          bytes, start, size);
   }
   if (bytes != 0) present(packed, "the packed buffer");
-  *position += static_cast<Number>(bytes);
+  position.set(start + bytes);
   return {displaced(packed, start), bytes};
 }
 
 }  // namespace
 
-int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int bytes,
-              int* position, MPI_Comm comm) {
+int large::PMPI_Pack(const void* data, MPI_Count count, MPI_Datatype type, void* packed,
+                     MPI_Count bytes, CountResult position, MPI_Comm comm) {
   return enter(comm, [&] {
     unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
@@ -39,8 +43,8 @@ int PMPI_Pack(const void* data, int count, MPI_Datatype type, void* packed, int 
   });
 }
 
-int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int count,
-                MPI_Datatype type, MPI_Comm comm) {
+int large::PMPI_Unpack(const void* packed, MPI_Count bytes, CountResult position, void* data,
+                       MPI_Count count, MPI_Datatype type, MPI_Comm comm) {
   return enter(comm, [&] {
     unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
@@ -48,15 +52,16 @@ int PMPI_Unpack(const void* packed, int bytes, int* position, void* data, int co
   });
 }
 
-int PMPI_Pack_size(int count, MPI_Datatype type, MPI_Comm comm, int* bytes) {
+int large::PMPI_Pack_size(MPI_Count count, MPI_Datatype type, MPI_Comm comm, CountResult bytes) {
   return enter(comm, [&] {
     unwrap<Comm>(comm);
-    out(bytes) = narrowed(count_of(count) * unwrap<Type>(type).map->size());
+    bytes.set(bytes_for(count, unwrap<Type>(type).map->size()));
   });
 }
 
-int PMPI_Pack_external(const char format[], const void* data, int count, MPI_Datatype type,
-                       void* packed, MPI_Aint bytes, MPI_Aint* position) {
+int large::PMPI_Pack_external(const char format[], const void* data, MPI_Count count,
+                              MPI_Datatype type, void* packed, MPI_Count bytes,
+                              CountResult position) {
   return enter([&] {
     require_external32(format);
     const Buffer buffer = buffer_of(data, count, type);
@@ -68,8 +73,9 @@ int PMPI_Pack_external(const char format[], const void* data, int count, MPI_Dat
   });
 }
 
-int PMPI_Unpack_external(const char format[], const void* packed, MPI_Aint bytes,
-                         MPI_Aint* position, void* data, int count, MPI_Datatype type) {
+int large::PMPI_Unpack_external(const char format[], const void* packed, MPI_Count bytes,
+                                CountResult position, void* data, MPI_Count count,
+                                MPI_Datatype type) {
   return enter([&] {
     require_external32(format);
     const Buffer buffer = buffer_of(data, count, type);
@@ -81,9 +87,10 @@ int PMPI_Unpack_external(const char format[], const void* packed, MPI_Aint bytes
   });
 }
 
-int PMPI_Pack_external_size(const char format[], int count, MPI_Datatype type, MPI_Aint* bytes) {
+int large::PMPI_Pack_external_size(const char format[], MPI_Count count, MPI_Datatype type,
+                                   CountResult bytes) {
   return enter([&] {
     require_external32(format);
-    out(bytes) = static_cast<MPI_Aint>(count_of(count) * external_size(*unwrap<Type>(type).map));
+    bytes.set(bytes_for(count, external_size(*unwrap<Type>(type).map)));
   });
 }

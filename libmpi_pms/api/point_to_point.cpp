@@ -11,7 +11,7 @@ enum class Mode : std::uint8_t { standard, synchronous, buffered };
 using Life = Request::Life;
 
 // Both are empty if the peer is MPI_PROC_NULL.
-[[gnu::always_inline]] inline std::optional<Send> send_of(const void* data, int count,
+[[gnu::always_inline]] inline std::optional<Send> send_of(const void* data, MPI_Count count,
                                                           MPI_Datatype type, int to, int tag,
                                                           MPI_Comm comm) {
   const Team& team = team_of(comm);
@@ -23,7 +23,7 @@ using Life = Request::Life;
   return send;
 }
 
-[[gnu::always_inline]] inline std::optional<Receive> receive_of(void* data, int count,
+[[gnu::always_inline]] inline std::optional<Receive> receive_of(void* data, MPI_Count count,
                                                                 MPI_Datatype type, int from,
                                                                 int tag, MPI_Comm comm) {
   const Team& team = team_of(comm);
@@ -50,13 +50,13 @@ void conclude(const std::optional<Receive>& receive, MPI_Status* status) {
   if (receive->truncated()) throw Error(ErrorClass::truncated, truncation_of(*receive));
 }
 
-int send_now(Mode mode, const void* data, int count, MPI_Datatype type, int to, int tag,
+int send_now(Mode mode, const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
              MPI_Comm comm, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     std::optional<Send> send = send_of(data, count, type, to, tag, comm);
     if (!send) return;
     if (mode == Mode::buffered) {
-      running->attached_buffer.send(*send);
+      buffer_for(unwrap<Comm>(comm)).send(*send);
       return;
     }
     send->synchronous |= mode == Mode::synchronous;
@@ -66,7 +66,7 @@ int send_now(Mode mode, const void* data, int count, MPI_Datatype type, int to, 
   return enter(comm, body, call);
 }
 
-int send_later(Mode mode, Life life, const void* data, int count, MPI_Datatype type, int to,
+int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Datatype type, int to,
                int tag, MPI_Comm comm, MPI_Request* request,
                const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
@@ -79,7 +79,7 @@ int send_later(Mode mode, Life life, const void* data, int count, MPI_Datatype t
   return enter(comm, body, call);
 }
 
-int receive_later(Life life, void* data, int count, MPI_Datatype type, int from, int tag,
+int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
                   MPI_Comm comm, MPI_Request* request, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     const std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
@@ -87,6 +87,40 @@ int receive_later(Life life, void* data, int count, MPI_Datatype type, int from,
     make_request(*receive, life, comm, type, request);
   };
   return enter(comm, body, call);
+}
+
+// The send of a nonblocking exchange, with what it reads from.
+struct ExchangeSend {
+  Send send;
+  Ref<Type> type;
+  std::unique_ptr<std::byte[]> spare;
+};
+
+// A message that has not left at once goes on from a copy, which is returned.
+std::unique_ptr<std::byte[]> vacate_buffer(Send& started) {
+  if (started.done) return nullptr;
+  const std::size_t bytes = started.buffer.bytes();
+  auto spare = std::make_unique_for_overwrite<std::byte[]>(bytes);
+  started.buffer.pack(0, {spare.get(), bytes});
+  started.buffer = {spare.get(), bytes};
+  return spare;
+}
+
+// The request is that of the receive, and waits for the send too.
+void exchange_later(const std::optional<Send>& send, MPI_Datatype send_type,
+                    const std::optional<Receive>& receive, MPI_Datatype receive_type, MPI_Comm comm,
+                    MPI_Request* request) {
+  out(request);
+  AttachedBuffer::Sends sends;
+  if (send) {
+    const auto half = std::make_shared<ExchangeSend>(ExchangeSend{*send, Ref<Type>(send_type)});
+    sends.emplace_back(half, &half->send);
+    running->messenger.start(half->send);
+    if (send->may_move && receive) half->spare = vacate_buffer(half->send);
+  }
+  receive ? make_request(*receive, Life::once, comm, receive_type, request)
+          : make_request(NoPeer{}, Life::once, comm, receive_type, request);
+  unwrap<Request>(*request).await(std::move(sends));
 }
 
 // Whether a matching message is there. With `message`, it is set aside.
@@ -109,7 +143,8 @@ bool probe(Manner manner, int from, int tag, MPI_Comm comm, MPI_Status* status,
 }
 
 // Uses the message up.
-std::optional<Receive> receive_of(void* data, int count, MPI_Datatype type, MPI_Message& message) {
+std::optional<Receive> receive_of(void* data, MPI_Count count, MPI_Datatype type,
+                                  MPI_Message& message) {
   auto& slot = Slot<Message>::of(message);
   const Receive receive{.buffer = buffer_of(data, count, type), .matched = slot->unexpected};
   message = slot.take_back();
@@ -124,74 +159,78 @@ std::optional<Ref<Comm>> comm_of(const MPI_Message* message) {
 
 }  // namespace
 
-int PMPI_Send(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+int large::PMPI_Send(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                     MPI_Comm comm) {
   return send_now(Mode::standard, data, count, type, to, tag, comm);
 }
 
-int PMPI_Ssend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+int large::PMPI_Ssend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                      MPI_Comm comm) {
   return send_now(Mode::synchronous, data, count, type, to, tag, comm);
 }
 
-int PMPI_Bsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+int large::PMPI_Bsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                      MPI_Comm comm) {
   return send_now(Mode::buffered, data, count, type, to, tag, comm);
 }
 
-int PMPI_Rsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm) {
+int large::PMPI_Rsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                      MPI_Comm comm) {
   return send_now(Mode::standard, data, count, type, to, tag, comm);
 }
 
-int PMPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-               MPI_Request* request) {
+int large::PMPI_Isend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                      MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Issend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                MPI_Request* request) {
+int large::PMPI_Issend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                       MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::synchronous, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Ibsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                MPI_Request* request) {
+int large::PMPI_Ibsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                       MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::buffered, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Irsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                MPI_Request* request) {
+int large::PMPI_Irsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                       MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Irecv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
-               MPI_Request* request) {
+int large::PMPI_Irecv(void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
+                      MPI_Comm comm, MPI_Request* request) {
   return receive_later(Life::once, data, count, type, from, tag, comm, request);
 }
 
-int PMPI_Send_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                   MPI_Request* request) {
+int large::PMPI_Send_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                          MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Ssend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                    MPI_Request* request) {
+int large::PMPI_Ssend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                           MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::synchronous, Life::persistent, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Bsend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                    MPI_Request* request) {
+int large::PMPI_Bsend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                           MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::buffered, Life::persistent, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Rsend_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                    MPI_Request* request) {
+int large::PMPI_Rsend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
+                           MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
 }
 
-int PMPI_Recv_init(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
-                   MPI_Request* request) {
+int large::PMPI_Recv_init(void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
+                          MPI_Comm comm, MPI_Request* request) {
   return receive_later(Life::persistent, data, count, type, from, tag, comm, request);
 }
 
-[[gnu::flatten]] int PMPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag,
-                               MPI_Comm comm, MPI_Status* status) {
+[[gnu::flatten]] int large::PMPI_Recv(void* data, MPI_Count count, MPI_Datatype type, int from,
+                                      int tag, MPI_Comm comm, MPI_Status* status) {
   return enter(comm, [&] {
     std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
     start(receive);
@@ -201,10 +240,11 @@ int PMPI_Recv_init(void* data, int count, MPI_Datatype type, int from, int tag, 
 }
 
 // Both halves are always posted. Parity orders them on a cable, where it cannot hang a program.
-[[gnu::flatten]] int PMPI_Sendrecv(const void* sent, int send_count, MPI_Datatype send_type, int to,
-                                   int send_tag, void* received, int receive_count,
-                                   MPI_Datatype receive_type, int from, int receive_tag,
-                                   MPI_Comm comm, MPI_Status* status) {
+[[gnu::flatten]] int large::PMPI_Sendrecv(const void* sent, MPI_Count send_count,
+                                          MPI_Datatype send_type, int to, int send_tag,
+                                          void* received, MPI_Count receive_count,
+                                          MPI_Datatype receive_type, int from, int receive_tag,
+                                          MPI_Comm comm, MPI_Status* status) {
   return enter(comm, [&] {
     auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
     auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);
@@ -216,25 +256,41 @@ int PMPI_Recv_init(void* data, int count, MPI_Datatype type, int from, int tag, 
   });
 }
 
-int PMPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int send_tag, int from,
-                          int receive_tag, MPI_Comm comm, MPI_Status* status) {
+int large::PMPI_Sendrecv_replace(void* data, MPI_Count count, MPI_Datatype type, int to,
+                                 int send_tag, int from, int receive_tag, MPI_Comm comm,
+                                 MPI_Status* status) {
   return enter(comm, [&] {
     auto send = send_of(data, count, type, to, send_tag, comm);
     auto receive = receive_of(data, count, type, from, receive_tag, comm);
     if (send) send->may_move = true;
     start(send);
-    // A message that has not left at once goes on from a copy.
-    std::unique_ptr<std::byte[]> spare;
-    if (send && !send->done && receive) {
-      const std::size_t bytes = send->buffer.bytes();
-      spare = std::make_unique_for_overwrite<std::byte[]>(bytes);
-      send->buffer.pack(0, {spare.get(), bytes});
-      send->buffer = {spare.get(), bytes};
-    }
+    const auto spare = send && receive ? vacate_buffer(*send) : nullptr;
     start(receive);
     await(receive);
     await(send);
     conclude(receive, status);
+  });
+}
+
+int large::PMPI_Isendrecv(const void* sent, MPI_Count send_count, MPI_Datatype send_type, int to,
+                          int send_tag, void* received, MPI_Count receive_count,
+                          MPI_Datatype receive_type, int from, int receive_tag, MPI_Comm comm,
+                          MPI_Request* request) {
+  return enter(comm, [&] {
+    const auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
+    const auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);
+    exchange_later(send, send_type, receive, receive_type, comm, request);
+  });
+}
+
+int large::PMPI_Isendrecv_replace(void* data, MPI_Count count, MPI_Datatype type, int to,
+                                  int send_tag, int from, int receive_tag, MPI_Comm comm,
+                                  MPI_Request* request) {
+  return enter(comm, [&] {
+    auto send = send_of(data, count, type, to, send_tag, comm);
+    if (send) send->may_move = true;
+    exchange_later(send, type, receive_of(data, count, type, from, receive_tag, comm), type, comm,
+                   request);
   });
 }
 
@@ -259,7 +315,8 @@ int PMPI_Improbe(int from, int tag, MPI_Comm comm, int* found, MPI_Message* mess
   });
 }
 
-int PMPI_Mrecv(void* data, int count, MPI_Datatype type, MPI_Message* message, MPI_Status* status) {
+int large::PMPI_Mrecv(void* data, MPI_Count count, MPI_Datatype type, MPI_Message* message,
+                      MPI_Status* status) {
   const GlobalLock lock;
   const auto comm = comm_of(message);
   return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
@@ -270,8 +327,8 @@ int PMPI_Mrecv(void* data, int count, MPI_Datatype type, MPI_Message* message, M
   });
 }
 
-int PMPI_Imrecv(void* data, int count, MPI_Datatype type, MPI_Message* message,
-                MPI_Request* request) {
+int large::PMPI_Imrecv(void* data, MPI_Count count, MPI_Datatype type, MPI_Message* message,
+                       MPI_Request* request) {
   const GlobalLock lock;
   const auto comm = comm_of(message);
   return enter(comm ? comm->slot().handle() : MPI_COMM_WORLD, [&] {
@@ -281,23 +338,5 @@ int PMPI_Imrecv(void* data, int count, MPI_Datatype type, MPI_Message* message,
                         : Slot<Request>::create(NoPeer{}, Life::once, *comm, type))
                    .handle();
     unwrap<Request>(*request).start();
-  });
-}
-
-int PMPI_Buffer_attach(void* memory, int bytes) {
-  return enter([&] {
-    if (bytes < 0) fail(ErrorClass::argument, "a buffer cannot have {} bytes", bytes);
-    if (memory == nullptr && bytes > 0) fail(ErrorClass::buffer, "the buffer is null");
-    running->attached_buffer.attach({static_cast<std::byte*>(memory), count_of(bytes)});
-  });
-}
-
-int PMPI_Buffer_detach(void* address, int* bytes) {
-  return enter([&] {
-    void*& start = out(static_cast<void**>(address));
-    int& size = out(bytes);
-    const std::span<std::byte> memory = running->attached_buffer.detach();
-    start = memory.data();
-    size = static_cast<int>(memory.size());
   });
 }

@@ -27,6 +27,16 @@ void define_basic_types() {
            {MPI_PACKED, "MPI_PACKED", 1, 1, opaque},
            {MPI_CHARACTER, "MPI_CHARACTER", 1, 1, uint8},
            {MPI_LOGICAL, "MPI_LOGICAL", 4, 4, logical32},
+           {MPI_LOGICAL1, "MPI_LOGICAL1", 1, 1, logical8},
+           {MPI_LOGICAL2, "MPI_LOGICAL2", 2, 2, logical16},
+           {MPI_LOGICAL4, "MPI_LOGICAL4", 4, 4, logical32},
+           {MPI_LOGICAL8, "MPI_LOGICAL8", 8, 8, logical64},
+#ifdef MPI_LOGICAL16
+           {MPI_LOGICAL16, "MPI_LOGICAL16", 16, 16, opaque},
+#endif
+           {MPI_INTEGER16, "MPI_INTEGER16", 16, 16, opaque},
+           {MPI_REAL2, "MPI_REAL2", 2, 2, opaque},
+           {MPI_COMPLEX4, "MPI_COMPLEX4", 4, 2, opaque},
            {MPI_INTEGER, "MPI_INTEGER", 4, 4, int32},
            {MPI_INTEGER1, "MPI_INTEGER1", 1, 1, int8},
            {MPI_INTEGER2, "MPI_INTEGER2", 2, 2, int16},
@@ -83,8 +93,10 @@ void define_basic_types() {
                 Datatype::basic(type.bytes, type.alignment, form_of(type.handle, type.element)),
                 type.element);
   }
+#ifdef MPI_UB
   define_type(MPI_UB, "MPI_UB", Datatype::upper_marker());
   define_type(MPI_LB, "MPI_LB", Datatype::lower_marker());
+#endif
 }
 
 void define_pairs() {
@@ -151,6 +163,7 @@ void predefine_handles(Messenger& messenger) {
   Slot<Group>::predefine(MPI_GROUP_EMPTY);
   Slot<Info>::predefine(MPI_INFO_ENV, Info{{"maxprocs", std::to_string(messenger.job().size())}});
   Slot<Errhandler>::predefine(MPI_ERRORS_ARE_FATAL, Errhandler{true});
+  Slot<Errhandler>::predefine(MPI_ERRORS_ABORT, Errhandler{true});
   Slot<Errhandler>::predefine(MPI_ERRORS_RETURN, Errhandler{false});
   const Ref<Errhandler> fatal(MPI_ERRORS_ARE_FATAL);
   Slot<Comm>::predefine(MPI_COMM_WORLD, Communicator::world(messenger), fatal)

@@ -11,16 +11,22 @@ namespace {
 
 // The operator has a copy of the datatype's handle for as long as it runs. Another thread may have
 // freed the program's, and then only the call's guard has kept the object.
-template <bool takes_numbers>
+template <Op::Binding binding>
 void call_operator(const Reduction::UserOperator& op, void* left, void* right, int count) {
   auto& slot = *static_cast<Slot<Type>*>(op.context);
   const bool is_copy = !slot.is_predefined();
   MPI_Datatype handle = is_copy ? slot.hand_out() : slot.handle();
-  MPI_Datatype for_c = handle;
-  MPI_Fint for_fortran = takes_numbers ? to_fortran<Type>(handle) : 0;
+  std::conditional_t<binding == Op::Binding::c_large, MPI_Count, int> length = count;
+  auto type = [handle] {
+    if constexpr (binding == Op::Binding::fortran) {
+      return to_fortran<Type>(handle);
+    } else {
+      return handle;
+    }
+  }();
+  using Function = void(void*, void*, decltype(&length), decltype(&type));
   try {
-    run_callback(reinterpret_cast<MPI_User_function*>(op.function), left, right, &count,
-                 takes_numbers ? reinterpret_cast<MPI_Datatype*>(&for_fortran) : &for_c);
+    run_callback(reinterpret_cast<Function*>(op.function), left, right, &length, &type);
   } catch (...) {
     if (is_copy) free_with_attributes<Type>(handle);
     throw;
@@ -33,8 +39,11 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
   const Op& op = unwrap<Op>(op_handle);
   Reduction reduction{type.map.get(), count_of(count)};
   if (op.function != nullptr) {
-    reduction.user = {op.takes_numbers ? call_operator<true> : call_operator<false>,
-                      reinterpret_cast<void (*)()>(op.function), &Slot<Type>::of(type_handle)};
+    using enum Op::Binding;
+    reduction.user = {op.binding == c         ? call_operator<c>
+                      : op.binding == c_large ? call_operator<c_large>
+                                              : call_operator<fortran>,
+                      op.function, &Slot<Type>::of(type_handle)};
     return reduction;
   }
   reduction.kernel = kernel_for(op.predefined, type.element);
@@ -80,10 +89,19 @@ void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Dataty
   reduce_scatter(checked_team_for(comm, reduction, op), reduction, terms, result, ends);
 }
 
+template <class Function>
+void create_operator(Function* function, int commutes, Op::Binding binding, MPI_Op& result) {
+  result = wrap<Op>(Op{nullptr,
+                       {},
+                       reinterpret_cast<void (*)()>(present(function, "the function")),
+                       commutes != 0,
+                       binding});
+}
+
 }  // namespace
 
-int PMPI_Allreduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
-                   MPI_Comm comm) {
+int large::PMPI_Allreduce(const void* terms, void* result, MPI_Count count, MPI_Datatype type,
+                          MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
     allreduce(checked_team_for(comm, reduction, op), reduction,
@@ -91,8 +109,8 @@ int PMPI_Allreduce(const void* terms, void* result, int count, MPI_Datatype type
   });
 }
 
-int PMPI_Reduce(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op, int root,
-                MPI_Comm comm) {
+int large::PMPI_Reduce(const void* terms, void* result, MPI_Count count, MPI_Datatype type,
+                       MPI_Op op, int root, MPI_Comm comm) {
   return enter(comm, [&] {
     const Role role(team_of(comm), root);
     if (role.stands_by) return team_of(comm).begin().run();
@@ -106,23 +124,23 @@ int PMPI_Reduce(const void* terms, void* result, int count, MPI_Datatype type, M
   });
 }
 
-int PMPI_Reduce_scatter(const void* terms, void* result, const int counts[], MPI_Datatype type,
-                        MPI_Op op, MPI_Comm comm) {
+int large::PMPI_Reduce_scatter(const void* terms, void* result, Counts counts, MPI_Datatype type,
+                               MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
-    present(counts, "the counts");
+    present(counts.data(), "the counts");
     scatter_sums(terms, result, [counts](int rank) { return counts[rank]; }, type, op, comm);
   });
 }
 
-int PMPI_Reduce_scatter_block(const void* terms, void* result, int count, MPI_Datatype type,
-                              MPI_Op op, MPI_Comm comm) {
+int large::PMPI_Reduce_scatter_block(const void* terms, void* result, MPI_Count count,
+                                     MPI_Datatype type, MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     scatter_sums(terms, result, [count](int /*rank*/) { return count; }, type, op, comm);
   });
 }
 
-int PMPI_Scan(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
-              MPI_Comm comm) {
+int large::PMPI_Scan(const void* terms, void* result, MPI_Count count, MPI_Datatype type, MPI_Op op,
+                     MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
     scan(intra(checked_team_for(comm, reduction, op)), reduction,
@@ -130,8 +148,8 @@ int PMPI_Scan(const void* terms, void* result, int count, MPI_Datatype type, MPI
   });
 }
 
-int PMPI_Exscan(const void* terms, void* result, int count, MPI_Datatype type, MPI_Op op,
-                MPI_Comm comm) {
+int large::PMPI_Exscan(const void* terms, void* result, MPI_Count count, MPI_Datatype type,
+                       MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     Team& team = team_of(comm);
     terms = terms_of(terms, count, result, team.rank() == 0 ? 0 : count, type);
@@ -140,7 +158,8 @@ int PMPI_Exscan(const void* terms, void* result, int count, MPI_Datatype type, M
   });
 }
 
-int PMPI_Reduce_local(const void* left, void* right, int count, MPI_Datatype type, MPI_Op op) {
+int large::PMPI_Reduce_local(const void* left, void* right, MPI_Count count, MPI_Datatype type,
+                             MPI_Op op) {
   return enter([&] {
     const Reduction reduction = reduction_of(count, type, op);
     buffer_of(left, count, type);
@@ -149,10 +168,11 @@ int PMPI_Reduce_local(const void* left, void* right, int count, MPI_Datatype typ
 }
 
 int PMPI_Op_create(MPI_User_function* function, int commutes, MPI_Op* created) {
-  return enter([&] {
-    MPI_Op& result = out(created);
-    result = wrap<Op>(Op{nullptr, {}, present(function, "the function"), commutes != 0});
-  });
+  return enter([&] { create_operator(function, commutes, Op::Binding::c, out(created)); });
+}
+
+int PMPI_Op_create_c(MPI_User_function_c* function, int commutes, MPI_Op* created) {
+  return enter([&] { create_operator(function, commutes, Op::Binding::c_large, out(created)); });
 }
 
 int PMPI_Op_free(MPI_Op* op) {

@@ -28,7 +28,7 @@ class DeferredCall {
 
 void set_empty(MPI_Status* status) {
   set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, 0);
-  if (status != MPI_STATUS_IGNORE) status->MPI_ERROR = MPI_SUCCESS;
+  if (!is_ignored(status)) status->MPI_ERROR = MPI_SUCCESS;
 }
 
 void set_no_peer(MPI_Status* status) { set_found(status, MPI_PROC_NULL, MPI_ANY_TAG, 0); }
@@ -37,6 +37,11 @@ std::string truncation_of(const Receive& receive) {
   return formatted("{} bytes from rank {}, tag {}, do not fit a {}-byte buffer",
                    receive.match.bytes, receive.match.source, receive.match.tag,
                    receive.buffer.bytes());
+}
+
+bool Request::are_sends_done() const {
+  while (!awaited_->empty() && awaited_->front()->done) awaited_->pop_front();
+  return awaited_->empty();
 }
 
 void Request::start() {
@@ -50,7 +55,7 @@ void Request::start() {
     done_ = &send->done;
   } else if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
     done_ = nullptr;
-    buffered->copy = running->attached_buffer.send(buffered->send);
+    buffered->copy = buffer_for(*comm_.slot()).send(buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
     if (collective->operand_type != MPI_DATATYPE_NULL)
       Slot<Type>::of(collective->operand_type).hand_out();
@@ -81,11 +86,10 @@ void Request::cancel() {
 void Request::describe(MPI_Status* status) {
   if (Generalized* work = generalized()) {
     MPI_Status own{};
-    work->code =
-        run_callback(work->on_query, work->state, status != MPI_STATUS_IGNORE ? status : &own);
+    work->code = run_callback(work->on_query, work->state, is_ignored(status) ? &own : status);
     return;
   }
-  if (status == MPI_STATUS_IGNORE) return;
+  if (is_ignored(status)) return;
   if (const auto* receive = std::get_if<Receive>(&transfer_)) {
     set_found(status, receive->match.source, receive->match.tag, receive->bytes_received());
     face::set_cancelled(*status, static_cast<int>(receive->cancelled));

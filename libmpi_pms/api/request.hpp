@@ -15,6 +15,11 @@ struct BufferedSend {
   std::shared_ptr<Send> copy;
 };
 
+// The buffer that a communicator's buffered sends use.
+inline AttachedBuffer& buffer_for(const Comm& comm) {
+  return comm.attached_buffer ? *comm.attached_buffer : running->attached_buffer;
+}
+
 // A file access, which has been made. A collective one is complete once the ranks know whether it
 // has failed anywhere, and `check` then throws if it has.
 struct Moved {
@@ -51,10 +56,15 @@ template <class Done>
   return true;
 }
 
+// Where MPI_STATUS_IGNORE is not null, a null pointer still counts as one.
+inline bool is_ignored(const void* status) {
+  return status == MPI_STATUS_IGNORE || status == nullptr;
+}
+
 void set_empty(MPI_Status* status);
 void set_no_peer(MPI_Status* status);
 inline void set_found(MPI_Status* status, int source, int tag, std::size_t bytes) {
-  if (status == MPI_STATUS_IGNORE) return;
+  if (is_ignored(status)) return;
   status->MPI_SOURCE = source;
   status->MPI_TAG = tag;
   face::set_cancelled(*status, 0);
@@ -75,7 +85,12 @@ class Request {
 
   bool is_active() const { return active_; }
   bool is_persistent() const { return life_ == Life::persistent; }
-  bool is_done() const { return done_ == nullptr || *done_; }
+  bool is_done() const { return (done_ == nullptr || *done_) && (!awaited_ || are_sends_done()); }
+
+  // It is not done before these sends are, which have been started elsewhere.
+  void await(AttachedBuffer::Sends sends) {
+    awaited_ = std::make_unique<AttachedBuffer::Sends>(std::move(sends));
+  }
 
   void start();
   void cancel();
@@ -87,12 +102,14 @@ class Request {
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
+  bool are_sends_done() const;
   std::optional<CodedError> conclude_with_callbacks();
 
   Transfer transfer_;
   Life life_;
   bool active_ = false;
   const bool* done_ = nullptr;
+  std::unique_ptr<AttachedBuffer::Sends> awaited_;
   Ref<Comm> comm_;
   Ref<Type> type_;
 };

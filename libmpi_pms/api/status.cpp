@@ -1,5 +1,5 @@
 // Reading and writing statuses.
-#include "api/arguments.hpp"
+#include "api/request.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -8,7 +8,19 @@ namespace {
 
 template <class Status>
 Status& given(Status* status) {
-  return *present(status, "the status");
+  if (is_ignored(status)) fail(ErrorClass::argument, "the status is null or MPI_STATUS_IGNORE");
+  return *status;
+}
+
+// Every form of a status has the same bytes.
+int copy_status(const void* from, void* to, const char* call = __builtin_FUNCTION()) {
+  static_assert(sizeof(MPI_F08_status) == sizeof(MPI_Status));
+  const auto body = [&] {
+    if (is_ignored(from) || is_ignored(to))
+      fail(ErrorClass::argument, "the status is null or MPI_STATUS_IGNORE");
+    std::memcpy(to, from, sizeof(MPI_Status));
+  };
+  return enter(body, call);
 }
 
 MPI_Count elements_in(const MPI_Status* status, MPI_Datatype type) {
@@ -22,27 +34,27 @@ void set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
 
 }  // namespace
 
-int PMPI_Get_count(const MPI_Status* status, MPI_Datatype type, int* count) {
+int large::PMPI_Get_count(const MPI_Status* status, MPI_Datatype type, CountResult count) {
   return enter([&] {
     const std::size_t bytes = face::bytes_of(given(status));
     const std::size_t size = unwrap<Type>(type).map->size();
     if (size == 0) {
-      out(count) = 0;
+      count.set(0);
     } else {
-      out(count) = bytes % size == 0 ? narrowed(bytes / size) : MPI_UNDEFINED;
+      count.set(bytes % size == 0 ? static_cast<MPI_Count>(bytes / size) : MPI_UNDEFINED);
     }
   });
 }
 
-int PMPI_Get_elements(const MPI_Status* status, MPI_Datatype type, int* count) {
-  return enter([&] { out(count) = narrowed(elements_in(status, type)); });
+int large::PMPI_Get_elements(const MPI_Status* status, MPI_Datatype type, CountResult count) {
+  return enter([&] { count.set(elements_in(status, type)); });
 }
 
 int PMPI_Get_elements_x(const MPI_Status* status, MPI_Datatype type, MPI_Count* count) {
   return enter([&] { out(count) = elements_in(status, type); });
 }
 
-int PMPI_Status_set_elements(MPI_Status* status, MPI_Datatype type, int count) {
+int large::PMPI_Status_set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
   return enter([&] { set_elements(status, type, count); });
 }
 
@@ -58,10 +70,33 @@ int PMPI_Status_set_cancelled(MPI_Status* status, int cancelled) {
   return enter([&] { face::set_cancelled(given(status), cancelled); });
 }
 
-int PMPI_Status_c2f(const MPI_Status* status, MPI_Fint* numbers) {
-  return enter([&] { std::memcpy(&out(numbers), &given(status), sizeof *status); });
+int PMPI_Status_get_source(const MPI_Status* status, int* value) {
+  return enter([&] { out(value) = given(status).MPI_SOURCE; });
 }
 
-int PMPI_Status_f2c(const MPI_Fint* numbers, MPI_Status* status) {
-  return enter([&] { std::memcpy(&out(status), &given(numbers), sizeof *status); });
+int PMPI_Status_set_source(MPI_Status* status, int value) {
+  return enter([&] { given(status).MPI_SOURCE = value; });
 }
+
+int PMPI_Status_get_tag(const MPI_Status* status, int* value) {
+  return enter([&] { out(value) = given(status).MPI_TAG; });
+}
+
+int PMPI_Status_set_tag(MPI_Status* status, int value) {
+  return enter([&] { given(status).MPI_TAG = value; });
+}
+
+int PMPI_Status_get_error(const MPI_Status* status, int* value) {
+  return enter([&] { out(value) = given(status).MPI_ERROR; });
+}
+
+int PMPI_Status_set_error(MPI_Status* status, int value) {
+  return enter([&] { given(status).MPI_ERROR = value; });
+}
+
+int PMPI_Status_c2f(const MPI_Status* from, MPI_Fint* to) { return copy_status(from, to); }
+int PMPI_Status_c2f08(const MPI_Status* from, MPI_F08_status* to) { return copy_status(from, to); }
+int PMPI_Status_f2c(const MPI_Fint* from, MPI_Status* to) { return copy_status(from, to); }
+int PMPI_Status_f2f08(const MPI_Fint* from, MPI_F08_status* to) { return copy_status(from, to); }
+int PMPI_Status_f082c(const MPI_F08_status* from, MPI_Status* to) { return copy_status(from, to); }
+int PMPI_Status_f082f(const MPI_F08_status* from, MPI_Fint* to) { return copy_status(from, to); }

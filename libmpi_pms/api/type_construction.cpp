@@ -9,41 +9,43 @@ using namespace pms::api;
 
 namespace {
 
-// Reads a constructor's arguments and keeps them, in the order in which they are read.
+enum class Unit : std::uint8_t { items, bytes };
+
+// Reads a constructor's arguments and keeps them, in the order in which they are read. Those that
+// a large-count call widens are kept apart from the others.
 class Maker {
  public:
-  explicit Maker(int combiner) : contents_{combiner} {}
+  Maker(int combiner, Width width) : contents_{combiner}, is_large_(width == Width::large) {}
 
   int integer(int value) { return contents_.integers.emplace_back(value); }
-  int count(int value) { return integer(static_cast<int>(count_of(value))); }
-  int length(int value) {
-    if (value < 0) fail(ErrorClass::argument, "the block length {} is negative", value);
-    return integer(value);
-  }
   std::span<const int> integers(const int* first, int count, const char* what) {
     const auto values = array(first, count, what);
     contents_.integers.insert(contents_.integers.end(), values.begin(), values.end());
     return values;
   }
-  std::span<const int> lengths(const int* first, int count) {
-    for (const int value : array(first, count, "block lengths")) length(value);
-    return {first, count_of(count)};
-  }
-  MPI_Aint address(MPI_Aint value) { return contents_.addresses.emplace_back(value); }
-  DatatypePtr type(MPI_Datatype handle) { return contents_.types.emplace_back(handle)->map; }
 
-  // The offsets of blocks, in bytes.
-  std::vector<MPI_Aint> offsets(const MPI_Aint* first, int count, const DatatypePtr& /*item*/) {
-    const auto values = array(first, count, "displacements");
-    return contents_.addresses = {values.begin(), values.end()};
+  MPI_Count number(MPI_Count value) {
+    return is_large_ ? contents_.large_counts.emplace_back(value)
+                     : integer(static_cast<int>(value));
   }
-  std::vector<MPI_Aint> offsets(const int* first, int count, const DatatypePtr& item) {
-    std::vector<MPI_Aint> bytes;
-    for (const int items : integers(first, count, "displacements")) {
-      bytes.push_back(checked_product(items, item->extent()));
-    }
-    return bytes;
+  void numbers(Counts values, MPI_Count count, const char* what) {
+    array(values, count, what);
+    for (MPI_Count i = 0; i < count; ++i) number(values[i]);
   }
+  MPI_Count count(MPI_Count value) { return number(count_of(value)); }
+  // One length for all blocks, or one for each.
+  void lengths(MPI_Count value, MPI_Count /*blocks*/ = 1) {
+    if (value < 0) fail(ErrorClass::argument, "the block length {} is negative", value);
+    number(value);
+  }
+  void lengths(Counts values, MPI_Count blocks) {
+    array(values, blocks, "block lengths");
+    for (MPI_Count i = 0; i < blocks; ++i) lengths(values[i]);
+  }
+  MPI_Aint address(MPI_Aint value) {
+    return is_large_ ? number(value) : contents_.addresses.emplace_back(value);
+  }
+  DatatypePtr type(MPI_Datatype handle) { return contents_.types.emplace_back(handle)->map; }
 
   MPI_Datatype finish(DatatypePtr map) {
     return wrap<Type>(Type{std::move(map), false, Element::opaque, std::move(contents_)});
@@ -51,55 +53,56 @@ class Maker {
 
  private:
   TypeContents contents_;
+  bool is_large_;
 };
 
 template <class Build>
-int make(int combiner, MPI_Datatype* created, Build build,
+int make(int combiner, Width width, MPI_Datatype* created, Build build,
          const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     MPI_Datatype& result = out(created);
-    Maker maker(combiner);
+    Maker maker(combiner, width);
     result = maker.finish(build(maker));
   };
   return enter(body, call);
 }
 
-DatatypePtr hvector(Maker& maker, int count, int length, MPI_Aint stride, MPI_Datatype item) {
+DatatypePtr hvector(Maker& maker, MPI_Count count, MPI_Count length, MPI_Aint stride,
+                    MPI_Datatype item) {
   maker.count(count);
-  maker.length(length);
+  maker.lengths(length);
   return Datatype::vector(count, length, maker.address(stride), maker.type(item));
 }
 
 // `lengths` is an array, or one number for all blocks.
-template <class Lengths, class Offset>
-DatatypePtr indexed(Maker& maker, int count, Lengths lengths, const Offset* offsets,
+template <class Lengths>
+DatatypePtr indexed(Maker& maker, MPI_Count count, Lengths lengths, Counts offsets, Unit unit,
                     MPI_Datatype handle) {
-  maker.count(count);
-  if constexpr (std::is_pointer_v<Lengths>) {
-    maker.lengths(lengths, count);
-  } else {
-    maker.length(lengths);
-  }
+  maker.lengths(lengths, maker.count(count));
   const DatatypePtr item = maker.type(handle);
+  array(offsets, count, "displacements");
   Datatype::Builder builder;
-  for (const MPI_Aint offset : maker.offsets(offsets, count, item)) {
-    if constexpr (std::is_pointer_v<Lengths>) {
-      builder.add(offset, *lengths++, item);
-    } else {
+  for (MPI_Count block = 0; block < count; ++block) {
+    const MPI_Aint offset = unit == Unit::bytes
+                                ? maker.address(offsets[block])
+                                : checked_product(maker.number(offsets[block]), item->extent());
+    if constexpr (std::is_integral_v<Lengths>) {
       builder.add(offset, lengths, item);
+    } else {
+      builder.add(offset, lengths[block], item);
     }
   }
   return builder.finish();
 }
 
-DatatypePtr structure(Maker& maker, int count, const int* lengths, const MPI_Aint* offsets,
+DatatypePtr structure(Maker& maker, MPI_Count count, Counts lengths, Counts offsets,
                       const MPI_Datatype* items) {
   maker.lengths(lengths, maker.count(count));
-  maker.offsets(offsets, count, nullptr);
+  array(offsets, count, "displacements");
+  array(items, count, "datatypes");
   Datatype::Builder builder;
-  for (MPI_Datatype item : array(items, count, "datatypes")) {
-    builder.add(*offsets++, *lengths++, maker.type(item));
-  }
+  for (MPI_Count block = 0; block < count; ++block)
+    builder.add(maker.address(offsets[block]), lengths[block], maker.type(items[block]));
   return builder.finish();
 }
 
@@ -134,88 +137,95 @@ AxisSelection distributed(long extent, int distribution, long block, int process
 
 }  // namespace
 
-int PMPI_Type_contiguous(int count, MPI_Datatype item, MPI_Datatype* created) {
-  return make(MPI_COMBINER_CONTIGUOUS, created, [&](Maker& maker) {
+int large::PMPI_Type_contiguous(MPI_Count count, MPI_Datatype item, MPI_Datatype* created,
+                                Width width) {
+  return make(MPI_COMBINER_CONTIGUOUS, width, created, [&](Maker& maker) {
     return Datatype::contiguous(maker.count(count), maker.type(item));
   });
 }
 
-int PMPI_Type_vector(int count, int length, int stride, MPI_Datatype item, MPI_Datatype* created) {
-  return make(MPI_COMBINER_VECTOR, created, [&](Maker& maker) {
+int large::PMPI_Type_vector(MPI_Count count, MPI_Count length, MPI_Count stride, MPI_Datatype item,
+                            MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_VECTOR, width, created, [&](Maker& maker) {
     maker.count(count);
-    maker.length(length);
+    maker.lengths(length);
     const DatatypePtr map = maker.type(item);
-    return Datatype::vector(count, length, checked_product(maker.integer(stride), map->extent()),
+    return Datatype::vector(count, length, checked_product(maker.number(stride), map->extent()),
                             map);
   });
 }
 
-int PMPI_Type_create_hvector(int count, int length, MPI_Aint stride, MPI_Datatype item,
-                             MPI_Datatype* created) {
-  return make(MPI_COMBINER_HVECTOR, created,
+int large::PMPI_Type_create_hvector(MPI_Count count, MPI_Count length, MPI_Count stride,
+                                    MPI_Datatype item, MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_HVECTOR, width, created,
               [&](Maker& maker) { return hvector(maker, count, length, stride, item); });
 }
 
 int PMPI_Type_hvector(int count, int length, MPI_Aint stride, MPI_Datatype item,
                       MPI_Datatype* created) {
-  return make(MPI_COMBINER_HVECTOR, created,
+  return make(MPI_COMBINER_HVECTOR, Width::ordinary, created,
               [&](Maker& maker) { return hvector(maker, count, length, stride, item); });
 }
 
-int PMPI_Type_indexed(int count, const int lengths[], const int offsets[], MPI_Datatype item,
-                      MPI_Datatype* created) {
-  return make(MPI_COMBINER_INDEXED, created,
-              [&](Maker& maker) { return indexed(maker, count, lengths, offsets, item); });
+int large::PMPI_Type_indexed(MPI_Count count, Counts lengths, Counts offsets, MPI_Datatype item,
+                             MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_INDEXED, width, created, [&](Maker& maker) {
+    return indexed(maker, count, lengths, offsets, Unit::items, item);
+  });
 }
 
-int PMPI_Type_create_hindexed(int count, const int lengths[], const MPI_Aint offsets[],
-                              MPI_Datatype item, MPI_Datatype* created) {
-  return make(MPI_COMBINER_HINDEXED, created,
-              [&](Maker& maker) { return indexed(maker, count, lengths, offsets, item); });
+int large::PMPI_Type_create_hindexed(MPI_Count count, Counts lengths, Counts offsets,
+                                     MPI_Datatype item, MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_HINDEXED, width, created, [&](Maker& maker) {
+    return indexed(maker, count, lengths, offsets, Unit::bytes, item);
+  });
 }
 
 int PMPI_Type_hindexed(int count, int lengths[], MPI_Aint offsets[], MPI_Datatype item,
                        MPI_Datatype* created) {
-  return make(MPI_COMBINER_HINDEXED, created,
-              [&](Maker& maker) { return indexed(maker, count, lengths, offsets, item); });
+  return make(MPI_COMBINER_HINDEXED, Width::ordinary, created, [&](Maker& maker) {
+    return indexed(maker, count, Counts(lengths), offsets, Unit::bytes, item);
+  });
 }
 
-int PMPI_Type_create_indexed_block(int count, int length, const int offsets[], MPI_Datatype item,
-                                   MPI_Datatype* created) {
-  return make(MPI_COMBINER_INDEXED_BLOCK, created,
-              [&](Maker& maker) { return indexed(maker, count, length, offsets, item); });
+int large::PMPI_Type_create_indexed_block(MPI_Count count, MPI_Count length, Counts offsets,
+                                          MPI_Datatype item, MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_INDEXED_BLOCK, width, created, [&](Maker& maker) {
+    return indexed(maker, count, length, offsets, Unit::items, item);
+  });
 }
 
-int PMPI_Type_create_hindexed_block(int count, int length, const MPI_Aint offsets[],
-                                    MPI_Datatype item, MPI_Datatype* created) {
-  return make(MPI_COMBINER_HINDEXED_BLOCK, created,
-              [&](Maker& maker) { return indexed(maker, count, length, offsets, item); });
+int large::PMPI_Type_create_hindexed_block(MPI_Count count, MPI_Count length, Counts offsets,
+                                           MPI_Datatype item, MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_HINDEXED_BLOCK, width, created, [&](Maker& maker) {
+    return indexed(maker, count, length, offsets, Unit::bytes, item);
+  });
 }
 
-int PMPI_Type_create_struct(int count, const int lengths[], const MPI_Aint offsets[],
-                            const MPI_Datatype items[], MPI_Datatype* created) {
-  return make(MPI_COMBINER_STRUCT, created,
+int large::PMPI_Type_create_struct(MPI_Count count, Counts lengths, Counts offsets,
+                                   const MPI_Datatype items[], MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_STRUCT, width, created,
               [&](Maker& maker) { return structure(maker, count, lengths, offsets, items); });
 }
 
 int PMPI_Type_struct(int count, int lengths[], MPI_Aint offsets[], MPI_Datatype items[],
                      MPI_Datatype* created) {
-  return make(MPI_COMBINER_STRUCT, created,
+  return make(MPI_COMBINER_STRUCT, Width::ordinary, created,
               [&](Maker& maker) { return structure(maker, count, lengths, offsets, items); });
 }
 
-int PMPI_Type_create_subarray(int axes, const int extents[], const int lengths[],
-                              const int starts[], int order, MPI_Datatype item,
-                              MPI_Datatype* created) {
-  return make(MPI_COMBINER_SUBARRAY, created, [&](Maker& maker) {
-    maker.integers(extents, maker.integer(axes), "extents");
-    maker.integers(lengths, axes, "lengths");
-    maker.integers(starts, axes, "starts");
+int large::PMPI_Type_create_subarray(int axes, Counts extents, Counts lengths, Counts starts,
+                                     int order, MPI_Datatype item, MPI_Datatype* created,
+                                     Width width) {
+  return make(MPI_COMBINER_SUBARRAY, width, created, [&](Maker& maker) {
+    maker.numbers(extents, maker.integer(axes), "extents");
+    maker.numbers(lengths, axes, "lengths");
+    maker.numbers(starts, axes, "starts");
     std::vector<AxisSelection> selections;
     for (int axis = 0; axis < axes; ++axis) {
       const AxisSelection part{extents[axis], starts[axis], lengths[axis], 0};
       if (part.extent < 1 || part.start < 0 || part.block < 0 ||
-          part.start + part.block > part.extent) {
+          part.block > part.extent - part.start) {
         fail(ErrorClass::argument, "{} elements from index {} do not lie on axis {}, of extent {}",
              part.block, part.start, axis, part.extent);
       }
@@ -225,12 +235,13 @@ int PMPI_Type_create_subarray(int axes, const int extents[], const int lengths[]
   });
 }
 
-int PMPI_Type_create_darray(int ranks, int rank, int axes, const int extents[],
-                            const int distributions[], const int blocks[], const int grid[],
-                            int order, MPI_Datatype item, MPI_Datatype* created) {
-  return make(MPI_COMBINER_DARRAY, created, [&](Maker& maker) {
+int large::PMPI_Type_create_darray(int ranks, int rank, int axes, Counts extents,
+                                   const int distributions[], const int blocks[], const int grid[],
+                                   int order, MPI_Datatype item, MPI_Datatype* created,
+                                   Width width) {
+  return make(MPI_COMBINER_DARRAY, width, created, [&](Maker& maker) {
     for (const int value : {ranks, rank, axes}) maker.integer(value);
-    maker.integers(extents, axes, "extents");
+    maker.numbers(extents, axes, "extents");
     maker.integers(distributions, axes, "distributions");
     maker.integers(blocks, axes, "block lengths");
     const auto processes = maker.integers(grid, axes, "process counts");
@@ -253,9 +264,9 @@ int PMPI_Type_create_darray(int ranks, int rank, int axes, const int extents[],
   });
 }
 
-int PMPI_Type_create_resized(MPI_Datatype item, MPI_Aint lower, MPI_Aint extent,
-                             MPI_Datatype* created) {
-  return make(MPI_COMBINER_RESIZED, created, [&](Maker& maker) {
+int large::PMPI_Type_create_resized(MPI_Datatype item, MPI_Count lower, MPI_Count extent,
+                                    MPI_Datatype* created, Width width) {
+  return make(MPI_COMBINER_RESIZED, width, created, [&](Maker& maker) {
     maker.address(lower);
     return Datatype::resized(maker.type(item), {lower, lower + maker.address(extent)});
   });

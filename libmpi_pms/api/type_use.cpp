@@ -10,10 +10,45 @@ namespace {
 
 const Datatype& map_of(MPI_Datatype type) { return *unwrap<Type>(type).map; }
 
-template <class Number>
-void describe(const Bounds& bounds, Number* lower, Number* extent) {
-  out(lower) = bounds.lower;
-  out(extent) = bounds.extent();
+void describe(const Bounds& bounds, CountResult lower, CountResult extent) {
+  lower.set(bounds.lower);
+  extent.set(bounds.extent());
+}
+
+const TypeContents& contents_of(MPI_Datatype type, Width width) {
+  const TypeContents& contents = unwrap<Type>(type).contents;
+  if (width != Width::large && !contents.large_counts.empty())
+    fail(ErrorClass::type,
+         "the datatype was made with large counts, so this call needs its _c form");
+  return contents;
+}
+
+void count_contents(const TypeContents& contents, CountResult integers, CountResult addresses,
+                    CountResult types, int* combiner) {
+  integers.set(std::ssize(contents.integers));
+  addresses.set(std::ssize(contents.addresses));
+  types.set(std::ssize(contents.types));
+  out(combiner) = contents.combiner;
+}
+
+void copy_contents(const TypeContents& contents, std::span<int> integers,
+                   std::span<MPI_Aint> addresses, std::span<MPI_Count> counts,
+                   std::span<MPI_Datatype> types) {
+  if (contents.combiner == MPI_COMBINER_NAMED) {
+    fail(ErrorClass::type, "a predefined datatype has no contents");
+  }
+  if (integers.size() < contents.integers.size() || addresses.size() < contents.addresses.size() ||
+      counts.size() < contents.large_counts.size() || types.size() < contents.types.size()) {
+    fail(ErrorClass::argument,
+         "the contents are {} integers, {} addresses, {} large counts and {} datatypes",
+         contents.integers.size(), contents.addresses.size(), contents.large_counts.size(),
+         contents.types.size());
+  }
+  std::ranges::copy(contents.integers, integers.begin());
+  std::ranges::copy(contents.addresses, addresses.begin());
+  std::ranges::copy(contents.large_counts, counts.begin());
+  std::ranges::transform(contents.types, types.begin(),
+                         [](const Ref<Type>& part) { return part.slot().hand_out(); });
 }
 
 }  // namespace
@@ -26,15 +61,15 @@ int PMPI_Type_free(MPI_Datatype* type) {
   return enter([&] { free_with_attributes<Type>(out(type)); });
 }
 
-int PMPI_Type_size(MPI_Datatype type, int* bytes) {
-  return enter([&] { out(bytes) = narrowed(map_of(type).size()); });
+int large::PMPI_Type_size(MPI_Datatype type, CountResult bytes) {
+  return enter([&] { bytes.set(map_of(type).size()); });
 }
 
 int PMPI_Type_size_x(MPI_Datatype type, MPI_Count* bytes) {
   return enter([&] { out(bytes) = static_cast<MPI_Count>(map_of(type).size()); });
 }
 
-int PMPI_Type_get_extent(MPI_Datatype type, MPI_Aint* lower, MPI_Aint* extent) {
+int large::PMPI_Type_get_extent(MPI_Datatype type, CountResult lower, CountResult extent) {
   return enter([&] { describe(map_of(type).bounds(), lower, extent); });
 }
 
@@ -42,7 +77,7 @@ int PMPI_Type_get_extent_x(MPI_Datatype type, MPI_Count* lower, MPI_Count* exten
   return enter([&] { describe(map_of(type).bounds(), lower, extent); });
 }
 
-int PMPI_Type_get_true_extent(MPI_Datatype type, MPI_Aint* lower, MPI_Aint* extent) {
+int large::PMPI_Type_get_true_extent(MPI_Datatype type, CountResult lower, CountResult extent) {
   return enter([&] { describe(map_of(type).true_bounds(), lower, extent); });
 }
 
@@ -65,30 +100,58 @@ int PMPI_Type_ub(MPI_Datatype type, MPI_Aint* bound) {
 int PMPI_Type_get_envelope(MPI_Datatype type, int* integers, int* addresses, int* types,
                            int* combiner) {
   return enter([&] {
-    const TypeContents& contents = unwrap<Type>(type).contents;
-    out(integers) = narrowed(contents.integers.size());
-    out(addresses) = narrowed(contents.addresses.size());
-    out(types) = narrowed(contents.types.size());
-    out(combiner) = contents.combiner;
+    count_contents(contents_of(type, Width::ordinary), integers, addresses, types, combiner);
+  });
+}
+
+int PMPI_Type_get_envelope_c(MPI_Datatype type, MPI_Count* integers, MPI_Count* addresses,
+                             MPI_Count* counts, MPI_Count* types, int* combiner) {
+  return enter([&] {
+    const TypeContents& contents = contents_of(type, Width::large);
+    count_contents(contents, integers, addresses, types, combiner);
+    out(counts) = std::ssize(contents.large_counts);
   });
 }
 
 int PMPI_Type_get_contents(MPI_Datatype type, int most_integers, int most_addresses, int most_types,
                            int integers[], MPI_Aint addresses[], MPI_Datatype types[]) {
   return enter([&] {
-    const TypeContents& contents = unwrap<Type>(type).contents;
-    if (contents.combiner == MPI_COMBINER_NAMED) {
-      fail(ErrorClass::type, "a predefined datatype has no contents");
+    copy_contents(contents_of(type, Width::ordinary), array(integers, most_integers, "integers"),
+                  array(addresses, most_addresses, "addresses"), {},
+                  array(types, most_types, "datatypes"));
+  });
+}
+
+int PMPI_Type_get_contents_c(MPI_Datatype type, MPI_Count most_integers, MPI_Count most_addresses,
+                             MPI_Count most_counts, MPI_Count most_types, int integers[],
+                             MPI_Aint addresses[], MPI_Count counts[], MPI_Datatype types[]) {
+  return enter([&] {
+    copy_contents(contents_of(type, Width::large), array(integers, most_integers, "integers"),
+                  array(addresses, most_addresses, "addresses"),
+                  array(counts, most_counts, "large counts"),
+                  array(types, most_types, "datatypes"));
+  });
+}
+
+// The standard lets a pair that has no name be MPI_DATATYPE_NULL.
+int PMPI_Type_get_value_index(MPI_Datatype value, MPI_Datatype location, MPI_Datatype* pair) {
+  return enter([&] {
+    unwrap<Type>(value);
+    unwrap<Type>(location);
+    out(pair) = MPI_DATATYPE_NULL;
+    for (const auto& [its_value, its_location, named] :
+         std::initializer_list<std::array<MPI_Datatype, 3>>{
+             {MPI_FLOAT, MPI_INT, MPI_FLOAT_INT},
+             {MPI_DOUBLE, MPI_INT, MPI_DOUBLE_INT},
+             {MPI_LONG_DOUBLE, MPI_INT, MPI_LONG_DOUBLE_INT},
+             {MPI_SHORT, MPI_INT, MPI_SHORT_INT},
+             {MPI_INT, MPI_INT, MPI_2INT},
+             {MPI_LONG, MPI_INT, MPI_LONG_INT},
+             {MPI_REAL, MPI_REAL, MPI_2REAL},
+             {MPI_DOUBLE_PRECISION, MPI_DOUBLE_PRECISION, MPI_2DOUBLE_PRECISION},
+             {MPI_INTEGER, MPI_INTEGER, MPI_2INTEGER}}) {
+      if (its_value == value && its_location == location) *pair = named;
     }
-    if (array(integers, most_integers, "integers").size() < contents.integers.size() ||
-        array(addresses, most_addresses, "addresses").size() < contents.addresses.size() ||
-        array(types, most_types, "datatypes").size() < contents.types.size()) {
-      fail(ErrorClass::argument, "the contents are {} integers, {} addresses and {} datatypes",
-           contents.integers.size(), contents.addresses.size(), contents.types.size());
-    }
-    std::ranges::copy(contents.integers, integers);
-    std::ranges::copy(contents.addresses, addresses);
-    for (const Ref<Type>& part : contents.types) *types++ = part.slot().hand_out();
   });
 }
 
@@ -120,3 +183,6 @@ int PMPI_Get_address(const void* location, MPI_Aint* address) {
 }
 
 int PMPI_Address(void* location, MPI_Aint* address) { return PMPI_Get_address(location, address); }
+
+MPI_Aint PMPI_Aint_add(MPI_Aint base, MPI_Aint offset) { return base + offset; }
+MPI_Aint PMPI_Aint_diff(MPI_Aint end, MPI_Aint start) { return end - start; }

@@ -1,96 +1,57 @@
-// The calls that are declared but not supported. Programs that bind every symbol at start-up need
-// them to exist. Their arguments are never read, so they are defined without any.
 #include "api/unsupported.hpp"
 
-#define PMS_UNSUPPORTED(name) \
-  extern "C" [[gnu::visibility("default")]] int PMPI_##name() { return pms::api::refuse(__func__); }
+#include <unistd.h>
 
-PMS_UNSUPPORTED(Win_create_keyval)
-PMS_UNSUPPORTED(Win_free_keyval)
-PMS_UNSUPPORTED(Win_set_attr)
-PMS_UNSUPPORTED(Win_get_attr)
-PMS_UNSUPPORTED(Win_delete_attr)
-PMS_UNSUPPORTED(Win_set_name)
-PMS_UNSUPPORTED(Win_get_name)
-PMS_UNSUPPORTED(Win_create_errhandler)
-PMS_UNSUPPORTED(Win_set_errhandler)
-PMS_UNSUPPORTED(Win_get_errhandler)
-PMS_UNSUPPORTED(Win_call_errhandler)
-PMS_UNSUPPORTED(Register_datarep)
-PMS_UNSUPPORTED(Win_create)
-PMS_UNSUPPORTED(Win_allocate)
-PMS_UNSUPPORTED(Win_allocate_shared)
-PMS_UNSUPPORTED(Win_create_dynamic)
-PMS_UNSUPPORTED(Win_shared_query)
-PMS_UNSUPPORTED(Win_attach)
-PMS_UNSUPPORTED(Win_detach)
-PMS_UNSUPPORTED(Win_free)
-PMS_UNSUPPORTED(Win_get_group)
-PMS_UNSUPPORTED(Win_set_info)
-PMS_UNSUPPORTED(Win_get_info)
-PMS_UNSUPPORTED(Win_fence)
-PMS_UNSUPPORTED(Win_lock_all)
-PMS_UNSUPPORTED(Win_start)
-PMS_UNSUPPORTED(Win_post)
-PMS_UNSUPPORTED(Win_complete)
-PMS_UNSUPPORTED(Win_wait)
-PMS_UNSUPPORTED(Win_unlock_all)
-PMS_UNSUPPORTED(Win_flush_all)
-PMS_UNSUPPORTED(Win_flush_local_all)
-PMS_UNSUPPORTED(Win_sync)
-PMS_UNSUPPORTED(Win_test)
-PMS_UNSUPPORTED(Win_lock)
-PMS_UNSUPPORTED(Win_unlock)
-PMS_UNSUPPORTED(Win_flush)
-PMS_UNSUPPORTED(Win_flush_local)
-PMS_UNSUPPORTED(Put)
-PMS_UNSUPPORTED(Rput)
-PMS_UNSUPPORTED(Get)
-PMS_UNSUPPORTED(Rget)
-PMS_UNSUPPORTED(Accumulate)
-PMS_UNSUPPORTED(Raccumulate)
-PMS_UNSUPPORTED(Get_accumulate)
-PMS_UNSUPPORTED(Rget_accumulate)
-PMS_UNSUPPORTED(Fetch_and_op)
-PMS_UNSUPPORTED(Compare_and_swap)
-PMS_UNSUPPORTED(Comm_spawn)
-PMS_UNSUPPORTED(Comm_spawn_multiple)
-PMS_UNSUPPORTED(Comm_accept)
-PMS_UNSUPPORTED(Comm_connect)
-PMS_UNSUPPORTED(Comm_join)
-PMS_UNSUPPORTED(Open_port)
-PMS_UNSUPPORTED(Close_port)
-PMS_UNSUPPORTED(Publish_name)
-PMS_UNSUPPORTED(Unpublish_name)
-PMS_UNSUPPORTED(Lookup_name)
-PMS_UNSUPPORTED(T_init_thread)
-PMS_UNSUPPORTED(T_finalize)
-PMS_UNSUPPORTED(T_enum_get_info)
-PMS_UNSUPPORTED(T_enum_get_item)
-PMS_UNSUPPORTED(T_cvar_get_num)
-PMS_UNSUPPORTED(T_pvar_get_num)
-PMS_UNSUPPORTED(T_category_get_num)
-PMS_UNSUPPORTED(T_cvar_get_index)
-PMS_UNSUPPORTED(T_category_get_index)
-PMS_UNSUPPORTED(T_cvar_get_info)
-PMS_UNSUPPORTED(T_cvar_handle_alloc)
-PMS_UNSUPPORTED(T_cvar_handle_free)
-PMS_UNSUPPORTED(T_cvar_read)
-PMS_UNSUPPORTED(T_cvar_write)
-PMS_UNSUPPORTED(T_pvar_get_index)
-PMS_UNSUPPORTED(T_pvar_get_info)
-PMS_UNSUPPORTED(T_pvar_session_create)
-PMS_UNSUPPORTED(T_pvar_session_free)
-PMS_UNSUPPORTED(T_pvar_handle_alloc)
-PMS_UNSUPPORTED(T_pvar_handle_free)
-PMS_UNSUPPORTED(T_pvar_start)
-PMS_UNSUPPORTED(T_pvar_stop)
-PMS_UNSUPPORTED(T_pvar_reset)
-PMS_UNSUPPORTED(T_pvar_read)
-PMS_UNSUPPORTED(T_pvar_readreset)
-PMS_UNSUPPORTED(T_pvar_write)
-PMS_UNSUPPORTED(T_category_get_info)
-PMS_UNSUPPORTED(T_category_get_cvars)
-PMS_UNSUPPORTED(T_category_get_pvars)
-PMS_UNSUPPORTED(T_category_get_categories)
-PMS_UNSUPPORTED(T_category_changed)
+#include <set>
+
+#include "api/file_call.hpp"
+
+namespace pms::api {
+namespace {
+
+Error refusal() { return {ErrorClass::unsupported, "PMS-MPI does not support this call"}; }
+
+int announce(int code, const char* call) {
+  static auto& announced = *new std::set<std::string>;
+  if (!announced.insert(call).second) return code;
+  const std::string line = formatted("{}{}: {}, and has returned an error\n",
+                                     running != nullptr ? running->job.name() + ": " : "",
+                                     public_name(call), refusal().what());
+  // Another thread may hold the lock of stderr.
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
+  return code;
+}
+
+}  // namespace
+
+int refuse(const char* call, MPI_Comm comm) {
+  const GlobalLock lock;
+  return announce(report(refusal(), comm, call), call);
+}
+
+int refuse_with_handler(const char* call, MPI_Errhandler handler) {
+  const GlobalLock lock;
+  // MPI_ERRORS_RETURN needs no MPI_Init, which a program that uses sessions never calls.
+  auto* slot = running != nullptr ? Slot<Errhandler>::find(handler) : nullptr;
+  if (slot == nullptr && handler != MPI_ERRORS_RETURN) return refuse(call);
+  return announce(
+      deliver<Comm>(refusal(), slot != nullptr ? **slot : Errhandler{false}, MPI_COMM_NULL, call),
+      call);
+}
+
+int refuse_on_files(const char* call) {
+  const GlobalLock lock;
+  if (running == nullptr) return refuse(call);
+  return announce(
+      deliver<OpenFile>(refusal(), *errhandler_of(MPI_FILE_NULL).slot(), MPI_FILE_NULL, call),
+      call);
+}
+
+void refuse_fatally(const char* what) {
+  // A call's name has the P of its profiling form in front.
+  deliver<Comm>(Error(ErrorClass::unsupported, "PMS-MPI does not support this"), Errhandler{true},
+                MPI_COMM_NULL, formatted("P{}", what).c_str());
+  std::abort();
+}
+
+}  // namespace pms::api

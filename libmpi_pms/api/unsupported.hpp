@@ -1,8 +1,18 @@
+// How a call that is not supported fails. Each raises MPI_ERR_UNSUPPORTED_OPERATION on the handler
+// of the call's own object. If that returns, the first refusal of each call is also printed, since
+// many programs drop the code or only assert on it.
 #pragma once
+
+#include "mpi.h"
 
 namespace pms::api {
 
-// Raises MPI_ERR_UNSUPPORTED_OPERATION on MPI_COMM_WORLD.
-int refuse(const char* call);
+int refuse(const char* call, MPI_Comm comm = {});
+// For a call that is given its handler.
+int refuse_with_handler(const char* call, MPI_Errhandler handler);
+// On the handler of MPI_FILE_NULL.
+int refuse_on_files(const char* call);
+// Ends the job, for a routine that has no way to return an error.
+[[noreturn]] void refuse_fatally(const char* what);
 
 }  // namespace pms::api

@@ -5,17 +5,27 @@
 namespace pms {
 
 void AttachedBuffer::attach(std::span<std::byte> memory) {
-  if (memory_.data() != nullptr) {
+  if (memory_.data() != nullptr || is_automatic_) {
     fail(ErrorClass::buffer, "a buffer is already attached; call MPI_Buffer_detach first");
   }
   memory_ = memory;
 }
 
-std::span<std::byte> AttachedBuffer::detach() {
+void AttachedBuffer::attach_automatic() {
+  attach({});
+  is_automatic_ = true;
+}
+
+void AttachedBuffer::flush() {
   messenger_.wait_until([this] {
     forget_sent();
     return sends_.empty();
   });
+}
+
+std::span<std::byte> AttachedBuffer::detach() {
+  flush();
+  is_automatic_ = false;
   return std::exchange(memory_, {});
 }
 
@@ -42,8 +52,15 @@ std::byte* AttachedBuffer::find_room(std::size_t bytes) {
 
 std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
   const std::size_t bytes = original.buffer.bytes();
-  std::byte* room = nullptr;
-  if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; })) {
+  struct Copy {
+    Send send;
+    std::unique_ptr<std::byte[]> own_memory;
+  };
+  auto own_memory = is_automatic_ ? std::make_unique_for_overwrite<std::byte[]>(bytes) : nullptr;
+  std::byte* room = own_memory.get();
+  if (is_automatic_) {
+    forget_sent();
+  } else if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; })) {
     fail(ErrorClass::buffer,
          "{} bytes do not fit the attached buffer ({} bytes, holding {} messages); attach a larger "
          "one with MPI_Buffer_attach",
@@ -52,8 +69,9 @@ std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
   original.buffer.pack(0, {room, bytes});
   // The program may free the communicator, and its label, before the message has left.
   static const auto* label = new std::string("a communicator");
-  sends_.push_back(
-      std::make_shared<Send>(Send{{room, bytes}, original.to, original.envelope, label}));
+  const auto copy = std::make_shared<Copy>(
+      Copy{{{room, bytes}, original.to, original.envelope, label}, std::move(own_memory)});
+  sends_.emplace_back(copy, &copy->send);
   sends_.back()->cancellable = true;
   messenger_.start(*sends_.back());
   return sends_.back();

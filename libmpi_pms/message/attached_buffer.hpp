@@ -12,9 +12,17 @@ class AttachedBuffer {
  public:
   explicit AttachedBuffer(Messenger& messenger) : messenger_(messenger) {}
 
+  using Sends = std::deque<std::shared_ptr<Send>>;
+
   void attach(std::span<std::byte> memory);
-  // Waits until its messages have left.
+  // Each message then gets memory of its own.
+  void attach_automatic();
+  bool is_automatic() const { return is_automatic_; }
+  // Both wait until its messages have left.
+  void flush();
   std::span<std::byte> detach();
+  // Those that may not have left yet.
+  const Sends& sends() const { return sends_; }
 
   // Starts and returns a copy of `original`, which is never started. Throws if there is no room.
   std::shared_ptr<Send> send(const Send& original);
@@ -25,8 +33,9 @@ class AttachedBuffer {
 
   Messenger& messenger_;
   std::span<std::byte> memory_;
+  bool is_automatic_ = false;
   // Oldest first; their data lies in memory_ as in a ring.
-  std::deque<std::shared_ptr<Send>> sends_;
+  Sends sends_;
 };
 
 }  // namespace pms

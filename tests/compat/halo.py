@@ -14,4 +14,4 @@ assert grid.neighbor_allgather(grid.rank) == [rank for axis in range(3)
                                               for rank in grid.Shift(axis, 1)]
 total = grid.allreduce(grid.rank)
 if grid.rank == 0:
-    print(MPI.Get_library_version().split()[0], grid.dims, total)
+    print(MPI.Get_library_version().split()[-2], grid.dims, total)

@@ -1,4 +1,4 @@
-"""Debian's own binaries, linked to Open MPI, under pmsrun."""
+"""Debian's own binaries, linked to Open MPI or MPICH, under pmsrun."""
 import re
 import shutil
 from array import array
@@ -32,9 +32,9 @@ def test_hpcc_succeeds(link):
 
 
 @pytest.mark.parametrize("link", LINKS)
-@pytest.mark.parametrize("mode", [[], ["-a"], ["-S"]], ids=["blocking", "preposted", "synchronous"])
+@pytest.mark.parametrize("mode", ["NPopenmpi", "NPopenmpi -a", "NPopenmpi -S", "NPmpich2"])
 def test_netpipe_passes_its_integrity_check(link, mode):
-    result = run(PMSRUN, "-n", 2, "--link", link, "NPopenmpi", "-i", "-n", 20, "-u", 4 << 20, *mode)
+    result = run(PMSRUN, "-n", 2, "--link", link, *mode.split(), "-i", "-n", 20, "-u", 4 << 20)
     assert result.returncode == 0
     verdicts = re.findall(r"Integrity check (\w+)", result.stdout + result.stderr)
     assert len(verdicts) > 30 and set(verdicts) == {"passed"}

@@ -36,6 +36,35 @@ def test_texts_indices_and_callbacks_behave_as_under_open_mpi(compiler):
     assert sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines()) == expected
 
 
+def test_binaries_for_mpich_give_its_results():
+    mpich = ["mpiexec.mpich", "-hosts", "localhost"]
+    output("mpif90.mpich", HEAT)
+    assert result_of(PMSRUN, "-n", 4, "./a.out") == result_of(*mpich, "-n", 2, "./a.out")
+    output("mpif90.mpich", *BINDINGS)
+    assert (sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines())
+            == sorted(output(*mpich, "-n", 3, "./a.out").splitlines()))
+
+
+def test_mpi_f08_works_in_binaries_for_open_mpi_and_is_refused_in_those_for_mpich():
+    output("mpifort.openmpi", PROGRAMS / "modern.f90")
+    expected = sorted(output(*OPEN_MPI, "-n", 3, "./a.out").splitlines())
+    assert len(expected) == 3
+    assert sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines()) == expected
+    output("mpif90.mpich", PROGRAMS / "modern.f90")
+    result = run(PMSRUN, "-n", 2, "./a.out")
+    assert result.returncode != 0 and "mpi_f08: PMS-MPI does not support" in result.stderr
+
+
+@pytest.mark.parametrize("compiler", ["mpifort.openmpi", "mpif90.mpich"])
+@pytest.mark.parametrize("spelling", ["-fsecond-underscore", "-fno-underscoring"])
+def test_routines_have_the_other_compilers_spellings(compiler, spelling):
+    Path("size.f90").write_text("""include 'mpif.h'
+        call MPI_Init(i); call MPI_Comm_size(MPI_COMM_WORLD, n, i); print '(i1)', n
+        call MPI_Finalize(i); end""")
+    output(compiler, spelling, "size.f90")
+    assert output(PMSRUN, "-n", 2, "./a.out") == "2\n2\n"
+
+
 def parameters_in(files):
     text = "".join(path.read_text() for path in files)
     found = re.findall(r"^ +parameter *\((MPI_\w+) *= *(-?\d+)(-1)?\)", text, re.M)
@@ -58,8 +87,12 @@ def test_legal_uses_of_the_module_compile_cleanly_and_work():
 
 def test_only_may_name_every_routine_and_all_that_is_in_the_header():
     symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
-    routines = set(re.findall(r" T (p?mpi_\w+)_$", symbols, re.M))
+    routines = set(re.findall(r" T (p?mpi_\w+[^_])_$", symbols, re.M))
     header = (BUILD / "lib/pms-mpi/fortran/mpif.h").read_text()
+    later = (SOURCE / "include/pms_mpi_table.h").read_text().split("PMS_WITH_LATER_CALLS")[1]
+    routines -= {f"{p}mpi_{name.lower()}" for name in re.findall(r"\(\w+,\s+(\w+),", later)
+                 for p in ["", "p"] if not name.startswith("Aint_")}
+    routines = {name for name in routines if not name.endswith("_f08")}
     names = {name for name in routines if not re.match(r"pmpi_\w+_fn(_null)?$|p?mpi_sizeof", name)}
     names |= set(re.findall(r"\bP?MPI_\w+", header)) | {"PMPI_Sizeof"}
     assert len(names) > 1100

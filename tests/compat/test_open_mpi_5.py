@@ -10,8 +10,16 @@ def test_an_info_value_comes_with_its_length_and_is_cut_to_the_buffer():
         "1 6 green", "1 6 gr", "1 6 untouched", "0 16 untouched"]
 
 
-def test_a_call_of_mpi_4_returns_an_error_where_errors_return():
-    assert output(*PROGRAM, "return") == "refused\n"
+def test_a_refusal_that_returns_is_printed_once():
+    result = run(*PROGRAM, "return")
+    assert (result.returncode, result.stdout) == (0, "refused\n")
+    assert result.stderr == ("rank 0 (s000): MPI_Barrier_init: PMS-MPI does not support this call, "
+                             "and has returned an error\n")
+
+
+def test_open_mpis_split_types_follow_the_binding():
+    job = [PMSRUN, "-n", 2, "--bind-to"]
+    assert output(*job, "hwthread", *PROGRAM[-1:], "split") == 2 * "1 2 2 gpu 0\n"
 
 
 @pytest.mark.parametrize("part, call", [("abort", "MPI_Barrier_init"),

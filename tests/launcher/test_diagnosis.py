@@ -64,6 +64,11 @@ def test_compare_runs_a_program_of_ours_under_both_libraries():
     assert run(COMPARE, ISING, 3).returncode == 2
 
 
+def test_compare_runs_a_program_for_mpich_under_mpich():
+    output("mpicc.mpich", SOURCE / "tests/compat/which.c")
+    assert "  MPICH:    2 on another\n  PMS-MPI:  2 on PMS-MPI" in run(COMPARE, "./a.out").stdout
+
+
 @pytest.mark.parametrize("options, status", [
     ([], 1), (["--tolerance", "1e-9"], 1), (["--tolerance", "1e-5"], 0), (["--ignore", "^x ="], 0)])
 def test_compare_holds_numbers_in_files_to_the_tolerance_and_keeps_what_was_there(options, status):
@@ -76,19 +81,22 @@ def test_compare_holds_numbers_in_files_to_the_tolerance_and_keeps_what_was_ther
 
 
 def test_the_page_of_calls_is_current_and_true():
-    output("env", "PMS_FACE=openmpi", "python3", SOURCE / "libmpi_pms/abi/fortran/generate.py",
+    output("env", "PMS_FACE=openmpi", "python3", SOURCE / "libmpi_pms/abi/generate.py",
            "manual", "calls.md")
     page = Path("calls.md").read_text()
     assert page == (SOURCE / "docs/calls.md").read_text()
     rows = [line.split("|") for line in page.splitlines() if line.startswith("| ")]
-    listed = [set(re.findall(r"`(\w+)`", "".join(row[column] for row in rows)))
-              for column in (2, 3)]
+    cells = [re.sub(r"`(\w+)`\\\*", r"`\1` `\1_c`", "".join(row[column] for row in rows))
+             for column in (2, 3)]
+    listed = [set(re.findall(r"`(\w+)`", cell)) for cell in cells]
     symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
-    assert listed[0] | listed[1] == set(re.findall(r" PMPI_(\w+)", symbols))
+    assert listed[0] | listed[1] == set(re.findall(r" PMPI_([A-Z][a-z_]\w*)", symbols)) - {
+        *re.findall(r" PMPI_(\w+_f(?:08)?|[A-Z_0-9]+)$", symbols, re.M), "Session_set_info"}
+    world = ", ".join(["&ompi_mpi_comm_world"] * 13)
     output(BUILD / "bin/pmscc", "-std=c89", "-w", "-xc", "-", input="""
         extern char ompi_mpi_comm_world, ompi_mpi_errors_return;
         int main() {
           MPI_Init(0, 0);
           MPI_Comm_set_errhandler(&ompi_mpi_comm_world, &ompi_mpi_errors_return);
-          return """ + " || ".join(f"MPI_{name}() != 52" for name in listed[1]) + "; }")
+          return """ + " || ".join(f"MPI_{name}({world}) != 52" for name in listed[1]) + "; }")
     output("./a.out")

@@ -82,14 +82,14 @@ def test_a_rank_that_never_joins_is_named():
 
 
 @pytest.mark.parametrize("compiler, cause", [
-    ("mpicc.mpich", "is linked to MPICH"),
+    ("mpicc.mpich -Wl,--disable-new-dtags,-rpath,{libraries}", "is linked to MPICH"),
     ("mpicc.openmpi -Wl,--disable-new-dtags,-rpath,{libraries}", "loads Open MPI's own library"),
 ])
 def test_an_mpi_that_we_cannot_stand_in_for_never_runs_as_separate_jobs(compiler, cause):
     libraries = output("pkg-config", "--variable=libdir", "ompi-c").strip() + "/../.."
     output(*compiler.format(libraries=libraries).split(), SOURCE / "examples/ising.c", "-lm")
     for _ in range(3):
-        result = run(PMSRUN, "-n", 4, "./a.out", 4, 1)
+        result = run(PMSRUN, "-n", 4, "-x", "PMS_PRELOAD=0", "./a.out", 4, 1)
         assert result.returncode == 1
         assert cause in result.stderr
         assert "sweep" not in result.stdout

@@ -149,3 +149,20 @@ def test_every_program_has_help_with_an_example_and_a_version(prefix):
     for program in programs:
         assert "Example" in output(program, "--help")
         assert "PMS-MPI" in output(program, "--version")
+
+
+def test_an_rpath_loses_in_an_installation_with_a_space_in_its_path(prefix):
+    system = output("pkg-config", "--variable=libdir", "ompi-c").strip() + "/../.."
+    output("mpicc.mpich", ISING_SOURCE, "-lm", f"-Wl,--disable-new-dtags,-rpath,{system}")
+    assert_runs_as_one_job(prefix, "./a.out")
+
+
+def test_meson_finds_it_beside_an_installed_open_mpi():
+    Path("meson.build").write_text(f"""project('ising', 'c')
+        executable('ising', '{ISING_SOURCE}', link_args: '-lm', dependencies: dependency('mpi'))""")
+    folder = BUILD / "lib/pms-mpi"
+    output("sh", "-ec", "meson setup made; meson compile -C made", env={
+        **os.environ, "PATH": f"{folder}/bin:{os.environ['PATH']}",
+        "PKG_CONFIG_PATH": f"{folder}/pkgconfig"})
+    assert "[libmpi_pms.so.1]" in output("readelf", "-d", "made/ising")
+    assert_runs_as_one_job(BUILD, "made/ising")

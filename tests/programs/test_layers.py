@@ -31,10 +31,12 @@ def compiles(entry, source):
     ("apps/physics/lattice/halo.cpp", "base/error.hpp", "mpi.h"),
 ])
 def test_the_compiler_finds_the_headers_below_a_layer_and_no_others(source, above, below):
-    command, = (each["command"] for each in COMMANDS if compiles(each, SOURCE / source))
-    folders = [word for word in shlex.split(command) if word.startswith("-I")]
+    commands = [each["command"] for each in COMMANDS if compiles(each, SOURCE / source)]
+    assert commands
     probe = "".join(f'#if __has_include("{name}")\n{name}\n#endif\n' for name in [above, below])
-    assert output("c++", "-E", "-P", "-xc++", *folders, "-", input=probe).split() == [below]
+    for command in commands:  # One for each face.
+        folders = [word for word in shlex.split(command) if word.startswith("-I")]
+        assert output("c++", "-E", "-P", "-xc++", *folders, "-", input=probe).split() == [below]
 
 
 @pytest.mark.parametrize("source, include, is_allowed", [

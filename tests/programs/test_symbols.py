@@ -6,13 +6,17 @@ from harness import BUILD, SOURCE, output
 
 LIBRARIES = {"libmpi_pms": "libmpi_pms/abi/openmpi/symbols.txt",
              "libpms": "kernel/libpms/symbols.txt"}
+# Fortran's other spellings, and its modules. test_faces.py holds those against Open MPI's own.
+DERIVED = re.compile(r"p?mpix?_\w*([^_]|__|_f08_)$|"
+                     r"P?MPIX?_(\w+_f(08)?|(?!F(08)?_STATUS)[A-Z_0-9]+)$|"
+                     r"p?ompix?_\w+_f(08)?$|ompi_f08_|__mpi_")
 
 
 def exported(library):
     """Executables keep copies of objects, so their sizes count too."""
     rows = output("nm", "-DP", "--defined-only", "--radix=d", BUILD / f"lib/{library}.so")
     return {name if kind in "TW" else f"{name} {int(rest[-1])}"
-            for name, kind, *rest in map(str.split, rows.splitlines())}
+            for name, kind, *rest in map(str.split, rows.splitlines()) if not DERIVED.match(name)}
 
 
 @pytest.mark.parametrize("library, listing", LIBRARIES.items())

@@ -1,4 +1,5 @@
 /* Uses what Open MPI 5.0 declares and our header does not. The argument says which part. */
+#include <mpi-ext.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <string.h>
@@ -19,6 +20,14 @@ static void print_info(const char* key, int room) {
   MPI_Info_free(&info);
 }
 
+static int size_of_split(int type) {
+  MPI_Comm part;
+  int size = 0;
+  MPI_Comm_split_type(MPI_COMM_WORLD, type, 0, MPI_INFO_NULL, &part);
+  MPI_Comm_size(part, &size);
+  return size;
+}
+
 int main(int argc, char** argv) {
   void* session = NULL;
   MPI_Request request;
@@ -32,10 +41,16 @@ int main(int argc, char** argv) {
     print_info("colour", 3);
     print_info("colour", 0);
     print_info("size", 16);
+  } else if (strcmp(argv[1], "split") == 0) {
+    const int thread = size_of_split(OMPI_COMM_TYPE_HWTHREAD);
+    const int host = size_of_split(OMPI_COMM_TYPE_HOST);
+    printf("%d %d %d gpu %d\n", thread, host, size_of_split(OMPI_COMM_TYPE_CLUSTER),
+           MPIX_Query_cuda_support());
   } else {
     if (strcmp(argv[1], "abort") == 0) {
       MPI_Comm_set_errhandler(MPI_COMM_WORLD, &ompi_mpi_errors_abort);
     }
+    MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
     const int code = MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
     puts(code == MPI_ERR_UNSUPPORTED_OPERATION ? "refused" : "not refused");
   }

@@ -29,7 +29,23 @@ Environment::Environment(std::span<const std::string> exports) {
   for (char** entry = environ; *entry != nullptr; ++entry) add(*entry);
   for (const std::string& entry : exports) add(entry);
   const std::string path = get("LD_LIBRARY_PATH");
-  set("LD_LIBRARY_PATH", drop_in_folder() + (path.empty() ? "" : ":") + path);
+  const std::string folder = drop_in_folder();
+  set("LD_LIBRARY_PATH", folder + (path.empty() ? "" : ":") + path);
+  if (get("PMS_PRELOAD") != "0") preload(folder);
+}
+
+// The library path loses to an RPATH, and to a script that changes it. The loader puts that right.
+void Environment::preload(const std::string& folder) {
+  const std::string name = "libpms_loader.so";
+  const std::string others = get("LD_PRELOAD");
+  if (others.find(name) != std::string::npos) return;
+  // A space would end the entry, so such a folder is left to the library path.
+  const std::string entry = folder.find(' ') == std::string::npos ? folder + "/" + name : name;
+  // Last, since a sanitizer's runtime wants to be first.
+  set("LD_PRELOAD", others + (others.empty() ? "" : ":") + entry);
+  // The loader has the same default for ASan, but a program may have defaults of its own.
+  const std::string options = get("ASAN_OPTIONS");
+  set("ASAN_OPTIONS", "verify_asan_link_order=0" + (options.empty() ? "" : ":" + options));
 }
 
 void Environment::add(const std::string& entry) {

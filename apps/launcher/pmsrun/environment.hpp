@@ -28,6 +28,7 @@ class Environment {
 
  private:
   void add(const std::string& entry);
+  void preload(const std::string& folder);
 
   std::map<std::string, std::string> variables_;
 };

@@ -138,6 +138,9 @@ void LocalRanks::start_rank(int local, Process::Setup setup) {
     }
     for (const char* name : {"OMPI_COMM_WORLD_NODE_RANK", "MPI_LOCALRANKID"})
       environment.set(name, std::to_string(local));
+    // Without MPICH's names too, mpi4py warns that it has the wrong launcher.
+    environment.set("PMI_RANK", std::to_string(index(rank)));
+    environment.set("PMI_SIZE", std::to_string(spec_.size()));
     environment.set("MPI_LOCALNRANKS", std::to_string(own_.size()));
     environment.set("OMPI_UNIVERSE_SIZE", std::to_string(spec_.size()));
     if (binding_.crowded) environment.favour_switching();
@@ -174,9 +177,11 @@ void LocalRanks::check_for_mpich(const Process& ended, RankObserver& observer) c
   if (!ended.has_written_to_lifeline()) return;
   const Program& program = spec_.programs[spec_.ranks[index(ended.rank())].program];
   observer.on_failure(
-      1, formatted("'{}' is linked to MPICH or an MPI built on it, which PMS-MPI cannot "
-                   "stand in for; compile it again with pmscc or pmscxx",
-                   program.command.front()));
+      1,
+      formatted(
+          "'{}' is linked to MPICH or an MPI built on it in a way that PMS-MPI cannot "
+          "replace: statically, by another name, or without pmsrun's LD_PRELOAD; see relinking.md",
+          program.command.front()));
 }
 
 void LocalRanks::reap(RankObserver& observer) {

@@ -209,9 +209,10 @@ int Supervisor::conclude() {
   outputs_.back().finish();
   if (printers_.back().saw_marker() && !spec_.style.copies) {
     monitor_.overrule(
-        1, formatted("'{0}' loads Open MPI's own library, by an RPATH or a full path; link "
-                     "it again with pmscc or pmscxx, or run: patchelf --remove-rpath {0}",
-                     spec_.programs.front().command.front()));
+        1,
+        formatted("'{}' loads Open MPI's own library in a way that PMS-MPI cannot replace: "
+                  "statically, by another name, or without pmsrun's LD_PRELOAD; see relinking.md",
+                  spec_.programs.front().command.front()));
   }
   announce();
   outputs_.front().finish();

@@ -33,7 +33,13 @@ read -ra compiler <<<"${named:-@compiler@}"
 read -ra more <<<"${OMPI_CPPFLAGS:-} $(first_of "${flags_variables[@]}")"
 compile_options+=("${more[@]}")
 read -ra more <<<"${OMPI_LDFLAGS:-}"
-link_options=("-L$prefix/lib" "-Wl,-rpath,$prefix/lib" "${more[@]}" -lmpi_pms)
+libraries=$prefix/lib library=mpi_pms
+if [[ " $* " == *" -mpi"[-_]"abi "* ]]; then
+  [[ $language != FC ]] || refuse "-mpi-abi is not supported: the standard interface has no Fortran"
+  libraries=$prefix/lib/pms-mpi library=mpi_abi
+  compile_options+=(-DMPI_ABI)
+fi
+link_options=("-L$libraries" "-Wl,-rpath,$libraries" "${more[@]}" "-l$library")
 read -ra more <<<"${OMPI_LIBS:-}"
 link_options+=("${more[@]}")
 
@@ -45,6 +51,7 @@ Usage: @name@ [OPTIONS OF ${compiler[*]}]
   -show, --showme     print the command instead of running it
   --showme:compile    print the options for compiling
   --showme:link       print the options for linking
+  -mpi-abi            use MPI-5's standard binary interface
   --version           print the version of PMS-MPI and of the compiler
 The variable PMS_$language names another compiler. The manual's mpirun.md has the options and
 variables of Open MPI's and MPICH's wrappers.
@@ -81,12 +88,13 @@ for argument in "$@"; do
     -showme:link | -show-link-info) show "${link_options[@]}" ;;
     -showme:command) show "${compiler[@]}" ;;
     -showme:incdirs) show "$prefix/include/pms-mpi" ;;
-    -showme:libdirs) show "$prefix/lib" ;;
-    -showme:libs) show mpi_pms ;;
+    -showme:libdirs) show "$libraries" ;;
+    -showme:libs) show "$library" ;;
     -showme:version) show PMS-MPI @PROJECT_VERSION@ ;;
     -showme:help | -help) usage; exit ;;
     -showme:*) refuse "there is no option $argument; see @name@ --help" ;;
     -cc=* | -cxx=* | -CC=* | -fc=* | -f77=* | -f90=*) read -ra compiler <<<"${argument#*=}" ;;
+    -mpi[-_]abi) ;;
     -echo) set -x ;;
     -nativelinking | --openmpi:linkall)
       echo "@name@: $argument is ignored: there is only one library to link" >&2 ;;

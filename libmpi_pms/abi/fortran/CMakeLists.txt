@@ -1,55 +1,55 @@
 # The Fortran interface. These functions are called from the folder of a face.
 pms_layer(fortran USES pms_api)
 
-# pms_generate_fortran(HEADER WHAT OUTPUT [INPUT])
-function(pms_generate_fortran header what output)
+# Adds the bindings to the face LIBRARY, whose folder has a common_blocks.h.
+function(pms_add_fortran library)
   set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
-  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME face)
-  file(GLOB inputs CONFIGURE_DEPENDS ${here}/*.py ${here}/generator/*.py)
-  add_custom_command(OUTPUT ${output}
-    COMMAND env PMS_FACE=${face} ${PYTHON} -B ${here}/generate.py ${what} ${ARGN} ${output}
-    DEPENDS ${inputs} ${here}/attributes.cpp ${here}/by_hand.cpp ${here}/../../api/unsupported.cpp
-            fortran.toml ${header} ${ARGN})
-endfunction()
-
-# Makes the object library NAME: the bindings, compiled for the face that the target FACE shows.
-function(pms_compile_fortran name face header)
-  set(sources attributes.cpp by_hand.cpp loaded_object.cpp sentinels.cpp)
-  list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/)
+  set(sources attributes.cpp by_hand.cpp common_blocks.cpp loaded_object.cpp sentinels.cpp)
+  list(TRANSFORM sources PREPEND ${here}/)
   set(generated ${CMAKE_CURRENT_BINARY_DIR}/fortran_bindings.cpp)
-  pms_generate_fortran(${header} bindings ${generated})
+  pms_generate(bindings ${generated})
   set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
-  add_library(${name} OBJECT ${sources} ${generated})
-  target_link_libraries(${name} PUBLIC pms_fortran ${face})
+  add_library(${library}_fortran OBJECT ${sources} ${generated})
+  target_link_libraries(${library}_fortran PUBLIC pms_fortran ${library}_face)
+  add_dependencies(${library}_fortran ${library}_face)
+  target_link_libraries(${library} PRIVATE ${library}_fortran)
+
+  string(REPLACE mpi_pms pms_global_blocks blocks ${library})
+  add_library(${blocks} MODULE ${here}/global_blocks.c)
+  target_include_directories(${blocks} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  set_target_properties(${blocks} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})
+  add_dependencies(${library} ${blocks})
+  target_compile_definitions(${library}_fortran PRIVATE PMS_GLOBAL_BLOCKS="lib${blocks}.so")
 endfunction()
 
 # Writes mpif.h and the module into FOLDER, with the values that a program gets from LIBRARY.
-function(pms_fortran_interface library header folder)
+function(pms_fortran_interface library folder)
   set(writer ${library}_fortran_values)
-  pms_generate_fortran(${header} constants ${writer}.c)
+  pms_generate(constants ${writer}.c)
   add_executable(${writer} ${writer}.c)
   target_link_libraries(${writer} PRIVATE ${library})
   set_target_properties(${writer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   # The build may itself run in a job. Most changes to the library leave the values as they are.
   set(values ${CMAKE_CURRENT_BINARY_DIR}/fortran_values.txt)
   add_custom_command(OUTPUT ${values}
-    COMMAND env -i "LD_LIBRARY_PATH=$ENV{LD_LIBRARY_PATH}" $<TARGET_FILE:${writer}> ${values}.new
+    COMMAND env -i "LD_LIBRARY_PATH=$ENV{LD_LIBRARY_PATH}" ${CMAKE_CROSSCOMPILING_EMULATOR}
+            $<TARGET_FILE:${writer}> ${values}.new
     COMMAND ${CMAKE_COMMAND} -E copy_if_different ${values}.new ${values}
     DEPENDS ${writer} VERBATIM)
 
   file(MAKE_DIRECTORY ${folder})
-  pms_generate_fortran(${header} header ${folder}/mpif.h ${values})
+  pms_generate(header ${folder}/mpif.h ${values})
   set(files ${folder}/mpif.h)
   find_program(GFORTRAN gfortran)
-  if(GFORTRAN)
-    pms_generate_fortran(${header} module mpi.f90 ${values})
+  if(GFORTRAN AND NOT CMAKE_CROSSCOMPILING)
+    pms_generate(module mpi.f90 ${values})
     add_custom_command(OUTPUT ${folder}/mpi.mod
       COMMAND ${GFORTRAN} -fsyntax-only -J${folder} mpi.f90
       COMMAND ${CMAKE_COMMAND} -E touch ${folder}/mpi.mod
       DEPENDS mpi.f90)
     list(APPEND files ${folder}/mpi.mod)
   else()
-    message(WARNING "There is no gfortran, so Fortran programs get mpif.h but not `use mpi`.")
+    message(WARNING "There is no gfortran for this machine, so Fortran programs get mpif.h but not `use mpi`.")
   endif()
   add_custom_target(${library}_fortran_interface ALL DEPENDS ${files})
 endfunction()

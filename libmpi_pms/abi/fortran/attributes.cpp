@@ -10,6 +10,7 @@
 
 using namespace pms;
 using namespace pms::api;
+using namespace pms::fortran;
 
 namespace {
 
@@ -46,7 +47,7 @@ int create_key(Copy<Integer>* on_copy, Delete<Integer>* on_delete, Integer first
 
 template <class Object, class Integer>
 void get_value(HandleOf<Object> owner, int key, Integer* value, MPI_Fint* found) {
-  const auto stored = find_attribute<Object>(owner, key);
+  const auto stored = find_attribute<Object>(owner, face::key_from_fortran(key));
   *found = stored.has_value();
   if (stored) *value = static_cast<Integer>(stored->for_fortran);
 }
@@ -69,69 +70,69 @@ int get_from_comm(MPI_Fint number, int key, Integer* value, MPI_Fint* found, con
 
 PMS_FORTRAN(void, keyval_create,
             (Copy<MPI_Fint> * on_copy, Delete<MPI_Fint>* on_delete, MPI_Fint* key,
-             const MPI_Fint* state, MPI_Fint* code)) {
-  *code = enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); }, "PMPI_Keyval_create");
+             const MPI_Fint* state, Ierror code)) {
+  code.set(
+      enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); }, "PMPI_Keyval_create"));
 }
 PMS_FORTRAN(void, comm_create_keyval,
             (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, MPI_Fint* code)) {
-  *code = enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); },
-                "PMPI_Comm_create_keyval");
+             const MPI_Aint* state, Ierror code)) {
+  code.set(enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); },
+                 "PMPI_Comm_create_keyval"));
 }
 PMS_FORTRAN(void, type_create_keyval,
             (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, MPI_Fint* code)) {
-  *code = enter([&] { *key = create_key<Type>(on_copy, on_delete, *state); },
-                "PMPI_Type_create_keyval");
+             const MPI_Aint* state, Ierror code)) {
+  code.set(enter([&] { *key = create_key<Type>(on_copy, on_delete, *state); },
+                 "PMPI_Type_create_keyval"));
 }
 
 PMS_FORTRAN(void, attr_put,
-            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Fint* value, MPI_Fint* code)) {
-  *code = set_on_comm(*comm, *key, *value, "PMPI_Attr_put");
+            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Fint* value, Ierror code)) {
+  code.set(set_on_comm(*comm, *key, *value, "PMPI_Attr_put"));
 }
 PMS_FORTRAN(void, comm_set_attr,
-            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Aint* value, MPI_Fint* code)) {
-  *code = set_on_comm(*comm, *key, *value, "PMPI_Comm_set_attr");
+            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
+  code.set(set_on_comm(*comm, *key, *value, "PMPI_Comm_set_attr"));
 }
 PMS_FORTRAN(void, type_set_attr,
-            (const MPI_Fint* type, const MPI_Fint* key, const MPI_Aint* value, MPI_Fint* code)) {
-  *code =
-      enter([&] { set_attribute<Type>(PMPI_Type_f2c(*type), *key, *value); }, "PMPI_Type_set_attr");
+            (const MPI_Fint* type, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
+  code.set(enter([&] { set_attribute<Type>(PMPI_Type_f2c(*type), *key, *value); },
+                 "PMPI_Type_set_attr"));
 }
 
 PMS_FORTRAN(void, attr_get,
             (const MPI_Fint* comm, const MPI_Fint* key, MPI_Fint* value, MPI_Fint* found,
-             MPI_Fint* code)) {
-  *code = get_from_comm(*comm, *key, value, found, "PMPI_Attr_get");
+             Ierror code)) {
+  code.set(get_from_comm(*comm, *key, value, found, "PMPI_Attr_get"));
 }
 PMS_FORTRAN(void, comm_get_attr,
             (const MPI_Fint* comm, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             MPI_Fint* code)) {
-  *code = get_from_comm(*comm, *key, value, found, "PMPI_Comm_get_attr");
+             Ierror code)) {
+  code.set(get_from_comm(*comm, *key, value, found, "PMPI_Comm_get_attr"));
 }
 PMS_FORTRAN(void, type_get_attr,
             (const MPI_Fint* type, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             MPI_Fint* code)) {
-  *code = enter([&] { get_value<Type>(PMPI_Type_f2c(*type), *key, value, found); },
-                "PMPI_Type_get_attr");
+             Ierror code)) {
+  code.set(enter([&] { get_value<Type>(PMPI_Type_f2c(*type), *key, value, found); },
+                 "PMPI_Type_get_attr"));
 }
 
 // The predefined functions of keys.
-#define PMS_KEY_FUNCTIONS(prefix, Value)                                                      \
-  PMS_FORTRAN(void, prefix##null_copy_fn,                                                     \
-              (void*, void*, void*, void*, void*, MPI_Fint* keep, MPI_Fint* code)) {          \
-    *keep = 0;                                                                                \
-    *code = MPI_SUCCESS;                                                                      \
-  }                                                                                           \
-  PMS_FORTRAN(                                                                                \
-      void, prefix##dup_fn,                                                                   \
-      (void*, void*, void*, const void* value, void* copy, MPI_Fint* keep, MPI_Fint* code)) { \
-    std::memcpy(copy, value, sizeof(Value));                                                  \
-    *keep = 1;                                                                                \
-    *code = MPI_SUCCESS;                                                                      \
-  }                                                                                           \
-  PMS_FORTRAN(void, prefix##null_delete_fn, (void*, void*, void*, void*, MPI_Fint* code)) {   \
-    *code = MPI_SUCCESS;                                                                      \
+#define PMS_KEY_FUNCTIONS(prefix, Value)                                                           \
+  PMS_FORTRAN(void, prefix##null_copy_fn,                                                          \
+              (void*, void*, void*, void*, void*, MPI_Fint* keep, Ierror code)) {                  \
+    *keep = 0;                                                                                     \
+    code.set(MPI_SUCCESS);                                                                         \
+  }                                                                                                \
+  PMS_FORTRAN(void, prefix##dup_fn,                                                                \
+              (void*, void*, void*, const void* value, void* copy, MPI_Fint* keep, Ierror code)) { \
+    std::memcpy(copy, value, sizeof(Value));                                                       \
+    *keep = 1;                                                                                     \
+    code.set(MPI_SUCCESS);                                                                         \
+  }                                                                                                \
+  PMS_FORTRAN(void, prefix##null_delete_fn, (void*, void*, void*, void*, Ierror code)) {           \
+    code.set(MPI_SUCCESS);                                                                         \
   }
 PMS_KEY_FUNCTIONS(, MPI_Fint)
 PMS_KEY_FUNCTIONS(comm_, MPI_Aint)

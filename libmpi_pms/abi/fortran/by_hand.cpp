@@ -71,9 +71,9 @@ int pms::fortran::sources(const MPI_Fint* comm) {
   });
 }
 
-PMS_FORTRAN(void, init, (MPI_Fint * code)) { *code = PMPI_Init(nullptr, nullptr); }
-PMS_FORTRAN(void, init_thread, (const MPI_Fint* required, MPI_Fint* provided, MPI_Fint* code)) {
-  *code = PMPI_Init_thread(nullptr, nullptr, *required, provided);
+PMS_FORTRAN(void, init, (Ierror code)) { code.set(PMPI_Init(nullptr, nullptr)); }
+PMS_FORTRAN(void, init_thread, (const MPI_Fint* required, MPI_Fint* provided, Ierror code)) {
+  code.set(PMPI_Init_thread(nullptr, nullptr, *required, provided));
 }
 PMS_FORTRAN(double, wtime, ()) { return PMPI_Wtime(); }
 PMS_FORTRAN(double, wtick, ()) { return PMPI_Wtick(); }
@@ -89,45 +89,68 @@ PMS_FORTRAN(MPI_Aint, aint_diff, (const MPI_Aint* end, const MPI_Aint* start)) {
 PMS_FORTRAN(void, f_sync_reg, (void* /*buffer*/)) {}
 
 // It stands for no function, and is not meant to be called.
-PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*, MPI_Fint* code)) {
-  *code = MPI_ERR_CONVERSION;
+PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*, Ierror code)) {
+  code.set(MPI_ERR_CONVERSION);
 }
 
-PMS_FORTRAN(void, buffer_detach, (void* /*unused*/, MPI_Fint* bytes, MPI_Fint* code)) {
+// Only mpi_f08 is given the address back.
+PMS_FORTRAN(void, buffer_detach, (void* /*unused*/, MPI_Fint* bytes, Ierror code)) {
   void* address = nullptr;
-  *code = PMPI_Buffer_detach(&address, bytes);
+  code.set(PMPI_Buffer_detach(&address, bytes));
+}
+PMS_FORTRAN(void, comm_detach_buffer,
+            (const MPI_Fint* comm, void* /*unused*/, MPI_Fint* bytes, Ierror code)) {
+  void* address = nullptr;
+  code.set(PMPI_Comm_detach_buffer(PMPI_Comm_f2c(*comm), &address, bytes));
+}
+
+PMS_FORTRAN(void, info_create_env, (MPI_Fint * created, Ierror code)) {
+  code.set(PMPI_Info_create_env(0, nullptr, Single<PMPI_Info_f2c, PMPI_Info_c2f>(created)));
+}
+
+// Fortran's lengths do not count a final null.
+PMS_FORTRAN(void, info_get_string,
+            (const MPI_Fint* info, const char* key, MPI_Fint* length, char* value, MPI_Fint* found,
+             Ierror code, std::size_t key_length, std::size_t value_length)) {
+  int room =
+      *length > 0 ? static_cast<int>(std::min<std::size_t>(*length, value_length)) + 1 : *length;
+  const int result = PMPI_Info_get_string(PMPI_Info_f2c(*info), trimmed(key, key_length).c_str(),
+                                          &room, TextResult(value, value_length), found);
+  if (result == MPI_SUCCESS && *found != 0) *length = room - 1;
+  code.set(result);
 }
 
 PMS_FORTRAN(void, op_create,
             (MPI_User_function * function, const MPI_Fint* commutes, MPI_Fint* created,
-             MPI_Fint* code)) {
+             Ierror code)) {
   const pms::GlobalLock lock;
   MPI_Op op = MPI_OP_NULL;
-  *code = PMPI_Op_create(function, *commutes, &op);
-  if (*code == MPI_SUCCESS) (*Slot<Op>::find(op))->takes_numbers = true;
+  const int result = PMPI_Op_create(function, *commutes, &op);
+  if (result == MPI_SUCCESS) (*Slot<Op>::find(op))->binding = Op::Binding::fortran;
   *created = PMPI_Op_c2f(op);
+  code.set(result);
 }
 
 PMS_FORTRAN(void, comm_create_errhandler,
-            (MPI_Comm_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
-  *code = create_handler(PMPI_Comm_create_errhandler, function, created);
+            (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
+  code.set(create_handler(PMPI_Comm_create_errhandler, function, created));
 }
 PMS_FORTRAN(void, errhandler_create,
-            (MPI_Comm_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
-  *code = create_handler(PMPI_Errhandler_create, function, created);
+            (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
+  code.set(create_handler(PMPI_Errhandler_create, function, created));
 }
 PMS_FORTRAN(void, file_create_errhandler,
-            (MPI_File_errhandler_function * function, MPI_Fint* created, MPI_Fint* code)) {
-  *code = create_handler(PMPI_File_create_errhandler, function, created);
+            (MPI_File_errhandler_function * function, MPI_Fint* created, Ierror code)) {
+  code.set(create_handler(PMPI_File_create_errhandler, function, created));
 }
 
 PMS_FORTRAN(void, grequest_start,
             (decltype(Work::on_query) on_query, decltype(Work::on_free) on_free,
              decltype(Work::on_cancel) on_cancel, MPI_Aint* state, MPI_Fint* request,
-             MPI_Fint* code)) {
+             Ierror code)) {
   MPI_Request started = MPI_REQUEST_NULL;
   Work* work = new (std::nothrow) Work{on_query, on_free, on_cancel, state};
-  *code = work ? PMPI_Grequest_start(Work::query, Work::release, Work::cancel, work, &started)
-               : MPI_ERR_NO_MEM;
+  code.set(work ? PMPI_Grequest_start(Work::query, Work::release, Work::cancel, work, &started)
+                : MPI_ERR_NO_MEM);
   *request = PMPI_Request_c2f(started);
 }

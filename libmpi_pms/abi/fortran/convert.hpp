@@ -11,7 +11,7 @@
 #include "fortran/sentinels.hpp"
 #include "mpi.h"
 
-// Defines the call under both of gfortran's names.
+// Defines the call under both of gfortran's names. The generator adds the face's other spellings.
 // NOLINTBEGIN(bugprone-macro-parentheses): `parameters` is a list with its own.
 #define PMS_FORTRAN(result, name, parameters)                                            \
   extern "C" [[gnu::visibility("default"),                                               \
@@ -20,6 +20,15 @@
 // NOLINTEND(bugprone-macro-parentheses)
 
 namespace pms::fortran {
+
+// The last argument of a subroutine, which mpi_f08 lets a program leave out.
+struct Ierror {
+  void set(int code) const {
+    if (place != nullptr) *place = code;
+  }
+
+  MPI_Fint* place;
+};
 
 // How many blocks a collective has for its peers, or for the targets or sources of its topology.
 int peers(const MPI_Fint* comm);
@@ -134,7 +143,7 @@ inline std::string trimmed(const char* text, std::size_t length) {
 class TextResult {
  public:
   TextResult(char* text, std::size_t length)
-      : text_(text), length_(length), value_(length + MPI_MAX_PORT_NAME, unset) {}
+      : text_(text), length_(length), value_(length + longest_text, unset) {}
   TextResult(const TextResult&) = delete;
   TextResult& operator=(const TextResult&) = delete;
   ~TextResult() {
@@ -146,6 +155,7 @@ class TextResult {
   operator char*() { return value_.data(); }
 
  private:
+  static constexpr std::size_t longest_text = 1024;
   static constexpr char unset = '\1';
 
   char* text_;

@@ -85,14 +85,14 @@ void for_each_loaded_object(std::function<void(const LoadedObject&)> visit) {
 }
 
 LoadedObject::LoadedObject(const dl_phdr_info& info)
-    : base_(info.dlpi_addr), segments_(info.dlpi_phdr) {
+    : base_(info.dlpi_addr), segments_(info.dlpi_phdr), path_(info.dlpi_name) {
   const std::span segments(info.dlpi_phdr, info.dlpi_phnum);
   const auto dynamic = std::ranges::find(segments, ElfW(Word){PT_DYNAMIC}, &ElfW(Phdr)::p_type);
   if (dynamic == segments.end()) return;
   const ElfW(Sym)* symbols = nullptr;
   std::size_t count = 0;
-  for (const auto* entry = reinterpret_cast<const ElfW(Dyn)*>(base_ + dynamic->p_vaddr);
-       entry->d_tag != DT_NULL; ++entry) {
+  dynamic_ = reinterpret_cast<const ElfW(Dyn)*>(base_ + dynamic->p_vaddr);
+  for (const auto* entry = dynamic_; entry->d_tag != DT_NULL; ++entry) {
     // The dynamic linker adds the base only where it can write to the table.
     const ElfW(Addr) address = entry->d_un.d_ptr + (entry->d_un.d_ptr < base_ ? base_ : 0);
     const auto* words = reinterpret_cast<const std::uint32_t*>(address);
@@ -111,6 +111,14 @@ bool LoadedObject::imports(bool (*matches)(std::string_view name)) const {
   return std::ranges::any_of(dynamic_symbols_, [&](const ElfW(Sym) & symbol) {
     return symbol.st_shndx == SHN_UNDEF && matches(dynamic_names_ + symbol.st_name);
   });
+}
+
+bool LoadedObject::needs(std::string_view library) const {
+  for (const auto* entry = dynamic_; dynamic_names_ != nullptr && entry->d_tag != DT_NULL;
+       ++entry) {
+    if (entry->d_tag == DT_NEEDED && dynamic_names_ + entry->d_un.d_val == library) return true;
+  }
+  return false;
 }
 
 void LoadedObject::for_each_exported_variable(const Visitor& visit) const {

@@ -25,6 +25,8 @@ class LoadedObject {
   // Differs between objects that are loaded at the same time.
   const void* identity() const { return segments_; }
   bool imports(bool (*matches)(std::string_view name)) const;
+  std::string_view path() const { return path_; }
+  bool needs(std::string_view library) const;
   void for_each_exported_variable(const Visitor& visit) const;
   // Hidden ones too, but none if the file is stripped, gone or unreadable.
   void for_each_variable_in_file(const Visitor& visit) const;
@@ -35,6 +37,8 @@ class LoadedObject {
 
   ElfW(Addr) base_;
   const void* segments_;
+  const char* path_;
+  const ElfW(Dyn) * dynamic_ = nullptr;
   std::span<const ElfW(Sym)> dynamic_symbols_;
   const char* dynamic_names_ = nullptr;
 };

@@ -48,8 +48,9 @@ class Copies {
   void search(const LoadedObject& object) {
     const auto remember = [this](std::string_view name, const void* address) {
       // Link-time optimisation may add to the name of a hidden symbol.
-      for (const auto& [block, sentinel] : sentinel_blocks()) {
-        if (name.starts_with(block)) copies_.emplace_back(address, sentinel);
+      for (const auto& [block, sentinel, offset] : sentinel_blocks()) {
+        if (name.starts_with(block))
+          copies_.emplace_back(static_cast<const MPI_Fint*>(address) + offset, sentinel);
       }
     };
     const std::size_t before = copies_.size();

@@ -12,11 +12,12 @@
 namespace pms::fortran {
 
 // The ones that a supported call takes. `no_status` is either of the two for statuses.
-enum class Sentinel { none, bottom, in_place, unweighted, weights_empty, no_status };
+enum class Sentinel { none, bottom, in_place, automatic, unweighted, weights_empty, no_status };
 
 struct SentinelBlock {
   std::string_view symbol;
   Sentinel sentinel;
+  int offset = 0;  // In integers.
 };
 // Each face defines this.
 std::span<const SentinelBlock> sentinel_blocks();
@@ -28,6 +29,7 @@ inline void* to_buffer(void* address) {
   switch (sentinel_at(address)) {
     case Sentinel::bottom: return MPI_BOTTOM;
     case Sentinel::in_place: return MPI_IN_PLACE;
+    case Sentinel::automatic: return MPI_BUFFER_AUTOMATIC;
     default: return address;
   }
 }

@@ -3,7 +3,7 @@
 #include "api/unsupported.hpp"
 
 #define PMS_CXX_BINDING(symbol, name) \
-  extern "C" [[gnu::visibility("default")]] void symbol() { pms::api::refuse("P" name); }
+  extern "C" [[gnu::visibility("default")]] void symbol() { pms::api::refuse_fatally(name); }
 
 // NOLINTBEGIN(bugprone-reserved-identifier)
 PMS_CXX_BINDING(_ZN3MPI4CommC2Ev, "MPI::Comm")

@@ -7,6 +7,8 @@
 
 #include <cstddef>
 #include <new>
+#include <string>
+#include <type_traits>
 
 #include "mpi.h"
 
@@ -19,9 +21,28 @@ Slot* slot_of(typename Slot::Handle handle) {
   return reinterpret_cast<Slot*>(handle);
 }
 
+// For a slot that is not predefined.
 template <class Slot>
-typename Slot::Handle handle_of(Slot& slot) {
+typename Slot::Handle handle_for(Slot& slot) {
   return reinterpret_cast<typename Slot::Handle>(&slot);
+}
+
+template <class Slot>
+inline constexpr int null_number = std::is_same_v<typename Slot::Handle, MPI_Comm> ? 2 : 0;
+
+// Between a handle and the integer that Fortran knows it by.
+template <class Slot>
+int number_of(typename Slot::Handle handle) {
+  if (handle == Slot::null()) return null_number<Slot>;
+  Slot* slot = Slot::find(handle);
+  return slot != nullptr ? slot->number() : Slot::unnumbered;
+}
+
+template <class Slot>
+typename Slot::Handle handle_with_number(int number) {
+  if (number == null_number<Slot>) return Slot::null();
+  Slot* slot = Slot::with_number(number);
+  return slot != nullptr ? slot->handle() : nullptr;
 }
 
 // Makes the empty slot that a predefined handle stands for. Here it lies in an exported object.
@@ -41,5 +62,15 @@ inline void set_cancelled(MPI_Status& status, int flag) { status.pms_cancelled =
 
 // The program's attribute keys are numbered from here, clear of the predefined ones.
 inline constexpr int first_attribute_key = 2 * MPI_WIN_MODEL + 1;
+inline int key_from_fortran(int key) { return key; }
+// Whether this is MPI_COMM_DUP_FN or its like, in a face where that is a number and no function.
+inline bool is_duplicating_constant(void* /*function*/) { return false; }
+
+// For a type of MPI_Comm_split_type that only this face has: the resource as hwloc names it, or
+// an empty name for the whole job. Null if there is no such type.
+const char* resource_for_split(int type);
+
+// The text of MPI_Get_library_version. Tools tell the interface by how it begins.
+std::string library_version(const std::string& product);
 
 }  // namespace pms::face

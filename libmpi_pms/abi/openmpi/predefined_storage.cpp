@@ -25,7 +25,9 @@ Storage<type_storage> ompi_mpi_char, ompi_mpi_signed_char, ompi_mpi_unsigned_cha
     ompi_mpi_real4, ompi_mpi_real8, ompi_mpi_real16, ompi_mpi_dblprec, ompi_mpi_cplex,
     ompi_mpi_complex8, ompi_mpi_complex16, ompi_mpi_complex32, ompi_mpi_dblcplex, ompi_mpi_2real,
     ompi_mpi_2dblprec, ompi_mpi_2integer, ompi_mpi_2cplex, ompi_mpi_2dblcplex, ompi_mpi_lb,
-    ompi_mpi_ub, ompi_mpi_datatype_null, ompi_mpi_integer16, ompi_mpi_real2;
+    ompi_mpi_ub, ompi_mpi_datatype_null, ompi_mpi_integer16, ompi_mpi_real2, ompi_mpi_complex4,
+    ompi_mpi_short_float, ompi_mpi_c_short_float_complex, ompi_mpi_cxx_sfltcplex,
+    ompi_mpi_ldblcplex;
 Storage<op_storage> ompi_mpi_op_max, ompi_mpi_op_min, ompi_mpi_op_sum, ompi_mpi_op_prod,
     ompi_mpi_op_land, ompi_mpi_op_band, ompi_mpi_op_lor, ompi_mpi_op_bor, ompi_mpi_op_lxor,
     ompi_mpi_op_bxor, ompi_mpi_op_maxloc, ompi_mpi_op_minloc, ompi_mpi_op_replace,
@@ -38,5 +40,6 @@ Storage<small_storage> ompi_request_null;
 Storage<small_storage> ompi_message_no_proc, ompi_message_null;
 Storage<file_storage> ompi_mpi_file_null;
 Storage<window_storage> ompi_mpi_win_null;
+Storage<session_storage> ompi_mpi_instance_null;
 }
 #pragma GCC visibility pop

@@ -103,7 +103,7 @@ contains
     integer(MPI_ADDRESS_KIND), parameter :: bytes = 8
     integer :: codes(5), made
     type(c_ptr) :: pointer
-    call MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN, code)
+    call MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_RETURN, code)
     call MPI_Comm_spawn('a', MPI_ARGV_NULL, 1, MPI_INFO_NULL, 0, MPI_COMM_SELF, made, &
                         MPI_ERRCODES_IGNORE, codes(1))
     call MPI_Comm_spawn_multiple(2, ['a', 'b'], MPI_ARGVS_NULL, [1, 1], &

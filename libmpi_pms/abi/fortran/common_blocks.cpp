@@ -4,8 +4,6 @@
 // MPI_F_STATUS_IGNORE. That works only if all Fortran code uses one copy, so one must be in the
 // global scope. Putting this whole library there would hide the MPI_ functions of a profiling layer
 // that is opened locally. So we put a small library there that has only the blocks' names.
-#include "openmpi/common_blocks.h"
-
 #include <dlfcn.h>
 
 #include <array>
@@ -13,6 +11,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "common_blocks.h"
 #include "fortran/sentinels.hpp"
 #include "mpi.h"
 
@@ -21,20 +20,14 @@
 extern "C" {
 #define PMS_DEFINE(symbol, integers) alignas(16) MPI_Fint symbol[integers];
 PMS_COMMON_BLOCKS(PMS_DEFINE)
-MPI_Fint* MPI_F_STATUS_IGNORE = mpi_fortran_status_ignore_;
-MPI_Fint* MPI_F_STATUSES_IGNORE = mpi_fortran_statuses_ignore_;
+MPI_Fint* MPI_F_STATUS_IGNORE = PMS_STATUS_IGNORE;
+MPI_Fint* MPI_F_STATUSES_IGNORE = PMS_STATUSES_IGNORE;
 }
 #pragma GCC visibility pop
 
 std::span<const pms::fortran::SentinelBlock> pms::fortran::sentinel_blocks() {
-  static constexpr std::array<SentinelBlock, 6> blocks{{
-      {"mpi_fortran_bottom_", Sentinel::bottom},
-      {"mpi_fortran_in_place_", Sentinel::in_place},
-      {"mpi_fortran_unweighted_", Sentinel::unweighted},
-      {"mpi_fortran_weights_empty_", Sentinel::weights_empty},
-      {"mpi_fortran_status_ignore_", Sentinel::no_status},
-      {"mpi_fortran_statuses_ignore_", Sentinel::no_status},
-  }};
+#define PMS_SENTINEL(symbol, sentinel, offset) SentinelBlock{#symbol, Sentinel::sentinel, offset},
+  static constexpr std::array blocks{PMS_SENTINELS(PMS_SENTINEL)};
   return blocks;
 }
 
@@ -71,7 +64,8 @@ void make_blocks_global() {
 
 // If this fails, Fortran's own calls still work, since sentinel_at() finds every copy.
 [[gnu::constructor]] void share_blocks() {
-  if (!is_global("mpi_fortran_statuses_ignore_")) make_blocks_global();
+  if (!is_global(std::string(pms::fortran::sentinel_blocks().back().symbol).c_str()))
+    make_blocks_global();
   dlerror();  // The program should not find our failures there.
 }
 

@@ -2,7 +2,7 @@
 import re
 
 from .calls import HANDLES
-from .face import HEADER, SETTINGS
+from .face import FORTRAN as SETTINGS, HEADER
 
 # The kinds come first, because declarations use them.
 FORTRAN_ONLY = {
@@ -11,7 +11,7 @@ FORTRAN_ONLY = {
     "MPI_STATUS_SIZE": "sizeof(MPI_Status) / sizeof(MPI_Fint)",
     **{name: f"offsetof(MPI_Status, {name}) / sizeof(MPI_Fint) + 1"
        for name in ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]},
-    **SETTINGS["constants"]}
+    **SETTINGS.get("constants", {})}
 # Each has a common block of its own, and is known by its address.
 SENTINELS = {
     "BOTTOM": ("integer", ""), "IN_PLACE": ("integer", ""), "UNWEIGHTED": ("integer", "(1)"),
@@ -27,7 +27,7 @@ def expressions() -> dict[str, str]:
     for name in re.findall(r"#define (MPI_\w+) \(?-?\d+\)?$", HEADER, re.M):
         values[name] = f"{name} - 1" if name.startswith("MPI_MAX_") else name
     for members in re.findall(r"^enum {(.*?)};", HEADER, re.S | re.M):
-        values.update({name: name for name in re.findall(r"MPI_\w+", members)})
+        values.update({name: name for name in re.findall(r"O?MPI_\w+", members)})
     handle = re.escape(SETTINGS["handle_starts_with"])
     for name in re.findall(rf"#define (MPI_\w+) {handle}", HEADER):
         values[name] = f"NUMBER({name})"
@@ -36,7 +36,8 @@ def expressions() -> dict[str, str]:
 
 def program() -> str:
     """A C program that writes each name and value to the file that it is given."""
-    cases = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items())
+    cases = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items()
+                      if kind != "MPI_Session")
     return "\n".join([
         "#include <mpi.h>", "#include <stdio.h>", f"#define NUMBER(it) _Generic(it, {cases})(it)",
         "int main(int argc, char** argv) {", "MPI_Init(&argc, &argv);",

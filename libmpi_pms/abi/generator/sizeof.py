@@ -1,8 +1,7 @@
 """MPI_Sizeof, which is a subroutine for each type and rank."""
-import platform
 from dataclasses import dataclass
 
-from .face import SETTINGS
+from .face import EXPORTED, FORTRAN, PROCESSOR
 
 HIGHEST_RANK = 15
 
@@ -22,14 +21,14 @@ TYPES = [Type("character", "character", 1, 1), Type("logical", "logical", 4, 4),
 
 
 def specific(of: Type, rank: int) -> str:
-    pattern: str = SETTINGS["sizeof_name"]
+    pattern: str = FORTRAN["sizeof_name"]
     return pattern.format(type=of.label, shape=f"r{rank}" if rank else "scalar")
 
 
 def interface(prefix: str, highest_rank: int) -> list[str]:
     lines = [f"interface {prefix}Sizeof"]
     for of in TYPES:
-        if of.kind == 10 and platform.machine() != "x86_64":
+        if of.kind == 10 and PROCESSOR != "x86_64":
             continue
         # Options such as -freal-4-real-8 give two of these the same type. The one that has been
         # changed then gets another kind of SIZE, so that they can still be told apart.
@@ -45,6 +44,11 @@ def interface(prefix: str, highest_rank: int) -> list[str]:
 
 
 def bindings() -> list[str]:
-    return [f"PMS_FORTRAN(void, {specific(of, rank)}, (void*, MPI_Fint* size, MPI_Fint* ierror)) "
-            f"{{\n  *size = {of.bytes};\n  *ierror = MPI_SUCCESS;\n}}\n"
+    body = ("(void*, MPI_Fint* size, Ierror ierror)",
+            "{{\n  *size = {};\n  ierror.set(MPI_SUCCESS);\n}}\n")
+    if "sizeof_name" not in FORTRAN:
+        return [f"{EXPORTED} void __mpi_sizeofs_MOD_mpi_sizeof_{name}{shape}{body[0]} "
+                + body[1].format(size)
+                for name, size in FORTRAN["sizeof"].items() for shape in ["", "v"]]
+    return [f"PMS_FORTRAN(void, {specific(of, rank)}, {body[0]}) " + body[1].format(of.bytes)
             for of in TYPES for rank in range(HIGHEST_RANK + 1)]

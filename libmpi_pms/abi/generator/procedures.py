@@ -68,7 +68,8 @@ def subroutine_for(call: Call) -> Procedure:
 
 def routines() -> list[Procedure]:
     """All that have a second name with PMPI_, except MPI_Sizeof."""
-    return [*map(subroutine_for, subroutines()), *FUNCTIONS,
+    return [*map(subroutine_for,
+                 (call for call in subroutines() if not call.is_later)), *FUNCTIONS,
             Procedure("F_sync_reg", [Argument("buf", CHOICE)])]
 
 

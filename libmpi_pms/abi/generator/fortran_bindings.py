@@ -1,13 +1,14 @@
 """Writes the C++ functions that Fortran calls. Each converts its arguments and calls C."""
 import re
 
-from . import sizeof
-from .calls import HANDLES, UNSUPPORTED, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
-from .face import FORTRAN
+from . import fortran_modules, sizeof
+from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
+from .entry_points import refusal
+from .face import ABI, EXPORTED, FOLDER, FORTRAN, extensions
 
 
 def written_by_hand() -> set[str]:
-    return {name for path in FORTRAN.glob("*.cpp")
+    return {name for path in [*ABI.glob("fortran/*.cpp"), *FOLDER.glob("*.cpp")]
             for name in re.findall(r"^PMS_FORTRAN\(\s*\w+,\s+(\w+)", path.read_text(), re.M)}
 
 
@@ -42,6 +43,8 @@ def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
         numbers = f"read_only({name})" if parameter.is_input else name
         count = length_of(call, parameter) if parameter.is_array else "1"
         return "MPI_Fint", f"Statuses({numbers}, {count})"
+    if kind == "MPI_F08_status":
+        return kind, name
     if kind == "char":
         return kind, (f"trimmed({name}, {name}_length).c_str()" if parameter.is_input
                       else f"TextResult({name}, {name}_length)")
@@ -59,20 +62,23 @@ def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
 
 
 def binding(call: Call, name: str) -> str:
-    if call.name in UNSUPPORTED:
-        unread = "void*, " * len(call.parameters)
-        return (f"PMS_FORTRAN(void, {name}, ({unread}MPI_Fint* ierror)) {{\n"
-                f'  *ierror = pms::api::refuse("PMPI_{call.name}");\n}}\n')
-    converted = [convert(call, parameter) for parameter in call.parameters]
-    declared = [f"{kind}* {each.name}" for (kind, _), each in zip(converted, call.parameters)]
-    lengths = [f"std::size_t {each.name}_length" for each in call.parameters if each.kind == "char"]
-    return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'MPI_Fint* ierror', *lengths])})) "
-            f"{{\n  *ierror = PMPI_{call.name}({', '.join(text for _, text in converted)});\n}}\n")
+    if call.is_refused:
+        declared = [f"[[maybe_unused]] MPI_Fint* {each.name}" for each in call.parameters]
+        result = refusal(call, lambda each: f"{HANDLES[each.kind]}_f2c(*{each.name})")
+        lengths = []
+    else:
+        converted = [convert(call, parameter) for parameter in call.parameters]
+        declared = [f"{kind}* {each.name}" for (kind, _), each in zip(converted, call.parameters)]
+        result = f"PMPI_{call.name}({', '.join(text for _, text in converted)})"
+        lengths = [f"std::size_t {each.name}_length" for each in call.parameters
+                   if each.kind == "char"]
+    return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'Ierror ierror', *lengths])})) "
+            f"{{\n  ierror.set({result});\n}}\n")
 
 
 def source() -> str:
     parts = ['#include "fortran/convert.hpp"\n#include "api/unsupported.hpp"\n'
-             "using namespace pms::fortran;\n"]
+             "using namespace pms::api;\nusing namespace pms::fortran;\n"]
     by_hand = written_by_hand()
     for call in subroutines():
         name = call.name.lower()
@@ -80,4 +86,10 @@ def source() -> str:
             parts.append(binding(call, name))
         if any(each.name == "baseptr" for each in call.parameters):
             parts.append(binding(call, f"{name}_cptr"))
-    return "".join([*parts, *sizeof.bindings()])
+    # Without a table of their arguments, these cannot find IERROR.
+    parts += [f'{EXPORTED} void pmpix_{name.lower()}_() {{ refuse_fatally("MPIX_{name}"); }}\n'
+              for name in extensions("working", "refused", "refused_on_comm")]
+    if "refusal" in FORTRAN:
+        parts.append(f'{EXPORTED} void mpi_pms_refusal() '
+                     f'{{ refuse_fatally("{FORTRAN["refusal"]}"); }}\n')
+    return "".join([*parts, *sizeof.bindings(), *fortran_modules.definitions()])

@@ -1,0 +1,27 @@
+"""Writes all that follows from the one table of calls, include/pms_mpi_table.h, for one face.
+
+usage: PMS_FACE=openmpi generate.py WHAT OUTPUT
+       PMS_FACE=openmpi generate.py header|module VALUES OUTPUT
+
+WHAT is a key of WRITERS. `constants` is a C program that writes the file VALUES, so that the
+numbers in mpif.h and the module are the library's own. `manual` is the page that lists the calls.
+"""
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from generator import (aliases, constants, entry_points, fortran_bindings, fortran_modules, header,
+                       manual, module)
+
+WRITERS: dict[str, Callable[..., str]] = {
+    "declarations": entry_points.declarations, "entry_points": entry_points.source,
+    "aliases": aliases.script, "bindings": fortran_bindings.source,
+    "numbers": fortran_modules.numbering, "constants": constants.program, "header": header.source,
+    "module": module.source, "manual": manual.page}
+
+if __name__ == "__main__":
+    what, *inputs, output = sys.argv[1:]
+    text = WRITERS[what](*(Path(name).read_text() for name in inputs))
+    # An unchanged file keeps its date, so that nothing is compiled again.
+    if not Path(output).exists() or Path(output).read_text() != text:
+        Path(output).write_text(text)

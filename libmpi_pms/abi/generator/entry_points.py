@@ -1,0 +1,89 @@
+"""Writes the C entry points that follow from the table alone.
+
+They are the two forms of each large-count call, the nonblocking collectives, and the refusals.
+"""
+import re
+from collections.abc import Callable
+
+from .calls import CALLS, MARKS, Call, Parameter
+from .face import EXPORTED, extensions
+
+
+def refusal(call: Call, value: Callable[[Parameter], str] = lambda each: each.name) -> str:
+    """The expression that refuses a call on the handler of its own object."""
+    if call.name.startswith("Register_datarep"):
+        return f'refuse_on_files("PMPI_{call.name}")'
+    for kind, function in [("MPI_Comm", "refuse"), ("MPI_Errhandler", "refuse_with_handler")]:
+        for each in call.parameters:
+            if each.kind == kind and each.is_input and not call.name.endswith("set_errhandler"):
+                return f'{function}("PMPI_{call.name}", {value(each)})'
+    return f'refuse("PMPI_{call.name}")'
+
+
+def makes_datatype(call: Call) -> bool:
+    return call.parameters[-1].name == "newtype"
+
+
+def widened(parameter: Parameter) -> str:
+    """As api/counts.hpp has it."""
+    if "PMS_" not in parameter.declaration and parameter.kind != "MPI_Aint":
+        return parameter.declaration
+    if parameter.is_array:
+        return f"Counts {parameter.name}"
+    kind = "CountResult" if parameter.is_pointer else "MPI_Count"
+    return f"{kind} {parameter.name}"
+
+
+def large_signature(call: Call, scope: str = "") -> str:
+    parameters = [*map(widened, call.parameters), *["Width width"] * makes_datatype(call)]
+    return f"int {scope}PMPI_{call.name}({', '.join(parameters)})"
+
+
+def declarations() -> str:
+    return "\n".join([
+        "#pragma once", '#include "api/counts.hpp"', "namespace pms::api::large {",
+        *(f"{large_signature(call)};" for call in CALLS
+          if call.has_large_form and not call.is_refused), "}", ""])
+
+
+def definition(call: Call, name: str, result: str) -> str:
+    form = int(name != call.name)
+    parameters = ", ".join(f"[[maybe_unused]] {each.declaration}" for each in call.parameters)
+    parameters = re.sub(r"PMS_\w+", lambda mark: MARKS[mark[0]][form], parameters)
+    return f"int PMPI_{name}({parameters}) {{ return {result}; }}"
+
+
+def nonblocking(call: Call) -> str:
+    """The blocking form writes a schedule, which then runs in the background."""
+    names = [each.name for each in call.parameters[:-1]]
+    operand = "datatype" if "op" in names else "MPI_DATATYPE_NULL"
+    blocking = f"PMPI_{call.name[1:].capitalize()}({', '.join(names)})"
+    result = f"in_background(comm, {operand}, request, [&] {{ {blocking}; }})"
+    if call.has_large_form:
+        return f"{large_signature(call, 'large::')} {{ return {result}; }}"
+    return definition(call, call.name, result)
+
+
+def source() -> str:
+    lines = ['#include "api/request.hpp"', '#include "api/unsupported.hpp"',
+             "using namespace pms::api;"]
+    for call in CALLS:
+        if call.is_refused:
+            lines += [definition(call, name, refusal(call)) for name in call.names]
+            continue
+        if call.chapter == "Collectives" and call.name.startswith("I"):
+            lines.append(nonblocking(call))
+        if call.has_large_form:
+            for name, width in zip(call.names, ["Width::ordinary", "Width::large"]):
+                arguments = [*(each.name for each in call.parameters),
+                             *[width] * makes_datatype(call)]
+                lines.append(
+                    definition(call, name, f"large::PMPI_{call.name}({', '.join(arguments)})"))
+    # The other arguments are never read, so these are defined without them.
+    lines += [f'{EXPORTED} int PMPIX_{name}(MPI_Comm comm) {{ return refuse(__func__, comm); }}'
+              for name in extensions("refused_on_comm")]
+    lines += [f'{EXPORTED} int PMPIX_{name}() {{ return refuse(__func__); }}'
+              for name in extensions("refused")]
+    lines += [f'{EXPORTED} int {name}() {{ return refuse("P{name.removeprefix("P")}"); }}'
+              for name in extensions("refused_symbols")]
+    return "\n".join([*lines, ""])

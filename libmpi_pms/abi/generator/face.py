@@ -1,0 +1,34 @@
+"""The binary interface to write for: the folder of abi/ that PMS_FACE names.
+
+Its face.toml has these keys. A text may be a list of words.
+
+headers                   Where its constants are defined.
+extensions.working        The MPIX_ calls that its own sources define.
+extensions.refused        Those that exist and refuse; with _on_comm, on their first argument.
+extensions.refused_symbols  Other functions that do so, by their whole names.
+extensions.synonyms       Which calls also have an MPIX_ name, as a pattern and its replacement.
+fortran.spellings         The symbols of a routine besides gfortran's. {p} is for the profiling
+                          name and {x} for an extension, in either case.
+fortran.refused_spellings The symbols that end the job, in each of refused_forms, with `refusal`.
+fortran.synonyms          Single symbols, and what each stands for.
+fortran.sizeof_name       The routines of MPI_Sizeof, or else fortran.sizeof.
+fortran.modules           What a compiled module exports; see fortran_modules.py.
+numbers                   Fortran's handles, where they are not C's.
+"""
+import os
+import platform
+import tomllib
+from pathlib import Path
+
+ABI = Path(__file__).resolve().parents[1]
+FOLDER = ABI / os.environ["PMS_FACE"]
+PROCESSOR = os.environ.get("PMS_PROCESSOR") or platform.machine()
+SETTINGS = tomllib.loads((FOLDER / "face.toml").read_text())
+FORTRAN = SETTINGS.get("fortran", {})
+EXTENSIONS = SETTINGS.get("extensions", {})
+HEADER = "".join((FOLDER / name).read_text() for name in SETTINGS["headers"])
+EXPORTED = 'extern "C" [[gnu::visibility("default")]]'
+
+
+def extensions(*keys: str) -> list[str]:
+    return [name for key in keys for name in EXTENSIONS.get(key, "").split()]

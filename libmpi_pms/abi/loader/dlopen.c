@@ -1,0 +1,114 @@
+/* Keeps dlopen from loading another MPI, whether it is named or only needed by what is named. */
+#include <dlfcn.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "libraries.h"
+
+typedef void* Open(const char* name, int flags);
+
+static Open* next_dlopen(void) {
+  static Open* _Atomic next;
+  if (next == NULL) next = (Open*)dlsym(RTLD_NEXT, "dlopen");
+  return next;
+}
+
+static int find_face(struct dl_phdr_info* object, size_t size, void* found) {
+  (void)size;
+  const char* name = file_name_in(object->dlpi_name);
+  for (const Library* library = libraries; library->soname != NULL; ++library) {
+    if (strcmp(name, library->soname) != 0 && strcmp(name, library->face) != 0) continue;
+    *(const char**)found = library->face;
+    return 1;
+  }
+  return 0;
+}
+
+/* The face that the process had before its first dlopen, or null. */
+static const char* _Atomic first_face;
+
+/* What an object needs is known only once it is loaded, and then it is too late. So the first
+ * dlopen loads the stand-ins. They stay out of the global scope, where faces would clash.
+ */
+static void load_stand_ins(void) {
+  static atomic_bool begun, done;
+  if (done) return;
+  const char* face = NULL;
+  dl_iterate_phdr(find_face, (void*)&face);
+  if (!atomic_exchange(&begun, true)) first_face = face;
+  face = first_face;
+  for (const Library* library = libraries; library->soname != NULL; ++library) {
+    char path[PATH_MAX];
+    if ((face == NULL || strcmp(face, library->face) == 0) &&
+        find_own_file(STAND_IN, library->soname, path))
+      next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL);
+  }
+  done = true;
+}
+
+/* Follows links, since a name with no version does not say whose library it is. */
+static const Library* library_at(const char* path) {
+  char resolved[PATH_MAX];
+  if (realpath(path, resolved) == NULL) return NULL;
+  const Library* library = library_named(file_name_in(path));
+  return library != NULL ? library : library_named(file_name_in(resolved));
+}
+
+/* The one that the caller would have found without us. */
+static const Library* library_on_path(const char* name, const void* caller) {
+  Dl_info ignored;
+  struct link_map* object = _r_debug.r_map;
+  dladdr1(caller, &ignored, (void**)&object, RTLD_DL_LINKMAP);
+  Dl_serinfo size;
+  if (dlinfo(object, RTLD_DI_SERINFOSIZE, &size) != 0) return NULL;
+  Dl_serinfo* folders = malloc(size.dls_size);
+  if (folders == NULL) return NULL;
+  *folders = size;
+  const Library* library = NULL;
+  const unsigned count = dlinfo(object, RTLD_DI_SERINFO, folders) == 0 ? folders->dls_cnt : 0;
+  const Dl_serpath* folder = folders->dls_serpath;
+  for (unsigned i = 0; i < count && library == NULL; ++i) {
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", folder[i].dls_name, name);
+    library = library_at(path);
+  }
+  free(folders);
+  return library;
+}
+
+static const Library* library_meant_by(const char* name, const void* caller) {
+  if (strchr(name, '/') != NULL) return library_at(name);
+  if (library_named(name) != NULL) return library_named(name);
+  const bool is_shared_name = strcmp(name, "libmpi.so") == 0;
+  const char* face = first_face;
+  if (is_shared_name && face == NULL) return library_on_path(name, caller);
+  for (const Library* library = libraries; library->soname != NULL; ++library) {
+    const bool has_name =
+        starts_with(library->soname, name) && library->soname[strlen(name)] == '.';
+    if (has_name && strstr(name, ".so") != NULL &&
+        (!is_shared_name || strcmp(face, library->face) == 0))
+      return library;
+  }
+  return NULL;
+}
+
+__attribute__((noinline)) static const char* name_to_open(const char* name, const void* caller) {
+  /* Our own libraries open some of their own. */
+  if (name == NULL || starts_with(file_name_in(name), "libpms_")) return name;
+  load_stand_ins();
+  const Library* library =
+      starts_with(file_name_in(name), "libmpi") ? library_meant_by(name, caller) : NULL;
+  char path[PATH_MAX];
+  if (library == NULL || !find_own_file(STAND_IN, library->soname, path)) return name;
+  next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL);
+  return library->soname;
+}
+
+/* The real dlopen takes its search path from its return address, so this must be a tail call. */
+__attribute__((visibility("default"))) void* dlopen(const char* name, int flags) {
+  const char* chosen = name_to_open(name, __builtin_return_address(0));
+  return next_dlopen()(chosen, flags);
+}

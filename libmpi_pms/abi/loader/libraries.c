@@ -1,0 +1,70 @@
+#include "libraries.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+#include <unistd.h>
+
+/* The NAMES of each face's CMakeLists.txt. */
+const Library libraries[] = {
+    {"libmpi.so.40", "libmpi_pms.so.1"},
+    {"libmpi_cxx.so.40", "libmpi_pms.so.1"},
+    {"libmpi_mpifh.so.40", "libmpi_pms.so.1"},
+    {"libmpi_usempi_ignore_tkr.so.40", "libmpi_pms.so.1"},
+    {"libmpi_usempif08.so.40", "libmpi_pms.so.1"},
+    {"libmpi.so.12", "libmpi_pms_mpich.so.1"},
+    {"libmpifort.so.12", "libmpi_pms_mpich.so.1"},
+    {"libmpich.so.12", "libmpi_pms_mpich.so.1"},
+    {"libmpichfort.so.12", "libmpi_pms_mpich.so.1"},
+    {"libmpi_abi.so.1", "libmpi_pms_abi.so.1"},
+    {NULL, NULL},
+};
+
+/* Null unless `text` starts so. */
+static const char* after(const char* text, const char* start) {
+  for (; *start != '\0'; ++text, ++start) {
+    if (*text != *start) return NULL;
+  }
+  return text;
+}
+
+bool starts_with(const char* text, const char* start) { return after(text, start) != NULL; }
+
+const char* file_name_in(const char* path) {
+  const char* name = path;
+  for (; *path != '\0'; ++path) {
+    if (*path == '/') name = path + 1;
+  }
+  return name;
+}
+
+const Library* library_named(const char* name) {
+  for (const Library* library = libraries; library->soname != NULL; ++library) {
+    const char* rest = after(name, library->soname);
+    if (rest != NULL && (*rest == '\0' || *rest == '.')) return library;
+  }
+  return NULL;
+}
+
+const Library* library_in(const struct link_map* object, int tag) {
+  if (object->l_ld == NULL) return NULL;
+  ElfW(Addr) names = 0;
+  for (const ElfW(Dyn)* entry = object->l_ld; entry->d_tag != DT_NULL; ++entry) {
+    if (entry->d_tag == DT_STRTAB) names = entry->d_un.d_ptr;
+  }
+  /* The dynamic linker adds the base only where it can write to the table. */
+  if (names < object->l_addr) names += object->l_addr;
+  const Library* library = NULL;
+  for (const ElfW(Dyn)* entry = object->l_ld; entry->d_tag != DT_NULL && !library; ++entry) {
+    if (entry->d_tag == tag)
+      library = library_named(file_name_in((const char*)names + entry->d_un.d_val));
+  }
+  return library;
+}
+
+bool find_own_file(const char* prefix, const char* name, char path[PATH_MAX]) {
+  Dl_info self;
+  if (dladdr(libraries, &self) == 0) return false;
+  const int folder = (int)(file_name_in(self.dli_fname) - self.dli_fname);
+  return snprintf(path, PATH_MAX, "%.*s%s%s", folder, self.dli_fname, prefix, name) < PATH_MAX &&
+         access(path, F_OK) == 0;
+}

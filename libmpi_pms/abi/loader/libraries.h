@@ -1,0 +1,29 @@
+/* The libraries of other MPIs that PMS-MPI stands in for. */
+#pragma once
+
+#include <limits.h>
+#include <link.h>
+#include <stdbool.h>
+
+/* A stand-in's file is this followed by the soname. */
+#define STAND_IN "libpms_as_"
+
+typedef struct {
+  const char* soname;
+  const char* face; /* The soname of our own library for it. */
+} Library;
+
+/* Ends with a null soname. */
+extern const Library libraries[];
+
+/* These four call no function of libc, which a sanitizer might intercept before it has started. */
+bool starts_with(const char* text, const char* start);
+const char* file_name_in(const char* path);
+/* The library whose soname is `name`, or begins it as in libmpi.so.40.30.4. Null if there is none.
+ */
+const Library* library_named(const char* name);
+/* The same for the object's DT_SONAME, or for any of its DT_NEEDED. */
+const Library* library_in(const struct link_map* object, int tag);
+
+/* Writes the path of a file beside this library, and returns whether that exists. */
+bool find_own_file(const char* prefix, const char* name, char path[PATH_MAX]);

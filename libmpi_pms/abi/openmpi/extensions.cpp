@@ -1,0 +1,44 @@
+// What Open MPI has beyond the standard, and how tools recognise it.
+#include <array>
+
+#include "face.hpp"
+#include "fortran/convert.hpp"
+#include "fortran/loaded_object.hpp"
+
+using namespace pms::fortran;
+
+const char* pms::face::resource_for_split(int type) {
+  constexpr std::array resources{"PU",       "Core",    "L1Cache", "L2Cache", "L3Cache", "Package",
+                                 "NUMANode", "Machine", "Machine", "",        ""};
+  static_assert(OMPI_COMM_TYPE_HWTHREAD + resources.size() == OMPI_COMM_TYPE_CLUSTER + 1);
+  if (type < OMPI_COMM_TYPE_HWTHREAD || type > OMPI_COMM_TYPE_CLUSTER) return nullptr;
+  return resources[type - OMPI_COMM_TYPE_HWTHREAD];
+}
+
+// A program that was linked to this library by its own name gets that name alone.
+std::string pms::face::library_version(const std::string& product) {
+  bool by_own_name = false;
+  for_each_loaded_object([&](const LoadedObject& object) {
+    const bool is_stand_in = object.path().find("libpms_as_") != std::string_view::npos;
+    by_own_name = by_own_name || (!is_stand_in && object.needs("libmpi_pms.so.1"));
+  });
+  return by_own_name ? product : "Open MPI v5.0.0 interface of " + product;
+}
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+int PMPIX_Query_cuda_support() { return 0; }
+int PMPIX_Query_rocm_support() { return 0; }
+
+// mpi_f08 has the same two sentinels as mpif.h.
+extern MPI_F08_status mpi_fortran_status_ignore_, mpi_fortran_statuses_ignore_;
+MPI_F08_status* MPI_F08_STATUS_IGNORE = &mpi_fortran_status_ignore_;
+MPI_F08_status* MPI_F08_STATUSES_IGNORE = &mpi_fortran_statuses_ignore_;
+}
+#pragma GCC visibility pop
+
+// The other routines of mpi_f08 take what those of mpif.h do, and are the same functions.
+PMS_FORTRAN(void, buffer_detach_f08, (void** address, MPI_Fint* bytes, Ierror code)) {
+  code.set(PMPI_Buffer_detach(address, bytes));
+}

@@ -1,0 +1,36 @@
+/* What Open MPI 5.0 adds to the types and values of mpi.h, under the same library name. Open MPI
+ * has no value yet for the last three constants.
+ */
+#pragma once
+
+typedef struct ompi_instance_t* MPI_Session;
+typedef struct ompi_f08_status_public_t {
+  MPI_Fint MPI_SOURCE, MPI_TAG, MPI_ERROR, pms_private[3];
+} MPI_F08_status;
+PMS_EXPORT extern MPI_F08_status *MPI_F08_STATUS_IGNORE, *MPI_F08_STATUSES_IGNORE;
+
+typedef struct pms_event_registration* MPI_T_event_registration;
+typedef struct pms_event_instance* MPI_T_event_instance;
+typedef int MPI_T_cb_safety;
+typedef int MPI_T_source_order;
+
+PMS_EXPORT extern struct ompi_instance_t ompi_mpi_instance_null;
+#define MPI_SESSION_NULL (&ompi_mpi_instance_null)
+PMS_EXPORT extern struct ompi_errhandler_t ompi_mpi_errors_abort;
+#define MPI_ERRORS_ABORT (&ompi_mpi_errors_abort)
+PMS_EXPORT extern struct ompi_datatype_t ompi_mpi_integer16, ompi_mpi_real2, ompi_mpi_complex4,
+    ompi_mpi_short_float, ompi_mpi_c_short_float_complex, ompi_mpi_cxx_sfltcplex,
+    ompi_mpi_ldblcplex;
+#define MPI_INTEGER16 (&ompi_mpi_integer16)
+#define MPI_REAL2 (&ompi_mpi_real2)
+#define MPI_COMPLEX4 (&ompi_mpi_complex4)
+
+#define MPI_COMM_TYPE_HW_UNGUIDED 12
+#define MPI_COMM_TYPE_HW_GUIDED 13
+#define MPI_ERR_PROC_ABORTED 74
+#define MPI_ERR_SESSION 78
+#define MPI_ERR_VALUE_TOO_LARGE 79
+
+#define MPI_COMM_TYPE_RESOURCE_GUIDED 14
+#define MPI_BUFFER_AUTOMATIC ((void*)4)
+#define MPI_ERR_ABI MPI_ERR_OTHER

@@ -1,0 +1,28 @@
+"""Environments from conda-forge, which are kept between runs."""
+import fcntl
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from harness import output
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "pms-mpi/conda"
+
+
+def environment(mpi, package="mpi4py"):
+    """The prefix of one with mpi4py or lammps, for openmpi or mpich."""
+    prefix = CACHE / f"{package}-{mpi}"
+    wanted = [f"lammps=*=cpu*mpi_{mpi}*"] if package == "lammps" else [package, f"{mpi}=5.0"]
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with open(CACHE / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (prefix / "complete").exists():
+            if not shutil.which("micromamba"):
+                cause = "conda-forge's packages need micromamba, which is not installed"
+                (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
+            shutil.rmtree(prefix, ignore_errors=True)
+            output("micromamba", "create", "--quiet", "--yes", "--prefix", prefix,
+                   "--override-channels", "--channel", "conda-forge", *wanted, timeout=480)
+            (prefix / "complete").touch()
+    return prefix
