@@ -1,4 +1,4 @@
-"""Runs a program under Open MPI and under PMS-MPI, and compares each rank's output and named files.
+"""Runs a program under its own MPI and under PMS-MPI, and compares its output and named files.
 
 The status is 0 if they agree, 1 if they differ, and 2 if a run fails. Afterwards the named files
 are those of the second run, and what was there before is kept as NAME.before.
@@ -8,7 +8,6 @@ import itertools
 import math
 import os
 import re
-import shutil
 import stat
 import subprocess
 import sys
@@ -18,25 +17,12 @@ from pathlib import Path
 
 from pms_files import FileError
 
-from . import Failure, named_files
+from . import Failure, named_files, peers
 
-OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
---mca ptl_base_if_include lo -x LD_LIBRARY_PATH""".split()
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)")
-INTO_A_FILE = ["sh", "-c", 'exec "$@" >"$0/output of rank $OMPI_COMM_WORLD_RANK"']
+INTO_A_FILE = ["sh", "-c",
+               'exec "$@" >"$0/output of rank ${OMPI_COMM_WORLD_RANK:-$PMI_RANK}"']
 MOST_SHOWN = 10
-
-
-def as_open_mpi(folder: Path) -> dict[str, str]:
-    """An environment in which a program that is linked to PMS-MPI gets Open MPI instead."""
-    cache = subprocess.run(["/sbin/ldconfig", "-p"], text=True, capture_output=True).stdout
-    found = re.search(r"\slibmpi_mpifh\.so\.40 .*=> (.*)", cache)
-    if not found or not shutil.which(OPEN_MPI[0]):
-        raise Failure("Open MPI is missing; install openmpi-bin")
-    # Open MPI's Fortran library brings its C library along.
-    (folder / "libmpi_pms.so.1").symlink_to(found[1])
-    path = filter(None, [str(folder), os.environ.get("LD_LIBRARY_PATH")])
-    return {**os.environ, "LD_LIBRARY_PATH": ":".join(path)}
 
 
 def run(name: str, launcher: list[str], environment: dict[str, str], options: argparse.Namespace,
@@ -62,7 +48,7 @@ def lines_agree(theirs: str, ours: str, options: argparse.Namespace) -> bool:
                for a, b in zip(first[1::2], second[1::2]))
 
 
-def differences(name: str, theirs: bytes, ours: bytes,
+def differences(peer: str, name: str, theirs: bytes, ours: bytes,
                 options: argparse.Namespace) -> Iterator[str]:
     if theirs == ours:
         return
@@ -74,7 +60,7 @@ def differences(name: str, theirs: bytes, ours: bytes,
             for text in (theirs, ours)]
     for (at, first), (also_at, second) in itertools.zip_longest(*kept, fillvalue=(0, "(no line)")):
         if not lines_agree(first, second, options):
-            yield f"{name}, line {at or also_at}:\n  Open MPI: {first}\n  PMS-MPI:  {second}"
+            yield f"{name}, line {at or also_at}:\n  {peer + ':':9} {first}\n  PMS-MPI:  {second}"
 
 
 def pattern(text: str) -> re.Pattern[str]:
@@ -91,6 +77,7 @@ def parse_options(version: str) -> argparse.Namespace:
     add = parser.add_argument
     add("-n", "-np", type=int, default=2, help="ranks (default: 2)")
     add("--link", default="shm", help="for PMS-MPI (default: shm)")
+    add("--mpiexec", help="the other MPI's launcher (default: that of the program's MPI)")
     add("--tolerance", type=float, default=0, help="relative, for numbers in text (default: 0)")
     add("--absolute", type=float, default=0, help="tolerance, for numbers near zero")
     add("--ignore", type=pattern, action="append", default=[], metavar="REGEX",
@@ -111,14 +98,14 @@ def compare(options: argparse.Namespace, prefix: Path) -> int:
     given = sys.stdin.buffer.read() if stat.S_ISREG(mode) or stat.S_ISFIFO(mode) else b""
     with named_files.claimed(options.file), tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        environment = as_open_mpi(folder)
+        peer = peers.find(options.program, options.mpiexec, folder)
         existing = named_files.back_up(options.file)
-        theirs = run("Open MPI", OPEN_MPI, environment, options, given, folder / "theirs")
+        theirs = run(peer.name, peer.launcher, peer.environment, options, given, folder / "theirs")
         named_files.restore(options.file, existing)
         ours = run("PMS-MPI", [str(prefix / "bin/pmsrun"), "--link", options.link],
                    dict(os.environ), options, given, folder / "ours")
     found = [text for name in theirs
-             for text in differences(name, theirs[name], ours[name], options)]
+             for text in differences(peer.name, name, theirs[name], ours[name], options)]
     print("\n".join(found[:MOST_SHOWN] + [f"{len(found)} differences" if found
                                           else "The runs agree."]))
     return 1 if found else 0
