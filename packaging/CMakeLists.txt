@@ -11,6 +11,11 @@ endfunction()
 pms_pkg_config(pms-mpi mpi_pms "MPI for lattice codes on a torus")
 pms_pkg_config(pms pms "The cables of a PMS node")
 
+# Meson and others look for Open MPI's names, in a folder that a user may put on the search path.
+foreach(name ompi ompi-c ompi-cxx ompi-fort)
+  pms_configure(usual_name.pc lib/pms-mpi/pkgconfig/${name}.pc)
+endforeach()
+
 install(FILES ../README.md DESTINATION share/doc/pms-mpi)
 install(FILES ../LICENSE DESTINATION share/doc/pms-mpi RENAME copyright)
 install(DIRECTORY ../docs DESTINATION share/doc/pms-mpi)
