@@ -12,7 +12,7 @@ function(pms_compile_api name face)
   add_library(${name} OBJECT ${sources})
   target_link_libraries(${name} PUBLIC pms_api ${face})
   target_compile_definitions(${name} PRIVATE PMS_VERSION="${PROJECT_VERSION}")
-  # These flatten their hot calls, which would also take in the cold code of their neighbours.
-  list(FILTER sources INCLUDE REGEX "/(completion|point_to_point).cpp$")
+  # These have the hot calls. With neighbours, they would inline cold code and leave hot code out.
+  list(FILTER sources INCLUDE REGEX "/(completion|point_to_point|reductions).cpp$")
   set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()

@@ -4,6 +4,7 @@ SECTIONS {
   .text.exchanges : {
     *(.text.PMPI_Allreduce .text.PMPI_Allreduce_c .text._Z*PMPI_AllreduceE*)
     *(.text._ZN3pms9allreduce* .text._ZN3pms12ShmReduction9allreduce*)
+    *(.text._Z*12reduction_of* .text._Z*8terms_of* .text._Z*3api9buffer_of* .text._Z*10kernel_for*)
     *(.text.PMPI_Barrier .text._ZN3pms7barrier* .text._ZN3pms12ShmReduction15reduce_and_wait*)
     *(.text._ZN3pms9Messenger8progress* .text._ZN3pms7ShmLink4peek*)
     *(.text._ZN3pms9Messenger5start* .text._ZN3pms9Messenger8dispatch* .text._Z*9CallTimer*)
