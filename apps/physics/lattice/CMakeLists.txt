@@ -14,3 +14,9 @@ target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
 # releases of Highway would add variants of AVX-512, and put emulated vectors in place of scalars.
 target_compile_definitions(pms_lattice PUBLIC HWY_BROKEN_EMU128=1
   "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_SCALAR))")
+# Highway marks its NEON code "+crypto", and GCC will not inline that into the constructors that it
+# writes itself. No kernel uses those instructions, and a processor without them gets the scalar code.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  target_compile_options(pms_lattice PUBLIC -march=armv8-a+crypto)
+  target_compile_definitions(pms_lattice PUBLIC HWY_COMPILE_ALL_ATTAINABLE)
+endif()
