@@ -1,11 +1,13 @@
 // The calls that MPI-4 and MPI-5 have added. Open MPI 4.1 has none of them.
 #include <sched.h>
 
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <filesystem>
 #include <memory>
 #include <span>
+#include <string>
 
 #include "world.hpp"
 
@@ -208,6 +210,26 @@ TEST_F(Later, HandlesComeBackFromTheirIntegers) {
 void bind_all_threads(const cpu_set_t& processors) {
   for (const auto& thread : std::filesystem::directory_iterator("/proc/self/task"))
     sched_setaffinity(std::stoi(thread.path().filename()), sizeof processors, &processors);
+}
+
+TEST_F(Later, TheBinaryInterfaceStatesTheSizesOfItsDatatypes) {
+  const auto check = [](auto get_info, const char* key, MPI_Datatype type) {
+    MPI_Info info = MPI_INFO_NULL;
+    ASSERT_EQ(get_info(&info), MPI_SUCCESS);
+    std::array<char, 8> value{};
+    int length = value.size(), found = 0, size = 0;
+    MPI_Info_get_string(info, key, &length, value.data(), &found);
+    MPI_Info_free(&info);
+    MPI_Type_size(type, &size);
+    EXPECT_EQ(value.data(), std::to_string(size)) << key;
+  };
+  check(MPI_Abi_get_info, "mpi_aint_size", MPI_AINT);
+  check(MPI_Abi_get_info, "mpi_count_size", MPI_COUNT);
+  check(MPI_Abi_get_info, "mpi_offset_size", MPI_OFFSET);
+  check(MPI_Abi_get_fortran_info, "mpi_logical_size", MPI_LOGICAL);
+  check(MPI_Abi_get_fortran_info, "mpi_integer_size", MPI_INTEGER);
+  check(MPI_Abi_get_fortran_info, "mpi_real_size", MPI_REAL);
+  check(MPI_Abi_get_fortran_info, "mpi_double_precision_size", MPI_DOUBLE_PRECISION);
 }
 
 TEST_F(Later, RanksShareACoreOnlyIfTheyAreBoundToIt) {
