@@ -91,7 +91,7 @@ template <class Body>
   const CallGuard guard(comm);
   try {
     if (running == nullptr) fail_outside_runtime();
-    running->messenger.call = {call, face::slot_of<Slot<Comm>>(comm)};
+    running->messenger.call = {call, bits_of(comm)};
     const CallTimer timer(running->profile, call);
     body();
     return MPI_SUCCESS;

@@ -23,9 +23,8 @@ using Clock = std::chrono::steady_clock;
 bool finalized = false;
 
 std::string describe(const Call& call) {
-  auto* comm = static_cast<Slot<Comm>*>(call.context);
-  const bool has_comm = comm != nullptr && comm->is_live();
-  return public_name(call.name) + (has_comm ? " on " + (*comm)->team->label() : "");
+  auto* comm = Slot<Comm>::find(handle_with_bits<MPI_Comm>(call.context));
+  return public_name(call.name) + (comm != nullptr ? " on " + (*comm)->team->label() : "");
 }
 
 void initialize(int required, int& provided) {

@@ -10,6 +10,8 @@
 #include <cstdint>
 #include <new>
 #include <optional>
+#include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -40,6 +42,25 @@ struct Traits;
 
 template <class Object>
 using HandleOf = typename Traits<Object>::Handle;
+
+// To note a handle without looking it up. It is a pointer in some faces and an integer in others.
+template <class Handle>
+std::uintptr_t bits_of(Handle handle) {
+  if constexpr (std::is_pointer_v<Handle>) {
+    return reinterpret_cast<std::uintptr_t>(handle);
+  } else {
+    return static_cast<std::uintptr_t>(handle);
+  }
+}
+
+template <class Handle>
+Handle handle_with_bits(std::uintptr_t bits) {
+  if constexpr (std::is_pointer_v<Handle>) {
+    return reinterpret_cast<Handle>(bits);
+  } else {
+    return static_cast<Handle>(bits);
+  }
+}
 
 template <class Object>
 class Slot {
@@ -124,14 +145,14 @@ class Slot {
     return number_;
   }
   static Slot* with_number(int number) {
-    const auto& slots = registry().by_number;
-    return number >= 0 && number < std::ssize(slots) ? slots[number] : nullptr;
+    return static_cast<std::size_t>(number) < numbered_.size() ? numbered_[number] : nullptr;
   }
   // A face may itself give the reserved numbers to predefined handles.
   void set_number(int number) {
     auto& slots = registry().by_number;
     if (number >= std::ssize(slots)) slots.resize(number + 1);
     slots[number_ = number] = this;
+    numbered_ = slots;
   }
 
  private:
@@ -147,6 +168,9 @@ class Slot {
     static Registry& shared = *new Registry;
     return shared;
   }
+
+  // Shows the registry's by_number without a test for first use, which every call would pay for.
+  static inline constinit std::span<Slot*> numbered_;
 
   Kind kind_ = Kind::none;
   bool predefined_ = false;

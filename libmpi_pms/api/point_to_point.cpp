@@ -159,8 +159,8 @@ std::optional<Ref<Comm>> comm_of(const MPI_Message* message) {
 
 }  // namespace
 
-int large::PMPI_Send(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                     MPI_Comm comm) {
+[[gnu::flatten]] int large::PMPI_Send(const void* data, MPI_Count count, MPI_Datatype type, int to,
+                                      int tag, MPI_Comm comm) {
   return send_now(Mode::standard, data, count, type, to, tag, comm);
 }
 

@@ -156,7 +156,7 @@ void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const
     blocking();
     collective.schedule = deferred.schedule();
   }
-  running->messenger.call = {call, face::slot_of<Slot<Comm>>(comm)};
+  running->messenger.call = {call, bits_of(comm)};
   if (const auto* slot = Slot<Type>::find(operand_type);
       slot != nullptr && !slot->is_predefined()) {
     collective.operand_type = operand_type;

@@ -28,7 +28,7 @@ class Task {
 // The call that the program is in, for the deadlock report.
 struct Call {
   const char* name = nullptr;
-  void* context = nullptr;  // For Messenger::describe_call.
+  std::uintptr_t context = 0;  // For Messenger::describe_call.
 };
 
 // Is given each frame of one kind. The payload lasts until it returns. It may send, but it must not
