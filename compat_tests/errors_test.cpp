@@ -2,10 +2,7 @@
 
 namespace {
 
-class Errors : public testing::Test {
-  void SetUp() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN); }
-  void TearDown() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL); }
-};
+using Errors = WithErrorsReturned;
 using PmsOnlyErrors = Errors;
 
 std::string text_of(int code) {

@@ -13,10 +13,7 @@
 
 namespace {
 
-class Later : public testing::Test {
-  void SetUp() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN); }
-  void TearDown() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL); }
-};
+using Later = WithErrorsReturned;
 
 constexpr int past_eager = 200000;
 

@@ -1,13 +1,11 @@
 """Holds each face against the real libraries and headers that it stands in for."""
 import re
-from pathlib import Path
 
 import pytest
 from conda import environment
-from harness import BUILD, SOURCE, output
+from harness import BUILD, SOURCE, SYSTEM, output
 
 pytestmark = pytest.mark.timeout(550)
-SYSTEM = Path("/usr/lib") / output("gcc", "-print-multiarch").strip()
 OPEN_MPI = ["libmpi.so.40", "libmpi_mpifh.so.40", "libmpi_usempi_ignore_tkr.so.40",
             "libmpi_usempif08.so.40"]
 # By peer: its conda environment, if it is not Debian's, and its libraries.

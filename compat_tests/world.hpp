@@ -119,3 +119,8 @@ class AttachedBuffer {
  private:
   std::vector<char> memory_;
 };
+
+class WithErrorsReturned : public testing::Test {
+  void SetUp() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN); }
+  void TearDown() override { MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL); }
+};

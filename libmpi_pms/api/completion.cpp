@@ -114,18 +114,29 @@ void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statu
   batch.close();
 }
 
-void complete_any(Manner manner, Requests requests, int& which, int& done, MPI_Status* status) {
+// Returns whether there is a request at `which` that is done.
+bool find_any(Manner manner, std::span<const MPI_Request> requests, int& which, int& done,
+              MPI_Status* status) {
   which = MPI_UNDEFINED;
   done = true;
-  if (!any_active(requests)) return set_empty(status);
+  if (!any_active(requests)) {
+    set_empty(status);
+    return false;
+  }
   done = reach(manner, [requests] { return std::ranges::any_of(requests, is_done); });
-  if (!done) return;
+  if (!done) return false;
   which = static_cast<int>(std::ranges::find_if(requests, is_done) - requests.begin());
-  finish_one(requests[which], status);
+  return true;
 }
 
-void complete_some(Manner manner, Requests requests, int& how_many, int* which,
-                   MPI_Status* statuses) {
+void complete_any(Manner manner, Requests requests, int& which, int& done, MPI_Status* status) {
+  if (find_any(manner, requests, which, done, status)) finish_one(requests[which], status);
+}
+
+// Gives `take` the index of each request that is done.
+template <class Take>
+void find_some(Manner manner, std::span<const MPI_Request> requests, int& how_many, int* which,
+               Take take) {
   how_many = MPI_UNDEFINED;
   if (!any_active(requests)) return;
   present(which, "the indices");
@@ -133,12 +144,17 @@ void complete_some(Manner manner, Requests requests, int& how_many, int* which,
   running->messenger.catch_up();
   reach(manner, [requests] { return std::ranges::any_of(requests, is_done); });
   how_many = 0;
-  Batch batch(statuses);
   for (int number = 0; number < std::ssize(requests); ++number) {
     if (!is_done(requests[number])) continue;
     which[how_many++] = number;
-    batch.add(requests[number]);
+    take(number);
   }
+}
+
+void complete_some(Manner manner, Requests requests, int& how_many, int* which,
+                   MPI_Status* statuses) {
+  Batch batch(statuses);
+  find_some(manner, requests, how_many, which, [&](int number) { batch.add(requests[number]); });
   batch.close();
 }
 
@@ -225,13 +241,7 @@ int PMPI_Request_get_status_any(int count, const MPI_Request requests[], int* wh
                                 MPI_Status* status) {
   return enter([&] {
     const auto all = array(requests, count, "requests");
-    out(which) = MPI_UNDEFINED;
-    out(done) = true;
-    if (!any_active(all)) return set_empty(status);
-    *done = reach(Manner::test, [all] { return std::ranges::any_of(all, is_done); });
-    if (!*done) return;
-    *which = static_cast<int>(std::ranges::find_if(all, is_done) - all.begin());
-    inspect(all[*which], status);
+    if (find_any(Manner::test, all, out(which), out(done), status)) inspect(all[*which], status);
   });
 }
 
@@ -239,17 +249,8 @@ int PMPI_Request_get_status_some(int count, const MPI_Request requests[], int* h
                                  int which[], MPI_Status statuses[]) {
   return enter([&] {
     const auto all = array(requests, count, "requests");
-    out(how_many) = MPI_UNDEFINED;
-    if (!any_active(all)) return;
-    present(which, "the indices");
-    running->messenger.catch_up();
-    reach(Manner::test, [all] { return std::ranges::any_of(all, is_done); });
-    *how_many = 0;
-    for (int number = 0; number < count; ++number) {
-      if (!is_done(all[number])) continue;
-      which[(*how_many)++] = number;
-      inspect(all[number], next_status(statuses));
-    }
+    find_some(Manner::test, all, out(how_many), which,
+              [&](int number) { inspect(all[number], next_status(statuses)); });
   });
 }
 

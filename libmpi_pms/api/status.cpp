@@ -13,14 +13,10 @@ Status& given(Status* status) {
 }
 
 // Every form of a status has the same bytes.
-int copy_status(const void* from, void* to, const char* call = __builtin_FUNCTION()) {
+template <class From, class To>
+int copy_status(const From* from, To* to, const char* call = __builtin_FUNCTION()) {
   static_assert(sizeof(MPI_F08_status) == sizeof(MPI_Status));
-  const auto body = [&] {
-    if (is_ignored(from) || is_ignored(to))
-      fail(ErrorClass::argument, "the status is null or MPI_STATUS_IGNORE");
-    std::memcpy(to, from, sizeof(MPI_Status));
-  };
-  return enter(body, call);
+  return enter([&] { std::memcpy(&given(to), &given(from), sizeof(MPI_Status)); }, call);
 }
 
 MPI_Count elements_in(const MPI_Status* status, MPI_Datatype type) {

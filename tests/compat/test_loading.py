@@ -5,10 +5,9 @@ import shlex
 from pathlib import Path
 
 import pytest
-from harness import BUILD, PMSRUN, SOURCE, output, run
+from harness import BUILD, PMSRUN, SOURCE, SYSTEM, output, run
 
 WHICH = SOURCE / "tests/compat/which.c"
-SYSTEM = Path("/usr/lib") / output("gcc", "-print-multiarch").strip()
 RPATH = f"-Wl,--disable-new-dtags,-rpath,{SYSTEM}"
 SONAMES = {"openmpi": "libmpi.so.40", "mpich": "libmpich.so.12"}
 both = pytest.mark.parametrize("mpi", SONAMES)

@@ -3,8 +3,8 @@ import signal
 import time
 
 import pytest
-from harness import (LINKS, PMSRUN, SCENARIO, SOURCE, all_end, eventually, output, process_ids, run,
-                     started, state_of)
+from harness import (LINKS, PMSRUN, SCENARIO, SOURCE, SYSTEM, all_end, eventually, output,
+                     process_ids, run, started, state_of)
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -86,8 +86,7 @@ def test_a_rank_that_never_joins_is_named():
     ("mpicc.openmpi -Wl,--disable-new-dtags,-rpath,{libraries}", "loads Open MPI's own library"),
 ])
 def test_an_mpi_that_we_cannot_stand_in_for_never_runs_as_separate_jobs(compiler, cause):
-    libraries = output("pkg-config", "--variable=libdir", "ompi-c").strip() + "/../.."
-    output(*compiler.format(libraries=libraries).split(), SOURCE / "examples/ising.c", "-lm")
+    output(*compiler.format(libraries=SYSTEM).split(), SOURCE / "examples/ising.c", "-lm")
     for _ in range(3):
         result = run(PMSRUN, "-n", 4, "-x", "PMS_PRELOAD=0", "./a.out", 4, 1)
         assert result.returncode == 1

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from harness import BUILD, SOURCE, output
+from harness import BUILD, SOURCE, SYSTEM, output
 
 ISING_SOURCE = SOURCE / "examples/ising.c"
 
@@ -152,8 +152,7 @@ def test_every_program_has_help_with_an_example_and_a_version(prefix):
 
 
 def test_an_rpath_loses_in_an_installation_with_a_space_in_its_path(prefix):
-    system = output("pkg-config", "--variable=libdir", "ompi-c").strip() + "/../.."
-    output("mpicc.mpich", ISING_SOURCE, "-lm", f"-Wl,--disable-new-dtags,-rpath,{system}")
+    output("mpicc.mpich", ISING_SOURCE, "-lm", f"-Wl,--disable-new-dtags,-rpath,{SYSTEM}")
     assert_runs_as_one_job(prefix, "./a.out")
 
 

@@ -4,8 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-import pytest
-from harness import output
+from harness import output, skip_outside_ci
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "pms-mpi/conda"
 
@@ -19,8 +18,7 @@ def environment(mpi, package="mpi4py"):
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (prefix / "complete").exists():
             if not shutil.which("micromamba"):
-                cause = "conda-forge's packages need micromamba, which is not installed"
-                (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
+                skip_outside_ci("conda-forge's packages need micromamba, which is not installed")
             shutil.rmtree(prefix, ignore_errors=True)
             output("micromamba", "create", "--quiet", "--yes", "--prefix", prefix,
                    "--override-channels", "--channel", "conda-forge", *wanted, timeout=480)

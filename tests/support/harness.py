@@ -3,6 +3,7 @@ import contextlib
 import os
 import re
 import subprocess
+import sysconfig
 import time
 from pathlib import Path
 
@@ -13,6 +14,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 PMSRUN = BUILD / "bin/pmsrun"
 SCENARIO = BUILD / "tests/scenario"
 ISING = BUILD / "examples/ising"
+SYSTEM = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
 LINKS = ["shm", "emu", "tcp"]
 OPEN_MPI = """mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
 --mca ptl_base_if_include lo""".split()
@@ -37,13 +39,16 @@ def output(*command, **options):
     return result.stdout
 
 
+def skip_outside_ci(cause):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
+
+
 def unshare(*options, needs_root=False):
     """The start of a command that runs in new namespaces. A chroot may not allow them."""
     command = ["unshare", *([] if needs_root or os.geteuid() == 0 else ["--map-root-user"]),
                *options]
     if (trial := run(*command, "true")).returncode != 0:
-        cause = f"cannot make namespaces here: {trial.stderr.strip()}"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(cause)
+        skip_outside_ci(f"cannot make namespaces here: {trial.stderr.strip()}")
     return command
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from .calls import CALLS, subroutines
-from .face import EXTENSIONS, FORTRAN, extensions
+from .face import EXTENSIONS, FORTRAN, MPIX_CALLS
 from .fortran_bindings import written_by_hand
 
 KEY_FUNCTIONS = [f"{owner}{name}_fn" for owner in ["", "comm_", "type_", "win_"]
@@ -23,8 +23,7 @@ def synonyms(names: list[str]) -> Iterator[tuple[str, str]]:
 def in_c() -> Iterator[tuple[str, str]]:
     names = [name for call in CALLS for name in call.names]
     yield from ((f"MPI_{name}", f"PMPI_{name}") for name in names)
-    yield from ((f"MPIX_{name}", f"PMPIX_{name}")
-                for name in extensions("working", "refused", "refused_on_comm"))
+    yield from ((f"MPIX_{name}", f"PMPIX_{name}") for name in MPIX_CALLS)
     yield from ((f"{p}MPIX_{synonym}", f"PMPI_{name}") for synonym, name in synonyms(names)
                 for p in ["", "P"])
 
@@ -43,8 +42,7 @@ def in_fortran() -> Iterator[tuple[str, str]]:
               if any(each.name == "baseptr" for each in call.parameters)}
     routines = [(name, "", f"pmpi_{name}_") for name in names if not name.endswith("_f08")
                 or name.startswith("status_")]
-    routines += [(name, "x", f"pmpix_{name.lower()}_")
-                 for name in extensions("working", "refused", "refused_on_comm")]
+    routines += [(name, "x", f"pmpix_{name.lower()}_") for name in MPIX_CALLS]
     routines += [(synonym, "x", f"pmpi_{name.lower()}_")
                  for synonym, name in synonyms([call.name for call in calls])]
     defined = {f"{p}mpi_{name}_" for name in names for p in ["", "p"]}

@@ -32,3 +32,6 @@ EXPORTED = 'extern "C" [[gnu::visibility("default")]]'
 
 def extensions(*keys: str) -> list[str]:
     return [name for key in keys for name in EXTENSIONS.get(key, "").split()]
+
+
+MPIX_CALLS = extensions("working", "refused", "refused_on_comm")

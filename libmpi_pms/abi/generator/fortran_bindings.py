@@ -4,7 +4,7 @@ import re
 from . import fortran_modules, sizeof
 from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
 from .entry_points import refusal
-from .face import ABI, EXPORTED, FOLDER, FORTRAN, extensions
+from .face import ABI, EXPORTED, FOLDER, FORTRAN, MPIX_CALLS
 
 
 def written_by_hand() -> set[str]:
@@ -88,7 +88,7 @@ def source() -> str:
             parts.append(binding(call, f"{name}_cptr"))
     # Without a table of their arguments, these cannot find IERROR.
     parts += [f'{EXPORTED} void pmpix_{name.lower()}_() {{ refuse_fatally("MPIX_{name}"); }}\n'
-              for name in extensions("working", "refused", "refused_on_comm")]
+              for name in MPIX_CALLS]
     if "refusal" in FORTRAN:
         parts.append(f'{EXPORTED} void mpi_pms_refusal() '
                      f'{{ refuse_fatally("{FORTRAN["refusal"]}"); }}\n')
