@@ -149,7 +149,7 @@ struct Type {
 
 struct Op {
   // Which arguments the function takes.
-  enum class Binding : std::uint8_t { c, c_large, fortran };
+  enum class Binding : std::uint8_t { c, c_large, fortran, fortran_large };
 
   const char* name = nullptr;  // With `predefined`, unless there is a `function`.
   Operator predefined{};

@@ -16,9 +16,10 @@ void call_operator(const Reduction::UserOperator& op, void* left, void* right, i
   auto& slot = *static_cast<Slot<Type>*>(op.context);
   const bool is_copy = !slot.is_predefined();
   MPI_Datatype handle = is_copy ? slot.hand_out() : slot.handle();
-  std::conditional_t<binding == Op::Binding::c_large, MPI_Count, int> length = count;
+  using enum Op::Binding;
+  std::conditional_t<binding == c_large || binding == fortran_large, MPI_Count, int> length = count;
   auto type = [handle] {
-    if constexpr (binding == Op::Binding::fortran) {
+    if constexpr (binding == fortran || binding == fortran_large) {
       return to_fortran<Type>(handle);
     } else {
       return handle;
@@ -42,7 +43,8 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
     using enum Op::Binding;
     reduction.user = {op.binding == c         ? call_operator<c>
                       : op.binding == c_large ? call_operator<c_large>
-                                              : call_operator<fortran>,
+                      : op.binding == fortran ? call_operator<fortran>
+                                              : call_operator<fortran_large>,
                       op.function, &Slot<Type>::of(type_handle)};
     return reduction;
   }

@@ -45,6 +45,8 @@ bool Request::are_sends_done() const {
 }
 
 void Request::start() {
+  if (staging_) [[unlikely]]
+    staging_->copy_in();
   if (auto* receive = std::get_if<Receive>(&transfer_)) {
     receive->cancellable = true;
     running->messenger.start(*receive);
@@ -84,6 +86,8 @@ void Request::cancel() {
 }
 
 void Request::describe(MPI_Status* status) {
+  if (staging_) [[unlikely]]
+    staging_->copy_out();
   if (Generalized* work = generalized()) {
     MPI_Status own{};
     work->code = run_callback(work->on_query, work->state, is_ignored(status) ? &own : status);

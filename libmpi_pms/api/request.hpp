@@ -45,6 +45,16 @@ struct Generalized {
   int code = MPI_SUCCESS;
 };
 
+// Copies that a request works on in place of the program's arrays, such as Fortran's sections.
+class Staging {
+ public:
+  virtual ~Staging() = default;
+  // Before each later start of a persistent request.
+  virtual void copy_in() = 0;
+  // Each time that the program learns that the request is done.
+  virtual void copy_out() = 0;
+};
+
 // Waits until done(), or only tests it.
 enum class Manner : std::uint8_t { wait, test };
 
@@ -92,6 +102,8 @@ class Request {
     awaited_ = std::make_unique<AttachedBuffer::Sends>(std::move(sends));
   }
 
+  void keep(std::unique_ptr<Staging> staging) { staging_ = std::move(staging); }
+
   void start();
   void cancel();
   // Of a request that is done. The error, if any, is for the caller to throw.
@@ -110,6 +122,7 @@ class Request {
   bool active_ = false;
   const bool* done_ = nullptr;
   std::unique_ptr<AttachedBuffer::Sends> awaited_;
+  std::unique_ptr<Staging> staging_;
   Ref<Comm> comm_;
   Ref<Type> type_;
 };
