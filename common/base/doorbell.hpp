@@ -32,6 +32,15 @@ class Doorbell {
     if (armed_.load() != 0 && armed_.exchange(0) != 0) futex_wake_all(armed_);
   }
 
+  // For a second sleeper, which arms the bell, looks for news and then awaits the ring. The end of
+  // sleep_unless() disarms the bell for both, so the first must then interrupt the second.
+  void arm() { armed_.store(1); }
+  void await_ring(Timeout timeout) const { futex_wait(armed_, 1, timeout); }
+  void interrupt() {
+    armed_.store(0);
+    futex_wake_all(armed_);
+  }
+
  private:
   std::atomic<std::uint32_t> armed_{0};
 };

@@ -27,6 +27,7 @@ enum class ErrorClass {
   rank,
   request,
   root,
+  session,
   tag,
   topology,
   truncated,
@@ -45,6 +46,17 @@ enum class ErrorClass {
   quota,
   read_only,
   representation,
+  // Of windows.
+  assertion,
+  displacement,
+  lock_type,
+  rma_attach,
+  rma_flavor,
+  rma_range,
+  rma_shared,
+  rma_sync,
+  size,
+  window,
 };
 
 class Error : public std::runtime_error {

@@ -26,12 +26,20 @@ struct Loads {
   Loads& operator+=(const Loads& other) {
     program += other.program;
     collective += other.collective;
+    written += other.written;
+    read += other.read;
     return *this;
   }
-  Load total() const { return Load(program) += collective; }
+  Load window() const { return Load(written) += read; }
+  // Those whose path the program has chosen.
+  std::uint64_t own_bytes() const { return program.bytes + window().bytes; }
+  Load total() const { return (window() += program) += collective; }
 
   Load program;     // Its own sends.
   Load collective;  // What the library sends on its behalf.
+  // What its one-sided calls move to and from windows. A rank's profile has `read` under the
+  // target, and the report turns that round.
+  Load written, read;
 };
 
 struct Profile {

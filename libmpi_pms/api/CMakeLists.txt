@@ -1,4 +1,4 @@
-pms_layer(api USES pms_io pms_topology pms_links)
+pms_layer(api USES pms_io pms_topology pms_window pms_links)
 
 # Makes the object library NAME: the entry points, compiled for the face that the target FACE shows.
 function(pms_compile_api name face)
@@ -7,7 +7,8 @@ function(pms_compile_api name face)
     distribution.cpp entry.cpp environment.cpp errors.cpp file_access.cpp files.cpp graphs.cpp
     groups.cpp handle_numbers.cpp info.cpp kind_types.cpp neighbours.cpp packing.cpp
     point_to_point.cpp predefined.cpp reductions.cpp request.cpp splitting.cpp status.cpp
-    topologies.cpp tools.cpp type_construction.cpp type_use.cpp unsupported.cpp)
+    topologies.cpp tools.cpp type_construction.cpp type_use.cpp unsupported.cpp
+    window_access.cpp window_epochs.cpp windows.cpp)
   list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/)
   add_library(${name} OBJECT ${sources})
   target_link_libraries(${name} PUBLIC pms_api ${face})

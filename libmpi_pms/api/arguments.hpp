@@ -89,6 +89,14 @@ inline void check_hints(MPI_Info info) {
   if (info != MPI_INFO_NULL) unwrap<Info>(info);
 }
 
+// Nothing if there is no such key, or the info object is null.
+inline std::optional<std::string> hint(MPI_Info info, std::string_view key) {
+  if (info == MPI_INFO_NULL) return std::nullopt;
+  const Info& entries = unwrap<Info>(info);
+  const auto entry = std::ranges::find(entries, key, &Info::value_type::first);
+  return entry != entries.end() ? std::optional(entry->second) : std::nullopt;
+}
+
 // An array that is too short gets the first values, as under Open MPI.
 template <class Values>
 void copy_first(const Values& values, int* into, int room) {

@@ -1,4 +1,4 @@
-// Attributes and names of communicators and datatypes.
+// Attributes and names of communicators, datatypes and windows.
 #include "api/attributes.hpp"
 
 #include <climits>
@@ -92,6 +92,25 @@ int* predefined_value(int key) {
   }
 }
 
+std::optional<FoundAttribute> predefined_attribute(Comm& /*comm*/, int key) {
+  int* value = predefined_value(key);
+  return value != nullptr ? std::optional(FoundAttribute{value, *value}) : std::nullopt;
+}
+
+std::optional<FoundAttribute> predefined_attribute(Type& /*type*/, int /*key*/) { return {}; }
+
+std::optional<FoundAttribute> predefined_attribute(Window& window, int key) {
+  void* base = window.rma.memory().part(window.rma.team().rank()).base;
+  switch (key) {
+    case MPI_WIN_BASE: return FoundAttribute{base, reinterpret_cast<MPI_Aint>(base)};
+    case MPI_WIN_SIZE: return FoundAttribute{&window.bytes, window.bytes};
+    case MPI_WIN_DISP_UNIT: return FoundAttribute{&window.unit, window.unit};
+    case MPI_WIN_CREATE_FLAVOR: return FoundAttribute{&window.flavor, window.flavor};
+    case MPI_WIN_MODEL: return FoundAttribute{&window.model, window.model};
+    default: return std::nullopt;
+  }
+}
+
 template <class Object>
 void get_value(HandleOf<Object> owner, int key, void* value, int* found) {
   const auto stored = find_attribute<Object>(owner, key);
@@ -129,6 +148,7 @@ void add_key(int number, AttributeKey key) {
 }
 template void add_key<Comm>(int, AttributeKey);
 template void add_key<Type>(int, AttributeKey);
+template void add_key<Window>(int, AttributeKey);
 
 void check_callback(int code, const char* kind) {
   if (code == MPI_SUCCESS) return;
@@ -137,16 +157,15 @@ void check_callback(int code, const char* kind) {
 
 template <class Object>
 std::optional<FoundAttribute> find_attribute(HandleOf<Object> owner, int key) {
-  Attributes& attributes = unwrap<Object>(owner).attributes;
-  if (int* predefined = std::is_same_v<Object, Comm> ? predefined_value(key) : nullptr) {
-    return FoundAttribute{predefined, *predefined};
-  }
-  AttributeValue* value = attributes.find(key_of<Object>(key));
+  Object& object = unwrap<Object>(owner);
+  if (const auto predefined = predefined_attribute(object, key)) return predefined;
+  AttributeValue* value = object.attributes.find(key_of<Object>(key));
   if (value == nullptr) return std::nullopt;
   return FoundAttribute{as_pointer(*value), as_integer(*value)};
 }
 template std::optional<FoundAttribute> find_attribute<Comm>(MPI_Comm, int);
 template std::optional<FoundAttribute> find_attribute<Type>(MPI_Datatype, int);
+template std::optional<FoundAttribute> find_attribute<Window>(MPI_Win, int);
 
 template <class Object>
 void set_attribute(HandleOf<Object> owner, int key, AttributeValue value) {
@@ -155,6 +174,7 @@ void set_attribute(HandleOf<Object> owner, int key, AttributeValue value) {
 }
 template void set_attribute<Comm>(MPI_Comm, int, AttributeValue);
 template void set_attribute<Type>(MPI_Datatype, int, AttributeValue);
+template void set_attribute<Window>(MPI_Win, int, AttributeValue);
 
 }  // namespace pms::api
 
@@ -235,4 +255,36 @@ int PMPI_Type_set_name(MPI_Datatype type, const char* name) {
 
 int PMPI_Type_get_name(MPI_Datatype type, char* name, int* length) {
   return enter([&] { out(length) = copy_name<Type>(type, "MPI_DATATYPE_NULL", name); });
+}
+
+int PMPI_Win_create_keyval(MPI_Win_copy_attr_function* on_copy,
+                           MPI_Win_delete_attr_function* on_delete, int* key, void* state) {
+  return enter([&] { create_key<Window>(on_copy, on_delete, key, state); });
+}
+
+int PMPI_Win_free_keyval(int* key) {
+  return enter([&] { free_key<Window>(key); });
+}
+
+int PMPI_Win_set_attr(MPI_Win win, int key, void* value) {
+  return enter_on<Window>(win, [&](Window& /*window*/) { set_attribute<Window>(win, key, value); });
+}
+
+int PMPI_Win_get_attr(MPI_Win win, int key, void* value, int* found) {
+  return enter_on<Window>(win,
+                          [&](Window& /*window*/) { get_value<Window>(win, key, value, found); });
+}
+
+int PMPI_Win_delete_attr(MPI_Win win, int key) {
+  return enter_on<Window>(win, [&](Window& /*window*/) { delete_value<Window>(win, key); });
+}
+
+int PMPI_Win_set_name(MPI_Win win, const char* name) {
+  return enter_on<Window>(
+      win, [&](Window& window) { window.rma.set_name(window.name = name_from(name)); });
+}
+
+int PMPI_Win_get_name(MPI_Win win, char* name, int* length) {
+  const auto body = [&](auto&...) { out(length) = copy_name<Window>(win, "MPI_WIN_NULL", name); };
+  return win == MPI_WIN_NULL ? enter(body) : enter_on<Window>(win, body);
 }

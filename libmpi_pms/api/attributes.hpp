@@ -1,4 +1,4 @@
-// What the attribute calls of C and Fortran share. An Object is a Comm or a Type.
+// What the attribute calls of C and Fortran share. An Object is a Comm, a Type or a Window.
 #pragma once
 
 #include <optional>

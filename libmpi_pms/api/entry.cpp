@@ -34,6 +34,7 @@ int code_of(ErrorClass kind) {
     case ErrorClass::rank: return MPI_ERR_RANK;
     case ErrorClass::request: return MPI_ERR_REQUEST;
     case ErrorClass::root: return MPI_ERR_ROOT;
+    case ErrorClass::session: return MPI_ERR_SESSION;
     case ErrorClass::tag: return MPI_ERR_TAG;
     case ErrorClass::topology: return MPI_ERR_TOPOLOGY;
     case ErrorClass::truncated: return MPI_ERR_TRUNCATE;
@@ -51,6 +52,16 @@ int code_of(ErrorClass kind) {
     case ErrorClass::quota: return MPI_ERR_QUOTA;
     case ErrorClass::read_only: return MPI_ERR_READ_ONLY;
     case ErrorClass::representation: return MPI_ERR_UNSUPPORTED_DATAREP;
+    case ErrorClass::assertion: return MPI_ERR_ASSERT;
+    case ErrorClass::displacement: return MPI_ERR_DISP;
+    case ErrorClass::lock_type: return MPI_ERR_LOCKTYPE;
+    case ErrorClass::rma_attach: return MPI_ERR_RMA_ATTACH;
+    case ErrorClass::rma_flavor: return MPI_ERR_RMA_FLAVOR;
+    case ErrorClass::rma_range: return MPI_ERR_RMA_RANGE;
+    case ErrorClass::rma_shared: return MPI_ERR_RMA_SHARED;
+    case ErrorClass::rma_sync: return MPI_ERR_RMA_SYNC;
+    case ErrorClass::size: return MPI_ERR_SIZE;
+    case ErrorClass::window: return MPI_ERR_WIN;
   }
   return MPI_ERR_INTERN;
 }
@@ -105,14 +116,18 @@ class InUse {
 
 void CallGuard::begin(MPI_Comm comm) {
   GlobalLock::take();
+  if (!GlobalLock::is_enabled()) return;
   ++nesting;
   InUse<Comm>::add(comm);
 }
 
 void CallGuard::end() {
-  InUse<Comm>::release_this_calls();
-  InUse<Type>::release_this_calls();
-  --nesting;
+  if (nesting != 0) {
+    InUse<Comm>::release_this_calls();
+    InUse<Type>::release_this_calls();
+    --nesting;
+  }
+  if (running != nullptr) running->messenger.on_return();
   GlobalLock::give();
 }
 
@@ -162,6 +177,7 @@ int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> ha
 }
 template int deliver<Comm>(const std::exception&, Errhandler, MPI_Comm, const char*);
 template int deliver<OpenFile>(const std::exception&, Errhandler, MPI_File, const char*);
+template int deliver<Window>(const std::exception&, Errhandler, MPI_Win, const char*);
 
 int report(const std::exception& error, MPI_Comm comm, const char* call) {
   if (running == nullptr) return deliver<Comm>(error, Errhandler{true}, {}, call);

@@ -44,18 +44,19 @@ const char* public_name(const char* call);
 // The message of the last error that was reported, if it had this code.
 std::string last_message_for(int code);
 
-// Under MPI_THREAD_MULTIPLE, holds the library's lock for one call. A call that waits lets other
-// threads in, and they may free its communicator and datatypes, so it keeps those alive too.
+// Holds the global lock for one call, if that is in use. Under MPI_THREAD_MULTIPLE a call that
+// waits lets other threads in, and they may free its communicator and datatypes, so it keeps those
+// alive too.
 class CallGuard {
  public:
-  explicit CallGuard(MPI_Comm comm = {}) : held_(GlobalLock::is_enabled()) {
-    if (held_) [[unlikely]]
+  explicit CallGuard(MPI_Comm comm = {}) {
+    if (GlobalLock::guards_calls()) [[unlikely]]
       begin(comm);
   }
   CallGuard(const CallGuard&) = delete;
   CallGuard& operator=(const CallGuard&) = delete;
   ~CallGuard() {
-    if (held_) [[unlikely]]
+    if (GlobalLock::guards_calls()) [[unlikely]]
       end();
   }
 
@@ -69,8 +70,6 @@ class CallGuard {
   static void begin(MPI_Comm comm);
   static void end();
   static void retain(MPI_Datatype type);
-
-  bool held_;
 };
 
 // For the few calls that are legal before MPI_Init and after MPI_Finalize.
@@ -103,6 +102,24 @@ template <class Body>
 template <class Body>
 [[gnu::always_inline]] inline int enter(Body body, const char* call = __builtin_FUNCTION()) {
   return enter(MPI_Comm(), body, call);
+}
+
+// For a call on a window or a session, which have error handlers of their own.
+template <class Object, class Body>
+int enter_on(HandleOf<Object> handle, Body body, const char* call = __builtin_FUNCTION()) {
+  const CallGuard guard;
+  Slot<Object>* slot = Slot<Object>::find(handle);
+  if (slot == nullptr || running == nullptr)
+    return enter([handle] { unwrap<Object>(handle); }, call);
+  const Ref kept(*slot);
+  try {
+    running->messenger.call = {call, bits_of(handle)};
+    const CallTimer timer(running->profile, call);
+    body(**slot);
+    return MPI_SUCCESS;
+  } catch (const std::exception& error) {
+    return deliver<Object>(error, *kept->errhandler.slot(), handle, call);
+  }
 }
 
 }  // namespace pms::api

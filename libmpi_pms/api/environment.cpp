@@ -24,7 +24,13 @@ bool finalized = false;
 
 std::string describe(const Call& call) {
   auto* comm = Slot<Comm>::find(handle_with_bits<MPI_Comm>(call.context));
-  return public_name(call.name) + (comm != nullptr ? " on " + (*comm)->team->label() : "");
+  auto* window = Slot<Window>::find(handle_with_bits<MPI_Win>(call.context));
+  const Team* team = comm != nullptr     ? (*comm)->team.get()
+                     : window != nullptr ? &(*window)->rma.team()
+                                         : nullptr;
+  const std::string locks = running->windows.describe_locks();
+  return public_name(call.name) + (team != nullptr ? " on " + team->label() : "") +
+         (locks.empty() ? "" : " (" + locks + ")");
 }
 
 void initialize(int required, int& provided) {
@@ -42,6 +48,11 @@ void initialize(int required, int& provided) {
   if (runtime->profile != nullptr) runtime->profile->began = Profile::now();
   runtime->job.report(Stage::initialized);
   running = runtime.release();
+}
+
+const Runtime& runtime() {
+  if (running == nullptr) fail_outside_runtime();
+  return *running;
 }
 
 void dismantle() {
@@ -79,6 +90,7 @@ int PMPI_Finalize() {
     Team everyone(Communicator::private_world(running->messenger));
     const Team::Internal internal(everyone);
     barrier(everyone);
+    running->messenger.stop_progress_thread();
     running->link->leave();
   });
   return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle);
@@ -102,12 +114,14 @@ int PMPI_Finalized(int* answer) {
   return enter_at_any_time([&] { out(answer) = finalized; });
 }
 
+// Any thread may ask these two at any level, so they must not wait for the main thread's call.
 int PMPI_Is_thread_main(int* answer) {
-  return enter([&] { out(answer) = std::this_thread::get_id() == running->main_thread; });
+  return enter_at_any_time(
+      [&] { out(answer) = std::this_thread::get_id() == runtime().main_thread; });
 }
 
 int PMPI_Query_thread(int* provided) {
-  return enter([&] { out(provided) = running->thread_level; });
+  return enter_at_any_time([&] { out(provided) = runtime().thread_level; });
 }
 
 int PMPI_Get_version(int* version, int* subversion) {

@@ -16,7 +16,6 @@ struct Meaning {
   std::string text;
 };
 
-// The other classes belong to calls that are not supported.
 constexpr auto standard_texts = std::to_array<std::pair<int, const char*>>({
     {MPI_SUCCESS, "MPI_SUCCESS: no error"},
     {MPI_ERR_BUFFER, "MPI_ERR_BUFFER: bad buffer address"},
@@ -65,6 +64,10 @@ constexpr auto standard_texts = std::to_array<std::pair<int, const char*>>({
     {MPI_ERR_QUOTA, "MPI_ERR_QUOTA: the quota is used up"},
     {MPI_ERR_READ_ONLY, "MPI_ERR_READ_ONLY: the file cannot be written"},
     {MPI_ERR_RMA_CONFLICT, "MPI_ERR_RMA_CONFLICT: accesses to a window conflict"},
+    {MPI_ERR_RMA_ATTACH, "MPI_ERR_RMA_ATTACH: the memory cannot be attached"},
+    {MPI_ERR_RMA_FLAVOR, "MPI_ERR_RMA_FLAVOR: the window is of the wrong flavor"},
+    {MPI_ERR_RMA_RANGE, "MPI_ERR_RMA_RANGE: the access is outside the window"},
+    {MPI_ERR_RMA_SHARED, "MPI_ERR_RMA_SHARED: the memory cannot be shared"},
     {MPI_ERR_RMA_SYNC, "MPI_ERR_RMA_SYNC: bad window synchronisation"},
     {MPI_ERR_SERVICE, "MPI_ERR_SERVICE: bad service name"},
     {MPI_ERR_SIZE, "MPI_ERR_SIZE: bad size"},
@@ -112,14 +115,24 @@ void remove_added(int code, bool as_class) {
   last_used_code = added_codes().empty() ? MPI_ERR_LASTCODE : added_codes().rbegin()->first;
 }
 
-void create_handler(MPI_Comm_errhandler_function* function, MPI_Errhandler& result) {
-  result = wrap<Errhandler>(
-      Errhandler{false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")),
-                 Kind::comm});
+template <class Function>
+void create_handler(Function* function, MPI_Errhandler& result, Kind owner = Kind::comm) {
+  result = wrap<Errhandler>(Errhandler{
+      false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")), owner});
 }
 
 void get_handler(MPI_Comm comm, MPI_Errhandler& result) {
   result = unwrap<Comm>(comm).errhandler.slot().hand_out();
+}
+
+CodedError raised(int code) { return {code, formatted("the program raised error {}", code)}; }
+
+template <class Object>
+int call_handler(HandleOf<Object> handle, int code, const char* call = __builtin_FUNCTION()) {
+  const int own_code = enter_on<Object>(handle, [](Object& /*object*/) {}, call);
+  if (own_code == MPI_SUCCESS)
+    enter_on<Object>(handle, [code](Object& /*object*/) { throw raised(code); }, call);
+  return own_code;
 }
 
 }  // namespace
@@ -154,10 +167,25 @@ int PMPI_Errhandler_free(MPI_Errhandler* handler) {
 
 int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
   const int own_code = enter(comm, [&] { unwrap<Comm>(comm); });
-  if (own_code == MPI_SUCCESS)
-    enter(comm, [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
+  if (own_code == MPI_SUCCESS) enter(comm, [&] { throw raised(code); });
   return own_code;
 }
+
+int PMPI_Win_create_errhandler(MPI_Win_errhandler_function* function, MPI_Errhandler* created) {
+  return enter([&] { create_handler(function, out(created), Kind::window); });
+}
+
+int PMPI_Win_set_errhandler(MPI_Win win, MPI_Errhandler handler) {
+  return enter_on<Window>(
+      win, [&](Window& window) { window.errhandler = handler_for(Kind::window, handler); });
+}
+
+int PMPI_Win_get_errhandler(MPI_Win win, MPI_Errhandler* handler) {
+  return enter_on<Window>(
+      win, [&](Window& window) { out(handler) = window.errhandler.slot().hand_out(); });
+}
+
+int PMPI_Win_call_errhandler(MPI_Win win, int code) { return call_handler<Window>(win, code); }
 
 int PMPI_Error_class(int code, int* error_class) {
   return enter_at_any_time([&] { out(error_class) = meaning_of(code).error_class; });

@@ -9,6 +9,7 @@
 #include "message/attached_buffer.hpp"
 #include "mpi.h"
 #include "topology/graph.hpp"
+#include "window/window.hpp"
 
 namespace pms::api {
 
@@ -18,8 +19,7 @@ struct Op;
 struct Errhandler;
 class Request;
 struct Message;
-// Neither is supported, so only their null handles exist.
-struct Window {};
+struct Window;
 struct Session {};
 using Info = std::vector<std::pair<std::string, std::string>>;
 
@@ -72,7 +72,8 @@ struct Traits<Message> : HasHandle<MPI_Message, Kind::message, ErrorClass::reque
   static MPI_Message null() { return MPI_MESSAGE_NULL; }
 };
 template <>
-struct Traits<Window> : HasHandle<MPI_Win, Kind::window, ErrorClass::argument> {
+struct Traits<Window> : HasHandle<MPI_Win, Kind::window, ErrorClass::window> {
+  static constexpr const char* noun = "window";
   static MPI_Win null() { return MPI_WIN_NULL; }
 };
 template <>
@@ -122,6 +123,20 @@ struct Comm {
 inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child) {
   return child ? wrap<Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
 }
+
+struct Window {
+  Window(WindowRegistry& registry, Communicator comm, const WindowPlan& plan)
+      : rma(registry, std::move(comm), plan) {}
+
+  RmaWindow rma;
+  Ref<Errhandler> errhandler{MPI_ERRORS_ARE_FATAL};
+  std::string name;
+  Info hints;
+  Attributes attributes;
+  // The predefined attributes are the addresses of these.
+  MPI_Aint bytes = 0;
+  int unit = 1, flavor = 0, model = MPI_WIN_UNIFIED;
+};
 
 // A message that a matched probe has set aside. Null if it is from MPI_PROC_NULL.
 struct Message {

@@ -152,8 +152,8 @@ void define_operators() {
 
 }  // namespace
 
-void define_type(MPI_Datatype handle, const char* name, DatatypePtr map, Element element) {
-  Slot<Type>::predefine(handle, Type{std::move(map), true, element, {}, name});
+void define_type(MPI_Datatype handle, const char* name, const DatatypePtr& map, Element element) {
+  Slot<Type>::predefine(handle, Type{Datatype::predefined(*map, element), true, element, {}, name});
 }
 
 void predefine_handles(Messenger& messenger) {

@@ -8,7 +8,7 @@ namespace pms::api {
 void predefine_handles(Messenger& messenger);
 
 // Also for the datatypes that a face adds.
-void define_type(MPI_Datatype handle, const char* name, DatatypePtr map,
+void define_type(MPI_Datatype handle, const char* name, const DatatypePtr& map,
                  Element element = Element::opaque);
 
 }  // namespace pms::api

@@ -65,6 +65,10 @@ void Request::start() {
     collective->schedule->start();
   } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
     if (moved->agreement) done_ = &moved->agreement->done;
+  } else if (const auto* access = std::get_if<Accessed>(&transfer_);
+             access != nullptr && access->transfer) {
+    done_ = &access->transfer->answer.done;
+    await({std::shared_ptr<Send>(access->transfer, &access->transfer->data)});
   } else if (generalized() != nullptr) {
     done_ = &generalized()->done;
   }

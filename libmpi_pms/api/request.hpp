@@ -34,6 +34,10 @@ struct Background {
   // the operator can use it, and its attributes, after the program has freed its own.
   MPI_Datatype operand_type = MPI_DATATYPE_NULL;
 };
+// An access to a window. It has no transfer if it was complete at once.
+struct Accessed {
+  std::shared_ptr<rma::Transfer> transfer;
+};
 // Work of the program's own.
 struct Generalized {
   MPI_Grequest_query_function* on_query;
@@ -85,7 +89,7 @@ std::string truncation_of(const Receive& receive);
 class Request {
  public:
   using Transfer =
-      std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Generalized>;
+      std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Accessed, Generalized>;
   enum class Life : std::uint8_t { once, persistent };
 
   // `comm` is a handle or a Ref.

@@ -5,6 +5,7 @@
 
 #include "links/open_link.hpp"
 #include "message/attached_buffer.hpp"
+#include "window/registry.hpp"
 
 namespace pms::api {
 
@@ -15,6 +16,7 @@ struct Runtime {
   std::unique_ptr<Link> link = open_link(job);
   Messenger messenger{job, *link};
   AttachedBuffer attached_buffer{messenger};
+  WindowRegistry windows{messenger};
   int thread_level;
   bool is_strict = job.plan().strict;
   Profile* profile = job.profile();

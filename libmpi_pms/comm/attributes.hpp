@@ -1,4 +1,4 @@
-// Values that a program caches on a communicator or a datatype.
+// Values that a program caches on a communicator, a datatype or a window.
 #pragma once
 
 #include <cstdint>

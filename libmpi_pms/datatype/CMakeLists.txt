@@ -1,4 +1,4 @@
 pms_layer(datatype
-  SOURCES array_types.cpp buffer.cpp datatype.cpp external.cpp layout.cpp operator.cpp
+  SOURCES array_types.cpp buffer.cpp datatype.cpp description.cpp external.cpp layout.cpp operator.cpp
   USES pms_base
   TESTS buffer_test.cpp)

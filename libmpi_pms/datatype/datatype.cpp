@@ -43,6 +43,13 @@ DatatypePtr Datatype::basic(std::size_t bytes, std::size_t alignment, Form form)
   return type;
 }
 
+DatatypePtr Datatype::predefined(const Datatype& type, Element element) {
+  auto marked = std::make_shared<Datatype>(type);
+  if (element != Element::opaque)
+    marked->operand_ = {element, static_cast<std::uint8_t>(type.size())};
+  return marked;
+}
+
 DatatypePtr Datatype::lower_marker() {
   auto type = std::make_shared<Datatype>();
   type->lower_marked_ = true;
@@ -123,6 +130,8 @@ Datatype::Builder& Datatype::Builder::add(std::ptrdiff_t offset, std::size_t cou
   const Bounds data = swept(item->true_bounds_, offset, span);
   const Bounds before = type_.size() == 0 ? data : type_.true_bounds_;
   type_.true_bounds_ = {std::min(before.lower, data.lower), std::max(before.upper, data.upper)};
+  type_.operand_ =
+      type_.size() == 0 || type_.operand_ == item->operand_ ? item->operand_ : Operand();
   type_.alignment_ = std::max(type_.alignment_, item->alignment_);
   type_.elements_ += count * item->elements_;
   if (type_.parts_.empty() || type_.parts_.back().type != item) type_.parts_.push_back({0, item});

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "datatype/layout.hpp"
+#include "datatype/operator.hpp"
 
 namespace pms {
 
@@ -23,6 +24,14 @@ struct Bounds {
 // How the numbers of a basic type differ in external32, apart from the order of their bytes.
 enum class Form : std::uint8_t { plain, signed_long, unsigned_long, wide_character, extended };
 
+// The predefined type of all the data in a datatype. It is opaque if there are several.
+struct Operand {
+  bool operator==(const Operand&) const = default;
+
+  Element element = Element::opaque;
+  std::uint8_t bytes = 1;  // When packed.
+};
+
 class Datatype : public std::enable_shared_from_this<Datatype> {
  public:
   class Builder;
@@ -32,6 +41,8 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   };
 
   static DatatypePtr basic(std::size_t bytes, std::size_t alignment, Form form = Form::plain);
+  // The same type as a predefined one, which operators take as a whole.
+  static DatatypePtr predefined(const Datatype& type, Element element);
   // The MPI_LB and MPI_UB of MPI-1.
   static DatatypePtr lower_marker();
   static DatatypePtr upper_marker();
@@ -53,6 +64,7 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   const std::vector<Part>& parts() const { return parts_; }
   std::size_t alignment() const { return alignment_; }
   Form form() const { return form_; }
+  Operand operand() const { return operand_; }
 
   // How many basic elements `bytes` of packed data hold; nothing if they end inside one.
   std::optional<std::size_t> elements_in(std::size_t bytes) const;
@@ -70,6 +82,7 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   std::size_t elements_ = 0;
   std::vector<Part> parts_;
   Form form_ = Form::plain;
+  Operand operand_;
 };
 
 // Puts a type together from blocks, in sending order.

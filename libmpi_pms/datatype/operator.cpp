@@ -62,16 +62,21 @@ void keep_better(const void* left, void* right, std::size_t count) {
   const Pair* a = static_cast<const Pair*>(left);
   Pair* b = static_cast<Pair*>(right);
   for (; count != 0; --count, ++a, ++b) {
-    if (Better()(a->value, b->value) || (a->value == b->value && a->location < b->location)) {
+    if (Better()(+a->value, +b->value) || (a->value == b->value && a->location < b->location)) {
       b->value = a->value;
       b->location = a->location;
     }
   }
 }
 
-template <class Value, class Location = int>
+template <class Value>
+struct [[gnu::packed]] PackedLocated {
+  Value value;
+  int location;
+};
+
+template <class Value, class Location = int, class Pair = Located<Value, Location>>
 Kernel located(Operator op) {
-  using Pair = Located<Value, Location>;
   if (op == Operator::max_location) return keep_better<Pair, std::greater<>>;
   return op == Operator::min_location ? keep_better<Pair, std::less<>> : nullptr;
 }
@@ -111,6 +116,17 @@ Kernel kernel_for(Operator op, Element element) {
     case Element::double_at_double: return located<double, double>(op);
   }
   return nullptr;
+}
+
+Kernel packed_kernel_for(Operator op, Element element) {
+  switch (element) {
+    case Element::double_at_int: return located<double, int, PackedLocated<double>>(op);
+    case Element::long_double_at_int:
+      return located<long double, int, PackedLocated<long double>>(op);
+    case Element::short_at_int: return located<short, int, PackedLocated<short>>(op);
+    case Element::long_at_int: return located<long, int, PackedLocated<long>>(op);
+    default: return kernel_for(op, element);
+  }
 }
 
 }  // namespace pms

@@ -72,5 +72,7 @@ using Kernel = void (*)(const void* left, void* right, std::size_t count);
 
 // Null if the operator does not apply to the element.
 Kernel kernel_for(Operator op, Element element);
+// The same for packed arrays, in which a pair has no padding.
+Kernel packed_kernel_for(Operator op, Element element);
 
 }  // namespace pms

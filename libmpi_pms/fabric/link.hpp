@@ -13,7 +13,7 @@
 // 4. A link's memory is bounded, so it refuses frames when it is full. A rank that takes no frames
 //    holds up only those that are addressed to it.
 // 5. No call waits, except sleep_unless() and leave(). A frame that comes ends a sleep.
-// 6. Only one thread at a time calls a link.
+// 6. Only one thread at a time calls a link. Another may meanwhile sleep on its doorbell.
 //
 // Links differ in what Capabilities says. The layers above ask that, and never the kind of link.
 #pragma once
@@ -88,6 +88,12 @@ class Link {
     doorbell().sleep_unless([&] { return has_news() || done(); }, limit);
   }
 
+  // What sleep_unless() is made of, for a thread that lets others use the link while it sleeps.
+  virtual Doorbell& doorbell() = 0;
+  virtual bool has_news() = 0;
+  // How soon to look for room again, on a link that does not ring when there is some.
+  virtual Timeout room_retry() const { return {}; }
+
   // False while a frame still needs its destination to be running in order to leave this rank.
   virtual bool is_settled() { return true; }
   // Once this rank needs no more frames: returns when no other rank needs it to forward any.
@@ -97,11 +103,6 @@ class Link {
   explicit Link(const Capabilities& capabilities) : capabilities_(capabilities) {}
 
  private:
-  virtual Doorbell& doorbell() = 0;
-  virtual bool has_news() = 0;
-  // How soon to look for room again, on a link that does not ring when there is some.
-  virtual Timeout room_retry() const { return {}; }
-
   Capabilities capabilities_;
 };
 

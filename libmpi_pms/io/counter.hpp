@@ -26,7 +26,7 @@ class Counter {
 // is a random number that the ranks have in common.
 
 // For ranks on one host.
-std::unique_ptr<Counter> counter_in_memory(Team& team, std::uint64_t token);
+std::unique_ptr<Counter> counter_in_memory(Team& team);
 // For hosts that see each other's locks on the file.
 std::unique_ptr<Counter> counter_in_locks(Team& team, std::uint64_t token, const Storage& file);
 // Works anywhere, but rank 0 answers only while it is in an MPI call.

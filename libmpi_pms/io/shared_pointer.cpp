@@ -6,7 +6,7 @@ namespace pms {
 
 SharedPointer::SharedPointer(Team& team, const Storage& file, std::uint64_t token,
                              std::int64_t position)
-    : team_(team), counter_(counter_in_memory(team, token)), origin_(position) {
+    : team_(team), counter_(counter_in_memory(team)), origin_(position) {
   if (!counter_) counter_ = counter_in_locks(team, token, file);
   if (!counter_) counter_ = counter_at_rank_0(team);
 }

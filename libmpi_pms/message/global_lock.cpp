@@ -16,7 +16,7 @@ void GlobalLock::take() {
 }
 
 void GlobalLock::give() {
-  if (--depth == 0) library.unlock();
+  if (depth != 0 && --depth == 0) library.unlock();
 }
 
 int GlobalLock::release_all() {

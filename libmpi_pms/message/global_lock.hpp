@@ -1,14 +1,23 @@
-// The lock that lets one thread at a time into the library, under MPI_THREAD_MULTIPLE. Other
-// programs pay one predictable branch a call. A thread that holds it may take it again.
+// The lock that lets one thread at a time into the library, under MPI_THREAD_MULTIPLE or beside the
+// progress thread. Other programs pay a predictable branch. A thread that holds it may take it
+// again.
 #pragma once
 
 namespace pms {
 
 class GlobalLock {
  public:
-  // Until this is called, the lock does nothing.
-  static void enable() { enabled_ = true; }
+  // For MPI_THREAD_MULTIPLE. Until this is called, an object of this class does nothing.
+  static void enable() { enabled_ = guards_calls_ = true; }
   static bool is_enabled() { return enabled_; }
+  // For the progress thread, which shares only the messenger with the program. From now on each
+  // call that may use the messenger holds the lock, and so does the present one.
+  static void guard_calls() {
+    if (guards_calls_) return;
+    guards_calls_ = true;
+    take();
+  }
+  static bool guards_calls() { return guards_calls_; }
 
   GlobalLock() : held_(enabled_) {
     if (held_) [[unlikely]]
@@ -25,26 +34,27 @@ class GlobalLock {
   // meanwhile take the lock anew, as a callback does that calls the library.
   class Released {
    public:
-    Released() : depth_(enabled_ ? release_all() : 0) {}
+    Released() : depth_(guards_calls_ ? release_all() : 1) {}
     Released(const Released&) = delete;
     Released& operator=(const Released&) = delete;
     ~Released() {
-      if (depth_ != 0) [[unlikely]]
+      if (guards_calls_ && depth_ != 0) [[unlikely]]
         reacquire(depth_);
     }
 
    private:
-    int depth_;
+    int depth_;  // If the lock comes into use meanwhile, the call that goes on holds it once.
   };
 
   static void take();
+  // Does nothing if the thread does not hold the lock.
   static void give();
 
  private:
   static int release_all();
   static void reacquire(int former_depth);
 
-  static inline bool enabled_ = false;
+  static inline bool enabled_ = false, guards_calls_ = false;
   bool held_;
 };
 

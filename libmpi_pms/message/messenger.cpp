@@ -24,7 +24,7 @@ void Messenger::start(Send& send) {
     if (!take_frame()) break;
   }
   sender_.start(send);
-  if (profile_ != nullptr) [[unlikely]] {
+  if (profile_ != nullptr && send.is_profiled) [[unlikely]] {
     profile_->count_send(index(send.to), send.buffer.bytes(),
                          send.comm_label != nullptr ? &Loads::program : &Loads::collective);
   }
@@ -51,10 +51,10 @@ inline bool Messenger::take_frame() {
 
 // A task may run the program's operator. That and other threads may then call the library, and
 // finish any other task, so the next one is looked up only afterwards.
-bool Messenger::progress_tasks() {
+bool Messenger::progress_tasks(bool in_background) {
   bool moved = false;
   for (Task* task = tasks_.front(); task != nullptr;) {
-    if (!std::exchange(task->is_in_progress, true)) {
+    if (!(in_background && task->may_call_program) && !std::exchange(task->is_in_progress, true)) {
       moved |= task->progress();
       task->is_in_progress = false;
     }
@@ -69,6 +69,25 @@ bool Messenger::progress() {
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
   const bool worked = !tasks_.empty() && progress_tasks();
   return received || sent || worked;
+}
+
+ProgressThread& Messenger::progress_thread() {
+  if (!progress_thread_) {
+    progress_thread_ = std::make_unique<ProgressThread>(*this, link_);
+    wait_reporter_.add_helper_threads(1);
+  }
+  return *progress_thread_;
+}
+
+void Messenger::stop_progress_thread() {
+  if (progress_thread_) wait_reporter_.add_helper_threads(-1);
+  progress_thread_.reset();
+}
+
+bool Messenger::progress_in_background() {
+  const bool received = take_frame();
+  const bool sent = sender_.push_backlog();
+  return progress_tasks(true) || received || sent;
 }
 
 // The doorbell is for one sleeper, and would not ring for what another thread completes.

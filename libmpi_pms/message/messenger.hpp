@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "message/global_lock.hpp"
+#include "message/progress_thread.hpp"
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
 #include "message/wait_reporter.hpp"
@@ -19,6 +20,7 @@ class Task {
 
   bool done = false;
   bool is_in_progress = false;
+  bool may_call_program = true;  // If so, the progress thread leaves it alone.
   ListNode<Task> links;
 
  protected:
@@ -55,6 +57,8 @@ class Messenger {
   void cancel(Send& send) { sender_.cancel(send); }
   void cancel(Receive& receive) { receiver_.cancel(receive); }
   void start(Task& task);
+  // The same for a frame's handler: the task first runs once that has returned.
+  void enlist(Task& task) { tasks_.push_back(task); }
   std::optional<Match> probe(const Receive& pattern) const { return receiver_.probe(pattern); }
   UnexpectedMessage& take_probed(const Receive& pattern) { return receiver_.take_probed(pattern); }
 
@@ -64,6 +68,20 @@ class Messenger {
   // Sends a frame of such a kind, without waiting. These frames stay in order among themselves, but
   // may overtake messages. Throws if the payload is longer than `whole_payload_bytes`.
   void send_frame(WorldRank to, const Header& header, std::span<const std::byte> payload = {});
+  // Whether such frames to that rank still wait for room on the link.
+  bool has_queued_frames(WorldRank to) const { return sender_.has_queued_controls(to); }
+  bool has_backlog() const { return sender_.has_backlog(); }
+
+  // Starts the thread if need be. It ends with stop_progress_thread(), which comes before the link
+  // is left.
+  ProgressThread& progress_thread();
+  void stop_progress_thread();
+  // For that thread. True if anything happened.
+  bool progress_in_background();
+  // A call of the program that holds the global lock is about to return.
+  void on_return() {
+    if (progress_thread_) progress_thread_->on_return(has_backlog() || !tasks_.empty());
+  }
 
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
   // receive is posted is copied only once.
@@ -115,12 +133,13 @@ class Messenger {
   void sleep_unless(Done done, std::chrono::microseconds limit) {
     core_.leave();
     link_.sleep_unless(done, sender_.has_backlog(), limit);
+    if (progress_thread_) progress_thread_->on_waking();
     core_.resume();
   }
   // True if anything happened.
   bool progress();
   bool take_frame();
-  bool progress_tasks();
+  bool progress_tasks(bool in_background = false);
   void register_own_handlers();
   void dispatch(const Frame& frame);
   [[noreturn, gnu::cold]] void refuse(WorldRank source, std::size_t kind) const;
@@ -141,6 +160,7 @@ class Messenger {
   std::uint64_t frames_received_ = 0;
   WaitReporter wait_reporter_;
   std::array<FrameHandler, frame_kinds> handlers_;
+  std::unique_ptr<ProgressThread> progress_thread_;
 };
 
 }  // namespace pms

@@ -36,6 +36,7 @@ class Sender {
   const std::vector<Send*>& awaiting_answer() const { return awaiting_answer_; }
   std::uint64_t frames_sent() const { return frames_sent_; }
   bool has_backlog() const { return !backlog_.empty(); }
+  bool has_queued_controls(WorldRank to) const { return !peers_[index(to)].controls.empty(); }
   // True if anything was sent.
   bool push_backlog();
 

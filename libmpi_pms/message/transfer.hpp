@@ -25,6 +25,7 @@ struct Send {
   bool synchronous = false;
   bool may_move = false;     // The caller may put a copy in the place of `buffer` on the way.
   bool cancellable = false;  // The program has a request for it.
+  bool is_profiled = true;   // Otherwise a higher layer counts its data.
   int fan_out = 1;           // How many like it the rank starts at once, if that is known.
 
   bool done = false;

@@ -20,6 +20,7 @@ class WaitReporter {
 
   WaitReporter(const Job& job, int helper_threads) : job_(job), helper_threads_(helper_threads) {}
 
+  void add_helper_threads(int count) { helper_threads_ += count; }
   // A long wait has begun.
   void begin(Watch& watch, const std::string& description);
   // Whether this thread has yet to say, in the present round, which ranks it needs.

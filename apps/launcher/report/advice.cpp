@@ -35,7 +35,7 @@ std::uint64_t bytes_between_neighbours(std::span<const RankRecord> ranks, const 
         if (step == -1 && grid.extents[axis] == 2) continue;
         const int to = grid.shifted(index(record.rank), axis, step);
         const auto flow = std::ranges::lower_bound(record.flows, to, {}, &RankRecord::Flow::to);
-        if (flow != record.flows.end() && flow->to == to) bytes += flow->loads.program.bytes;
+        if (flow != record.flows.end() && flow->to == to) bytes += flow->loads.own_bytes();
       }
     }
   }
@@ -50,7 +50,7 @@ std::uint64_t forwarded_bytes(std::span<const RankRecord> ranks, const Mesh& mes
   for (const RankRecord& record : ranks) {
     for (const auto& [to, loads] : record.flows) {
       const int hops = mesh.hops(placement[index(record.rank)], placement[to]);
-      bytes += loads.program.bytes * std::max(hops - 1, 0);
+      bytes += loads.own_bytes() * std::max(hops - 1, 0);
     }
   }
   return bytes;

@@ -107,16 +107,19 @@ std::string draw_bars(const std::vector<Bar>& bars, std::uint64_t Load::* measur
   std::string body;
   double top = 0;
   for (const auto& [label, loads] : bars) {
-    const double own = longest * share_of(loads.program.*measure, most);
-    const double rest = longest * share_of(loads.collective.*measure, most);
-    body += text(left - 6, top + 12, label, "end") +
-            box(left, top, own, row - 3, colours[0], in_words(loads.program)) +
-            box(left + own, top, rest, row - 3, colours[1], in_words(loads.collective)) +
-            text(left + own + rest + 5, top + 12, in_words(loads.total()));
+    body += text(left - 6, top + 12, label, "end");
+    double end = left;
+    const auto* colour = colours.begin();
+    for (const Load& load : {loads.program, loads.collective, loads.window()}) {
+      const double length = longest * share_of(load.*measure, most);
+      body +=
+          box(std::exchange(end, end + length), top, length, row - 3, *colour++, in_words(load));
+    }
+    body += text(end + 5, top + 12, in_words(loads.total()));
     top += row;
   }
   return svg(500, top + 1, description, body) + "<p>" + swatch(colours[0], "the program's sends") +
-         swatch(colours[1], "collectives") + "</p>\n";
+         swatch(colours[1], "collectives") + swatch(colours[2], "windows") + "</p>\n";
 }
 
 }  // namespace

@@ -16,6 +16,8 @@ Json with_loads(Json row, const Loads& loads) {
   row["bytes"] = loads.program.bytes;
   row["collective_messages"] = loads.collective.messages;
   row["collective_bytes"] = loads.collective.bytes;
+  row["window_messages"] = loads.window().messages;
+  row["window_bytes"] = loads.window().bytes;
   return row;
 }
 

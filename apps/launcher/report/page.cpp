@@ -53,10 +53,12 @@ std::string summary(const Report& report) {
   for (const Loads& loads : report.by_hops) all += loads;
   std::string html = formatted(
       "<p id=\"summary\">{} rank{} on the mesh {}, link {}; exit status {}. The program sent {}, "
-      "and collectives {}. Forwarded for the program: {}.</p>\n",
+      "and collectives {}.{} Forwarded for the program: {}.</p>\n",
       report.mesh.size(), report.mesh.size() == 1 ? "" : "s", report.mesh.shape(),
       link_names[static_cast<int>(report.link)], report.status, bytes(all.program.bytes),
-      bytes(all.collective.bytes), bytes(report.forwarded));
+      bytes(all.collective.bytes),
+      all.window().messages != 0 ? " Windows moved " + bytes(all.window().bytes) + "." : "",
+      bytes(report.forwarded));
   if (report.advice) html += formatted("<p id=\"advice\">{}.</p>\n", advice_in_words(report));
   return html;
 }

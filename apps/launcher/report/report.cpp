@@ -21,6 +21,23 @@ std::vector<RankRecord::Call> sum_calls(const std::vector<RankRecord>& ranks) {
   return calls;
 }
 
+// What a rank has read from a window has travelled from the target to it.
+void turn_reads_round(std::vector<RankRecord>& ranks) {
+  std::vector<std::map<int, Loads>> sent(ranks.size());
+  for (const RankRecord& record : ranks) {
+    for (auto [to, loads] : record.flows) {
+      sent.at(to)[index(record.rank)].read += std::exchange(loads.read, {});
+      sent[index(record.rank)][to] += loads;
+    }
+  }
+  for (RankRecord& record : ranks) {
+    record.flows.clear();
+    for (const auto& [to, loads] : sent[index(record.rank)]) {
+      if (loads.total().messages != 0) record.flows.push_back({to, loads});
+    }
+  }
+}
+
 }  // namespace
 
 Report::Report(JobFacts facts, std::vector<RankRecord> records)
@@ -30,6 +47,7 @@ Report::Report(JobFacts facts, std::vector<RankRecord> records)
       by_hops(mesh.most_hops() + 1) {
   for (int rank = 0; rank < mesh.size(); ++rank) ranks[rank].rank = WorldRank{rank};
   for (RankRecord& record : records) ranks.at(index(record.rank)) = std::move(record);
+  turn_reads_round(ranks);
   for (const RankRecord& record : ranks) {
     for (std::size_t digits = 0; digits < sizes.size(); ++digits)
       sizes[digits] += record.sizes[digits];

@@ -6,9 +6,9 @@ from .face import ABI
 
 TABLE = (ABI / "../../include/pms_mpi_table.h").read_text()
 # The calls that exist and refuse: these chapters of the table, and some others.
-REFUSED_CHAPTERS = {"One-sided windows", "Dynamic processes", "MPI-4: persistent collectives",
+REFUSED_CHAPTERS = {"Dynamic processes", "MPI-4: persistent collectives",
                     "MPI-4: partitioned messages", "MPI-4: sessions"}
-REFUSED_ELSEWHERE = re.compile(r"Register_datarep|Win_(?!c2f|f2c|toint|fromint)")
+REFUSED_ELSEWHERE = re.compile(r"Register_datarep")
 SUPPORTED_ANYWAY = {"Comm_get_parent", "Comm_disconnect"}
 # What a mark of the table stands for in a call, and in its large-count form.
 MARKS = {"PMS_COUNT": ("int", "MPI_Count"), "PMS_DISP": ("int", "MPI_Aint"),

@@ -1,0 +1,64 @@
+#include "window/access.hpp"
+
+#include <sched.h>
+
+#include <array>
+#include <mutex>
+
+#include "fabric/backoff.hpp"
+
+namespace pms {
+namespace {
+
+// A multiple of the packed size of every element.
+constexpr std::size_t staged_bytes = 3840;
+constexpr int spins_before_yielding = 200;
+
+bool is_array(const Buffer& buffer, Operand operand) {
+  const std::size_t alignment = std::min<std::size_t>(operand.bytes & -operand.bytes, 16);
+  return buffer.is_dense() && reinterpret_cast<std::uintptr_t>(buffer.start()) % alignment == 0;
+}
+
+void combine(const Effect& effect, const Buffer& data, const Buffer& target) {
+  const Operand operand = effect.operand;
+  const Kernel kernel = packed_kernel_for(effect.op, operand.element);
+  if (is_array(data, operand) && is_array(target, operand))
+    return kernel(data.start(), target.start(), data.bytes() / operand.bytes);
+  alignas(std::max_align_t) std::array<std::byte, staged_bytes> left, right;
+  for (std::size_t position = 0; position < data.bytes(); position += staged_bytes) {
+    const std::size_t bytes = std::min(staged_bytes, data.bytes() - position);
+    data.pack(position, {left.data(), bytes});
+    target.pack(position, {right.data(), bytes});
+    kernel(left.data(), right.data(), bytes / operand.bytes);
+    target.unpack(position, {right.data(), bytes});
+  }
+}
+
+}  // namespace
+
+// The holder may have lost its core to this rank.
+void SpinLock::wait() const {
+  for (int spins = 0; is_held_.load(std::memory_order_relaxed); ++spins) {
+    if (spins < spins_before_yielding) {
+      relax();
+    } else {
+      sched_yield();
+    }
+  }
+}
+
+void apply_atomically(const Effect& effect, const Buffer& data, const Buffer& result,
+                      const Buffer& target, SpinLock& atomics) {
+  const std::lock_guard lock(atomics);
+  if (effect.fetches) copy(target, result);
+  if (effect.kind == Effect::Kind::compare_and_swap) {
+    if (std::memcmp(target.start(), data.start() + target.bytes(), target.bytes()) == 0)
+      copy(data, target);
+  } else if (effect.op == Operator::replace) {
+    copy(data, target);
+  } else if (effect.op != Operator::no_op) {
+    combine(effect, data, target);
+  }
+}
+
+}  // namespace pms

@@ -1,0 +1,210 @@
+#include "window/window.hpp"
+
+#include "base/error.hpp"
+#include "collective/distribution.hpp"
+
+namespace pms {
+namespace {
+
+constexpr unsigned syncs_between_polls = 16;
+
+// A refusal that `first` reports must not leave the other ranks waiting for `second`.
+template <class First, class Second>
+void do_both(First first, Second second) {
+  try {
+    first();
+  } catch (const Error&) {
+    second();
+    throw;
+  }
+  second();
+}
+
+}  // namespace
+
+RmaWindow::RmaWindow(WindowRegistry& registry, Communicator comm, const WindowPlan& plan)
+    : registry_(registry), team_(std::move(comm)), memory_(team_, plan) {
+  set_name("");
+  if (is_served()) team_.messenger().progress_thread().add_user();
+  registry.add(context(), *this);
+  barrier(team_);
+}
+
+// The barrier is the library's own, so that it does not pair with another rank's fence.
+void RmaWindow::close() {
+  if (is_closed_) return;
+  check_outside_locks();
+  check_outside_start();
+  if (active_.is_posted())
+    fail(ErrorClass::rma_sync, "the window is still posted; call MPI_Win_wait first");
+  origin_.complete_all(Completion::remote);
+  const Team::Internal internal(team_);
+  barrier(team_);
+  team_.messenger().wait_until([this] { return target_.done; });
+  is_closed_ = true;
+  registry_.remove(context());
+  if (is_served()) team_.messenger().progress_thread().remove_user();
+}
+
+void RmaWindow::set_name(const std::string& name) {
+  team_.set_label(name.empty() ? formatted("a window of {}", team_.size()) : name);
+}
+
+void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payload) {
+  if (header.kind == rma::grant_frame) return passive_.on_grant(header.envelope.source);
+  target_.on_request(header.envelope.source, payload);
+}
+
+std::shared_ptr<rma::Transfer> RmaWindow::issue(const WindowAccess& access) {
+  enter_epoch(access);
+  if (access.bytes() == 0) return nullptr;
+  const std::ptrdiff_t offset = offset_of(access);
+  if (profile_ != nullptr) [[unlikely]]
+    profile(access);
+  if (!memory_.reaches(access.target)) return origin_.issue(access, offset);
+  const Buffer target(displaced(memory_.part(access.target).base, offset), access.count,
+                      *access.type);
+  apply(access.effect, access.data, access.result, target, memory_.atomics(access.target));
+  return nullptr;
+}
+
+void RmaWindow::enter_epoch(const WindowAccess& access) {
+  if (fence_ != Fence::none) {
+    fence_ = Fence::accessed;
+  } else if (passive_.covers(access.target)) {
+    passive_.await_lock(access.target);
+  } else if (!active_.is_started()) {
+    fail_outside(ErrorClass::rma_sync, access,
+                 "an epoch; call MPI_Win_fence, MPI_Win_lock or MPI_Win_start first");
+  } else if (!active_.await_post(access.target)) {
+    fail_outside(ErrorClass::rma_sync, access, "the group of MPI_Win_start");
+  }
+}
+
+std::ptrdiff_t RmaWindow::offset_of(const WindowAccess& access) const {
+  const WindowPart& part = memory_.part(access.target);
+  std::ptrdiff_t offset = 0;
+  const std::optional<Bounds> bytes =
+      __builtin_mul_overflow(access.displacement, part.unit, &offset)
+          ? std::nullopt
+          : bounds_of(offset, access.count, *access.type);
+  if (memory_.flavor() != Flavor::dynamic) {
+    if (!bytes || bytes->lower < 0 || static_cast<std::size_t>(bytes->upper) > part.bytes)
+      fail_outside(ErrorClass::rma_range, access, formatted("its window of {} bytes", part.bytes));
+  } else if (!bytes) {
+    fail_outside(ErrorClass::rma_range, access, "any memory");
+  } else if (access.target == team_.rank() &&
+             !memory_.exposes(offset, access.count, *access.type)) {
+    rma::fail_unattached("it touches", *bytes, access.target);
+  }
+  return offset;
+}
+
+void RmaWindow::fail_outside(ErrorClass kind, const WindowAccess& access,
+                             const std::string& where) const {
+  std::string range = formatted("displacement {}", access.displacement);
+  if (std::ptrdiff_t offset = 0;
+      access.count != 0 &&
+      !__builtin_mul_overflow(access.displacement, memory_.part(access.target).unit, &offset)) {
+    if (const std::optional<Bounds> bytes = bounds_of(offset, access.count, *access.type))
+      range = formatted("bytes {} to {}", bytes->lower, bytes->upper - 1);
+  }
+  fail(kind, "the access to {} of rank {} is outside {}", range, access.target, where);
+}
+
+void RmaWindow::profile(const WindowAccess& access) const {
+  const int target = index(team_.group()[access.target]);
+  if (access.data.bytes() != 0) profile_->count_send(target, access.data.bytes(), &Loads::written);
+  if (access.effect.fetches) profile_->count_send(target, access.bytes(), &Loads::read);
+}
+
+void RmaWindow::check_outside_locks() const {
+  if (passive_.is_open())
+    fail(ErrorClass::rma_sync, "this rank still holds a lock; unlock it first");
+}
+
+void RmaWindow::check_outside_start() const {
+  if (active_.is_started())
+    fail(ErrorClass::rma_sync,
+         "the epoch of MPI_Win_start is still open; call MPI_Win_complete first");
+}
+
+void RmaWindow::leave_fence() {
+  if (fence_ == Fence::accessed)
+    fail(ErrorClass::rma_sync, "the epoch of MPI_Win_fence is still open; call it again first");
+  fence_ = Fence::none;
+}
+
+void RmaWindow::fence(bool opens) {
+  check_outside_locks();
+  check_outside_start();
+  fence_ = opens ? Fence::passed : Fence::none;
+  do_both([this] { origin_.complete_all(Completion::remote); }, [this] { barrier(team_); });
+}
+
+std::vector<int> RmaWindow::ranks_of(const Group& group) const {
+  std::vector<int> ranks;
+  for (const std::optional<int>& rank : group.ranks_in(team_.group())) {
+    if (!rank) fail(ErrorClass::group, "the group has a member that is not in the window");
+    ranks.push_back(*rank);
+  }
+  return ranks;
+}
+
+void RmaWindow::start(const Group& targets) {
+  check_outside_locks();
+  check_outside_start();
+  leave_fence();
+  active_.start(ranks_of(targets));
+}
+
+void RmaWindow::complete() {
+  if (!active_.is_started()) fail(ErrorClass::rma_sync, "this rank has not called MPI_Win_start");
+  do_both([this] { origin_.complete_all(Completion::remote); }, [this] { active_.complete(); });
+}
+
+void RmaWindow::lock(int target, LockMode mode, rma::LockCheck check) {
+  check_outside_start();
+  leave_fence();
+  passive_.lock(target, mode, check);
+}
+
+void RmaWindow::lock_all(rma::LockCheck check) {
+  check_outside_start();
+  leave_fence();
+  passive_.lock_all(check);
+}
+
+void RmaWindow::unlock(int target) {
+  passive_.unlock(target);
+  origin_.complete(Completion::remote, target);
+  sync();
+}
+
+void RmaWindow::unlock_all() {
+  passive_.unlock_all();
+  origin_.complete_all(Completion::remote);
+  sync();
+}
+
+void RmaWindow::flush(Completion completion, int target) {
+  if (!passive_.covers(target))
+    fail(ErrorClass::rma_sync, "this rank has not locked rank {}", target);
+  origin_.complete(completion, target);
+  sync();
+}
+
+void RmaWindow::flush_all(Completion completion) {
+  if (!passive_.is_open()) fail(ErrorClass::rma_sync, "this rank holds no lock");
+  origin_.complete_all(completion);
+  sync();
+}
+
+// Programs wait for each other in loops of these calls. The other rank may need this one's core, or
+// one of its messages.
+void RmaWindow::sync() {
+  std::atomic_thread_fence(std::memory_order_seq_cst);
+  if (++syncs_ % syncs_between_polls == 0) team_.messenger().poll([] { return false; });
+}
+
+}  // namespace pms
