@@ -11,7 +11,7 @@ STATUS_FIELDS = ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]
 # Removed by MPI-3. Open MPI 4.1 still has their values and symbols, under other names.
 NOT_IN_4_1 = {"MPI_LB", "MPI_UB", "MPI_COMBINER_HVECTOR_INTEGER", "MPI_COMBINER_HINDEXED_INTEGER",
               "MPI_COMBINER_STRUCT_INTEGER"}
-# Open MPI 5.0 has these parts of MPI-4 as well. Our header is that of MPI-3.1.
+# Open MPI 5.0 has these parts of MPI-4 as well. With PMS_MPI_3, our header is that of MPI-3.1.
 CALLS_NEW_IN_5_0 = """Allgather_init Allgatherv_init Allreduce_init Alltoall_init Alltoallv_init
 Alltoallw_init Barrier_init Bcast_init Exscan_init Gather_init Gatherv_init Neighbor_allgather_init
 Neighbor_allgatherv_init Neighbor_alltoall_init Neighbor_alltoallv_init Neighbor_alltoallw_init
@@ -68,7 +68,7 @@ def open_mpi(option):
 
 PEER_IS_5 = open_mpi("--modversion")[0].startswith("5.")
 ONLY_OURS, ONLY_THEIRS = (set(), NEW_IN_5_0) if PEER_IS_5 else (NOT_IN_4_1, set())
-OUR_FLAGS = [f"-I{BUILD}/include/pms-mpi"]
+OUR_FLAGS = [f"-I{BUILD}/include/pms-mpi", "-DPMS_MPI_3"]
 THEIR_FLAGS = [*open_mpi("--cflags"), "-DOMPI_SKIP_MPICXX", "-DOMPI_OMIT_MPI1_COMPAT_DECLS=0",
                "-DOMPI_REMOVED_USE_STATIC_ASSERT=0"]
 
@@ -132,6 +132,7 @@ def test_predefined_objects_have_open_mpis_sizes(symbols):
 
 
 @pytest.mark.parametrize("dialect", ["-xc -std=c89", "-xc -std=c17", "-xc++ -std=c++98"])
-def test_the_header_compiles_without_a_warning(dialect):
+@pytest.mark.parametrize("version", ["-DPMS_MPI_3", "-UPMS_MPI_3"])
+def test_the_header_compiles_without_a_warning(dialect, version):
     output("gcc", *dialect.split(), "-Wall", "-Wextra", "-pedantic", "-Wno-long-long", "-Werror",
-           "-fsyntax-only", *OUR_FLAGS, "-", input="#include <mpi.h>")
+           "-fsyntax-only", *OUR_FLAGS, version, "-", input="#include <mpi.h>")

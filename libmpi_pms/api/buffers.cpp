@@ -1,4 +1,4 @@
-// The buffers of buffered sends: the process's, and those of communicators.
+// The buffers of buffered sends: the process's, and those of communicators and sessions.
 #include "api/request.hpp"
 
 using namespace pms;
@@ -34,6 +34,19 @@ AttachedBuffer& own_buffer(MPI_Comm comm) {
   return *buffer;
 }
 
+AttachedBuffer& own_buffer(const Session& session) {
+  const auto found = running->session_buffers.find(session.number);
+  if (found == running->session_buffers.end())
+    fail(ErrorClass::buffer, "the session has no buffer; see MPI_Session_attach_buffer");
+  return *found->second;
+}
+
+std::unique_ptr<AttachedBuffer> new_buffer(void* memory, MPI_Count bytes) {
+  auto buffer = std::make_unique<AttachedBuffer>(running->messenger);
+  attach(*buffer, memory, bytes);
+  return buffer;
+}
+
 }  // namespace
 
 int large::PMPI_Buffer_attach(void* memory, MPI_Count bytes) {
@@ -57,9 +70,7 @@ int large::PMPI_Comm_attach_buffer(MPI_Comm comm, void* memory, MPI_Count bytes)
     auto& own = unwrap<Comm>(comm).attached_buffer;
     if (own)
       fail(ErrorClass::buffer, "a buffer is already attached; call MPI_Comm_detach_buffer first");
-    auto buffer = std::make_unique<AttachedBuffer>(running->messenger);
-    attach(*buffer, memory, bytes);
-    own = std::move(buffer);
+    own = new_buffer(memory, bytes);
   });
 }
 
@@ -76,4 +87,28 @@ int PMPI_Comm_flush_buffer(MPI_Comm comm) {
 
 int PMPI_Comm_iflush_buffer(MPI_Comm comm, MPI_Request* request) {
   return enter(comm, [&] { flush_later(own_buffer(comm), comm, request); });
+}
+
+int large::PMPI_Session_attach_buffer(MPI_Session session, void* memory, MPI_Count bytes) {
+  return enter_on<Session>(session, [&](const Session& own) {
+    if (!running->session_buffers.try_emplace(own.number, new_buffer(memory, bytes)).second)
+      fail(ErrorClass::buffer,
+           "a buffer is already attached; call MPI_Session_detach_buffer first");
+  });
+}
+
+int large::PMPI_Session_detach_buffer(MPI_Session session, void* address, CountResult bytes) {
+  return enter_on<Session>(session, [&](const Session& own) {
+    detach(own_buffer(own), address, bytes);
+    running->session_buffers.erase(own.number);
+  });
+}
+
+int PMPI_Session_flush_buffer(MPI_Session session) {
+  return enter_on<Session>(session, [](const Session& own) { own_buffer(own).flush(); });
+}
+
+int PMPI_Session_iflush_buffer(MPI_Session session, MPI_Request* request) {
+  return enter_on<Session>(
+      session, [&](const Session& own) { flush_later(own_buffer(own), MPI_COMM_SELF, request); });
 }

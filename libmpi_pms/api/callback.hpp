@@ -12,7 +12,7 @@ class InCallback {
     ~SavedCall() {
       if (running != nullptr) running->messenger.call = call;
     }
-    Call call = running->messenger.call;
+    Call call = running != nullptr ? running->messenger.call : Call();
   };
 
   SavedCall saved_;

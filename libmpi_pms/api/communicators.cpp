@@ -65,6 +65,7 @@ int PMPI_Comm_group(MPI_Comm comm, MPI_Group* group) {
   return enter(comm, [&] {
     MPI_Group& result = out(group);
     result = wrap<Group>(team_of(comm).local_group());
+    unwrap<Group>(result).session = unwrap<Comm>(comm).session;
   });
 }
 

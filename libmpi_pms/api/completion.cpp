@@ -171,7 +171,7 @@ void adopt(Slot<Request>& orphan) {
   static auto& orphans = *new std::vector<Ref<Request>>;
   if (orphans.size() == orphans.capacity()) {
     running->messenger.catch_up();
-    std::erase_if(orphans, [](const Ref<Request>& request) { return request->is_done(); });
+    std::erase_if(orphans, [](const Ref<Request>& request) { return request->is_idle(); });
     orphans.reserve(2 * orphans.size());
   }
   orphans.emplace_back(orphan);
@@ -270,7 +270,7 @@ int PMPI_Request_free(MPI_Request* request) {
   return enter([&] {
     auto& slot = Slot<Request>::of(one(request));
     const Ref kept(slot);
-    if (is_pending(*request)) adopt(slot);
+    if (!slot->is_idle()) adopt(slot);
     // Unfinished work of the program's own is still to be completed through this handle.
     *request = slot->generalized() != nullptr && is_pending(*request) ? MPI_REQUEST_NULL
                                                                       : slot.take_back();

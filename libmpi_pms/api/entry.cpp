@@ -178,6 +178,7 @@ int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> ha
 template int deliver<Comm>(const std::exception&, Errhandler, MPI_Comm, const char*);
 template int deliver<OpenFile>(const std::exception&, Errhandler, MPI_File, const char*);
 template int deliver<Window>(const std::exception&, Errhandler, MPI_Win, const char*);
+template int deliver<Session>(const std::exception&, Errhandler, MPI_Session, const char*);
 
 int report(const std::exception& error, MPI_Comm comm, const char* call) {
   if (running == nullptr) return deliver<Comm>(error, Errhandler{true}, {}, call);

@@ -72,10 +72,11 @@ class CallGuard {
   static void retain(MPI_Datatype type);
 };
 
-// For the few calls that are legal before MPI_Init and after MPI_Finalize.
+// For the few calls that are legal before MPI_Init and after MPI_Finalize. At those times any
+// thread may make them.
 template <class Body>
 int enter_at_any_time(Body body, const char* call = __builtin_FUNCTION()) {
-  const GlobalLock lock;
+  const GlobalLock lock(running == nullptr);
   try {
     body();
     return MPI_SUCCESS;

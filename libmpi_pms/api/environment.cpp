@@ -1,53 +1,34 @@
 // Starting and ending, and what a program asks about its surroundings.
 #include <unistd.h>
 
+#include <bit>
 #include <chrono>
 #include <cstdlib>
 
 #include "api/arguments.hpp"
-#include "api/predefined.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
-#include "collective/distribution.hpp"
-#include "job/streams.hpp"
 
 using namespace pms;
 using namespace pms::api;
-
-Runtime* pms::api::running = nullptr;
 
 namespace {
 
 using Clock = std::chrono::steady_clock;
 
-bool finalized = false;
-
-std::string describe(const Call& call) {
-  auto* comm = Slot<Comm>::find(handle_with_bits<MPI_Comm>(call.context));
-  auto* window = Slot<Window>::find(handle_with_bits<MPI_Win>(call.context));
-  const Team* team = comm != nullptr     ? (*comm)->team.get()
-                     : window != nullptr ? &(*window)->rma.team()
-                                         : nullptr;
-  const std::string locks = running->windows.describe_locks();
-  return public_name(call.name) + (team != nullptr ? " on " + team->label() : "") +
-         (locks.empty() ? "" : " (" + locks + ")");
-}
+// Sessions change neither.
+bool initialized = false, finalized = false;
 
 void initialize(int required, int& provided) {
-  if (running != nullptr || finalized) fail(ErrorClass::other, "MPI can be initialized only once");
+  if (initialized) fail(ErrorClass::other, "MPI can be initialized only once");
   if (required != MPI_THREAD_SINGLE && required != MPI_THREAD_FUNNELED &&
       required != MPI_THREAD_SERIALIZED && required != MPI_THREAD_MULTIPLE) {
     fail(ErrorClass::argument, "{} is not an MPI_THREAD level", required);
   }
-  provided = required;
-  auto runtime = std::make_unique<Runtime>(provided);
-  predefine_handles(runtime->messenger);
-  prepare_streams(runtime->job);
-  runtime->messenger.describe_call = describe;
-  if (provided == MPI_THREAD_MULTIPLE) GlobalLock::enable();
-  if (runtime->profile != nullptr) runtime->profile->began = Profile::now();
-  runtime->job.report(Stage::initialized);
-  running = runtime.release();
+  acquire_runtime(required);
+  running->thread_level = provided = required;
+  running->main_thread = std::this_thread::get_id();
+  initialized = true;
 }
 
 const Runtime& runtime() {
@@ -55,18 +36,7 @@ const Runtime& runtime() {
   return *running;
 }
 
-void dismantle() {
-  if (running->profile != nullptr) running->profile->ended = Profile::now();
-  running->job.report(Stage::finalized);
-  finalized = true;
-  delete std::exchange(running, nullptr);
-}
-
 }  // namespace
-
-void pms::api::fail_outside_runtime() {
-  fail(ErrorClass::other, "called {}", finalized ? "after MPI_Finalize" : "before MPI_Init");
-}
 
 int PMPI_Init(int* /*argc*/, char*** /*argv*/) {
   int provided = 0;
@@ -77,23 +47,18 @@ int PMPI_Init_thread(int* /*argc*/, char*** /*argv*/, int required, int* provide
   return enter_at_any_time([&] { initialize(required, out(provided)); });
 }
 
-// The barrier moves along any message that is still leaving. After it a rank needs nothing from the
-// others, except that they go on forwarding until it has come through the barrier too.
 int PMPI_Finalize() {
   const int code = enter([] {
+    if (!initialized || finalized)
+      fail(ErrorClass::other, "called {}", finalized ? "after MPI_Finalize" : "before MPI_Init");
     for (MPI_Comm comm : {MPI_COMM_SELF, MPI_COMM_WORLD})
       unwrap<Comm>(comm).attributes.clear(&Slot<Comm>::of(comm));
-    flush_streams();
-    running->messenger.call = {"PMPI_Finalize"};
-    running->job.wait_report().is_finalizing = true;
-    running->messenger.wait_until([] { return running->link->is_settled(); });
-    Team everyone(Communicator::private_world(running->messenger));
-    const Team::Internal internal(everyone);
-    barrier(everyone);
-    running->messenger.stop_progress_thread();
-    running->link->leave();
   });
-  return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle);
+  if (code != MPI_SUCCESS) return code;
+  const GlobalLock lock;
+  const int released = release_runtime(User::world);
+  finalized = released == MPI_SUCCESS;
+  return released;
 }
 
 // An exit status has eight bits, and a failure must not pass for success.
@@ -107,7 +72,7 @@ int PMPI_Abort(MPI_Comm /*comm*/, int status) {
 }
 
 int PMPI_Initialized(int* answer) {
-  return enter_at_any_time([&] { out(answer) = running != nullptr || finalized; });
+  return enter_at_any_time([&] { out(answer) = initialized; });
 }
 
 int PMPI_Finalized(int* answer) {
@@ -161,9 +126,13 @@ double PMPI_Wtick() {
 
 int PMPI_Alloc_mem(MPI_Aint bytes, MPI_Info info, void* address) {
   return enter([&] {
-    check_hints(info);
+    const std::size_t alignment =
+        std::strtoul(hint(info, "mpi_minimum_memory_alignment").value_or("").c_str(), nullptr, 10);
     if (bytes < 0) fail(ErrorClass::argument, "the size {} is negative", bytes);
-    if (posix_memalign(&out(static_cast<void**>(address)), cache_line, bytes) != 0) {
+    if (posix_memalign(
+            &out(static_cast<void**>(address)),
+            std::has_single_bit(alignment) ? std::max(alignment, cache_line) : cache_line,
+            bytes) != 0) {
       fail(ErrorClass::no_memory, "there is no room for {} bytes", bytes);
     }
   });

@@ -187,6 +187,25 @@ int PMPI_Win_get_errhandler(MPI_Win win, MPI_Errhandler* handler) {
 
 int PMPI_Win_call_errhandler(MPI_Win win, int code) { return call_handler<Window>(win, code); }
 
+int PMPI_Session_create_errhandler(MPI_Session_errhandler_function* function,
+                                   MPI_Errhandler* created) {
+  return enter_at_any_time([&] { create_handler(function, out(created), Kind::session); });
+}
+
+int PMPI_Session_set_errhandler(MPI_Session session, MPI_Errhandler handler) {
+  return enter_on<Session>(
+      session, [&](Session& own) { own.errhandler = handler_for(Kind::session, handler); });
+}
+
+int PMPI_Session_get_errhandler(MPI_Session session, MPI_Errhandler* handler) {
+  return enter_on<Session>(session,
+                           [&](Session& own) { out(handler) = own.errhandler.slot().hand_out(); });
+}
+
+int PMPI_Session_call_errhandler(MPI_Session session, int code) {
+  return call_handler<Session>(session, code);
+}
+
 int PMPI_Error_class(int code, int* error_class) {
   return enter_at_any_time([&] { out(error_class) = meaning_of(code).error_class; });
 }

@@ -7,10 +7,12 @@ using namespace pms::api;
 namespace {
 
 template <class Build>
-int make_group(MPI_Group* created, Build build, const char* call = __builtin_FUNCTION()) {
+int make_group(MPI_Group source, MPI_Group* created, Build build,
+               const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     MPI_Group& result = out(created);
     Group group = build();
+    group.session = unwrap<Group>(source).session;
     result = group.size() == 0 ? MPI_GROUP_EMPTY : wrap<Group>(std::move(group));
   };
   return enter(body, call);
@@ -66,36 +68,38 @@ int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* comparison) {
 }
 
 int PMPI_Group_union(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created,
+  return make_group(first, created,
                     [&] { return unwrap<Group>(first).united_with(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_intersection(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created, [&] { return unwrap<Group>(first).also_in(unwrap<Group>(second)); });
+  return make_group(first, created,
+                    [&] { return unwrap<Group>(first).also_in(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_difference(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(created, [&] { return unwrap<Group>(first).not_in(unwrap<Group>(second)); });
+  return make_group(first, created,
+                    [&] { return unwrap<Group>(first).not_in(unwrap<Group>(second)); });
 }
 
 int PMPI_Group_incl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(created,
+  return make_group(group, created,
                     [&] { return unwrap<Group>(group).including(array(ranks, count, "ranks")); });
 }
 
 int PMPI_Group_excl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(created,
+  return make_group(group, created,
                     [&] { return unwrap<Group>(group).excluding(array(ranks, count, "ranks")); });
 }
 
 int PMPI_Group_range_incl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
-  return make_group(created, [&] {
+  return make_group(group, created, [&] {
     return unwrap<Group>(group).including(ranks_in_ranges(unwrap<Group>(group), count, ranges));
   });
 }
 
 int PMPI_Group_range_excl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
-  return make_group(created, [&] {
+  return make_group(group, created, [&] {
     return unwrap<Group>(group).excluding(ranks_in_ranges(unwrap<Group>(group), count, ranges));
   });
 }

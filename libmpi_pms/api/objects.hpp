@@ -20,7 +20,7 @@ struct Errhandler;
 class Request;
 struct Message;
 struct Window;
-struct Session {};
+struct Session;
 using Info = std::vector<std::pair<std::string, std::string>>;
 
 template <class CType, Kind of_kind, ErrorClass if_invalid>
@@ -77,7 +77,8 @@ struct Traits<Window> : HasHandle<MPI_Win, Kind::window, ErrorClass::window> {
   static MPI_Win null() { return MPI_WIN_NULL; }
 };
 template <>
-struct Traits<Session> : HasHandle<MPI_Session, Kind::session, ErrorClass::argument> {
+struct Traits<Session> : HasHandle<MPI_Session, Kind::session, ErrorClass::session> {
+  static constexpr const char* noun = "session";
   static MPI_Session null() { return MPI_SESSION_NULL; }
 };
 
@@ -99,8 +100,10 @@ inline Ref<Errhandler> handler_for(Kind owner, MPI_Errhandler handle) {
 }
 
 struct Comm {
-  Comm(Communicator communicator, const Ref<Errhandler>& inherited)
-      : team(std::make_unique<Team>(std::move(communicator))), errhandler(inherited) {}
+  Comm(Communicator communicator, const Ref<Errhandler>& inherited, int its_session = 0)
+      : team(std::make_unique<Team>(std::move(communicator))),
+        errhandler(inherited),
+        session(its_session) {}
 
   int topology() const {
     return grid ? MPI_CART : graph ? MPI_GRAPH : neighbours ? MPI_DIST_GRAPH : MPI_UNDEFINED;
@@ -109,6 +112,7 @@ struct Comm {
 
   std::unique_ptr<Team> team;
   Ref<Errhandler> errhandler;
+  int session;  // That it derives from, or 0.
   std::optional<Grid> grid;
   std::shared_ptr<const Graph> graph;
   std::unique_ptr<Neighbourhood> neighbours;  // In any topology.
@@ -121,7 +125,7 @@ struct Comm {
 
 // The handle for a communicator that was made from `parent`; null if there is none.
 inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child) {
-  return child ? wrap<Comm>(std::move(*child), parent.errhandler) : MPI_COMM_NULL;
+  return child ? wrap<Comm>(std::move(*child), parent.errhandler, parent.session) : MPI_COMM_NULL;
 }
 
 struct Window {
@@ -136,6 +140,12 @@ struct Window {
   // The predefined attributes are the addresses of these.
   MPI_Aint bytes = 0;
   int unit = 1, flavor = 0, model = MPI_WIN_UNIFIED;
+};
+
+struct Session {
+  int number;
+  int thread_level;
+  Ref<Errhandler> errhandler;
 };
 
 // A message that a matched probe has set aside. Null if it is from MPI_PROC_NULL.

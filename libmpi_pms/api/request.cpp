@@ -13,7 +13,9 @@ void check_callback(int code) {
 // No callback runs and no other thread enters while it lives.
 class DeferredCall {
  public:
-  DeferredCall(Team& team, const char* call) : deferral_(team) { running->deferring_call = call; }
+  DeferredCall(Team& team, Schedule::Manner manner, const char* call) : deferral_(team, manner) {
+    running->deferring_call = call;
+  }
   DeferredCall(const DeferredCall&) = delete;
   DeferredCall& operator=(const DeferredCall&) = delete;
   ~DeferredCall() { running->deferring_call = nullptr; }
@@ -44,6 +46,10 @@ bool Request::are_sends_done() const {
   return awaited_->empty();
 }
 
+bool Request::is_idle() const {
+  return (!active_ || is_done()) && (partitioned() == nullptr || partitioned()->is_paired());
+}
+
 void Request::start() {
   if (staging_) [[unlikely]]
     staging_->copy_in();
@@ -59,10 +65,12 @@ void Request::start() {
     done_ = nullptr;
     buffered->copy = buffer_for(*comm_.slot()).send(buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
-    if (collective->operand_type != MPI_DATATYPE_NULL)
-      Slot<Type>::of(collective->operand_type).hand_out();
+    if (!type_.slot().is_predefined()) type_.slot().hand_out();
     done_ = &collective->schedule->done;
     collective->schedule->start();
+  } else if (PartitionedTransfer* partitions = partitioned()) {
+    done_ = &partitions->done;
+    partitions->start();
   } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
     if (moved->agreement) done_ = &moved->agreement->done;
   } else if (const auto* access = std::get_if<Accessed>(&transfer_);
@@ -85,6 +93,8 @@ void Request::cancel() {
   }
   if (std::holds_alternative<Background>(transfer_))
     fail(ErrorClass::request, "a collective cannot be cancelled");
+  if (partitioned() != nullptr)
+    fail(ErrorClass::request, "a partitioned message cannot be cancelled");
   if (const Generalized* work = generalized())
     check_callback(run_callback(work->on_cancel, work->state, work->done));
 }
@@ -111,6 +121,9 @@ void Request::describe(MPI_Status* status) {
     set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, moved->bytes);
   } else if (std::holds_alternative<Background>(transfer_)) {
     set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, 0);
+  } else if (partitioned() != nullptr && partitioned()->match()) {
+    const Match match = *partitioned()->match();
+    set_found(status, match.source, match.tag, match.bytes);
   } else {
     set_no_peer(status);
   }
@@ -123,7 +136,7 @@ std::optional<CodedError> Request::conclude() {
     return CodedError(MPI_ERR_TRUNCATE, truncation_of(*receive), comm_);
   }
   if (!std::holds_alternative<Background>(transfer_) && !std::holds_alternative<Moved>(transfer_) &&
-      generalized() == nullptr)
+      partitioned() == nullptr && generalized() == nullptr)
     return std::nullopt;
   return conclude_with_callbacks();
 }
@@ -131,9 +144,12 @@ std::optional<CodedError> Request::conclude() {
 [[gnu::noinline]] std::optional<CodedError> Request::conclude_with_callbacks() {
   try {
     if (auto* collective = std::get_if<Background>(&transfer_)) {
-      if (Slot<Type>::find(collective->operand_type) != nullptr)
-        free_with_attributes<Type>(collective->operand_type);
+      if (MPI_Datatype copy = type_.slot().handle();
+          !type_.slot().is_predefined() && type_.slot().is_live())
+        free_with_attributes<Type>(copy);
       collective->schedule->check();
+    } else if (partitioned() != nullptr) {
+      partitioned()->check();
     } else if (const auto* moved = std::get_if<Moved>(&transfer_)) {
       if (moved->check) moved->check();
     } else if (const Generalized* work = generalized()) {
@@ -156,25 +172,34 @@ void Request::abandon() {
 }
 
 void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const char* call,
-           const std::function<void()>& blocking) {
+           const std::function<void()>& blocking, Request::Life life) {
   out(request) = MPI_REQUEST_NULL;
   Background collective;
   {
-    const DeferredCall deferred(team_of(comm), call);
+    const DeferredCall deferred(
+        team_of(comm),
+        life == Request::Life::once ? Schedule::Manner::background : Schedule::Manner::persistent,
+        call);
     blocking();
     collective.schedule = deferred.schedule();
   }
   running->messenger.call = {call, bits_of(comm)};
-  if (const auto* slot = Slot<Type>::find(operand_type);
-      slot != nullptr && !slot->is_predefined()) {
-    collective.operand_type = operand_type;
-  }
-  make_request(collective, Request::Life::once, comm, MPI_BYTE, request);
+  make_request(collective, life, comm,
+               Slot<Type>::find(operand_type) != nullptr ? operand_type : MPI_BYTE, request);
 }
 
 int in_background(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request,
                   const std::function<void()>& blocking, const char* call) {
   const auto body = [&] { defer(comm, operand_type, request, call, blocking); };
+  return enter(comm, body, call);
+}
+
+int plan(MPI_Comm comm, MPI_Datatype operand_type, MPI_Info info, MPI_Request* request,
+         const std::function<void()>& blocking, const char* call) {
+  const auto body = [&] {
+    check_hints(info);
+    defer(comm, operand_type, request, call, blocking, Request::Life::persistent);
+  };
   return enter(comm, body, call);
 }
 

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "api/arguments.hpp"
+#include "comm/partitioned.hpp"
 
 namespace pms::api {
 
@@ -17,7 +18,10 @@ struct BufferedSend {
 
 // The buffer that a communicator's buffered sends use.
 inline AttachedBuffer& buffer_for(const Comm& comm) {
-  return comm.attached_buffer ? *comm.attached_buffer : running->attached_buffer;
+  if (comm.attached_buffer) return *comm.attached_buffer;
+  const auto of_session = running->session_buffers.find(comm.session);
+  return of_session != running->session_buffers.end() ? *of_session->second
+                                                      : running->attached_buffer;
 }
 
 // A file access, which has been made. A collective one is complete once the ranks know whether it
@@ -27,12 +31,14 @@ struct Moved {
   std::shared_ptr<Schedule> agreement;
   std::function<void()> check;
 };
-// A nonblocking collective.
+// A nonblocking or persistent collective. The request's datatype is the one that an operator of the
+// program's is told. While it runs it has a copy of that handle, so that the operator can use it,
+// and its attributes, after the program has freed its own.
 struct Background {
   std::shared_ptr<Schedule> schedule;
-  // The datatype that an operator of the program's is told. This is a copy of the handle, so that
-  // the operator can use it, and its attributes, after the program has freed its own.
-  MPI_Datatype operand_type = MPI_DATATYPE_NULL;
+};
+struct Partitioned {
+  std::shared_ptr<PartitionedTransfer> transfer;
 };
 // An access to a window. It has no transfer if it was complete at once.
 struct Accessed {
@@ -88,8 +94,8 @@ std::string truncation_of(const Receive& receive);
 
 class Request {
  public:
-  using Transfer =
-      std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Accessed, Generalized>;
+  using Transfer = std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Partitioned,
+                                Accessed, Generalized>;
   enum class Life : std::uint8_t { once, persistent };
 
   // `comm` is a handle or a Ref.
@@ -97,6 +103,7 @@ class Request {
   Request(const Kind& transfer, Life life, const Owner& comm, MPI_Datatype type)
       : transfer_(transfer), life_(life), comm_(comm), type_(type) {}
 
+  MPI_Comm comm() const { return comm_.slot().handle(); }
   bool is_active() const { return active_; }
   bool is_persistent() const { return life_ == Life::persistent; }
   bool is_done() const { return (done_ == nullptr || *done_) && (!awaited_ || are_sends_done()); }
@@ -115,6 +122,12 @@ class Request {
   std::optional<CodedError> conclude();
   // The program has freed it.
   void abandon();
+  // Whether the messenger no longer refers to it, so that it may be destroyed.
+  bool is_idle() const;
+  PartitionedTransfer* partitioned() const {
+    const auto* found = std::get_if<Partitioned>(&transfer_);
+    return found != nullptr ? found->transfer.get() : nullptr;
+  }
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
@@ -145,12 +158,16 @@ void make_request(const Transfer& transfer, Request::Life life, MPI_Comm comm, M
   }
 }
 
-// Has `blocking` write a collective on `comm` down without running it, and starts that as a
+// Has `blocking` write a collective on `comm` down without running it, and makes that a
 // request. `operand_type` is null unless an operator is told one.
 void defer(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request, const char* call,
-           const std::function<void()>& blocking);
+           const std::function<void()>& blocking, Request::Life life = Request::Life::once);
 // The same, as a whole entry point. `blocking` may be another, whose errors then count as its own.
 int in_background(MPI_Comm comm, MPI_Datatype operand_type, MPI_Request* request,
                   const std::function<void()>& blocking, const char* call = __builtin_FUNCTION());
+
+// The same for a persistent collective.
+int plan(MPI_Comm comm, MPI_Datatype operand_type, MPI_Info info, MPI_Request* request,
+         const std::function<void()>& blocking, const char* call = __builtin_FUNCTION());
 
 }  // namespace pms::api

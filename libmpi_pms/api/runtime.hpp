@@ -1,6 +1,7 @@
-// What exists between MPI_Init and MPI_Finalize.
+// What exists while MPI_Init or any session is in force.
 #pragma once
 
+#include <map>
 #include <thread>
 
 #include "links/open_link.hpp"
@@ -10,14 +11,13 @@
 namespace pms::api {
 
 struct Runtime {
-  explicit Runtime(int granted_thread_level) : thread_level(granted_thread_level) {}
-
   Job job = Job::join();
   std::unique_ptr<Link> link = open_link(job);
   Messenger messenger{job, *link};
   AttachedBuffer attached_buffer{messenger};
   WindowRegistry windows{messenger};
-  int thread_level;
+  std::map<int, std::unique_ptr<AttachedBuffer>> session_buffers;  // By the session's number.
+  int thread_level = 0;  // Of MPI_Init_thread, or before that of the first session.
   bool is_strict = job.plan().strict;
   Profile* profile = job.profile();
   const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
@@ -26,6 +26,15 @@ struct Runtime {
 
 // Null outside that time.
 extern Runtime* running;
+
+// For MPI_Init, and for each session. The first starts the runtime.
+void acquire_runtime(int thread_level);
+// A job can be left only once, and a process may begin a new session after its last. So the runtime
+// ends at once only if MPI_Finalize is the last to release it, and otherwise when the process
+// exits.
+enum class User : std::uint8_t { world, session };
+// Returns an error code.
+int release_runtime(User user, const char* call = __builtin_FUNCTION());
 
 [[noreturn]] void fail_outside_runtime();
 

@@ -29,16 +29,6 @@ int refuse(const char* call, MPI_Comm comm) {
   return announce(report(refusal(), comm, call), call);
 }
 
-int refuse_with_handler(const char* call, MPI_Errhandler handler) {
-  const GlobalLock lock;
-  // MPI_ERRORS_RETURN needs no MPI_Init, which a program that uses sessions never calls.
-  auto* slot = running != nullptr ? Slot<Errhandler>::find(handler) : nullptr;
-  if (slot == nullptr && handler != MPI_ERRORS_RETURN) return refuse(call);
-  return announce(
-      deliver<Comm>(refusal(), slot != nullptr ? **slot : Errhandler{false}, MPI_COMM_NULL, call),
-      call);
-}
-
 int refuse_on_files(const char* call) {
   const GlobalLock lock;
   if (running == nullptr) return refuse(call);

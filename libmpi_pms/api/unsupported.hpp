@@ -8,8 +8,6 @@
 namespace pms::api {
 
 int refuse(const char* call, MPI_Comm comm = {});
-// For a call that is given its handler.
-int refuse_with_handler(const char* call, MPI_Errhandler handler);
 // On the handler of MPI_FILE_NULL.
 int refuse_on_files(const char* call);
 // Ends the job, for a routine that has no way to return an error.

@@ -7,8 +7,10 @@ namespace {
 
 // Scratch memory up to this size is kept for the next collective.
 constexpr std::size_t retained_scratch_bytes = 4UL * 1024 * 1024;
-constexpr int kind_bits = 4;
-static_assert(static_cast<int>(Collective::scan) < 1 << kind_bits);
+// A persistent collective keeps its tag while the serial numbers wrap round, so it has a mark too.
+constexpr std::uint32_t persistent_mark = 16;
+constexpr int kind_bits = 5;
+static_assert(static_cast<std::uint32_t>(Collective::scan) < persistent_mark);
 
 }  // namespace
 
@@ -29,9 +31,11 @@ void Schedule::begin(const Communicator& comm, Collective kind, std::uint32_t se
          comm.label());
   }
   comm_ = &comm;
-  tag_ = static_cast<int>((serial << kind_bits | static_cast<std::uint32_t>(kind)) & INT32_MAX);
+  const std::uint32_t mark = manner_ == Manner::persistent ? persistent_mark : 0;
+  tag_ =
+      static_cast<int>((serial << kind_bits | mark | static_cast<std::uint32_t>(kind)) & INT32_MAX);
   is_reduction_ = kind >= Collective::reduce;
-  if (manner_ == Manner::background) return;
+  if (manner_ != Manner::blocking) return;
   has_failed_ = false;
   steps_.clear();
   actions_.clear();
@@ -63,7 +67,7 @@ std::byte* Schedule::scratch(const Reduction& reduction) {
 
 void Schedule::run() {
   wait();
-  if (manner_ == Manner::background) return;
+  if (manner_ != Manner::blocking) return;
   is_running_ = true;
   for (std::size_t next = 0; next < steps_.size(); ++next) {
     if (std::holds_alternative<Wait>(steps_[next])) {
@@ -79,7 +83,7 @@ void Schedule::run() {
   check();
 }
 
-void Schedule::start() {
+void Schedule::keep_types() {
   const auto keep = [this](const Datatype* type) {
     if (type != nullptr && (types_.empty() || types_.back().get() != type))
       types_.push_back(type->shared_from_this());
@@ -93,6 +97,13 @@ void Schedule::start() {
       keep(buffers->to.scattered_type());
     }
   }
+}
+
+void Schedule::start() {
+  for (const auto& [send, buffer] : emptied_) send->buffer = buffer;
+  emptied_.clear();
+  done = has_failed_ = false;
+  next_ = completed_ = 0;
   comm_->messenger().start(*this);
 }
 
@@ -108,7 +119,8 @@ bool Schedule::progress() {
 
 void Schedule::perform(Step& step) {
   if (auto* send = std::get_if<Send>(&step)) {
-    if (has_failed_) send->buffer = {};
+    if (has_failed_) [[unlikely]]
+      withhold(*send);
     comm_->messenger().start(*send);
   } else if (auto* receive = std::get_if<Receive>(&step)) {
     comm_->messenger().start(*receive);
@@ -119,6 +131,11 @@ void Schedule::perform(Step& step) {
   } else if (const auto* action = std::get_if<Act>(&step)) {
     actions_[action->number]();
   }
+}
+
+void Schedule::withhold(Send& send) {
+  const Buffer buffer = std::exchange(send.buffer, {});
+  if (manner_ == Manner::persistent) emptied_.emplace_back(&send, buffer);
 }
 
 // Unwinding from here would leave sends and receives pointing at memory that is gone.

@@ -37,7 +37,8 @@ enum class Collective : std::uint8_t {
 
 class Schedule final : public Task {
  public:
-  enum class Manner : std::uint8_t { blocking, background };
+  // A persistent schedule runs in the background too, and may be started any number of times.
+  enum class Manner : std::uint8_t { blocking, background, persistent };
   Schedule(const Communicator& comm, Manner manner) : comm_(&comm), manner_(manner) {}
 
   // A blocking schedule forgets its steps but keeps their memory, so that a loop of collectives
@@ -63,6 +64,8 @@ class Schedule final : public Task {
   // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
   // background does nothing until start().
   void run();
+  // Keeps the datatypes of the steps so far alive, since the program may free its own.
+  void keep_types();
   void start();
   // Once it has run: throws if some data did not fit, or an operator has thrown.
   void check();
@@ -89,6 +92,7 @@ class Schedule final : public Task {
   };
 
   void perform(Step& step);
+  void withhold(Send& send);
   void apply(const Combine& operands);
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
@@ -104,7 +108,8 @@ class Schedule final : public Task {
   std::exception_ptr failure_;
   std::vector<Step> steps_;
   std::vector<std::function<void()>> actions_;
-  std::vector<DatatypePtr> types_;  // The program may free its own meanwhile.
+  std::vector<DatatypePtr> types_;
+  std::vector<std::pair<Send*, Buffer>> emptied_;  // The sends that a failure has emptied.
   std::size_t next_ = 0;
   std::size_t completed_ = 0;
   std::vector<Scratch> scratches_;

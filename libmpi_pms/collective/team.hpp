@@ -43,12 +43,13 @@ class Team : public Communicator {
   // Makes collectives nonblocking. While it lives, they are written into one schedule but not run.
   class Deferral {
    public:
-    explicit Deferral(Team& team) : team_(team) {
-      team.deferred_ = std::make_shared<Schedule>(team, Schedule::Manner::background);
+    explicit Deferral(Team& team, Schedule::Manner manner = Schedule::Manner::background)
+        : team_(team) {
+      team.deferred_ = std::make_shared<Schedule>(team, manner);
     }
     Deferral(const Deferral&) = delete;
     Deferral& operator=(const Deferral&) = delete;
-    ~Deferral() { team_.deferred_.reset(); }
+    ~Deferral() { std::exchange(team_.deferred_, nullptr)->keep_types(); }
     const std::shared_ptr<Schedule>& schedule() const { return team_.deferred_; }
 
    private:

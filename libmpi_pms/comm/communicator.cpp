@@ -5,7 +5,7 @@
 namespace pms {
 namespace {
 
-constexpr std::uint32_t kinds_of_traffic = 4;
+constexpr std::uint32_t kinds_of_traffic = 6;
 // The second half is for united().
 constexpr std::uint32_t contexts_each = 2 * kinds_of_traffic;
 constexpr Context self_context{contexts_each};

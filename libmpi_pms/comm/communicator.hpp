@@ -10,7 +10,14 @@
 namespace pms {
 
 // The library's own messages never meet the program's.
-enum class Traffic : std::uint8_t { program, collective, group_creation, joining };
+enum class Traffic : std::uint8_t {
+  program,
+  collective,
+  group_creation,
+  joining,
+  pairing,
+  partitions
+};
 
 class Communicator {
  public:

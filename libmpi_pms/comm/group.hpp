@@ -33,6 +33,9 @@ class Group {
   Group also_in(const Group& other) const { return filtered(other, true); }
   Group not_in(const Group& other) const { return filtered(other, false); }
 
+  // The session that it derives from, or 0. The operations above do not pass it on.
+  int session = 0;
+
  private:
   Group filtered(const Group& other, bool in_other) const;
 

@@ -19,7 +19,7 @@ class GlobalLock {
   }
   static bool guards_calls() { return guards_calls_; }
 
-  GlobalLock() : held_(enabled_) {
+  explicit GlobalLock(bool even_if_disabled = false) : held_(enabled_ || even_if_disabled) {
     if (held_) [[unlikely]]
       take();
   }

@@ -6,8 +6,7 @@ from .face import ABI
 
 TABLE = (ABI / "../../include/pms_mpi_table.h").read_text()
 # The calls that exist and refuse: these chapters of the table, and some others.
-REFUSED_CHAPTERS = {"Dynamic processes", "MPI-4: persistent collectives",
-                    "MPI-4: partitioned messages", "MPI-4: sessions"}
+REFUSED_CHAPTERS = {"Dynamic processes"}
 REFUSED_ELSEWHERE = re.compile(r"Register_datarep")
 SUPPORTED_ANYWAY = {"Comm_get_parent", "Comm_disconnect"}
 # What a mark of the table stands for in a call, and in its large-count form.

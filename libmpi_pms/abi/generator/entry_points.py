@@ -1,6 +1,7 @@
 """Writes the C entry points that follow from the table alone.
 
-They are the two forms of each large-count call, the nonblocking collectives, and the refusals.
+They are the two forms of each large-count call, the nonblocking and persistent collectives, and the
+refusals.
 """
 import re
 from collections.abc import Callable
@@ -13,10 +14,9 @@ def refusal(call: Call, value: Callable[[Parameter], str] = lambda each: each.na
     """The expression that refuses a call on the handler of its own object."""
     if call.name.startswith("Register_datarep"):
         return f'refuse_on_files("PMPI_{call.name}")'
-    for kind, function in [("MPI_Comm", "refuse"), ("MPI_Errhandler", "refuse_with_handler")]:
-        for each in call.parameters:
-            if each.kind == kind and each.is_input and not call.name.endswith("set_errhandler"):
-                return f'{function}("PMPI_{call.name}", {value(each)})'
+    for each in call.parameters:
+        if each.kind == "MPI_Comm" and each.is_input:
+            return f'refuse("PMPI_{call.name}", {value(each)})'
     return f'refuse("PMPI_{call.name}")'
 
 
@@ -55,10 +55,13 @@ def definition(call: Call, name: str, result: str) -> str:
 
 def nonblocking(call: Call) -> str:
     """The blocking form writes a schedule, which then runs in the background."""
-    names = [each.name for each in call.parameters[:-1]]
+    names = [each.name for each in call.parameters if each.name not in ("info", "request")]
     operand = "datatype" if "op" in names else "MPI_DATATYPE_NULL"
-    blocking = f"PMPI_{call.name[1:].capitalize()}({', '.join(names)})"
-    result = f"in_background(comm, {operand}, request, [&] {{ {blocking}; }})"
+    if call.name.endswith("_init"):
+        blocking, start = call.name.removesuffix("_init"), f"plan(comm, {operand}, info"
+    else:
+        blocking, start = call.name[1:].capitalize(), f"in_background(comm, {operand}"
+    result = f"{start}, request, [&] {{ PMPI_{blocking}({', '.join(names)}); }})"
     if call.has_large_form:
         return f"{large_signature(call, 'large::')} {{ return {result}; }}"
     return definition(call, call.name, result)
@@ -71,7 +74,8 @@ def source() -> str:
         if call.is_refused:
             lines += [definition(call, name, refusal(call)) for name in call.names]
             continue
-        if call.chapter == "Collectives" and call.name.startswith("I"):
+        if (call.chapter == "Collectives" and call.name.startswith("I")
+                or call.chapter == "MPI-4: persistent collectives"):
             lines.append(nonblocking(call))
         if call.has_large_form:
             for name, width in zip(call.names, ["Width::ordinary", "Width::large"]):

@@ -2,7 +2,8 @@ set(numbers ${CMAKE_CURRENT_BINARY_DIR}/handle_numbers.inc)
 pms_generate(numbers ${numbers})
 pms_face(mpi_pms
   SOURCES attribute_functions.cpp cxx_bindings.cpp extensions.cpp predefined.cpp
-          predefined_storage.cpp ${numbers}
+          predefined_storage.cpp version.cpp ${numbers}
+  DEFINITIONS PMS_MPI_3
   NAMES libmpi.so.40 libmpi_cxx.so.40 libmpi_mpifh.so.40 libmpi_usempi_ignore_tkr.so.40
         libmpi_usempif08.so.40
   FORTRAN)

@@ -5,6 +5,7 @@
 // zero is invalid, and MPI_BOTTOM is the null pointer.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <new>
 #include <string>
@@ -41,6 +42,11 @@ int number_of(typename Slot::Handle handle) {
 template <class Slot>
 typename Slot::Handle handle_with_number(int number) {
   if (number == null_number<Slot>) return Slot::null();
+  // MPI_Session_init takes one of these before any handle has its slot.
+  if constexpr (std::is_same_v<typename Slot::Handle, MPI_Errhandler>) {
+    const std::array handlers{MPI_ERRORS_ARE_FATAL, MPI_ERRORS_RETURN, MPI_ERRORS_ABORT};
+    if (number >= 1 && number <= std::ssize(handlers)) return handlers[number - 1];
+  }
   Slot* slot = Slot::with_number(number);
   return slot != nullptr ? slot->handle() : nullptr;
 }
