@@ -17,8 +17,8 @@ PEERS = {"Debian's Open MPI": (None, OPEN_MPI), "Open MPI 5": ("openmpi", OPEN_M
 PUBLIC = re.compile(r"p?mpix?_|P?MPIX?_|OMPI_(?!TEST)|__mpi_|ompi_f08_|p?ompix?_\w+_f(08)?$")
 NOT_PUBLIC = re.compile(r"(?i)mpi_\w+_f90_*$|ompi_\w+_fn\w*_f$|ompi_test_|"
                         r"mpi_conversion_fn_null_f$|mpi_f_(argv|errcodes)|__mpi_c_interface")
-# MPICH's mpi_f08 is not supported, and its extensions are not in the standard interface.
-LEFT_OUT = {"libmpich": r"__mpi_f08_types_MOD_|_fn_null_c$|mpix_stream|MOD_stream|Mpix_stream",
+# MPICH's streams are not supported, and its extensions are not in the standard interface.
+LEFT_OUT = {"libmpich": r"MOD_mpix_stream|MOD_stream|Mpix_stream",
             "libmpi_abi": r"P?MPIX_"}
 
 

@@ -1,23 +1,23 @@
 """Writes all that follows from the one table of calls, include/pms_mpi_table.h, for one face.
 
 usage: PMS_FACE=openmpi generate.py WHAT OUTPUT
-       PMS_FACE=openmpi generate.py header|module VALUES OUTPUT
+       PMS_FACE=openmpi generate.py header|module|module_f08 VALUES OUTPUT
 
 WHAT is a key of WRITERS. `constants` is a C program that writes the file VALUES, so that the
-numbers in mpif.h and the module are the library's own. `manual` is the page that lists the calls.
+numbers in mpif.h and the modules are the library's own. `manual` is the page that lists the calls.
 """
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from generator import (aliases, constants, entry_points, fortran_bindings, fortran_modules, header,
-                       manual, module)
+                       manual, module, module_f08)
 
 WRITERS: dict[str, Callable[..., str]] = {
     "declarations": entry_points.declarations, "entry_points": entry_points.source,
     "aliases": aliases.script, "bindings": fortran_bindings.source,
     "numbers": fortran_modules.numbering, "constants": constants.program, "header": header.source,
-    "module": module.source, "manual": manual.page}
+    "module": module.source, "module_f08": module_f08.source, "manual": manual.page}
 
 if __name__ == "__main__":
     what, *inputs, output = sys.argv[1:]

@@ -1,11 +1,10 @@
-import gzip
 import re
 from pathlib import Path
 
 import pytest
+from gfortran_modules import OURS, PMSFORT, check_refused, keywords_in, module_of
 from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output, run
 
-PMSFORT = BUILD / "bin/pmsfort"
 HEAT = SOURCE / "examples/heat.f90"
 PROGRAMS = SOURCE / "tests/compat/fortran"
 BINDINGS = ["-fallow-argument-mismatch", "-w", SOURCE / "tests/compat/bindings.f"]
@@ -45,16 +44,6 @@ def test_binaries_for_mpich_give_its_results():
             == sorted(output(*mpich, "-n", 3, "./a.out").splitlines()))
 
 
-def test_mpi_f08_works_in_binaries_for_open_mpi_and_is_refused_in_those_for_mpich():
-    output("mpifort.openmpi", PROGRAMS / "modern.f90")
-    expected = sorted(output(*OPEN_MPI, "-n", 3, "./a.out").splitlines())
-    assert len(expected) == 3
-    assert sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines()) == expected
-    output("mpif90.mpich", PROGRAMS / "modern.f90")
-    result = run(PMSRUN, "-n", 2, "./a.out")
-    assert result.returncode != 0 and "mpi_f08: PMS-MPI does not support" in result.stderr
-
-
 @pytest.mark.parametrize("compiler", ["mpifort.openmpi", "mpif90.mpich"])
 @pytest.mark.parametrize("spelling", ["-fsecond-underscore", "-fno-underscoring"])
 def test_routines_have_the_other_compilers_spellings(compiler, spelling):
@@ -74,7 +63,7 @@ def parameters_in(files):
 def test_every_constant_is_open_mpis():
     folder = Path(output("pkg-config", "--variable=includedir", "ompi-c").strip())
     theirs = parameters_in(folder.glob("mpif*.h"))
-    ours = parameters_in([BUILD / "lib/pms-mpi/fortran/mpif.h"])
+    ours = parameters_in([OURS / "mpif.h"])
     common = ours.keys() & theirs.keys()
     assert len(common) > 250
     assert {name: ours[name] for name in common} == {name: theirs[name] for name in common}
@@ -88,27 +77,14 @@ def test_legal_uses_of_the_module_compile_cleanly_and_work():
 def test_only_may_name_every_routine_and_all_that_is_in_the_header():
     symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
     routines = set(re.findall(r" T (p?mpi_\w+[^_])_$", symbols, re.M))
-    header = (BUILD / "lib/pms-mpi/fortran/mpif.h").read_text()
-    later = (SOURCE / "include/pms_mpi_table.h").read_text().split("PMS_WITH_LATER_CALLS")[1]
-    routines -= {f"{p}mpi_{name.lower()}" for name in re.findall(r"\(\w+,\s+(\w+),", later)
-                 for p in ["", "p"] if not name.startswith("Aint_")}
-    routines = {name for name in routines if not name.endswith("_f08")}
+    header = (OURS / "mpif.h").read_text()
+    routines = {name for name in routines if not re.search("f08|mpi_abi_|_fn_null_c", name)}
     names = {name for name in routines if not re.match(r"pmpi_\w+_fn(_null)?$|p?mpi_sizeof", name)}
     names |= set(re.findall(r"\bP?MPI_\w+", header)) | {"PMPI_Sizeof"}
     assert len(names) > 1100
     lines = ", &\n".join(map(", ".join, zip(*[iter([*names, "MPI_SUM", "MPI_SUM"])] * 3)))
     output(PMSFORT, "-fsyntax-only", "-ffree-form", "-xf95", "-",
            input=f"use mpi, only: &\n{lines}\nend\n")
-
-
-def keywords_in(module):
-    """By routine, from gfortran's file. A symbol there is a number, three names and lists."""
-    text = " ".join(gzip.decompress(module.read_bytes()).decode().split())
-    text = text.replace("( ", "(").replace(" )", ")")
-    names = dict(re.findall(r"(\d+) '(\w+)' '\w*' '\w*' \d+ \(\(", text))
-    routines = re.findall(r"'(mpi_\w+)' '\w*' '\w*' \d+ \(\(PROCEDURE [^()]*\) \(\) "
-                          r"\([^()]*\(\)\) \d+ 0 \(([\d ]+)\)", text)
-    return {routine: [names[number] for number in numbers.split()] for routine, numbers in routines}
 
 
 # A keyword of the standard that neither peer may have.
@@ -119,12 +95,9 @@ STANDARD_ONLY = {
 
 
 def test_keywords_are_those_of_open_mpi_or_mpich_unless_both_depart_from_the_standard():
-    def folders(compiler):
-        return [Path(word[2:]) for word in output(compiler, "-show").split() if word[:2] == "-I"]
-
-    peers = [keywords_in(folder / "mpi.mod") for compiler in ["mpifort.openmpi", "mpifort.mpich"]
-             for folder in folders(compiler) if (folder / "mpi.mod").exists()]
-    ours = keywords_in(BUILD / "lib/pms-mpi/fortran/mpi.mod")
+    peers = [keywords_in(module_of(compiler, "mpi.mod"))
+             for compiler in ["mpifort.openmpi", "mpifort.mpich"]]
+    ours = keywords_in(OURS / "mpi.mod")
     shared = [routine for routine in ours if any(routine in peer for peer in peers)]
     assert len(shared) > 500
     for routine in shared:
@@ -134,7 +107,7 @@ def test_keywords_are_those_of_open_mpi_or_mpich_unless_both_depart_from_the_sta
 
 
 def test_the_module_refuses_wrong_arguments():
-    mistakes = {
+    check_refused("use mpi; integer e", {
         "MPI_Send(x, 1_8, MPI_REAL, 0, 0, 0, e)": "count",
         "MPI_Recv(x, 1, MPI_REAL, 0, 0, 0, e, e)": "status",
         "MPI_Comm_rank(0, x, e)": "rank",
@@ -147,13 +120,7 @@ def test_the_module_refuses_wrong_arguments():
         "MPI_Attr_put(0, 0, 0_8, e)": "attribute_val",
         "MPI_Op_create(x, .true., e, e)": "user_fn",
         "MPI_Alloc_mem(8_8, 0, e, e)": "no specific",
-        "PMPI_Comm_set_name(0, 5, e)": "comm_name"}
-    lines = ["use mpi; integer e", *(f"call {call}" for call in mistakes), "end"]
-    Path("wrong.f90").write_text("\n".join(lines))
-    result = run(PMSFORT, "-fsyntax-only", "-fdiagnostics-plain-output", "wrong.f90")
-    errors = dict(re.findall(r"^wrong.f90:(\d+):\S+ Error: (.*)", result.stderr, re.M))
-    for line, (call, cause) in enumerate(mistakes.items(), 2):
-        assert cause in errors.get(str(line), ""), (call, result.stderr)
+        "PMPI_Comm_set_name(0, 5, e)": "comm_name"})
 
 
 @pytest.mark.parametrize("standard", ["f95", "f2003", "f2008", "f2018"])

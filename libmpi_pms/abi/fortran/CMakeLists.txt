@@ -4,7 +4,8 @@ pms_layer(fortran USES pms_api)
 # Adds the bindings to the face LIBRARY, whose folder has a common_blocks.h.
 function(pms_add_fortran library)
   set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
-  set(sources attributes.cpp by_hand.cpp common_blocks.cpp loaded_object.cpp sentinels.cpp)
+  set(sources attributes.cpp by_hand.cpp choice_buffers.cpp common_blocks.cpp loaded_object.cpp
+    section.cpp section_copies.cpp sentinels.cpp)
   list(TRANSFORM sources PREPEND ${here}/)
   set(generated ${CMAKE_CURRENT_BINARY_DIR}/fortran_bindings.cpp)
   pms_generate(bindings ${generated})
@@ -22,7 +23,7 @@ function(pms_add_fortran library)
   target_compile_definitions(${library}_fortran PRIVATE PMS_GLOBAL_BLOCKS="lib${blocks}.so")
 endfunction()
 
-# Writes mpif.h and the module into FOLDER, with the values that a program gets from LIBRARY.
+# Writes mpif.h and the modules into FOLDER, with the values that a program gets from LIBRARY.
 function(pms_fortran_interface library folder)
   set(writer ${library}_fortran_values)
   pms_generate(constants ${writer}.c)
@@ -43,13 +44,16 @@ function(pms_fortran_interface library folder)
   find_program(GFORTRAN gfortran)
   if(GFORTRAN AND NOT CMAKE_CROSSCOMPILING)
     pms_generate(module mpi.f90 ${values})
-    add_custom_command(OUTPUT ${folder}/mpi.mod
-      COMMAND ${GFORTRAN} -fsyntax-only -J${folder} mpi.f90
-      COMMAND ${CMAKE_COMMAND} -E touch ${folder}/mpi.mod
-      DEPENDS mpi.f90)
-    list(APPEND files ${folder}/mpi.mod)
+    pms_generate(module_f08 mpi_f08.f90 ${values})
+    foreach(module mpi mpi_f08)
+      add_custom_command(OUTPUT ${folder}/${module}.mod
+        COMMAND ${GFORTRAN} -fsyntax-only -J${folder} ${module}.f90
+        COMMAND ${CMAKE_COMMAND} -E touch ${folder}/${module}.mod
+        DEPENDS ${module}.f90)
+      list(APPEND files ${folder}/${module}.mod)
+    endforeach()
   else()
-    message(WARNING "There is no gfortran for this machine, so Fortran programs get mpif.h but not `use mpi`.")
+    message(WARNING "There is no gfortran for this machine, so Fortran programs get mpif.h but no modules.")
   endif()
   add_custom_target(${library}_fortran_interface ALL DEPENDS ${files})
 endfunction()

@@ -53,6 +53,17 @@ int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function
   return code;
 }
 
+template <class Function>
+int create_operator(int (*create)(Function*, int, MPI_Op*), Function* function, int commutes,
+                    Op::Binding binding, MPI_Fint* created) {
+  const pms::GlobalLock lock;
+  MPI_Op op = MPI_OP_NULL;
+  const int code = create(function, commutes, &op);
+  if (code == MPI_SUCCESS) (*Slot<Op>::find(op))->binding = binding;
+  *created = PMPI_Op_c2f(op);
+  return code;
+}
+
 }  // namespace
 
 int pms::fortran::peers(const MPI_Fint* comm) {
@@ -93,15 +104,10 @@ PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*,
   code.set(MPI_ERR_CONVERSION);
 }
 
-// Only mpi_f08 is given the address back.
-PMS_FORTRAN(void, buffer_detach, (void* /*unused*/, MPI_Fint* bytes, Ierror code)) {
-  void* address = nullptr;
-  code.set(PMPI_Buffer_detach(&address, bytes));
-}
-PMS_FORTRAN(void, comm_detach_buffer,
-            (const MPI_Fint* comm, void* /*unused*/, MPI_Fint* bytes, Ierror code)) {
-  void* address = nullptr;
-  code.set(PMPI_Comm_detach_buffer(PMPI_Comm_f2c(*comm), &address, bytes));
+// The size of a character variable is that of one character, as in the other module.
+PMS_FORTRAN(void, sizeof_f08ts, (const ArrayDescriptor* array, MPI_Fint* bytes, Ierror code)) {
+  *bytes = array->type == ArrayDescriptor::character ? 1 : narrowed(array->element_bytes);
+  code.set(MPI_SUCCESS);
 }
 
 PMS_FORTRAN(void, info_create_env, (MPI_Fint * created, Ierror code)) {
@@ -123,12 +129,13 @@ PMS_FORTRAN(void, info_get_string,
 PMS_FORTRAN(void, op_create,
             (MPI_User_function * function, const MPI_Fint* commutes, MPI_Fint* created,
              Ierror code)) {
-  const pms::GlobalLock lock;
-  MPI_Op op = MPI_OP_NULL;
-  const int result = PMPI_Op_create(function, *commutes, &op);
-  if (result == MPI_SUCCESS) (*Slot<Op>::find(op))->binding = Op::Binding::fortran;
-  *created = PMPI_Op_c2f(op);
-  code.set(result);
+  code.set(create_operator(PMPI_Op_create, function, *commutes, Op::Binding::fortran, created));
+}
+PMS_FORTRAN(void, op_create_c_f08,
+            (MPI_User_function_c * function, const MPI_Fint* commutes, MPI_Fint* created,
+             Ierror code)) {
+  code.set(
+      create_operator(PMPI_Op_create_c, function, *commutes, Op::Binding::fortran_large, created));
 }
 
 PMS_FORTRAN(void, comm_create_errhandler,

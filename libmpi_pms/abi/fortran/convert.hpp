@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "fortran/descriptor.hpp"
 #include "fortran/sentinels.hpp"
 #include "mpi.h"
 
@@ -34,6 +35,20 @@ struct Ierror {
 int peers(const MPI_Fint* comm);
 int targets(const MPI_Fint* comm);
 int sources(const MPI_Fint* comm);
+
+// Of a buffer, as mpif.h or mpi_f08 passes it.
+inline void* address_in(void* buffer) { return buffer; }
+inline void* address_in(ArrayDescriptor* buffer) { return buffer->first; }
+
+// Room for the address of a detached buffer, which only mpi_f08 is given.
+class Discarded {
+ public:
+  explicit Discarded(void* /*argument*/) {}
+  operator void*() { return static_cast<void*>(&address_); }
+
+ private:
+  void* address_ = nullptr;
+};
 
 // An input may be a constant, which cannot be written back.
 inline const MPI_Fint* read_only(const MPI_Fint* numbers) { return numbers; }

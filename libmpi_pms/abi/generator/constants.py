@@ -1,5 +1,6 @@
-"""The named constants and sentinels, which mpif.h and the module share."""
+"""The named constants and sentinels, which mpif.h and the modules share."""
 import re
+from dataclasses import dataclass
 
 from .calls import HANDLES
 from .face import FORTRAN as SETTINGS, HEADER
@@ -10,15 +11,28 @@ FORTRAN_ONLY = {
     "MPI_OFFSET_KIND": "sizeof(MPI_Offset)", "MPI_COUNT_KIND": "sizeof(MPI_Count)",
     "MPI_STATUS_SIZE": "sizeof(MPI_Status) / sizeof(MPI_Fint)",
     **{name: f"offsetof(MPI_Status, {name}) / sizeof(MPI_Fint) + 1"
-       for name in ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]},
-    **SETTINGS.get("constants", {})}
+       for name in ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]}}
+# Only mpi_f08 has them.
+ABILITIES = ["MPI_SUBARRAYS_SUPPORTED", "MPI_ASYNC_PROTECTS_NONBLOCKING"]
 # Each has a common block of its own, and is known by its address.
 SENTINELS = {
     "BOTTOM": ("integer", ""), "IN_PLACE": ("integer", ""), "UNWEIGHTED": ("integer", "(1)"),
     "WEIGHTS_EMPTY": ("integer", "(1)"), "ERRCODES_IGNORE": ("integer", "(1)"),
+    "BUFFER_AUTOMATIC": ("integer", ""),
     "STATUS_IGNORE": ("integer", "(MPI_STATUS_SIZE)"),
     "STATUSES_IGNORE": ("integer", "(MPI_STATUS_SIZE, 1)"),
     "ARGV_NULL": ("character", "(1)"), "ARGVS_NULL": ("character", "(1, 1)")}
+
+
+@dataclass(frozen=True)
+class Constant:
+    name: str
+    value: str
+    handle: str = ""  # Its type in mpi_f08, if it is one.
+
+    @property
+    def type(self) -> str:
+        return "integer(MPI_OFFSET_KIND)" if self.name == "MPI_DISPLACEMENT_CURRENT" else "integer"
 
 
 def expressions() -> dict[str, str]:
@@ -28,30 +42,36 @@ def expressions() -> dict[str, str]:
         values[name] = f"{name} - 1" if name.startswith("MPI_MAX_") else name
     for members in re.findall(r"^enum {(.*?)};", HEADER, re.S | re.M):
         values.update({name: name for name in re.findall(r"O?MPI_\w+", members)})
-    handle = re.escape(SETTINGS["handle_starts_with"])
-    for name in re.findall(rf"#define (MPI_\w+) {handle}", HEADER):
-        values[name] = f"NUMBER({name})"
     return values
 
 
 def program() -> str:
-    """A C program that writes each name and value to the file that it is given."""
-    cases = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items()
-                      if kind != "MPI_Session")
+    """A C program that writes a line for each Constant to the file that it is given."""
+    kinds = [kind for kind in HANDLES if re.search(rf"\b{kind};", HEADER)]
+    numbers = ", ".join(f"{kind}: {HANDLES[kind]}_c2f" for kind in kinds)
+    types = ", ".join(f'{kind}: "{kind}"' for kind in kinds)
+    handles = re.findall(rf"#define (MPI_\w+) {re.escape(SETTINGS['handle_starts_with'])}", HEADER)
     return "\n".join([
-        "#include <mpi.h>", "#include <stdio.h>", f"#define NUMBER(it) _Generic(it, {cases})(it)",
+        "#include <mpi.h>", "#include <stdio.h>",
+        f"#define NUMBER(it) _Generic(it, {numbers})(it)",
+        f"#define TYPE(it) _Generic(it, {types})",
         "int main(int argc, char** argv) {", "MPI_Init(&argc, &argv);",
         'if (!freopen(argv[1], "w", stdout)) return 1;',
         *(f'printf("{name} %d\\n", (int)({value}));' for name, value in expressions().items()),
+        *(f'printf("{name} %d %s\\n", NUMBER({name}), TYPE({name}));' for name in handles),
+        *(f'puts("{name} {value} MPI_Datatype");' for name, value in SETTINGS["datatypes"].items()
+          if name not in handles),
         "return MPI_Finalize();", "}", ""])
 
 
-def declarations(values: str) -> list[str]:
+def parse(values: str) -> list[Constant]:
     """`values` is what the program wrote."""
-    constants = [("integer(MPI_OFFSET_KIND)" if name == "MPI_DISPLACEMENT_CURRENT" else "integer",
-                  name, value) for name, value in map(str.split, values.splitlines())]
-    constants += [("logical", name, ".false.")
-                  for name in ["MPI_SUBARRAYS_SUPPORTED", "MPI_ASYNC_PROTECTS_NONBLOCKING"]]
+    return [Constant(*line.split()) for line in values.splitlines()]
+
+
+def declarations(values: str) -> list[str]:
+    constants = [(each.type, each.name, each.value) for each in parse(values)]
+    constants += [("logical", name, ".false.") for name in ABILITIES]
     lines = []
     for kind, name, value in constants:
         lines += [f"{kind} {name}", f"parameter ({name} = {value})"]

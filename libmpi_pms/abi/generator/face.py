@@ -9,8 +9,10 @@ extensions.refused_symbols  Other functions that do so, by their whole names.
 extensions.synonyms       Which calls also have an MPIX_ name, as a pattern and its replacement.
 fortran.spellings         The symbols of a routine besides gfortran's. {p} is for the profiling
                           name and {x} for an extension, in either case.
-fortran.refused_spellings The symbols that end the job, in each of refused_forms, with `refusal`.
-fortran.synonyms          Single symbols, and what each stands for.
+fortran.f08_spellings     Those of a specific procedure of mpi_f08. {c} and {large} mark a
+                          large-count form, and {ts} one that takes array descriptors.
+fortran.marks_temporaries Whether only the compiler's own copies of arrays have lower bounds of 0.
+fortran.synonyms          Functions, each with single symbols that stand for it.
 fortran.sizeof_name       The routines of MPI_Sizeof, or else fortran.sizeof.
 fortran.modules           What a compiled module exports; see fortran_modules.py.
 numbers                   Fortran's handles, where they are not C's.

@@ -1,10 +1,11 @@
 """Writes the C++ functions that Fortran calls. Each converts its arguments and calls C."""
 import re
 
-from . import fortran_modules, sizeof
+from . import choice_buffers, fortran_modules, sizeof
 from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
 from .entry_points import refusal
-from .face import ABI, EXPORTED, FOLDER, FORTRAN, MPIX_CALLS
+from .face import ABI, EXPORTED, FOLDER, MPIX_CALLS
+from .specifics import is_buffer, specifics
 
 
 def written_by_hand() -> set[str]:
@@ -15,7 +16,7 @@ def written_by_hand() -> set[str]:
 def length_of(call: Call, array: Parameter) -> str:
     if "eighbor" in call.name:
         return "targets(comm)" if array.name == "sendtypes" else "sources(comm)"
-    return {"sendtypes": "to_buffer(sendbuf) == MPI_IN_PLACE ? 0 : peers(comm)",
+    return {"sendtypes": "to_buffer(address_in(sendbuf)) == MPI_IN_PLACE ? 0 : peers(comm)",
             "recvtypes": "peers(comm)", "array_of_datatypes": "*max_datatypes"}.get(
                 array.name, "*incount" if call.name.endswith("some") else "*count")
 
@@ -28,7 +29,7 @@ def by_reference(call: Call, parameter: Parameter, conversion: str) -> str:
     return f"Single<{conversion}>({numbers})"
 
 
-def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
+def convert(call: Call, parameter: Parameter, in_f08: bool) -> tuple[str, str]:
     """The C type that Fortran passes a pointer to, and the argument that it makes."""
     kind, name = parameter.kind, parameter.name
     by_address = parameter.is_pointer or parameter.is_array
@@ -45,6 +46,10 @@ def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
         return "MPI_Fint", f"Statuses({numbers}, {count})"
     if kind == "MPI_F08_status":
         return kind, name
+    if name == "buffer_addr":
+        return kind, name if in_f08 else f"Discarded({name})"
+    if is_buffer(parameter) and in_f08:
+        return "ArrayDescriptor", name
     if kind == "char":
         return kind, (f"trimmed({name}, {name}_length).c_str()" if parameter.is_input
                       else f"TextResult({name}, {name}_length)")
@@ -61,23 +66,27 @@ def convert(call: Call, parameter: Parameter) -> tuple[str, str]:
     return kind, name if by_address else f"*{name}"
 
 
-def binding(call: Call, name: str) -> str:
+def binding(call: Call, name: str, in_f08: bool = False) -> str:
     if call.is_refused:
         declared = [f"[[maybe_unused]] MPI_Fint* {each.name}" for each in call.parameters]
         result = refusal(call, lambda each: f"{HANDLES[each.kind]}_f2c(*{each.name})")
-        lengths = []
+        lines, lengths = [f"ierror.set({result});"], []
     else:
-        converted = [convert(call, parameter) for parameter in call.parameters]
-        declared = [f"{kind}* {each.name}" for (kind, _), each in zip(converted, call.parameters)]
-        result = f"PMPI_{call.name}({', '.join(text for _, text in converted)})"
+        converted = {each.name: convert(call, each, in_f08) for each in call.parameters}
+        declared = [f"{kind}* {each}" for each, (kind, _) in converted.items()]
+        arguments = {each: text for each, (_, text) in converted.items()}
+        lines = (choice_buffers.statements(call, arguments)
+                 if in_f08 and any(map(is_buffer, call.parameters))
+                 else [f"ierror.set(PMPI_{call.name}({', '.join(arguments.values())}));"])
         lengths = [f"std::size_t {each.name}_length" for each in call.parameters
                    if each.kind == "char"]
-    return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'Ierror ierror', *lengths])})) "
-            f"{{\n  ierror.set({result});\n}}\n")
+    return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'Ierror ierror', *lengths])})) {{\n"
+            + "".join(f"  {line}\n" for line in lines) + "}\n")
 
 
 def source() -> str:
-    parts = ['#include "fortran/convert.hpp"\n#include "api/unsupported.hpp"\n'
+    parts = ['#include "api/unsupported.hpp"\n#include "fortran/choice_buffers.hpp"\n'
+             '#include "fortran/convert.hpp"\n'
              "using namespace pms::api;\nusing namespace pms::fortran;\n"]
     by_hand = written_by_hand()
     for call in subroutines():
@@ -86,10 +95,9 @@ def source() -> str:
             parts.append(binding(call, name))
         if any(each.name == "baseptr" for each in call.parameters):
             parts.append(binding(call, f"{name}_cptr"))
+    parts += [binding(each.call, each.name.lower(), in_f08=True) for each in specifics()
+              if each.has_own_binding and each.name.lower() not in by_hand]
     # Without a table of their arguments, these cannot find IERROR.
     parts += [f'{EXPORTED} void pmpix_{name.lower()}_() {{ refuse_fatally("MPIX_{name}"); }}\n'
               for name in MPIX_CALLS]
-    if "refusal" in FORTRAN:
-        parts.append(f'{EXPORTED} void mpi_pms_refusal() '
-                     f'{{ refuse_fatally("{FORTRAN["refusal"]}"); }}\n')
     return "".join([*parts, *sizeof.bindings(), *fortran_modules.definitions()])

@@ -74,6 +74,12 @@ def definitions() -> list[str]:
         parts += [f"{EXPORTED} int __{pattern.format(module=module, kind=kind)}"
                   f"(const MPI_Fint* a, const MPI_Fint* b) {{ return *a {operator} *b; }}\n"
                   for pattern, operator in modules["comparisons"].items() for kind in kinds]
+    # In MPICH a handle is the same number in C, and a status has the same bytes.
+    parts += [f"{EXPORTED} MPI_Fint {pattern.format(kind=kind)}(MPI_Fint it) {{ return it; }}\n"
+              for pattern in modules.get("conversions", []) for kind in kinds if kind != "file"]
+    parts += [f"{EXPORTED} void {symbol}(void* to, const void* from) "
+              "{ std::memcpy(to, from, sizeof(MPI_Status)); }\n"
+              for symbol in modules.get("status_assignments", [])]
     for name, value in handle_values().items():
         names = {"name": name.lower(), "short_name": name.lower().removesuffix("_t")}
         parts += [f"{EXPORTED} const MPI_Fint {pattern.format(**names)} = {value};\n"

@@ -1,5 +1,6 @@
 """Writes the module mpi."""
 import textwrap
+from collections.abc import Callable
 from dataclasses import replace
 
 from . import constants, sizeof
@@ -21,15 +22,16 @@ def declaration(argument: Argument) -> list[str]:
     return [f"{argument.type}, intent({intent}) :: {argument.name}{argument.shape}"]
 
 
-def body(prefix: str, procedure: Procedure) -> list[str]:
+def body(prefix: str, procedure: Procedure,
+         declare: Callable[[Argument], list[str]] = declaration) -> list[str]:
     name, arguments = prefix + procedure.name, procedure.arguments
     unit = "function" if procedure.result else "subroutine"
     heading = f"{unit} {name}({', '.join(each.name for each in arguments)})"
     lines = [" &\n".join(textwrap.wrap(heading, 100))]
-    if any(each.type == C_POINTER for each in arguments):
+    if any(each.type.startswith(C_POINTER) for each in arguments):
         lines.append("use, intrinsic :: iso_c_binding, only: c_ptr")
     lines += ["import", "implicit none"]
-    lines += [line for each in arguments for line in declaration(each)]
+    lines += [line for each in arguments for line in declare(each)]
     if procedure.result:
         lines.append(f"{procedure.result} :: {name}")
     return [*lines, f"end {unit}"]

@@ -13,7 +13,7 @@ TYPES = {"MPI_Aint": ADDRESS, "MPI_Offset": "integer(MPI_OFFSET_KIND)",
 LOGICALS = {"flag", "commute", "reorder", "periods", "remain_dims", "high", "weighted"}
 ADDRESSES = {"attribute_val", "extra_state", "baseptr"}
 SHAPES = {"ranges": "(3, *)", "array_of_statuses": "(MPI_STATUS_SIZE, *)",
-          "array_of_argv": "(count, *)"}
+          "array_of_argv": "(count, *)", "f_status": "(MPI_STATUS_SIZE)"}
 
 
 @dataclass(frozen=True)
@@ -58,18 +58,28 @@ def shape_of(parameter: Parameter) -> str:
     return "(*)" if parameter.is_array and not is_string else ""
 
 
+def is_in_modules(call: Call) -> bool:
+    return not call.chapter.startswith("MPI-5")
+
+
+def parameters_of(call: Call) -> list[Parameter]:
+    """Fortran does not pass the command line."""
+    takes_it = any(each.name == "argc" for each in call.parameters)
+    return call.parameters[2:] if takes_it else call.parameters
+
+
 def subroutine_for(call: Call) -> Procedure:
-    # Fortran does not pass the command line to MPI_Init.
-    parameters = call.parameters[2:] if call.name in ("Init", "Init_thread") else call.parameters
     arguments = [Argument(each.name, type_of(call, each), shape_of(each), each.is_input)
-                 for each in parameters]
+                 for each in parameters_of(call)]
     return Procedure(call.name, arguments if call.name == "Pcontrol" else [*arguments, IERROR])
 
 
 def routines() -> list[Procedure]:
-    """All that have a second name with PMPI_, except MPI_Sizeof."""
-    return [*map(subroutine_for,
-                 (call for call in subroutines() if not call.is_later)), *FUNCTIONS,
+    """All that have a second name with PMPI_, except MPI_Sizeof and those that need the type
+    MPI_Status. Programs have their own variables of that name, so the module mpi has no types.
+    """
+    calls = [call for call in subroutines() if is_in_modules(call) and "f08" not in call.name]
+    return [*map(subroutine_for, calls), *FUNCTIONS,
             Procedure("F_sync_reg", [Argument("buf", CHOICE)])]
 
 

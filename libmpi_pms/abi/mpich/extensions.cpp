@@ -24,7 +24,7 @@ int* const MPI_UNWEIGHTED = &unweighted;
 int* const MPI_WEIGHTS_EMPTY = &weights_empty;
 pms_pvar_handle* const MPI_T_PVAR_ALL_HANDLES = reinterpret_cast<pms_pvar_handle*>(&all_handles);
 
-// The sentinels of mpi_f08, so that a library that only mentions them can be loaded.
+// The sentinels of mpi_f08.
 MPI_F08_status MPIR_F08_MPI_STATUS_IGNORE_OBJ, MPIR_F08_MPI_STATUSES_IGNORE_OBJ;
 MPI_F08_status* MPI_F08_STATUS_IGNORE = &MPIR_F08_MPI_STATUS_IGNORE_OBJ;
 MPI_F08_status* MPI_F08_STATUSES_IGNORE = &MPIR_F08_MPI_STATUSES_IGNORE_OBJ;

@@ -2,7 +2,6 @@
 #include <array>
 
 #include "face.hpp"
-#include "fortran/convert.hpp"
 #include "fortran/loaded_object.hpp"
 
 using namespace pms::fortran;
@@ -37,8 +36,3 @@ MPI_F08_status* MPI_F08_STATUS_IGNORE = &mpi_fortran_status_ignore_;
 MPI_F08_status* MPI_F08_STATUSES_IGNORE = &mpi_fortran_statuses_ignore_;
 }
 #pragma GCC visibility pop
-
-// The other routines of mpi_f08 take what those of mpif.h do, and are the same functions.
-PMS_FORTRAN(void, buffer_detach_f08, (void** address, MPI_Fint* bytes, Ierror code)) {
-  code.set(PMPI_Buffer_detach(address, bytes));
-}

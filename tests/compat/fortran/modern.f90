@@ -1,4 +1,4 @@
-! mpi_f08, as Open MPI's module has it: typed handles, and no IERROR.
+! What every MPI's mpi_f08 has: typed handles, and no IERROR.
 program modern
   use, intrinsic :: iso_c_binding, only: c_associated, c_loc, c_ptr
   use mpi_f08

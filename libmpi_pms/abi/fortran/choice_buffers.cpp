@@ -1,0 +1,139 @@
+#include "fortran/choice_buffers.hpp"
+
+#include <algorithm>
+
+#include "fortran/section_copies.hpp"
+#include "fortran/sentinels.hpp"
+
+using namespace pms::api;
+
+namespace pms::fortran {
+namespace {
+
+[[noreturn]] void fail_on_temporary() {
+  fail(ErrorClass::buffer,
+       "gfortran has passed a temporary copy of the buffer, as it does for a(:)%x, and that is "
+       "gone when the call returns; pass the whole array with a datatype, or a copy of your own");
+}
+
+}  // namespace
+
+ChoiceBuffers::ChoiceBuffers(Until until, bool marks_temporaries)
+    : until_(until), marks_temporaries_(marks_temporaries) {}
+
+ChoiceBuffers::~ChoiceBuffers() {
+  if (copies_) copies_->copy_out();
+  for (MPI_Datatype type : types_) {
+    const GlobalLock lock;
+    Slot<Type>::find(type)->take_back();
+  }
+}
+
+template <class Body>
+void ChoiceBuffers::attempt(Body body) {
+  try {
+    body();
+  } catch (const std::exception&) {
+    if (!failure_) failure_ = std::current_exception();
+  }
+}
+
+bool ChoiceBuffers::is_lost_too_soon(const ArrayDescriptor& array) const {
+  const auto is_marked = [](const auto& each) { return each.lower == 0 && each.upper >= 0; };
+  return until_ != Until::return_of_call && marks_temporaries_ && array.rank > 0 &&
+         std::ranges::all_of(array.dimensions(), is_marked);
+}
+
+void* ChoiceBuffers::copy_of(const ArrayDescriptor& array, Access access) {
+  if (is_lost_too_soon(array) && (access == Access::write || until_ == Until::later))
+    fail_on_temporary();
+  using enum SectionCopies::Result;
+  const auto written = until_ == Until::return_of_call ? everything : changes;
+  if (!copies_) copies_ = std::make_unique<SectionCopies>();
+  return copies_->add(array.first, Section(array), access == Access::write ? written : nothing);
+}
+
+template <class Select>
+TypedBuffer ChoiceBuffers::retyped(const ArrayDescriptor& array, Access access, TypedBuffer given,
+                                   Select select) {
+  const Section section(array);
+  if (given.count <= 0) return given;
+  if (is_lost_too_soon(array)) {
+    attempt([&] { given.address = copy_of(array, access); });
+    return given;
+  }
+  if (section.is_contiguous()) return given;
+  attempt([&] {
+    const GlobalLock lock;
+    // The call itself reports a datatype that is not fit, unless it ignores this buffer.
+    Slot<Type>* slot = Slot<Type>::find(given.type);
+    if (slot == nullptr || !(*slot)->committed || (*slot)->map->size() == 0) return;
+    Type type{.map = select(section, *(*slot)->map), .committed = true};
+    // An accumulate finds its elements here.
+    type.contents = {.combiner = MPI_COMBINER_DUP, .types = {Ref(*slot)}};
+    types_.reserve(types_.size() + 1);
+    given = {array.first, 1, types_.emplace_back(wrap<Type>(std::move(type)))};
+  });
+  return given;
+}
+
+TypedBuffer ChoiceBuffers::typed(const ArrayDescriptor& array, Access access, MPI_Count count,
+                                 MPI_Fint type) {
+  return retyped(
+      array, access, {to_buffer(array.first), count, PMPI_Type_f2c(type)},
+      [count](const Section& section, const Datatype& map) { return section.select(count, map); });
+}
+
+TypedBuffer ChoiceBuffers::partitioned(const ArrayDescriptor& array, int partitions,
+                                       MPI_Count count, MPI_Fint type) {
+  const TypedBuffer given{to_buffer(array.first), count, PMPI_Type_f2c(type)};
+  if (partitions <= 0) return given;
+  return retyped(array, Access::write, given, [&](const Section& section, const Datatype& map) {
+    return section.select_partition(partitions, count, map);
+  });
+}
+
+void* ChoiceBuffers::copied(const ArrayDescriptor& array, Access access) {
+  if (Section(array).is_contiguous() && !is_lost_too_soon(array)) return to_buffer(array.first);
+  void* copy = nullptr;
+  attempt([&] { copy = copy_of(array, access); });
+  return copy;
+}
+
+void* ChoiceBuffers::first_element(const ArrayDescriptor& array) {
+  if (is_lost_too_soon(array)) attempt(fail_on_temporary);
+  return to_buffer(array.first);
+}
+
+void* ChoiceBuffers::contiguous(const ArrayDescriptor& array) {
+  attempt([&] {
+    if (!Section(array).is_contiguous())
+      fail(ErrorClass::buffer, "the array section has gaps; this call needs contiguous memory");
+  });
+  return first_element(array);
+}
+
+void* ChoiceBuffers::one_element(const ArrayDescriptor& array, MPI_Fint type) {
+  attempt([&] {
+    const Section section(array);
+    if (section.is_contiguous()) return;
+    const GlobalLock lock;
+    Slot<Type>* slot = Slot<Type>::find(PMPI_Type_f2c(type));
+    if (slot != nullptr && std::cmp_greater((*slot)->map->extent(), section.piece_bytes()))
+      fail(ErrorClass::buffer, "the array section has a gap inside the one element of this call");
+  });
+  return first_element(array);
+}
+
+int ChoiceBuffers::report_on_comm(const char* call, MPI_Comm comm) const {
+  return enter(comm, [this] { std::rethrow_exception(failure_); }, call);
+}
+
+void ChoiceBuffers::leave_to(MPI_Fint request) {
+  if (!copies_) return;
+  const GlobalLock lock;
+  if (auto* slot = Slot<Request>::find(PMPI_Request_f2c(request)))
+    (*slot)->keep(std::move(copies_));
+}
+
+}  // namespace pms::fortran

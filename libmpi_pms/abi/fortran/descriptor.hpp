@@ -1,0 +1,43 @@
+// What gfortran passes for a buffer of mpi_f08, which is TYPE(*), DIMENSION(..).
+//
+// This is the compiler's own descriptor, and not that of ISO_Fortran_binding.h. The standard's
+// profiling names are not BIND(C), and MPICH's binaries pass this one too. Besides, gfortran 12 and
+// 14 leave the strides of a C descriptor undefined for an array that `a = pack(...)` has allocated.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace pms::fortran {
+
+struct ArrayDescriptor {
+  static constexpr int highest_rank = 15;
+  static constexpr std::int8_t character = 6;
+
+  struct Dimension {
+    // May be negative for an empty array, and for the last dimension of one of assumed size.
+    std::ptrdiff_t extent() const { return upper - lower + 1; }
+
+    std::ptrdiff_t stride;  // In spans.
+    std::ptrdiff_t lower;
+    std::ptrdiff_t upper;
+  };
+
+  std::span<const Dimension> dimensions() const {
+    return {first_dimensions.data(), static_cast<std::size_t>(rank)};
+  }
+
+  void* first;
+  std::ptrdiff_t offset;
+  std::size_t element_bytes;
+  int version;
+  std::uint8_t rank;
+  std::int8_t type;
+  std::int16_t attribute;
+  std::ptrdiff_t span;  // More than an element for a pointer to one component of each structure.
+  std::array<Dimension, highest_rank> first_dimensions;  // Only `rank` of them exist.
+};
+
+}  // namespace pms::fortran

@@ -1,0 +1,70 @@
+"""How a call of mpi_f08 treats each buffer, in the terms of fortran/choice_buffers.hpp."""
+import re
+
+from .calls import HANDLES, Call, Parameter
+from .face import FORTRAN
+from .specifics import is_buffer
+
+TAKES_MEMORY = re.compile(r"Win_|Free_mem|Buffer_attach|\w+_attach_buffer")
+ATOMICS = {"Fetch_and_op", "Compare_and_swap"}
+# The chapters whose buffers are each followed by their own count and datatype.
+TYPED_CHAPTERS = ("Point-to-point", "MPI-4: messages", "One-sided")
+
+
+def makes_request(call: Call) -> bool:
+    """A file has been read or written when the call returns, also by a nonblocking one."""
+    return call.parameters[-1].name == "request" and call.chapter != "Files"
+
+
+def until(call: Call) -> str:
+    if re.search("_init(_c)?$", call.name):
+        return "later"
+    if makes_request(call):
+        return "completion"
+    is_kept = (call.chapter.startswith("One-sided") or TAKES_MEMORY.match(call.name)
+               or call.name == "Get_address")
+    return "later" if is_kept else "return_of_call"
+
+
+def treatment(call: Call, buffer: Parameter) -> tuple[str, dict[str, str]]:
+    """The method's call, and which argument of C each part of its result is."""
+    name, access = buffer.name, f"Access::{'read' if buffer.is_input else 'write'}"
+    following = [each.name for each in call.parameters[call.parameters.index(buffer) + 1:]]
+    if TAKES_MEMORY.match(call.name):
+        return f"contiguous(*{name})", {name: ""}
+    if call.name in ATOMICS:
+        return f"one_element(*{name}, *datatype)", {name: ""}
+    if call.name == "Get_address" or call.name.endswith("_end"):
+        return f"first_element(*{name})", {name: ""}
+    if following[0] == "partitions":
+        method, count, datatype = f"partitioned(*{name}, *partitions", *following[1:3]
+    elif call.chapter.startswith(TYPED_CHAPTERS):
+        method, count, datatype = f"typed(*{name}, {access}", *following[:2]
+    else:
+        return f"copied(*{name}, {access})", {name: ""}
+    return (f"{method}, *{count}, *{datatype})",
+            {name: ".address", count: ".count", datatype: ".type"})
+
+
+def report(call: Call) -> str:
+    for each in call.parameters:
+        if each.kind == "MPI_Comm" and each.is_input:
+            owner = each.kind.removeprefix("MPI_").lower()
+            return (f'buffers.report_on_{owner}("PMPI_{call.name}", '
+                    f"{HANDLES[each.kind]}_f2c(*{each.name}))")
+    return f'buffers.report_on_comm("PMPI_{call.name}")'
+
+
+def statements(call: Call, arguments: dict[str, str]) -> list[str]:
+    """The body of a binding. `arguments` are C's, as they would be without descriptors."""
+    marks = str(FORTRAN.get("marks_temporaries", False)).lower()
+    lines = [f"ChoiceBuffers buffers(Until::{until(call)}, {marks});"]
+    for buffer in filter(is_buffer, call.parameters):
+        method, parts = treatment(call, buffer)
+        lines.append(f"const auto {buffer.name}_in_c = buffers.{method};")
+        arguments = arguments | {name: f"{buffer.name}_in_c{part}" for name, part in parts.items()}
+    lines += [f"if (buffers.has_failed()) return ierror.set({report(call)});",
+              f"const int code = PMPI_{call.name}({', '.join(arguments.values())});"]
+    if makes_request(call):
+        lines.append("if (code == MPI_SUCCESS) buffers.leave_to(*request);")
+    return [*lines, "ierror.set(code);"]

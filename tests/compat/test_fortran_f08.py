@@ -1,0 +1,93 @@
+import re
+from pathlib import Path
+
+import pytest
+from gfortran_modules import OURS, PMSFORT, arguments_in, check_refused, module_of
+from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output
+
+PROGRAMS = SOURCE / "tests/compat/fortran"
+STRICT = ["-std=f2018", "-pedantic", "-Wall", "-Werror"]
+
+
+def passes(program, ranks, compiler=PMSFORT, options=(), links=("shm",)):
+    output(compiler, *options, PROGRAMS / "checks.f90", PROGRAMS / program)
+    return all(output(PMSRUN, "-n", ranks, "--link", link, "./a.out") == ranks * "done\n"
+               for link in links)
+
+
+def test_a_program_gives_open_mpis_result_whichever_module_it_was_built_with():
+    output("mpifort.openmpi", PROGRAMS / "modern.f90")
+    expected = sorted(output(*OPEN_MPI, "-n", 3, "./a.out").splitlines())
+    assert len(expected) == 3
+    for compiler in ["mpifort.openmpi", "mpif90.mpich", PMSFORT]:
+        # MPICH's interfaces let an optimiser conclude that the attached buffer cannot come back.
+        output(compiler, "-O0", PROGRAMS / "modern.f90")
+        assert sorted(output(PMSRUN, "-n", 3, "./a.out").splitlines()) == expected
+
+
+def test_legal_uses_of_the_module_compile_cleanly_and_work():
+    assert passes("module_f08.f90", 2, options=["-O2", *STRICT])
+
+
+@pytest.mark.parametrize("compiler, links", [(PMSFORT, LINKS), ("mpif90.mpich", ["shm"])])
+@pytest.mark.parametrize("program", ["sections.f90"])
+def test_a_section_counts_as_its_elements_in_a_row(program, compiler, links):
+    assert passes(program, 3, compiler, links=links)
+
+
+def test_a_pointer_to_components_is_a_section_where_gfortran_defines_its_span():
+    library = output("gfortran", "-print-file-name=libgfortran.so").strip()
+    if "GFORTRAN_13" in output("nm", "-D", library):
+        pytest.skip("from gfortran 13 on, the span in a descriptor may be undefined")
+    Path("span.f90").write_text("""use mpi_f08
+        complex, target :: z(3) = [(1, 2), (3, 4), (5, 6)]
+        real, pointer :: parts(:)
+        call MPI_Init(); parts => z%im; call show(parts); call MPI_Finalize()
+        contains
+        subroutine show(given)
+          real, pointer :: given(:)
+          real :: got(3)
+          call MPI_Allgather(given, 3, MPI_REAL, got, 3, MPI_REAL, MPI_COMM_SELF)
+          print '(3i2)', nint(got)
+        end subroutine
+        end""")
+    output(PMSFORT, "span.f90")
+    assert output(PMSRUN, "-n", 1, "./a.out") == " 2 4 6\n"
+
+
+def test_every_procedure_and_constant_of_the_module_links():
+    procedures = [name for name in arguments_in(OURS / "mpi_f08.mod") if "_function" not in name]
+    symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so").split()
+    assert len(procedures) > 1100 and {f"{name}_" for name in procedures} <= set(symbols)
+    names = re.findall(r"(?:parameter \(|common /\w+/ )(\w+)", (OURS / "mpif.h").read_text())
+    Path("all.f90").write_text("\n".join([
+        "use mpi_f08; implicit none", *(f"call take({name})" for name in names), "contains",
+        "subroutine take(it); class(*) :: it(..); end subroutine", "end"]))
+    output(PMSFORT, "all.f90")
+    assert len(names) > 270
+
+
+def test_arguments_have_the_keywords_and_types_of_mpichs_module():
+    """So the same functions serve its binaries."""
+    def standard(name):
+        return re.sub(r"(_f08(ts)?)_large", r"_c\1", name)
+
+    ours = arguments_in(OURS / "mpi_f08.mod")
+    theirs = {standard(name): [(keyword.replace("indx", "index"), *rest) for keyword, *rest in each]
+              for name, each in arguments_in(module_of("mpif90.mpich", "mpi_f08.mod")).items()}
+    shared = ours.keys() & theirs.keys()
+    assert len(shared) > 500
+    # There MPICH departs from the standard: by an IERROR, its kind, and `dest` for `source`.
+    assert {name.removeprefix("p") for name in shared if ours[name] != theirs[name]} <= {
+        "mpi_pcontrol_f08", "mpi_f_sync_reg_f08ts", "mpi_conversion_fn_null_c",
+        "mpi_precv_init_f08ts"}
+
+
+def test_the_module_refuses_wrong_arguments():
+    check_refused("use mpi_f08; type(MPI_Request) r; type(MPI_Op) op; integer a(9), s(6)", {
+        "MPI_Barrier(0)": "no specific",
+        "MPI_Barrier(MPI_SUM)": "no specific",
+        "MPI_Wait(r, s)": "no specific",
+        "MPI_Type_free(MPI_REAL)": "no specific",
+        "MPI_Op_create(MPI_COMM_DUP_FN, .true., op)": "no specific",
+        "MPI_Isend(a([1, 3]), 2, MPI_INTEGER, 0, 0, MPI_COMM_SELF, r)": "no specific"})
