@@ -44,9 +44,14 @@ DatatypePtr Datatype::basic(std::size_t bytes, std::size_t alignment, Form form)
 }
 
 DatatypePtr Datatype::predefined(const Datatype& type, Element element) {
+  return with_operand(type, element != Element::opaque
+                                ? Operand{element, static_cast<std::uint8_t>(type.size())}
+                                : type.operand_);
+}
+
+DatatypePtr Datatype::with_operand(const Datatype& type, Operand operand) {
   auto marked = std::make_shared<Datatype>(type);
-  if (element != Element::opaque)
-    marked->operand_ = {element, static_cast<std::uint8_t>(type.size())};
+  marked->operand_ = operand;
   return marked;
 }
 

@@ -43,6 +43,8 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   static DatatypePtr basic(std::size_t bytes, std::size_t alignment, Form form = Form::plain);
   // The same type as a predefined one, which operators take as a whole.
   static DatatypePtr predefined(const Datatype& type, Element element);
+  // The same type, for one that only says where the bytes of such operands lie.
+  static DatatypePtr with_operand(const Datatype& type, Operand operand);
   // The MPI_LB and MPI_UB of MPI-1.
   static DatatypePtr lower_marker();
   static DatatypePtr upper_marker();
