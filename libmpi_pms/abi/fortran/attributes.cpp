@@ -86,6 +86,12 @@ PMS_FORTRAN(void, type_create_keyval,
   code.set(enter([&] { *key = create_key<Type>(on_copy, on_delete, *state); },
                  "PMPI_Type_create_keyval"));
 }
+PMS_FORTRAN(void, win_create_keyval,
+            (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
+             const MPI_Aint* state, Ierror code)) {
+  code.set(enter([&] { *key = create_key<Window>(on_copy, on_delete, *state); },
+                 "PMPI_Win_create_keyval"));
+}
 
 PMS_FORTRAN(void, attr_put,
             (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Fint* value, Ierror code)) {
@@ -99,6 +105,12 @@ PMS_FORTRAN(void, type_set_attr,
             (const MPI_Fint* type, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
   code.set(enter([&] { set_attribute<Type>(PMPI_Type_f2c(*type), *key, *value); },
                  "PMPI_Type_set_attr"));
+}
+PMS_FORTRAN(void, win_set_attr,
+            (const MPI_Fint* number, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
+  MPI_Win win = PMPI_Win_f2c(*number);
+  const auto set = [&](Window& /*window*/) { set_attribute<Window>(win, *key, *value); };
+  code.set(enter_on<Window>(win, set, "PMPI_Win_set_attr"));
 }
 
 PMS_FORTRAN(void, attr_get,
@@ -116,6 +128,13 @@ PMS_FORTRAN(void, type_get_attr,
              Ierror code)) {
   code.set(enter([&] { get_value<Type>(PMPI_Type_f2c(*type), *key, value, found); },
                  "PMPI_Type_get_attr"));
+}
+PMS_FORTRAN(void, win_get_attr,
+            (const MPI_Fint* number, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
+             Ierror code)) {
+  MPI_Win win = PMPI_Win_f2c(*number);
+  const auto get = [&](Window& /*window*/) { get_value<Window>(win, *key, value, found); };
+  code.set(enter_on<Window>(win, get, "PMPI_Win_get_attr"));
 }
 
 // The predefined functions of keys.

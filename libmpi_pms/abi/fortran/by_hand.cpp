@@ -150,6 +150,10 @@ PMS_FORTRAN(void, file_create_errhandler,
             (MPI_File_errhandler_function * function, MPI_Fint* created, Ierror code)) {
   code.set(create_handler(PMPI_File_create_errhandler, function, created));
 }
+PMS_FORTRAN(void, win_create_errhandler,
+            (MPI_Win_errhandler_function * function, MPI_Fint* created, Ierror code)) {
+  code.set(create_handler(PMPI_Win_create_errhandler, function, created));
+}
 
 PMS_FORTRAN(void, grequest_start,
             (decltype(Work::on_query) on_query, decltype(Work::on_free) on_free,

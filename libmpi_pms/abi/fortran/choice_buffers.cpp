@@ -68,9 +68,10 @@ TypedBuffer ChoiceBuffers::retyped(const ArrayDescriptor& array, Access access, 
     // The call itself reports a datatype that is not fit, unless it ignores this buffer.
     Slot<Type>* slot = Slot<Type>::find(given.type);
     if (slot == nullptr || !(*slot)->committed || (*slot)->map->size() == 0) return;
-    Type type{.map = select(section, *(*slot)->map), .committed = true};
-    // An accumulate finds its elements here.
-    type.contents = {.combiner = MPI_COMBINER_DUP, .types = {Ref(*slot)}};
+    const Datatype& map = *(*slot)->map;
+    Type type;
+    type.map = Datatype::with_operand(*select(section, map), map.operand());
+    type.committed = true;
     types_.reserve(types_.size() + 1);
     given = {array.first, 1, types_.emplace_back(wrap<Type>(std::move(type)))};
   });
@@ -127,6 +128,10 @@ void* ChoiceBuffers::one_element(const ArrayDescriptor& array, MPI_Fint type) {
 
 int ChoiceBuffers::report_on_comm(const char* call, MPI_Comm comm) const {
   return enter(comm, [this] { std::rethrow_exception(failure_); }, call);
+}
+
+int ChoiceBuffers::report_on_win(const char* call, MPI_Win win) const {
+  return enter_on<Window>(win, [this](Window&) { std::rethrow_exception(failure_); }, call);
 }
 
 void ChoiceBuffers::leave_to(MPI_Fint request) {
