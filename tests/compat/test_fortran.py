@@ -54,17 +54,26 @@ def test_routines_have_the_other_compilers_spellings(compiler, spelling):
     assert output(PMSRUN, "-n", 2, "./a.out") == "2\n2\n"
 
 
+@pytest.mark.parametrize("interface", ["include 'mpif.h'", "use mpi", "use mpi_f08"])
+def test_the_version_is_that_which_a_program_was_compiled_for(interface):
+    Path("version.f90").write_text(f"""{interface}
+        call MPI_Get_version(i, j, k); print '(4i2)', i, j, MPI_VERSION, MPI_SUBVERSION; end""")
+    for compiler, version in [(PMSFORT, " 4 1"), ("mpifort.openmpi", " 3 1")]:
+        output(compiler, "version.f90")
+        assert output(PMSRUN, "-n", 1, "./a.out") == 2 * version + "\n"
+
+
 def parameters_in(files):
     text = "".join(path.read_text() for path in files)
     found = re.findall(r"^ +parameter *\((MPI_\w+) *= *(-?\d+)(-1)?\)", text, re.M)
     return {name: int(value) + int(less or 0) for name, value, less in found}
 
 
-def test_every_constant_is_open_mpis():
+def test_every_constant_but_the_version_is_open_mpis():
     folder = Path(output("pkg-config", "--variable=includedir", "ompi-c").strip())
     theirs = parameters_in(folder.glob("mpif*.h"))
     ours = parameters_in([OURS / "mpif.h"])
-    common = ours.keys() & theirs.keys()
+    common = ours.keys() & theirs.keys() - {"MPI_VERSION"}
     assert len(common) > 250
     assert {name: ours[name] for name in common} == {name: theirs[name] for name in common}
 

@@ -30,7 +30,7 @@ def test_legal_uses_of_the_module_compile_cleanly_and_work():
 
 
 @pytest.mark.parametrize("compiler, links", [(PMSFORT, LINKS), ("mpif90.mpich", ["shm"])])
-@pytest.mark.parametrize("program", ["sections.f90", "windows.f90"])
+@pytest.mark.parametrize("program", ["sections.f90", "windows.f90", "mpi_4.f90"])
 def test_a_section_counts_as_its_elements_in_a_row(program, compiler, links):
     assert passes(program, 3, compiler, links=links)
 

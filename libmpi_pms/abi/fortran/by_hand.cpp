@@ -64,6 +64,11 @@ int create_operator(int (*create)(Function*, int, MPI_Op*), Function* function, 
   return code;
 }
 
+// Fortran's lengths do not count a final null.
+int room_in_c(MPI_Fint given, std::size_t declared) {
+  return given > 0 ? static_cast<int>(std::min<std::size_t>(given, declared)) + 1 : given;
+}
+
 }  // namespace
 
 int pms::fortran::peers(const MPI_Fint* comm) {
@@ -114,15 +119,22 @@ PMS_FORTRAN(void, info_create_env, (MPI_Fint * created, Ierror code)) {
   code.set(PMPI_Info_create_env(0, nullptr, Single<PMPI_Info_f2c, PMPI_Info_c2f>(created)));
 }
 
-// Fortran's lengths do not count a final null.
 PMS_FORTRAN(void, info_get_string,
             (const MPI_Fint* info, const char* key, MPI_Fint* length, char* value, MPI_Fint* found,
              Ierror code, std::size_t key_length, std::size_t value_length)) {
-  int room =
-      *length > 0 ? static_cast<int>(std::min<std::size_t>(*length, value_length)) + 1 : *length;
+  int room = room_in_c(*length, value_length);
   const int result = PMPI_Info_get_string(PMPI_Info_f2c(*info), trimmed(key, key_length).c_str(),
                                           &room, TextResult(value, value_length), found);
   if (result == MPI_SUCCESS && *found != 0) *length = room - 1;
+  code.set(result);
+}
+PMS_FORTRAN(void, session_get_nth_pset,
+            (const MPI_Fint* session, const MPI_Fint* info, const MPI_Fint* number,
+             MPI_Fint* length, char* name, Ierror code, std::size_t name_length)) {
+  int room = room_in_c(*length, name_length);
+  const int result = PMPI_Session_get_nth_pset(PMPI_Session_f2c(*session), PMPI_Info_f2c(*info),
+                                               *number, &room, TextResult(name, name_length));
+  if (result == MPI_SUCCESS) *length = room - 1;
   code.set(result);
 }
 
@@ -153,6 +165,10 @@ PMS_FORTRAN(void, file_create_errhandler,
 PMS_FORTRAN(void, win_create_errhandler,
             (MPI_Win_errhandler_function * function, MPI_Fint* created, Ierror code)) {
   code.set(create_handler(PMPI_Win_create_errhandler, function, created));
+}
+PMS_FORTRAN(void, session_create_errhandler,
+            (MPI_Session_errhandler_function * function, MPI_Fint* created, Ierror code)) {
+  code.set(create_handler(PMPI_Session_create_errhandler, function, created));
 }
 
 PMS_FORTRAN(void, grequest_start,

@@ -134,6 +134,10 @@ int ChoiceBuffers::report_on_win(const char* call, MPI_Win win) const {
   return enter_on<Window>(win, [this](Window&) { std::rethrow_exception(failure_); }, call);
 }
 
+int ChoiceBuffers::report_on_session(const char* call, MPI_Session session) const {
+  return enter_on<Session>(session, [this](Session&) { std::rethrow_exception(failure_); }, call);
+}
+
 void ChoiceBuffers::leave_to(MPI_Fint request) {
   if (!copies_) return;
   const GlobalLock lock;

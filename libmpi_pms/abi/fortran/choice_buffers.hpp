@@ -50,6 +50,7 @@ class ChoiceBuffers {
   // Each passes the failure to the object's error handler, and returns its code.
   int report_on_comm(const char* call, MPI_Comm comm = {}) const;
   int report_on_win(const char* call, MPI_Win win) const;
+  int report_on_session(const char* call, MPI_Session session) const;
 
   // The request that the call has made takes the copies.
   void leave_to(MPI_Fint request);

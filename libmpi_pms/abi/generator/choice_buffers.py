@@ -48,7 +48,7 @@ def treatment(call: Call, buffer: Parameter) -> tuple[str, dict[str, str]]:
 
 def report(call: Call) -> str:
     for each in call.parameters:
-        if each.kind in ("MPI_Comm", "MPI_Win") and each.is_input:
+        if each.kind in ("MPI_Comm", "MPI_Win", "MPI_Session") and each.is_input:
             owner = each.kind.removeprefix("MPI_").lower()
             return (f'buffers.report_on_{owner}("PMPI_{call.name}", '
                     f"{HANDLES[each.kind]}_f2c(*{each.name}))")

@@ -38,18 +38,19 @@ class Constant:
 def expressions() -> dict[str, str]:
     """The value of each integer constant, in C. A Fortran string has no final null."""
     values = dict(FORTRAN_ONLY)
-    for name in re.findall(r"#define (MPI_\w+) \(?-?\d+\)?$", HEADER, re.M):
+    # Those with MPI_F_ tell C about Fortran's status.
+    for name in re.findall(r"#define (MPI_(?!F_)\w+) \(?-?\d+\)?$", HEADER, re.M):
         values[name] = f"{name} - 1" if name.startswith("MPI_MAX_") else name
     for members in re.findall(r"^enum {(.*?)};", HEADER, re.S | re.M):
         values.update({name: name for name in re.findall(r"O?MPI_\w+", members)})
-    return values
+    # The tool interface is not for Fortran, and these names are too long for Fortran 95.
+    return {name: value for name, value in values.items() if not name.startswith("MPI_T_CB_")}
 
 
 def program() -> str:
     """A C program that writes a line for each Constant to the file that it is given."""
-    kinds = [kind for kind in HANDLES if re.search(rf"\b{kind};", HEADER)]
-    numbers = ", ".join(f"{kind}: {HANDLES[kind]}_c2f" for kind in kinds)
-    types = ", ".join(f'{kind}: "{kind}"' for kind in kinds)
+    numbers = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items())
+    types = ", ".join(f'{kind}: "{kind}"' for kind in HANDLES)
     handles = re.findall(rf"#define (MPI_\w+) {re.escape(SETTINGS['handle_starts_with'])}", HEADER)
     return "\n".join([
         "#include <mpi.h>", "#include <stdio.h>",
@@ -59,8 +60,6 @@ def program() -> str:
         'if (!freopen(argv[1], "w", stdout)) return 1;',
         *(f'printf("{name} %d\\n", (int)({value}));' for name, value in expressions().items()),
         *(f'printf("{name} %d %s\\n", NUMBER({name}), TYPE({name}));' for name in handles),
-        *(f'puts("{name} {value} MPI_Datatype");' for name, value in SETTINGS["datatypes"].items()
-          if name not in handles),
         "return MPI_Finalize();", "}", ""])
 
 

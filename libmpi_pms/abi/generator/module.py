@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from . import constants, sizeof
-from .procedures import (C_POINTER, CHOICE, EXTERNAL, Argument, Procedure, predefined_callbacks,
-                         routines)
+from .procedures import (C_POINTER, CHOICE, EXTERNAL, GET_VERSION, Argument, Procedure,
+                         predefined_callbacks, routines)
 
 
 def declaration(argument: Argument) -> list[str]:
@@ -38,9 +38,13 @@ def body(prefix: str, procedure: Procedure,
 
 
 def interface(prefix: str, procedure: Procedure) -> list[str]:
-    """It is generic only where memory may be returned as a TYPE(C_PTR). A generic name would not
-    let an element or an array of another rank stand for an array.
+    """It is generic only where the symbol has another name, or memory may be returned as a
+    TYPE(C_PTR). A generic name would not let an element or an array of another rank stand for an
+    array.
     """
+    if procedure.name == "Get_version":
+        return [f"interface {prefix}Get_version",
+                *body(prefix, replace(procedure, name=GET_VERSION)), "end interface"]
     if all(each.name != "baseptr" for each in procedure.arguments):
         return ["interface", *body(prefix, procedure), "end interface"]
     with_pointer = Procedure(f"{procedure.name}_cptr", [

@@ -11,8 +11,8 @@ from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter
 from .choice_buffers import until
 from .face import FORTRAN
 from .module import body
-from .procedures import (ADDRESS, C_POINTER, FUNCTIONS, TYPES, Argument, Procedure, is_in_modules,
-                         parameters_of, predefined_callbacks, shape_of, type_of)
+from .procedures import (ADDRESS, C_POINTER, FUNCTIONS, GET_VERSION, TYPES, Argument, Procedure,
+                         is_in_modules, parameters_of, predefined_callbacks, shape_of, type_of)
 from .specifics import is_buffer, specifics
 
 # The standard leaves the calls of MPI-1 that have successors out of this module.
@@ -55,7 +55,7 @@ def without_intent(each: Argument) -> list[str]:
 
 def generics() -> list[tuple[str, Procedure]]:
     """Each specific procedure, after its generic name."""
-    found = [(each.generic, Procedure(each.name, [
+    found = [(each.generic, Procedure(each.name.replace("Get_version", GET_VERSION), [
         *(argument(each.call, parameter) for parameter in parameters_of(each.call)),
         *[IERROR] * (each.base != "Pcontrol")]))
         for each in specifics() if is_in_modules(each.call) and each.base not in DEPRECATED]

@@ -39,6 +39,10 @@ FUNCTIONS = [
     *(Procedure(name, [Argument(each, ADDRESS, is_input=True) for each in arguments], ADDRESS)
       for name, arguments in [("Aint_add", ["base", "disp"]), ("Aint_diff", ["addr1", "addr2"])])]
 
+# What MPI_Get_version stands for, so that it agrees with the MPI_VERSION that we install. Programs
+# that were compiled for MPI-3.1 call the plain name.
+GET_VERSION = "Get_version_4_1"
+
 
 def type_of(call: Call, parameter: Parameter) -> str:
     if parameter.kind.endswith("_function"):

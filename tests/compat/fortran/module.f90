@@ -12,6 +12,7 @@ program module_user
   call buffers()
   call sections_and_constants()
   call memory()
+  call window_and_version()
   call sizes()
   call aliased_results()
   call predefined_callbacks()
@@ -99,20 +100,32 @@ contains
     if (.not. keep .or. copy /= value) error stop 'MPI_TYPE_DUP_FN'
   end subroutine
 
+  subroutine window_and_version()
+    integer(MPI_ADDRESS_KIND), parameter :: bytes = 8
+    integer(MPI_ADDRESS_KIND) :: address, base
+    type(c_ptr) :: pointer
+    integer :: win, unit, version(2)
+    logical :: found
+    call MPI_Win_allocate_shared(bytes, 1, MPI_INFO_NULL, MPI_COMM_SELF, pointer, win, code)
+    call MPI_Win_shared_query(win, 0, base, unit, address, code)
+    call MPI_Win_get_attr(win, MPI_WIN_BASE, base, found, code)
+    if (address /= transfer(pointer, address) .or. address /= base) error stop 'windows'
+    call MPI_Win_free(win, code)
+    call MPI_Get_version(version(1), version(2), code)
+    if (any(version /= [4, 1]) .or. MPI_VERSION /= 4) error stop 'version'
+  end subroutine
+
   subroutine unsupported_calls()
     integer(MPI_ADDRESS_KIND), parameter :: bytes = 8
-    integer :: codes(5), made
-    type(c_ptr) :: pointer
+    integer :: codes(3), made
     call MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_RETURN, code)
     call MPI_Comm_spawn('a', MPI_ARGV_NULL, 1, MPI_INFO_NULL, 0, MPI_COMM_SELF, made, &
                         MPI_ERRCODES_IGNORE, codes(1))
     call MPI_Comm_spawn_multiple(2, ['a', 'b'], MPI_ARGVS_NULL, [1, 1], &
                                  [MPI_INFO_NULL, MPI_INFO_NULL], 0, MPI_COMM_SELF, made, &
                                  MPI_ERRCODES_IGNORE, codes(2))
-    call MPI_Win_allocate(bytes, 1, MPI_INFO_NULL, MPI_COMM_SELF, pointer, made, codes(3))
-    call MPI_Win_create_keyval(MPI_WIN_DUP_FN, MPI_WIN_NULL_DELETE_FN, made, bytes, codes(4))
     call MPI_Register_datarep('mine', MPI_CONVERSION_FN_NULL, MPI_CONVERSION_FN_NULL, &
-                              MPI_CONVERSION_FN_NULL, bytes, codes(5))
+                              MPI_CONVERSION_FN_NULL, bytes, codes(3))
     if (any(codes /= MPI_ERR_UNSUPPORTED_OPERATION)) error stop 'unsupported calls'
   end subroutine
 end program
