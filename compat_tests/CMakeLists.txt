@@ -5,14 +5,14 @@ set(sources
   callbacks_test.cpp communicators_test.cpp datatypes_test.cpp distribution_test.cpp
   errors_test.cpp files_test.cpp
   graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp reductions_test.cpp
-  requests_test.cpp topology_test.cpp)
+  requests_test.cpp topology_test.cpp window_errors_test.cpp windows_test.cpp)
 add_executable(compat_test ${sources})
 add_executable(generated_programs generated_programs.cpp)
 foreach(program compat_test generated_programs)
   target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_definitions(${program} PRIVATE PMS_MPI_3)
   target_compile_options(${program} PRIVATE $<$<CONFIG:Release>:-O1>)
-  target_link_libraries(${program} PRIVATE GTest::gtest ${open_mpi_LINK_LIBRARIES})
+  target_link_libraries(${program} PRIVATE GTest::gtest ${CMAKE_DL_LIBS} ${open_mpi_LINK_LIBRARIES})
   set_target_properties(${program} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY} SKIP_BUILD_RPATH ON)
 endforeach()
@@ -24,10 +24,15 @@ function(compat_run name library)
     LABELS compat TIMEOUT 240 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
 endfunction()
 
+# The component for windows that Open MPI 4.1 prefers fetches garbage through derived datatypes.
+if(open_mpi_VERSION VERSION_LESS 5)
+  set(windows --mca osc sm,pt2pt)
+endif()
 foreach(ranks 2 7 32)
   compat_run(open_mpi.${ranks} "Open MPI"
     mpirun.openmpi --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader
-    --mca ptl_base_if_include lo -n ${ranks} $<TARGET_FILE:compat_test> --gtest_filter=-PmsOnly*)
+    ${windows} --mca ptl_base_if_include lo
+    -n ${ranks} $<TARGET_FILE:compat_test> --gtest_filter=-PmsOnly*)
 endforeach()
 foreach(link shm emu tcp)
   foreach(ranks 1 2 3 7 27 32 64)
@@ -57,7 +62,7 @@ pms_pytests(compat TIMEOUT 600 ONE_CORE header faces)
 
 # The same for the other faces, and the calls that Open MPI 4.1 lacks for all three.
 function(face_test name library)
-  pms_test_program(${name} SOURCES ${ARGN} later_calls_test.cpp
+  pms_test_program(${name} SOURCES ${ARGN} later_calls_test.cpp persistent_test.cpp sessions_test.cpp
     USES GTest::gtest ${library} ${library}_face)
   target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O0>)
 endfunction()

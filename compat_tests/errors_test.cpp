@@ -5,13 +5,6 @@ namespace {
 using Errors = WithErrorsReturned;
 using PmsOnlyErrors = Errors;
 
-std::string text_of(int code) {
-  std::array<char, MPI_MAX_ERROR_STRING> text{};
-  int length = 0;
-  MPI_Error_string(code, text.data(), &length);
-  return text.data();
-}
-
 TEST_F(Errors, EachBadArgumentOfASendHasItsClass) {
   const int value = 0;
   Type uncommitted;
@@ -118,10 +111,9 @@ TEST_F(PmsOnlyErrors, AFreedOrWrongKindOfHandleIsRefused) {
 }
 
 TEST_F(PmsOnlyErrors, ACallOutsideTheSubsetNamesItself) {
-  MPI_Win window = MPI_WIN_NULL;
-  const int code = MPI_Win_create_dynamic(MPI_INFO_NULL, MPI_COMM_WORLD, &window);
+  const int code = MPI_Close_port("port");
   EXPECT_EQ(class_of(code), MPI_ERR_UNSUPPORTED_OPERATION);
-  EXPECT_NE(text_of(code).find("MPI_Win_create_dynamic"), std::string::npos);
+  EXPECT_NE(text_of(code).find("MPI_Close_port"), std::string::npos);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 //
 // A program is a row of steps, each with random numbers of its own, and STEPS is a mask of those to
 // run. Each seed prints a digest of all that every rank has received.
+#include <dlfcn.h>
 #include <mpi.h>
 
 #include <algorithm>
@@ -41,8 +42,8 @@ class Step {
 
   void perform() {
     if (below(size_ * 8) == rank_) std::this_thread::sleep_for(std::chrono::microseconds(700));
-    const int kind = below(10);
-    kind < 4 ? messages() : kind < 9 ? collective() : new_communicator();
+    const int kind = below(12);
+    kind < 4 ? messages() : kind < 9 ? collective() : kind < 11 ? window() : new_communicator();
     for (MPI_Datatype& type : types_) MPI_Type_free(&type);
   }
 
@@ -127,11 +128,37 @@ class Step {
     run_.note(words);
   }
 
-  template <class Blocking, class Nonblocking, class... Arguments>
-  void either(Blocking blocking, Nonblocking nonblocking, Arguments... arguments) {
+  // Open MPI 4.1 has the persistent collectives only as extensions.
+  template <class Function>
+  static Function* call_named(const std::string& name) {
+    void* function = dlsym(RTLD_DEFAULT, ("MPI_" + name).c_str());
+    return reinterpret_cast<Function*>(
+        function != nullptr ? function : dlsym(RTLD_DEFAULT, ("MPIX_" + name).c_str()));
+  }
+
+  // Makes the collective in its blocking, nonblocking or persistent form. Before a restart, the
+  // terms change.
+  template <class... Arguments>
+  void in_any_form(const std::string& name, Words& terms, Arguments... arguments) {
     MPI_Request request = MPI_REQUEST_NULL;
-    below(2) == 0 ? blocking(arguments..., comm_) : nonblocking(arguments..., comm_, &request);
-    MPI_Wait(&request, MPI_STATUS_IGNORE);
+    const int form = below(3);
+    if (form == 0) {
+      call_named<int(Arguments..., MPI_Comm)>(name)(arguments..., comm_);
+    } else if (form == 1) {
+      const std::string nonblocking = {'I', static_cast<char>(std::tolower(name[0]))};
+      call_named<int(Arguments..., MPI_Comm, MPI_Request*)>(nonblocking + name.substr(1))(
+          arguments..., comm_, &request);
+      MPI_Wait(&request, MPI_STATUS_IGNORE);
+    } else {
+      call_named<int(Arguments..., MPI_Comm, MPI_Info, MPI_Request*)>(name + "_init")(
+          arguments..., comm_, MPI_INFO_NULL, &request);
+      for (int starts = 1 + below(3); starts > 0; --starts) {
+        std::ranges::copy(fresh(terms.size()), terms.begin());
+        MPI_Start(&request);
+        MPI_Wait(&request, MPI_STATUS_IGNORE);
+      }
+      MPI_Request_free(&request);
+    }
   }
 
   void collective() {
@@ -141,24 +168,110 @@ class Step {
     MPI_Op op = std::array{MPI_SUM, MPI_BXOR, MPI_PROD}[below(3)];
     MPI_Datatype word = MPI_UNSIGNED;
     const Layout layout = some_layout(count);
-    const Words terms = fresh(kind < 4 ? count : count * size_);
+    Words terms = fresh(kind < 4 ? count : count * size_);
     Words result = fresh(kind == 0 ? layout.span : terms.size());
     // Open MPI wants addresses also for empty arrays.
     const unsigned* in = terms.empty() ? &salt_ : terms.data();
     unsigned* out = result.empty() ? &filled_ : result.data();
     switch (kind) {
-      case 0: either(MPI_Bcast, MPI_Ibcast, out, layout.count, layout.type, root); break;
-      case 1: either(MPI_Allreduce, MPI_Iallreduce, in, out, count, word, op); break;
-      case 2: either(MPI_Reduce, MPI_Ireduce, in, out, count, word, op, root); break;
-      case 3: either(MPI_Scan, MPI_Iscan, in, out, count, word, op); break;
-      case 4: either(MPI_Gather, MPI_Igather, in, count, word, out, count, word, root); break;
-      case 5: either(MPI_Scatter, MPI_Iscatter, in, count, word, out, count, word, root); break;
-      case 6: either(MPI_Allgather, MPI_Iallgather, in, count, word, out, count, word); break;
-      case 7: either(MPI_Alltoall, MPI_Ialltoall, in, count, word, out, count, word); break;
-      default:
-        either(MPI_Reduce_scatter_block, MPI_Ireduce_scatter_block, in, out, count, word, op);
+      case 0: in_any_form("Bcast", result, out, layout.count, layout.type, root); break;
+      case 1: in_any_form("Allreduce", terms, in, out, count, word, op); break;
+      case 2: in_any_form("Reduce", terms, in, out, count, word, op, root); break;
+      case 3: in_any_form("Scan", terms, in, out, count, word, op); break;
+      case 4: in_any_form("Gather", terms, in, count, word, out, count, word, root); break;
+      case 5: in_any_form("Scatter", terms, in, count, word, out, count, word, root); break;
+      case 6: in_any_form("Allgather", terms, in, count, word, out, count, word); break;
+      case 7: in_any_form("Alltoall", terms, in, count, word, out, count, word); break;
+      default: in_any_form("Reduce_scatter_block", terms, in, out, count, word, op);
     }
     if (kind != 2 || rank_ == root) run_.note(result);
+  }
+
+  // Each access has a stretch of the window to itself. Only sums share theirs, which is at the
+  // start.
+  struct Access {
+    int kind, origin, target;
+    Layout at_origin, at_target;
+    MPI_Aint place;
+  };
+  static constexpr int sum = 0;
+
+  void window() {
+    std::vector<Access> accesses;
+    const int summed_words = 1 + some_words(8);
+    std::size_t span = 3UL * summed_words;
+    for (int left = 1 + below(2 * size_); left > 0; --left) {
+      const int kind = below(5);
+      const int words = kind == sum ? 1 + below(summed_words) : 1 + some_words();
+      accesses.push_back({kind, below(size_), below(size_), some_layout(words), some_layout(words),
+                          kind == sum ? 0 : static_cast<MPI_Aint>(span)});
+      if (kind != sum) span += accesses.back().at_target.span;
+    }
+    Words memory = fresh(span);
+    unsigned* base = memory.data();
+    const auto bytes = static_cast<MPI_Aint>(span * sizeof(unsigned));
+    MPI_Win win = MPI_WIN_NULL;
+    if (below(2) == 0) {
+      MPI_Win_create(base, bytes, sizeof(unsigned), MPI_INFO_NULL, comm_, &win);
+    } else {
+      MPI_Win_allocate(bytes, sizeof(unsigned), MPI_INFO_NULL, comm_, &base, &win);
+      std::ranges::copy(memory, base);
+    }
+    MPI_Barrier(comm_);
+    std::deque<Words> buffers;
+    in_any_epoch(win, accesses, buffers);
+    MPI_Barrier(comm_);
+    MPI_Win_lock(MPI_LOCK_SHARED, rank_, 0, win);
+    run_.note({base, base + span});
+    MPI_Win_unlock(rank_, win);
+    for (const Words& words : buffers) run_.note(words);
+    MPI_Win_free(&win);
+  }
+
+  void in_any_epoch(MPI_Win win, const std::vector<Access>& accesses, std::deque<Words>& buffers) {
+    enum Epoch : std::uint8_t { fence, post_and_start, lock_all, shared_lock, exclusive_lock };
+    const auto epoch = static_cast<Epoch>(below(5));
+    MPI_Group all = MPI_GROUP_NULL;
+    MPI_Win_get_group(win, &all);
+    if (epoch == fence) MPI_Win_fence(0, win);
+    if (epoch == post_and_start) MPI_Win_post(all, 0, win);
+    if (epoch == post_and_start) MPI_Win_start(all, 0, win);
+    if (epoch == lock_all) MPI_Win_lock_all(0, win);
+    for (const Access& access : accesses) {
+      if (access.origin != rank_) continue;
+      if (epoch > lock_all)
+        MPI_Win_lock(epoch == shared_lock ? MPI_LOCK_SHARED : MPI_LOCK_EXCLUSIVE, access.target, 0,
+                     win);
+      issue(win, access, buffers);
+      if (epoch > lock_all) MPI_Win_unlock(access.target, win);
+    }
+    if (epoch == fence) MPI_Win_fence(MPI_MODE_NOSUCCEED, win);
+    if (epoch == post_and_start) MPI_Win_complete(win);
+    if (epoch == post_and_start) MPI_Win_wait(win);
+    if (epoch == lock_all) MPI_Win_unlock_all(win);
+    MPI_Group_free(&all);
+  }
+
+  void issue(MPI_Win win, const Access& access, std::deque<Words>& buffers) {
+    const auto& [kind, origin, target, own, theirs, place] = access;
+    unsigned* data = buffers.emplace_back(fresh(own.span)).data();
+    unsigned* result = buffers.emplace_back(own.span).data();
+    switch (kind) {
+      case sum:
+        MPI_Accumulate(data, own.count, own.type, target, place, theirs.count, theirs.type, MPI_SUM,
+                       win);
+        break;
+      case 1:
+        MPI_Put(data, own.count, own.type, target, place, theirs.count, theirs.type, win);
+        break;
+      case 2:
+        MPI_Get(result, own.count, own.type, target, place, theirs.count, theirs.type, win);
+        break;
+      case 3: MPI_Fetch_and_op(data, result, MPI_UNSIGNED, target, place, MPI_PROD, win); break;
+      default:
+        MPI_Get_accumulate(data, own.count, own.type, result, own.count, own.type, target, place,
+                           theirs.count, theirs.type, MPI_BXOR, win);
+    }
   }
 
   void new_communicator() {

@@ -180,18 +180,19 @@ TEST(LaterErrors, ARefusalGoesToTheHandlerOfItsOwnObject) {
   Comm comm;
   MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
   MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN);
-  MPI_Win window = MPI_WIN_NULL;
-  MPI_Session session = MPI_SESSION_NULL;
-  EXPECT_EQ(MPI_Win_create_c(nullptr, 0, 1, MPI_INFO_NULL, comm, &window),
-            MPI_ERR_UNSUPPORTED_OPERATION);
-  EXPECT_EQ(MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_RETURN, &session),
-            MPI_ERR_UNSUPPORTED_OPERATION);
-  std::array<char, MPI_MAX_ERROR_STRING> text{};
-  int length = 0;
-  MPI_Error_string(MPI_ERR_UNSUPPORTED_OPERATION, text.data(), &length);
-  EXPECT_NE(std::string(text.data()).find("MPI_Session_init"), std::string::npos);
+  const int code = MPI_Comm_accept("port", MPI_INFO_NULL, 0, comm, Comm().out());
+  EXPECT_EQ(code, MPI_ERR_UNSUPPORTED_OPERATION);
+  EXPECT_NE(text_of(code).find("MPI_Comm_accept"), std::string::npos);
   EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr),
             MPI_ERR_UNSUPPORTED_OPERATION);
+}
+
+TEST_F(Later, AnEmptyMessageNeedsNoDatatype) {
+  MPI_Request request = MPI_REQUEST_NULL;
+  EXPECT_EQ(MPI_Irecv(nullptr, 0, MPI_DATATYPE_NULL, behind(), 0, MPI_COMM_WORLD, &request),
+            MPI_SUCCESS);
+  EXPECT_EQ(MPI_Send(nullptr, 0, MPI_DATATYPE_NULL, ahead(), 0, MPI_COMM_WORLD), MPI_SUCCESS);
+  EXPECT_EQ(MPI_Wait(&request, MPI_STATUS_IGNORE), MPI_SUCCESS);
 }
 
 TEST_F(Later, HandlesComeBackFromTheirIntegers) {

@@ -8,12 +8,15 @@ from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, output, run
 PROGRAMS = BUILD / "tests/generated_programs"
 SEEDS = int(os.environ.get("PMS_SEEDS", "300"))
 STEPS = 12
+# CMakeLists.txt says why.
+PEER_IS_4 = output("pkg-config", "--modversion", "ompi-c").startswith("4.")
+PEER = [*OPEN_MPI, *["--mca", "osc", "sm,pt2pt"] * PEER_IS_4]
 pytestmark = pytest.mark.timeout(120 + SEEDS)
 
 
 @functools.cache
 def theirs(ranks, *arguments):
-    return output(*OPEN_MPI, "-n", ranks, PROGRAMS, *arguments, timeout=60 + SEEDS).splitlines()
+    return output(*PEER, "-n", ranks, PROGRAMS, *arguments, timeout=60 + SEEDS).splitlines()
 
 
 def disagreement(launcher, ranks, first, end):

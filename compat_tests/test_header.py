@@ -136,3 +136,16 @@ def test_predefined_objects_have_open_mpis_sizes(symbols):
 def test_the_header_compiles_without_a_warning(dialect, version):
     output("gcc", *dialect.split(), "-Wall", "-Wextra", "-pedantic", "-Wno-long-long", "-Werror",
            "-fsyntax-only", *OUR_FLAGS, version, "-", input="#include <mpi.h>")
+
+
+@pytest.mark.parametrize("option, version", [("-UPMS_MPI_3", "4.1"), ("-DPMS_MPI_3", "3.1")])
+def test_the_library_states_the_version_of_the_header_that_was_used(tmp_path, option, version):
+    output(BUILD / "bin/pmscc", option, "-xc", "-", "-o", tmp_path / "version", input="""
+        #include <mpi.h>
+        #include <stdio.h>
+        int main() {
+          int major, minor;
+          MPI_Get_version(&major, &minor);
+          printf("%d.%d %d.%d", MPI_VERSION, MPI_SUBVERSION, major, minor);
+        }""")
+    assert output(tmp_path / "version") == f"{version} {version}"

@@ -64,9 +64,11 @@ inline const Type& committed(MPI_Datatype handle) {
   return type;
 }
 
-// `offset` is in bytes.
+// `offset` is in bytes. MPICH takes no items of the null datatype, and so its programs send them.
 inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
                         std::ptrdiff_t offset = 0) {
+  if (count == 0 && handle == MPI_DATATYPE_NULL) [[unlikely]]
+    return {};
   const Datatype& type = *committed(handle).map;
   if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
     fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());

@@ -113,7 +113,8 @@ void exchange_later(const std::optional<Send>& send, MPI_Datatype send_type,
   out(request);
   AttachedBuffer::Sends sends;
   if (send) {
-    const auto half = std::make_shared<ExchangeSend>(ExchangeSend{*send, Ref<Type>(send_type)});
+    const auto half = std::make_shared<ExchangeSend>(
+        ExchangeSend{*send, Ref<Type>(send->buffer.bytes() != 0 ? send_type : MPI_BYTE)});
     sends.emplace_back(half, &half->send);
     running->messenger.start(half->send);
     if (send->may_move && receive) half->spare = vacate_buffer(half->send);

@@ -101,7 +101,10 @@ class Request {
   // `comm` is a handle or a Ref.
   template <class Kind, class Owner>
   Request(const Kind& transfer, Life life, const Owner& comm, MPI_Datatype type)
-      : transfer_(transfer), life_(life), comm_(comm), type_(type) {}
+      : transfer_(transfer),
+        life_(life),
+        comm_(comm),
+        type_(type != MPI_DATATYPE_NULL ? type : MPI_BYTE) {}
 
   MPI_Comm comm() const { return comm_.slot().handle(); }
   bool is_active() const { return active_; }

@@ -73,8 +73,9 @@ void WindowMemory::share(Team& team, bool is_contiguous) {
   std::optional<SharedMemory> memory = map_on_every_rank(team, end);
   if (!memory) return;
   controls_ = shared_.emplace(std::move(*memory)).at<std::byte>(0);
-  for (std::size_t rank = 0; rank < parts_.size(); ++rank)
-    parts_[rank].base = controls_ + starts[rank];
+  for (std::size_t rank = 0; rank < parts_.size(); ++rank) {
+    if (is_contiguous || parts_[rank].bytes != 0) parts_[rank].base = controls_ + starts[rank];
+  }
 }
 
 void WindowMemory::allocate_privately(Team& team) {

@@ -13,7 +13,7 @@ def test_an_info_value_comes_with_its_length_and_is_cut_to_the_buffer():
 def test_a_refusal_that_returns_is_printed_once():
     result = run(*PROGRAM, "return")
     assert (result.returncode, result.stdout) == (0, "refused\n")
-    assert result.stderr == ("rank 0 (s000): MPI_Barrier_init: PMS-MPI does not support this call, "
+    assert result.stderr == ("rank 0 (s000): MPI_Close_port: PMS-MPI does not support this call, "
                              "and has returned an error\n")
 
 
@@ -22,9 +22,8 @@ def test_open_mpis_split_types_follow_the_binding():
     assert output(*job, "hwthread", *PROGRAM[-1:], "split") == 2 * "1 2 2 gpu 0\n"
 
 
-@pytest.mark.parametrize("part, call", [("abort", "MPI_Barrier_init"),
-                                        ("session", "MPI_Session_init")])
-def test_elsewhere_it_ends_the_job_with_its_name(part, call):
+@pytest.mark.parametrize("part", ["abort", "early"])
+def test_elsewhere_it_ends_the_job_with_its_name(part):
     result = run(*PROGRAM, part)
     assert result.returncode != 0 and result.stdout == ""
-    assert f"{call}: PMS-MPI does not support this call" in result.stderr
+    assert "MPI_Close_port: PMS-MPI does not support this call" in result.stderr

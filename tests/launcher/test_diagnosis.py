@@ -91,7 +91,8 @@ def test_the_page_of_calls_is_current_and_true():
     listed = [set(re.findall(r"`(\w+)`", cell)) for cell in cells]
     symbols = output("nm", "-D", "--defined-only", BUILD / "lib/libmpi_pms.so")
     assert listed[0] | listed[1] == set(re.findall(r" PMPI_([A-Z][a-z_]\w*)", symbols)) - {
-        *re.findall(r" PMPI_(\w+_f(?:08)?|[A-Z_0-9]+)$", symbols, re.M), "Session_set_info"}
+        *re.findall(r" PMPI_(\w+_f(?:08)?|[A-Z_0-9]+)$", symbols, re.M), "Session_set_info",
+        "Get_version_4_1"}
     world = ", ".join(["&ompi_mpi_comm_world"] * 13)
     output(BUILD / "bin/pmscc", "-std=c89", "-w", "-xc", "-", input="""
         extern char ompi_mpi_comm_world, ompi_mpi_errors_return;

@@ -1,5 +1,5 @@
 # The MPI programs that the tests of the commands run.
-foreach(source endings.cpp grid.c open_mpi_5.c scenario.cpp shared_pointer.cpp)
+foreach(source endings.cpp grid.c open_mpi_5.c scenario.cpp sessions.c shared_pointer.cpp windows.c)
   cmake_path(GET source STEM program)
   pms_test_program(${program} SOURCES ${source} USES mpi_pms)
 endforeach()

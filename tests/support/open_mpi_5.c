@@ -1,13 +1,8 @@
-/* Uses what Open MPI 5.0 declares and our header does not. The argument says which part. */
+/* Uses what Open MPI 5.0 declares and 4.1 does not. The argument says which part. */
 #include <mpi-ext.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <string.h>
-
-extern struct ompi_errhandler_t ompi_mpi_errors_abort;
-int MPI_Barrier_init(MPI_Comm comm, MPI_Info info, MPI_Request* request);
-int MPI_Info_get_string(MPI_Info info, const char* key, int* room, char* value, int* found);
-int MPI_Session_init(MPI_Info info, MPI_Errhandler handler, void** session);
 
 static void print_info(const char* key, int room) {
   MPI_Info info;
@@ -29,11 +24,7 @@ static int size_of_split(int type) {
 }
 
 int main(int argc, char** argv) {
-  void* session = NULL;
-  MPI_Request request;
-  if (strcmp(argv[1], "session") == 0) {
-    return MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &session);
-  }
+  if (strcmp(argv[1], "early") == 0) return MPI_Close_port("port");
   MPI_Init(&argc, &argv);
   MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
   if (strcmp(argv[1], "info") == 0) {
@@ -48,10 +39,10 @@ int main(int argc, char** argv) {
            MPIX_Query_cuda_support());
   } else {
     if (strcmp(argv[1], "abort") == 0) {
-      MPI_Comm_set_errhandler(MPI_COMM_WORLD, &ompi_mpi_errors_abort);
+      MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ABORT);
     }
-    MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
-    const int code = MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
+    MPI_Close_port("port");
+    const int code = MPI_Close_port("port");
     puts(code == MPI_ERR_UNSUPPORTED_OPERATION ? "refused" : "not refused");
   }
   return MPI_Finalize();
