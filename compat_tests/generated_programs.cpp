@@ -69,8 +69,8 @@ class Step {
     return words;
   }
 
-  Layout some_layout(int words) {
-    const int stride = 1 + below(3);
+  Layout some_layout(int words, int strides = 3) {
+    const int stride = 1 + below(strides);
     if (stride == 1) return {words, MPI_UNSIGNED, static_cast<std::size_t>(words)};
     MPI_Type_vector(words, 1, stride, MPI_UNSIGNED, &types_.emplace_back());
     MPI_Type_commit(&types_.back());
@@ -187,23 +187,27 @@ class Step {
     if (kind != 2 || rank_ == root) run_.note(result);
   }
 
+  enum Kind : std::uint8_t { sum, put, get, fetch_and_op, get_accumulate };
   // Each access has a stretch of the window to itself. Only sums share theirs, which is at the
   // start.
   struct Access {
-    int kind, origin, target;
+    Kind kind;
+    int origin, target;
     Layout at_origin, at_target;
     MPI_Aint place;
   };
-  static constexpr int sum = 0;
 
   void window() {
     std::vector<Access> accesses;
     const int summed_words = 1 + some_words(8);
     std::size_t span = 3UL * summed_words;
     for (int left = 1 + below(2 * size_); left > 0; --left) {
-      const int kind = below(5);
+      const auto kind = static_cast<Kind>(below(5));
       const int words = kind == sum ? 1 + below(summed_words) : 1 + some_words();
-      accesses.push_back({kind, below(size_), below(size_), some_layout(words), some_layout(words),
+      // With gaps in an MPI_Get_accumulate, Open MPI 4.1 fetches garbage or corrupts its heap.
+      const int strides = kind == get_accumulate ? 1 : 3;
+      accesses.push_back({kind, below(size_), below(size_), some_layout(words, strides),
+                          some_layout(words, strides),
                           kind == sum ? 0 : static_cast<MPI_Aint>(span)});
       if (kind != sum) span += accesses.back().at_target.span;
     }
@@ -261,14 +265,16 @@ class Step {
         MPI_Accumulate(data, own.count, own.type, target, place, theirs.count, theirs.type, MPI_SUM,
                        win);
         break;
-      case 1:
+      case put:
         MPI_Put(data, own.count, own.type, target, place, theirs.count, theirs.type, win);
         break;
-      case 2:
+      case get:
         MPI_Get(result, own.count, own.type, target, place, theirs.count, theirs.type, win);
         break;
-      case 3: MPI_Fetch_and_op(data, result, MPI_UNSIGNED, target, place, MPI_PROD, win); break;
-      default:
+      case fetch_and_op:
+        MPI_Fetch_and_op(data, result, MPI_UNSIGNED, target, place, MPI_PROD, win);
+        break;
+      case get_accumulate:
         MPI_Get_accumulate(data, own.count, own.type, result, own.count, own.type, target, place,
                            theirs.count, theirs.type, MPI_BXOR, win);
     }

@@ -8,7 +8,7 @@ from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, output, run
 PROGRAMS = BUILD / "tests/generated_programs"
 SEEDS = int(os.environ.get("PMS_SEEDS", "300"))
 STEPS = 12
-# CMakeLists.txt says why.
+# The component that Open MPI 4.1 prefers cannot make a window for one rank.
 PEER_IS_4 = output("pkg-config", "--modversion", "ompi-c").startswith("4.")
 PEER = [*OPEN_MPI, *["--mca", "osc", "sm,pt2pt"] * PEER_IS_4]
 pytestmark = pytest.mark.timeout(120 + SEEDS)

@@ -24,7 +24,7 @@ def test_the_report_counts_each_access_once_in_the_direction_of_its_data(link):
     assert {(pair["from"], pair["to"], pair["window_bytes"]) for pair in pairs
             if pair["window_messages"]} == {(0, 1, 1000), (2, 0, 2000)}
     assert all(pair["bytes"] == 0 and pair["collective_bytes"] < 1000 for pair in pairs)
-    assert "Windows moved 3" in Path("out.html").read_text()
+    assert "Windows moved 2.9" in Path("out.html").read_text()
 
 
 @pytest.mark.parametrize("link, threads", [("shm", "1 1\n"), ("emu", "2 3\n"), ("tcp", "2 3\n")])
