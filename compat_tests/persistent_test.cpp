@@ -121,7 +121,7 @@ bool has_arrived(MPI_Request request, int partition) {
 
 // The sender has six partitions. The receiver has two, each of one item with gaps.
 TEST_F(LaterPersistent, PartitionsArriveAsTheyAreMadeReadyHoweverTheEndsDivideThem) {
-  for (const int each : {1, 70000}) {
+  for (const int each : {0, 1, 70000}) {
     const int count = 6 * each;
     Ints sent(count), received(2UL * count);
     Request send, receive;
@@ -141,7 +141,7 @@ TEST_F(LaterPersistent, PartitionsArriveAsTheyAreMadeReadyHoweverTheEndsDivideTh
       const Ints expected = data_of(behind() + round, count), rest{1, 0};
       MPI_Pready_range(2, 5, send);
       while (!has_arrived(receive, 1)) std::this_thread::yield();
-      EXPECT_EQ(received[count], expected[count / 2]);
+      EXPECT_TRUE(count == 0 || received[count] == expected[count / 2]);
       EXPECT_FALSE(has_arrived(receive, 0));
       MPI_Barrier(MPI_COMM_WORLD);
       MPI_Pready_list(2, rest.data(), send);

@@ -98,13 +98,15 @@ bool PartitionedTransfer::progress() {
   return done || completed_ != before;
 }
 
+// Where the partitions are empty, each stands for an equal share of the message.
 bool PartitionedTransfer::has_arrived(int partition) {
-  if (done || bytes_each() == 0) return true;
-  if (awaits_pairing_ || pairing_.bytes_each == 0) return false;
-  const std::size_t start = partition * bytes_each();
-  const std::size_t end =
-      std::min((start + bytes_each() - 1) / pairing_.bytes_each + 1, pairing_.partitions);
-  for (std::size_t message = start / pairing_.bytes_each; message < end; ++message) {
+  if (done || awaits_pairing_) return done;
+  const bool is_empty = bytes_each() == 0 || pairing_.bytes_each == 0;
+  const std::size_t own_share = is_empty ? pairing_.partitions : bytes_each();
+  const std::size_t their_share = is_empty ? own_.number : pairing_.bytes_each;
+  const std::size_t start = partition * own_share;
+  const std::size_t end = std::min((start + own_share - 1) / their_share + 1, pairing_.partitions);
+  for (std::size_t message = start / their_share; message < end; ++message) {
     if (!is_complete(message)) return false;
   }
   return true;
