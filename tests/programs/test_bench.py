@@ -12,7 +12,7 @@ BENCH = BUILD / "bin/pms-bench"
 
 def test_every_pattern_gives_a_row():
     patterns = """pingpong halo:512 halo-nb:4096 halo-strided:64 allreduce:800 barrier bcast:64
-    alltoall:16 idle flood memory""".split()
+    alltoall:16 halo-put:64 allreduce-nb allreduce-init idle flood memory""".split()
     rows = list(csv.DictReader(output(PMSRUN, "-n", 6, BENCH, *patterns).splitlines()))
     assert [row["pattern"] for row in rows] == [pattern.split(":")[0] for pattern in patterns]
     assert all(float(row["value"]) > 0 and row["ranks"] == "6" for row in rows)

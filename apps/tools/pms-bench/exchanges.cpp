@@ -1,6 +1,7 @@
 #include "exchanges.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <stdexcept>
 
 namespace bench {
@@ -9,6 +10,14 @@ Exchanges::Exchanges(const Torus& torus, int bytes)
     : torus_(torus), words_(bytes / static_cast<int>(sizeof(Word))) {
   MPI_Type_vector(words_, 1, face_stride, MPI_UINT64_T, &strided_);
   MPI_Type_commit(&strided_);
+}
+
+// After wrong data this rank is alone, and freeing a window would wait for the others.
+Exchanges::~Exchanges() {
+  if (std::uncaught_exceptions() != 0) return;
+  if (window_ != MPI_WIN_NULL) MPI_Win_free(&window_);
+  if (persistent_ != MPI_REQUEST_NULL) MPI_Request_free(&persistent_);
+  MPI_Type_free(&strided_);
 }
 
 Exchanges::Word Exchanges::stamp(int sender, int block) const {
@@ -32,8 +41,7 @@ Exchanges::Word* Exchanges::produce(int block) {
 }
 
 template <int stride>
-void Exchanges::check(int block, Word first) {
-  const Word* data = block_of<stride>(received_, block);
+void Exchanges::check(const Word* data, Word first) const {
   Word wrong = 0;
   for (long i = 0; i < words_; ++i) wrong |= data[i * stride] ^ (first + i);
   if (wrong != 0) throw std::runtime_error("the library delivered wrong data");
@@ -85,6 +93,48 @@ void Exchanges::halo_nonblocking() {
   });
   MPI_Waitall(posted, requests.data(), MPI_STATUSES_IGNORE);
   for_each_cut([&](int way) { check(way, stamp(torus_.neighbours[way ^ 1], way)); });
+}
+
+void Exchanges::halo_put() {
+  const MPI_Aint face = words_;
+  if (window_ == MPI_WIN_NULL) {
+    MPI_Win_allocate(directions * face * MPI_Aint{sizeof(Word)}, sizeof(Word), MPI_INFO_NULL,
+                     torus_.comm, &exposed_, &window_);
+    block_of(sent_, directions - 1);
+  }
+  MPI_Win_fence(0, window_);
+  for (int way = 0; way < directions; ++way) {
+    if (const int to = torus_.neighbours[way]; to != torus_.rank)
+      MPI_Put(produce(way), words_, MPI_UINT64_T, to, way * face, words_, MPI_UINT64_T, window_);
+  }
+  MPI_Win_fence(0, window_);
+  for (int way = 0; way < directions; ++way) {
+    if (const int from = torus_.neighbours[way ^ 1]; from != torus_.rank)
+      check(exposed_ + way * face, stamp(from, way));
+  }
+}
+
+void Exchanges::allreduce_nonblocking() {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Iallreduce(produce(0), block_of(received_, 0), words_, MPI_UINT64_T, MPI_MAX, torus_.comm,
+                 &request);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  check(0, stamp(torus_.size - 1, 0));
+}
+
+void Exchanges::allreduce_persistent() {
+  [[maybe_unused]] const Word* terms = produce(0);
+  if (persistent_ == MPI_REQUEST_NULL) {
+#if MPI_VERSION >= 4
+    MPI_Allreduce_init(terms, block_of(received_, 0), words_, MPI_UINT64_T, MPI_MAX, torus_.comm,
+                       MPI_INFO_NULL, &persistent_);
+#else
+    throw std::invalid_argument("persistent collectives need a build for MPI-4");
+#endif
+  }
+  MPI_Start(&persistent_);
+  MPI_Wait(&persistent_, MPI_STATUS_IGNORE);
+  check(0, stamp(torus_.size - 1, 0));
 }
 
 void Exchanges::allreduce() {

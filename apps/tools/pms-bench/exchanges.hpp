@@ -14,14 +14,17 @@ class Exchanges {
   Exchanges(const Torus& torus, int bytes);
   Exchanges(const Exchanges&) = delete;
   Exchanges& operator=(const Exchanges&) = delete;
-  ~Exchanges() { MPI_Type_free(&strided_); }
+  ~Exchanges();
 
   void pingpong() { bounce(1); }
   void pingpong_far() { bounce(torus_.farthest); }
   void halo();
   void halo_nonblocking();
   void halo_strided();
+  void halo_put();
   void allreduce();
+  void allreduce_nonblocking();
+  void allreduce_persistent();
   void barrier();
   void broadcast();
   void all_to_all();
@@ -43,7 +46,11 @@ class Exchanges {
   template <int stride = 1>
   Word* produce(int block);
   template <int stride = 1>
-  void check(int block, Word first);
+  void check(int block, Word first) {
+    check<stride>(block_of<stride>(received_, block), first);
+  }
+  template <int stride = 1>
+  void check(const Word* data, Word first) const;
   template <int stride>
   void shift_all_ways(int count, MPI_Datatype type);
   double seconds_for(Exchange exchange, long repeats);
@@ -52,6 +59,10 @@ class Exchanges {
   int words_;
   Word step_ = 0;
   MPI_Datatype strided_ = MPI_DATATYPE_NULL;
+  // Made by the first exchange that needs them.
+  MPI_Request persistent_ = MPI_REQUEST_NULL;
+  MPI_Win window_ = MPI_WIN_NULL;
+  Word* exposed_ = nullptr;
   std::vector<Word> sent_, received_;
 };
 

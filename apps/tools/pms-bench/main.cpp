@@ -20,7 +20,10 @@ Usage: pmsrun -n RANKS pms-bench [--brief] [PATTERN[:BYTES] ...]
   halo            MPI_Sendrecv in six directions on a 3-D torus
   halo-nb         the same with MPI_Irecv, MPI_Isend and MPI_Waitall
   halo-strided    the same as halo, with every fourth word of an array
+  halo-put        the same with MPI_Put between fences
   allreduce, barrier, bcast, alltoall
+  allreduce-nb    MPI_Iallreduce and MPI_Wait
+  allreduce-init  a persistent allreduce, in a build for MPI-4
   idle            share of a core that a waiting rank uses
   flood           growth of memory under millions of small sends
   memory          memory per rank
@@ -32,11 +35,18 @@ Example: pmsrun -n 32 pms-bench halo:4096 allreduce
 )";
 
 const std::map<std::string, Exchanges::Exchange> exchanges{
-    {"pingpong", &Exchanges::pingpong},        {"halo", &Exchanges::halo},
-    {"halo-nb", &Exchanges::halo_nonblocking}, {"halo-strided", &Exchanges::halo_strided},
-    {"allreduce", &Exchanges::allreduce},      {"barrier", &Exchanges::barrier},
-    {"bcast", &Exchanges::broadcast},          {"alltoall", &Exchanges::all_to_all},
-    {"pingpong-far", &Exchanges::pingpong_far}};
+    {"pingpong", &Exchanges::pingpong},
+    {"halo", &Exchanges::halo},
+    {"halo-nb", &Exchanges::halo_nonblocking},
+    {"halo-strided", &Exchanges::halo_strided},
+    {"allreduce", &Exchanges::allreduce},
+    {"barrier", &Exchanges::barrier},
+    {"bcast", &Exchanges::broadcast},
+    {"alltoall", &Exchanges::all_to_all},
+    {"pingpong-far", &Exchanges::pingpong_far},
+    {"halo-put", &Exchanges::halo_put},
+    {"allreduce-nb", &Exchanges::allreduce_nonblocking},
+    {"allreduce-init", &Exchanges::allreduce_persistent}};
 
 struct Resource {
   double (*measure)(const Torus&);
