@@ -1,5 +1,6 @@
 // Info objects. Since MPI-4 they may be used before MPI_Init and after MPI_Finalize.
 #include <algorithm>
+#include <cstdlib>
 
 #include "api/arguments.hpp"
 
@@ -24,6 +25,12 @@ const std::string* value_of(MPI_Info info, const char* key, int* found) {
   return *found ? &entry->second : nullptr;
 }
 
+// What MPI_INFO_ENV will hold, as far as pmsrun has told it.
+Info environment_before_init() {
+  const char* ranks = std::getenv("PMS_SIZE");
+  return ranks != nullptr ? Info{{"maxprocs", ranks}} : Info();
+}
+
 }  // namespace
 
 int PMPI_Info_create(MPI_Info* created) {
@@ -38,7 +45,7 @@ int PMPI_Info_create_env(int /*argc*/, char* /*argv*/[], MPI_Info* created) {
   return enter_at_any_time([&] {
     MPI_Info& result = out(created);
     auto* environment = Slot<Info>::find(MPI_INFO_ENV);
-    result = wrap<Info>(environment != nullptr ? **environment : Info());
+    result = wrap<Info>(environment != nullptr ? **environment : environment_before_init());
   });
 }
 

@@ -16,6 +16,7 @@ program mpi_4
   use session_callbacks
   implicit none
 
+  call environment_before_init()
   call session_before_init()
   call begin()
   call MPI_Session_finalize(session)
@@ -24,6 +25,18 @@ program mpi_4
   call finish()
 
 contains
+
+  subroutine environment_before_init()
+    type(MPI_Info) :: info
+    character(len=9) :: value
+    integer :: length
+    logical :: found
+
+    length = len(value)
+    call MPI_Info_create_env(info)
+    call MPI_Info_get_string(info, 'maxprocs', length, value, found)
+    call check(found .and. length == 1 .and. value == '3', 'the environment')
+  end subroutine
 
   subroutine session_before_init()
     character(len=100) :: name
