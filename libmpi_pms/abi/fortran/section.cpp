@@ -15,7 +15,7 @@ namespace pms::fortran {
 namespace {
 
 // gfortran 14 leaves the span undefined for an array that `a = pack(...)` has allocated, and the
-// procedures that it compiles ignore it. So it counts only in a program that is certainly older.
+// procedures that it compiles ignore it. So it counts only beside an older libgfortran.
 std::ptrdiff_t span_of(const ArrayDescriptor& array) {
   const bool is_defined = any_gfortran != nullptr && later_gfortran == nullptr;
   return std::max(static_cast<std::ptrdiff_t>(array.element_bytes), is_defined ? array.span : 0);
@@ -119,7 +119,7 @@ DatatypePtr Section::select(std::size_t count, const Datatype& type) const {
 
 DatatypePtr Section::select_partition(std::size_t partitions, std::size_t count,
                                       const Datatype& type) const {
-  const DatatypePtr first = select(count, type);
+  DatatypePtr first = select(count, type);
   if (partitions == 1) return first;
   const std::ptrdiff_t elements =
       checked_product(static_cast<std::ptrdiff_t>(partitions), static_cast<std::ptrdiff_t>(count));

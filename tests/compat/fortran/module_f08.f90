@@ -129,6 +129,7 @@ contains
     end type
     type(particle), save, asynchronous :: particles(100000)
     type(MPI_Request) :: request
+    type(MPI_Win) :: win
     integer :: code
     particles%charge = numbers(size(particles), rank)
     call MPI_Isend(particles%charge, size(particles), MPI_INTEGER, right, 0, world, request)
@@ -139,5 +140,10 @@ contains
     call check_error(code, MPI_ERR_BUFFER, 'MPI_Irecv: gfortran has passed a temporary copy')
     call MPI_Send_init(particles%cell, 2, MPI_INTEGER, left, 0, world, request, code)
     call check_error(code, MPI_ERR_BUFFER, 'MPI_Send_init: gfortran has passed a temporary copy')
+    call MPI_Win_create_dynamic(MPI_INFO_NULL, world, win)
+    call MPI_Win_set_errhandler(win, MPI_ERRORS_RETURN)
+    call MPI_Put(particles%cell, 2, MPI_INTEGER, left, 0_MPI_ADDRESS_KIND, 2, MPI_INTEGER, win, code)
+    call check_error(code, MPI_ERR_BUFFER, 'MPI_Put: gfortran has passed a temporary copy')
+    call MPI_Win_free(win)
   end subroutine
 end program
