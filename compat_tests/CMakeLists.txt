@@ -4,7 +4,8 @@ pkg_check_modules(open_mpi REQUIRED ompi-c)
 set(sources
   callbacks_test.cpp communicators_test.cpp datatypes_test.cpp distribution_test.cpp
   errors_test.cpp files_test.cpp
-  graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp reductions_test.cpp
+  graphs_test.cpp main.cpp nonblocking_test.cpp point_to_point_test.cpp progress_test.cpp
+  reductions_test.cpp
   requests_test.cpp topology_test.cpp window_errors_test.cpp windows_test.cpp)
 add_executable(compat_test ${sources})
 add_executable(generated_programs generated_programs.cpp)
@@ -46,9 +47,10 @@ foreach(link shm emu tcp)
   set_property(TEST compat.${link}.large APPEND PROPERTY ENVIRONMENT
     GLIBC_TUNABLES=glibc.malloc.hugetlb=1)
 endforeach()
-# --strict ends a job whose ranks disagree on a size.
+# --strict ends a job whose ranks disagree on a size, and makes every send wait.
 compat_run(shm.strict PMS-MPI
-  pmsrun --strict -n 7 $<TARGET_FILE:compat_test> --gtest_filter=-*.ABroadcastThatDoesNotFit*)
+  pmsrun --strict -n 7 $<TARGET_FILE:compat_test>
+  --gtest_filter=-*.ABroadcastThatDoesNotFit*:*.SendsWithinTheCredit*)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 

@@ -3,6 +3,23 @@
 
 namespace {
 
+TEST(SmallReductions, ThatAreOpenTogetherMayBeFollowedByABlockingOneAndEndInAnyOrder) {
+  constexpr int open = 5;
+  Ints sums = counting(open, 1);
+  std::array<MPI_Request, open + 1> requests{};
+  MPI_Barrier(MPI_COMM_WORLD);
+  if (me() == last()) stay_away(5);
+  for (int number = 0; number < open; ++number)
+    MPI_Iallreduce(MPI_IN_PLACE, &sums[number], 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD,
+                   &requests[number]);
+  int highest = me();
+  MPI_Allreduce(MPI_IN_PLACE, &highest, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+  MPI_Ibarrier(MPI_COMM_WORLD, &requests.back());
+  for (int number = open; number >= 0; --number) MPI_Wait(&requests[number], MPI_STATUS_IGNORE);
+  EXPECT_EQ(highest, last());
+  for (int number = 0; number < open; ++number) EXPECT_EQ(sums[number], (number + 1) * ranks());
+}
+
 TEST(Nonblocking, CollectivesOverlapAndCompleteInAnyOrder) {
   constexpr int count = 50000;
   Ints sum = counting(count, me());

@@ -1,8 +1,4 @@
 // One-sided communication in legal programs.
-#include <unistd.h>
-
-#include <filesystem>
-
 #include "window.hpp"
 
 namespace {
@@ -210,15 +206,11 @@ TEST(AWindow, ThatIsSharedIsOneArrayForTheRanksOfAHost) {
 using PmsOnlyWindows = testing::TestWithParam<Flavor>;
 INSTANTIATE_TEST_SUITE_P(PmsOnly, PmsOnlyWindows, all_flavors);
 
-// The target watches a file, since a look at its window would be a race.
 TEST_P(PmsOnlyWindows, CompleteAccessesWhileTheTargetIsOutsideMpi) {
   if (ranks() == 1) GTEST_SKIP();
   const int count = window_counts.back();
   const Window window(GetParam(), count);
-  int process = getpid();
-  MPI_Bcast(&process, 1, MPI_INT, last(), MPI_COMM_WORLD);
-  const auto sign =
-      std::filesystem::temp_directory_path() / ("pms-accessed-" + std::to_string(process));
+  const Signal accessed;
   if (me() == 0) {
     const Ints sent = data_of(1, count);
     Ints fetched(count);
@@ -229,9 +221,9 @@ TEST_P(PmsOnlyWindows, CompleteAccessesWhileTheTargetIsOutsideMpi) {
     window.get(fetched, last());
     MPI_Win_unlock(last(), window);
     EXPECT_EQ(fetched, sent);
-    std::filesystem::create_directory(sign);
+    accessed.give();
   }
-  while (me() == last() && !std::filesystem::remove(sign)) stay_away(1);
+  if (me() == last()) accessed.await();
   EXPECT_EQ(window.settled_content(), me() == last() ? data_of(1, count) : Ints(count));
 }
 

@@ -6,9 +6,11 @@
 
 #include <gtest/gtest.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <array>
 #include <chrono>
+#include <filesystem>
 #include <numeric>
 #include <string>
 #include <thread>
@@ -71,6 +73,25 @@ inline std::string library_version() {
 inline void stay_away(int milliseconds) {
   std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds));
 }
+
+// Lets one rank wait for another outside MPI. All ranks make it together.
+class Signal {
+ public:
+  Signal() {
+    int process = getpid();
+    MPI_Bcast(&process, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    static int signals = 0;
+    path_ /= "pms-signal-" + std::to_string(process) + "-" + std::to_string(++signals);
+  }
+
+  void give() const { std::filesystem::create_directory(path_); }
+  void await() const {
+    while (!std::filesystem::remove(path_)) stay_away(1);
+  }
+
+ private:
+  std::filesystem::path path_ = std::filesystem::temp_directory_path();
+};
 
 template <class Handle, int (*release)(Handle*)>
 class Owned {

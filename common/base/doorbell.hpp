@@ -16,33 +16,36 @@ void futex_wait(const std::atomic<std::uint32_t>& word, std::uint32_t expected,
                 Timeout timeout = {});
 void futex_wake_all(const std::atomic<std::uint32_t>& word);
 
-// Lets one thread sleep until another has news for it. Ringing costs one load unless the owner has
+// Lets threads sleep until another has news for them. Ringing costs one load unless a thread has
 // asked to be woken. The news must be published, and read by `has_news`, with sequentially
 // consistent operations: those pair with the ones here so that one side always sees the other.
 class Doorbell {
  public:
   template <class HasNews>
   void sleep_unless(HasNews has_news, Timeout timeout = {}) {
-    armed_.store(1);
-    if (!has_news()) futex_wait(armed_, 1, timeout);
-    armed_.store(0, std::memory_order_relaxed);
+    const Ticket ticket = arm();
+    if (!has_news()) await_ring(ticket, timeout);
+  }
+
+  // The same in two steps, for a thread that releases a lock after it has looked for news.
+  enum class Ticket : std::uint32_t {};
+  Ticket arm() { return Ticket{state_.fetch_or(armed) | armed}; }
+  void await_ring(Ticket ticket, Timeout timeout) const {
+    futex_wait(state_, static_cast<std::uint32_t>(ticket), timeout);
   }
 
   void ring() {
-    if (armed_.load() != 0 && armed_.exchange(0) != 0) futex_wake_all(armed_);
-  }
-
-  // For a second sleeper, which arms the bell, looks for news and then awaits the ring. The end of
-  // sleep_unless() disarms the bell for both, so the first must then interrupt the second.
-  void arm() { armed_.store(1); }
-  void await_ring(Timeout timeout) const { futex_wait(armed_, 1, timeout); }
-  void interrupt() {
-    armed_.store(0);
-    futex_wake_all(armed_);
+    std::uint32_t state = state_.load();
+    if ((state & armed) != 0 && state_.compare_exchange_strong(state, state + 1))
+      futex_wake_all(state_);
   }
 
  private:
-  std::atomic<std::uint32_t> armed_{0};
+  static constexpr std::uint32_t armed = 1;
+
+  // The bits above `armed` count the rings, so that a second sleeper cannot hide one from the
+  // first.
+  std::atomic<std::uint32_t> state_{0};
 };
 
 }  // namespace pms

@@ -27,6 +27,12 @@ class IntrusiveList {
     (next != nullptr ? (next->*links).previous : last_) = previous;
   }
 
+  void replace(T& element, T& substitute) {
+    const auto [previous, next] = substitute.*links = element.*links;
+    (previous != nullptr ? (previous->*links).next : first_) = &substitute;
+    (next != nullptr ? (next->*links).previous : last_) = &substitute;
+  }
+
   template <class Predicate>
   T* find(Predicate wanted) const {
     T* element = first_;

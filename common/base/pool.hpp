@@ -12,7 +12,7 @@ template <class T>
 class Pool {
  public:
   T& take() {
-    if (idle_.empty()) return all_.emplace_back();
+    if (idle_.empty()) return grow();
     T& object = *idle_.back();
     idle_.pop_back();
     return object;
@@ -21,6 +21,8 @@ class Pool {
   void give_back(T& object) { idle_.push_back(&object); }
 
  private:
+  [[gnu::noinline]] T& grow() { return all_.emplace_back(); }
+
   std::deque<T> all_;
   std::vector<T*> idle_;
 };

@@ -58,21 +58,21 @@ inline int tag_of(int tag) {
 }
 
 inline const Type& committed(MPI_Datatype handle) {
-  const Type& type = unwrap<Type>(handle);
-  if (!type.committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
-  CallGuard::keep_alive(handle);
-  return type;
+  Slot<Type>& type = Slot<Type>::of(handle);
+  if (!type->committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
+  CallGuard::keep_alive(type);
+  return *type;
 }
 
 // `offset` is in bytes. MPICH takes no items of the null datatype, and so its programs send them.
 inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
                         std::ptrdiff_t offset = 0) {
   if (count == 0 && handle == MPI_DATATYPE_NULL) [[unlikely]]
-    return {};
+    handle = MPI_BYTE;
   const Datatype& type = *committed(handle).map;
   if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
     fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());
-  const Buffer buffer(displaced(address, offset), count_of(count), type);
+  Buffer buffer(displaced(address, offset), count_of(count), type);
   if (address == MPI_IN_PLACE) fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
   // MPI_BOTTOM is null too, but goes with addresses in the datatype or the offset.
   if (address == nullptr && offset == 0 && buffer.bytes() != 0 && type.true_bounds().lower == 0) {

@@ -92,19 +92,31 @@ class Batch {
   std::optional<CodedError> first_error_;
 };
 
+template <class Done>
+[[gnu::always_inline]] inline bool reach_all(Manner manner, Requests requests, Done done) {
+  if (manner == Manner::test) return running->messenger.poll(done);
+  running->messenger.wait_until(done, {}, [requests] {
+    for (MPI_Request handle : requests) {
+      if (is_pending(handle)) active(handle)->buffer();
+    }
+  });
+  return true;
+}
+
 // Each sets `done` before it throws the error of a request.
 void complete_one(Manner manner, MPI_Request& handle, int& done, MPI_Status* status) {
   const Request* request = active(handle);
-  done = request == nullptr || reach(manner, [request] { return request->is_done(); });
+  done = request == nullptr ||
+         reach_all(manner, {&handle, 1}, [request] { return request->is_done(); });
   if (done) finish_one(handle, status);
 }
 
 void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statuses) {
   Requests left = requests;
-  done = reach(manner, [&left, requests] {
+  done = reach_all(manner, requests, [&left, requests] {
     while (!left.empty() && !is_pending(left.front())) left = left.subspan(1);
     // Another thread may have cancelled a send that was done, which makes it pending again.
-    if (left.empty() && GlobalLock::is_enabled())
+    if (left.empty() && GlobalLock::is_shared())
       left = {std::ranges::find_if(requests, is_pending), requests.end()};
     return left.empty();
   });

@@ -80,58 +80,46 @@ Ref<Comm> culprit(const CodedError& error, MPI_Comm comm) {
   return Ref<Comm>(Slot<Comm>::find(comm) != nullptr ? comm : default_owner());
 }
 
-// How many guarded calls this thread is in. Its address stands for the thread.
-thread_local int nesting = 0;
-
-template <class Object>
-class InUse {
- public:
-  static void add(HandleOf<Object> handle) {
-    Slot<Object>* slot = Slot<Object>::find(handle);
-    if (slot == nullptr || slot->is_predefined() || nesting == 0) return;
-    if (!all().empty() && all().back().is_this_calls() && &all().back().object.slot() == slot)
-      return;
-    all().push_back({&nesting, nesting, Ref(*slot)});
-  }
-  static void release_this_calls() {
-    std::erase_if(all(), [](const Use& use) { return use.is_this_calls(); });
-  }
-
- private:
-  struct Use {
-    bool is_this_calls() const { return thread == &nesting && level == nesting; }
-
-    const int* thread;
-    int level;
-    Ref<Object> object;
-  };
-
-  static std::vector<Use>& all() {
-    static auto& uses = *new std::vector<Use>;
-    return uses;
-  }
+// A datatype that a thread's call keeps alive.
+struct TypeInUse {
+  const void* thread;
+  std::uint64_t serial;
+  Ref<Type> type;
 };
+
+std::vector<TypeInUse>& types_in_use() {
+  static auto& uses = *new std::vector<TypeInUse>;
+  return uses;
+}
+// How many have ever been added.
+std::uint64_t type_uses = 0;
+
+[[gnu::noinline]] void release_types(std::uint64_t first_serial) {
+  std::erase_if(types_in_use(), [first_serial](const TypeInUse& use) {
+    return use.thread == this_thread() && use.serial >= first_serial;
+  });
+}
 
 }  // namespace
 
-void CallGuard::begin(MPI_Comm comm) {
-  GlobalLock::take();
-  if (!GlobalLock::is_enabled()) return;
-  ++nesting;
-  InUse<Comm>::add(comm);
+void CallGuard::keep(MPI_Comm comm) {
+  first_type_use_ = type_uses;
+  comm_ = Slot<Comm>::find(comm);
+  if (comm_ != nullptr) comm_->retain();
 }
 
-void CallGuard::end() {
-  if (nesting != 0) {
-    InUse<Comm>::release_this_calls();
-    InUse<Type>::release_this_calls();
-    --nesting;
-  }
-  if (running != nullptr) running->messenger.on_return();
-  GlobalLock::give();
+void CallGuard::release_kept() const {
+  if (comm_ != nullptr) comm_->release();
+  if (first_type_use_ != type_uses) release_types(first_type_use_);
 }
 
-void CallGuard::retain(MPI_Datatype type) { InUse<Type>::add(type); }
+void CallGuard::retain(Slot<Type>& type) {
+  std::vector<TypeInUse>& uses = types_in_use();
+  // A collective checks the same datatype for each of its blocks.
+  if (!uses.empty() && uses.back().thread == this_thread() && &uses.back().type.slot() == &type)
+    return;
+  uses.push_back({this_thread(), type_uses++, Ref(type)});
+}
 
 CodedError coded(const std::exception& error) {
   if (const auto* ready = dynamic_cast<const CodedError*>(&error)) return *ready;

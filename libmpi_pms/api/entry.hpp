@@ -50,26 +50,38 @@ std::string last_message_for(int code);
 class CallGuard {
  public:
   explicit CallGuard(MPI_Comm comm = {}) {
-    if (GlobalLock::guards_calls()) [[unlikely]]
-      begin(comm);
+    if (GlobalLock::guards_calls()) begin(comm);
   }
   CallGuard(const CallGuard&) = delete;
   CallGuard& operator=(const CallGuard&) = delete;
   ~CallGuard() {
-    if (GlobalLock::guards_calls()) [[unlikely]]
-      end();
+    if (GlobalLock::guards_calls()) end();
   }
 
   // Until the end of this thread's call.
-  static void keep_alive(MPI_Datatype type) {
-    if (GlobalLock::is_enabled()) [[unlikely]]
+  static void keep_alive(Slot<Type>& type) {
+    if (GlobalLock::is_enabled() && !type.is_predefined()) [[unlikely]]
       retain(type);
   }
 
  private:
-  static void begin(MPI_Comm comm);
-  static void end();
-  static void retain(MPI_Datatype type);
+  static constexpr std::uint64_t keeps_nothing = UINT64_MAX;
+
+  void begin(MPI_Comm comm) {
+    GlobalLock::take();
+    if (GlobalLock::is_enabled()) keep(comm);
+  }
+  void end() const {
+    if (first_type_use_ != keeps_nothing) release_kept();
+    if (running != nullptr) running->messenger.on_return();
+    GlobalLock::give();
+  }
+  void keep(MPI_Comm comm);
+  void release_kept() const;
+  static void retain(Slot<Type>& type);
+
+  Slot<Comm>* comm_ = nullptr;
+  std::uint64_t first_type_use_ = keeps_nothing;
 };
 
 // For the few calls that are legal before MPI_Init and after MPI_Finalize. At those times any

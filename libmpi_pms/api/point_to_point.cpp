@@ -10,28 +10,63 @@ namespace {
 enum class Mode : std::uint8_t { standard, synchronous, buffered };
 using Life = Request::Life;
 
+// The checked arguments of a send and a receive. Each converts to its transfer where that is to
+// lie. A copy of a struct that was just written would have to wait for every earlier store, and the
+// last message's store takes as long as a cache line's trip.
+struct SendArguments {
+  operator Send() const {
+    Send send = team.send(buffer, to, tag);
+    send.synchronous = synchronous;
+    return send;
+  }
+
+  const Team& team;
+  Buffer buffer;
+  int to, tag;
+  bool synchronous;
+};
+struct ReceiveArguments {
+  operator Receive() const { return team.receive(buffer, from, tag); }
+
+  const Team& team;
+  Buffer buffer;
+  int from, tag;
+};
+
+[[gnu::always_inline]] inline SendArguments check_send(const void* data, MPI_Count count,
+                                                       MPI_Datatype type, int to, int tag,
+                                                       MPI_Comm comm) {
+  const Team& team = team_of(comm);
+  Buffer buffer = buffer_of(data, count, type);
+  tag_of(tag);
+  return {team, buffer, to != MPI_PROC_NULL ? rank_in(team, to) : 0, tag, running->is_strict};
+}
+
+[[gnu::always_inline]] inline ReceiveArguments check_receive(void* data, MPI_Count count,
+                                                             MPI_Datatype type, int from, int tag,
+                                                             MPI_Comm comm) {
+  const Team& team = team_of(comm);
+  Buffer buffer = buffer_of(data, count, type);
+  const int wanted_tag = tag == MPI_ANY_TAG ? Envelope::any : tag_of(tag);
+  const bool is_named = from != MPI_ANY_SOURCE && from != MPI_PROC_NULL;
+  return {team, buffer, is_named ? rank_in(team, from) : Envelope::any, wanted_tag};
+}
+
 // Both are empty if the peer is MPI_PROC_NULL.
 [[gnu::always_inline]] inline std::optional<Send> send_of(const void* data, MPI_Count count,
                                                           MPI_Datatype type, int to, int tag,
                                                           MPI_Comm comm) {
-  const Team& team = team_of(comm);
-  const Buffer buffer = buffer_of(data, count, type);
-  tag_of(tag);
+  SendArguments arguments = check_send(data, count, type, to, tag, comm);
   if (to == MPI_PROC_NULL) return std::nullopt;
-  Send send = team.send(buffer, rank_in(team, to), tag);
-  send.synchronous = running->is_strict;
-  return send;
+  return std::optional<Send>(std::in_place, arguments);
 }
 
 [[gnu::always_inline]] inline std::optional<Receive> receive_of(void* data, MPI_Count count,
                                                                 MPI_Datatype type, int from,
                                                                 int tag, MPI_Comm comm) {
-  const Team& team = team_of(comm);
-  const Buffer buffer = buffer_of(data, count, type);
-  const int wanted_tag = tag == MPI_ANY_TAG ? Envelope::any : tag_of(tag);
+  ReceiveArguments arguments = check_receive(data, count, type, from, tag, comm);
   if (from == MPI_PROC_NULL) return std::nullopt;
-  return team.receive(buffer, from == MPI_ANY_SOURCE ? Envelope::any : rank_in(team, from),
-                      wanted_tag);
+  return std::optional<Receive>(std::in_place, arguments);
 }
 
 template <class Transfer>
@@ -39,9 +74,14 @@ void start(std::optional<Transfer>& transfer) {
   if (transfer) running->messenger.start(*transfer);
 }
 
-template <class Transfer>
-[[gnu::always_inline]] inline void await(const std::optional<Transfer>& transfer) {
-  if (transfer) running->messenger.wait_until([&done = transfer->done] { return done; });
+[[gnu::always_inline]] inline void await(const std::optional<Receive>& receive) {
+  if (receive) running->messenger.wait_until([&done = receive->done] { return done; });
+}
+
+[[gnu::always_inline]] inline void await(std::optional<Send>& send) {
+  if (!send) return;
+  running->messenger.wait_until([&done = send->done] { return done; }, {},
+                                [&send] { running->messenger.buffer(*send); });
 }
 
 void conclude(const std::optional<Receive>& receive, MPI_Status* status) {
@@ -66,25 +106,33 @@ int send_now(Mode mode, const void* data, MPI_Count count, MPI_Datatype type, in
   return enter(comm, body, call);
 }
 
-int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Datatype type, int to,
-               int tag, MPI_Comm comm, MPI_Request* request,
-               const char* call = __builtin_FUNCTION()) {
+template <class Transfer>
+[[gnu::noinline]] void make_rare_request(const Transfer& transfer, Life life, MPI_Comm comm,
+                                         MPI_Datatype type, MPI_Request* request) {
+  make_request(transfer, life, comm, type, request);
+}
+
+[[gnu::flatten]] int send_later(Mode mode, Life life, const void* data, MPI_Count count,
+                                MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                                MPI_Request* request, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    std::optional<Send> send = send_of(data, count, type, to, tag, comm);
-    if (!send) return make_request(NoPeer{}, life, comm, type, request);
-    if (mode == Mode::buffered) return make_request(BufferedSend{*send}, life, comm, type, request);
-    send->synchronous |= mode == Mode::synchronous;
-    make_request(*send, life, comm, type, request);
+    SendArguments send = check_send(data, count, type, to, tag, comm);
+    if (to == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
+    if (mode == Mode::buffered)
+      return make_rare_request(BufferedSend{send}, life, comm, type, request);
+    send.synchronous |= mode == Mode::synchronous;
+    make_request(send, life, comm, type, request);
   };
   return enter(comm, body, call);
 }
 
-int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
-                  MPI_Comm comm, MPI_Request* request, const char* call = __builtin_FUNCTION()) {
+[[gnu::flatten]] int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type,
+                                   int from, int tag, MPI_Comm comm, MPI_Request* request,
+                                   const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
-    const std::optional<Receive> receive = receive_of(data, count, type, from, tag, comm);
-    if (!receive) return make_request(NoPeer{}, life, comm, type, request);
-    make_request(*receive, life, comm, type, request);
+    ReceiveArguments receive = check_receive(data, count, type, from, tag, comm);
+    if (from == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
+    make_request(receive, life, comm, type, request);
   };
   return enter(comm, body, call);
 }

@@ -114,12 +114,17 @@ class Request {
   // It is not done before these sends are, which have been started elsewhere.
   void await(AttachedBuffer::Sends sends) {
     awaited_ = std::make_unique<AttachedBuffer::Sends>(std::move(sends));
+    if (!are_sends_done()) running->messenger.keep_moving();
   }
 
   void keep(std::unique_ptr<Staging> staging) { staging_ = std::move(staging); }
 
   void start();
   void cancel();
+  // For a request that the program waits for, and so can no longer cancel; see Messenger::buffer().
+  void buffer() {
+    if (auto* send = std::get_if<Send>(&transfer_)) running->messenger.buffer(*send);
+  }
   // Of a request that is done. The error, if any, is for the caller to throw.
   void describe(MPI_Status* status);
   std::optional<CodedError> conclude();

@@ -106,9 +106,9 @@ int issue(MPI_Win win, Describe describe, std::optional<MPI_Request*> request = 
 
 }  // namespace
 
-int large::PMPI_Put(const void* data, MPI_Count count, MPI_Datatype type, int rank,
-                    MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
-                    MPI_Win win) {
+[[gnu::flatten]] int large::PMPI_Put(const void* data, MPI_Count count, MPI_Datatype type, int rank,
+                                     MPI_Count displacement, MPI_Count target_count,
+                                     MPI_Datatype target_type, MPI_Win win) {
   return issue(win, [&] {
     return put_of({data, count, type}, {rank, displacement, target_count, target_type});
   });

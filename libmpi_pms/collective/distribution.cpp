@@ -92,6 +92,7 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
 
 void barrier(Team& team) {
   if (ShmReduction* shm_reduction = team.shm_reduction()) return shm_reduction->barrier();
+  if (team.defer_in_shared_memory(Collective::barrier)) return;
   if (team.is_inter()) return inter::barrier(team);
   Schedule& schedule = team.begin(Collective::barrier);
   if (const Butterfly& butterfly = team.butterfly();

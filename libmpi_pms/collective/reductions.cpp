@@ -190,6 +190,7 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
   if (ShmReduction::can_hold(reduction)) {
     if (ShmReduction* shm_reduction = team.shm_reduction())
       return shm_reduction->allreduce(reduction, terms, result);
+    if (team.defer_in_shared_memory(Collective::allreduce, reduction, terms, result)) return;
   }
   Schedule& schedule = team.begin(Collective::allreduce);
   RecursiveReduction recursion(team, schedule, reduction, terms, result);

@@ -104,6 +104,7 @@ void Schedule::start() {
   emptied_.clear();
   done = has_failed_ = false;
   next_ = completed_ = 0;
+  if (in_shared_memory_) in_shared_memory_->start();
   comm_->messenger().start(*this);
 }
 
@@ -112,9 +113,25 @@ bool Schedule::progress() {
   for (; next_ < steps_.size(); ++next_) {
     if (std::holds_alternative<Wait>(steps_[next_]) && !complete_before(next_))
       return next_ != first;
+    if (std::holds_alternative<InSharedMemory>(steps_[next_]) && !progress_in_shared_memory())
+      return next_ != first;
     perform(steps_[next_]);
   }
   return done = true;
+}
+
+bool Schedule::progress_in_shared_memory() {
+  try {
+    return in_shared_memory_->progress();
+  } catch (const Error&) {
+    failure_ = std::current_exception();
+    return true;
+  }
+}
+
+bool Schedule::has_news() const {
+  return !done && std::holds_alternative<InSharedMemory>(steps_[next_]) &&
+         in_shared_memory_->has_news();
 }
 
 void Schedule::perform(Step& step) {

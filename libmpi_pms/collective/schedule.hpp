@@ -8,7 +8,7 @@
 #include <variant>
 
 #include "collective/reduction.hpp"
-#include "comm/communicator.hpp"
+#include "collective/shm_reduction.hpp"
 
 namespace pms {
 
@@ -39,7 +39,9 @@ class Schedule final : public Task {
  public:
   // A persistent schedule runs in the background too, and may be started any number of times.
   enum class Manner : std::uint8_t { blocking, background, persistent };
-  Schedule(const Communicator& comm, Manner manner) : comm_(&comm), manner_(manner) {}
+  Schedule(const Communicator& comm, Manner manner) : comm_(&comm), manner_(manner) {
+    may_call_program = false;
+  }
 
   // A blocking schedule forgets its steps but keeps their memory, so that a loop of collectives
   // allocates nothing. One for the background adds to them.
@@ -54,7 +56,16 @@ class Schedule final : public Task {
     actions_.push_back(std::move(action));
   }
   void combine(const Reduction& reduction, const void* left, void* right, Segment segment) {
+    may_call_program |= reduction.kernel == nullptr;
     steps_.emplace_back(Combine{reduction, left, right, segment});
+  }
+
+  // Only for the background. The schedule keeps `own`, if that is what the operation runs in.
+  void reduce_in_shared_memory(const ShmReduction::Deferred& operation,
+                               std::unique_ptr<ShmReduction> own) {
+    steps_.emplace_back(InSharedMemory{});
+    in_shared_memory_.emplace(operation);
+    own_reduction_ = std::move(own);
   }
 
   // Memory that lasts until the schedule has run.
@@ -64,6 +75,7 @@ class Schedule final : public Task {
   // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
   // background does nothing until start().
   void run();
+  bool is_persistent() const { return manner_ == Manner::persistent; }
   // Keeps the datatypes of the steps so far alive, since the program may free its own.
   void keep_types();
   void start();
@@ -72,6 +84,7 @@ class Schedule final : public Task {
 
  private:
   struct Wait {};
+  struct InSharedMemory {};
   struct Copy {
     Buffer from, to;
   };
@@ -84,7 +97,7 @@ class Schedule final : public Task {
   struct Act {
     std::size_t number;
   };
-  using Step = std::variant<Wait, Send, Receive, Copy, Combine, Act>;
+  using Step = std::variant<Wait, Send, Receive, Copy, Combine, Act, InSharedMemory>;
 
   struct Scratch {
     std::unique_ptr<std::byte[]> memory;
@@ -97,6 +110,8 @@ class Schedule final : public Task {
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
   bool progress() override;
+  bool progress_in_shared_memory();
+  bool has_news() const override;
 
   const Communicator* comm_;
   Manner manner_;
@@ -110,6 +125,8 @@ class Schedule final : public Task {
   std::vector<std::function<void()>> actions_;
   std::vector<DatatypePtr> types_;
   std::vector<std::pair<Send*, Buffer>> emptied_;  // The sends that a failure has emptied.
+  std::unique_ptr<ShmReduction> own_reduction_;
+  std::optional<ShmReduction::Deferred> in_shared_memory_;
   std::size_t next_ = 0;
   std::size_t completed_ = 0;
   std::vector<Scratch> scratches_;

@@ -1,5 +1,6 @@
 #include "collective/shm_reduction.hpp"
 
+#include "base/error.hpp"
 #include "collective/butterfly.hpp"
 #include "collective/schedule.hpp"
 
@@ -41,7 +42,7 @@ ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()
 
 [[gnu::flatten]] void ShmReduction::allreduce(const Reduction& reduction, const void* terms,
                                               void* result) {
-  ++round_;
+  begin_round();
   copy_array(reduction, terms, slot(comm_.rank()).data.data());
   reduce_and_wait(&reduction, result);
 }
@@ -49,11 +50,50 @@ ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()
 // A slot is written again two rounds later. Everyone has read it by then, or the round between
 // could not have ended.
 [[gnu::flatten]] void ShmReduction::reduce_and_wait(const Reduction* reduction, void* result) {
-  if (reads_all_) {
-    read_all(reduction, result);
-  } else {
-    count_arrivals(reduction, result);
+  if (reads_all_) return read_all(reduction, result);
+  const std::uint32_t own = stamp(reduction);
+  // Nobody else has a use for this core, and the other cores are about as far as it is.
+  for (int spins = count_arrival(reduction, own) && core_group_.own_the_core ? most_spins : 0;
+       spins > 0 && !is_filled(segment_.result); --spins) {
+    relax();
   }
+  take_result(reduction, own, result);
+}
+
+void ShmReduction::await_deferred() const {
+  comm_.messenger().wait_until([this] { return started_ == finished_; },
+                               {.ranks = comm_.group().members()});
+}
+
+bool ShmReduction::is_complete() const {
+  if (!reads_all_) return is_filled(segment_.result);
+  for (int member = 0; member < comm_.size(); ++member) {
+    if (!is_filled(slot(member))) return false;
+  }
+  return true;
+}
+
+bool ShmReduction::Deferred::progress() {
+  if (!is_next()) return false;
+  const Reduction* reduction = reduction_ ? &*reduction_ : nullptr;
+  const bool arrives = !std::exchange(has_arrived_, true);
+  if (arrives) ++owner_.round_;
+  const std::uint32_t own = owner_.stamp(reduction) | deferred_mark;
+  if (arrives) {
+    RankSlot& slot = owner_.slot(owner_.comm_.rank());
+    if (reduction != nullptr) copy_array(*reduction, terms_, slot.data.data());
+    try {
+      owner_.reads_all_ ? owner_.announce(slot, own) : void(owner_.count_arrival(reduction, own));
+    } catch (const Error&) {
+      ++owner_.finished_;
+      throw;
+    }
+  }
+  if (!owner_.is_complete()) return false;
+  ++owner_.finished_;
+  owner_.reads_all_ ? owner_.sum_all(reduction, own, result_)
+                    : owner_.take_result(reduction, own, result_);
+  return true;
 }
 
 // The store and the load in await() are the sequentially consistent pair that Doorbell asks for.
@@ -68,9 +108,14 @@ std::uint32_t ShmReduction::await(const RankSlot& awaited) const {
   return awaited.round.load(std::memory_order_relaxed);
 }
 
-[[gnu::noinline]] void ShmReduction::read_all(const Reduction* reduction, void* result) {
+[[gnu::noinline, gnu::flatten]] void ShmReduction::read_all(const Reduction* reduction,
+                                                            void* result) {
   const std::uint32_t own = stamp(reduction);
   announce(slot(comm_.rank()), own);
+  sum_all(reduction, own, result);
+}
+
+void ShmReduction::sum_all(const Reduction* reduction, std::uint32_t own, void* result) {
   alignas(std::max_align_t) std::array<decltype(RankSlot::data), most_reading_all> terms;
   bool all_agree = true;
   for (int member = 0; member < comm_.size(); ++member) {
@@ -86,25 +131,22 @@ std::uint32_t ShmReduction::await(const RankSlot& awaited) const {
   copy_array(*reduction, terms[comm_.size() - 1].data(), result);
 }
 
-void ShmReduction::count_arrivals(const Reduction* reduction, void* result) {
-  const std::uint32_t own = stamp(reduction);
+bool ShmReduction::count_arrival(const Reduction* reduction, std::uint32_t own) {
   // The arrival below releases it to the rank that concludes. A barrier leaves the slot alone.
   if (reduction != nullptr) slot(comm_.rank()).round.store(own, std::memory_order_relaxed);
-  if (++segment_.slot(core_group_.first, comm_.size(), 0).core_arrivals ==
-      round_ * core_group_.count) {
-    if ((segment_.arrivals += core_group_.count) == round_ * comm_.size()) conclude(reduction);
-    // Nobody else has a use for this core, and the other cores are about as far as it is.
-    for (int spins = core_group_.own_the_core ? most_spins : 0;
-         spins > 0 && !is_filled(segment_.result); --spins) {
-      relax();
-    }
-  }
+  if (++segment_.slot(core_group_.first, comm_.size(), 0).core_arrivals !=
+      round_ * core_group_.count)
+    return false;
+  if ((segment_.arrivals += core_group_.count) == round_ * comm_.size()) conclude(reduction, own);
+  return true;
+}
+
+void ShmReduction::take_result(const Reduction* reduction, std::uint32_t own, void* result) {
   if (await(segment_.result) != own) fail_reduction();
   if (reduction != nullptr) copy_array(*reduction, segment_.result.data.data(), result);
 }
 
-[[gnu::noinline]] void ShmReduction::conclude(const Reduction* reduction) {
-  const std::uint32_t own = stamp(reduction);
+[[gnu::noinline]] void ShmReduction::conclude(const Reduction* reduction, std::uint32_t own) {
   if (reduction == nullptr) return announce(segment_.result, own);
   for (int member = 0; member < comm_.size(); ++member) __builtin_prefetch(&slot(member), 1);
   try {

@@ -5,6 +5,9 @@
 //   That takes one transfer of a cache line from start to end.
 // - Otherwise the ranks count their arrivals, and the last to come does the sum for all. Each rank
 //   then needs to run only once, which matters when ranks share cores.
+//
+// Nonblocking operations take the same rounds as blocking ones, since all ranks call them in the
+// same order. Each arrives once the one before it has ended.
 #pragma once
 
 #include "collective/reduction.hpp"
@@ -26,18 +29,48 @@ class ShmReduction {
   ShmReduction& operator=(const ShmReduction&) = delete;
   ~ShmReduction() { --segment_.users; }
 
+  // A barrier or reduction that does not wait in place. It has only a predefined operator.
+  class Deferred {
+   public:
+    // Without a reduction it is a barrier.
+    Deferred(ShmReduction& owner, const std::optional<Reduction>& reduction, const void* terms,
+             void* result)
+        : owner_(owner), reduction_(reduction), terms_(terms), result_(result) {}
+
+    void start() {
+      turn_ = owner_.started_++;
+      has_arrived_ = false;
+    }
+    // Whether progress() has anything to do.
+    bool has_news() const { return is_next() && (!has_arrived_ || owner_.is_complete()); }
+    // True at the end. Throws then if the ranks disagree.
+    bool progress();
+
+   private:
+    bool is_next() const { return turn_ == owner_.finished_; }
+
+    ShmReduction& owner_;
+    std::optional<Reduction> reduction_;
+    const void* terms_;
+    void* result_;
+    std::uint32_t turn_ = 0;
+    bool has_arrived_ = false;
+  };
+
   void barrier() {
-    ++round_;
+    begin_round();
     reduce_and_wait(nullptr, nullptr);
   }
   void allreduce(const Reduction& reduction, const void* terms, void* result);
 
  private:
   static constexpr int most_reading_all = 8;
-  // A purpose is 0 for a barrier, the bytes of a reduction, or in the result `failed`.
-  static constexpr int purpose_bits = 8;
+  // A purpose is 0 for a barrier, the bytes of a reduction, or in the result `failed`. That of a
+  // deferred operation is marked.
+  static constexpr int purpose_bits = 9;
+  static constexpr std::uint32_t deferred_mark = 256;
   static constexpr std::uint32_t failed = (1 << purpose_bits) - 1;
-  static_assert(RankSlot::capacity < failed);
+  static_assert(RankSlot::capacity + deferred_mark < failed);
 
   // The members that are bound to this rank's core count their arrivals among themselves first.
   struct CoreGroup {
@@ -48,10 +81,20 @@ class ShmReduction {
   };
 
   RankSlot& slot(int member) const { return segment_.slot(member, comm_.size(), round_); }
+  void begin_round() {
+    if (started_ != finished_) [[unlikely]]
+      await_deferred();
+    ++round_;
+  }
+  [[gnu::noinline]] void await_deferred() const;
   void reduce_and_wait(const Reduction* reduction, void* result);
   void read_all(const Reduction* reduction, void* result);
-  void count_arrivals(const Reduction* reduction, void* result);
-  void conclude(const Reduction* reduction);
+  void sum_all(const Reduction* reduction, std::uint32_t own, void* result);
+  // True for the last rank of its core.
+  bool count_arrival(const Reduction* reduction, std::uint32_t own);
+  void take_result(const Reduction* reduction, std::uint32_t own, void* result);
+  void conclude(const Reduction* reduction, std::uint32_t own);
+  bool is_complete() const;
   // What a slot's `round` is set to: the round, and in the low bits what the rank has come for.
   std::uint32_t stamp(std::uint32_t purpose) const { return round_ << purpose_bits | purpose; }
   std::uint32_t stamp(const Reduction* reduction) const {
@@ -70,6 +113,7 @@ class ShmReduction {
   bool reads_all_;
   CoreGroup core_group_;
   std::uint32_t round_ = 0;
+  std::uint32_t started_ = 0, finished_ = 0;  // Deferred operations.
 };
 
 }  // namespace pms

@@ -41,15 +41,33 @@ const Tree& Team::tree(int root) {
   return tree_.emplace((is_oversubscribed() ? Tree::flat : Tree::binomial)(rank(), size(), root));
 }
 
+int Team::claim_segment() {
+  const Internal internal(*this);
+  int number = rank() == 0 ? pool()->claim(group()[0], size()) : SegmentPool::no_segment;
+  broadcast(*this, {&number, sizeof number}, 0);
+  return number;
+}
+
+void Team::reserve_segment() {
+  if (pool() == nullptr || size() == 1 || is_inter()) return;
+  if (const int number = claim_segment(); number != SegmentPool::no_segment)
+    reserved_ = std::make_unique<ShmReduction>(*this, *pool(), pool()->segment(group()[0], number));
+}
+
+bool Team::defer_in_shared_memory(Collective kind, const std::optional<Reduction>& reduction,
+                                  const void* terms, void* result) {
+  if (!deferred_ || is_internal_ || (reduction && reduction->kernel == nullptr)) return false;
+  if (deferred_->is_persistent() ? !reserved_ : !shm_reduction_) return false;
+  const ShmReduction::Deferred operation(reserved_ ? *reserved_ : *shm_reduction_, reduction, terms,
+                                         result);
+  begin(kind).reduce_in_shared_memory(operation, std::move(reserved_));
+  return true;
+}
+
 void Team::attach_segment() {
   segment_sought_ = true;
   if (pool() == nullptr || size() == 1) return;
-  int number = SegmentPool::world_segment;
-  if (!is_world()) {
-    const Internal internal(*this);
-    if (rank() == 0) number = pool()->claim(group()[0], size());
-    broadcast(*this, {&number, sizeof number}, 0);
-  }
+  const int number = is_world() ? SegmentPool::world_segment : claim_segment();
   if (number == SegmentPool::no_segment) return;
   CollectiveSegment& segment = pool()->segment(group()[0], number);
   shm_reduction_.emplace(*this, *pool(), segment);

@@ -49,7 +49,10 @@ class Team : public Communicator {
     }
     Deferral(const Deferral&) = delete;
     Deferral& operator=(const Deferral&) = delete;
-    ~Deferral() { std::exchange(team_.deferred_, nullptr)->keep_types(); }
+    ~Deferral() {
+      std::exchange(team_.deferred_, nullptr)->keep_types();
+      team_.reserved_.reset();
+    }
     const std::shared_ptr<Schedule>& schedule() const { return team_.deferred_; }
 
    private:
@@ -68,7 +71,7 @@ class Team : public Communicator {
   const Tree& tree(int root);
   // Barriers and small reductions through shared memory. Null in these cases, which use messages:
   // - The link has no shared memory, or rank 0 has no segment to spare.
-  // - The collective is nonblocking, because these algorithms wait in place.
+  // - The collective is nonblocking; see below.
   // - The collective is the library's own, and so must not pair with one of the program's.
   // The first call is collective.
   ShmReduction* shm_reduction() {
@@ -76,13 +79,22 @@ class Team : public Communicator {
     if (!segment_sought_) attach_segment();
     return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
-  // The same for broadcasts. It is also null if the segment has no ring.
+  // Under a deferral: writes a barrier or a small reduction down as one in shared memory, if it
+  // can. A nonblocking one needs an earlier blocking one, since finding the segment waits for rank
+  // 0.
+  bool defer_in_shared_memory(Collective kind, const std::optional<Reduction>& reduction = {},
+                              const void* terms = nullptr, void* result = nullptr);
+  // Collective. Persistent operations start in any order, so each needs a segment of its own. This
+  // finds one for the next deferral.
+  void reserve_segment();
+  // The same as shm_reduction(), for broadcasts. It is also null if the segment has no ring.
   ShmBroadcast* shm_broadcast() {
     return shm_reduction() != nullptr && shm_broadcast_ ? &*shm_broadcast_ : nullptr;
   }
 
  private:
   SegmentPool* pool() const { return messenger().capabilities().segments; }
+  int claim_segment();
   void attach_segment();
   Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
 
@@ -96,6 +108,7 @@ class Team : public Communicator {
   bool is_internal_ = false;
   bool segment_sought_ = false;
   std::optional<ShmReduction> shm_reduction_;
+  std::unique_ptr<ShmReduction> reserved_;
   std::optional<ShmBroadcast> shm_broadcast_;  // In the segment that shm_reduction_ holds.
 };
 

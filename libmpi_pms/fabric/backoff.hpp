@@ -27,8 +27,9 @@ class Backoff {
   Backoff(Waiting manner, const CoreShare& core) : manner_(manner), core_(core) {}
 
   // Lets a moment pass. False if the rank should sleep, as when the wait has been long.
-  [[gnu::always_inline]] bool pause() {
-    if (manner_ == Waiting::spin) return spin();
+  [[gnu::always_inline]] bool pause() { return manner_ == Waiting::spin ? spin() : yield(); }
+  // The same by yielding, whatever the manner.
+  [[gnu::always_inline]] bool yield() {
     if (++pauses_ >= fewest_yields && !is_within(fewest_yields)) return false;
     return core_.yield();
   }

@@ -74,6 +74,7 @@ std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
   sends_.emplace_back(copy, &copy->send);
   sends_.back()->cancellable = true;
   messenger_.start(*sends_.back());
+  if (!sends_.back()->done) messenger_.keep_moving();
   return sends_.back();
 }
 

@@ -1,6 +1,24 @@
 #include "message/matcher.hpp"
 
 namespace pms {
+namespace {
+
+constexpr int longest_search = 32;
+constexpr std::size_t fewest_indexed = 8;
+
+std::array<Envelope, 4> patterns_accepting(const Envelope& envelope) {
+  const auto [context, source, tag] = envelope;
+  return {{envelope,
+           {context, source, Envelope::any},
+           {context, Envelope::any, tag},
+           {context, Envelope::any, Envelope::any}}};
+}
+
+Receive* older(Receive* one, Receive* other) {
+  return other != nullptr && (one == nullptr || other->order < one->order) ? other : one;
+}
+
+}  // namespace
 
 Matcher::Receives& Matcher::queue_of(const Receive& receive) {
   return receive.pattern.source == Envelope::any ? from_anyone_
@@ -11,20 +29,28 @@ void Matcher::post(Receive& receive) {
   receive.posted = true;
   receive.order = receives_posted_++;
   queue_of(receive).push_back(receive);
+  ++receive_count_;
+  if (receive_index_) [[unlikely]]
+    add_to_index(receive);
 }
 
 void Matcher::remove(Receive& receive) {
   receive.posted = false;
   queue_of(receive).erase(receive);
+  --receive_count_;
+  if (receive_index_) [[unlikely]]
+    remove_from_index(receive);
 }
 
 Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
-  const auto accepts = [&](const Receive& receive) { return receive.pattern.accepts(envelope); };
-  Receive* oldest = peers_[index(from)].receives.find(accepts);
-  Receive* wildcard = from_anyone_.find(accepts);
-  if (wildcard != nullptr && (oldest == nullptr || wildcard->order < oldest->order)) {
-    oldest = wildcard;
-  }
+  int steps = receive_index_ ? longest_search : 0;
+  const auto ends_search = [&](const Receive& receive) {
+    return ++steps > longest_search || receive.pattern.accepts(envelope);
+  };
+  Receive* oldest = peers_[index(from)].receives.find(ends_search);
+  oldest = older(oldest, from_anyone_.find(ends_search));
+  if (steps > longest_search) [[unlikely]]
+    oldest = look_up_receive(envelope);
   if (oldest != nullptr) remove(*oldest);
   return oldest;
 }
@@ -43,24 +69,90 @@ std::vector<const Receive*> Matcher::posted(std::size_t most) const {
 void Matcher::add_unexpected(UnexpectedMessage& message) {
   messages_.push_back(message);
   peers_[index(message.from)].messages.push_back(message);
+  ++message_count_;
+  if (message_index_) [[unlikely]]
+    add_to_index(message);
 }
 
 void Matcher::remove(UnexpectedMessage& message) {
   messages_.erase(message);
   peers_[index(message.from)].messages.erase(message);
+  --message_count_;
+  if (message_index_) [[unlikely]]
+    remove_from_index(message);
 }
 
-UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) const {
-  const auto accepted = [&](const UnexpectedMessage& message) {
-    return pattern.accepts(message.header.envelope);
+UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) {
+  int steps = message_index_ ? longest_search : 0;
+  const auto ends_search = [&](const UnexpectedMessage& message) {
+    return ++steps > longest_search || pattern.accepts(message.header.envelope);
   };
-  return pattern.source == Envelope::any ? messages_.find(accepted)
-                                         : peers_[index(from)].messages.find(accepted);
+  UnexpectedMessage* found = pattern.source == Envelope::any
+                                 ? messages_.find(ends_search)
+                                 : peers_[index(from)].messages.find(ends_search);
+  return steps > longest_search ? look_up_message(pattern) : found;
 }
 
 UnexpectedMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
   return peers_[index(from)].messages.find(
       [serial](const UnexpectedMessage& message) { return message.serial == serial; });
+}
+
+void Matcher::add_to_index(Receive& receive) { receive_index_->add(receive.pattern, receive); }
+
+void Matcher::remove_from_index(Receive& receive) {
+  receive_index_->remove(receive.pattern, receive);
+  if (receive_count_ < fewest_indexed) receive_index_.reset();
+}
+
+Receive* Matcher::look_up_receive(const Envelope& envelope) {
+  if (!receive_index_) {
+    receive_index_ = std::make_unique<ReceiveIndex>();
+    const auto add_all = [this](const Receives& queue) {
+      for (Receive* receive = queue.front(); receive != nullptr; receive = receive->links.next)
+        add_to_index(*receive);
+    };
+    add_all(from_anyone_);
+    for (const Peer& peer : peers_) add_all(peer.receives);
+  }
+  Receive* oldest = nullptr;
+  for (const Envelope& pattern : patterns_accepting(envelope))
+    oldest = older(oldest, receive_index_->oldest(pattern));
+  return oldest;
+}
+
+template <class Visit>
+void Matcher::MessageIndex::for_each_key(const UnexpectedMessage& message, Visit visit) {
+  const std::array keys = patterns_accepting(message.header.envelope);
+  visit(by_envelope, keys[0]);
+  visit(by_source, keys[1]);
+  visit(by_tag, keys[2]);
+  visit(by_context, keys[3]);
+}
+
+void Matcher::add_to_index(UnexpectedMessage& message) {
+  message_index_->for_each_key(message,
+                               [&](auto& part, const Envelope& key) { part.add(key, message); });
+}
+
+void Matcher::remove_from_index(UnexpectedMessage& message) {
+  message_index_->for_each_key(message,
+                               [&](auto& part, const Envelope& key) { part.remove(key, message); });
+  if (message_count_ < fewest_indexed) message_index_.reset();
+}
+
+UnexpectedMessage* Matcher::look_up_message(const Envelope& pattern) {
+  if (!message_index_) {
+    message_index_ = std::make_unique<MessageIndex>();
+    for (auto* message = messages_.front(); message != nullptr; message = message->among_all.next)
+      add_to_index(*message);
+  }
+  const MessageIndex& all = *message_index_;
+  if (pattern.source == Envelope::any)
+    return pattern.tag == Envelope::any ? all.by_context.oldest(pattern)
+                                        : all.by_tag.oldest(pattern);
+  return pattern.tag == Envelope::any ? all.by_source.oldest(pattern)
+                                      : all.by_envelope.oldest(pattern);
 }
 
 }  // namespace pms

@@ -1,10 +1,17 @@
 // Pairs messages with receives by MPI's rules: a message takes the oldest receive that accepts it,
 // and a receive the oldest message. Both wait in a queue for their peer, so that a backlog from one
 // rank does not slow down matching for another.
+//
+// Searching a short queue is fastest, and so is one that is matched in order. Once a search has
+// passed many entries, the receives or the messages are also indexed by envelope, until few are
+// left. A message has four patterns that accept it: with or without its source, and with or without
+// its tag.
 #pragma once
 
+#include <memory>
 #include <vector>
 
+#include "message/envelope_index.hpp"
 #include "message/transfer.hpp"
 
 namespace pms {
@@ -26,6 +33,7 @@ struct UnexpectedMessage {
   IntrusiveList<Fragment, &Fragment::links> fragments;
   ListNode<UnexpectedMessage> among_all;
   ListNode<UnexpectedMessage> among_peers;
+  ListNode<UnexpectedMessage> by_envelope, by_source, by_tag, by_context;
 };
 
 class Matcher {
@@ -39,9 +47,10 @@ class Matcher {
 
   void add_unexpected(UnexpectedMessage& message);
   void remove(UnexpectedMessage& message);
-  UnexpectedMessage* find_message(WorldRank from, const Envelope& pattern) const;
+  UnexpectedMessage* find_message(WorldRank from, const Envelope& pattern);
   UnexpectedMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
+  bool has_receives() const { return receive_count_ != 0; }
   // The first few.
   std::vector<const Receive*> posted(std::size_t most) const;
 
@@ -53,12 +62,34 @@ class Matcher {
     IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_peers> messages;
   };
 
+  using ReceiveIndex = EnvelopeIndex<Receive, &Receive::in_index>;
+  struct MessageIndex {
+    // Calls `visit` with each of the four indices, and the message's key in it.
+    template <class Visit>
+    void for_each_key(const UnexpectedMessage& message, Visit visit);
+
+    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_envelope> by_envelope;
+    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_source> by_source;
+    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_tag> by_tag;
+    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_context> by_context;
+  };
+
   Receives& queue_of(const Receive& receive);
+  // These use the indices, and the look-ups first make them if need be.
+  [[gnu::noinline]] Receive* look_up_receive(const Envelope& envelope);
+  [[gnu::noinline]] UnexpectedMessage* look_up_message(const Envelope& pattern);
+  [[gnu::noinline]] void add_to_index(Receive& receive);
+  [[gnu::noinline]] void add_to_index(UnexpectedMessage& message);
+  [[gnu::noinline]] void remove_from_index(Receive& receive);
+  [[gnu::noinline]] void remove_from_index(UnexpectedMessage& message);
 
   std::vector<Peer> peers_;
   Receives from_anyone_;
   IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_all> messages_;
   std::uint64_t receives_posted_ = 0;
+  std::size_t receive_count_ = 0, message_count_ = 0;
+  std::unique_ptr<ReceiveIndex> receive_index_;
+  std::unique_ptr<MessageIndex> message_index_;
 };
 
 }  // namespace pms

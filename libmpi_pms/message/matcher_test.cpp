@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <list>
+#include <random>
+
 namespace pms {
 namespace {
 
@@ -43,6 +46,46 @@ TEST(Matcher, AReceiveFindsTheOldestUnexpectedMessageThatItAccepts) {
   EXPECT_EQ(matcher.find_message({}, {{}, any, 5}), &messages[0]);
   matcher.remove(messages[0]);
   EXPECT_EQ(matcher.find_message({}, {{}, any, 5}), &messages[2]);
+}
+
+// Receives and messages take turns at being far ahead, so each queue grows long and empties again.
+TEST(Matcher, LongQueuesMatchAsAPlainSearchWould) {
+  Matcher matcher(3);
+  std::list<Receive> receives;
+  std::list<UnexpectedMessage> messages;
+  std::mt19937 random(1);
+  const auto below = [&](int limit) { return static_cast<int>(random() % limit); };
+  for (int step = 0; step < 20000; ++step) {
+    const bool drains = step % 2000 >= 500;
+    const int source = below(3), tag = below(drains ? 20 : 60);
+    if ((step / 2000 % 2 == 0) != drains) {
+      const Receive receive = receive_for(below(drains ? 2 : 9) == 0 ? any : source,
+                                          below(drains ? 2 : 9) == 0 ? any : tag);
+      const auto first = std::ranges::find_if(messages, [&](const auto& each) {
+        return receive.pattern.accepts(each.header.envelope);
+      });
+      ASSERT_EQ(matcher.find_message(receive.from, receive.pattern),
+                first != messages.end() ? &*first : nullptr);
+      if (first == messages.end()) {
+        matcher.post(receives.emplace_back(receive));
+      } else {
+        matcher.remove(*first);
+        messages.erase(first);
+      }
+    } else {
+      const UnexpectedMessage message = message_from(source, tag);
+      const auto first = std::ranges::find_if(receives, [&](const auto& each) {
+        return each.pattern.accepts(message.header.envelope);
+      });
+      ASSERT_EQ(matcher.take_receive(message.from, message.header.envelope),
+                first != receives.end() ? &*first : nullptr);
+      if (first == receives.end()) {
+        matcher.add_unexpected(messages.emplace_back(message));
+      } else {
+        receives.erase(first);
+      }
+    }
+  }
 }
 
 }  // namespace

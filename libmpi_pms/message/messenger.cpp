@@ -5,6 +5,13 @@
 #include "base/error.hpp"
 
 namespace pms {
+namespace {
+
+constexpr std::chrono::microseconds nap{20'000}, blink{50};
+// About as long as an answer takes from a thread that is running.
+constexpr int spins_among_threads = 100;
+
+}  // namespace
 
 Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
@@ -65,6 +72,7 @@ bool Messenger::progress_tasks(bool in_background) {
 }
 
 bool Messenger::progress() {
+  polls_.store(polls() + 1, std::memory_order_relaxed);
   const bool received = take_frame();
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
   const bool worked = !tasks_.empty() && progress_tasks();
@@ -84,25 +92,86 @@ void Messenger::stop_progress_thread() {
   progress_thread_.reset();
 }
 
+// With no thread to be had, transfers go on in the program's next call.
+void Messenger::try_progress_thread() {
+  try {
+    if (!lacks_threads_) progress_thread();
+  } catch (const Error&) {
+    lacks_threads_ = true;
+  }
+}
+
+void Messenger::tell_other_threads() const {
+  sleepers_.wake_finished();
+  if (progress_thread_ && (has_backlog() || !tasks_.empty())) progress_thread_->hand_over();
+}
+
 bool Messenger::progress_in_background() {
   const bool received = take_frame();
   const bool sent = sender_.push_backlog();
-  return progress_tasks(true) || received || sent;
+  const bool moved = progress_tasks(true) || received || sent;
+  if (moved) sleepers_.wake_finished();
+  return moved;
 }
 
-// The doorbell is for one sleeper, and would not ring for what another thread completes.
-void Messenger::let_other_threads_in(Backoff& backoff, std::optional<WaitReporter::Watch>& watch,
-                                     Awaited awaited) {
+bool Messenger::has_open_transfers() const {
+  return !tasks_.empty() || sender_.has_open_sends() || receiver_.has_open_receives();
+}
+
+// A rank's threads usually share its core. If two exchange messages, they keep their cores for as
+// long as the answers come at once. False if the thread should sleep.
+bool Messenger::pause_among_threads(Backoff& backoff, LongWait& wait) {
+  if (has_sleepers()) sleepers_.wake_finished();
+  if (waiting_ == Waiting::spin && ++wait.spins < spins_among_threads && !GlobalLock::is_wanted()) {
+    relax();
+    return true;
+  }
   const Call own = call;
-  bool keeps_polling = false;
+  bool has_yielded = false;
   {
     const GlobalLock::Released released;
-    keeps_polling = backoff.pause();
-    keeps_polling ? std::this_thread::yield()
-                  : std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    has_yielded = backoff.yield();
   }
   call = own;
-  if (!keeps_polling) report_wait(watch, awaited);
+  return has_yielded;
+}
+
+void Messenger::step_aside_slowly() {
+  if (!GlobalLock::is_shared()) {
+    int disturbances = 0;
+    return sleep_unless([] { return false; }, blink, disturbances);
+  }
+  sleepers_.wake_finished();
+  const Call own = call;
+  {
+    const GlobalLock::Released released;
+    std::this_thread::yield();
+  }
+  call = own;
+}
+
+// Most sleeps are short, and not worth describing to the launcher.
+void Messenger::sleep_unless(const std::function<bool()>& done, LongWait& wait, Awaited awaited) {
+  const bool is_long = std::exchange(wait.has_napped, true);
+  if (is_long) report_wait(wait.watch, awaited);
+  sleep_unless(done, is_long ? WaitReporter::between_looks : nap, wait.disturbances);
+}
+
+void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::microseconds limit,
+                             int& disturbances) {
+  const auto has_news = [&] { return done() || has_task_with_news(); };
+  if (has_backlog()) limit = std::min(limit, link_.room_retry().value_or(limit));
+  core_.leave();
+  if (GlobalLock::is_enabled()) {
+    const Call own = call;
+    sleepers_.wake_finished();
+    sleepers_.sleep_unless(has_news, limit, disturbances);
+    call = own;
+    if (progress_thread_) progress_thread_->engage();
+  } else {
+    link_.sleep_unless(has_news, false, limit);
+  }
+  core_.resume();
 }
 
 void Messenger::report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited) {

@@ -1,5 +1,5 @@
-// The progress engine: starts a rank's messages, moves them along and waits for them. Messages move
-// only inside these calls, and only one thread is in them at a time; see global_lock.hpp.
+// The progress engine: starts a rank's messages, moves them along and waits for them. Only one
+// thread is in these calls at a time; see global_lock.hpp.
 #pragma once
 
 #include <functional>
@@ -8,6 +8,7 @@
 #include "message/progress_thread.hpp"
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
+#include "message/sleepers.hpp"
 #include "message/wait_reporter.hpp"
 
 namespace pms {
@@ -17,6 +18,8 @@ class Task {
  public:
   // True if anything happened. Sets `done` at the end.
   virtual bool progress() = 0;
+  // For one that waits for anything but frames. Whoever makes this true must ring the doorbell.
+  virtual bool has_news() const { return false; }
 
   bool done = false;
   bool is_in_progress = false;
@@ -59,7 +62,7 @@ class Messenger {
   void start(Task& task);
   // The same for a frame's handler: the task first runs once that has returned.
   void enlist(Task& task) { tasks_.push_back(task); }
-  std::optional<Match> probe(const Receive& pattern) const { return receiver_.probe(pattern); }
+  std::optional<Match> probe(const Receive& pattern) { return receiver_.probe(pattern); }
   UnexpectedMessage& take_probed(const Receive& pattern) { return receiver_.take_probed(pattern); }
 
   // For a higher layer with a protocol of its own. Every rank registers the kind before any rank
@@ -72,35 +75,52 @@ class Messenger {
   bool has_queued_frames(WorldRank to) const { return sender_.has_queued_controls(to); }
   bool has_backlog() const { return sender_.has_backlog(); }
 
+  // For a standard send that is being waited for. If only a full link holds it up, it goes on from
+  // a copy and is done.
+  void buffer(Send& send) {
+    if (sender_.buffer(send)) keep_moving();
+  }
+
+  // The call will return with a transfer open, which is to go on meanwhile.
+  void keep_moving() {
+    if (progress_thread_) [[likely]]
+      return progress_thread_->engage();
+    try_progress_thread();
+  }
   // Starts the thread if need be. It ends with stop_progress_thread(), which comes before the link
   // is left.
   ProgressThread& progress_thread();
   void stop_progress_thread();
-  // For that thread. True if anything happened.
+  // For that thread, which reads polls() without the lock.
   bool progress_in_background();
+  std::uint32_t polls() const { return polls_.load(std::memory_order_relaxed); }
+  std::uint64_t frames_sent() const { return sender_.frames_sent(); }
+  bool has_open_transfers() const;
+  bool has_task_with_news() const {
+    return tasks_.find([](const Task& task) { return task.has_news(); }) != nullptr;
+  }
+  bool has_sleepers() const { return !sleepers_.empty(); }
+
   // A call of the program that holds the global lock is about to return.
-  void on_return() {
-    if (progress_thread_) progress_thread_->on_return(has_backlog() || !tasks_.empty());
+  void on_return() const {
+    if (has_sleepers() || has_backlog() || !tasks_.empty()) [[unlikely]]
+      tell_other_threads();
   }
 
   // Frames are taken one at a time, and no more than needed: one that stays on the link until its
-  // receive is posted is copied only once.
-  template <class Done>
-  [[gnu::always_inline]] void wait_until(Done done, Awaited awaited = {}) {
-    std::optional<WaitReporter::Watch> watch;
-    bool has_napped = false;
+  // receive is posted is copied only once. `before_sleep` is called when the wait has become long.
+  template <class Done, class BeforeSleep = void (*)()>
+  [[gnu::always_inline]] void wait_until(
+      Done done, Awaited awaited = {}, BeforeSleep before_sleep = [] {}) {
+    LongWait wait;
     for (Backoff backoff(waiting_, core_); !done();) {
       if (progress()) {
         backoff.renew();
-        watch.reset();
-        has_napped = false;
-      } else if (GlobalLock::is_enabled()) [[unlikely]] {
-        let_other_threads_in(backoff, watch, awaited);
-      } else if (!backoff.pause()) {
-        // Most sleeps are short, and not worth describing to the launcher.
-        const bool is_long = std::exchange(has_napped, true);
-        if (is_long) report_wait(watch, awaited);
-        sleep_unless(done, is_long ? WaitReporter::between_looks : nap);
+        wait = {};
+      } else if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
+          [[unlikely]] {
+        before_sleep();
+        sleep_unless(done, wait, awaited);
       }
     }
   }
@@ -111,9 +131,8 @@ class Messenger {
     int frames = 0;
     for (; !done(); ++frames) {
       if (frames < most_frames_per_poll && progress()) continue;
-      // Programs poll in loops, and the rank that they wait for may need this core.
-      if (frames == 0 && waiting_ == Waiting::yield && !core_.yield() && !GlobalLock::is_enabled())
-        sleep_unless(done, blink);
+      // Programs poll in loops, and the rank or thread that they wait for may need this core.
+      if (frames == 0 && (waiting_ == Waiting::yield || GlobalLock::is_shared())) step_aside();
       return false;
     }
     return true;
@@ -127,15 +146,25 @@ class Messenger {
 
  private:
   static constexpr int most_frames_per_poll = 256;
-  static constexpr std::chrono::microseconds nap{20'000}, blink{50};
 
-  template <class Done>
-  void sleep_unless(Done done, std::chrono::microseconds limit) {
-    core_.leave();
-    link_.sleep_unless(done, sender_.has_backlog(), limit);
-    if (progress_thread_) progress_thread_->on_waking();
-    core_.resume();
+  // How far a wait has gone since anything last happened.
+  struct LongWait {
+    std::optional<WaitReporter::Watch> watch;
+    bool has_napped = false;
+    int spins = 0, disturbances = 0;
+  };
+
+  bool pause_among_threads(Backoff& backoff, LongWait& wait);
+  [[gnu::always_inline]] void step_aside() {
+    if (GlobalLock::is_shared() || !core_.yield()) step_aside_slowly();
   }
+  void step_aside_slowly();
+  [[gnu::noinline]] void sleep_unless(const std::function<bool()>& done, LongWait& wait,
+                                      Awaited awaited);
+  void sleep_unless(const std::function<bool()>& done, std::chrono::microseconds limit,
+                    int& disturbances);
+  void try_progress_thread();
+  void tell_other_threads() const;
   // True if anything happened.
   bool progress();
   bool take_frame();
@@ -143,8 +172,6 @@ class Messenger {
   void register_own_handlers();
   void dispatch(const Frame& frame);
   [[noreturn, gnu::cold]] void refuse(WorldRank source, std::size_t kind) const;
-  void let_other_threads_in(Backoff& backoff, std::optional<WaitReporter::Watch>& watch,
-                            Awaited awaited);
   void report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited);
   void list_needs(Awaited awaited);
   std::string describe_wait(const Receive* probing) const;
@@ -158,9 +185,12 @@ class Messenger {
   Receiver receiver_;
   IntrusiveList<Task, &Task::links> tasks_;
   std::uint64_t frames_received_ = 0;
+  std::atomic<std::uint32_t> polls_{0};
+  Sleepers sleepers_{link_};
   WaitReporter wait_reporter_;
   std::array<FrameHandler, frame_kinds> handlers_;
   std::unique_ptr<ProgressThread> progress_thread_;
+  bool lacks_threads_ = false;
 };
 
 }  // namespace pms

@@ -6,13 +6,22 @@
 namespace pms {
 namespace {
 
-// Each look costs a switch of threads. Ranks that share a core would pay for each other's too.
-constexpr std::chrono::microseconds time_standing_by{500}, time_standing_by_if_crowded{4000};
+using namespace std::chrono_literals;
+
+constexpr auto shortest_interval = 250us;
+constexpr std::chrono::microseconds longest_with_users = 1ms, longest_without_users = 8ms;
+// Ranks that share a core also pay for each other's looks.
+constexpr int slowdown_if_crowded = 4;
+// A program that is exchanging messages polls again within this time.
+constexpr auto moment = 50us;
 
 }  // namespace
 
 ProgressThread::ProgressThread(Messenger& messenger, Link& link)
-    : messenger_(messenger), link_(link) {
+    : messenger_(messenger),
+      link_(link),
+      slowdown_(messenger.job().plan().crowded ? slowdown_if_crowded : 1),
+      interval_(slowdown_ * longest_with_users) {
   GlobalLock::guard_calls();
   thread_ =
       thread_without_signals([this] { messenger_.job().ending_on_failure([this] { run(); }); });
@@ -22,56 +31,77 @@ ProgressThread::~ProgressThread() {
   GlobalLock::take();
   is_closing_ = true;
   summon();
-  link_.doorbell().interrupt();
+  link_.doorbell().ring();
   GlobalLock::give();
   const GlobalLock::Released released;
   thread_.join();
 }
 
 void ProgressThread::add_user() {
-  if (users_++ == 0) summon();
+  ++users_;
+  engage();
 }
 
 void ProgressThread::summon() {
+  is_engaged_ = true;
   ++summons_;
   futex_wake_all(summons_);
 }
 
+std::chrono::microseconds ProgressThread::longest_interval() const {
+  return slowdown_ * (users_ != 0 ? longest_with_users : longest_without_users);
+}
+
 void ProgressThread::run() {
-  GlobalLock::take();
-  while (!is_closing_) {
-    if (users_ == 0) {
-      stand_by({});
-    } else if (messenger_.progress_in_background()) {
-      has_been_called_ = false;
-      const GlobalLock::Released released;
-    } else if (std::exchange(has_been_called_, false)) {
-      stand_by(messenger_.job().plan().crowded ? time_standing_by_if_crowded : time_standing_by);
-    } else {
-      listen();
+  std::optional<Listening> listening;
+  for (std::uint32_t summons = summons_; !is_closing_; summons = summons_) {
+    if (!is_engaged_) {
+      futex_wait(summons_, summons);
+      continue;
     }
+    const std::uint32_t polls = messenger_.polls();
+    if (listening) {
+      link_.doorbell().await_ring(listening->ticket, listening->limit);
+      is_listening_ = false;
+      listening.reset();
+    } else {
+      futex_wait(summons_, summons, interval_);
+    }
+    interval_ = std::min(2 * interval_, longest_interval());
+    if (is_closing_ || !is_program_away(polls)) continue;
+    GlobalLock::take_for_progress_thread();
+    listening = serve();
+    GlobalLock::give();
   }
-  GlobalLock::give();
 }
 
-void ProgressThread::listen() {
-  Doorbell& doorbell = link_.doorbell();
-  doorbell.arm();
-  const bool has_news = link_.has_news();
-  const Timeout limit = messenger_.has_backlog() ? link_.room_retry() : Timeout();
+// A program that sleeps in a call counts as away. The thread then waits for the lock, at no cost.
+bool ProgressThread::is_program_away(std::uint32_t polls_before) {
+  const std::uint32_t polls = messenger_.polls();
+  if (polls == polls_before) return true;
+  if (GlobalLock::is_held()) return false;
+  std::this_thread::sleep_for(moment);
+  return messenger_.polls() == polls;
+}
+
+// Eager messages would have arrived as well without it. It has been needed if it has sent anything.
+std::optional<ProgressThread::Listening> ProgressThread::serve() {
+  if (is_closing_) return std::nullopt;
+  const std::uint64_t frames_sent = messenger_.frames_sent();
+  bool has_more = true;
+  while (has_more && !GlobalLock::is_wanted()) has_more = messenger_.progress_in_background();
+  if (messenger_.frames_sent() != frames_sent) interval_ = slowdown_ * shortest_interval;
+  if (has_more) return std::nullopt;
+  // A thread of the program that sleeps on the doorbell engages this one again when it wakes.
+  if (messenger_.has_sleepers() || (users_ == 0 && !messenger_.has_open_transfers())) {
+    is_engaged_ = interval_ < longest_interval();
+    return std::nullopt;
+  }
   is_listening_ = true;
-  {
-    const GlobalLock::Released released;
-    // A sender may have announced its frame and lost the core before finishing it.
-    has_news ? std::this_thread::yield() : doorbell.await_ring(limit);
-  }
-  is_listening_ = false;
-}
-
-void ProgressThread::stand_by(Timeout limit) {
-  const std::uint32_t seen = summons_;
-  const GlobalLock::Released released;
-  futex_wait(summons_, seen, limit);
+  const Doorbell::Ticket ticket = link_.doorbell().arm();
+  // A sender may have announced its frame and lost the core before finishing it.
+  if (link_.has_news() || messenger_.has_task_with_news()) return Listening{ticket, moment};
+  return Listening{ticket, messenger_.has_backlog() ? link_.room_retry() : Timeout()};
 }
 
 }  // namespace pms

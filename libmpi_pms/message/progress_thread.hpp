@@ -1,10 +1,11 @@
-// Takes in frames while the program computes, so that other ranks' accesses to its windows
-// complete.
+// Moves messages and serves windows while the program computes. It starts when a call first leaves
+// a transfer open, and sleeps while there is none.
 //
-// The thread sleeps on the link's doorbell, and a frame wakes it. If the program is making MPI
-// calls it takes its frames itself, and a wake-up for each would only slow it down. So a thread
-// that has found nothing to do stands by for a moment before it listens again. While the program
-// waits in a call, the thread waits for the global lock.
+// A program that is making MPI calls takes its frames itself, and a wake-up for each would only
+// slow it down. So the thread first stands by, and looks now and then whether the program has
+// polled the link. Once it has not, the thread takes over: it does what there is to do, and then
+// sleeps on the link's doorbell. Each look costs a switch of threads, so the looks become rarer for
+// as long as no other rank has needed the thread.
 #pragma once
 
 #include <thread>
@@ -23,31 +24,37 @@ class ProgressThread {
   ProgressThread& operator=(const ProgressThread&) = delete;
   ~ProgressThread();
 
-  // It works only while it has users.
+  // Until the open transfers have ended.
+  void engage() {
+    if (!is_engaged_.load(std::memory_order_relaxed)) summon();
+  }
+  // While it has users, requests may come unannounced.
   void add_user();
   void remove_user() { --users_; }
 
-  // A call of the program ends. Work that it leaves undone passes to the thread.
-  void on_return(bool leaves_work) {
-    has_been_called_ = true;
-    if (leaves_work && is_listening_) link_.doorbell().ring();
-  }
-  // The program has slept on the doorbell, and so has disarmed it.
-  void on_waking() const {
-    if (is_listening_) link_.doorbell().interrupt();
+  // A call of the program ends with work undone, for which no frame may come.
+  void hand_over() const {
+    if (is_listening_.load(std::memory_order_relaxed)) link_.doorbell().ring();
   }
 
  private:
+  struct Listening {
+    Doorbell::Ticket ticket;
+    Timeout limit;
+  };
+
   void run();
-  void listen();
-  void stand_by(Timeout limit);
+  bool is_program_away(std::uint32_t polls_before);
+  std::optional<Listening> serve();
+  std::chrono::microseconds longest_interval() const;
   void summon();
 
   Messenger& messenger_;
   Link& link_;
-  int users_ = 0;
-  bool has_been_called_ = false;  // Since the thread last looked.
-  bool is_listening_ = false, is_closing_ = false;
+  int slowdown_;
+  std::chrono::microseconds interval_;  // Between looks.
+  std::atomic<int> users_{0};
+  std::atomic<bool> is_engaged_{true}, is_listening_{false}, is_closing_{false};
   std::atomic<std::uint32_t> summons_{0};
   std::thread thread_;
 };

@@ -28,6 +28,7 @@ struct Envelope {
   int source = 0;  // A rank in the communicator.
   int tag = 0;
 
+  bool operator==(const Envelope&) const = default;
   bool accepts(const Envelope& message) const {
     return context == message.context && (source == any || source == message.source) &&
            (tag == any || tag == message.tag);

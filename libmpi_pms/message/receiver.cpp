@@ -47,9 +47,15 @@ UnexpectedMessage& Receiver::take_probed(const Receive& pattern) {
   return message;
 }
 
-std::optional<Match> Receiver::probe(const Receive& pattern) const {
+std::optional<Match> Receiver::probe(const Receive& pattern) {
   const UnexpectedMessage* message = matcher_.find_message(pattern.from, pattern.pattern);
   return message != nullptr ? std::optional(match_for(message->header)) : std::nullopt;
+}
+
+bool Receiver::has_open_receives() const {
+  return matcher_.has_receives() || std::ranges::any_of(peers_, [](const Peer& peer) {
+           return peer.filling != nullptr || !peer.cleared.empty();
+         });
 }
 
 void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
@@ -79,11 +85,12 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
 }
 
 void Receiver::on_eager_data(WorldRank from, Payload payload) {
-  const Peer& peer = peers_[index(from)];
+  Peer& peer = peers_[index(from)];
   if (peer.unexpected != nullptr) return keep_fragment(*peer.unexpected, payload);
   Receive& receive = *peer.filling;
   fill(receive, payload);
   receive.done = receive.position == receive.match.bytes;
+  if (receive.done) peer.filling = nullptr;
 }
 
 void Receiver::on_rendezvous_data(WorldRank from, Payload payload) {

@@ -16,9 +16,10 @@ class Receiver {
   void start(Receive& receive);
   // Succeeds unless a message has matched it.
   void cancel(Receive& receive);
-  std::optional<Match> probe(const Receive& pattern) const;
+  std::optional<Match> probe(const Receive& pattern);
   // Takes the message that probe() finds out of the matching.
   UnexpectedMessage& take_probed(const Receive& pattern);
+  bool has_open_receives() const;
   const Matcher& matcher() const { return matcher_; }
 
   // A payload belongs to the frame that the link has on show.

@@ -52,6 +52,41 @@ void Sender::start(Send& send) {
   if (!peer.backlogged && push_ordered(peer, send)) return;
   peer.ordered.push_back(send);
   add_to_backlog(peer);
+  if (!copies_.empty()) [[unlikely]]
+    follow_copies(send);
+}
+
+// If the peer still takes nothing, there is no use in waiting for it again.
+void Sender::follow_copies(Send& send) {
+  push_backlog();
+  if (!send.cancellable && copies_.contains(send.to)) buffer(send);
+}
+
+bool Sender::buffer(Send& send) {
+  if (send.done || send.step > Send::Step::eager || !may_be_eager(send)) return false;
+  Peer& peer = peers_[index(send.to)];
+  const auto earlier = copies_.find(send.to);
+  const std::size_t cost = CreditLimits::cost(send.end);
+  if (send.step == Send::Step::queued &&
+      cost + (earlier != copies_.end() ? earlier->second.cost : 0) > peer.credit)
+    return false;
+  Copy made{send, std::vector<std::byte>(send.end)};
+  send.buffer.pack(0, made.data);
+  made.send.buffer = {made.data.data(), send.end};
+  made.send.comm_label = nullptr;
+  Copies& copies = copies_[send.to];
+  copies.cost += cost;
+  peer.ordered.replace(send, copies.sends.emplace_back(std::move(made)).send);
+  send.step = Send::Step::buffered;
+  return send.done = true;
+}
+
+void Sender::forget_sent_copies() {
+  for (auto& [to, copies] : copies_) {
+    for (; !copies.sends.empty() && copies.sends.front().send.done; copies.sends.pop_front())
+      copies.cost -= CreditLimits::cost(copies.sends.front().data.size());
+  }
+  std::erase_if(copies_, [](const auto& entry) { return entry.second.sends.empty(); });
 }
 
 // True once the send needs no place in the ordered queue.
@@ -154,6 +189,8 @@ bool Sender::push_backlog() {
     backlog_.erase(peer);
     peer.backlogged = false;
   }
+  if (!copies_.empty()) [[unlikely]]
+    forget_sent_copies();
   return frames_sent_ != before;
 }
 

@@ -1,6 +1,8 @@
 // Everything that a rank puts on the link. What finds no room waits in a queue for its peer.
 #pragma once
 
+#include <list>
+#include <map>
 #include <vector>
 
 #include "message/transfer.hpp"
@@ -18,6 +20,9 @@ class Sender {
   // Sends a frame ahead of any queued data. Control frames to one rank stay in order. The payload
   // is copied, and has at most `whole_payload_bytes`.
   void send_control(WorldRank to, const Header& header, std::span<const std::byte> payload = {});
+  // If the send is within the credit and only waits for room on the link, a copy takes its place
+  // and it is done. It cannot be cancelled afterwards.
+  bool buffer(Send& send);
   // Whether it would be eager, had the credit that is on its way been taken in.
   bool lacks_only_credit(const Send& send) const;
 
@@ -36,6 +41,9 @@ class Sender {
   const std::vector<Send*>& awaiting_answer() const { return awaiting_answer_; }
   std::uint64_t frames_sent() const { return frames_sent_; }
   bool has_backlog() const { return !backlog_.empty(); }
+  bool has_open_sends() const {
+    return has_backlog() || spare_ids_.size() != awaiting_answer_.size();
+  }
   bool has_queued_controls(WorldRank to) const { return !peers_[index(to)].controls.empty(); }
   // True if anything was sent.
   bool push_backlog();
@@ -57,6 +65,15 @@ class Sender {
     ListNode<Peer> links;
   };
 
+  struct Copy {
+    Send send;
+    std::vector<std::byte> data;
+  };
+  struct Copies {
+    std::list<Copy> sends;
+    std::size_t cost = 0;
+  };
+
   // The receiver reads the buffer itself, if it can.
   bool goes_in_one_copy(const Send& send) const;
   bool may_be_eager(const Send& send) const;
@@ -65,6 +82,8 @@ class Sender {
   bool push_data(Send& send, FrameKind kind);
   bool push_control(WorldRank to, const Header& header, std::span<const std::byte> payload);
   bool push_cancel_eager(Send& send);
+  void follow_copies(Send& send);
+  void forget_sent_copies();
   void assign_id(Send& send);
   void add_to_backlog(Peer& peer);
 
@@ -77,6 +96,7 @@ class Sender {
   std::uint64_t frames_sent_ = 0;
   std::vector<Send*> awaiting_answer_;
   std::vector<SendId> spare_ids_;
+  std::map<WorldRank, Copies> copies_;  // None is empty.
 };
 
 }  // namespace pms

@@ -15,7 +15,8 @@ struct Send {
     cancelling_eager,
     rts_sent,
     cancelling_rendezvous,
-    cleared
+    cleared,
+    buffered  // A copy has taken its place.
   };
 
   Buffer buffer;
@@ -63,7 +64,7 @@ struct Receive {
   bool posted = false;
   std::uint64_t order = 0;
   std::size_t position = 0;
-  ListNode<Receive> links{};
+  ListNode<Receive> links{}, in_index{};
 
   bool truncated() const { return match.bytes > buffer.bytes(); }
   std::size_t bytes_received() const { return std::min(match.bytes, buffer.bytes()); }

@@ -24,18 +24,6 @@ std::ptrdiff_t address_of(const void* pointer) { return reinterpret_cast<std::pt
 
 }  // namespace
 
-std::optional<Bounds> bounds_of(std::ptrdiff_t offset, std::size_t count, const Datatype& type) {
-  Bounds bounds;
-  std::ptrdiff_t span = 0;
-  if (__builtin_mul_overflow(count - 1, type.extent(), &span) ||
-      __builtin_add_overflow(offset, type.true_bounds().lower, &bounds.lower) ||
-      __builtin_add_overflow(offset, type.true_bounds().upper, &bounds.upper)) {
-    return std::nullopt;
-  }
-  std::ptrdiff_t& stretched = span < 0 ? bounds.lower : bounds.upper;
-  return __builtin_add_overflow(stretched, span, &stretched) ? std::nullopt : std::optional(bounds);
-}
-
 WindowMemory::WindowMemory(Team& team, const WindowPlan& plan)
     : flavor_(plan.flavor),
       rank_(team.rank()),

@@ -24,7 +24,20 @@ struct WindowPlan {
 };
 
 // The bytes that `count` items cover from `offset` on. Nothing if they cannot be numbered.
-std::optional<Bounds> bounds_of(std::ptrdiff_t offset, std::size_t count, const Datatype& type);
+inline std::optional<Bounds> bounds_of(std::ptrdiff_t offset, std::size_t count,
+                                       const Datatype& type) {
+  std::ptrdiff_t span = 0, lower = 0, upper = 0;
+  if (__builtin_mul_overflow(count - 1, type.extent(), &span) ||
+      __builtin_add_overflow(offset, type.true_bounds().lower, &lower) ||
+      __builtin_add_overflow(offset, type.true_bounds().upper, &upper)) {
+    return std::nullopt;
+  }
+  if (__builtin_add_overflow(lower, std::min<std::ptrdiff_t>(span, 0), &lower) ||
+      __builtin_add_overflow(upper, std::max<std::ptrdiff_t>(span, 0), &upper)) {
+    return std::nullopt;
+  }
+  return Bounds{lower, upper};
+}
 
 class WindowMemory {
  public:

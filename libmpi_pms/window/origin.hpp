@@ -31,7 +31,8 @@ class Origin {
   Origin(const Communicator& comm, bool is_dynamic) : comm_(comm), is_dynamic_(is_dynamic) {}
 
   // Null if the access is locally complete already.
-  std::shared_ptr<Transfer> issue(const WindowAccess& access, std::ptrdiff_t offset);
+  [[gnu::noinline]] std::shared_ptr<Transfer> issue(const WindowAccess& access,
+                                                    std::ptrdiff_t offset);
   // What goes with the request must fit its frame.
   void send(int target, const Request& request, const Buffer& description = {},
             const Buffer& data = {}) const;

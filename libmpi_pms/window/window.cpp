@@ -55,7 +55,7 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
   target_.on_request(header.envelope.source, payload);
 }
 
-std::shared_ptr<rma::Transfer> RmaWindow::issue(const WindowAccess& access) {
+[[gnu::flatten]] std::shared_ptr<rma::Transfer> RmaWindow::issue(const WindowAccess& access) {
   enter_epoch(access);
   if (access.bytes() == 0) return nullptr;
   const std::ptrdiff_t offset = offset_of(access);
@@ -84,10 +84,9 @@ void RmaWindow::enter_epoch(const WindowAccess& access) {
 std::ptrdiff_t RmaWindow::offset_of(const WindowAccess& access) const {
   const WindowPart& part = memory_.part(access.target);
   std::ptrdiff_t offset = 0;
-  const std::optional<Bounds> bytes =
-      __builtin_mul_overflow(access.displacement, part.unit, &offset)
-          ? std::nullopt
-          : bounds_of(offset, access.count, *access.type);
+  if (__builtin_mul_overflow(access.displacement, part.unit, &offset))
+    fail_outside(ErrorClass::rma_range, access, "any memory");
+  std::optional<Bounds> bytes = bounds_of(offset, access.count, *access.type);
   if (memory_.flavor() != Flavor::dynamic) {
     if (!bytes || bytes->lower < 0 || static_cast<std::size_t>(bytes->upper) > part.bytes)
       fail_outside(ErrorClass::rma_range, access, formatted("its window of {} bytes", part.bytes));

@@ -65,9 +65,10 @@ class RmaWindow {
   void leave_fence();
   void enter_epoch(const WindowAccess& access);
   std::ptrdiff_t offset_of(const WindowAccess& access) const;
-  [[noreturn, gnu::cold]] void fail_outside(ErrorClass kind, const WindowAccess& access,
-                                            const std::string& where) const;
-  void profile(const WindowAccess& access) const;
+  [[noreturn, gnu::cold, gnu::noinline]] void fail_outside(ErrorClass kind,
+                                                           const WindowAccess& access,
+                                                           const std::string& where) const;
+  [[gnu::noinline]] void profile(const WindowAccess& access) const;
 
   WindowRegistry& registry_;
   Team team_;

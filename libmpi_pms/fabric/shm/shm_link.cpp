@@ -26,6 +26,15 @@ void read_once(const void* address) {
   __atomic_load_n(static_cast<const std::uint32_t*>(address), __ATOMIC_RELAXED);
 }
 
+// The compiler's own built-in only reads, unless it is told the processor.
+void prefetch_for_writing(const void* address) {
+#if defined(__x86_64__)
+  asm("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 }  // namespace
 
 ShmLink::Offsets::Offsets(std::size_t ranks)
@@ -129,9 +138,15 @@ void ShmLink::commit(const FrameHeader& header) {
   line.payload_bytes = claim_.payload_bytes;
   line.block = static_cast<std::uint8_t>(claim_.block);
   if (claim_.block != no_block) line.generation = ++generations_[claim_.block];
-  line.header = header;
+  // Word by word, as it was just written: a wider load would wait for the stores above.
+  for (std::size_t word = 0; word < header.size(); ++word)
+    line.header[word] = static_cast<const volatile std::uint64_t&>(header[word]);
   line.stamp.store(stamp_for(claim_.position), std::memory_order_release);  // Pairs with peek().
   doorbells_[index(claim_.to)].doorbell.ring();
+  // In a burst, each claim would wait for the line before it to come from the receiver's cache.
+  if (std::exchange(position_at_commit_, position_) == position_ && waiting_ == Waiting::spin)
+    prefetch_for_writing(
+        &inboxes_[index(claim_.to)][(claim_.position + claim_.lines + 1) % inbox_lines]);
 }
 
 bool ShmLink::peek(Frame& frame) {
