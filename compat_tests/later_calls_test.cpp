@@ -183,8 +183,25 @@ TEST(LaterErrors, ARefusalGoesToTheHandlerOfItsOwnObject) {
   const int code = MPI_Comm_accept("port", MPI_INFO_NULL, 0, comm, Comm().out());
   EXPECT_EQ(code, MPI_ERR_UNSUPPORTED_OPERATION);
   EXPECT_NE(text_of(code).find("MPI_Comm_accept"), std::string::npos);
-  EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr),
+}
+
+TEST_F(Later, ARepresentationThatConvertsNothingIsRegisteredOnceAndIsNative) {
+  const auto convert = [](void*, MPI_Datatype, int, void*, MPI_Offset, void*) { return 0; };
+  EXPECT_EQ(MPI_Register_datarep("own", convert, nullptr, nullptr, nullptr),
             MPI_ERR_UNSUPPORTED_OPERATION);
+  EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr), MPI_SUCCESS);
+  EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr), MPI_ERR_DUP_DATAREP);
+  const auto path =
+      std::filesystem::temp_directory_path() / ("pms-own-" + std::to_string(getpid()));
+  MPI_File file = MPI_FILE_NULL;
+  MPI_File_open(MPI_COMM_SELF, path.c_str(),
+                MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_DELETE_ON_CLOSE, MPI_INFO_NULL, &file);
+  int number = 258, read = 0;
+  MPI_File_write(file, &number, 1, MPI_INT, MPI_STATUS_IGNORE);
+  EXPECT_EQ(MPI_File_set_view(file, 0, MPI_INT, MPI_INT, "own", MPI_INFO_NULL), MPI_SUCCESS);
+  MPI_File_read(file, &read, 1, MPI_INT, MPI_STATUS_IGNORE);
+  MPI_File_close(&file);
+  EXPECT_EQ(read, number);
 }
 
 TEST_F(Later, AnEmptyMessageNeedsNoDatatype) {
@@ -224,10 +241,16 @@ TEST_F(Later, TheBinaryInterfaceStatesTheSizesOfItsDatatypes) {
   check(MPI_Abi_get_info, "mpi_aint_size", MPI_AINT);
   check(MPI_Abi_get_info, "mpi_count_size", MPI_COUNT);
   check(MPI_Abi_get_info, "mpi_offset_size", MPI_OFFSET);
+#ifdef MPI_ABI_VERSION
   check(MPI_Abi_get_fortran_info, "mpi_logical_size", MPI_LOGICAL);
   check(MPI_Abi_get_fortran_info, "mpi_integer_size", MPI_INTEGER);
   check(MPI_Abi_get_fortran_info, "mpi_real_size", MPI_REAL);
   check(MPI_Abi_get_fortran_info, "mpi_double_precision_size", MPI_DOUBLE_PRECISION);
+#else
+  MPI_Info info = MPI_INFO_ENV;
+  MPI_Abi_get_fortran_info(&info);
+  EXPECT_EQ(info, MPI_INFO_NULL);
+#endif
 }
 
 TEST_F(Later, RanksShareACoreOnlyIfTheyAreBoundToIt) {

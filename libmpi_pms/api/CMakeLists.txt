@@ -6,7 +6,8 @@ function(pms_compile_api name face)
     attributes.cpp binary_interface.cpp buffers.cpp call_timer.cpp communicators.cpp completion.cpp
     distribution.cpp entry.cpp environment.cpp errors.cpp file_access.cpp files.cpp graphs.cpp
     groups.cpp handle_numbers.cpp info.cpp kind_types.cpp neighbours.cpp packing.cpp partitioned.cpp
-    point_to_point.cpp predefined.cpp reductions.cpp request.cpp runtime.cpp sessions.cpp
+    point_to_point.cpp predefined.cpp reductions.cpp representations.cpp request.cpp
+    runtime.cpp sessions.cpp
     splitting.cpp status.cpp
     topologies.cpp tools.cpp type_construction.cpp type_use.cpp unsupported.cpp
     window_access.cpp window_epochs.cpp windows.cpp)

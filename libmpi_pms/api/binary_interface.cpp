@@ -53,10 +53,11 @@ int PMPI_Abi_get_info(MPI_Info* info) {
   });
 }
 
+// Which optional types a program has depends on its header, unless that is the standard one.
 int PMPI_Abi_get_fortran_info(MPI_Info* info) {
   return enter_at_any_time([&] {
     MPI_Info& result = out(info);
-    result = wrap<Info>(types_in_fortran());
+    result = abi_version.first > 0 ? wrap<Info>(types_in_fortran()) : MPI_INFO_NULL;
   });
 }
 

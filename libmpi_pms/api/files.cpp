@@ -8,6 +8,7 @@
 
 #include "api/collective_call.hpp"
 #include "api/file_call.hpp"
+#include "api/representations.hpp"
 #include "collective/subdivision.hpp"
 
 using namespace pms;
@@ -76,18 +77,6 @@ MPI_Offset sought(const File& file, MPI_Offset current, MPI_Offset offset, int w
   if (offset >= end_of_data - from)
     fail(ErrorClass::argument, "the offset {} leads past the largest position, 2^62", offset);
   return not_negative(from + offset, "position");
-}
-
-constexpr std::array representations{"native", "internal", "external32"};
-constexpr std::int64_t external32 = 2;
-
-Common representation_from(const char* name) {
-  present(name, "the representation");
-  const auto* found = std::ranges::find_if(
-      representations, [name](const char* known) { return strcasecmp(name, known) == 0; });
-  if (found == representations.end())
-    fail(ErrorClass::representation, "'{}' is none of native, internal and external32", name);
-  return {"the representation", found - representations.begin(), representations.data()};
 }
 
 File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {

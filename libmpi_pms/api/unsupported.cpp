@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "api/file_call.hpp"
+#include "api/entry.hpp"
 
 namespace pms::api {
 namespace {
@@ -27,14 +27,6 @@ int announce(int code, const char* call) {
 int refuse(const char* call, MPI_Comm comm) {
   const GlobalLock lock;
   return announce(report(refusal(), comm, call), call);
-}
-
-int refuse_on_files(const char* call) {
-  const GlobalLock lock;
-  if (running == nullptr) return refuse(call);
-  return announce(
-      deliver<OpenFile>(refusal(), *errhandler_of(MPI_FILE_NULL).slot(), MPI_FILE_NULL, call),
-      call);
 }
 
 void refuse_fatally(const char* what) {

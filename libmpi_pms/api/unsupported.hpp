@@ -8,8 +8,6 @@
 namespace pms::api {
 
 int refuse(const char* call, MPI_Comm comm = {});
-// On the handler of MPI_FILE_NULL.
-int refuse_on_files(const char* call);
 // Ends the job, for a routine that has no way to return an error.
 [[noreturn]] void refuse_fatally(const char* what);
 

@@ -109,6 +109,11 @@ PMS_FORTRAN(void, conversion_fn_null, (void*, void*, void*, void*, void*, void*,
   code.set(MPI_ERR_CONVERSION);
 }
 
+bool pms::fortran::is_null_conversion(void (*function)()) {
+  return function == reinterpret_cast<void (*)()>(mpi_conversion_fn_null_) ||
+         function == reinterpret_cast<void (*)()>(pmpi_conversion_fn_null_);
+}
+
 // The size of a character variable is that of one character, as in the other module.
 PMS_FORTRAN(void, sizeof_f08ts, (const ArrayDescriptor* array, MPI_Fint* bytes, Ierror code)) {
   *bytes = array->type == ArrayDescriptor::character ? 1 : narrowed(array->element_bytes);

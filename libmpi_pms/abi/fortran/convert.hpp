@@ -178,4 +178,11 @@ class TextResult {
   std::string value_;
 };
 
+// Fortran's MPI_CONVERSION_FN_NULL is a routine, and C's a null pointer.
+bool is_null_conversion(void (*function)());
+template <class Function>
+bool is_null_conversion(Function* function) {
+  return is_null_conversion(reinterpret_cast<void (*)()>(function));
+}
+
 }  // namespace pms::fortran

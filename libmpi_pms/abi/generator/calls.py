@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from .face import ABI
 
 TABLE = (ABI / "../../include/pms_mpi_table.h").read_text()
-# The calls that exist and refuse: these chapters of the table, and some others.
+# The calls that exist and refuse are these chapters of the table.
 REFUSED_CHAPTERS = {"Dynamic processes"}
-REFUSED_ELSEWHERE = re.compile(r"Register_datarep")
 SUPPORTED_ANYWAY = {"Comm_get_parent", "Comm_disconnect"}
 # What a mark of the table stands for in a call, and in its large-count form.
 MARKS = {"PMS_COUNT": ("int", "MPI_Count"), "PMS_DISP": ("int", "MPI_Aint"),
@@ -53,8 +52,7 @@ class Call:
 
     @property
     def is_refused(self) -> bool:
-        return (self.chapter in REFUSED_CHAPTERS and self.name not in SUPPORTED_ANYWAY
-                or REFUSED_ELSEWHERE.match(self.name) is not None)
+        return self.chapter in REFUSED_CHAPTERS and self.name not in SUPPORTED_ANYWAY
 
     @property
     def names(self) -> list[str]:

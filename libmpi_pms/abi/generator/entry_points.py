@@ -12,8 +12,6 @@ from .face import EXPORTED, extensions
 
 def refusal(call: Call, value: Callable[[Parameter], str] = lambda each: each.name) -> str:
     """The expression that refuses a call on the handler of its own object."""
-    if call.name.startswith("Register_datarep"):
-        return f'refuse_on_files("PMPI_{call.name}")'
     for each in call.parameters:
         if each.kind == "MPI_Comm" and each.is_input:
             return f'refuse("PMPI_{call.name}", {value(each)})'

@@ -61,6 +61,8 @@ def convert(call: Call, parameter: Parameter, in_f08: bool) -> tuple[str, str]:
         return kind, "Indices(array_of_indices, outcount)"
     if name == "ranges":
         return kind, "reinterpret_cast<int(*)[3]>(ranges)"
+    if name.endswith("conversion_fn"):
+        return kind, f"is_null_conversion({name}) ? nullptr : {name}"
     if name.endswith("weights"):
         return kind, f"to_weights({name})"
     return kind, name if by_address else f"*{name}"

@@ -126,6 +126,7 @@ contains
                                  MPI_ERRCODES_IGNORE, codes(2))
     call MPI_Register_datarep('mine', MPI_CONVERSION_FN_NULL, MPI_CONVERSION_FN_NULL, &
                               MPI_CONVERSION_FN_NULL, bytes, codes(3))
-    if (any(codes /= MPI_ERR_UNSUPPORTED_OPERATION)) error stop 'unsupported calls'
+    if (any(codes(:2) /= MPI_ERR_UNSUPPORTED_OPERATION)) error stop 'unsupported calls'
+    if (codes(3) /= MPI_SUCCESS) error stop 'a representation with no conversion'
   end subroutine
 end program
