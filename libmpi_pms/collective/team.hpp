@@ -50,10 +50,14 @@ class Team : public Communicator {
     Deferral(const Deferral&) = delete;
     Deferral& operator=(const Deferral&) = delete;
     ~Deferral() {
-      std::exchange(team_.deferred_, nullptr)->keep_types();
+      team_.deferred_.reset();
       team_.reserved_.reset();
     }
-    const std::shared_ptr<Schedule>& schedule() const { return team_.deferred_; }
+    // Once it has been written down.
+    const std::shared_ptr<Schedule>& schedule() const {
+      team_.deferred_->keep_types();
+      return team_.deferred_;
+    }
 
    private:
     Team& team_;

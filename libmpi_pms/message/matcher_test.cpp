@@ -53,7 +53,7 @@ TEST(Matcher, LongQueuesMatchAsAPlainSearchWould) {
   Matcher matcher(3);
   std::list<Receive> receives;
   std::list<UnexpectedMessage> messages;
-  std::mt19937 random(1);
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): every run is the same.
   const auto below = [&](int limit) { return static_cast<int>(random() % limit); };
   for (int step = 0; step < 20000; ++step) {
     const bool drains = step % 2000 >= 500;
