@@ -14,12 +14,6 @@ struct File : Owned<MPI_File, MPI_File_close> {
   File() : Owned(MPI_FILE_NULL) {}
 
   // In the working folder, which all hosts share.
-  static std::string fresh_name() {
-    long stamp = std::chrono::steady_clock::now().time_since_epoch().count();
-    MPI_Bcast(&stamp, 1, MPI_LONG, 0, MPI_COMM_WORLD);
-    return "compat-" + std::to_string(stamp);
-  }
-
   int open(const std::string& path, int mode, MPI_Comm comm = MPI_COMM_WORLD) {
     return class_of(MPI_File_open(comm, path.c_str(), mode, MPI_INFO_NULL, out()));
   }
@@ -28,9 +22,8 @@ struct File : Owned<MPI_File, MPI_File_close> {
 class Files : public testing::Test {
  protected:
   Files() {
-    EXPECT_EQ(
-        file.open(File::fresh_name(), MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_DELETE_ON_CLOSE),
-        MPI_SUCCESS);
+    EXPECT_EQ(file.open(fresh_name(), MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_DELETE_ON_CLOSE),
+              MPI_SUCCESS);
   }
 
   void view(MPI_Offset start, MPI_Datatype tile, const char* format = "native") {
@@ -113,7 +106,7 @@ TEST_F(PmsOnlyFiles, External32IsBigEndian) {
 }
 
 TEST(FileErrors, AMissingFileHasItsClass) {
-  EXPECT_EQ(File().open(File::fresh_name(), MPI_MODE_RDONLY), MPI_ERR_NO_SUCH_FILE);
+  EXPECT_EQ(File().open(fresh_name(), MPI_MODE_RDONLY), MPI_ERR_NO_SUCH_FILE);
 }
 
 TEST(PmsOnlyFileErrors, AFullDiskFailsEveryRankOfACollectiveWrite) {
@@ -209,7 +202,7 @@ TEST_F(PmsOnlyFileMistakes, InASettingFailAllRanks) {
 
 TEST_F(PmsOnlyFileMistakes, InOpeningFailAllRanksAndMakeNoFile) {
   constexpr int anew = MPI_MODE_WRONLY | MPI_MODE_CREATE | MPI_MODE_EXCL;
-  const std::string name = File::fresh_name();
+  const std::string name = fresh_name();
   const auto open = [&](const char* path, int mode, MPI_Info info, MPI_File* result) {
     MPI_File own = MPI_FILE_NULL;
     return MPI_File_open(MPI_COMM_WORLD, odd(path, name.c_str()), odd(mode, anew),

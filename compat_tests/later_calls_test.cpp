@@ -191,8 +191,7 @@ TEST_F(Later, ARepresentationThatConvertsNothingIsRegisteredOnceAndIsNative) {
             MPI_ERR_UNSUPPORTED_OPERATION);
   EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr), MPI_SUCCESS);
   EXPECT_EQ(MPI_Register_datarep("own", nullptr, nullptr, nullptr, nullptr), MPI_ERR_DUP_DATAREP);
-  const auto path =
-      std::filesystem::temp_directory_path() / ("pms-own-" + std::to_string(getpid()));
+  const std::string path = fresh_name() + "-" + std::to_string(me());
   MPI_File file = MPI_FILE_NULL;
   MPI_File_open(MPI_COMM_SELF, path.c_str(),
                 MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_DELETE_ON_CLOSE, MPI_INFO_NULL, &file);

@@ -6,7 +6,6 @@
 
 #include <gtest/gtest.h>
 #include <mpi.h>
-#include <unistd.h>
 
 #include <array>
 #include <chrono>
@@ -74,23 +73,23 @@ inline void stay_away(int milliseconds) {
   std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds));
 }
 
+// Collective. A name in the working folder, which all ranks share, that no other job is using.
+inline std::string fresh_name() {
+  long stamp = std::chrono::steady_clock::now().time_since_epoch().count();
+  MPI_Bcast(&stamp, 1, MPI_LONG, 0, MPI_COMM_WORLD);
+  return "compat-" + std::to_string(stamp);
+}
+
 // Lets one rank wait for another outside MPI. All ranks make it together.
 class Signal {
  public:
-  Signal() {
-    int process = getpid();
-    MPI_Bcast(&process, 1, MPI_INT, 0, MPI_COMM_WORLD);
-    static int signals = 0;
-    path_ /= "pms-signal-" + std::to_string(process) + "-" + std::to_string(++signals);
-  }
-
   void give() const { std::filesystem::create_directory(path_); }
   void await() const {
     while (!std::filesystem::remove(path_)) stay_away(1);
   }
 
  private:
-  std::filesystem::path path_ = std::filesystem::temp_directory_path();
+  std::filesystem::path path_ = fresh_name();
 };
 
 template <class Handle, int (*release)(Handle*)>
