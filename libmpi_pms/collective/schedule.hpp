@@ -60,7 +60,7 @@ class Schedule final : public Task {
     steps_.emplace_back(Combine{reduction, left, right, segment});
   }
 
-  // Only for the background. The schedule keeps `own`, if that is what the operation runs in.
+  // Only for the background. The schedule keeps `own`, which the operation runs in.
   void reduce_in_shared_memory(const ShmReduction::Deferred& operation,
                                std::unique_ptr<ShmReduction> own) {
     steps_.emplace_back(InSharedMemory{});
@@ -75,7 +75,6 @@ class Schedule final : public Task {
   // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
   // background does nothing until start().
   void run();
-  bool is_persistent() const { return manner_ == Manner::persistent; }
   // Keeps the datatypes of the steps so far alive, since the program may free its own.
   void keep_types();
   void start();

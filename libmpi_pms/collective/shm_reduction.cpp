@@ -1,6 +1,5 @@
 #include "collective/shm_reduction.hpp"
 
-#include "base/error.hpp"
 #include "collective/butterfly.hpp"
 #include "collective/schedule.hpp"
 
@@ -42,7 +41,7 @@ ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()
 
 [[gnu::flatten]] void ShmReduction::allreduce(const Reduction& reduction, const void* terms,
                                               void* result) {
-  begin_round();
+  ++round_;
   copy_array(reduction, terms, slot(comm_.rank()).data.data());
   reduce_and_wait(&reduction, result);
 }
@@ -60,11 +59,6 @@ ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()
   take_result(reduction, own, result);
 }
 
-void ShmReduction::await_deferred() const {
-  comm_.messenger().wait_until([this] { return started_ == finished_; },
-                               {.ranks = comm_.group().members()});
-}
-
 bool ShmReduction::is_complete() const {
   if (!reads_all_) return is_filled(segment_.result);
   for (int member = 0; member < comm_.size(); ++member) {
@@ -74,23 +68,16 @@ bool ShmReduction::is_complete() const {
 }
 
 bool ShmReduction::Deferred::progress() {
-  if (!is_next()) return false;
   const Reduction* reduction = reduction_ ? &*reduction_ : nullptr;
   const bool arrives = !std::exchange(has_arrived_, true);
   if (arrives) ++owner_.round_;
-  const std::uint32_t own = owner_.stamp(reduction) | deferred_mark;
+  const std::uint32_t own = owner_.stamp(reduction);
   if (arrives) {
     RankSlot& slot = owner_.slot(owner_.comm_.rank());
     if (reduction != nullptr) copy_array(*reduction, terms_, slot.data.data());
-    try {
-      owner_.reads_all_ ? owner_.announce(slot, own) : void(owner_.count_arrival(reduction, own));
-    } catch (const Error&) {
-      ++owner_.finished_;
-      throw;
-    }
+    owner_.reads_all_ ? owner_.announce(slot, own) : void(owner_.count_arrival(reduction, own));
   }
   if (!owner_.is_complete()) return false;
-  ++owner_.finished_;
   owner_.reads_all_ ? owner_.sum_all(reduction, own, result_)
                     : owner_.take_result(reduction, own, result_);
   return true;

@@ -5,9 +5,6 @@
 //   That takes one transfer of a cache line from start to end.
 // - Otherwise the ranks count their arrivals, and the last to come does the sum for all. Each rank
 //   then needs to run only once, which matters when ranks share cores.
-//
-// Nonblocking operations take the same rounds as blocking ones, since all ranks call them in the
-// same order. Each arrives once the one before it has ended.
 #pragma once
 
 #include "collective/reduction.hpp"
@@ -29,7 +26,8 @@ class ShmReduction {
   ShmReduction& operator=(const ShmReduction&) = delete;
   ~ShmReduction() { --segment_.users; }
 
-  // A barrier or reduction that does not wait in place. It has only a predefined operator.
+  // A barrier or reduction that does not wait in place. It has only a predefined operator, and
+  // is the only user of its owner.
   class Deferred {
    public:
     // Without a reduction it is a barrier.
@@ -37,40 +35,32 @@ class ShmReduction {
              void* result)
         : owner_(owner), reduction_(reduction), terms_(terms), result_(result) {}
 
-    void start() {
-      turn_ = owner_.started_++;
-      has_arrived_ = false;
-    }
+    void start() { has_arrived_ = false; }
     // Whether progress() has anything to do.
-    bool has_news() const { return is_next() && (!has_arrived_ || owner_.is_complete()); }
+    bool has_news() const { return !has_arrived_ || owner_.is_complete(); }
     // True at the end. Throws then if the ranks disagree.
     bool progress();
 
    private:
-    bool is_next() const { return turn_ == owner_.finished_; }
-
     ShmReduction& owner_;
     std::optional<Reduction> reduction_;
     const void* terms_;
     void* result_;
-    std::uint32_t turn_ = 0;
     bool has_arrived_ = false;
   };
 
   void barrier() {
-    begin_round();
+    ++round_;
     reduce_and_wait(nullptr, nullptr);
   }
   void allreduce(const Reduction& reduction, const void* terms, void* result);
 
  private:
   static constexpr int most_reading_all = 8;
-  // A purpose is 0 for a barrier, the bytes of a reduction, or in the result `failed`. That of a
-  // deferred operation is marked.
-  static constexpr int purpose_bits = 9;
-  static constexpr std::uint32_t deferred_mark = 256;
+  // A purpose is 0 for a barrier, the bytes of a reduction, or in the result `failed`.
+  static constexpr int purpose_bits = 8;
   static constexpr std::uint32_t failed = (1 << purpose_bits) - 1;
-  static_assert(RankSlot::capacity + deferred_mark < failed);
+  static_assert(RankSlot::capacity < failed);
 
   // The members that are bound to this rank's core count their arrivals among themselves first.
   struct CoreGroup {
@@ -81,12 +71,6 @@ class ShmReduction {
   };
 
   RankSlot& slot(int member) const { return segment_.slot(member, comm_.size(), round_); }
-  void begin_round() {
-    if (started_ != finished_) [[unlikely]]
-      await_deferred();
-    ++round_;
-  }
-  [[gnu::noinline]] void await_deferred() const;
   void reduce_and_wait(const Reduction* reduction, void* result);
   void read_all(const Reduction* reduction, void* result);
   void sum_all(const Reduction* reduction, std::uint32_t own, void* result);
@@ -113,7 +97,6 @@ class ShmReduction {
   bool reads_all_;
   CoreGroup core_group_;
   std::uint32_t round_ = 0;
-  std::uint32_t started_ = 0, finished_ = 0;  // Deferred operations.
 };
 
 }  // namespace pms

@@ -56,10 +56,8 @@ void Team::reserve_segment() {
 
 bool Team::defer_in_shared_memory(Collective kind, const std::optional<Reduction>& reduction,
                                   const void* terms, void* result) {
-  if (!deferred_ || is_internal_ || (reduction && reduction->kernel == nullptr)) return false;
-  if (deferred_->is_persistent() ? !reserved_ : !shm_reduction_) return false;
-  const ShmReduction::Deferred operation(reserved_ ? *reserved_ : *shm_reduction_, reduction, terms,
-                                         result);
+  if (!reserved_ || is_internal_ || (reduction && reduction->kernel == nullptr)) return false;
+  const ShmReduction::Deferred operation(*reserved_, reduction, terms, result);
   begin(kind).reduce_in_shared_memory(operation, std::move(reserved_));
   return true;
 }

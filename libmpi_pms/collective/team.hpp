@@ -75,7 +75,7 @@ class Team : public Communicator {
   const Tree& tree(int root);
   // Barriers and small reductions through shared memory. Null in these cases, which use messages:
   // - The link has no shared memory, or rank 0 has no segment to spare.
-  // - The collective is nonblocking; see below.
+  // - The collective is nonblocking. Some programs start one on either side of a blocking one.
   // - The collective is the library's own, and so must not pair with one of the program's.
   // The first call is collective.
   ShmReduction* shm_reduction() {
@@ -83,9 +83,7 @@ class Team : public Communicator {
     if (!segment_sought_) attach_segment();
     return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
-  // Under a deferral: writes a barrier or a small reduction down as one in shared memory, if it
-  // can. A nonblocking one needs an earlier blocking one, since finding the segment waits for rank
-  // 0.
+  // Writes a persistent barrier or small reduction down as one in the reserved segment, if it can.
   bool defer_in_shared_memory(Collective kind, const std::optional<Reduction>& reduction = {},
                               const void* terms = nullptr, void* result = nullptr);
   // Collective. Persistent operations start in any order, so each needs a segment of its own. This
