@@ -79,12 +79,10 @@ class Link {
   // the memory; the caller then makes a copy.
   virtual Lease lease() { return {}; }
 
-  // Sleeps until a frame comes or another rank rings, unless `done` already holds. A rank that is
-  // `waiting_for_room` also wakes to try again. May return early.
+  // Sleeps until a frame comes or another rank rings, unless `done` already holds. May return
+  // early.
   template <class Done>
-  void sleep_unless(Done done, bool waiting_for_room, Timeout limit = {}) {
-    if (const Timeout retry = room_retry(); waiting_for_room && retry)
-      limit = std::min(*retry, limit.value_or(*retry));
+  void sleep_unless(Done done, Timeout limit = {}) {
     doorbell().sleep_unless([&] { return has_news() || done(); }, limit);
   }
 

@@ -169,7 +169,7 @@ void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::mic
     call = own;
     if (progress_thread_) progress_thread_->engage();
   } else {
-    link_.sleep_unless(has_news, false, limit);
+    link_.sleep_unless(has_news, limit);
   }
   core_.resume();
 }

@@ -24,7 +24,7 @@ struct Machine {
 
   Frame await(int rank) {
     Frame frame;
-    while (!links[rank]->peek(frame)) links[rank]->sleep_unless([] { return false; }, false);
+    while (!links[rank]->peek(frame)) links[rank]->sleep_unless([] { return false; });
     return frame;
   }
 

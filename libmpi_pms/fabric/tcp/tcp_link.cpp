@@ -98,7 +98,7 @@ void TcpLink::leave() {
            std::ranges::all_of(peers, [this](WorldRank rank) { return reader(rank).has_ended(); });
   };
   for (Frame frame; !done();) {
-    peek(frame) ? consume() : sleep_unless(done, false);
+    peek(frame) ? consume() : sleep_unless(done);
   }
 }
 
