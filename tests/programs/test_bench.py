@@ -1,6 +1,8 @@
 """That the benchmarks work. Their figures are not tested."""
 import csv
 import importlib
+import itertools
+import re
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -10,18 +12,31 @@ from harness import BUILD, PMSRUN, output, run
 BENCH = BUILD / "bin/pms-bench"
 
 
-def test_every_pattern_gives_a_row():
-    patterns = """pingpong halo:512 halo-nb:4096 halo-strided:64 allreduce:800 barrier bcast:64
-    alltoall:16 halo-put:64 allreduce-nb allreduce-init idle flood memory""".split()
-    rows = list(csv.DictReader(output(PMSRUN, "-n", 6, BENCH, *patterns).splitlines()))
-    assert [row["pattern"] for row in rows] == [pattern.split(":")[0] for pattern in patterns]
-    assert all(float(row["value"]) > 0 and row["ranks"] == "6" for row in rows)
+def table(*arguments):
+    return list(csv.DictReader(output(PMSRUN, *arguments).splitlines()))
+
+
+def test_every_pattern_in_the_help_gives_a_row():
+    patterns = re.findall(r"^  ([a-z][a-z-]+) ", output(BENCH, "--help"), re.MULTILINE)
+    patterns.remove("start")
+    assert {"halo", "threads", "scatterv", "overlap", "memory"} < set(patterns)
+    rows = table("-n", 6, BENCH, "--brief", *(f"{pattern}:800" for pattern in patterns))
+    assert [row["pattern"] for row in rows] == patterns
+    assert list(rows[0]) == ["pattern", "ranks", "bytes", "value", "unit"]
+    assert all(row["ranks"] == "6" for row in rows)
+    assert all(float(row["value"]) > 0 for row in rows if row["pattern"] != "overlap")
+
+
+def test_the_distance_between_two_cores_is_a_further_column():
+    row, = table("-n", 2, BENCH, "--brief", "--distance", "--untouched", "halo")
+    assert float(row["line_ns"]) > 0
 
 
 @pytest.mark.parametrize("ranks, pattern, cause", [
     (2, "hola", "no pattern 'hola'"),
     (2, "halo:12", "multiple of 8"),
     (2, "halo:", "multiple of 8"),
+    (3, "--distance", "takes 2 ranks"),
     (1, "halo", "2 ranks or more"),
 ])
 def test_a_bad_request_is_refused_once(ranks, pattern, cause):
@@ -33,6 +48,7 @@ def test_a_bad_request_is_refused_once(ranks, pattern, cause):
     ("--chart out.svg", "needs --sweep"),
     ("--sweep 1", "from 2 up"),
     ("--sweep --chart nowhere/out.svg", "cannot write"),
+    ("--peer nowhere", "has no bin/mpiexec"),
     ("--busy -1", "from 0 up"),
 ])
 def test_the_race_refuses_bad_options_before_it_starts(arguments, cause):
@@ -40,18 +56,46 @@ def test_the_race_refuses_bad_options_before_it_starts(arguments, cause):
     assert result.returncode == 2 and cause in result.stderr
 
 
-def test_the_sweep_has_a_cell_for_each_point_and_marks_those_below_par(monkeypatch):
+@pytest.fixture
+def race(monkeypatch):
     monkeypatch.syspath_prepend(BUILD / "share/pms-mpi/python")
+    return importlib.import_module("pms_race.race")
+
+
+def contender(race, figure_of):
+    return SimpleNamespace(shares_cores=True, measure=lambda ranks, arguments: [
+        race.Figure(*figure_of(ranks, word)) for word in arguments if not word.startswith("-")])
+
+
+def test_only_turns_at_the_same_distance_are_compared(race):
+    def taking_turns(*figures):
+        turns = itertools.cycle(figures)
+        return contender(race, lambda *_: next(turns))
+
+    ours = taking_turns((3, "us", 200), (3, "us", 230), (1, "us", 50))
+    peer = taking_turns((2, "us", 55), (2, "us", 60), (4.5, "us", 210))
+    point, = race.race([ours, peer], 3, 2, ["halo"])
+    assert sorted((result.line_ns < 100, result.ratio()) for result in point.results()) == [
+        (False, 1.5), (True, 2)]
+
+
+def test_overlap_is_compared_by_what_is_not_hidden(race):
+    assert race.Result(2, "overlap", "hid%", [90, 20, 50]).ratio() == 5
+
+
+def test_the_sweep_has_a_cell_for_each_point_and_marks_those_below_par(race):
     sweep = importlib.import_module("pms_race.sweep")
+    unlucky = iter([9])
 
-    def contender(time_of):
-        return SimpleNamespace(shares_cores=True, measure=lambda ranks, arguments: [
-            (time_of(ranks, pattern), "us") for pattern in arguments[1:]])
+    def our_time(*point):
+        return next(unlucky, 1) if point == (3, "scan:8") else 4 if point == (64, "bcast:512") else 1
 
-    ours = contender(lambda *point: 4 if point == (64, "bcast:512") else 1)
-    peers = [contender(lambda *_: 3), contender(lambda *_: 2)]
-    results = list(sweep.sweep([ours, *peers], 1, [3, 64]))
-    assert len(results) == 2 * 5 * 8 - 2  # The two longest all-to-alls on 64 ranks do not fit.
+    ours = contender(race, lambda *point: (our_time(*point), "us"))
+    peers = [contender(race, lambda *_: (3, "us")), contender(race, lambda *_: (2, "us"))]
+    results = [point.results()[0] for point in sweep.sweep([ours, *peers], 1, [3, 64])]
+    measured = {(result.ranks, result.pattern) for result in results}
+    assert {(3, "gatherv:16777216"), (64, "alltoall:262144"), (64, "exscan:8")} < measured
+    assert (64, "alltoall:2097152") not in measured
     chart = ElementTree.fromstring(sweep.chart(results))
     labels = [element.text for element in chart]
     assert (labels.count("2.0"), labels.count("0.50")) == (len(results) - 1, 1)
@@ -59,8 +103,8 @@ def test_the_sweep_has_a_cell_for_each_point_and_marks_those_below_par(monkeypat
 
 
 def test_the_race_prints_the_libraries_side_by_side():
-    table = output(BUILD / "bin/pms-race", "--rounds", 1, "--busy", 1, "2:halo:64", "3:start")
-    header, *rows = table.splitlines()
+    text = output(BUILD / "bin/pms-race", "--rounds", 1, "--busy", 1, "2:halo:64", "3:start")
+    header, *rows = text.splitlines()
     assert "Open MPI" in header and "MPICH" in header
     assert [row.split()[:3] for row in rows] == [["2", "halo:64", "us"], ["3", "start", "ms"]]
     ours, *peers, ratio = (float(cell) for cell in rows[1].split()[3:] if cell != "-")

@@ -1,4 +1,7 @@
-set(sources exchanges.cpp exchanges.hpp main.cpp resources.cpp resources.hpp torus.hpp)
+set(sources
+  collectives.cpp collectives.hpp core_distance.cpp core_distance.hpp exchanges.cpp exchanges.hpp
+  main.cpp pattern.cpp pattern.hpp payload.hpp resources.cpp resources.hpp stopwatch.cpp
+  stopwatch.hpp torus.hpp)
 add_executable(pms-bench ${sources})
 target_compile_definitions(pms-bench PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pms-bench PRIVATE mpi_pms)

@@ -1,5 +1,6 @@
 #include "resources.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <ctime>
 #include <fstream>
@@ -59,17 +60,33 @@ double flood_mebibytes(const Torus& torus) {
 }
 
 double mebibytes_per_rank(const Torus& torus) {
-  Exchanges faces(torus, 16384);
-  Exchanges words(torus, 8);
+  Payload faces(torus, 16384), words(torus, 8);
   for (int sweep = 0; sweep < 100; ++sweep) {
-    faces.halo_nonblocking();
-    words.allreduce();
+    find_pattern("halo-nb")->prepare(faces)();
+    find_pattern("allreduce")->prepare(words)();
   }
-  words.all_to_all();
+  find_pattern("alltoall")->prepare(words)();
   MPI_Barrier(torus.comm);
   const double own = mebibytes_in("smaps_rollup", "Pss_Anon") +
                      mebibytes_in("smaps_rollup", "Pss_Shmem") + mebibytes_in("status", "VmPTE");
   return torus.over_all(own, MPI_SUM) / torus.size;
+}
+
+double percent_hidden(const Torus& torus, int bytes) {
+  constexpr int turns = 31, interior_over_halo = 20;
+  Payload payload(torus, bytes);
+  const auto median_around = [&](const Operation& interior) {
+    std::array<double, turns> seconds{};
+    for (double& turn : seconds) {
+      ++payload.step;
+      turn = torus.over_all(halo_around(payload, interior), MPI_MAX);
+    }
+    std::sort(seconds.begin(), seconds.end());
+    return seconds[turns / 2];
+  };
+  const double alone = median_around([] {});
+  const std::chrono::duration<double> interior(interior_over_halo * alone);
+  return 100 * (1 - median_around([interior] { std::this_thread::sleep_for(interior); }) / alone);
 }
 
 }  // namespace bench

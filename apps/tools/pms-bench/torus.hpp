@@ -24,6 +24,10 @@ struct Torus {
     }
   }
 
+  // In a ring of all ranks.
+  int next() const { return (rank + 1) % size; }
+  int previous() const { return (rank + size - 1) % size; }
+
   double over_all(double value, MPI_Op op) const {
     MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, op, comm);
     return value;

@@ -1,12 +1,18 @@
-"""The libraries take turns, and their medians are compared."""
+"""The libraries take turns, and their medians are compared.
+
+On 2 ranks, only figures that were taken at the same distance between the cores are compared.
+"""
 import contextlib
-import os
 import statistics
 import subprocess
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .contenders import Contender
+from .contenders import Contender, Figure, is_crowded
+
+SAME_DISTANCE = 1.6  # Within this factor.
+# A peer that takes this many times as long as the best one gets no more turns.
+OUTCLASSED = 2.5
 
 
 @dataclass
@@ -14,21 +20,85 @@ class Result:
     ranks: int
     pattern: str
     unit: str
-    medians: list[float]  # Ours first.
+    medians: list[float | None]  # Ours first.
+    line_ns: float = 0
+
+    def costs(self) -> list[float | None]:
+        """Figures of which the lower is the better."""
+        return [100 - median if median is not None and self.unit == "hid%" else median
+                for median in self.medians]
+
+    def best_peer(self) -> float | None:
+        return min((cost for cost in self.costs()[1:] if cost is not None), default=None)
 
     def ratio(self) -> float | None:
-        return min(self.medians[1:]) / self.medians[0] if self.medians[0] > 0 else None
+        ours, best = self.costs()[0], self.best_peer()
+        return best / ours if ours and best is not None else None
+
+
+def is_near(figure: Figure, line_ns: float) -> bool:
+    return line_ns / SAME_DISTANCE <= figure.line_ns <= line_ns * SAME_DISTANCE
+
+
+class Point:
+    """The figures of one pattern on one number of ranks."""
+
+    def __init__(self, field: Sequence[Contender], ranks: int, pattern: str) -> None:
+        self.ranks, self.pattern = ranks, pattern
+        self.figures: list[list[Figure]] = [[] for _ in field]
+        self.racing = {number for number, contender in enumerate(field)
+                       if contender.shares_cores or not is_crowded(ranks)}
+
+    def distances(self) -> list[float]:
+        """The commonest first."""
+        left, found = [figure for figures in self.figures for figure in figures], []
+        while left:
+            found.append(statistics.median_low(figure.line_ns for figure in left))
+            left = [figure for figure in left if not is_near(figure, found[-1])]
+        return found
+
+    def values(self, number: int, line_ns: float) -> list[float]:
+        return [figure.value for figure in self.figures[number] if is_near(figure, line_ns)]
+
+    def result(self, line_ns: float) -> Result:
+        values = [self.values(number, line_ns) for number in range(len(self.figures))]
+        return Result(self.ranks, self.pattern, self.figures[0][0].unit,
+                      [statistics.median(each) if each else None for each in values], line_ns)
+
+    def results(self) -> list[Result]:
+        """One for each distance at which all that are still racing have been seen, if any."""
+        distances = self.distances()
+        whole = [line_ns for line_ns in distances
+                 if all(self.values(number, line_ns) for number in self.racing)]
+        return [self.result(line_ns) for line_ns in whole or distances[:1]]
+
+    def drop_outclassed(self) -> None:
+        result = self.result(self.distances()[0])
+        if (best := result.best_peer()) is not None:
+            self.racing -= {number for number, cost in enumerate(result.costs())
+                            if number and cost is not None and cost > OUTCLASSED * best}
+
+    def lacks_turns(self, number: int, rounds: int) -> bool:
+        """Whether a library has had too few at the commonest distance."""
+        return len(self.values(number, self.distances()[0])) < (rounds + 1) // 2
 
 
 def race(field: Sequence[Contender], rounds: int, ranks: int, patterns: Sequence[str],
-         options: Sequence[str] = ()) -> list[Result]:
-    crowded = ranks > len(os.sched_getaffinity(0))
-    starters = [contender for contender in field if contender.shares_cores or not crowded]
-    turns = [[starter.measure(ranks, [*options, *patterns]) for starter in starters]
-             for _ in range(rounds)]
-    return [Result(ranks, pattern, turns[0][0][row][1],
-                   [statistics.median(figures[row][0] for figures in runs) for runs in zip(*turns)])
-            for row, pattern in enumerate(patterns)]
+         options: Sequence[str] = ()) -> list[Point]:
+    if ranks == 2 and not is_crowded(ranks):
+        options = [*options, "--distance"]
+    points = [Point(field, ranks, pattern) for pattern in patterns]
+    for turn in range(3 * rounds):
+        for number, contender in enumerate(field):
+            due = [point for point in points if number in point.racing
+                   and (turn < rounds or point.lacks_turns(number, rounds))]
+            if due:
+                figures = contender.measure(ranks, [*options, *(point.pattern for point in due)])
+                for point, figure in zip(due, figures):
+                    point.figures[number].append(figure)
+        for point in points:
+            point.drop_outclassed()
+    return points
 
 
 @contextlib.contextmanager

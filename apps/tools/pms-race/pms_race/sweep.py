@@ -5,26 +5,38 @@ from collections.abc import Iterator, Sequence
 from pms_svg import document, element, text
 
 from .contenders import Contender
-from .race import Result, race
+from .race import Point, Result, race
 
 RANKS = [2, 3, 4, 7, 15, 32, 64]
-PATTERNS = {"halo": "Halo", "halo-strided": "Strided halo", "allreduce": "Allreduce",
-            "bcast": "Bcast", "alltoall": "Alltoall, size for each pair"}
+MAIN_PATTERNS = "halo halo-strided allreduce bcast alltoall".split()
+PATTERNS = MAIN_PATTERNS + """alltoallv allgather allgatherv gather gatherv scatter scatterv
+neighbours allreduce-nb reduce reduce-scatter reduce-scatterv scan exscan""".split()
 SIZES = {8: "8", 64: "64", 512: "512", 4096: "4K", 2**15: "32K", 2**18: "256K", 2**21: "2M",
          2**24: "16M"}
-MOST_BYTES = 8 * 2**30
+# A point is left out if its buffers would take more, and so most of the sweep's time.
+MOST_BYTES_IF_MAIN, MOST_BYTES = 8 * 2**30, 2**29
 PAR = 0.95
+CLEARLY_AHEAD = 1.2
 
 CELL_WIDTH, CELL_HEIGHT, MARGIN, HEADING = 34, 19, 32, 44
-PANELS_ACROSS = 3
+PANELS_ACROSS = 4
 
 
 def fits(ranks: int, pattern: str, size: int) -> bool:
-    blocks = {"halo-strided": 4, "alltoall": ranks}.get(pattern, 1)
-    return 2 * ranks * blocks * size <= MOST_BYTES
+    has_block_for_each = any(word in pattern for word in ("gather", "scatter", "alltoall"))
+    blocks = ranks if has_block_for_each else {"halo-strided": 4, "neighbours": 4}.get(pattern, 1)
+    most = MOST_BYTES_IF_MAIN if pattern in MAIN_PATTERNS else MOST_BYTES
+    return 2 * ranks * blocks * size <= most
 
 
-def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int]) -> Iterator[Result]:
+def is_close(point: Point) -> bool:
+    return any((result.ratio() or 0) < CLEARLY_AHEAD for result in point.results())
+
+
+def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int],
+          options: Sequence[str] = ()) -> Iterator[Point]:
+    """Each point has one turn. Those that are close or behind are then measured afresh."""
+    options = ["--brief", *options]
     for ranks in counts:
         runs = [[f"{pattern}:{size}" for size in SIZES if fits(ranks, pattern, size)]
                 for pattern in PATTERNS]
@@ -32,7 +44,10 @@ def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int]) -> Ite
         turns = rounds if ranks > 4 else 2 * rounds + 1
         # Short turns keep the peers close in time, but a peer takes seconds to start many ranks.
         for patterns in runs if ranks <= 8 else [sum(runs, [])]:
-            yield from race(field, turns, ranks, patterns, ["--brief"])
+            points = {point.pattern: point for point in race(field, 1, ranks, patterns, options)}
+            close = [pattern for pattern, point in points.items() if is_close(point)]
+            points |= {point.pattern: point for point in race(field, turns, ranks, close, options)}
+            yield from points.values()
 
 
 def cell(x: int, y: int, ratio: float) -> str:
@@ -44,19 +59,22 @@ def cell(x: int, y: int, ratio: float) -> str:
 
 
 def chart(results: Sequence[Result]) -> str:
-    ratios = {(result.ranks, result.pattern): result.ratio() for result in results}
+    """Where a point has been measured at two distances, it shows the lower ratio."""
+    ratios = {(result.ranks, result.pattern): result.ratio()
+              for result in sorted(results, key=lambda result: -(result.ratio() or math.inf))}
     counts = sorted({result.ranks for result in results})
     across, down = MARGIN + len(SIZES) * CELL_WIDTH, HEADING + len(counts) * CELL_HEIGHT
-    width, height = PANELS_ACROSS * across + 8, 2 * max(down, 140) + 8
+    down = max(down, 140) + 4
+    width, height = PANELS_ACROSS * across + 8, (len(PATTERNS) // PANELS_ACROSS + 1) * down
 
     def corner(panel: int) -> tuple[int, int]:
         return (panel % PANELS_ACROSS * across + MARGIN,
-                panel // PANELS_ACROSS * (height // 2) + HEADING)
+                panel // PANELS_ACROSS * down + HEADING)
 
     parts = []
-    for panel, (pattern, title) in enumerate(PATTERNS.items()):
+    for panel, pattern in enumerate(PATTERNS):
         left, top = corner(panel)
-        parts.append(text(left, top - 22, title, text_anchor="start", font_weight="bold")
+        parts.append(text(left, top - 22, pattern, text_anchor="start", font_weight="bold")
                      + "".join(text(left + (column + 0.5) * CELL_WIDTH, top - 5, label)
                                for column, label in enumerate(SIZES.values())))
         for row, ranks in enumerate(counts):
@@ -66,7 +84,7 @@ def chart(results: Sequence[Result]) -> str:
                 if (ratio := ratios.get((ranks, f"{pattern}:{size}")))))
     left, top = corner(len(PATTERNS))
     legend = ["Times as fast as the fastest peer.", "Rows are ranks, and columns bytes.",
-              f"Orange is below {PAR}.", f"A blank would take over {MOST_BYTES >> 30} GiB."]
+              f"Orange is below {PAR}.", "A blank would take too much memory."]
     parts += [text(left, top + 18 * line, words, text_anchor="start", font_size=13)
               for line, words in enumerate(legend)]
     return document(width, height, parts, font_size=11, text_anchor="middle")
