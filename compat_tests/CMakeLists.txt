@@ -50,7 +50,7 @@ endforeach()
 # --strict ends a job whose ranks disagree on a size, and makes every send wait.
 compat_run(shm.strict PMS-MPI
   pmsrun --strict -n 7 $<TARGET_FILE:compat_test>
-  --gtest_filter=-*.ABroadcastThatDoesNotFit*:*.SendsWithinTheCredit*)
+  --gtest_filter=-*ThatDoesNotFitIsCut*:*.SendsWithinTheCredit*)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 

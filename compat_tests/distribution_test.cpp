@@ -1,4 +1,6 @@
 // The collectives that move data without combining it.
+#include <algorithm>
+
 #include "world.hpp"
 
 namespace {
@@ -164,6 +166,36 @@ TEST(Alltoall, TransposesAlsoInPlace) {
     ASSERT_EQ(received, expected);
     MPI_Alltoall(MPI_IN_PLACE, 0, MPI_INT, sent.data(), count, MPI_INT, MPI_COMM_WORLD);
     ASSERT_EQ(sent, expected);
+  }
+}
+
+// A library may change its algorithm once a communicator has had a few.
+TEST(Exchanges, StayRightInALongRunOfMixedSizesAndLayouts) {
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  Type spaced;
+  MPI_Type_create_resized(MPI_INT, 0, 2 * sizeof(int), spaced.out());
+  const Ragged ragged;
+  for (const int count : {1, 1, 1, 0, 5, 20000 / ranks(), 1, 9000, 3}) {
+    const bool is_spaced = me() % 2 == 1;
+    const Ints sent = data_of(me() + count % 7, count * ranks());
+    Ints room(2 * sent.size());
+    const auto expect_from_each = [&](int first) {
+      for (int place = 0; place < count * ranks(); ++place)
+        ASSERT_EQ(room[is_spaced ? 2 * place : place],
+                  (place / count + count % 7) * 1000003 + first + place % count);
+    };
+    MPI_Datatype type = is_spaced ? spaced.committed() : MPI_INT;
+    MPI_Allgather(sent.data(), count, MPI_INT, room.data(), count, type, comm);
+    expect_from_each(0);
+    if (count * ranks() > 100000) continue;
+    MPI_Alltoall(sent.data(), count, MPI_INT, room.data(), count, type, comm);
+    expect_from_each(me() * count);
+    Ints all(ragged.all.size(), -1);
+    std::ranges::copy(ragged.mine, all.begin() + ragged.places[me()]);
+    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_INT, all.data(), ragged.counts.data(), ragged.places.data(),
+                   MPI_INT, comm);
+    ASSERT_EQ(all, ragged.all);
   }
 }
 

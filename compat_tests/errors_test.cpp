@@ -61,6 +61,22 @@ TEST_F(PmsOnlyErrors, ABroadcastThatDoesNotFitIsCutAndTheNextIsWhole) {
   EXPECT_EQ(data, data_of(0, 1000));
 }
 
+TEST_F(PmsOnlyErrors, AnAlltoallThatDoesNotFitIsCutHoweverManyHaveGoneBefore) {
+  if (ranks() == 1 || ranks() > 8)
+    GTEST_SKIP() << "with many ranks, blocks may pass through others";
+  for (const int longer : {2, 20000}) {
+    for (int round = 0; round < 12; ++round) {
+      const int count = me() == 0 && round % 3 == 2 ? longer : 1;
+      const Ints sent(1UL * count * ranks(), me());
+      Ints received(sent.size());
+      const int code = MPI_Alltoall(sent.data(), count, MPI_INT, received.data(), count, MPI_INT,
+                                    MPI_COMM_WORLD);
+      ASSERT_EQ(class_of(code), me() != 0 && round % 3 == 2 ? MPI_ERR_TRUNCATE : MPI_SUCCESS);
+      ASSERT_EQ(received[1UL * count * last()], last());
+    }
+  }
+}
+
 // Open MPI 4.1.4 hangs in this one.
 TEST_F(PmsOnlyErrors, WaitallPutsEachErrorInItsStatus) {
   Ints received(2);

@@ -20,6 +20,24 @@ TEST(SmallReductions, ThatAreOpenTogetherMayBeFollowedByABlockingOneAndEndInAnyO
   for (int number = 0; number < open; ++number) EXPECT_EQ(sums[number], (number + 1) * ranks());
 }
 
+// More of them than there is shared memory for.
+TEST(SmallReductions, MayBeOpenOnManyNewCommunicatorsAtOnce) {
+  constexpr int each = 3;
+  std::array<Comm, 20> comms;
+  for (Comm& comm : comms) MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  for (int round = 0; round < 2; ++round) {
+    Ints sums = counting(each * comms.size());
+    std::vector<MPI_Request> requests(sums.size());
+    for (std::size_t number = 0; number < sums.size(); ++number) {
+      MPI_Iallreduce(MPI_IN_PLACE, &sums[number], 1, MPI_INT, MPI_SUM, comms[number / each],
+                     &requests[number]);
+    }
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    for (int number = 0; number < std::ssize(sums); ++number)
+      ASSERT_EQ(sums[number], number * ranks());
+  }
+}
+
 TEST(Nonblocking, CollectivesOverlapAndCompleteInAnyOrder) {
   constexpr int count = 50000;
   Ints sum = counting(count, me());

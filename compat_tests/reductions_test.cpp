@@ -101,6 +101,31 @@ TEST(ReduceScatter, GivesEachRankItsPart) {
   EXPECT_EQ(part, sum_of(ranks(), 3, 3 * me()));
 }
 
+TEST(ReduceScatter, WorksInPlaceOnLongRaggedParts) {
+  Ints parts(ranks());
+  for (int rank = 0; rank < ranks(); ++rank) parts[rank] = (rank * 2 % 3 * 200000 + 7) / ranks();
+  Ints terms = counting(std::reduce(parts.begin(), parts.end()), me());
+  MPI_Reduce_scatter(MPI_IN_PLACE, terms.data(), parts.data(), MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  terms.resize(parts[me()]);
+  EXPECT_TRUE(terms ==
+              sum_of(ranks(), parts[me()], std::reduce(parts.begin(), parts.begin() + me())));
+}
+
+// The middle one is a whole number of the pieces in which PMS-MPI goes.
+TEST(Scan, AndExscanSumLongArraysAlsoInPlace) {
+  for (const int count : {1, 2 * 32769, 100001}) {
+    for (const bool is_in_place : {false, true}) {
+      const Ints terms = counting(count, me());
+      Ints inclusive = terms, exclusive = terms;
+      const void* given = is_in_place ? MPI_IN_PLACE : terms.data();
+      MPI_Scan(given, inclusive.data(), count, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+      MPI_Exscan(given, exclusive.data(), count, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+      ASSERT_TRUE(inclusive == sum_of(me() + 1, count));
+      ASSERT_TRUE(me() == 0 || exclusive == sum_of(me(), count));
+    }
+  }
+}
+
 TEST(UserOperator, IsAppliedInRankOrderByEveryReduction) {
   Type map;
   MPI_Type_contiguous(2, MPI_UNSIGNED, map.out());
@@ -152,6 +177,14 @@ TEST(PmsOnlyReduction, HasTheSameBitsWhateverTheLinkSizeRootOrPlacement) {
       ASSERT_TRUE(me(comm) != ranks() / 3 || sum == expected);
       MPI_Allreduce(terms.data(), sum.data(), count, MPI_DOUBLE, MPI_SUM, comm);
       ASSERT_EQ(sum, expected);
+      const int part = count / ranks();
+      std::vector<double> own(part), later(count);
+      MPI_Reduce_scatter_block(terms.data(), own.data(), part, MPI_DOUBLE, MPI_SUM, comm);
+      ASSERT_EQ(own, std::vector(part, expected.front()));
+      MPI_Request request = MPI_REQUEST_NULL;
+      MPI_Iallreduce(terms.data(), later.data(), count, MPI_DOUBLE, MPI_SUM, comm, &request);
+      MPI_Wait(&request, MPI_STATUS_IGNORE);
+      ASSERT_EQ(later, expected);
     }
   }
 }

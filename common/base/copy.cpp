@@ -21,6 +21,7 @@ bool prefers_vectors(const std::byte* to, const std::byte* from, std::size_t byt
   return bytes <= 64 * 1024UL || (lead != 0 && lead < 32);
 }
 
+template <bool streams>
 [[gnu::target("avx2")]] void copy_by_vectors(std::byte* to, const std::byte* from,
                                              std::size_t bytes) {
   constexpr std::size_t vector = sizeof(__m256i), step = 4 * vector;
@@ -29,11 +30,14 @@ bool prefers_vectors(const std::byte* to, const std::byte* from, std::size_t byt
   for (; done + step <= bytes; done += step) {
 #pragma GCC unroll 4
     for (std::size_t place = 0; place < step; place += vector) {
-      _mm256_store_si256(reinterpret_cast<__m256i*>(to + done + place),
-                         _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from + done + place)));
+      auto* target = reinterpret_cast<__m256i*>(to + done + place);
+      const __m256i data =
+          _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from + done + place));
+      streams ? _mm256_stream_si256(target, data) : _mm256_store_si256(target, data);
     }
   }
   std::memcpy(to + done, from + done, bytes - done);
+  if (streams) _mm_sfence();
 }
 #endif
 
@@ -41,7 +45,18 @@ bool prefers_vectors(const std::byte* to, const std::byte* from, std::size_t byt
 
 void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
-  if (prefers_vectors(to, from, bytes)) return copy_by_vectors(to, from, bytes);
+  if (prefers_vectors(to, from, bytes)) return copy_by_vectors<false>(to, from, bytes);
+  // On AMD's processors the C library gives `rep movsb` up for more than the second cache holds.
+  constexpr std::size_t piece = 256 * 1024UL;
+  for (; bytes > piece && __builtin_cpu_is("amd"); bytes -= piece, to += piece, from += piece)
+    std::memcpy(to, from, piece);
+#endif
+  std::memcpy(to, from, bytes);
+}
+
+void stream_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2")) return copy_by_vectors<true>(to, from, bytes);
 #endif
   std::memcpy(to, from, bytes);
 }

@@ -57,12 +57,12 @@ class Job {
   int size() const { return mesh().size(); }
   const JobPlan& plan() const { return process_table_.plan(); }
   const Mesh& mesh() const { return plan().mesh; }
-  Node node_of(WorldRank rank) const { return process_table_[rank].place.node; }
-  int core_of(WorldRank rank) const { return process_table_[rank].place.core; }
+  Node node_of(WorldRank rank) const { return process_table_.location(rank).node; }
+  int core_of(WorldRank rank) const { return process_table_.location(rank).core; }
   Node node() const { return node_of(rank_); }
   int card() const { return process_table_[rank_].place.card; }
   int link_file() const { return files_.link.get(); }
-  int host_of(WorldRank rank) const { return process_table_[rank].place.host; }
+  int host_of(WorldRank rank) const { return process_table_.location(rank).host; }
   int program() const { return process_table_[rank_].place.program; }
   int listener() const { return files_.listener.get(); }
   std::vector<Endpoint> ways_to(WorldRank rank) const;
@@ -71,6 +71,7 @@ class Job {
   }
   std::string name() const { return name(rank_); }
 
+  bool is_starting() const { return process_table_.is_starting(); }
   WaitReport& wait_report() const { return process_table_[rank_].wait; }
   // Known only of the ranks on this host.
   bool is_finalizing(WorldRank rank) const { return process_table_[rank].wait.is_finalizing; }

@@ -6,13 +6,13 @@ namespace pms {
 namespace {
 
 // Counts changes to the layout of anything that the processes of a job share.
-constexpr std::uint32_t shared_format = 5;
+constexpr std::uint32_t shared_format = 6;
 
 }  // namespace
 
 std::size_t ProcessTable::start_of_profile(const JobPlan& plan, int number) {
   const int ranks = plan.mesh.size();
-  return round_up(sizeof(Header) + ranks * sizeof(Entry), page_size) +
+  return round_up(start_of_locations(plan) + ranks * sizeof(Location), page_size) +
          number * round_up(Profile::bytes_for(ranks), page_size);
 }
 
@@ -23,6 +23,7 @@ ProcessTable::ProcessTable(int file, const JobPlan& plan, std::span<const Place>
   header().plan = plan;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {
     (*this)[WorldRank{rank}].place = places[rank];
+    location(WorldRank{rank}) = {places[rank].node, places[rank].core, places[rank].host};
   }
 }
 

@@ -117,8 +117,19 @@ class ProcessTable {
   // Opens a filled one.
   explicit ProcessTable(int file);
 
+  // What a rank may need to know of all the others. It is kept apart, in few pages.
+  struct Location {
+    Node node;
+    int core, host;
+  };
+
   const JobPlan& plan() const { return header().plan; }
   Entry& operator[](WorldRank rank) const { return memory_.at<Entry>(sizeof(Header))[index(rank)]; }
+  Location& location(WorldRank rank) const {
+    return memory_.at<Location>(start_of_locations(plan()))[index(rank)];
+  }
+  // While the launcher is still starting ranks, it does not look for deadlocks.
+  std::atomic<bool>& is_starting() const { return header().is_starting; }
   CoreLogs& core_logs() const { return header().core_logs; }
   // Null unless the plan asks for profiles.
   Profile* profile(WorldRank rank) const {
@@ -128,10 +139,14 @@ class ProcessTable {
  private:
   struct Header {
     std::uint32_t format;
+    std::atomic<bool> is_starting;
     JobPlan plan;
     CoreLogs core_logs;
   };
 
+  static std::size_t start_of_locations(const JobPlan& plan) {
+    return sizeof(Header) + plan.mesh.size() * sizeof(Entry);
+  }
   static std::size_t start_of_profile(const JobPlan& plan, int number);
   Header& header() const { return *memory_.at<Header>(0); }
 

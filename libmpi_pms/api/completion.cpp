@@ -43,7 +43,7 @@ Requests many(MPI_Request* requests, int count) {
 }
 
 // Ends a request that is not pending.
-std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
+[[gnu::noinline]] std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
   Request* request = active(handle);
   if (request == nullptr) {
     set_empty(status);
@@ -55,7 +55,17 @@ std::optional<CodedError> finish(MPI_Request& handle, MPI_Status* status) {
   return error;
 }
 
+// The same for a plain message that has succeeded. With any other request it does nothing.
+[[gnu::always_inline]] inline bool finish_quietly(MPI_Request& handle, MPI_Status* status) {
+  auto* slot = Slot<Request>::find(handle);
+  if (slot == nullptr || !(*slot)->is_active() || !(*slot)->conclude_quietly()) return false;
+  if (!is_ignored(status)) (*slot)->describe(status);
+  if (!(*slot)->is_persistent()) handle = slot->take_back();
+  return true;
+}
+
 void finish_one(MPI_Request& handle, MPI_Status* status) {
+  if (finish_quietly(handle, status)) return;
   if (const auto error = finish(handle, status)) throw CodedError(*error);
 }
 
@@ -76,9 +86,8 @@ class Batch {
 
   void add(MPI_Request& handle) {
     MPI_Status* status = next_status(next_);
-    const auto error = finish(handle, status);
-    if (!is_ignored(status)) status->MPI_ERROR = error ? error->code() : MPI_SUCCESS;
-    if (error && (!first_error_ || error->thrown())) first_error_ = error;
+    const int code = finish_quietly(handle, status) ? MPI_SUCCESS : finish_noting(handle, status);
+    if (!is_ignored(status)) status->MPI_ERROR = code;
   }
 
   void close() const {
@@ -88,6 +97,12 @@ class Batch {
   }
 
  private:
+  [[gnu::noinline]] int finish_noting(MPI_Request& handle, MPI_Status* status) {
+    const auto error = finish(handle, status);
+    if (error && (!first_error_ || error->thrown())) first_error_ = error;
+    return error ? error->code() : MPI_SUCCESS;
+  }
+
   MPI_Status* next_;
   std::optional<CodedError> first_error_;
 };
@@ -196,7 +211,7 @@ void adopt(Slot<Request>& orphan) {
   return enter([&] { complete_one(Manner::wait, one(request), done, status); });
 }
 
-int PMPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
+[[gnu::flatten]] int PMPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
   return enter([&] { complete_one(Manner::test, one(request), out(done), status); });
 }
 
@@ -205,7 +220,8 @@ int PMPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
   return enter([&] { complete_all(Manner::wait, many(requests, count), done, statuses); });
 }
 
-int PMPI_Testall(int count, MPI_Request requests[], int* done, MPI_Status statuses[]) {
+[[gnu::flatten]] int PMPI_Testall(int count, MPI_Request requests[], int* done,
+                                  MPI_Status statuses[]) {
   return enter([&] { complete_all(Manner::test, many(requests, count), out(done), statuses); });
 }
 
@@ -270,7 +286,7 @@ int PMPI_Start(MPI_Request* request) {
   return enter([&] { restart(one(request)); });
 }
 
-int PMPI_Startall(int count, MPI_Request requests[]) {
+[[gnu::flatten]] int PMPI_Startall(int count, MPI_Request requests[]) {
   return enter([&] { std::ranges::for_each(many(requests, count), restart); });
 }
 

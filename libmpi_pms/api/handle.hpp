@@ -7,7 +7,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <deque>
+#include <memory>
 #include <new>
 #include <optional>
 #include <span>
@@ -16,7 +19,6 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "base/pool.hpp"
 #include "face.hpp"
 
 namespace pms::api {
@@ -71,14 +73,13 @@ class Slot {
 
   template <class... Arguments>
   static Slot& create(Arguments&&... arguments) {
-    Slot& slot = registry().pool.take();
+    Slot& slot = idle_ != nullptr ? *std::exchange(idle_, idle_->next_idle_) : new_slot();
     try {
-      slot.object_.emplace(std::forward<Arguments>(arguments)...);
+      slot.construct(std::forward<Arguments>(arguments)...);
     } catch (...) {
-      registry().pool.give_back(slot);
+      slot.next_idle_ = std::exchange(idle_, &slot);
       throw;
     }
-    slot.handle_ = face::handle_for(slot);
     slot.hand_out();
     return slot;
   }
@@ -86,11 +87,11 @@ class Slot {
   template <class... Arguments>
   static Object& predefine(Handle handle, Arguments&&... arguments) {
     Slot& slot = face::make_predefined_slot<Slot>(handle);
-    slot.object_.emplace(std::forward<Arguments>(arguments)...);
+    slot.construct(std::forward<Arguments>(arguments)...);
     slot.handle_ = handle;
     slot.hand_out();
     slot.predefined_ = true;
-    return *slot.object_;
+    return *slot;
   }
 
   // Null unless the program may use the handle.
@@ -109,8 +110,8 @@ class Slot {
     return *slot;
   }
 
-  Object& operator*() { return *object_; }
-  Object* operator->() { return &*object_; }
+  Object& operator*() { return *operator->(); }
+  Object* operator->() { return std::launder(reinterpret_cast<Object*>(object_.data())); }
   Handle handle() const { return handle_; }
   bool is_live() const { return kind_ == Traits<Object>::kind; }
   bool is_predefined() const { return predefined_; }
@@ -128,14 +129,13 @@ class Slot {
   Handle take_back() {
     if (predefined_) return Traits<Object>::null();
     if (--copies_ == 0) kind_ = Kind::none;
-    release();
+    if (--references_ == 0) destroy_inline();
     return Traits<Object>::null();
   }
   void retain() { ++references_; }
   void release() {
-    if (--references_ != 0) return;
-    object_.reset();
-    registry().pool.give_back(*this);
+    if (--references_ == 0) [[unlikely]]
+      destroy();
   }
 
   // For handles that are numbers, as Fortran's are. A slot gets one when first asked, and keeps it.
@@ -159,7 +159,7 @@ class Slot {
   static constexpr int reserved_numbers = 80;
 
   struct Registry {
-    Pool<Slot> pool;
+    std::deque<Slot> slots;
     std::vector<Slot*> by_number;
   };
 
@@ -169,6 +169,23 @@ class Slot {
     return shared;
   }
 
+  [[gnu::noinline]] static Slot& new_slot() {
+    Slot& slot = registry().slots.emplace_back();
+    slot.handle_ = face::handle_for(slot);
+    return slot;
+  }
+  template <class... Arguments>
+  void construct(Arguments&&... arguments) {
+    new (object_.data()) Object(std::forward<Arguments>(arguments)...);
+  }
+  void destroy_inline() {
+    std::destroy_at(operator->());
+    next_idle_ = std::exchange(idle_, this);
+  }
+  [[gnu::noinline]] void destroy() { destroy_inline(); }
+
+  // The slots without an object. The one that was freed last comes first, and may be in the cache.
+  static inline constinit Slot* idle_ = nullptr;
   // Shows the registry's by_number without a test for first use, which every call would pay for.
   static inline constinit std::span<Slot*> numbered_;
 
@@ -178,7 +195,8 @@ class Slot {
   int copies_ = 0;
   long references_ = 0;
   Handle handle_{};
-  std::optional<Object> object_;
+  Slot* next_idle_ = nullptr;
+  alignas(Object) std::array<std::byte, sizeof(Object)> object_;
 };
 
 // The library's own reference to an object.

@@ -121,6 +121,7 @@ struct Comm {
   std::unique_ptr<AttachedBuffer> attached_buffer;  // Null unless it has one of its own.
   // Kept between collectives for their memory alone.
   std::vector<Buffer> sent_blocks, received_blocks;
+  std::vector<std::size_t> part_ends;
 };
 
 // The handle for a communicator that was made from `parent`; null if there is none.

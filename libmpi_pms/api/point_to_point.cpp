@@ -112,9 +112,9 @@ template <class Transfer>
   make_request(transfer, life, comm, type, request);
 }
 
-[[gnu::flatten]] int send_later(Mode mode, Life life, const void* data, MPI_Count count,
-                                MPI_Datatype type, int to, int tag, MPI_Comm comm,
-                                MPI_Request* request, const char* call = __builtin_FUNCTION()) {
+int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Datatype type, int to,
+               int tag, MPI_Comm comm, MPI_Request* request,
+               const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     SendArguments send = check_send(data, count, type, to, tag, comm);
     if (to == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
@@ -126,9 +126,8 @@ template <class Transfer>
   return enter(comm, body, call);
 }
 
-[[gnu::flatten]] int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type,
-                                   int from, int tag, MPI_Comm comm, MPI_Request* request,
-                                   const char* call = __builtin_FUNCTION()) {
+int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
+                  MPI_Comm comm, MPI_Request* request, const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     ReceiveArguments receive = check_receive(data, count, type, from, tag, comm);
     if (from == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
@@ -228,8 +227,8 @@ int large::PMPI_Rsend(const void* data, MPI_Count count, MPI_Datatype type, int 
   return send_now(Mode::standard, data, count, type, to, tag, comm);
 }
 
-int large::PMPI_Isend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                      MPI_Comm comm, MPI_Request* request) {
+[[gnu::flatten]] int large::PMPI_Isend(const void* data, MPI_Count count, MPI_Datatype type, int to,
+                                       int tag, MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
 }
 
@@ -248,8 +247,8 @@ int large::PMPI_Irsend(const void* data, MPI_Count count, MPI_Datatype type, int
   return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int large::PMPI_Irecv(void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
-                      MPI_Comm comm, MPI_Request* request) {
+[[gnu::flatten]] int large::PMPI_Irecv(void* data, MPI_Count count, MPI_Datatype type, int from,
+                                       int tag, MPI_Comm comm, MPI_Request* request) {
   return receive_later(Life::once, data, count, type, from, tag, comm, request);
 }
 

@@ -81,7 +81,8 @@ template <class CountOf>
 void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Datatype type, MPI_Op op,
                   MPI_Comm comm) {
   const Team& team = team_of(comm);
-  std::vector<std::size_t> ends(team.local_group().size());
+  std::vector<std::size_t>& ends = unwrap<Comm>(comm).part_ends;
+  ends.resize(team.local_group().size());
   long long total = 0;
   for (int rank = 0; rank < std::ssize(ends); ++rank) {
     ends[rank] = total += static_cast<long long>(count_of(count_for(rank)));

@@ -50,18 +50,8 @@ bool Request::is_idle() const {
   return (!active_ || is_done()) && (partitioned() == nullptr || partitioned()->is_paired());
 }
 
-void Request::start() {
-  if (staging_) [[unlikely]]
-    staging_->copy_in();
-  if (auto* receive = std::get_if<Receive>(&transfer_)) {
-    receive->cancellable = true;
-    running->messenger.start(*receive);
-    done_ = &receive->done;
-  } else if (auto* send = std::get_if<Send>(&transfer_)) {
-    send->cancellable = true;
-    running->messenger.start(*send);
-    done_ = &send->done;
-  } else if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
+void Request::start_other() {
+  if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
     done_ = nullptr;
     buffered->copy = buffer_for(*comm_.slot()).send(buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {

@@ -119,11 +119,26 @@ class Request {
 
   void keep(std::unique_ptr<Staging> staging) { staging_ = std::move(staging); }
 
-  void start();
+  [[gnu::always_inline]] void start() {
+    if (staging_) [[unlikely]]
+      staging_->copy_in();
+    if (auto* receive = std::get_if<Receive>(&transfer_)) return start_message(*receive);
+    if (auto* send = std::get_if<Send>(&transfer_)) return start_message(*send);
+    start_other();
+  }
   void cancel();
   // For a request that the program waits for, and so can no longer cancel; see Messenger::buffer().
   void buffer() {
     if (auto* send = std::get_if<Send>(&transfer_)) running->messenger.buffer(*send);
+  }
+  // For a request that is done: ends it if it is a message with nothing to report or copy back.
+  bool conclude_quietly() {
+    const auto* receive = std::get_if<Receive>(&transfer_);
+    if (staging_ ||
+        (receive != nullptr ? receive->truncated() : !std::holds_alternative<Send>(transfer_)))
+      return false;
+    active_ = false;
+    return true;
   }
   // Of a request that is done. The error, if any, is for the caller to throw.
   void describe(MPI_Status* status);
@@ -139,6 +154,15 @@ class Request {
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
+  template <class Message>
+  [[gnu::always_inline]] void start_message(Message& message) {
+    message.cancellable = true;
+    done_ = &message.done;
+    running->messenger.start(message);
+    active_ = true;
+    if (!message.done) running->messenger.keep_moving();
+  }
+  void start_other();
   bool are_sends_done() const;
   std::optional<CodedError> conclude_with_callbacks();
 

@@ -25,7 +25,7 @@ struct Runtime {
 };
 
 // Null outside that time.
-extern Runtime* running;
+[[gnu::visibility("hidden")]] extern Runtime* running;
 
 // For MPI_Init, and for each session. The first starts the runtime.
 void acquire_runtime(int thread_level);

@@ -1,6 +1,7 @@
 pms_layer(collective
   SOURCES agreement.cpp all_to_all.cpp butterfly.cpp distribution.cpp inter.cpp reductions.cpp
-          schedule.cpp shm_broadcast.cpp shm_reduction.cpp subdivision.cpp team.cpp
-          team_memory.cpp tree.cpp
+          schedule.cpp shm_broadcast.cpp shm_exchange.cpp shm_queue.cpp shm_reduction.cpp
+          subdivision.cpp team.cpp team_memory.cpp tree.cpp
   USES pms_comm
-  TESTS shapes_test.cpp)
+  TESTS combiner_test.cpp shapes_test.cpp shm_reduction_test.cpp)
+pms_tests_run_jobs(collective)

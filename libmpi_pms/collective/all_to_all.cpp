@@ -59,6 +59,8 @@ void alltoall(Team& team, Blocks sent, Blocks received) {
 // has that bit move b ranks on, and keep their place. At the end, place p holds the block from the
 // rank that is p further back.
 void alltoall_even(Team& team, Blocks sent, Blocks received) {
+  if (ShmExchange* shm = team.shm_exchange(); shm != nullptr && shm->alltoall(sent, received))
+    return;
   const int size = team.size();
   const std::size_t bytes = sent.front().bytes();
   if (!team.messenger().capabilities().connects_pairs || size < fewest_ranks_for_bruck ||

@@ -4,8 +4,12 @@
 
 namespace pms {
 
+Butterfly::Butterfly(int ranks) : Leaves(ranks), masks_(levels()) {
+  for (int level = 0; level < levels(); ++level) masks_[level] = 1 << level;
+}
+
 Butterfly::Butterfly(const Mesh& mesh, std::span<const Node> nodes)
-    : Leaves(static_cast<int>(nodes.size())), masks_(levels()) {
+    : Butterfly(static_cast<int>(nodes.size())) {
   std::vector<Mesh::Coordinates> places(count());
   for (int leaf = 0; leaf < count(); ++leaf)
     places[leaf] = mesh.coordinates(nodes[last_rank(leaf)]);

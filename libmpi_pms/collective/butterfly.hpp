@@ -35,11 +35,21 @@ class Leaves {
   // combined into the right one. The result ends up with the last rank.
   template <class Combine>
   void combine_all(Combine combine) const {
-    for (int leaf = 0; leaf < pairs_; ++leaf) combine(first_rank(leaf), last_rank(leaf));
-    for (int width = 1; width < count_; width *= 2) {
-      for (int left = width - 1; left < count_; left += 2 * width) {
+    combine_block({0, count_, 1}, combine);
+  }
+
+  // An aligned block of leaves, in which those of `done` each have been combined already.
+  struct Block {
+    int first, count, done;
+  };
+  template <class Combine>
+  void combine_block(Block block, Combine combine) const {
+    const int end = block.first + block.count;
+    for (int leaf = block.first; block.done == 1 && leaf < std::min(end, pairs_); ++leaf)
+      combine(first_rank(leaf), last_rank(leaf));
+    for (int width = block.done; width < block.count; width *= 2) {
+      for (int left = block.first + width - 1; left < end; left += 2 * width)
         combine(last_rank(left), last_rank(left + width));
-      }
     }
   }
 
@@ -50,6 +60,8 @@ class Leaves {
 
 class Butterfly : public Leaves {
  public:
+  // Where hops cost nothing.
+  explicit Butterfly(int ranks);
   // `nodes` has each rank's.
   Butterfly(const Mesh& mesh, std::span<const Node> nodes);
 

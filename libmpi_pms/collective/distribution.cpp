@@ -1,6 +1,5 @@
 #include "collective/distribution.hpp"
 
-#include "base/error.hpp"
 #include "collective/inter.hpp"
 
 namespace pms {
@@ -78,23 +77,27 @@ void spread_by_butterfly(Team& team, Schedule& schedule, const Row& row) {
 }
 
 void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
-  if (team.rank() != 0) {
-    schedule.send(row.ranks(team.rank(), team.rank() + 1), 0);
-  } else {
-    for (int from = 1; from < team.size(); ++from)
-      schedule.receive(row.ranks(from, from + 1), from);
-  }
+  const Tree& tree = team.tree(0);
+  const auto subtree_of = [&](int rank) {
+    return row.ranks(
+        rank, rank % Tree::widest == 0 ? std::min(rank + Tree::widest, team.size()) : rank + 1);
+  };
+  for (const int child : tree.children) schedule.receive(subtree_of(child), child);
   schedule.wait();
-  add_broadcast(schedule, team.tree(0), row.whole());
+  if (tree.parent) {
+    schedule.send(subtree_of(team.rank()), *tree.parent);
+    schedule.wait();
+  }
+  add_broadcast(schedule, tree, row.whole());
 }
 
 }  // namespace
 
 void barrier(Team& team) {
   if (ShmReduction* shm_reduction = team.shm_reduction()) return shm_reduction->barrier();
-  if (team.defer_in_shared_memory(Collective::barrier)) return;
   if (team.is_inter()) return inter::barrier(team);
   Schedule& schedule = team.begin(Collective::barrier);
+  if (team.defer_in_shared_memory(schedule)) return;
   if (const Butterfly& butterfly = team.butterfly();
       butterfly.count() == team.size() && !team.is_oversubscribed()) {
     for (int level = 0; level < butterfly.levels(); ++level) {
@@ -135,9 +138,7 @@ void broadcast(Team& team, const Buffer& buffer, int root) {
   if (team.is_inter()) return inter::broadcast(team, buffer, root);
   if (ShmBroadcast* shm_broadcast = team.shm_broadcast()) {
     if (team.rank() == root) return shm_broadcast->post(buffer);
-    if (const auto cause = misfit(team, shm_broadcast->read(buffer, root), root, buffer))
-      throw Error(ErrorClass::truncated, *cause);
-    return;
+    return require_fit(team, shm_broadcast->read(buffer, root), root, buffer);
   }
   Schedule& schedule = team.begin(Collective::broadcast);
   add_broadcast(schedule, team.tree(root), buffer);
@@ -166,6 +167,8 @@ void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
     for (int to = 0; to < team.size(); ++to) {
       if (to != root) schedule.send(blocks[to], to);
     }
+    // A rendezvous would stand still during the copy.
+    if (own && own->bytes() > longest_burst) schedule.wait();
     if (own) schedule.copy(blocks[root], *own);
   }
   schedule.run();
@@ -175,7 +178,15 @@ void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
   if (team.is_inter())
     return inter::exchange(
         team, Collective::allgather, [&own](int /*rank*/) { return *own; }, blocks);
+  if (ShmExchange* shm = team.shm_exchange(); shm != nullptr && shm->allgather(own, blocks)) return;
   Schedule& schedule = team.begin(Collective::allgather);
+  if (team.size() == 2) {
+    const int other = 1 - team.rank();
+    schedule.receive(blocks[other], other);
+    schedule.send(own.value_or(blocks[team.rank()]), other);
+    if (own) schedule.copy(*own, blocks[team.rank()]);
+    return schedule.run();
+  }
   const Row row(schedule, blocks);
   if (own || !row.in_place()) {
     schedule.copy(own.value_or(blocks[team.rank()]), row.ranks(team.rank(), team.rank() + 1));

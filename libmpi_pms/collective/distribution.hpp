@@ -5,11 +5,6 @@
 
 namespace pms {
 
-// A buffer for each rank, in rank order.
-using Blocks = std::span<const Buffer>;
-// Empty for MPI_IN_PLACE.
-using OwnBlock = std::optional<Buffer>;
-
 void barrier(Team& team);
 void broadcast(Team& team, const Buffer& buffer, int root);
 // Only the root looks at `blocks`.

@@ -12,7 +12,7 @@ void add_sum(const Team& team, Schedule& schedule, const Reduction& reduction, v
   }
   schedule.wait();
   Leaves(team.size()).combine_all([&](int left, int right) {
-    schedule.combine(reduction, terms[left], terms[right], wanted);
+    schedule.combine({reduction, terms[left], terms[right], terms[right], wanted});
   });
   schedule.copy(reduction.buffer(terms.back(), wanted),
                 reduction.buffer(result, {0, wanted.count()}));

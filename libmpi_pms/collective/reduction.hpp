@@ -40,8 +40,11 @@ struct Reduction {
 
   // The addresses that an array covers, from its own. Operators may touch an element's padding.
   Bounds span() const;
-  // right[i] = left[i] op right[i]
-  void apply(const void* left, void* right, Segment segment) const;
+  // into[i] = left[i] op right[i]. `into` may be `right`.
+  void apply(const void* left, const void* right, void* into, Segment segment) const;
+  void apply(const void* left, void* right, Segment segment) const {
+    apply(left, right, right, segment);
+  }
 };
 
 inline Bounds Reduction::span() const {
@@ -51,14 +54,17 @@ inline Bounds Reduction::span() const {
           std::max({data.upper, padded.lower, padded.upper}) + std::max<std::ptrdiff_t>(last, 0)};
 }
 
-inline void Reduction::apply(const void* left, void* right, Segment segment) const {
+inline void Reduction::apply(const void* left, const void* right, void* into,
+                             Segment segment) const {
   if (kernel != nullptr) {
-    return kernel(element(left, segment.first), element(right, segment.first), segment.count());
+    return kernel(element(left, segment.first), element(right, segment.first),
+                  element(into, segment.first), segment.count());
   }
+  if (right != into) copy(buffer(right, segment), buffer(into, segment));
   constexpr std::size_t most_per_call = INT32_MAX;
   for (std::size_t first = segment.first; first < segment.end; first += most_per_call) {
     const int elements = static_cast<int>(std::min(segment.end - first, most_per_call));
-    user.call(user, element(left, first), element(right, first), elements);
+    user.call(user, element(left, first), element(into, first), elements);
   }
 }
 

@@ -10,6 +10,41 @@ namespace {
 // A long one is bound by bandwidth, so they split it (recursive halving). A reduction counts as
 // long if every leaf would be left with at least this many bytes.
 constexpr std::size_t least_share = 4096;
+// A reduction that would not stay in the cache goes in pieces, of at least these sizes.
+constexpr std::size_t least_piece = 256 * 1024UL, least_piece_per_rank = 32 * 1024UL;
+constexpr std::size_t piece_along_tree = 128 * 1024UL;
+// Direct sums save steps and copies, but bring one rank a message from every other.
+constexpr int few_ranks = 8, most_ranks_for_direct_sums = 64;
+
+bool may_sum_directly(const Team& team, bool even_if_many) {
+  return team.messenger().capabilities().has_uniform_distance &&
+         team.size() <= (even_if_many ? most_ranks_for_direct_sums : few_ranks);
+}
+
+bool is_long(Team& team, const Reduction& reduction) {
+  return reduction.bytes() >= least_share * team.butterfly().count();
+}
+
+std::size_t piece_to_split(const Team& team) {
+  return std::max(least_piece, least_piece_per_rank * team.size());
+}
+
+// Calls `add` with each piece and the number of its first element, and then runs the schedule. The
+// pieces use the same scratch memory. The last is always short, even if that makes it empty, so
+// that a rank with too small a count gets an error and not a result.
+template <class Add>
+void run_in_pieces(Schedule& schedule, const Reduction& reduction, std::size_t bytes, Add add) {
+  const std::size_t step =
+      reduction.bytes() <= bytes ? reduction.count + 1 : bytes / reduction.type->size() + 1;
+  const std::size_t scratches = schedule.scratches_used();
+  Reduction piece = reduction;
+  for (std::size_t first = 0; first <= reduction.count; first += step) {
+    if (first != 0) schedule.wait_and_reuse_scratches(scratches);
+    piece.count = std::min(step, reduction.count - first);
+    add(piece, first);
+  }
+  schedule.run();
+}
 
 // Writes one rank's steps of a reduction into a schedule. butterfly.hpp explains the leaves, the
 // levels and the partners.
@@ -31,7 +66,6 @@ class RecursiveReduction {
         value_(terms),
         arrays_{result, std::nullopt} {}
 
-  bool worth_splitting() const { return reduction_.bytes() >= least_share * butterfly_.count(); }
   bool acts_for_leaf() const { return rank_ == butterfly_.last_rank(leaf_); }
   Buffer value(Segment segment) const { return reduction_.buffer(value_, segment); }
   Segment final_share(int leaf) const {
@@ -120,13 +154,15 @@ class RecursiveReduction {
     // preferred.
     const int free = in_ours ? (arrays_[0] == value_ ? 1 : 0) : (on_the_left ? 0 : 1);
     void* theirs = array(free);
-    schedule_.receive(reduction_.buffer(theirs, kept), other);
+    void* into = on_the_left ? theirs : array(1 - free);
+    const Combination sum{reduction_, on_the_left ? value_ : theirs, on_the_left ? theirs : value_,
+                          into, kept};
+    const bool sends_into = into == value_ && given && given->first == kept.first;
+    Combiner* combiner = schedule_.receive_operand(sum, theirs, other, sends_into);
     if (given) schedule_.send(value(*given), other);
-    void* right = on_the_left ? theirs : array(1 - free);
-    if (!on_the_left) store(right, kept);
     schedule_.wait();
-    schedule_.combine(reduction_, on_the_left ? value_ : theirs, right, kept);
-    value_ = right;
+    schedule_.combine(sum, combiner);
+    value_ = into;
   }
 
   Schedule& schedule_;
@@ -138,8 +174,8 @@ class RecursiveReduction {
   std::array<std::optional<void*>, 2> arrays_;
 };
 
-void add_small_reduce(Team& team, Schedule& schedule, RecursiveReduction& recursion,
-                      const Reduction& reduction, void* result, int root) {
+void add_reduce_along_tree(Team& team, Schedule& schedule, RecursiveReduction& recursion,
+                           const Reduction& reduction, void* result, int root) {
   const int top = team.butterfly().leaf_of(root);
   const int holder = team.butterfly().last_rank(top);
   if (recursion.acts_for_leaf()) recursion.reduce_towards(top);
@@ -153,33 +189,149 @@ void add_small_reduce(Team& team, Schedule& schedule, RecursiveReduction& recurs
   schedule.wait();
 }
 
-// After splitting, sends each rank the elements that it wants from the leaves that hold them.
+// Splits a piece that starts at the element `start` of the whole. Then it sends each rank the
+// elements of the whole that it wants, from the leaves that hold them.
 template <class WantedBy>
-void add_delivery(Team& team, Schedule& schedule, const RecursiveReduction& recursion,
-                  const Reduction& reduction, void* result, WantedBy wanted_by) {
-  const auto overlap = [](Segment a, Segment b) {
-    const std::size_t first = std::max(a.first, b.first);
-    return Segment{first, std::max(first, std::min(a.end, b.end))};
-  };
+void add_split_and_delivery(Team& team, Schedule& schedule, const Reduction& piece,
+                            std::size_t start, const void* terms, void* result,
+                            std::optional<void*> spare, WantedBy wanted_by) {
+  RecursiveReduction recursion(team, schedule, piece, piece.element(terms, start), spare);
+  recursion.fold_pair();
+  if (recursion.acts_for_leaf()) recursion.halve_recursively();
   const Butterfly& butterfly = team.butterfly();
+  // In the piece.
+  const auto part_for = [&](int rank, int leaf) {
+    const Segment held = recursion.final_share(leaf), wanted = wanted_by(rank);
+    const std::size_t first = std::max(start + held.first, wanted.first);
+    return Segment{first - start, std::max(first, std::min(start + held.end, wanted.end)) - start};
+  };
   const Segment wanted = wanted_by(team.rank());
-  for (int leaf = 0; leaf < butterfly.count() && wanted.count() != 0; ++leaf) {
-    const Segment part = overlap(recursion.final_share(leaf), wanted);
+  const bool wants_some = wanted.first < start + piece.count && start < wanted.end;
+  for (int leaf = 0; leaf < butterfly.count() && wants_some; ++leaf) {
+    const Segment part = part_for(team.rank(), leaf);
     if (part.count() == 0) continue;
     const Buffer place =
-        reduction.buffer(result, {part.first - wanted.first, part.end - wanted.first});
+        piece.buffer(result, {start + part.first - wanted.first, start + part.end - wanted.first});
     if (butterfly.last_rank(leaf) != team.rank()) {
       schedule.receive(place, butterfly.last_rank(leaf));
     } else if (recursion.value(part).start() != place.start()) {
       schedule.copy(recursion.value(part), place);
     }
   }
-  if (!recursion.acts_for_leaf()) return;
-  const Segment held = recursion.final_share(butterfly.leaf_of(team.rank()));
-  for (int to = 0; to < team.size(); ++to) {
-    const Segment part = overlap(held, wanted_by(to));
+  for (int to = 0; to < team.size() && recursion.acts_for_leaf(); ++to) {
+    const Segment part = part_for(to, butterfly.leaf_of(team.rank()));
     if (to != team.rank() && part.count() != 0) schedule.send(recursion.value(part), to);
   }
+}
+
+void add_allreduce(Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
+                   void* result, bool splits) {
+  RecursiveReduction recursion(team, schedule, reduction, terms, result);
+  recursion.fold_pair();
+  if (team.is_oversubscribed() && !splits) {
+    const int root = team.size() - 1;
+    add_reduce_along_tree(team, schedule, recursion, reduction, result, root);
+    return add_broadcast(schedule, team.tree(root), reduction.buffer(result, reduction.whole()));
+  }
+  if (recursion.acts_for_leaf() && splits) {
+    recursion.halve_recursively();
+    recursion.allgather_shares(result);
+  } else if (recursion.acts_for_leaf()) {
+    recursion.double_recursively();
+    recursion.store(result, reduction.whole());
+  }
+  recursion.unfold_pair(result);
+}
+
+// Each rank is sent the terms of its own part, and combines them in the butterfly's order. That
+// moves no element twice. `wanted` is this rank's piece, and `result` where that goes.
+void add_direct_sums(const Team& team, Schedule& schedule, const Reduction& wanted,
+                     const void* own_terms, void* result, bool is_in_place) {
+  const auto all_of = [&](const void* array) { return wanted.buffer(array, wanted.whole()); };
+  const int last = team.size() - 1;
+  std::array<void*, most_ranks_for_direct_sums> arrays;
+  for (int from = 0; from <= last; ++from) {
+    arrays[from] = from == last && !is_in_place ? result : schedule.scratch(wanted);
+    if (from != team.rank()) schedule.receive(all_of(arrays[from]), from);
+  }
+  schedule.wait();
+  bool is_own_untouched = true;
+  const auto value = [&](int rank) {
+    return rank == team.rank() && is_own_untouched ? own_terms : arrays[rank];
+  };
+  Leaves(team.size()).combine_all([&](int left, int right) {
+    schedule.combine({wanted, value(left), value(right), arrays[right], wanted.whole()});
+    is_own_untouched &= right != team.rank();
+  });
+  if (value(last) != result) schedule.copy(all_of(value(last)), all_of(result));
+}
+
+// A round for each piece of the parts. In place, a round overwrites only terms that have been used.
+template <class PartOf>
+void scatter_direct_sums(const Team& team, Schedule& schedule, const Reduction& reduction,
+                         const void* terms, void* result, PartOf part_of) {
+  const std::size_t step = piece_to_split(team) / team.size() / reduction.type->size() + 1;
+  const std::size_t scratches = schedule.scratches_used();
+  std::size_t longest = 0;
+  for (int rank = 0; rank < team.size(); ++rank) longest = std::max(longest, part_of(rank).count());
+  for (std::size_t done = 0; done <= longest; done += step) {
+    // As in run_in_pieces(), the last may be empty.
+    const auto piece_for = [&](int rank) -> std::optional<Segment> {
+      const Segment part = part_of(rank);
+      if (part.count() == 0 || done > part.count()) return std::nullopt;
+      return Segment{part.first + done, std::min(part.first + done + step, part.end)};
+    };
+    schedule.wait_and_reuse_scratches(scratches);
+    for (int distance = 1; distance < team.size(); ++distance) {
+      const int to = (team.rank() + distance) % team.size();
+      if (const auto piece = piece_for(to)) schedule.send(reduction.buffer(terms, *piece), to);
+    }
+    if (const auto own = piece_for(team.rank())) {
+      Reduction wanted = reduction;
+      wanted.count = own->count();
+      add_direct_sums(team, schedule, wanted, reduction.element(terms, own->first),
+                      reduction.element(result, done), terms == result);
+    }
+  }
+  schedule.run();
+}
+
+// In each round, a rank sends its running total to the rank that is `distance` further on, and adds
+// the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
+void add_scan(const Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
+              void* result, Prefix prefix) {
+  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
+  void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
+  void* earlier = schedule.scratch(reduction);
+  const void* value = terms;
+  for (int distance = 1; distance < team.size(); distance *= 2) {
+    const bool receives = team.rank() >= distance;
+    const bool is_needed = prefix == Prefix::inclusive || team.rank() + 2 * distance < team.size();
+    // The first total that comes is the start of an exclusive result.
+    void* theirs =
+        prefix == Prefix::exclusive && distance == 1 && result != terms ? result : earlier;
+    const bool sends = team.rank() + distance < team.size();
+    const Combination sum{reduction, theirs, value, total, reduction.whole()};
+    // An exclusive scan needs their total twice.
+    const bool is_in_use = prefix == Prefix::exclusive || (sends && value == total);
+    Combiner* combiner =
+        receives ? schedule.receive_operand(sum, theirs, team.rank() - distance, is_in_use)
+                 : nullptr;
+    if (sends) schedule.send(all_of(value), team.rank() + distance);
+    if (!receives) continue;
+    schedule.wait();
+    if (is_needed) {
+      schedule.combine(sum, combiner);
+      value = total;
+    }
+    if (prefix == Prefix::inclusive || theirs == result) continue;
+    if (distance == 1) {
+      schedule.copy(all_of(theirs), all_of(result));
+    } else {
+      schedule.combine({reduction, theirs, result, result, reduction.whole()});
+    }
+  }
+  if (prefix == Prefix::inclusive && value != result) schedule.copy(all_of(value), all_of(result));
 }
 
 }  // namespace
@@ -190,43 +342,42 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
   if (ShmReduction::can_hold(reduction)) {
     if (ShmReduction* shm_reduction = team.shm_reduction())
       return shm_reduction->allreduce(reduction, terms, result);
-    if (team.defer_in_shared_memory(Collective::allreduce, reduction, terms, result)) return;
   }
   Schedule& schedule = team.begin(Collective::allreduce);
-  RecursiveReduction recursion(team, schedule, reduction, terms, result);
-  recursion.fold_pair();
-  if (team.is_oversubscribed() && !recursion.worth_splitting()) {
-    const int root = team.size() - 1;
-    add_small_reduce(team, schedule, recursion, reduction, result, root);
-    add_broadcast(schedule, team.tree(root), reduction.buffer(result, reduction.whole()));
-    return schedule.run();
-  }
-  if (recursion.acts_for_leaf() && recursion.worth_splitting()) {
-    recursion.halve_recursively();
-    recursion.allgather_shares(result);
-  } else if (recursion.acts_for_leaf()) {
-    recursion.double_recursively();
-    recursion.store(result, reduction.whole());
-  }
-  recursion.unfold_pair(result);
-  schedule.run();
+  if (team.defer_in_shared_memory(schedule, reduction, terms, result)) return;
+  const bool splits = is_long(team, reduction);
+  const auto add = [&](const Reduction& piece, std::size_t first) {
+    add_allreduce(team, schedule, piece, piece.element(terms, first), piece.element(result, first),
+                  splits);
+  };
+  run_in_pieces(schedule, reduction, piece_to_split(team), add);
 }
 
+// Splitting spares the root, but makes no less work in all. So it pays only with many cores.
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
   if (team.is_inter()) return inter::reduce(team, reduction, terms, result, root);
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::reduce);
-  RecursiveReduction recursion(team, schedule, reduction, terms,
-                               team.rank() == root ? std::optional(result) : std::nullopt);
-  recursion.fold_pair();
-  if (recursion.worth_splitting()) {
-    if (recursion.acts_for_leaf()) recursion.halve_recursively();
-    add_delivery(team, schedule, recursion, reduction, result,
-                 [&](int rank) { return rank == root ? reduction.whole() : Segment(); });
-  } else {
-    add_small_reduce(team, schedule, recursion, reduction, result, root);
+  if (team.size() > 2 && reduction.bytes() <= whole_payload_bytes &&
+      may_sum_directly(team, team.is_oversubscribed())) {
+    team.rank() == root ? add_direct_sums(team, schedule, reduction, terms, result, terms == result)
+                        : schedule.send(reduction.buffer(terms, reduction.whole()), root);
+    return schedule.run();
   }
-  schedule.run();
+  const bool splits = is_long(team, reduction) && team.size() > 3 && !team.is_oversubscribed();
+  const auto add = [&](const Reduction& piece, std::size_t first) {
+    void* its_result = piece.element(result, first);
+    const auto spare = team.rank() == root ? std::optional(its_result) : std::nullopt;
+    if (splits) {
+      return add_split_and_delivery(
+          team, schedule, piece, first, terms, result, spare,
+          [&](int rank) { return rank == root ? reduction.whole() : Segment(); });
+    }
+    RecursiveReduction recursion(team, schedule, piece, piece.element(terms, first), spare);
+    recursion.fold_pair();
+    add_reduce_along_tree(team, schedule, recursion, piece, its_result, root);
+  };
+  run_in_pieces(schedule, reduction, splits ? piece_to_split(team) : piece_along_tree, add);
 }
 
 void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, void* result,
@@ -238,37 +389,22 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
     return inter::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::reduce_scatter);
-  RecursiveReduction recursion(team, schedule, reduction, terms, std::nullopt);
-  recursion.fold_pair();
-  if (recursion.acts_for_leaf()) recursion.halve_recursively();
-  add_delivery(team, schedule, recursion, reduction, result, part_of);
-  schedule.run();
+  if (may_sum_directly(team, is_long(team, reduction)))
+    return scatter_direct_sums(team, schedule, reduction, terms, result, part_of);
+  const auto add = [&](const Reduction& piece, std::size_t first) {
+    add_split_and_delivery(team, schedule, piece, first, terms, result, std::nullopt, part_of);
+  };
+  run_in_pieces(schedule, reduction, piece_to_split(team), add);
 }
 
-// In each round, a rank sends its running total to the rank that is `distance` further on, and adds
-// the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::scan);
-  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
-  void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
-  void* earlier = schedule.scratch(reduction);
-  if (total != terms) schedule.copy(all_of(terms), all_of(total));
-  for (int distance = 1; distance < team.size(); distance *= 2) {
-    const bool receives = team.rank() >= distance;
-    if (receives) schedule.receive(all_of(earlier), team.rank() - distance);
-    if (team.rank() + distance < team.size()) schedule.send(all_of(total), team.rank() + distance);
-    if (!receives) continue;
-    schedule.wait();
-    schedule.combine(reduction, earlier, total, reduction.whole());
-    if (prefix == Prefix::inclusive) continue;
-    if (distance == 1) {
-      schedule.copy(all_of(earlier), all_of(result));
-    } else {
-      schedule.combine(reduction, earlier, result, reduction.whole());
-    }
-  }
-  schedule.run();
+  const auto add = [&](const Reduction& piece, std::size_t first) {
+    add_scan(team, schedule, piece, piece.element(terms, first), piece.element(result, first),
+             prefix);
+  };
+  run_in_pieces(schedule, reduction, piece_along_tree, add);
 }
 
 }  // namespace pms

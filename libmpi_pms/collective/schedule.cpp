@@ -15,13 +15,12 @@ static_assert(static_cast<std::uint32_t>(Collective::scan) < persistent_mark);
 }  // namespace
 
 // Under --strict, too few bytes do not fit either.
-std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, int from,
-                                  const Buffer& buffer) {
-  if (bytes == buffer.bytes() || (bytes < buffer.bytes() && !comm.messenger().job().plan().strict))
-    return std::nullopt;
-  return formatted(
-      "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
-      from, buffer.bytes());
+[[gnu::noinline]] void refuse_misfit(const Communicator& comm, std::size_t bytes, int from,
+                                     const Buffer& buffer) {
+  if (bytes < buffer.bytes() && !comm.messenger().job().plan().strict) return;
+  fail(ErrorClass::truncated,
+       "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
+       from, buffer.bytes());
 }
 
 void Schedule::begin(const Communicator& comm, Collective kind, std::uint32_t serial) {
@@ -35,21 +34,45 @@ void Schedule::begin(const Communicator& comm, Collective kind, std::uint32_t se
   tag_ =
       static_cast<int>((serial << kind_bits | mark | static_cast<std::uint32_t>(kind)) & INT32_MAX);
   is_reduction_ = kind >= Collective::reduce;
-  if (manner_ != Manner::blocking) return;
-  has_failed_ = false;
+  if (manner_ == Manner::blocking) clear();
+}
+
+void Schedule::clear() {
+  has_failed_ = may_call_program = false;
+  may_send_at_once_ = manner_ == Manner::blocking;
+  if (failure_) failure_ = nullptr;
   steps_.clear();
   actions_.clear();
+  combiners_.clear();
+  types_.clear();
+  in_shared_memory_.reset();
   completed_ = scratches_used_ = 0;
 }
 
 void Schedule::send(const Buffer& buffer, int to, std::size_t fan_out) {
   Send send = comm_->send(buffer, to, tag_, Traffic::collective);
+  if (may_send_at_once_ && comm_->messenger().send_at_once(send)) return;
   send.fan_out = static_cast<int>(fan_out);
-  steps_.emplace_back(send);
+  add<Send>(send);
 }
 
 void Schedule::receive(const Buffer& buffer, int from) {
-  steps_.emplace_back(comm_->receive(buffer, from, tag_, Traffic::collective));
+  // Built in place: a copy of what was just written would wait for the last message's stores.
+  struct Arguments {
+    operator Receive() const { return comm.receive(buffer, from, tag, Traffic::collective); }
+    const Communicator& comm;
+    const Buffer& buffer;
+    int from, tag;
+  };
+  steps_.emplace_back(std::in_place_type<Receive>, Arguments{*comm_, buffer, from, tag_});
+}
+
+Combiner* Schedule::receive_operand(const Combination& combination, const void* operand, int from,
+                                    bool is_in_use) {
+  receive(combination.reduction.buffer(operand, combination.segment), from);
+  if (is_in_use || !Combiner::is_worthwhile(combination)) return nullptr;
+  std::get<Receive>(steps_.back()).consumer = &combiners_.emplace_front(combination, operand);
+  return &combiners_.front();
 }
 
 std::byte* Schedule::scratch(std::size_t bytes) {
@@ -65,9 +88,9 @@ std::byte* Schedule::scratch(const Reduction& reduction) {
   return displaced(scratch(span.extent()), -span.lower);
 }
 
-void Schedule::run() {
+[[gnu::flatten]] void Schedule::run() {
   wait();
-  if (manner_ != Manner::blocking) return;
+  if (manner_ != Manner::blocking || steps_.empty()) return;
   is_running_ = true;
   for (std::size_t next = 0; next < steps_.size(); ++next) {
     if (std::holds_alternative<Wait>(steps_[next])) {
@@ -77,9 +100,6 @@ void Schedule::run() {
     }
   }
   is_running_ = false;
-  for (Scratch& used : scratches_) {
-    if (used.bytes > retained_scratch_bytes) used = {};
-  }
   check();
 }
 
@@ -91,7 +111,8 @@ void Schedule::keep_types() {
   for (const Step& step : steps_) {
     if (const auto* send = std::get_if<Send>(&step)) keep(send->buffer.scattered_type());
     if (const auto* receive = std::get_if<Receive>(&step)) keep(receive->buffer.scattered_type());
-    if (const auto* operands = std::get_if<Combine>(&step)) keep(operands->reduction.type);
+    if (const auto* operands = std::get_if<Combine>(&step))
+      keep(operands->combination.reduction.type);
     if (const auto* buffers = std::get_if<Copy>(&step)) {
       keep(buffers->from.scattered_type());
       keep(buffers->to.scattered_type());
@@ -113,24 +134,27 @@ bool Schedule::progress() {
   for (; next_ < steps_.size(); ++next_) {
     if (std::holds_alternative<Wait>(steps_[next_]) && !complete_before(next_))
       return next_ != first;
-    if (std::holds_alternative<InSharedMemory>(steps_[next_]) && !progress_in_shared_memory())
-      return next_ != first;
+    if (std::holds_alternative<InSharedMemory>(steps_[next_])) {
+      const QueuedReduction::State state = progress_in_shared_memory();
+      if (state == QueuedReduction::State::waiting) return next_ != first;
+      if (state == QueuedReduction::State::done) break;
+    }
     perform(steps_[next_]);
   }
   return done = true;
 }
 
-bool Schedule::progress_in_shared_memory() {
+QueuedReduction::State Schedule::progress_in_shared_memory() {
   try {
     return in_shared_memory_->progress();
   } catch (const Error&) {
     failure_ = std::current_exception();
-    return true;
+    return QueuedReduction::State::done;
   }
 }
 
 bool Schedule::has_news() const {
-  return !done && std::holds_alternative<InSharedMemory>(steps_[next_]) &&
+  return !done && next_ < steps_.size() && std::holds_alternative<InSharedMemory>(steps_[next_]) &&
          in_shared_memory_->has_news();
 }
 
@@ -144,21 +168,23 @@ void Schedule::perform(Step& step) {
   } else if (const auto* buffers = std::get_if<Copy>(&step)) {
     pms::copy(buffers->from, buffers->to);
   } else if (const auto* operands = std::get_if<Combine>(&step)) {
-    if (!has_failed_) apply(*operands);
+    apply(*operands);
   } else if (const auto* action = std::get_if<Act>(&step)) {
     actions_[action->number]();
   }
 }
 
-void Schedule::withhold(Send& send) {
+[[gnu::noinline]] void Schedule::withhold(Send& send) {
   const Buffer buffer = std::exchange(send.buffer, {});
   if (manner_ == Manner::persistent) emptied_.emplace_back(&send, buffer);
 }
 
 // Unwinding from here would leave sends and receives pointing at memory that is gone.
-void Schedule::apply(const Combine& operands) {
+[[gnu::noinline]] void Schedule::apply(const Combine& operands) {
   try {
-    operands.reduction.apply(operands.left, operands.right, operands.segment);
+    const auto& [reduction, left, right, into, segment] = operands.combination;
+    const Segment rest = operands.combiner != nullptr ? operands.combiner->rest() : segment;
+    if (!has_failed_) reduction.apply(left, right, into, rest);
   } catch (...) {
     has_failed_ = true;
     failure_ = std::current_exception();
@@ -179,17 +205,18 @@ bool Schedule::complete_before(std::size_t end) {
 }
 
 void Schedule::check() {
+  for (Scratch& used : scratches_) {
+    if (used.bytes > retained_scratch_bytes && manner_ != Manner::persistent) used = {};
+  }
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   for (const Step& step : steps_) {
-    std::optional<std::string> cause;
     // In a reduction, an empty message says that its sender has no result.
     if (const auto* receive = std::get_if<Receive>(&step);
         receive != nullptr && !(is_reduction_ && receive->match.bytes == 0)) {
-      cause = misfit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
+      require_fit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
     }
     if (const auto* buffers = std::get_if<Copy>(&step))
-      cause = misfit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
-    if (cause) throw Error(ErrorClass::truncated, *cause);
+      require_fit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
   }
   if (has_failed_) fail_reduction();
 }

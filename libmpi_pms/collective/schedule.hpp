@@ -3,18 +3,23 @@
 #pragma once
 
 #include <exception>
+#include <forward_list>
 #include <functional>
 #include <memory>
 #include <variant>
 
-#include "collective/reduction.hpp"
-#include "collective/shm_reduction.hpp"
+#include "collective/combiner.hpp"
+#include "collective/shm_queue.hpp"
 
 namespace pms {
 
-// Why the `bytes` that a rank has sent do not suit `buffer`, if they do not.
-std::optional<std::string> misfit(const Communicator& comm, std::size_t bytes, int from,
-                                  const Buffer& buffer);
+// Both throw if the `bytes` that a rank has sent do not suit `buffer`. The first knows that they
+// differ.
+void refuse_misfit(const Communicator& comm, std::size_t bytes, int from, const Buffer& buffer);
+inline void require_fit(const Communicator& comm, std::size_t bytes, int from,
+                        const Buffer& buffer) {
+  if (bytes != buffer.bytes()) refuse_misfit(comm, bytes, from, buffer);
+}
 // For a rank that has not been given all the terms.
 [[noreturn]] void fail_reduction();
 
@@ -43,34 +48,46 @@ class Schedule final : public Task {
     may_call_program = false;
   }
 
-  // A blocking schedule forgets its steps but keeps their memory, so that a loop of collectives
-  // allocates nothing. One for the background adds to them.
+  Manner manner() const { return manner_; }
+  // Forgets the steps but keeps their memory, so that a loop of collectives allocates nothing.
+  void clear();
+  // A blocking schedule is cleared. One for the background adds to its steps.
   void begin(const Communicator& comm, Collective kind, std::uint32_t serial);
 
   void send(const Buffer& buffer, int to, std::size_t fan_out = 1);
   void receive(const Buffer& buffer, int from);
-  void wait() { steps_.emplace_back(Wait{}); }
-  void copy(const Buffer& from, const Buffer& to) { steps_.emplace_back(Copy{from, to}); }
+  void wait() {
+    if (!steps_.empty() && !std::holds_alternative<Wait>(steps_.back())) add<Wait>();
+  }
+  void copy(const Buffer& from, const Buffer& to) { add<Copy>(from, to); }
   void act(std::function<void()> action) {
-    steps_.emplace_back(Act{actions_.size()});
+    add<Act>(actions_.size());
     actions_.push_back(std::move(action));
   }
-  void combine(const Reduction& reduction, const void* left, void* right, Segment segment) {
-    may_call_program |= reduction.kernel == nullptr;
-    steps_.emplace_back(Combine{reduction, left, right, segment});
+  void combine(const Combination& combination, Combiner* combiner = nullptr) {
+    may_call_program |= combination.reduction.kernel == nullptr;
+    add<Combine>(combination, combiner);
   }
+  // Receives the segment of `operand`, which is one of the combination's two. Pass the result to
+  // combine(), after a wait(). Until then `into` may be written at any time, unless `is_in_use`.
+  Combiner* receive_operand(const Combination& combination, const void* operand, int from,
+                            bool is_in_use);
 
-  // Only for the background. The schedule keeps `own`, which the operation runs in.
-  void reduce_in_shared_memory(const ShmReduction::Deferred& operation,
-                               std::unique_ptr<ShmReduction> own) {
-    steps_.emplace_back(InSharedMemory{});
-    in_shared_memory_.emplace(operation);
-    own_reduction_ = std::move(own);
+  // Only for the background. The steps after it are for ranks that find no segment.
+  void try_in_shared_memory(QueuedReduction operation) {
+    add<InSharedMemory>();
+    in_shared_memory_.emplace(std::move(operation));
   }
 
   // Memory that lasts until the schedule has run.
   std::byte* scratch(std::size_t bytes);
   std::byte* scratch(const Reduction& reduction);
+  std::size_t scratches_used() const { return scratches_used_; }
+  // All but the first few are then given out again, in the same order and for no more bytes.
+  void wait_and_reuse_scratches(std::size_t kept) {
+    wait();
+    scratches_used_ = kept;
+  }
 
   // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
   // background does nothing until start().
@@ -88,10 +105,8 @@ class Schedule final : public Task {
     Buffer from, to;
   };
   struct Combine {
-    Reduction reduction;
-    const void* left;
-    void* right;
-    Segment segment;
+    Combination combination;
+    Combiner* combiner;
   };
   struct Act {
     std::size_t number;
@@ -103,29 +118,36 @@ class Schedule final : public Task {
     std::size_t bytes = 0;
   };
 
+  template <class Kind, class... Members>
+  void add(const Members&... members) {
+    steps_.emplace_back(Kind{members...});
+    may_send_at_once_ = false;
+  }
   void perform(Step& step);
   void withhold(Send& send);
   void apply(const Combine& operands);
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
   bool progress() override;
-  bool progress_in_shared_memory();
+  QueuedReduction::State progress_in_shared_memory();
   bool has_news() const override;
 
   const Communicator* comm_;
   Manner manner_;
   int tag_ = 0;
   bool is_running_ = false;
+  // It is blocking and has only receives so far, so a short message need not wait for run().
+  bool may_send_at_once_ = false;
   // In a reduction, a rank that lacks any of its terms has no result to pass on. It sends empty
   // messages from then on, so that no rank which depends on it returns a wrong one.
   bool is_reduction_ = false, has_failed_ = false;
   std::exception_ptr failure_;
   std::vector<Step> steps_;
   std::vector<std::function<void()>> actions_;
+  std::forward_list<Combiner> combiners_;
   std::vector<DatatypePtr> types_;
   std::vector<std::pair<Send*, Buffer>> emptied_;  // The sends that a failure has emptied.
-  std::unique_ptr<ShmReduction> own_reduction_;
-  std::optional<ShmReduction::Deferred> in_shared_memory_;
+  std::optional<QueuedReduction> in_shared_memory_;
   std::size_t next_ = 0;
   std::size_t completed_ = 0;
   std::vector<Scratch> scratches_;

@@ -44,6 +44,14 @@ TEST(Butterfly, SharesCoverEveryElementOnce) {
   EXPECT_EQ(holders, std::vector<int>(1001, 1));
 }
 
+TEST(Tree, AFlatOneHasTwoLevelsForThousandsOfRanks) {
+  EXPECT_EQ(Tree::flat(5, 128, 5).children.size(), 127);
+  EXPECT_EQ(Tree::flat(5, 3200, 5).children.size(), 127 + 24);
+  EXPECT_EQ(Tree::flat(133, 3200, 5).parent, 5);
+  EXPECT_EQ(Tree::flat(134, 3200, 5).parent, 133);
+  EXPECT_EQ(Tree::flat(4, 3200, 5).parent, 3077);
+}
+
 TEST(Tree, AlongRoutesReachesEveryRankOverSingleCables) {
   for (const int ranks : {7, 27, 32}) {
     const Mesh mesh = Mesh::for_nodes(ranks);

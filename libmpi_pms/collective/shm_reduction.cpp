@@ -1,6 +1,5 @@
 #include "collective/shm_reduction.hpp"
 
-#include "collective/butterfly.hpp"
 #include "collective/schedule.hpp"
 
 namespace pms {
@@ -18,7 +17,8 @@ ShmReduction::ShmReduction(const Communicator& comm, SegmentPool& pool, Collecti
     : comm_(comm),
       pool_(pool),
       segment_(segment),
-      reads_all_(comm.size() <= most_reading_all && !comm.messenger().job().plan().crowded),
+      is_crowded_(comm.messenger().job().plan().crowded),
+      reads_all_(comm.size() <= most_reading_all && !is_crowded_),
       core_group_(comm) {}
 
 ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()) {
@@ -39,24 +39,48 @@ ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()
   own_the_core = tenants == count;
 }
 
-[[gnu::flatten]] void ShmReduction::allreduce(const Reduction& reduction, const void* terms,
+[[gnu::flatten]] void ShmReduction::carry_out(Operation operation, const void* terms,
                                               void* result) {
-  ++round_;
-  copy_array(reduction, terms, slot(comm_.rank()).data.data());
-  reduce_and_wait(&reduction, result);
+  arrive(operation, terms);
+  linger();
+  leave(operation, result);
+}
+
+ShmReduction::Operation ShmReduction::comparison() {
+  const Kernel keep_if_equal = [](const void* left, const void* right, void* into,
+                                  std::size_t /*count*/) {
+    const auto number = *static_cast<const std::uint64_t*>(right);
+    *static_cast<std::uint64_t*>(into) =
+        number == *static_cast<const std::uint64_t*>(left) ? number : no_number;
+  };
+  static const auto& type = *new DatatypePtr(Datatype::basic(sizeof no_number, sizeof no_number));
+  static const Reduction reduction{type.get(), 1, keep_if_equal};
+  return {&reduction, comparing};
+}
+
+[[gnu::flatten]] bool ShmReduction::are_numbers_equal() {
+  std::uint64_t number = 0;
+  linger();
+  leave(comparison(), &number);
+  return number != no_number;
 }
 
 // A slot is written again two rounds later. Everyone has read it by then, or the round between
 // could not have ended.
-[[gnu::flatten]] void ShmReduction::reduce_and_wait(const Reduction* reduction, void* result) {
-  if (reads_all_) return read_all(reduction, result);
-  const std::uint32_t own = stamp(reduction);
-  // Nobody else has a use for this core, and the other cores are about as far as it is.
-  for (int spins = count_arrival(reduction, own) && core_group_.own_the_core ? most_spins : 0;
-       spins > 0 && !is_filled(segment_.result); --spins) {
-    relax();
-  }
-  take_result(reduction, own, result);
+void ShmReduction::arrive(Operation operation, const void* terms) {
+  ++round_;
+  RankSlot& own = slot(comm_.rank());
+  if (operation.reduction != nullptr) copy_array(*operation.reduction, terms, own.data.data());
+  if (reads_all_) return announce(own, stamp(operation.purpose));
+  if (!is_crowded_) return climb(operation);
+  was_last_of_core_ = count_arrival(operation);
+}
+
+// If nobody else has a use for this core, it is worth keeping: the others are about as far as it
+// is.
+void ShmReduction::linger() const {
+  if (!was_last_of_core_ || !core_group_.own_the_core) return;
+  for (int spins = 0; spins < most_spins && !is_filled(segment_.result); ++spins) relax();
 }
 
 bool ShmReduction::is_complete() const {
@@ -67,20 +91,11 @@ bool ShmReduction::is_complete() const {
   return true;
 }
 
-bool ShmReduction::Deferred::progress() {
-  const Reduction* reduction = reduction_ ? &*reduction_ : nullptr;
-  const bool arrives = !std::exchange(has_arrived_, true);
-  if (arrives) ++owner_.round_;
-  const std::uint32_t own = owner_.stamp(reduction);
-  if (arrives) {
-    RankSlot& slot = owner_.slot(owner_.comm_.rank());
-    if (reduction != nullptr) copy_array(*reduction, terms_, slot.data.data());
-    owner_.reads_all_ ? owner_.announce(slot, own) : void(owner_.count_arrival(reduction, own));
-  }
-  if (!owner_.is_complete()) return false;
-  owner_.reads_all_ ? owner_.sum_all(reduction, own, result_)
-                    : owner_.take_result(reduction, own, result_);
-  return true;
+void ShmReduction::leave(Operation operation, void* result) {
+  if (reads_all_) return sum_all(operation, result);
+  if (await(segment_.result) != stamp(operation.purpose)) fail_reduction();
+  if (operation.reduction != nullptr)
+    copy_array(*operation.reduction, segment_.result.data.data(), result);
 }
 
 // The store and the load in await() are the sequentially consistent pair that Doorbell asks for.
@@ -95,18 +110,12 @@ std::uint32_t ShmReduction::await(const RankSlot& awaited) const {
   return awaited.round.load(std::memory_order_relaxed);
 }
 
-[[gnu::noinline, gnu::flatten]] void ShmReduction::read_all(const Reduction* reduction,
-                                                            void* result) {
-  const std::uint32_t own = stamp(reduction);
-  announce(slot(comm_.rank()), own);
-  sum_all(reduction, own, result);
-}
-
-void ShmReduction::sum_all(const Reduction* reduction, std::uint32_t own, void* result) {
+[[gnu::noinline, gnu::flatten]] void ShmReduction::sum_all(Operation operation, void* result) {
+  const Reduction* reduction = operation.reduction;
   alignas(std::max_align_t) std::array<decltype(RankSlot::data), most_reading_all> terms;
   bool all_agree = true;
   for (int member = 0; member < comm_.size(); ++member) {
-    all_agree &= await(slot(member)) == own;
+    all_agree &= await(slot(member)) == stamp(operation.purpose);
     if (reduction != nullptr)
       copy_array(*reduction, slot(member).data.data(), terms[member].data());
   }
@@ -118,37 +127,78 @@ void ShmReduction::sum_all(const Reduction* reduction, std::uint32_t own, void* 
   copy_array(*reduction, terms[comm_.size() - 1].data(), result);
 }
 
-bool ShmReduction::count_arrival(const Reduction* reduction, std::uint32_t own) {
+// True for the last rank of its core.
+bool ShmReduction::count_arrival(Operation operation) {
   // The arrival below releases it to the rank that concludes. A barrier leaves the slot alone.
-  if (reduction != nullptr) slot(comm_.rank()).round.store(own, std::memory_order_relaxed);
-  if (++segment_.slot(core_group_.first, comm_.size(), 0).core_arrivals !=
+  if (operation.reduction != nullptr)
+    slot(comm_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
+  if (++segment_.slot(core_group_.first, comm_.size(), 0).group_arrivals !=
       round_ * core_group_.count)
     return false;
-  if ((segment_.arrivals += core_group_.count) == round_ * comm_.size()) conclude(reduction, own);
+  if ((segment_.arrivals += core_group_.count) == round_ * comm_.size()) conclude(operation);
   return true;
 }
 
-void ShmReduction::take_result(const Reduction* reduction, std::uint32_t own, void* result) {
-  if (await(segment_.result) != own) fail_reduction();
-  if (reduction != nullptr) copy_array(*reduction, segment_.result.data.data(), result);
+[[gnu::noinline]] void ShmReduction::conclude(Operation operation) {
+  if (operation.reduction == nullptr) return announce(segment_.result, stamp(operation.purpose));
+  std::exception_ptr thrown;
+  sum_block(operation, {0, Leaves(comm_.size()).count(), 1}, thrown);
+  publish_sum(operation, thrown);
 }
 
-[[gnu::noinline]] void ShmReduction::conclude(const Reduction* reduction, std::uint32_t own) {
-  if (reduction == nullptr) return announce(segment_.result, own);
-  for (int member = 0; member < comm_.size(); ++member) __builtin_prefetch(&slot(member), 1);
-  try {
-    for (int member = 0; member < comm_.size(); ++member) {
-      if (slot(member).round.load(std::memory_order_relaxed) != own) fail_reduction();
+// The groups are blocks of the butterfly's leaves, so the order of the sum is the same as ever.
+[[gnu::noinline]] void ShmReduction::climb(Operation operation) {
+  slot(comm_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
+  const Leaves leaves(comm_.size());
+  std::exception_ptr thrown;
+  for (int level = 0, done = 1; done < leaves.count(); ++level, done *= group_size) {
+    const int count = std::min(done * group_size, leaves.count());
+    const int first = leaves.leaf_of(comm_.rank()) / count * count;
+    const int expected =
+        level == 0 ? leaves.first_rank(first + count) - leaves.first_rank(first) : count / done;
+    // Groups with the same first leaf count in the slots that follow it.
+    RankSlot& counting = segment_.slot(leaves.first_rank(first + level), comm_.size(), 0);
+    if (++counting.group_arrivals != round_ * expected) {
+      if (thrown) std::rethrow_exception(thrown);
+      return;
     }
-    Leaves(comm_.size()).combine_all([&](int left, int right) {
-      reduction->apply(slot(left).data.data(), slot(right).data.data(), reduction->whole());
-    });
-  } catch (...) {
-    announce(segment_.result, stamp(failed));
-    throw;
+    sum_block(operation, {first, count, done}, thrown);
   }
-  copy_array(*reduction, slot(comm_.size() - 1).data.data(), segment_.result.data.data());
-  announce(segment_.result, own);
+  publish_sum(operation, thrown);
+}
+
+void ShmReduction::sum_block(Operation operation, Leaves::Block block, std::exception_ptr& thrown) {
+  const Leaves leaves(comm_.size());
+  bool is_sound = true;
+  leaves.combine_block(block, [&](int left, int right) {
+    __builtin_prefetch(&slot(left));
+    __builtin_prefetch(&slot(right), 1);
+  });
+  leaves.combine_block(block, [&](int left, int right) {
+    for (const int member : {left, right})
+      is_sound &= slot(member).round.load(std::memory_order_relaxed) == stamp(operation.purpose);
+  });
+  try {
+    if (const Reduction* reduction = is_sound ? operation.reduction : nullptr) {
+      leaves.combine_block(block, [&](int left, int right) {
+        reduction->apply(slot(left).data.data(), slot(right).data.data(), reduction->whole());
+      });
+    }
+  } catch (...) {
+    is_sound = false;
+    thrown = std::current_exception();
+    if (!thrown) comm_.messenger().job().abort("an operator has not returned", 1);
+  }
+  if (!is_sound) slot(leaves.last_rank(block.first + block.count - 1)).round = stamp(failed);
+}
+
+void ShmReduction::publish_sum(Operation operation, const std::exception_ptr& thrown) {
+  const RankSlot& sum = slot(comm_.size() - 1);
+  const std::uint32_t its_stamp = sum.round.load(std::memory_order_relaxed);
+  if (operation.reduction != nullptr && its_stamp != stamp(failed))
+    copy_array(*operation.reduction, sum.data.data(), segment_.result.data.data());
+  announce(segment_.result, its_stamp);
+  if (thrown) std::rethrow_exception(thrown);
 }
 
 }  // namespace pms

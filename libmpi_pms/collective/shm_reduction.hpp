@@ -3,11 +3,14 @@
 // Each rank writes its operands into its slot of the segment. What follows depends on the ranks:
 // - If there are few and each has a core, every rank reads all the slots and does the sum itself.
 //   That takes one transfer of a cache line from start to end.
-// - Otherwise the ranks count their arrivals, and the last to come does the sum for all. Each rank
-//   then needs to run only once, which matters when ranks share cores.
+// - If there are more, they count their arrivals in groups of eight. The last of a group does its
+//   sum, and arrives for it in a group of groups. So no line is wanted by more than a few cores.
+// - If they share cores, the last of all does the whole sum. Each rank then needs to run only once.
 #pragma once
 
-#include "collective/reduction.hpp"
+#include <exception>
+
+#include "collective/butterfly.hpp"
 #include "comm/communicator.hpp"
 #include "fabric/collective_segment.hpp"
 
@@ -26,41 +29,40 @@ class ShmReduction {
   ShmReduction& operator=(const ShmReduction&) = delete;
   ~ShmReduction() { --segment_.users; }
 
-  // A barrier or reduction that does not wait in place. It has only a predefined operator, and
-  // is the only user of its owner.
-  class Deferred {
-   public:
-    // Without a reduction it is a barrier.
-    Deferred(ShmReduction& owner, const std::optional<Reduction>& reduction, const void* terms,
-             void* result)
-        : owner_(owner), reduction_(reduction), terms_(terms), result_(result) {}
+  // One barrier, reduction or comparison. The ranks fail unless they come for the same purpose.
+  struct Operation {
+    static Operation barrier() { return {}; }
+    static Operation of(const Reduction& reduction) {
+      return {&reduction, static_cast<std::uint32_t>(reduction.bytes())};
+    }
 
-    void start() { has_arrived_ = false; }
-    // Whether progress() has anything to do.
-    bool has_news() const { return !has_arrived_ || owner_.is_complete(); }
-    // True at the end. Throws then if the ranks disagree.
-    bool progress();
-
-   private:
-    ShmReduction& owner_;
-    std::optional<Reduction> reduction_;
-    const void* terms_;
-    void* result_;
-    bool has_arrived_ = false;
+    const Reduction* reduction = nullptr;
+    std::uint32_t purpose = 0;
   };
 
-  void barrier() {
-    ++round_;
-    reduce_and_wait(nullptr, nullptr);
+  void barrier() { carry_out(Operation::barrier(), nullptr, nullptr); }
+  void allreduce(const Reduction& reduction, const void* terms, void* result) {
+    carry_out(Operation::of(reduction), terms, result);
   }
-  void allreduce(const Reduction& reduction, const void* terms, void* result);
+
+  // A barrier that also tells whether all ranks have given the same number. `no_number` is the same
+  // as none. A rank need not stay for the answer, if it learns otherwise that all have come.
+  static constexpr std::uint64_t no_number = UINT64_MAX;
+  void give_number(std::uint64_t number) { arrive(comparison(), &number); }
+  bool are_numbers_equal();
+
+  // An operation in steps, for a rank that does not wait in place. leave() waits unless
+  // is_complete() holds, and throws if the ranks disagree.
+  void arrive(Operation operation, const void* terms);
+  bool is_complete() const;
+  void leave(Operation operation, void* result);
 
  private:
-  static constexpr int most_reading_all = 8;
-  // A purpose is 0 for a barrier, the bytes of a reduction, or in the result `failed`.
+  static constexpr int most_reading_all = 8, group_size = 8;
+  // A purpose is 0 for a barrier, the bytes of a reduction, `comparing`, or in the result `failed`.
   static constexpr int purpose_bits = 8;
-  static constexpr std::uint32_t failed = (1 << purpose_bits) - 1;
-  static_assert(RankSlot::capacity < failed);
+  static constexpr std::uint32_t failed = (1 << purpose_bits) - 1, comparing = failed - 1;
+  static_assert(RankSlot::capacity < comparing);
 
   // The members that are bound to this rank's core count their arrivals among themselves first.
   struct CoreGroup {
@@ -71,19 +73,18 @@ class ShmReduction {
   };
 
   RankSlot& slot(int member) const { return segment_.slot(member, comm_.size(), round_); }
-  void reduce_and_wait(const Reduction* reduction, void* result);
-  void read_all(const Reduction* reduction, void* result);
-  void sum_all(const Reduction* reduction, std::uint32_t own, void* result);
-  // True for the last rank of its core.
-  bool count_arrival(const Reduction* reduction, std::uint32_t own);
-  void take_result(const Reduction* reduction, std::uint32_t own, void* result);
-  void conclude(const Reduction* reduction, std::uint32_t own);
-  bool is_complete() const;
+  static Operation comparison();
+  void carry_out(Operation operation, const void* terms, void* result);
+  void linger() const;
+  void sum_all(Operation operation, void* result);
+  bool count_arrival(Operation operation);
+  void climb(Operation operation);
+  // If the ranks disagree or the operator throws, the sum is marked as failed.
+  void sum_block(Operation operation, Leaves::Block block, std::exception_ptr& thrown);
+  void conclude(Operation operation);
+  void publish_sum(Operation operation, const std::exception_ptr& thrown);
   // What a slot's `round` is set to: the round, and in the low bits what the rank has come for.
   std::uint32_t stamp(std::uint32_t purpose) const { return round_ << purpose_bits | purpose; }
-  std::uint32_t stamp(const Reduction* reduction) const {
-    return stamp(reduction != nullptr ? reduction->bytes() : 0);
-  }
   void announce(RankSlot& filled, std::uint32_t its_stamp) const;
   bool is_filled(const RankSlot& awaited) const {
     return (awaited.round ^ stamp(failed)) >> purpose_bits == 0;
@@ -94,7 +95,8 @@ class ShmReduction {
   const Communicator& comm_;
   SegmentPool& pool_;
   CollectiveSegment& segment_;
-  bool reads_all_;
+  bool is_crowded_, reads_all_;
+  bool was_last_of_core_ = false;
   CoreGroup core_group_;
   std::uint32_t round_ = 0;
 };

@@ -5,6 +5,7 @@
 #include "collective/butterfly.hpp"
 #include "collective/schedule.hpp"
 #include "collective/shm_broadcast.hpp"
+#include "collective/shm_exchange.hpp"
 #include "collective/shm_reduction.hpp"
 #include "collective/tree.hpp"
 
@@ -43,10 +44,7 @@ class Team : public Communicator {
   // Makes collectives nonblocking. While it lives, they are written into one schedule but not run.
   class Deferral {
    public:
-    explicit Deferral(Team& team, Schedule::Manner manner = Schedule::Manner::background)
-        : team_(team) {
-      team.deferred_ = std::make_shared<Schedule>(team, manner);
-    }
+    explicit Deferral(Team& team, Schedule::Manner manner = Schedule::Manner::background);
     Deferral(const Deferral&) = delete;
     Deferral& operator=(const Deferral&) = delete;
     ~Deferral() {
@@ -75,7 +73,7 @@ class Team : public Communicator {
   const Tree& tree(int root);
   // Barriers and small reductions through shared memory. Null in these cases, which use messages:
   // - The link has no shared memory, or rank 0 has no segment to spare.
-  // - The collective is nonblocking. Some programs start one on either side of a blocking one.
+  // - The collective is nonblocking; see defer_in_shared_memory().
   // - The collective is the library's own, and so must not pair with one of the program's.
   // The first call is collective.
   ShmReduction* shm_reduction() {
@@ -83,25 +81,30 @@ class Team : public Communicator {
     if (!segment_sought_) attach_segment();
     return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
-  // Writes a persistent barrier or small reduction down as one in the reserved segment, if it can.
-  bool defer_in_shared_memory(Collective kind, const std::optional<Reduction>& reduction = {},
+  // Under a deferral, writes a barrier or small reduction down as one in shared memory. False if
+  // the schedule still needs the steps of one by messages, because there is or may be no segment.
+  bool defer_in_shared_memory(Schedule& schedule, const std::optional<Reduction>& reduction = {},
                               const void* terms = nullptr, void* result = nullptr);
-  // Collective. Persistent operations start in any order, so each needs a segment of its own. This
-  // finds one for the next deferral.
+  // Collective. Finds a segment for the next deferral, which is of a persistent collective.
   void reserve_segment();
   // The same as shm_reduction(), for broadcasts. It is also null if the segment has no ring.
   ShmBroadcast* shm_broadcast() {
     return shm_reduction() != nullptr && shm_broadcast_ ? &*shm_broadcast_ : nullptr;
   }
+  // The same for all-to-alls and allgathers. It is also null for the first few, and for few ranks.
+  ShmExchange* shm_exchange();
 
  private:
   SegmentPool* pool() const { return messenger().capabilities().segments; }
-  int claim_segment();
+  int claim_segment(SegmentPool::Use use);
+  void settle(ShmQueue& queue);
+  std::shared_ptr<ShmQueue> nonblocking_queue(Schedule& schedule);
   void attach_segment();
   Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
 
   Schedule schedule_;
   std::shared_ptr<Schedule> deferred_;
+  std::shared_ptr<Schedule> last_nonblocking_;  // To be used again, once its request is gone.
   std::unique_ptr<Team> whole_;
   const Team* owner_ = nullptr;  // If this is another's whole().
   std::uint32_t collectives_ = 0;
@@ -110,7 +113,9 @@ class Team : public Communicator {
   bool is_internal_ = false;
   bool segment_sought_ = false;
   std::optional<ShmReduction> shm_reduction_;
-  std::unique_ptr<ShmReduction> reserved_;
+  std::shared_ptr<ShmQueue> nonblocking_queue_, reserved_;
+  std::unique_ptr<ShmExchange> shm_exchange_;
+  int exchanges_ = 0;                          // Until the memory for them has been sought.
   std::optional<ShmBroadcast> shm_broadcast_;  // In the segment that shm_reduction_ holds.
 };
 

@@ -18,7 +18,10 @@ Tree tree_of(int rank, int ranks, int root, ParentOf parent_of) {
 }  // namespace
 
 Tree Tree::flat(int rank, int ranks, int root) {
-  Tree tree = tree_of(rank, ranks, root, [root](int /*child*/) { return root; });
+  Tree tree = tree_of(rank, ranks, root, [=](int child) {
+    const int distance = (child - root + ranks) % ranks;
+    return distance % widest == 0 ? root : (root + distance / widest * widest) % ranks;
+  });
   tree.is_flat = true;
   return tree;
 }

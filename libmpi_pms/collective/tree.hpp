@@ -10,7 +10,10 @@
 namespace pms {
 
 struct Tree {
-  // Every rank is the root's child. On shared cores depth costs a turn each, and width nothing.
+  // On shared cores depth costs a turn each, and width nothing until the parent's inbox is full. So
+  // the ranks form groups of `widest`, counted from the root. The first of a group is the parent of
+  // the others, and a child of the root.
+  static constexpr int widest = 128;
   static Tree flat(int rank, int ranks, int root);
   static Tree binomial(int rank, int ranks, int root);
   // A rank's parent is the next rank on its route to the root, so data travels along the axes of

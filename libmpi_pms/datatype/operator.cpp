@@ -8,11 +8,36 @@ namespace pms {
 namespace {
 
 template <class T, class Combine>
+[[gnu::always_inline]] inline void combine(const void* left, const void* right, void* into,
+                                           std::size_t count) {
+  const T* a = static_cast<const T*>(left);
+  const T* b = static_cast<const T*>(right);
+#if !defined(__clang__)
+#pragma GCC ivdep
+#endif
+  for (std::size_t i = 0; i < count; ++i)
+    static_cast<T*>(into)[i] = static_cast<T>(Combine()(a[i], b[i]));
+}
+
+#if defined(__x86_64__)
+// Without fused multiply-adds, so the bits are the same on every processor.
+template <class T, class Combine>
+[[gnu::target("avx2")]] void combine_by_avx2(const void* left, const void* right, void* into,
+                                             std::size_t count) {
+  combine<T, Combine>(left, right, into, count);
+}
+#endif
+
+template <class T, class Combine>
 Kernel kernel(Combine /*rule*/) {
-  return [](const void* left, void* right, std::size_t count) {
-    const T* __restrict a = static_cast<const T*>(left);
-    T* __restrict b = static_cast<T*>(right);
-    for (std::size_t i = 0; i < count; ++i) b[i] = static_cast<T>(Combine()(a[i], b[i]));
+  return [](const void* left, const void* right, void* into, std::size_t count) {
+#if defined(__x86_64__)
+    if constexpr (std::is_arithmetic_v<T> && sizeof(T) <= sizeof(double)) {
+      if (count >= 32 && __builtin_cpu_supports("avx2"))
+        return combine_by_avx2<T, Combine>(left, right, into, count);
+    }
+#endif
+    combine<T, Combine>(left, right, into, count);
   };
 }
 
@@ -58,14 +83,14 @@ Kernel integer(Operator op) {
 
 // The members are written one by one, since the padding of a pair may be other data.
 template <class Pair, class Better>
-void keep_better(const void* left, void* right, std::size_t count) {
+void keep_better(const void* left, const void* right, void* into, std::size_t count) {
   const Pair* a = static_cast<const Pair*>(left);
-  Pair* b = static_cast<Pair*>(right);
-  for (; count != 0; --count, ++a, ++b) {
-    if (Better()(+a->value, +b->value) || (a->value == b->value && a->location < b->location)) {
-      b->value = a->value;
-      b->location = a->location;
-    }
+  const Pair* b = static_cast<const Pair*>(right);
+  for (Pair* best = static_cast<Pair*>(into); count != 0; --count, ++a, ++b, ++best) {
+    const bool is_left =
+        Better()(+a->value, +b->value) || (a->value == b->value && a->location < b->location);
+    best->value = (is_left ? a : b)->value;
+    best->location = (is_left ? a : b)->location;
   }
 }
 

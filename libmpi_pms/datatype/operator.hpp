@@ -67,8 +67,8 @@ struct Located {
   Location location;
 };
 
-// right[i] = left[i] op right[i]. The arrays do not overlap.
-using Kernel = void (*)(const void* left, void* right, std::size_t count);
+// into[i] = left[i] op right[i]. The arrays do not overlap, except that `into` may be `right`.
+using Kernel = void (*)(const void* left, const void* right, void* into, std::size_t count);
 
 // Null if the operator does not apply to the element.
 Kernel kernel_for(Operator op, Element element);

@@ -28,8 +28,10 @@ CollectiveSegment::Ring* SegmentPool::ring(WorldRank owner, int number) const {
   return &rings[index(owner) * rings_per_rank + number];
 }
 
-int SegmentPool::claim(WorldRank owner, int members) const {
-  for (int number = world_segment + 1; number < segments_per_rank; ++number) {
+int SegmentPool::claim(WorldRank owner, int members, Use use) const {
+  for (int turn = world_segment + 1; turn < segments_per_rank; ++turn) {
+    // The first ones have rings.
+    const int number = use == Use::broadcasts_too ? turn : segments_per_rank - turn;
     CollectiveSegment& candidate = segment(owner, number);
     if (candidate.users != 0) continue;
     candidate.users = members;
@@ -38,7 +40,7 @@ int SegmentPool::claim(WorldRank owner, int members) const {
     candidate.posted = 0;
     for (int member = 0; member < members; ++member) {
       for (const std::uint32_t round : {0, 1}) candidate.slot(member, members, round).round = 0;
-      candidate.slot(member, members, 0).core_arrivals = 0;
+      candidate.slot(member, members, 0).group_arrivals = 0;
       candidate.slot(member, members, 0).read_position = 0;
     }
     return number;

@@ -19,10 +19,10 @@ struct alignas(line_pair) RankSlot {
 
   // The round that `data` belongs to. It is written last, and so publishes the data.
   std::atomic<std::uint32_t> round;
-  // These two counters use spare room in the slots for even rounds. The first is kept by the lowest
-  // rank on each core, and counts the arrivals of all the ranks on that core. The second says how
+  // These two counters use spare room in the slots for even rounds. The first counts the arrivals
+  // of a group of ranks, such as those on one core, in the slot of one of them. The second says how
   // many bytes of the broadcast ring this rank has read.
-  std::atomic<std::uint32_t> core_arrivals;
+  std::atomic<std::uint32_t> group_arrivals;
   std::atomic<std::uint64_t> read_position;
   alignas(std::max_align_t) std::array<std::byte, capacity> data;
 };
@@ -61,6 +61,8 @@ class SegmentPool {
   static constexpr int world_segment = 0;  // Of rank 0. It needs no claim.
   static constexpr int no_segment = -1;
 
+  enum class Use : std::uint8_t { reductions, broadcasts_too };
+
   static std::size_t bytes_for(int ranks);
   SegmentPool(std::byte* memory, RankDoorbell* doorbells, int ranks)
       : memory_(memory), doorbells_(doorbells), ranks_(ranks) {}
@@ -70,7 +72,7 @@ class SegmentPool {
   CollectiveSegment::Ring* ring(WorldRank owner, int number) const;
   // Clears one of the caller's own segments for `members` users. Returns its number, or
   // `no_segment`.
-  int claim(WorldRank owner, int members) const;
+  int claim(WorldRank owner, int members, Use use) const;
   void wake(WorldRank rank) const { doorbells_[index(rank)].doorbell.ring(); }
 
  private:

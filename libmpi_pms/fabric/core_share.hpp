@@ -29,6 +29,11 @@ class CoreShare {
     return true;
   }
 
+  bool runs_elsewhere(WorldRank rank) const {
+    const unsigned its = logs_[index(rank) % logs_.size()].rank.holding.load(relaxed);
+    return its != 0 && its != holding_.load(relaxed);
+  }
+
   // Before and after a sleep.
   void leave() const { holding_.store(0, relaxed); }
   [[gnu::always_inline]] void resume() const {

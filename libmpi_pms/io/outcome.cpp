@@ -64,12 +64,11 @@ Outcome Outcome::of(const Team& team, const std::function<void()>& work) {
 }
 
 void Outcome::share(Team& team) {
-  const Kernel keep_lowest_rank = [](const void* left, void* right, std::size_t count) {
-    const auto* candidates = static_cast<const Outcome*>(left);
-    auto* results = static_cast<Outcome*>(right);
-    for (std::size_t i = 0; i < count; ++i) {
-      if (candidates[i].rank_ < results[i].rank_) results[i] = candidates[i];
-    }
+  const Kernel keep_lowest_rank = [](const void* left, const void* right, void* into,
+                                     std::size_t count) {
+    const auto *a = static_cast<const Outcome*>(left), *b = static_cast<const Outcome*>(right);
+    for (std::size_t i = 0; i < count; ++i)
+      static_cast<Outcome*>(into)[i] = a[i].rank_ < b[i].rank_ ? a[i] : b[i];
   };
   // A deferred reduction needs its type after this returns.
   static const auto& type = *new DatatypePtr(Datatype::basic(sizeof(Outcome), alignof(Outcome)));

@@ -20,34 +20,12 @@ Receive* older(Receive* one, Receive* other) {
 
 }  // namespace
 
-Matcher::Receives& Matcher::queue_of(const Receive& receive) {
-  return receive.pattern.source == Envelope::any ? from_anyone_
-                                                 : peers_[index(receive.from)].receives;
-}
-
-void Matcher::post(Receive& receive) {
-  receive.posted = true;
-  receive.order = receives_posted_++;
-  queue_of(receive).push_back(receive);
-  ++receive_count_;
-  if (receive_index_) [[unlikely]]
-    add_to_index(receive);
-}
-
-void Matcher::remove(Receive& receive) {
-  receive.posted = false;
-  queue_of(receive).erase(receive);
-  --receive_count_;
-  if (receive_index_) [[unlikely]]
-    remove_from_index(receive);
-}
-
 Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
   int steps = receive_index_ ? longest_search : 0;
   const auto ends_search = [&](const Receive& receive) {
     return ++steps > longest_search || receive.pattern.accepts(envelope);
   };
-  Receive* oldest = peers_[index(from)].receives.find(ends_search);
+  Receive* oldest = peers_[from].receives.find(ends_search);
   oldest = older(oldest, from_anyone_.find(ends_search));
   if (steps > longest_search) [[unlikely]]
     oldest = look_up_receive(envelope);
@@ -62,13 +40,16 @@ std::vector<const Receive*> Matcher::posted(std::size_t most) const {
     return found.size() == most;
   };
   from_anyone_.find(add);
-  for (const Peer& peer : peers_) peer.receives.find(add);
+  for (const Peer& peer : peers_.all()) {
+    if (found.size() == std::min(most, receive_count_)) break;
+    peer.receives.find(add);
+  }
   return found;
 }
 
 void Matcher::add_unexpected(UnexpectedMessage& message) {
   messages_.push_back(message);
-  peers_[index(message.from)].messages.push_back(message);
+  peers_[message.from].messages.push_back(message);
   ++message_count_;
   if (message_index_) [[unlikely]]
     add_to_index(message);
@@ -76,7 +57,7 @@ void Matcher::add_unexpected(UnexpectedMessage& message) {
 
 void Matcher::remove(UnexpectedMessage& message) {
   messages_.erase(message);
-  peers_[index(message.from)].messages.erase(message);
+  peers_[message.from].messages.erase(message);
   --message_count_;
   if (message_index_) [[unlikely]]
     remove_from_index(message);
@@ -89,12 +70,12 @@ UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern
   };
   UnexpectedMessage* found = pattern.source == Envelope::any
                                  ? messages_.find(ends_search)
-                                 : peers_[index(from)].messages.find(ends_search);
+                                 : peers_[from].messages.find(ends_search);
   return steps > longest_search ? look_up_message(pattern) : found;
 }
 
 UnexpectedMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
-  return peers_[index(from)].messages.find(
+  return peers_[from].messages.find(
       [serial](const UnexpectedMessage& message) { return message.serial == serial; });
 }
 
@@ -113,7 +94,7 @@ Receive* Matcher::look_up_receive(const Envelope& envelope) {
         add_to_index(*receive);
     };
     add_all(from_anyone_);
-    for (const Peer& peer : peers_) add_all(peer.receives);
+    for (const Peer& peer : peers_.all()) add_all(peer.receives);
   }
   Receive* oldest = nullptr;
   for (const Envelope& pattern : patterns_accepting(envelope))

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "message/envelope_index.hpp"
+#include "message/per_rank.hpp"
 #include "message/transfer.hpp"
 
 namespace pms {
@@ -26,10 +27,16 @@ struct Fragment {
 
 // A message that came before its receive.
 struct UnexpectedMessage {
+  bool is_short() const {
+    return header.kind == FrameKind::eager && header.bytes <= short_data.size();
+  }
+
   WorldRank from{};
   Header header;  // Eager or an RTS.
   std::uint64_t serial = 0;
   std::uintptr_t address = 0;  // Of the sender's buffer, if the RTS had it.
+  // An eager message's data is in one of these two.
+  std::array<std::byte, 16> short_data;
   IntrusiveList<Fragment, &Fragment::links> fragments;
   ListNode<UnexpectedMessage> among_all;
   ListNode<UnexpectedMessage> among_peers;
@@ -40,8 +47,28 @@ class Matcher {
  public:
   explicit Matcher(int ranks) : peers_(ranks) {}
 
-  void post(Receive& receive);
-  void remove(Receive& receive);
+  void post(Receive& receive) {
+    receive.posted = true;
+    receive.order = receives_posted_++;
+    queue_of(receive).push_back(receive);
+    ++receive_count_;
+    latest_source_ = receive.from;
+    if (receive_index_) [[unlikely]]
+      add_to_index(receive);
+  }
+  void remove(Receive& receive) {
+    receive.posted = false;
+    queue_of(receive).erase(receive);
+    --receive_count_;
+    if (receive_index_) [[unlikely]]
+      remove_from_index(receive);
+  }
+  // The oldest receive that a message from that rank could match, or null if finding out takes a
+  // search.
+  Receive* first_in_line(WorldRank from) const {
+    Receive* named = peers_[from].receives.front();
+    return from_anyone_.empty() ? named : named == nullptr ? from_anyone_.front() : nullptr;
+  }
   // Removes and returns the receive for a new message, if one is posted.
   Receive* take_receive(WorldRank from, const Envelope& envelope);
 
@@ -51,6 +78,11 @@ class Matcher {
   UnexpectedMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
   bool has_receives() const { return receive_count_ != 0; }
+  // Of the receive that was posted last, unless none is waiting.
+  std::optional<WorldRank> latest_source() const {
+    return has_receives() ? std::optional(latest_source_) : std::nullopt;
+  }
+  bool has_messages() const { return message_count_ != 0; }
   // The first few.
   std::vector<const Receive*> posted(std::size_t most) const;
 
@@ -74,7 +106,9 @@ class Matcher {
     EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_context> by_context;
   };
 
-  Receives& queue_of(const Receive& receive);
+  Receives& queue_of(const Receive& receive) {
+    return receive.pattern.source == Envelope::any ? from_anyone_ : peers_[receive.from].receives;
+  }
   // These use the indices, and the look-ups first make them if need be.
   [[gnu::noinline]] Receive* look_up_receive(const Envelope& envelope);
   [[gnu::noinline]] UnexpectedMessage* look_up_message(const Envelope& pattern);
@@ -83,10 +117,11 @@ class Matcher {
   [[gnu::noinline]] void remove_from_index(Receive& receive);
   [[gnu::noinline]] void remove_from_index(UnexpectedMessage& message);
 
-  std::vector<Peer> peers_;
+  PerRank<Peer> peers_;
   Receives from_anyone_;
   IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_all> messages_;
   std::uint64_t receives_posted_ = 0;
+  WorldRank latest_source_{};
   std::size_t receive_count_ = 0, message_count_ = 0;
   std::unique_ptr<ReceiveIndex> receive_index_;
   std::unique_ptr<MessageIndex> message_index_;

@@ -8,6 +8,8 @@ namespace pms {
 namespace {
 
 constexpr std::chrono::microseconds nap{20'000}, blink{50};
+// Or the first of thousands of ranks would keep the cores busy with their reports.
+constexpr std::chrono::seconds nap_at_start{2};
 // About as long as an answer takes from a thread that is running.
 constexpr int spins_among_threads = 100;
 
@@ -17,6 +19,7 @@ Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
       waiting_(link.capabilities().waiting),
+      has_cheap_looks_(link.capabilities().segments != nullptr),
       core_(job.core_logs(), job.rank()),
       profile_(job.profile()),
       sender_(link, job),
@@ -25,12 +28,27 @@ Messenger::Messenger(const Job& job, Link& link)
   register_own_handlers();
 }
 
-void Messenger::start(Send& send) {
+// It goes on with those that complete a posted receive, unless looking for them takes a system
+// call.
+[[gnu::always_inline]] inline bool Messenger::take_frame() {
+  if (!link_.peek(frame_)) return false;
+  if (!receiver_.deliver_at_once(frame_)) dispatch(frame_);
+  do {
+    link_.consume();
+    ++frames_received_;
+  } while (has_cheap_looks_ && receiver_.matcher().has_receives() && link_.peek(frame_) &&
+           receiver_.deliver_at_once(frame_));
+  return true;
+}
+
+[[gnu::noinline]] bool Messenger::take_rare_frame() { return take_frame(); }
+
+void Messenger::start_in_steps(Send& send) {
   // A rank that only sends has had no reason to look at its link, where its credit may be waiting.
   for (int frames = 0; frames < most_frames_per_poll && sender_.lacks_only_credit(send); ++frames) {
-    if (!take_frame()) break;
+    if (!take_rare_frame()) break;
   }
-  sender_.start(send);
+  if (send.to != job_.rank() || !receiver_.take_from_self(send)) sender_.start(send);
   if (profile_ != nullptr && send.is_profiled) [[unlikely]] {
     profile_->count_send(index(send.to), send.buffer.bytes(),
                          send.comm_label != nullptr ? &Loads::program : &Loads::collective);
@@ -45,15 +63,6 @@ void Messenger::catch_up() {
 void Messenger::start(Task& task) {
   tasks_.push_back(task);
   progress_tasks();
-}
-
-inline bool Messenger::take_frame() {
-  Frame frame;
-  if (!link_.peek(frame)) return false;
-  dispatch(frame);
-  link_.consume();
-  ++frames_received_;
-  return true;
 }
 
 // A task may run the program's operator. That and other threads may then call the library, and
@@ -107,7 +116,7 @@ void Messenger::tell_other_threads() const {
 }
 
 bool Messenger::progress_in_background() {
-  const bool received = take_frame();
+  const bool received = take_rare_frame();
   const bool sent = sender_.push_backlog();
   const bool moved = progress_tasks(true) || received || sent;
   if (moved) sleepers_.wake_finished();
@@ -153,6 +162,7 @@ void Messenger::step_aside_slowly() {
 // Most sleeps are short, and not worth describing to the launcher.
 void Messenger::sleep_unless(const std::function<bool()>& done, LongWait& wait, Awaited awaited) {
   const bool is_long = std::exchange(wait.has_napped, true);
+  if (is_long && job_.is_starting()) return sleep_unless(done, nap_at_start, wait.disturbances);
   if (is_long) report_wait(wait.watch, awaited);
   sleep_unless(done, is_long ? WaitReporter::between_looks : nap, wait.disturbances);
 }
@@ -233,11 +243,11 @@ void Messenger::register_own_handlers() {
   on({eager, rts}, [this](const Frame& frame, const Header& header) {
     receiver_.on_envelope(frame.source, header, frame.payload);
   });
-  on({eager_data}, [this](const Frame& frame, const Header&) {
-    receiver_.on_eager_data(frame.source, frame.payload);
+  on({eager_data}, [this](const Frame& frame, const Header& header) {
+    receiver_.on_eager_data(frame.source, frame.payload, header.send_id);
   });
-  on({rendezvous_data}, [this](const Frame& frame, const Header&) {
-    receiver_.on_rendezvous_data(frame.source, frame.payload);
+  on({rendezvous_data}, [this](const Frame& frame, const Header& header) {
+    receiver_.on_rendezvous_data(frame.source, frame.payload, header.send_id);
   });
   on({cancel_rendezvous}, [this](const Frame& frame, const Header& header) {
     receiver_.on_cancel_rendezvous(frame.source, header.send_id, header.bytes);
@@ -247,8 +257,13 @@ void Messenger::register_own_handlers() {
   });
   on({cts},
      [this](const Frame&, const Header& header) { sender_.on_cts(header.send_id, header.bytes); });
-  on({fin, cancel_refusal},
-     [this](const Frame&, const Header& header) { sender_.on_completion(header.send_id); });
+  on({fin},
+     [this](const Frame&, const Header& header) { sender_.on_fin(header.send_id, header.bytes); });
+  on({cancel_refusal},
+     [this](const Frame&, const Header& header) { sender_.on_cancel_refusal(header.send_id); });
+  on({copy_cost}, [this](const Frame& frame, const Header& header) {
+    sender_.on_copy_cost(frame.source, header.send_id, header.bytes);
+  });
   on({cancel_ack},
      [this](const Frame&, const Header& header) { sender_.on_cancel_ack(header.send_id); });
   on({credit}, [this](const Frame& frame, const Header& header) {
@@ -269,7 +284,7 @@ void Messenger::send_frame(WorldRank to, const Header& header, std::span<const s
   sender_.send_control(to, header, payload);
 }
 
-void Messenger::dispatch(const Frame& frame) {
+[[gnu::noinline]] void Messenger::dispatch(const Frame& frame) {
   const Header header = decode(frame.header);
   const auto number = static_cast<std::size_t>(header.kind);
   if (number >= frame_kinds || !handlers_[number]) [[unlikely]]

@@ -55,7 +55,13 @@ class Messenger {
   const Job& job() const { return job_; }
   const Capabilities& capabilities() const { return link_.capabilities(); }
 
-  void start(Send& send);
+  [[gnu::always_inline]] void start(Send& send) {
+    if (!send_at_once(send)) start_in_steps(send);
+  }
+  // Does nothing and returns false, unless the message is short and can leave now.
+  [[gnu::always_inline]] bool send_at_once(Send& send) {
+    return profile_ == nullptr && sender_.send_at_once(send);
+  }
   void start(Receive& receive) { receiver_.start(receive); }
   void cancel(Send& send) { sender_.cancel(send); }
   void cancel(Receive& receive) { receiver_.cancel(receive); }
@@ -107,21 +113,23 @@ class Messenger {
       tell_other_threads();
   }
 
-  // Frames are taken one at a time, and no more than needed: one that stays on the link until its
+  // No more frames are taken than needed: one that stays on the link until its
   // receive is posted is copied only once. `before_sleep` is called when the wait has become long.
   template <class Done, class BeforeSleep = void (*)()>
   [[gnu::always_inline]] void wait_until(
       Done done, Awaited awaited = {}, BeforeSleep before_sleep = [] {}) {
-    LongWait wait;
-    for (Backoff backoff(waiting_, core_); !done();) {
-      if (progress()) {
-        backoff.renew();
-        wait = {};
-      } else if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
-          [[unlikely]] {
-        before_sleep();
-        sleep_unless(done, wait, awaited);
-      }
+    while (!done()) {
+      if (progress()) continue;
+      LongWait wait;
+      Backoff backoff(waiting_, core_, receiver_.matcher().latest_source());
+      do {
+        if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
+            [[unlikely]] {
+          before_sleep();
+          sleep_unless(done, wait, awaited);
+        }
+        if (done()) return;
+      } while (!progress());
     }
   }
 
@@ -154,6 +162,7 @@ class Messenger {
     int spins = 0, disturbances = 0;
   };
 
+  void start_in_steps(Send& send);
   bool pause_among_threads(Backoff& backoff, LongWait& wait);
   [[gnu::always_inline]] void step_aside() {
     if (GlobalLock::is_shared() || !core_.yield()) step_aside_slowly();
@@ -168,6 +177,7 @@ class Messenger {
   // True if anything happened.
   bool progress();
   bool take_frame();
+  bool take_rare_frame();  // The same, out of line.
   bool progress_tasks(bool in_background = false);
   void register_own_handlers();
   void dispatch(const Frame& frame);
@@ -179,11 +189,13 @@ class Messenger {
   const Job& job_;
   Link& link_;
   Waiting waiting_;
+  bool has_cheap_looks_;
   CoreShare core_;
   Profile* profile_;
   Sender sender_;
   Receiver receiver_;
   IntrusiveList<Task, &Task::links> tasks_;
+  Frame frame_;  // The one on show.
   std::uint64_t frames_received_ = 0;
   std::atomic<std::uint32_t> polls_{0};
   Sleepers sleepers_{link_};

@@ -50,6 +50,19 @@ TEST_F(TwoRanks, LongAndSynchronousSendsWaitForTheirReceives) {
   EXPECT_TRUE(second.done);
 }
 
+TEST_F(TwoRanks, LongMessagesStayWholeThroughTheTrialsOfEveryWayToCopy) {
+  for (const std::size_t bytes : {70001UL, longest_burst + 77}) {
+    for (int number = 0; number < 80; ++number) {
+      std::string text(bytes, static_cast<char>(number)), room(bytes, '-');
+      for (std::size_t place = 0; place < bytes; place += 61)
+        text[place] = static_cast<char>(place);
+      last = {{room.data(), bytes}, WorldRank{0}, {{}, 0, 0}};
+      ranks[1].start(last);
+      ASSERT_TRUE(send(text).done && last.done && room == text) << number;
+    }
+  }
+}
+
 TEST_F(TwoRanks, AnEagerMessageDoesNotOvertakeARendezvous) {
   send(long_text, 1);
   send(short_text, 2);

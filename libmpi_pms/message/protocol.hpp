@@ -45,12 +45,13 @@ enum class FrameKind : std::uint8_t {
   rts,                // envelope, bytes, send_id. A payload is the address of the data.
   cts,                // send_id, and how many bytes to send
   rendezvous_data,    // For the oldest CTS whose data has not all come.
-  fin,                // send_id
+  fin,                // send_id, and in `bytes` what the copy has cost
   cancel_rendezvous,  // send_id, and in `bytes` the serial number of the envelope
   cancel_eager,       // The same.
   cancel_ack,         // send_id. No receive had matched the message.
   cancel_refusal,     // send_id. A receive had already matched the eager message.
   credit,             // bytes
+  copy_cost,          // Answers a data frame that has a send_id, with that and a cost in `bytes`.
   // Higher layers number their own kinds from here; see Messenger::register_handler().
   first_of_higher_layers = 16,
 };

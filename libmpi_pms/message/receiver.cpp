@@ -22,10 +22,7 @@ Receiver::Receiver(Link& link, Sender& sender, const Job& job)
       matcher_(job.size()),
       peers_(job.size()) {}
 
-void Receiver::start(Receive& receive) {
-  receive.done = receive.cancelled = false;
-  receive.match = {};
-  receive.position = 0;
+void Receiver::match_or_post(Receive& receive) {
   if (receive.matched != nullptr) return take_over(receive, *receive.matched);
   if (UnexpectedMessage* message = matcher_.find_message(receive.from, receive.pattern)) {
     matcher_.remove(*message);
@@ -33,6 +30,17 @@ void Receiver::start(Receive& receive) {
   } else {
     matcher_.post(receive);
   }
+}
+
+bool Receiver::take_from_self(Send& send) {
+  if (!sender_.has_sent_just(rank_, peers_[rank_].envelopes)) return false;
+  Receive* receive = matcher_.take_receive(rank_, send.envelope);
+  if (receive == nullptr) return false;
+  copy(send.buffer, receive->buffer);
+  receive->match = {send.envelope.source, send.envelope.tag, send.buffer.bytes()};
+  send.step = Send::Step::delivered;
+  send.cancelled = false;
+  return send.done = receive->done = true;
 }
 
 void Receiver::cancel(Receive& receive) {
@@ -52,16 +60,10 @@ std::optional<Match> Receiver::probe(const Receive& pattern) {
   return message != nullptr ? std::optional(match_for(message->header)) : std::nullopt;
 }
 
-bool Receiver::has_open_receives() const {
-  return matcher_.has_receives() || std::ranges::any_of(peers_, [](const Peer& peer) {
-           return peer.filling != nullptr || !peer.cleared.empty();
-         });
-}
-
 void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
   Receive* receive = matcher_.take_receive(from, header.envelope);
   UnexpectedMessage* message = nullptr;
-  const std::uint64_t serial = peers_[index(from)].envelopes++;
+  const std::uint64_t serial = peers_[from].envelopes++;
   std::uintptr_t address = 0;
   if (header.kind == FrameKind::rts && payload.size() == sizeof address)
     std::memcpy(&address, payload.data(), sizeof address);
@@ -78,27 +80,31 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
       buffer_own_rts(*message);
   }
   if (header.kind == FrameKind::eager) {
-    peers_[index(from)].filling = receive;
-    peers_[index(from)].unexpected = message;
+    peers_[from].filling = receive;
+    unfilled_ += receive != nullptr ? 1 : 0;
+    peers_[from].unexpected = message;
     on_eager_data(from, payload);
   }
 }
 
-void Receiver::on_eager_data(WorldRank from, Payload payload) {
-  Peer& peer = peers_[index(from)];
+void Receiver::on_eager_data(WorldRank from, Payload payload, SendId mark) {
+  Peer& peer = peers_[from];
   if (peer.unexpected != nullptr) return keep_fragment(*peer.unexpected, payload);
   Receive& receive = *peer.filling;
-  fill(receive, payload);
+  fill(receive, payload, from, mark);
   receive.done = receive.position == receive.match.bytes;
-  if (receive.done) peer.filling = nullptr;
+  if (!receive.done) return;
+  peer.filling = nullptr;
+  --unfilled_;
 }
 
-void Receiver::on_rendezvous_data(WorldRank from, Payload payload) {
-  auto& cleared = peers_[index(from)].cleared;
+void Receiver::on_rendezvous_data(WorldRank from, Payload payload, SendId mark) {
+  auto& cleared = peers_[from].cleared;
   Receive& receive = *cleared.front();
-  fill(receive, payload);
+  fill(receive, payload, from, mark);
   if (receive.position != receive.bytes_received()) return;
   cleared.erase(receive);
+  --unfilled_;
   receive.done = true;
 }
 
@@ -130,19 +136,27 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
     Send& send = sender_.release_id(header.send_id);
     copy(send.buffer, receive.buffer);
     send.done = receive.done = true;
-  } else if (address != 0 && receive.buffer.is_dense() &&
-             link_.capabilities().peer_memory->read(
-                 from, address, {receive.buffer.start(), receive.bytes_received()})) {
-    receive.done = true;
-    sender_.send_control(from, {FrameKind::fin, 0, header.send_id});
-  } else {
-    peers_[index(from)].cleared.push_back(receive);
+  } else if (!read_whole(receive, from, header.send_id, address)) {
+    ++unfilled_;
+    peers_[from].cleared.push_back(receive);
     sender_.send_control(from, {FrameKind::cts, receive.bytes_received(), header.send_id});
   }
 }
 
+bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id,
+                          std::uintptr_t address) {
+  if (address == 0 || !receive.buffer.is_dense()) return false;
+  const std::span into(receive.buffer.start(), receive.bytes_received());
+  const CopyCost cost = cost_of(std::max<std::size_t>(into.size(), 1), [&] {
+    receive.done = link_.capabilities().peer_memory->read(from, address, into);
+  });
+  if (receive.done) sender_.send_control(from, {FrameKind::fin, cost, send_id});
+  return receive.done;
+}
+
 void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
   accept(receive, message.from, message.header, message.address);
+  if (message.is_short()) fill(receive, Payload(message.short_data).first(message.header.bytes));
   while (Fragment* fragment = message.fragments.front()) {
     fill(receive, fragment->bytes);
     if (fragment->lease) fragment->lease.end();
@@ -153,8 +167,9 @@ void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
   if (message.header.kind == FrameKind::eager) {
     receive.done = receive.position == receive.match.bytes;
     if (!receive.done) {
-      peers_[index(message.from)].filling = &receive;
-      peers_[index(message.from)].unexpected = nullptr;
+      ++unfilled_;
+      peers_[message.from].filling = &receive;
+      peers_[message.from].unexpected = nullptr;
     }
   }
   messages_.give_back(message);
@@ -164,13 +179,21 @@ void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
 void Receiver::fill(Receive& receive, Payload payload) {
   if (receive.position < receive.buffer.bytes()) {
     const std::size_t room = receive.buffer.bytes() - receive.position;
-    receive.buffer.unpack(receive.position, payload.first(std::min(payload.size(), room)));
+    const Payload wanted = payload.first(std::min(payload.size(), room));
+    if (receive.consumer == nullptr || !receive.consumer->take(receive.position, wanted))
+      receive.buffer.unpack(receive.position, wanted);
   }
   receive.position += payload.size();
 }
 
+void Receiver::fill(Receive& receive, Payload payload, WorldRank from, SendId mark) {
+  if (mark == SendId{}) return fill(receive, payload);
+  const CopyCost cost = cost_of(payload.size(), [&] { fill(receive, payload); });
+  sender_.send_control(from, {FrameKind::copy_cost, cost, mark});
+}
+
 void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {
-  if (payload.empty()) return;
+  if (message.is_short()) return void(std::ranges::copy(payload, message.short_data.begin()));
   Fragment& fragment = fragments_.take();
   fragment.lease = link_.lease();
   if (!fragment.lease) fragment.copy.assign(payload.begin(), payload.end());
@@ -181,21 +204,18 @@ void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {
 void Receiver::buffer_own_rts(UnexpectedMessage& message) {
   const Buffer* data = sender_.make_eager(message.header.send_id);
   if (data == nullptr) return;
+  message.header.kind = FrameKind::eager;
+  if (message.is_short()) return data->pack(0, std::span(message.short_data).first(data->bytes()));
   Fragment& fragment = fragments_.take();
   fragment.lease = {};
   fragment.copy.resize(data->bytes());
   data->pack(0, fragment.copy);
   fragment.bytes = fragment.copy;
   message.fragments.push_back(fragment);
-  message.header.kind = FrameKind::eager;
 }
 
-// The quarter of a window that may stay owed for ever still leaves room for any eager message.
-void Receiver::return_credit(WorldRank to, std::size_t bytes) {
-  std::size_t& owed = peers_[index(to)].credit_owed;
-  owed += bytes;
-  if (owed >= limits_.window / 4)
-    sender_.send_control(to, {FrameKind::credit, std::exchange(owed, 0)});
+void Receiver::send_credit(WorldRank to) {
+  sender_.send_control(to, {FrameKind::credit, std::exchange(peers_[to].credit_owed, 0)});
 }
 
 }  // namespace pms

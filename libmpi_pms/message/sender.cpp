@@ -12,6 +12,18 @@ constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
 constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
 constexpr std::size_t most_in_two_copies = 768 * 1024UL;
 constexpr std::size_t most_ranks_in_two_copies = 16;
+// A trial of a method times the data frames in this range of a message.
+constexpr std::size_t shortest_timed = 64 * 1024UL, longest_timed = 1024 * 1024UL;
+// The mark of a timed frame, which comes back with the receiver's figure.
+constexpr std::uint32_t method_bits = 3, beyond_eager_bit = 4, timed_bit = 8;
+
+void write_data(const Send& send, std::span<std::byte> room) {
+  if (room.size() >= page_size && send.copy.method == CopyMethod::streaming)
+    return stream_bytes(room.data(), send.buffer.start() + send.position, room.size());
+  if (room.size() >= page_size && send.copy.method == CopyMethod::library)
+    return void(std::memcpy(room.data(), send.buffer.start() + send.position, room.size()));
+  send.buffer.pack(send.position, room);
+}
 
 }  // namespace
 
@@ -19,27 +31,56 @@ Sender::Sender(Link& link, const Job& job)
     : link_(link),
       rank_(job.rank()),
       limits_(job.size()),
-      sends_addresses_(job.plan().crowded && link.capabilities().peer_memory != nullptr),
-      peers_(job.size()) {
-  for (Peer& peer : peers_) peer.credit = limits_.window;
+      reads_peer_memory_(link.capabilities().peer_memory != nullptr),
+      is_crowded_(job.plan().crowded),
+      peers_(job.size()) {}
+
+bool Sender::may_go_in_one_copy(const Send& send) const {
+  return send.buffer.bytes() >= shortest_in_one_copy && reads_peer_memory_ && !send.may_move &&
+         send.buffer.is_dense();
 }
 
-bool Sender::goes_in_one_copy(const Send& send) const {
+bool Sender::outgrows_cache(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  if (bytes < shortest_in_one_copy || !sends_addresses_ || send.may_move || !send.buffer.is_dense())
-    return false;
+  if (!may_go_in_one_copy(send) || !is_crowded_) return false;
   return (send.fan_out > 2 && bytes * send.fan_out > most_in_two_copies) ||
-         (bytes > longest_burst && peers_.size() > most_ranks_in_two_copies);
+         (bytes > longest_burst && peers_.all().size() > most_ranks_in_two_copies);
+}
+
+// A single copy needs a rendezvous, which a program that counts on eager sends might not survive.
+CopyChooser& Sender::chooser_for(WorldRank to, bool is_beyond_eager) {
+  const CopyMethod last = is_beyond_eager ? CopyMethod::single : CopyMethod::streaming;
+  return choosers_.try_emplace({to, is_beyond_eager}, last).first->second;
+}
+
+// Where ranks share cores, the time of a copy says little about what it costs the others.
+void Sender::choose_copy(Send& send) {
+  send.copy = {outgrows_cache(send) ? CopyMethod::single : CopyMethod::usual};
+  if (send.end >= shortest_timed && may_go_in_one_copy(send) && !is_crowded_ && send.to != rank_)
+    send.copy = chooser_for(send.to, send.end > limits_.longest_eager).next();
+}
+
+void Sender::on_copy_cost(WorldRank from, SendId mark, CopyCost cost) {
+  const auto bits = static_cast<std::uint32_t>(mark);
+  chooser_for(from, (bits & beyond_eager_bit) != 0)
+      .note(static_cast<CopyMethod>(bits & method_bits), CopyChooser::Side::reader, cost);
+}
+
+void Sender::on_fin(SendId send_id, CopyCost cost) {
+  Send& send = release_id(send_id);
+  send.done = true;
+  if (send.copy.is_timed)
+    chooser_for(send.to, true).note(CopyMethod::single, CopyChooser::Side::reader, cost);
 }
 
 bool Sender::may_be_eager(const Send& send) const {
   const std::size_t bytes = send.buffer.bytes();
-  return !send.synchronous && !goes_in_one_copy(send) && bytes <= limits_.longest_eager &&
+  return !send.synchronous && !outgrows_cache(send) && bytes <= limits_.longest_eager &&
          (send.to != rank_ || bytes <= longest_eager_to_self);
 }
 
 bool Sender::lacks_only_credit(const Send& send) const {
-  return peers_[index(send.to)].credit < CreditLimits::cost(send.buffer.bytes()) &&
+  return credit_with(peers_[send.to]) < CreditLimits::cost(send.buffer.bytes()) &&
          may_be_eager(send);
 }
 
@@ -48,7 +89,8 @@ void Sender::start(Send& send) {
   send.step = Send::Step::queued;
   send.position = 0;
   send.end = send.buffer.bytes();
-  Peer& peer = peers_[index(send.to)];
+  choose_copy(send);
+  Peer& peer = peers_[send.to];
   if (!peer.backlogged && push_ordered(peer, send)) return;
   peer.ordered.push_back(send);
   add_to_backlog(peer);
@@ -64,11 +106,11 @@ void Sender::follow_copies(Send& send) {
 
 bool Sender::buffer(Send& send) {
   if (send.done || send.step > Send::Step::eager || !may_be_eager(send)) return false;
-  Peer& peer = peers_[index(send.to)];
+  Peer& peer = peers_[send.to];
   const auto earlier = copies_.find(send.to);
   const std::size_t cost = CreditLimits::cost(send.end);
   if (send.step == Send::Step::queued &&
-      cost + (earlier != copies_.end() ? earlier->second.cost : 0) > peer.credit)
+      cost + (earlier != copies_.end() ? earlier->second.cost : 0) > credit_with(peer))
     return false;
   Copy made{send, std::vector<std::byte>(send.end)};
   send.buffer.pack(0, made.data);
@@ -93,25 +135,22 @@ void Sender::forget_sent_copies() {
 bool Sender::push_ordered(Peer& peer, Send& send) {
   if (send.step == Send::Step::queued) {
     const std::size_t cost = CreditLimits::cost(send.end);
-    const bool eager = cost <= peer.credit && may_be_eager(send);
+    const bool eager = cost <= credit_with(peer) && may_be_eager(send);
     const std::byte* address = send.buffer.start();
-    const std::size_t rts_bytes = goes_in_one_copy(send) ? sizeof address : 0;
+    const std::size_t rts_bytes = send.copy.method == CopyMethod::single ? sizeof address : 0;
     const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : rts_bytes);
     if (room.data() == nullptr) return false;
-    ++frames_sent_;
-    send.serial = peer.envelopes++;
     if (!eager) {
+      ++frames_sent_;
+      send.serial = peer.envelopes++;
       send.step = Send::Step::rts_sent;
       assign_id(send);
       std::memcpy(room.data(), &address, room.size());
       link_.commit(encode({FrameKind::rts, send.end, send.send_id, send.envelope}));
       return true;
     }
-    send.buffer.pack(0, room);
-    link_.commit(encode({FrameKind::eager, send.end, {}, send.envelope}));
-    peer.credit -= cost;
-    send.step = Send::Step::eager;
-    send.position = room.size();
+    write_data(send, room);
+    commit_eager(peer, send, room);
   }
   if (send.position != send.end && !push_data(send, FrameKind::eager_data)) return false;
   if (send.step == Send::Step::cancelling_eager) [[unlikely]]
@@ -134,11 +173,24 @@ bool Sender::push_data(Send& send, FrameKind kind) {
     const std::span<std::byte> room = link_.reserve(send.to, send.end - send.position);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
-    send.buffer.pack(send.position, room);
-    link_.commit(encode({kind}));
+    if (send.copy.is_timed && send.position < longest_timed && room.size() > page_size) {
+      write_timed(send, kind, room);
+    } else {
+      write_data(send, room);
+      link_.commit(encode({kind}));
+    }
     send.position += room.size();
   } while (send.position != send.end);
   return true;
+}
+
+void Sender::write_timed(const Send& send, FrameKind kind, std::span<std::byte> room) {
+  const CopyCost cost = cost_of(room.size(), [&] { write_data(send, room); });
+  const bool is_beyond_eager = send.buffer.bytes() > limits_.longest_eager;
+  const std::uint32_t mark = timed_bit | (is_beyond_eager ? beyond_eager_bit : 0) |
+                             static_cast<std::uint32_t>(send.copy.method);
+  link_.commit(encode({kind, 0, SendId{mark}}));
+  chooser_for(send.to, is_beyond_eager).note(send.copy.method, CopyChooser::Side::writer, cost);
 }
 
 bool Sender::push_control(WorldRank to, const Header& header, std::span<const std::byte> payload) {
@@ -151,9 +203,10 @@ bool Sender::push_control(WorldRank to, const Header& header, std::span<const st
 }
 
 void Sender::send_control(WorldRank to, const Header& header, std::span<const std::byte> payload) {
-  Peer& peer = peers_[index(to)];
-  if (peer.controls.empty() && push_control(to, header, payload)) return;
-  peer.controls.push_back({header, {payload.begin(), payload.end()}});
+  Peer& peer = peers_[to];
+  if (!peer.has_controls && push_control(to, header, payload)) return;
+  peer.has_controls = true;
+  controls_[to].push_back({header, {payload.begin(), payload.end()}});
   add_to_backlog(peer);
 }
 
@@ -161,14 +214,20 @@ void Sender::add_to_backlog(Peer& peer) {
   if (!std::exchange(peer.backlogged, true)) backlog_.push_back(peer);
 }
 
-// True once nothing is left.
-bool Sender::push(Peer& peer) {
-  const WorldRank to{static_cast<int>(&peer - peers_.data())};
-  auto next = peer.controls.begin();
-  while (next != peer.controls.end() && push_control(to, next->header, next->payload)) ++next;
-  peer.controls.erase(peer.controls.begin(), next);
-  if (!peer.controls.empty()) return false;
+// Both are true once nothing is left.
+bool Sender::push_controls(WorldRank to) {
+  std::vector<ControlFrame>& queued = controls_.at(to);
+  auto next = queued.begin();
+  while (next != queued.end() && push_control(to, next->header, next->payload)) ++next;
+  queued.erase(queued.begin(), next);
+  if (!queued.empty()) return false;
+  controls_.erase(to);
+  peers_[to].has_controls = false;
+  return true;
+}
 
+bool Sender::push(Peer& peer) {
+  if (peer.has_controls && !push_controls(peers_.rank_of(peer))) return false;
   while (Send* send = peer.ordered.front()) {
     if (!push_ordered(peer, *send)) return false;
     peer.ordered.erase(*send);
@@ -212,13 +271,13 @@ Send& Sender::release_id(SendId send_id) {
 
 const Buffer* Sender::make_eager(SendId send_id) {
   Send& send = *awaiting_answer_[static_cast<std::size_t>(send_id)];
-  std::size_t& credit = peers_[index(rank_)].credit;
+  Peer& self = peers_[rank_];
   if (send.synchronous || send.step != Send::Step::rts_sent || send.end > limits_.longest_eager ||
-      CreditLimits::cost(send.end) > credit) {
+      CreditLimits::cost(send.end) > credit_with(self)) {
     return nullptr;
   }
   release_id(send_id);
-  credit -= CreditLimits::cost(send.end);
+  self.credit_used += CreditLimits::cost(send.end);
   send.step = Send::Step::eager;
   send.position = send.end;
   send.done = true;
@@ -229,7 +288,8 @@ void Sender::on_cts(SendId send_id, std::size_t bytes) {
   Send& send = release_id(send_id);
   send.step = Send::Step::cleared;
   send.end = bytes;
-  Peer& peer = peers_[index(send.to)];
+  if (send.copy.method == CopyMethod::single) send.copy = {};  // The receiver could not read.
+  Peer& peer = peers_[send.to];
   peer.cleared.push_back(send);
   add_to_backlog(peer);
 }
@@ -240,7 +300,7 @@ void Sender::on_cancel_ack(SendId send_id) {
 }
 
 void Sender::cancel(Send& send) {
-  Peer& peer = peers_[index(send.to)];
+  Peer& peer = peers_[send.to];
   if (send.step == Send::Step::eager) {
     send.step = Send::Step::cancelling_eager;
     if (std::exchange(send.done, false)) peer.ordered.push_back(send);

@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "message/per_rank.hpp"
 #include "message/transfer.hpp"
 
 namespace pms {
@@ -13,6 +14,22 @@ class Sender {
  public:
   Sender(Link& link, const Job& job);
 
+  // For a message to another rank that fits one frame and can leave now, which is then done.
+  // Otherwise it does nothing, and returns false.
+  [[gnu::always_inline]] bool send_at_once(Send& send) {
+    const std::size_t bytes = send.buffer.bytes();
+    Peer& peer = peers_[send.to];
+    if (bytes > whole_payload_bytes || send.synchronous || send.to == rank_ || peer.backlogged ||
+        CreditLimits::cost(bytes) > credit_with(peer))
+      return false;
+    const std::span<std::byte> room = link_.reserve(send.to, bytes);
+    if (room.data() == nullptr) return false;
+    send.end = bytes;
+    send.buffer.pack(0, room);
+    commit_eager(peer, send, room);
+    send.cancelled = false;
+    return send.done = true;
+  }
   void start(Send& send);
   // The send ends up done, either cancelled or matched. An eager one that was done is not, until
   // its receiver has answered.
@@ -28,9 +45,10 @@ class Sender {
 
   void on_cts(SendId send_id, std::size_t bytes);
   void on_cancel_ack(SendId send_id);
-  // For a FIN, or the refusal of a cancellation.
-  void on_completion(SendId send_id) { release_id(send_id).done = true; }
-  void on_credit(WorldRank from, std::size_t bytes) { peers_[index(from)].credit += bytes; }
+  void on_fin(SendId send_id, CopyCost cost);
+  void on_cancel_refusal(SendId send_id) { release_id(send_id).done = true; }
+  void on_copy_cost(WorldRank from, SendId mark, CopyCost cost);
+  void on_credit(WorldRank from, std::size_t bytes) { peers_[from].credit_used -= bytes; }
   // A rank's rendezvous with itself needs no CTS: the receiver copies the data and calls this.
   Send& release_id(SendId send_id);
   // For such a rendezvous that no receive awaits. If the message may be eager, it is from now on:
@@ -44,7 +62,11 @@ class Sender {
   bool has_open_sends() const {
     return has_backlog() || spare_ids_.size() != awaiting_answer_.size();
   }
-  bool has_queued_controls(WorldRank to) const { return !peers_[index(to)].controls.empty(); }
+  bool has_queued_controls(WorldRank to) const { return peers_[to].has_controls; }
+  // Whether so many envelopes have left for that rank, and none is queued.
+  bool has_sent_just(WorldRank to, std::uint64_t envelopes) const {
+    return peers_[to].envelopes == envelopes && !peers_[to].backlogged;
+  }
   // True if anything was sent.
   bool push_backlog();
 
@@ -56,12 +78,11 @@ class Sender {
     std::vector<std::byte> payload;
   };
   struct Peer {
-    std::size_t credit = 0;
+    std::size_t credit_used = 0;
     std::uint64_t envelopes = 0;
-    bool backlogged = false;
+    bool backlogged = false, has_controls = false;
     Queue ordered;  // Eager messages, their cancellations, and RTS frames.
     Queue cleared;  // Data that has had its CTS. It holds up no envelope.
-    std::vector<ControlFrame> controls;
     ListNode<Peer> links;
   };
 
@@ -74,9 +95,23 @@ class Sender {
     std::size_t cost = 0;
   };
 
-  // The receiver reads the buffer itself, if it can.
-  bool goes_in_one_copy(const Send& send) const;
+  std::size_t credit_with(const Peer& peer) const { return limits_.window - peer.credit_used; }
+  bool may_go_in_one_copy(const Send& send) const;
+  // Whether two copies would pass through memory and not through the cache.
+  bool outgrows_cache(const Send& send) const;
+  CopyChooser& chooser_for(WorldRank to, bool is_beyond_eager);
+  void choose_copy(Send& send);
+  void write_timed(const Send& send, FrameKind kind, std::span<std::byte> room);
+  bool push_controls(WorldRank to);
   bool may_be_eager(const Send& send) const;
+  [[gnu::always_inline]] void commit_eager(Peer& peer, Send& send, std::span<std::byte> room) {
+    link_.commit(encode({FrameKind::eager, send.end, {}, send.envelope}));
+    ++frames_sent_;
+    send.serial = peer.envelopes++;
+    peer.credit_used += CreditLimits::cost(send.end);
+    send.step = Send::Step::eager;
+    send.position = room.size();
+  }
   bool push(Peer& peer);
   bool push_ordered(Peer& peer, Send& send);
   bool push_data(Send& send, FrameKind kind);
@@ -90,13 +125,17 @@ class Sender {
   Link& link_;
   WorldRank rank_;
   CreditLimits limits_;
-  bool sends_addresses_;
-  std::vector<Peer> peers_;
+  bool reads_peer_memory_, is_crowded_;
+  PerRank<Peer> peers_;
   IntrusiveList<Peer, &Peer::links> backlog_;
   std::uint64_t frames_sent_ = 0;
   std::vector<Send*> awaiting_answer_;
   std::vector<SendId> spare_ids_;
-  std::map<WorldRank, Copies> copies_;  // None is empty.
+  // No entry of these two is empty.
+  std::map<WorldRank, std::vector<ControlFrame>> controls_;
+  std::map<WorldRank, Copies> copies_;
+  // By the receiver, and whether the messages are too long to be eager.
+  std::map<std::pair<WorldRank, bool>, CopyChooser> choosers_;
 };
 
 }  // namespace pms

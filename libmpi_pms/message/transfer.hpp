@@ -4,6 +4,7 @@
 
 #include "base/intrusive_list.hpp"
 #include "datatype/buffer.hpp"
+#include "message/copy_chooser.hpp"
 #include "message/protocol.hpp"
 
 namespace pms {
@@ -16,7 +17,8 @@ struct Send {
     rts_sent,
     cancelling_rendezvous,
     cleared,
-    buffered  // A copy has taken its place.
+    buffered,  // A copy has taken its place.
+    delivered  // Straight to a receive of the same rank.
   };
 
   Buffer buffer;
@@ -33,6 +35,7 @@ struct Send {
   bool cancelled = false;
 
   Step step = Step::queued;
+  CopyChooser::Choice copy{};
   SendId send_id{};
   std::uint64_t serial = 0;  // Among the envelopes for its peer.
   std::size_t position = 0;
@@ -49,13 +52,24 @@ struct Match {
 
 struct UnexpectedMessage;
 
+// Uses a message's data straight from the link, which saves the copy into the receive's buffer.
+class Consumer {
+ public:
+  // False if it does not take these bytes, which then go to the buffer. It may be passed over.
+  virtual bool take(std::size_t position, std::span<const std::byte> data) = 0;
+
+ protected:
+  ~Consumer() = default;
+};
+
 struct Receive {
   Buffer buffer;
   WorldRank from{};  // Unless the source is a wildcard.
   Envelope pattern;
   const std::string* comm_label = nullptr;
   UnexpectedMessage* matched = nullptr;  // By a matched probe. It overrides the pattern.
-  bool cancellable = false;              // The program has a request for it.
+  Consumer* consumer = nullptr;
+  bool cancellable = false;  // The program has a request for it.
 
   bool done = false;
   bool cancelled = false;

@@ -23,13 +23,13 @@ void combine(const Effect& effect, const Buffer& data, const Buffer& target) {
   const Operand operand = effect.operand;
   const Kernel kernel = packed_kernel_for(effect.op, operand.element);
   if (is_array(data, operand) && is_array(target, operand))
-    return kernel(data.start(), target.start(), data.bytes() / operand.bytes);
+    return kernel(data.start(), target.start(), target.start(), data.bytes() / operand.bytes);
   alignas(std::max_align_t) std::array<std::byte, staged_bytes> left, right;
   for (std::size_t position = 0; position < data.bytes(); position += staged_bytes) {
     const std::size_t bytes = std::min(staged_bytes, data.bytes() - position);
     data.pack(position, {left.data(), bytes});
     target.pack(position, {right.data(), bytes});
-    kernel(left.data(), right.data(), bytes / operand.bytes);
+    kernel(left.data(), right.data(), right.data(), bytes / operand.bytes);
     target.unpack(position, {right.data(), bytes});
   }
 }

@@ -71,3 +71,16 @@ def test_a_thread_that_cannot_have_its_stack_names_the_limits():
     output(*under(limits, PMSRUN, "-n", 2, SCENARIO, "hello"))
     result = run(*under(limits, PMSRUN, "-n", 2, "--link", "emu", SCENARIO, "hello"))
     assert re.search("cannot start a thread.*ulimit -v is 2000000; ulimit -s", result.stderr)
+
+
+def test_each_of_many_ranks_has_the_callers_descriptors_and_none_of_another_ranks(tmp_path):
+    output("bash", "-c", f'exec 300>>{tmp_path}/log; exec "$@"', "bash",
+           PMSRUN, "-n", 300, "bash", "-c", f"ls /proc/$$/fd > {tmp_path}/$PMS_RANK; echo >&300")
+    assert (tmp_path / "log").read_text() == "\n" * 300
+    assert len({len((tmp_path / str(rank)).read_text().split()) for rank in range(300)}) == 1
+
+
+def test_a_job_of_hundreds_of_ranks_gathers_through_two_levels():
+    table = output(PMSRUN, "-n", 300, BUILD / "bin/pms-bench", "--brief", "halo", "allreduce-nb")
+    assert [row.split(",")[:2] for row in table.splitlines()[1:]] == [["halo", "300"],
+                                                                      ["allreduce-nb", "300"]]

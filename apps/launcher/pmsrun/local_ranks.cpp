@@ -10,6 +10,7 @@
 
 #include "base/text.hpp"
 #include "job/streams.hpp"
+#include "pmsrun/descriptor_table.hpp"
 #include "pmsrun/input.hpp"
 #include "pmsrun/signals.hpp"
 #include "pmsrun/terminal.hpp"
@@ -20,6 +21,8 @@ using namespace std::chrono_literals;
 
 // The system has 4096 as a rule, and logins need them too.
 constexpr int most_terminals = 512;
+// More ranks than this take a good part of a second to start.
+constexpr std::size_t most_in_a_moment = 256;
 
 LocalRanks::LocalRanks(const JobSpec& spec, int host, Network network)
     : spec_(spec),
@@ -99,6 +102,7 @@ void LocalRanks::start(std::deque<Output>& outputs, Descriptor input) {
   std::vector<Descriptor> inputs =
       share_input(std::move(input), readers,
                   streams.uses_ptys && streams.input_is_terminal && readers <= most_terminals);
+  process_table_.is_starting() = own_.size() > most_in_a_moment;
   for (const int local : starting_order()) {
     const WorldRank rank = own_[local];
     const int number = spec_.ranks[index(rank)].program;
@@ -117,8 +121,10 @@ void LocalRanks::start(std::deque<Output>& outputs, Descriptor input) {
                 program.folder,
                 {own_input.get(), pipes.front().write_end.get(), pipes.back().write_end.get()}});
     for (std::size_t stream = 0; stream < outputs.size(); ++stream)
-      outputs[stream].add_rank(std::move(pipes[stream].read_end), {rank, processes_.back().id()});
+      outputs[stream].add_rank(set_aside(std::move(pipes[stream].read_end)),
+                               {rank, processes_.back().id()});
   }
+  process_table_.is_starting() = false;
 }
 
 void LocalRanks::start_rank(int local, Process::Setup setup) {

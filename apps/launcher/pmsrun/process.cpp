@@ -8,11 +8,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstring>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
+#include "pmsrun/descriptor_table.hpp"
 
 namespace pms {
 namespace {
@@ -68,12 +70,18 @@ struct Launch {
   char* const* variables;
   pid_t launcher;
   int lifeline;
+  std::optional<int> last_descriptor;  // Set if the child starts with the launcher's own table.
   bool entered = false;
   int error = 0;
 };
 
 int run_child(void* argument) {
   Launch& launch = *static_cast<Launch*>(argument);
+  if (launch.last_descriptor && !copy_table_up_to(*launch.last_descriptor)) {
+    launch.entered = true;
+    launch.error = errno;
+    return not_runnable_status;
+  }
   become_rank(launch.setup, launch.launcher, launch.lifeline);
   launch.entered = launch.setup.folder.empty() || chdir(launch.setup.folder.c_str()) == 0;
   if (launch.entered) execvpe(launch.arguments[0], launch.arguments, launch.variables);
@@ -107,9 +115,18 @@ Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
   const std::vector<char*> arguments = pointers_to(setup.command);
 
   // Sharing our memory until exec spares the child a copy of the page tables.
-  Launch launch{setup, arguments.data(), variables.data(), getpid(), far_end_.get()};
+  const int needed = std::max(std::ranges::max(setup.inherited), std::ranges::max(setup.streams));
+  Launch launch{setup,    arguments.data(), variables.data(),
+                getpid(), far_end_.get(),   last_to_copy(needed)};
   std::vector<char> stack(child_stack_bytes + arguments.size() * 2 * sizeof(char*));
-  id_ = clone(run_child, stack.data() + stack.size(), CLONE_VM | CLONE_VFORK | SIGCHLD, &launch);
+  const auto start = [&] {
+    const int flags = CLONE_VM | CLONE_VFORK | (launch.last_descriptor ? CLONE_FILES : 0);
+    return clone(run_child, stack.data() + stack.size(), flags | SIGCHLD, &launch);
+  };
+  id_ = start();
+  // Emulators refuse the flag.
+  if (id_ < 0 && errno == EINVAL && std::exchange(launch.last_descriptor, std::nullopt))
+    id_ = start();
   if (id_ < 0) fail_with_errno("start a process");
   if (launch.error != 0) {
     waitpid(id_, nullptr, 0);
@@ -117,6 +134,8 @@ Process::Process(WorldRank rank, Setup setup) : rank_(rank) {
     if (!launch.entered) fail_with_errno("enter the folder " + setup.folder);
     throw StartFailure(setup.command.front(), launch.error);
   }
+  lifeline_ = set_aside(std::move(lifeline_));
+  far_end_ = set_aside(std::move(far_end_));
   arm(lifeline_.get(), id_);
   // It may have written before that.
   if (has_written_to_lifeline()) signal(SIGKILL);

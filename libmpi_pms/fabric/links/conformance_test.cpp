@@ -122,7 +122,7 @@ TEST_P(EveryLink, AllRanksStateTheSameCapabilities) {
   };
   for (const auto& link : machine.links) EXPECT_EQ(stated(*link), stated(*machine.links[0]));
   if (const SegmentPool* pool = machine.links[0]->capabilities().segments) {
-    const int number = pool->claim(WorldRank{0}, 5);
+    const int number = pool->claim(WorldRank{0}, 5, SegmentPool::Use::reductions);
     EXPECT_EQ(machine.links[6]->capabilities().segments->segment(WorldRank{0}, number).users, 5);
   }
 }

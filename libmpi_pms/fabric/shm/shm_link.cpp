@@ -14,11 +14,14 @@ constexpr std::size_t fallback_bytes = 4096;
 // Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
 // they are still in the cache when its turn comes.
 constexpr std::size_t paced_depth = 12;
+// Thousands of ranks that wait for room in one inbox must leave its owner time to empty it.
+constexpr int most_retries_per_millisecond = 100;
 
 // Looking for returned blocks costs a cache miss, so a sender first works through several. Long
 // payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
 int blocks_between_looks(std::size_t bytes, Waiting waiting) {
-  return bytes <= 2 * page_size && waiting == Waiting::spin ? 16 : 4;
+  if (waiting == Waiting::yield) return 4;
+  return bytes <= 2 * page_size ? 16 : 8;
 }
 
 // A write fault maps one page. A read fault also maps those around it that exist.
@@ -33,6 +36,13 @@ void prefetch_for_writing(const void* address) {
 #else
   __builtin_prefetch(address, 1);
 #endif
+}
+
+// If all the losers of a claim tried again at once, the attempts would grow with the square of
+// their number. Returns the pauses for the next time.
+unsigned stand_back(unsigned pauses) {
+  for (unsigned pause = 0; pause < pauses; ++pause) relax();
+  return std::min(2 * pauses, 256U);
 }
 
 }  // namespace
@@ -53,16 +63,19 @@ ShmLink::ShmLink(const Job& job, const Offsets& offsets)
             .peer_memory = &peer_memory_}),
       rank_(job.rank()),
       waiting_(capabilities().waiting),
+      room_retry_(1 + (job.plan().crowded ? job.size() / most_retries_per_millisecond : 0)),
       memory_(job.link_file(), offsets.end),
       doorbells_(memory_.at<RankDoorbell>(0)),
       counters_(memory_.at<Counters>(offsets.counters)),
       inboxes_(memory_.at<Inbox>(offsets.inboxes)),
+      inbox_(inboxes_[index(rank_)]),
+      own_counters_(counters_[index(rank_)]),
       blocks_(memory_.at<std::byte>(offsets.blocks)),
       segments_(memory_.at<std::byte>(offsets.segments), doorbells_, job.size()),
       peer_memory_(job) {
   if (waiting_ == Waiting::spin) return;
   for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
-    read_once(&inboxes_[index(rank_)][line]);
+    read_once(&inbox_[line]);
 }
 
 std::size_t ShmLink::payload_lines(std::size_t bytes) {
@@ -83,7 +96,7 @@ std::byte* ShmLink::block(WorldRank owner, int number) const {
 
 int ShmLink::find_block(std::size_t bytes) {
   if (std::countr_zero(free_blocks_) >= blocks_between_looks(bytes, waiting_)) {
-    const auto& released_generations = counters_[index(rank_)].released_generations;
+    const auto& released_generations = own_counters_.released_generations;
     for (std::uint64_t lent = ~free_blocks_; lent != 0; lent &= lent - 1) {
       const int number = std::countr_zero(lent);
       if (released_generations[number].load(std::memory_order_acquire) == generations_[number]) {
@@ -95,11 +108,14 @@ int ShmLink::find_block(std::size_t bytes) {
 }
 
 // Fails if that would leave more than `depth` lines unread.
-bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth) {
+[[gnu::always_inline]] inline bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines,
+                                                        std::size_t depth) {
   Counters& ring = counters_[index(to)];
-  Position position = ring.claimed.load(std::memory_order_relaxed);
+  prefetch_for_writing(&ring.claimed);  // Or its line would come once to be read, and once more.
+  Position position = 0;
   std::size_t lines = 0;
-  do {
+  for (unsigned pauses = 1;; pauses = stand_back(pauses)) {
+    position = ring.claimed.load(std::memory_order_relaxed);
     const std::size_t to_the_end = inbox_lines - position % inbox_lines;
     lines = payload_lines + (payload_lines < to_the_end ? 1 : to_the_end);
     // Both loads acquire what consume() released: the owner has done with these lines.
@@ -109,14 +125,26 @@ bool ShmLink::claim_lines(WorldRank to, std::size_t payload_lines, std::size_t d
       ring.consumed_lately.store(consumed, std::memory_order_release);
     }
     // This is the news that a sleeping owner looks for, so commit() needs no fence before ringing.
-  } while (!ring.claimed.compare_exchange_weak(position, position + lines));
+    if (ring.claimed.compare_exchange_weak(position, position + lines)) break;
+  }
   claim_.to = to;
   claim_.position = position;
+  claim_.line = &inboxes_[index(to)][position % inbox_lines];
   claim_.lines = static_cast<std::uint16_t>(lines);
+  if (waiting_ == Waiting::yield) read_once(claim_.line);
   return true;
 }
 
 std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
+  if (wanted > sizeof(Line::payload)) return reserve_beyond_line(to, wanted);
+  if (!claim_lines(to, 0, inbox_lines)) return {};
+  claim_.payload_bytes = static_cast<std::uint16_t>(wanted);
+  claim_.block = no_block;
+  return {claim_.line->payload.data(), wanted};
+}
+
+[[gnu::noinline]] std::span<std::byte> ShmLink::reserve_beyond_line(WorldRank to,
+                                                                    std::size_t wanted) {
   const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
@@ -125,14 +153,13 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = number;
-  if (waiting_ == Waiting::yield) read_once(&inboxes_[index(to)][claim_.position % inbox_lines]);
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
   free_blocks_ &= ~(std::uint64_t{1} << number);
   return {block(rank_, number), bytes};
 }
 
 void ShmLink::commit(const FrameHeader& header) {
-  Line& line = inboxes_[index(claim_.to)][claim_.position % inbox_lines];
+  Line& line = *claim_.line;
   line.source = rank_;
   line.lines = claim_.lines;
   line.payload_bytes = claim_.payload_bytes;
@@ -146,15 +173,20 @@ void ShmLink::commit(const FrameHeader& header) {
   // In a burst, each claim would wait for the line before it to come from the receiver's cache.
   if (std::exchange(position_at_commit_, position_) == position_ && waiting_ == Waiting::spin)
     prefetch_for_writing(
-        &inboxes_[index(claim_.to)][(claim_.position + claim_.lines + 1) % inbox_lines]);
+        &inboxes_[index(claim_.to)][(claim_.position + claim_.lines + 2) % inbox_lines]);
 }
 
 bool ShmLink::peek(Frame& frame) {
   const Line& line = next_line();
-  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
-  const std::byte* payload =
-      line.block == no_block ? inline_payload(inboxes_[index(rank_)], position_, line.payload_bytes)
-                             : block(line.source, line.block);
+  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) {
+    position_when_empty_ = position_;
+    return false;
+  }
+  // In a burst, each frame would wait for its line to come from the sender's cache.
+  if (position_ != position_when_empty_) __builtin_prefetch(&inbox_[(position_ + 2) % inbox_lines]);
+  const std::byte* payload = line.block == no_block
+                                 ? inline_payload(inbox_, position_, line.payload_bytes)
+                                 : block(line.source, line.block);
   frame = {line.source, line.header, {payload, line.payload_bytes}};
   return true;
 }
@@ -172,6 +204,11 @@ Lease ShmLink::lease() {
 
 void ShmLink::consume() {
   const Line& line = next_line();
+  if (line.payload_bytes > sizeof(Line::payload)) return consume_beyond_line(line);
+  own_counters_.consumed.store(++position_, std::memory_order_release);
+}
+
+[[gnu::noinline]] void ShmLink::consume_beyond_line(const Line& line) {
   if (!std::exchange(leased_, false) && line.block != no_block) lease_on(line).end();
   const WorldRank source = line.source;
   const bool may_be_paced = line.payload_bytes == block_bytes && waiting_ == Waiting::yield;
@@ -183,7 +220,7 @@ void ShmLink::consume() {
       stale.store(stamp_for(position_), std::memory_order_relaxed);
     }
   }
-  counters_[index(rank_)].consumed.store(position_, std::memory_order_release);
+  own_counters_.consumed.store(position_, std::memory_order_release);
   // A sender that misses this wakes by room_retry().
   if (may_be_paced && !has_news()) doorbells_[index(source)].doorbell.ring();
 }

@@ -26,8 +26,8 @@ class ShmLink final : public Link {
   Lease lease() override;
 
   Doorbell& doorbell() override { return doorbells_[index(rank_)].doorbell; }
-  bool has_news() override { return counters_[index(rank_)].claimed != position_; }
-  Timeout room_retry() const override { return std::chrono::milliseconds(1); }
+  bool has_news() override { return own_counters_.claimed != position_; }
+  Timeout room_retry() const override { return room_retry_; }
 
  private:
   static constexpr std::size_t inbox_lines = 512;
@@ -67,6 +67,7 @@ class ShmLink final : public Link {
   struct Claim {
     WorldRank to{};
     Position position = 0;
+    Line* line = nullptr;
     std::uint16_t lines = 0;
     std::uint16_t payload_bytes = 0;
     int block = no_block;
@@ -77,22 +78,27 @@ class ShmLink final : public Link {
   static std::size_t payload_lines(std::size_t bytes);
   static std::byte* inline_payload(Inbox& inbox, Position position, std::size_t bytes);
   std::byte* block(WorldRank owner, int number) const;
-  Line& next_line() const { return inboxes_[index(rank_)][position_ % inbox_lines]; }
+  Line& next_line() const { return inbox_[position_ % inbox_lines]; }
   Lease lease_on(const Line& line) const;
+  std::span<std::byte> reserve_beyond_line(WorldRank to, std::size_t wanted);
+  void consume_beyond_line(const Line& line);
   int find_block(std::size_t bytes);
   bool claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth);
 
   WorldRank rank_;
   Waiting waiting_;
+  std::chrono::milliseconds room_retry_;
   SharedMemory memory_;
   RankDoorbell* doorbells_;
   Counters* counters_;
   Inbox* inboxes_;
+  Inbox& inbox_;
+  Counters& own_counters_;
   std::byte* blocks_;
   SegmentPool segments_;
   PeerMemory peer_memory_;
 
-  Position position_ = 0, position_at_commit_ = 0;
+  Position position_ = 0, position_at_commit_ = 0, position_when_empty_ = 0;
   bool leased_ = false;
   Claim claim_;
   std::uint64_t free_blocks_ = ~std::uint64_t{0};  // As last seen; more may have come back.
