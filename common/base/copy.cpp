@@ -54,6 +54,15 @@ void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
   std::memcpy(to, from, bytes);
 }
 
+// `rep movsb` is slow to start, and its gain is in taking lines from other cores without their data.
+void copy_many_bytes_in(std::byte* to, const std::byte* from, std::size_t bytes) {
+#if defined(__x86_64__)
+  if (bytes <= 2 * page_size && __builtin_cpu_is("amd") && __builtin_cpu_supports("avx2"))
+    return copy_by_vectors<false>(to, from, bytes);
+#endif
+  copy_many_bytes(to, from, bytes);
+}
+
 void stream_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx2")) return copy_by_vectors<true>(to, from, bytes);

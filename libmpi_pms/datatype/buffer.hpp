@@ -38,10 +38,11 @@ class Buffer {
     if (!is_dense()) return gather(position, into);
     copy_bytes(into.data(), start_ + position, into.size());
   }
+  template <auto copy_many = copy_many_bytes>
   void unpack(std::size_t position, std::span<const std::byte> from) const {
     if (from.empty()) return;
     if (!is_dense()) return scatter(position, from);
-    copy_bytes(start_ + position, from.data(), from.size());
+    copy_bytes<copy_many>(start_ + position, from.data(), from.size());
   }
 
  private:

@@ -24,6 +24,9 @@ inline void relax() {
 // Lasts until something happens.
 class Backoff {
  public:
+  // The processor's pause takes up to 40 ns, which would delay an answer that comes at once.
+  static constexpr unsigned spins_without_pause = 64;
+
   // `awaited` is the rank that the wait is most likely for.
   Backoff(Waiting manner, const CoreShare& core, std::optional<WorldRank> awaited = {})
       : manner_(manner), core_(core), awaited_(awaited) {}
@@ -41,9 +44,6 @@ class Backoff {
  private:
   static constexpr unsigned fewest_yields = 32;
   static constexpr unsigned most_looks = 100;  // About as long as a switch of processes.
-
-  // The processor's pause takes up to 40 ns, which would delay an answer that comes at once.
-  static constexpr unsigned spins_without_pause = 64;
 
   bool spin() { return ++pauses_ < spins_without_pause || spin_slowly(); }
   bool spin_slowly();

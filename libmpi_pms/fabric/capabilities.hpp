@@ -7,6 +7,8 @@
 
 namespace pms {
 
+inline constexpr std::size_t whole_payload_bytes = 512;
+
 class PeerMemory;
 class SegmentPool;
 
@@ -29,6 +31,8 @@ struct Capabilities {
   bool connects_pairs = false;
   // Each node stands for a computer of its own, even where one computer emulates them all.
   bool has_host_per_node = false;
+  // A payload of up to this size goes in one frame.
+  std::size_t uncut_bytes = whole_payload_bytes;
   // The threads that the link runs in each rank. They never call MPI.
   int helper_threads = 0;
 

@@ -31,7 +31,6 @@ namespace pms {
 
 using FrameHeader = std::array<std::uint64_t, 3>;
 
-inline constexpr std::size_t whole_payload_bytes = 512;
 // Up to this many bytes, a sender may run ahead of its receiver. A link may pace a longer message.
 inline constexpr std::size_t longest_burst = 256 * 1024UL;
 

@@ -10,8 +10,22 @@ namespace {
 constexpr std::chrono::microseconds nap{20'000}, blink{50};
 // Or the first of thousands of ranks would keep the cores busy with their reports.
 constexpr std::chrono::seconds nap_at_start{2};
-// About as long as an answer takes from a thread that is running.
-constexpr int spins_among_threads = 100;
+// A thread keeps its core for about as long as an answer takes from one that is running. If both
+// ranks then changed threads, they would miss each other again, so the lower rank stays longer.
+constexpr unsigned spins_among_threads = 90, spins_for_higher_rank = 250;
+
+// Other threads make calls of their own while the lock is released.
+class KeptCall {
+ public:
+  explicit KeptCall(Call& call) : call_(call), own_(call) {}
+  KeptCall(const KeptCall&) = delete;
+  KeptCall& operator=(const KeptCall&) = delete;
+  ~KeptCall() { call_ = own_; }
+
+ private:
+  Call& call_;
+  Call own_;
+};
 
 }  // namespace
 
@@ -131,18 +145,15 @@ bool Messenger::has_open_transfers() const {
 // long as the answers come at once. False if the thread should sleep.
 bool Messenger::pause_among_threads(Backoff& backoff, LongWait& wait) {
   if (has_sleepers()) sleepers_.wake_finished();
-  if (waiting_ == Waiting::spin && ++wait.spins < spins_among_threads && !GlobalLock::is_wanted()) {
-    relax();
+  const unsigned most_spins = receiver_.matcher().latest_source() > job_.rank() ? spins_for_higher_rank
+                                                                           : spins_among_threads;
+  if (waiting_ == Waiting::spin && ++wait.spins < most_spins && !GlobalLock::is_wanted()) {
+    if (wait.spins >= Backoff::spins_without_pause) relax();
     return true;
   }
-  const Call own = call;
-  bool has_yielded = false;
-  {
-    const GlobalLock::Released released;
-    has_yielded = backoff.yield();
-  }
-  call = own;
-  return has_yielded;
+  const KeptCall kept(call);
+  const GlobalLock::Released released;
+  return backoff.yield();
 }
 
 void Messenger::step_aside_slowly() {
@@ -151,12 +162,9 @@ void Messenger::step_aside_slowly() {
     return sleep_unless([] { return false; }, blink, disturbances);
   }
   sleepers_.wake_finished();
-  const Call own = call;
-  {
-    const GlobalLock::Released released;
-    std::this_thread::yield();
-  }
-  call = own;
+  const KeptCall kept(call);
+  const GlobalLock::Released released;
+  std::this_thread::yield();
 }
 
 // Most sleeps are short, and not worth describing to the launcher.
@@ -173,10 +181,9 @@ void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::mic
   if (has_backlog()) limit = std::min(limit, link_.room_retry().value_or(limit));
   core_.leave();
   if (GlobalLock::is_enabled()) {
-    const Call own = call;
+    const KeptCall kept(call);
     sleepers_.wake_finished();
     sleepers_.sleep_unless(has_news, limit, disturbances);
-    call = own;
     if (progress_thread_) progress_thread_->engage();
   } else {
     link_.sleep_unless(has_news, limit);

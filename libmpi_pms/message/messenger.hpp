@@ -159,7 +159,8 @@ class Messenger {
   struct LongWait {
     std::optional<WaitReporter::Watch> watch;
     bool has_napped = false;
-    int spins = 0, disturbances = 0;
+    unsigned spins = 0;
+    int disturbances = 0;
   };
 
   void start_in_steps(Send& send);

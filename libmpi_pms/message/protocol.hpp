@@ -11,7 +11,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstdint>
 
 #include "fabric/link.hpp"
@@ -58,14 +57,29 @@ enum class FrameKind : std::uint8_t {
 inline constexpr std::size_t frame_kinds = 32;
 
 struct Header {
-  FrameKind kind : 8 = FrameKind::eager;
-  std::uint64_t bytes : 56 = 0;
+  FrameKind kind = FrameKind::eager;
+  std::uint64_t bytes = 0;  // Only 56 bits are sent.
   SendId send_id{};
   Envelope envelope{};
 };
 
-inline FrameHeader encode(const Header& header) { return std::bit_cast<FrameHeader>(header); }
-inline Header decode(const FrameHeader& header) { return std::bit_cast<Header>(header); }
+// A cast would go through memory, and a load that spans several fresh stores has to wait for them.
+inline FrameHeader encode(const Header& header) {
+  const auto pair = [](auto low, auto high) {
+    return static_cast<std::uint32_t>(low) | std::uint64_t{static_cast<std::uint32_t>(high)} << 32;
+  };
+  return {static_cast<std::uint64_t>(header.kind) | header.bytes << 8,
+          pair(header.send_id, header.envelope.context),
+          pair(header.envelope.source, header.envelope.tag)};
+}
+
+inline Header decode(const FrameHeader& words) {
+  return {static_cast<FrameKind>(words[0] & 0xff),
+          words[0] >> 8,
+          SendId{static_cast<std::uint32_t>(words[1])},
+          {Context{static_cast<std::uint32_t>(words[1] >> 32)}, static_cast<int>(words[2]),
+           static_cast<int>(words[2] >> 32)}};
+}
 
 // The credit that a rank gives to each other rank.
 struct CreditLimits {

@@ -181,7 +181,7 @@ void Receiver::fill(Receive& receive, Payload payload) {
     const std::size_t room = receive.buffer.bytes() - receive.position;
     const Payload wanted = payload.first(std::min(payload.size(), room));
     if (receive.consumer == nullptr || !receive.consumer->take(receive.position, wanted))
-      receive.buffer.unpack(receive.position, wanted);
+      receive.buffer.unpack<copy_many_bytes_in>(receive.position, wanted);
   }
   receive.position += payload.size();
 }

@@ -43,7 +43,7 @@ class Receiver {
     matcher_.remove(*receive);
     receive->match = {header.envelope.source, header.envelope.tag, header.bytes};
     receive->done = true;
-    receive->buffer.unpack(0, frame.payload);
+    receive->buffer.unpack<copy_many_bytes_in>(0, frame.payload);
     ++peers_[frame.source].envelopes;
     return_credit(frame.source, CreditLimits::cost(frame.payload.size()));
     return true;

@@ -31,6 +31,7 @@ Sender::Sender(Link& link, const Job& job)
     : link_(link),
       rank_(job.rank()),
       limits_(job.size()),
+      uncut_bytes_(link.capabilities().uncut_bytes),
       reads_peer_memory_(link.capabilities().peer_memory != nullptr),
       is_crowded_(job.plan().crowded),
       peers_(job.size()) {}

@@ -19,7 +19,7 @@ class Sender {
   [[gnu::always_inline]] bool send_at_once(Send& send) {
     const std::size_t bytes = send.buffer.bytes();
     Peer& peer = peers_[send.to];
-    if (bytes > whole_payload_bytes || send.synchronous || send.to == rank_ || peer.backlogged ||
+    if (bytes > uncut_bytes_ || send.synchronous || send.to == rank_ || peer.backlogged ||
         CreditLimits::cost(bytes) > credit_with(peer))
       return false;
     const std::span<std::byte> room = link_.reserve(send.to, bytes);
@@ -125,6 +125,7 @@ class Sender {
   Link& link_;
   WorldRank rank_;
   CreditLimits limits_;
+  std::size_t uncut_bytes_;
   bool reads_peer_memory_, is_crowded_;
   PerRank<Peer> peers_;
   IntrusiveList<Peer, &Peer::links> backlog_;

@@ -59,6 +59,7 @@ ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
 ShmLink::ShmLink(const Job& job, const Offsets& offsets)
     : Link({.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
             .has_uniform_distance = true,
+            .uncut_bytes = fallback_bytes,
             .segments = &segments_,
             .peer_memory = &peer_memory_}),
       rank_(job.rank()),
