@@ -54,7 +54,8 @@ void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
   std::memcpy(to, from, bytes);
 }
 
-// `rep movsb` is slow to start, and its gain is in taking lines from other cores without their data.
+// `rep movsb` is slow to start, and its gain is in taking lines from other cores without their
+// data.
 void copy_many_bytes_in(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
   if (bytes <= 2 * page_size && __builtin_cpu_is("amd") && __builtin_cpu_supports("avx2"))

@@ -11,7 +11,11 @@ constexpr std::size_t broadcast_piece = 128 * 1024UL;
 // The blocks of all ranks, packed one after the other.
 class Row {
  public:
-  Row(Schedule& schedule, Blocks blocks) : blocks_(blocks), start_(blocks.front().start()) {
+  // An array of equal blocks.
+  Row(std::byte* start, std::size_t bytes_each, int ranks)
+      : ranks_(ranks), bytes_each_(bytes_each), start_(start) {}
+  Row(Schedule& schedule, Blocks blocks)
+      : ranks_(static_cast<int>(blocks.size())), blocks_(blocks), start_(blocks.front().start()) {
     std::size_t bytes = 0;
     for (const Buffer& block : blocks) {
       in_place_ = in_place_ && block.is_dense() &&
@@ -27,7 +31,7 @@ class Row {
     const std::size_t before = bytes_of(0, first);
     return {displaced(start_, static_cast<std::ptrdiff_t>(before)), bytes_of(first, end)};
   }
-  Buffer whole() const { return ranks(0, static_cast<int>(blocks_.size())); }
+  Buffer whole() const { return ranks(0, ranks_); }
 
   void unpack(Schedule& schedule) const {
     if (in_place_) return;
@@ -40,11 +44,14 @@ class Row {
 
  private:
   std::size_t bytes_of(int first, int end) const {
+    if (blocks_.empty()) return (end - first) * bytes_each_;
     std::size_t bytes = 0;
     for (; first < end; ++first) bytes += blocks_[first].bytes();
     return bytes;
   }
 
+  int ranks_;
+  std::size_t bytes_each_ = 0;
   Blocks blocks_;
   std::byte* start_;
   bool in_place_ = true;
@@ -89,6 +96,11 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
     schedule.wait();
   }
   add_broadcast(schedule, tree, row.whole());
+}
+
+void spread(Team& team, Schedule& schedule, const Row& row) {
+  (team.is_oversubscribed() ? spread_through_rank_0 : spread_by_butterfly)(team, schedule, row);
+  schedule.wait();
 }
 
 }  // namespace
@@ -191,9 +203,14 @@ void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
   if (own || !row.in_place()) {
     schedule.copy(own.value_or(blocks[team.rank()]), row.ranks(team.rank(), team.rank() + 1));
   }
-  (team.is_oversubscribed() ? spread_through_rank_0 : spread_by_butterfly)(team, schedule, row);
-  schedule.wait();
+  spread(team, schedule, row);
   row.unpack(schedule);
+  schedule.run();
+}
+
+void allgather_in_array(Team& team, void* array, std::size_t bytes_each) {
+  Schedule& schedule = team.begin(Collective::allgather);
+  spread(team, schedule, {static_cast<std::byte*>(array), bytes_each, team.size()});
   schedule.run();
 }
 

@@ -11,6 +11,8 @@ void broadcast(Team& team, const Buffer& buffer, int root);
 void gather(Team& team, const OwnBlock& own, Blocks blocks, int root);
 void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root);
 void allgather(Team& team, const OwnBlock& own, Blocks blocks);
+// In place, and not on an intercommunicator.
+void allgather_in_array(Team& team, void* array, std::size_t bytes_each);
 void alltoall(Team& team, Blocks sent, Blocks received);
 // Every block of every rank has the same size.
 void alltoall_even(Team& team, Blocks sent, Blocks received);
@@ -21,9 +23,7 @@ template <class Value>
 std::vector<Value> from_every_rank(Team& team, const Value& own) {
   const Team::Internal internal(team);
   std::vector<Value> values(team.size(), own);
-  std::vector<Buffer> blocks(team.size());
-  for (int rank = 0; rank < team.size(); ++rank) blocks[rank] = {&values[rank], sizeof(Value)};
-  allgather(team, std::nullopt, blocks);
+  allgather_in_array(team, values.data(), sizeof(Value));
   return values;
 }
 

@@ -83,7 +83,7 @@ File::File(Communicator comm, const std::string& path, Mode mode)
 // The program may change its folder before it closes the file.
 void File::open(const std::string& path, int more_flags) {
   storage_.emplace(path.empty() ? path : std::filesystem::absolute(path).string(),
-                   flags_for(mode_) | more_flags);
+                   flags_for(mode_) | more_flags, !mode_.temporary);
 }
 
 void File::on_rank_0(const std::function<void()>& work) {

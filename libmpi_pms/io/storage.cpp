@@ -14,6 +14,9 @@
 namespace pms {
 namespace {
 
+// The disk works on one piece of a long write while the next is copied.
+constexpr std::int64_t write_back_piece = 2 << 20;
+
 ErrorClass class_for(int error) {
   switch (error) {
     case EACCES:
@@ -47,10 +50,11 @@ void fail_on_file(const char* action, const std::string& path) {
        advice_on_limits(error));
 }
 
-Storage::Storage(std::string path, int flags)
+Storage::Storage(std::string path, int flags, bool is_to_be_synced)
     : path_(std::move(path)),
       descriptor_(open(path_.c_str(), flags | O_CLOEXEC, 0666)),
-      writable_((flags & O_ACCMODE) != O_RDONLY) {
+      writable_((flags & O_ACCMODE) != O_RDONLY),
+      is_to_be_synced_(is_to_be_synced) {
   struct stat status{};
   if (descriptor_ && fstat(descriptor_.get(), &status) == 0 && S_ISDIR(status.st_mode)) {
     descriptor_.close();
@@ -76,11 +80,17 @@ void Storage::move(Access access, std::span<const Extent> extents, std::byte* da
     check_size_limit(std::ranges::max(extents, {}, &Extent::end).end());
   for (auto [offset, left] : extents) {
     while (left > 0) {
-      const ssize_t bytes = access == Access::read ? pread(descriptor_.get(), data, left, offset)
-                                                   : pwrite(descriptor_.get(), data, left, offset);
+      const bool writes_back =
+          access == Access::write && is_to_be_synced_ && left >= write_back_piece;
+      const ssize_t bytes =
+          access == Access::read
+              ? pread(descriptor_.get(), data, left, offset)
+              : pwrite(descriptor_.get(), data, writes_back ? write_back_piece : left, offset);
       if (bytes < 0 && errno == EINTR) continue;
       if (bytes < 0) fail_on_file(access == Access::read ? "read" : "write", path_);
       if (bytes == 0) fail(ErrorClass::io, "{} has ended early, at byte {}", path_, offset);
+      // Any error is left for sync() to report.
+      if (writes_back) sync_file_range(descriptor_.get(), offset, bytes, SYNC_FILE_RANGE_WRITE);
       data += bytes;
       offset += bytes;
       left -= bytes;

@@ -16,7 +16,8 @@ enum class Access : std::uint8_t { read, write };
 
 class Storage {
  public:
-  Storage(std::string path, int flags);
+  // If it `is_to_be_synced`, long writes start on their way to the disk at once.
+  Storage(std::string path, int flags, bool is_to_be_synced = false);
 
   const std::string& path() const { return path_; }
   int descriptor() const { return descriptor_.get(); }
@@ -48,7 +49,7 @@ class Storage {
 
   std::string path_;
   Descriptor descriptor_;
-  bool writable_;
+  bool writable_, is_to_be_synced_;
   bool regular_ = false;
   std::uint64_t inode_ = 0;
 };

@@ -29,6 +29,7 @@ each rank or pair. If a pattern needs threads, all run at its thread level.
 
 Options:
   --brief          a row takes a fifth of the time, and is noisier
+  --glance         the same with a fifteenth
   --untouched      do not rewrite and check the data at each repeat
   --distance       on 2 ranks, add a column with the nanoseconds that a cache
                    line takes from one core to the other
@@ -107,7 +108,8 @@ void run(const Torus& torus, std::vector<std::string> arguments) {
   };
   if (given("--help") || given("-h")) return torus.rank == 0 ? print_help() : void();
   if (given("--version")) return print("pms-bench (PMS-MPI) " PMS_VERSION "\n");
-  Method method{given("--brief") ? 0.056 : 0.28, !given("--untouched"), std::nullopt};
+  const bool is_brief = given("--brief"), is_glance = given("--glance");
+  Method method{is_glance ? 0.019 : is_brief ? 0.056 : 0.28, !given("--untouched"), std::nullopt};
   if (given("--distance")) {
     if (torus.size != 2) throw std::invalid_argument("--distance takes 2 ranks");
     method.distance.emplace(torus);

@@ -3,6 +3,7 @@
 On 2 ranks, only figures that were taken at the same distance between the cores are compared.
 """
 import contextlib
+import copy
 import statistics
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -11,8 +12,7 @@ from dataclasses import dataclass
 from .contenders import Contender, Figure, is_crowded
 
 SAME_DISTANCE = 1.6  # Within this factor.
-# A peer that takes this many times as long as the best one gets no more turns.
-OUTCLASSED = 2.5
+OUTCLASSED = 2.5  # Times the best peer's time.
 
 
 @dataclass
@@ -72,22 +72,31 @@ class Point:
                  if all(self.values(number, line_ns) for number in self.racing)]
         return [self.result(line_ns) for line_ns in whole or distances[:1]]
 
-    def drop_outclassed(self) -> None:
+    def drop_peers_beyond(self, factor: float) -> None:
+        """Those that take so many times as long as the best one get no more turns."""
         result = self.result(self.distances()[0])
         if (best := result.best_peer()) is not None:
             self.racing -= {number for number, cost in enumerate(result.costs())
-                            if number and cost is not None and cost > OUTCLASSED * best}
+                            if number and cost is not None and cost > factor * best}
+
+    def again(self, factor: float) -> "Point":
+        """The same point with no figures, and only the peers within that factor of the best."""
+        self.drop_peers_beyond(factor)
+        fresh = copy.deepcopy(self)
+        fresh.figures = [[] for _ in self.figures]
+        return fresh
 
     def lacks_turns(self, number: int, rounds: int) -> bool:
         """Whether a library has had too few at the commonest distance."""
         return len(self.values(number, self.distances()[0])) < (rounds + 1) // 2
 
 
-def race(field: Sequence[Contender], rounds: int, ranks: int, patterns: Sequence[str],
-         options: Sequence[str] = ()) -> list[Point]:
+def take_turns(field: Sequence[Contender], rounds: int, points: Sequence[Point],
+               options: Sequence[str]) -> None:
+    """The points have the same number of ranks."""
+    ranks = points[0].ranks
     if ranks == 2 and not is_crowded(ranks):
         options = [*options, "--distance"]
-    points = [Point(field, ranks, pattern) for pattern in patterns]
     for turn in range(3 * rounds):
         for number, contender in enumerate(field):
             due = [point for point in points if number in point.racing
@@ -97,7 +106,13 @@ def race(field: Sequence[Contender], rounds: int, ranks: int, patterns: Sequence
                 for point, figure in zip(due, figures):
                     point.figures[number].append(figure)
         for point in points:
-            point.drop_outclassed()
+            point.drop_peers_beyond(OUTCLASSED)
+
+
+def race(field: Sequence[Contender], rounds: int, ranks: int, patterns: Sequence[str],
+         options: Sequence[str] = ()) -> list[Point]:
+    points = [Point(field, ranks, pattern) for pattern in patterns]
+    take_turns(field, rounds, points, options)
     return points
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pms_svg import document, element, text
 
 from .contenders import Contender
-from .race import Point, Result, race
+from .race import Point, Result, race, take_turns
 
 RANKS = [2, 3, 4, 7, 15, 32, 64]
 MAIN_PATTERNS = "halo halo-strided allreduce bcast alltoall".split()
@@ -16,7 +16,9 @@ SIZES = {8: "8", 64: "64", 512: "512", 4096: "4K", 2**15: "32K", 2**18: "256K", 
 # A point is left out if its buffers would take more, and so most of the sweep's time.
 MOST_BYTES_IF_MAIN, MOST_BYTES = 8 * 2**30, 2**29
 PAR = 0.95
-CLEARLY_AHEAD = 1.2
+CLEARLY_AHEAD = 1.15
+CLOSE_PEER = 1.5  # Within this factor of the best one.
+POINTS_IN_A_TURN = 12
 
 CELL_WIDTH, CELL_HEIGHT, MARGIN, HEADING = 34, 19, 32, 44
 PANELS_ACROSS = 4
@@ -36,18 +38,18 @@ def is_close(point: Point) -> bool:
 def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int],
           options: Sequence[str] = ()) -> Iterator[Point]:
     """Each point has one turn. Those that are close or behind are then measured afresh."""
-    options = ["--brief", *options]
     for ranks in counts:
-        runs = [[f"{pattern}:{size}" for size in SIZES if fits(ranks, pattern, size)]
-                for pattern in PATTERNS]
+        patterns = [f"{pattern}:{size}" for pattern in PATTERNS for size in SIZES
+                    if fits(ranks, pattern, size)]
+        points = {point.pattern: point
+                  for point in race(field, 1, ranks, patterns, ["--glance", *options])}
+        close = [point.again(CLOSE_PEER) for point in points.values() if is_close(point)]
         # A few ranks are quick to run, and their times depend most on where the cores lie.
         turns = rounds if ranks > 4 else 2 * rounds + 1
-        # Short turns keep the peers close in time, but a peer takes seconds to start many ranks.
-        for patterns in runs if ranks <= 8 else [sum(runs, [])]:
-            points = {point.pattern: point for point in race(field, 1, ranks, patterns, options)}
-            close = [pattern for pattern, point in points.items() if is_close(point)]
-            points |= {point.pattern: point for point in race(field, turns, ranks, close, options)}
-            yield from points.values()
+        # Short turns keep the libraries close in time.
+        for first in range(0, len(close), POINTS_IN_A_TURN):
+            take_turns(field, turns, close[first:first + POINTS_IN_A_TURN], ["--brief", *options])
+        yield from (points | {point.pattern: point for point in close}).values()
 
 
 def cell(x: int, y: int, ratio: float) -> str:
