@@ -49,6 +49,7 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
     return reduction;
   }
   reduction.kernel = kernel_for(op.predefined, type.element);
+  reduction.is_exact = is_exact(type.element);
   if (reduction.kernel == nullptr) {
     const bool derived = type.contents.combiner != MPI_COMBINER_NAMED;
     fail(ErrorClass::operation, "{} does not apply to {}", op.name,

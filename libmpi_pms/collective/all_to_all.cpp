@@ -7,36 +7,46 @@ namespace {
 
 // When ranks share cores, data that is sent to all at once has left the cache before most of it is
 // received. So if a rank has more than `cached_bytes` to send, it exchanges with one partner at a
-// time. That takes a round for each rank, and pays only up to `most_in_rounds` ranks.
+// time. That takes a round for each rank, and pays only up to `most_in_rounds` ranks. The link
+// itself paces blocks that are longer than a burst.
 constexpr std::size_t cached_bytes = 1024 * 1024UL;
 constexpr int most_in_rounds = 8;
 // Bruck's algorithm saves connections but moves each block several times.
 constexpr int fewest_ranks_for_bruck = 16;
 constexpr std::size_t longest_block_for_bruck = 256;
 
+// The one whose number adds up with this rank's to that of the round.
+int partner_in(int round, const Team& team) {
+  return (round - team.rank() + team.size()) % team.size();
+}
+
 // Rank r sends to r + 1 first, then to r + 2, and so on, so that the ranks do not all begin with
 // the same target.
 void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks received) {
   const int size = team.size();
-  const auto receive_from = [&](int distance) {
-    const int from = (team.rank() - distance + size) % size;
+  const auto receive_from = [&](int from) {
     if (received[from].bytes() != 0) schedule.receive(received[from], from);
   };
-  const auto send_to = [&](int distance, int fan_out) {
-    const int to = (team.rank() + distance) % size;
+  const auto send_to = [&](int to, int fan_out) {
     if (sent[to].bytes() != 0) schedule.send(sent[to], to, fan_out);
   };
-  if (team.is_oversubscribed() && size <= most_in_rounds &&
-      sent.front().bytes() * size > cached_bytes) {
-    for (int distance = 1; distance < size; ++distance) {
-      receive_from(distance);
-      send_to(distance, 1);
+  const std::size_t bytes = sent.front().bytes();
+  const bool are_few = size <= most_in_rounds;
+  if (team.is_oversubscribed() && are_few && bytes * size > cached_bytes &&
+      bytes <= longest_burst) {
+    for (int round = 0; round < size; ++round) {
+      const int partner = partner_in(round, team);
+      if (partner == team.rank()) continue;
+      receive_from(partner);
+      send_to(partner, 1);
       schedule.wait();
     }
-  } else {
-    for (int distance = 1; distance < size; ++distance) receive_from(distance);
-    for (int distance = 1; distance < size; ++distance) send_to(distance, size - 1);
+    return;
   }
+  for (int distance = 1; distance < size; ++distance)
+    receive_from((team.rank() - distance + size) % size);
+  for (int distance = 1; distance < size; ++distance)
+    send_to((team.rank() + distance) % size, are_few ? 1 : size - 1);
 }
 
 }  // namespace
@@ -93,14 +103,14 @@ void alltoall_even(Team& team, Blocks sent, Blocks received) {
 }
 
 // Programs ask for this form to save memory, so it uses only one spare block. The ranks swap blocks
-// in pairs: in round r, a rank's partner is the one whose number adds up with its own to r.
+// in pairs.
 void alltoall_in_place(Team& team, Blocks blocks) {
   Schedule& schedule = team.begin(Collective::alltoall);
   std::size_t longest = 0;
   for (const Buffer& block : blocks) longest = std::max(longest, block.bytes());
   const std::byte* spare = schedule.scratch(longest);
   for (int round = 0; round < team.size(); ++round) {
-    const int partner = (round - team.rank() + team.size()) % team.size();
+    const int partner = partner_in(round, team);
     const Buffer leaving(spare, blocks[partner].bytes());
     if (partner == team.rank() || leaving.bytes() == 0) continue;
     schedule.copy(blocks[partner], leaving);

@@ -177,7 +177,7 @@ void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
     schedule.receive(own.value(), root);
   } else {
     for (int to = 0; to < team.size(); ++to) {
-      if (to != root) schedule.send(blocks[to], to);
+      if (to != root) schedule.send(blocks[to], to, team.size() - 1);
     }
     // A rendezvous would stand still during the copy.
     if (own && own->bytes() > longest_burst) schedule.wait();

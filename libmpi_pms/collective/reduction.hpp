@@ -10,6 +10,11 @@ namespace pms {
 
 // The elements from `first` up to, but not including, `end`.
 struct Segment {
+  // Of those that follow each other from 0 on, and have these ends.
+  static Segment part(std::span<const std::size_t> ends, int number) {
+    return {number == 0 ? 0 : ends[number - 1], ends[number]};
+  }
+
   std::size_t first = 0;
   std::size_t end = 0;
 
@@ -28,6 +33,7 @@ struct Reduction {
   std::size_t count = 0;
   Kernel kernel = nullptr;  // Either this or the next.
   UserOperator user;
+  bool is_exact = false;  // The order of the terms cannot change the result.
 
   Segment whole() const { return {0, count}; }
   std::size_t bytes() const { return count * type->size(); }

@@ -1,7 +1,9 @@
 #include "collective/reductions.hpp"
 
+#include "collective/direct_sums.hpp"
 #include "collective/distribution.hpp"
 #include "collective/inter.hpp"
+#include "collective/pieces.hpp"
 
 namespace pms {
 namespace {
@@ -10,40 +12,9 @@ namespace {
 // A long one is bound by bandwidth, so they split it (recursive halving). A reduction counts as
 // long if every leaf would be left with at least this many bytes.
 constexpr std::size_t least_share = 4096;
-// A reduction that would not stay in the cache goes in pieces, of at least these sizes.
-constexpr std::size_t least_piece = 256 * 1024UL, least_piece_per_rank = 32 * 1024UL;
-constexpr std::size_t piece_along_tree = 128 * 1024UL;
-// Direct sums save steps and copies, but bring one rank a message from every other.
-constexpr int few_ranks = 8, most_ranks_for_direct_sums = 64;
-
-bool may_sum_directly(const Team& team, bool even_if_many) {
-  return team.messenger().capabilities().has_uniform_distance &&
-         team.size() <= (even_if_many ? most_ranks_for_direct_sums : few_ranks);
-}
 
 bool is_long(Team& team, const Reduction& reduction) {
   return reduction.bytes() >= least_share * team.butterfly().count();
-}
-
-std::size_t piece_to_split(const Team& team) {
-  return std::max(least_piece, least_piece_per_rank * team.size());
-}
-
-// Calls `add` with each piece and the number of its first element, and then runs the schedule. The
-// pieces use the same scratch memory. The last is always short, even if that makes it empty, so
-// that a rank with too small a count gets an error and not a result.
-template <class Add>
-void run_in_pieces(Schedule& schedule, const Reduction& reduction, std::size_t bytes, Add add) {
-  const std::size_t step =
-      reduction.bytes() <= bytes ? reduction.count + 1 : bytes / reduction.type->size() + 1;
-  const std::size_t scratches = schedule.scratches_used();
-  Reduction piece = reduction;
-  for (std::size_t first = 0; first <= reduction.count; first += step) {
-    if (first != 0) schedule.wait_and_reuse_scratches(scratches);
-    piece.count = std::min(step, reduction.count - first);
-    add(piece, first);
-  }
-  schedule.run();
 }
 
 // Writes one rank's steps of a reduction into a schedule. butterfly.hpp explains the leaves, the
@@ -243,97 +214,6 @@ void add_allreduce(Team& team, Schedule& schedule, const Reduction& reduction, c
   recursion.unfold_pair(result);
 }
 
-// Each rank is sent the terms of its own part, and combines them in the butterfly's order. That
-// moves no element twice. `wanted` is this rank's piece, and `result` where that goes.
-void add_direct_sums(const Team& team, Schedule& schedule, const Reduction& wanted,
-                     const void* own_terms, void* result, bool is_in_place) {
-  const auto all_of = [&](const void* array) { return wanted.buffer(array, wanted.whole()); };
-  const int last = team.size() - 1;
-  std::array<void*, most_ranks_for_direct_sums> arrays;
-  for (int from = 0; from <= last; ++from) {
-    arrays[from] = from == last && !is_in_place ? result : schedule.scratch(wanted);
-    if (from != team.rank()) schedule.receive(all_of(arrays[from]), from);
-  }
-  schedule.wait();
-  bool is_own_untouched = true;
-  const auto value = [&](int rank) {
-    return rank == team.rank() && is_own_untouched ? own_terms : arrays[rank];
-  };
-  Leaves(team.size()).combine_all([&](int left, int right) {
-    schedule.combine({wanted, value(left), value(right), arrays[right], wanted.whole()});
-    is_own_untouched &= right != team.rank();
-  });
-  if (value(last) != result) schedule.copy(all_of(value(last)), all_of(result));
-}
-
-// A round for each piece of the parts. In place, a round overwrites only terms that have been used.
-template <class PartOf>
-void scatter_direct_sums(const Team& team, Schedule& schedule, const Reduction& reduction,
-                         const void* terms, void* result, PartOf part_of) {
-  const std::size_t step = piece_to_split(team) / team.size() / reduction.type->size() + 1;
-  const std::size_t scratches = schedule.scratches_used();
-  std::size_t longest = 0;
-  for (int rank = 0; rank < team.size(); ++rank) longest = std::max(longest, part_of(rank).count());
-  for (std::size_t done = 0; done <= longest; done += step) {
-    // As in run_in_pieces(), the last may be empty.
-    const auto piece_for = [&](int rank) -> std::optional<Segment> {
-      const Segment part = part_of(rank);
-      if (part.count() == 0 || done > part.count()) return std::nullopt;
-      return Segment{part.first + done, std::min(part.first + done + step, part.end)};
-    };
-    schedule.wait_and_reuse_scratches(scratches);
-    for (int distance = 1; distance < team.size(); ++distance) {
-      const int to = (team.rank() + distance) % team.size();
-      if (const auto piece = piece_for(to)) schedule.send(reduction.buffer(terms, *piece), to);
-    }
-    if (const auto own = piece_for(team.rank())) {
-      Reduction wanted = reduction;
-      wanted.count = own->count();
-      add_direct_sums(team, schedule, wanted, reduction.element(terms, own->first),
-                      reduction.element(result, done), terms == result);
-    }
-  }
-  schedule.run();
-}
-
-// In each round, a rank sends its running total to the rank that is `distance` further on, and adds
-// the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
-void add_scan(const Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
-              void* result, Prefix prefix) {
-  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
-  void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
-  void* earlier = schedule.scratch(reduction);
-  const void* value = terms;
-  for (int distance = 1; distance < team.size(); distance *= 2) {
-    const bool receives = team.rank() >= distance;
-    const bool is_needed = prefix == Prefix::inclusive || team.rank() + 2 * distance < team.size();
-    // The first total that comes is the start of an exclusive result.
-    void* theirs =
-        prefix == Prefix::exclusive && distance == 1 && result != terms ? result : earlier;
-    const bool sends = team.rank() + distance < team.size();
-    const Combination sum{reduction, theirs, value, total, reduction.whole()};
-    // An exclusive scan needs their total twice.
-    const bool is_in_use = prefix == Prefix::exclusive || (sends && value == total);
-    Combiner* combiner =
-        receives ? schedule.receive_operand(sum, theirs, team.rank() - distance, is_in_use)
-                 : nullptr;
-    if (sends) schedule.send(all_of(value), team.rank() + distance);
-    if (!receives) continue;
-    schedule.wait();
-    if (is_needed) {
-      schedule.combine(sum, combiner);
-      value = total;
-    }
-    if (prefix == Prefix::inclusive || theirs == result) continue;
-    if (distance == 1) {
-      schedule.copy(all_of(theirs), all_of(result));
-    } else {
-      schedule.combine({reduction, theirs, result, result, reduction.whole()});
-    }
-  }
-  if (prefix == Prefix::inclusive && value != result) schedule.copy(all_of(value), all_of(result));
-}
-
 }  // namespace
 
 void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result) {
@@ -382,29 +262,17 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
 
 void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, void* result,
                     std::span<const std::size_t> ends) {
-  const auto part_of = [ends](int rank) {
-    return Segment{rank == 0 ? 0 : ends[rank - 1], ends[rank]};
-  };
+  const auto part_of = [ends](int rank) { return Segment::part(ends, rank); };
   if (team.is_inter())
     return inter::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::reduce_scatter);
   if (may_sum_directly(team, is_long(team, reduction)))
-    return scatter_direct_sums(team, schedule, reduction, terms, result, part_of);
+    return scatter_direct_sums(team, schedule, reduction, terms, result, ends);
   const auto add = [&](const Reduction& piece, std::size_t first) {
     add_split_and_delivery(team, schedule, piece, first, terms, result, std::nullopt, part_of);
   };
   run_in_pieces(schedule, reduction, piece_to_split(team), add);
-}
-
-void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
-  if (reduction.bytes() == 0) return;
-  Schedule& schedule = team.begin(Collective::scan);
-  const auto add = [&](const Reduction& piece, std::size_t first) {
-    add_scan(team, schedule, piece, piece.element(terms, first), piece.element(result, first),
-             prefix);
-  };
-  run_in_pieces(schedule, reduction, piece_along_tree, add);
 }
 
 }  // namespace pms

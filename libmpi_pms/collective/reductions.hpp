@@ -1,5 +1,6 @@
 // The collectives that combine data. Whichever algorithm runs, an element is combined in the order
 // that butterfly.hpp gives, or for a scan in another that also depends on the rank alone.
+// Only where the order cannot show may it be any.
 // `terms` and `result` are arrays of reduction.count elements, and may be the same one.
 #pragma once
 

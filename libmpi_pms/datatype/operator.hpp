@@ -55,6 +55,11 @@ enum class Element : std::uint8_t {
   double_at_double,
 };
 
+// Whether every predefined operator gives the same bits in any order.
+constexpr bool is_exact(Element element) {
+  return element >= Element::int8 && element <= Element::logical64;
+}
+
 #ifdef __SIZEOF_FLOAT128__
 using Quad = __float128;
 #else

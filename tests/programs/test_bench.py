@@ -88,7 +88,7 @@ def test_the_sweep_has_a_cell_for_each_point_and_marks_those_below_par(race):
     unlucky = iter([9])
 
     def our_time(*point):
-        return next(unlucky, 1) if point == (3, "scan:8") else 4 if point == (64, "bcast:512") else 1
+        return next(unlucky, 1) if point == (3, "scan:8") else {(64, "bcast:512"): 4}.get(point, 1)
 
     ours = contender(race, lambda *point: (our_time(*point), "us"))
     peers = [contender(race, lambda *_: (3, "us")), contender(race, lambda *_: (2, "us"))]

@@ -104,7 +104,7 @@ def contenders(prefix: Path, version: str, folder: Path, link: str,
     if shutil.which("mpicxx.mpich") and shutil.which("mpiexec.mpich"):
         debians.append(Installation("mpiexec.mpich", "mpicxx.mpich"))
     others = [Installation(f"{peer}/bin/mpiexec", f"{peer}/bin/mpicxx", f"-Wl,-rpath,{peer}/lib")
-              for peer in map(Path.resolve, more_peers)]
+              for peer in (peer.resolve() for peer in more_peers)]
     sources = [str(path) for path in (prefix / "share/pms-mpi/pms-bench").glob("*.cpp")]
     whole = folder / "pms-bench.cpp"
     whole.write_text("".join(f'#include "{source}"\n' for source in sources))

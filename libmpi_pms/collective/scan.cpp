@@ -1,0 +1,84 @@
+// The reductions in which each rank gets the result of the ranks up to itself.
+#include "collective/pieces.hpp"
+#include "collective/reductions.hpp"
+
+namespace pms {
+namespace {
+
+// From here on the work counts for more than the steps.
+constexpr std::size_t shortest_in_chain = 4096;
+
+// In each round, a rank sends its running total to the rank that is `distance` further on, and adds
+// the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
+void add_doubling(const Team& team, Schedule& schedule, const Reduction& reduction,
+                  const void* terms, void* result, Prefix prefix) {
+  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
+  void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
+  void* earlier = schedule.scratch(reduction);
+  const void* value = terms;
+  for (int distance = 1; distance < team.size(); distance *= 2) {
+    const bool receives = team.rank() >= distance;
+    const bool is_needed = prefix == Prefix::inclusive || team.rank() + 2 * distance < team.size();
+    // The first total that comes is the start of an exclusive result.
+    void* theirs =
+        prefix == Prefix::exclusive && distance == 1 && result != terms ? result : earlier;
+    const bool sends = team.rank() + distance < team.size();
+    const Combination sum{reduction, theirs, value, total, reduction.whole()};
+    // An exclusive scan needs their total twice.
+    const bool is_in_use = prefix == Prefix::exclusive || (sends && value == total);
+    Combiner* combiner =
+        receives ? schedule.receive_operand(sum, theirs, team.rank() - distance, is_in_use)
+                 : nullptr;
+    if (sends) schedule.send(all_of(value), team.rank() + distance);
+    if (!receives) continue;
+    schedule.wait();
+    if (is_needed) {
+      schedule.combine(sum, combiner);
+      value = total;
+    }
+    if (prefix == Prefix::inclusive || theirs == result) continue;
+    if (distance == 1) {
+      schedule.copy(all_of(theirs), all_of(result));
+    } else {
+      schedule.combine({reduction, theirs, result, result, reduction.whole()});
+    }
+  }
+  if (prefix == Prefix::inclusive && value != result) schedule.copy(all_of(value), all_of(result));
+}
+
+// Each rank passes the total on to the next. That takes more steps, and the least work in all.
+void add_chain(const Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
+               void* result, Prefix prefix) {
+  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
+  const bool is_exclusive = prefix == Prefix::exclusive, sends = team.rank() + 1 < team.size();
+  if (team.rank() == 0) {
+    if (sends) schedule.send(all_of(terms), 1);
+    if (!is_exclusive && result != terms) schedule.copy(all_of(terms), all_of(result));
+    return;
+  }
+  void* theirs = is_exclusive && result != terms ? result : schedule.scratch(reduction);
+  const Combination sum{reduction, theirs, terms,
+                        is_exclusive ? schedule.scratch(reduction) : result, reduction.whole()};
+  Combiner* combiner = schedule.receive_operand(sum, theirs, team.rank() - 1, is_exclusive);
+  schedule.wait();
+  if (sends || !is_exclusive) schedule.combine(sum, combiner);
+  if (sends) schedule.send(all_of(sum.into), team.rank() + 1);
+  if (is_exclusive && theirs != result) schedule.copy(all_of(theirs), all_of(result));
+}
+
+}  // namespace
+
+// A chain combines in another order, so it is only for terms on which that has no effect.
+void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
+  if (reduction.bytes() == 0) return;
+  Schedule& schedule = team.begin(Collective::scan);
+  const bool is_chain =
+      reduction.is_exact && team.is_oversubscribed() && reduction.bytes() >= shortest_in_chain;
+  const auto add = [&](const Reduction& piece, std::size_t first) {
+    (is_chain ? add_chain : add_doubling)(team, schedule, piece, piece.element(terms, first),
+                                          piece.element(result, first), prefix);
+  };
+  run_in_pieces(schedule, reduction, piece_along_tree, add);
+}
+
+}  // namespace pms
