@@ -56,24 +56,26 @@ void add_chain(const Team& team, Schedule& schedule, const Reduction& reduction,
     if (!is_exclusive && result != terms) schedule.copy(all_of(terms), all_of(result));
     return;
   }
+  if (is_exclusive && !sends) return schedule.receive(all_of(result), team.rank() - 1);
   void* theirs = is_exclusive && result != terms ? result : schedule.scratch(reduction);
   const Combination sum{reduction, theirs, terms,
                         is_exclusive ? schedule.scratch(reduction) : result, reduction.whole()};
   Combiner* combiner = schedule.receive_operand(sum, theirs, team.rank() - 1, is_exclusive);
   schedule.wait();
-  if (sends || !is_exclusive) schedule.combine(sum, combiner);
+  schedule.combine(sum, combiner);
   if (sends) schedule.send(all_of(sum.into), team.rank() + 1);
   if (is_exclusive && theirs != result) schedule.copy(all_of(theirs), all_of(result));
 }
 
 }  // namespace
 
-// A chain combines in another order, so it is only for terms on which that has no effect.
+// A chain combines in another order, so it is only for two terms, or those on which that has no
+// effect.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::scan);
-  const bool is_chain =
-      reduction.is_exact && team.is_oversubscribed() && reduction.bytes() >= shortest_in_chain;
+  const bool is_chain = team.size() == 2 || (reduction.is_exact && team.is_oversubscribed() &&
+                                             reduction.bytes() >= shortest_in_chain);
   const auto add = [&](const Reduction& piece, std::size_t first) {
     (is_chain ? add_chain : add_doubling)(team, schedule, piece, piece.element(terms, first),
                                           piece.element(result, first), prefix);

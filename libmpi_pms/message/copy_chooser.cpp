@@ -5,8 +5,7 @@
 namespace pms {
 namespace {
 
-// The first messages of a trial find the link's memory as another method has left it.
-constexpr unsigned untimed_messages = 4, trial_messages = 7;
+constexpr unsigned timed_messages = 2;
 // After the last trial, for the receiver's figures to come.
 constexpr unsigned grace_messages = 4;
 
@@ -21,10 +20,11 @@ CopyCost median(std::vector<CopyCost>& costs) {
 CopyChooser::Choice CopyChooser::next() {
   if (++messages_ <= rest_) return {chosen_};
   const unsigned number = messages_ - rest_ - 1;
+  const unsigned trial_messages = untimed_messages_ + timed_messages;
   if (number == 0) costs_ = {};
   if (number < methods_ * trial_messages)
     return {static_cast<CopyMethod>(number / trial_messages),
-            number % trial_messages >= untimed_messages};
+            number % trial_messages >= untimed_messages_};
   if (number == methods_ * trial_messages + grace_messages) decide();
   return {chosen_};
 }

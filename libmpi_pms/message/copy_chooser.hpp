@@ -40,8 +40,10 @@ class CopyChooser {
   };
   enum class Side : std::uint8_t { writer, reader };
 
-  // It tries the methods up to that one.
-  explicit CopyChooser(CopyMethod last) : methods_(static_cast<unsigned>(last) + 1) {}
+  // It tries the methods up to `last`. A trial begins with messages that are not timed, since they
+  // find the link's memory as another method has left it.
+  CopyChooser(CopyMethod last, unsigned untimed_messages)
+      : methods_(static_cast<unsigned>(last) + 1), untimed_messages_(untimed_messages) {}
 
   // For the next message.
   Choice next();
@@ -50,14 +52,14 @@ class CopyChooser {
 
  private:
   // In messages. The rests grow for as long as the same method wins.
-  static constexpr unsigned first_rest = 32, shortest_rest = 256, longest_rest = 8192;
+  static constexpr unsigned shortest_rest = 256, longest_rest = 8192;
 
   std::optional<CopyCost> cost(CopyMethod method);
   void decide();
 
-  unsigned methods_;
+  unsigned methods_, untimed_messages_;
   CopyMethod chosen_ = CopyMethod::usual;
-  unsigned rest_ = first_rest, messages_ = 0;                  // Since the rest began.
+  unsigned rest_ = shortest_rest, messages_ = 0;               // Since the rest began.
   std::array<std::array<std::vector<CopyCost>, 2>, 4> costs_;  // By method and side.
 };
 

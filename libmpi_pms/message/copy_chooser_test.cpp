@@ -28,29 +28,29 @@ const Costs near{{usual, {30, 30}}, {library, {29, 29}}, {streaming, {20, 90}}, 
 const Costs far{{usual, {99, 99}}, {library, {90, 99}}, {streaming, {20, 90}}, {single, {0, 80}}};
 
 TEST(CopyChooser, KeepsToTheUsualMethodUnlessAnotherIsClearlyCheaperForBothSides) {
-  CopyChooser chooser(single);
+  CopyChooser chooser(single, 4);
   EXPECT_GT(send(chooser, 100000, near)[usual], 99600);
 }
 
 TEST(CopyChooser, FollowsTheCoresAsTheyMove) {
-  CopyChooser chooser(single);
-  EXPECT_GT(send(chooser, 1000, far)[single], 850);
+  CopyChooser chooser(single, 4);
+  EXPECT_GT(send(chooser, 2000, far)[single], 1600);
   EXPECT_GT(send(chooser, 100000, near)[usual], 90000);
   EXPECT_GT(send(chooser, 100000, far)[single], 90000);
 }
 
 TEST(CopyChooser, TriesNoMethodBeyondItsLast) {
-  CopyChooser chooser(streaming);
-  auto uses = send(chooser, 1000, far);
+  CopyChooser chooser(streaming, 4);
+  auto uses = send(chooser, 2000, far);
   EXPECT_EQ(uses[single], 0);
-  EXPECT_GT(uses[streaming], 850);
+  EXPECT_GT(uses[streaming], 1600);
 }
 
 TEST(CopyChooser, DoesNotChooseAMethodThatTheSystemRefuses) {
-  CopyChooser chooser(single);
+  CopyChooser chooser(single, 4);
   Costs costs = far;
   costs.erase(single);
-  EXPECT_GT(send(chooser, 1000, costs)[streaming], 850);
+  EXPECT_GT(send(chooser, 2000, costs)[streaming], 1600);
 }
 
 }  // namespace

@@ -52,7 +52,7 @@ TEST_F(TwoRanks, LongAndSynchronousSendsWaitForTheirReceives) {
 
 TEST_F(TwoRanks, LongMessagesStayWholeThroughTheTrialsOfEveryWayToCopy) {
   for (const std::size_t bytes : {70001UL, longest_burst + 77}) {
-    for (int number = 0; number < 80; ++number) {
+    for (int number = 0; number < 300; ++number) {
       std::string text(bytes, static_cast<char>(number)), room(bytes, '-');
       for (std::size_t place = 0; place < bytes; place += 61)
         text[place] = static_cast<char>(place);

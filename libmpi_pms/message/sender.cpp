@@ -51,7 +51,7 @@ bool Sender::outgrows_cache(const Send& send) const {
 // A single copy needs a rendezvous, which a program that counts on eager sends might not survive.
 CopyChooser& Sender::chooser_for(WorldRank to, bool is_beyond_eager) {
   const CopyMethod last = is_beyond_eager ? CopyMethod::single : CopyMethod::streaming;
-  return choosers_.try_emplace({to, is_beyond_eager}, last).first->second;
+  return choosers_.try_emplace({to, is_beyond_eager}, last, is_beyond_eager ? 1 : 4).first->second;
 }
 
 // Where ranks share cores, the time of a copy says little about what it costs the others.

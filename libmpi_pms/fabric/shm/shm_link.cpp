@@ -11,8 +11,7 @@ namespace {
 std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
 // When every block is in use, longer ones do too, in pieces of this size.
 constexpr std::size_t fallback_bytes = 4096;
-// Where ranks share cores, a long message stays only a few blocks ahead of its receiver, so that
-// they are still in the cache when its turn comes.
+// A long message stays only a few blocks ahead of its receiver, so that they stay in the cache.
 constexpr std::size_t paced_depth = 12;
 // Thousands of ranks that wait for room in one inbox must leave its owner time to empty it.
 constexpr int most_retries_per_millisecond = 100;
@@ -149,7 +148,7 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
   const bool in_ring = number == no_block;
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
-  const bool is_paced = wanted > longest_burst && waiting_ == Waiting::yield && !in_ring;
+  const bool is_paced = wanted > longest_burst && !in_ring;
   if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
@@ -179,12 +178,7 @@ void ShmLink::commit(const FrameHeader& header) {
 
 bool ShmLink::peek(Frame& frame) {
   const Line& line = next_line();
-  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) {
-    position_when_empty_ = position_;
-    return false;
-  }
-  // In a burst, each frame would wait for its line to come from the sender's cache.
-  if (position_ != position_when_empty_) __builtin_prefetch(&inbox_[(position_ + 2) % inbox_lines]);
+  if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
   const std::byte* payload = line.block == no_block
                                  ? inline_payload(inbox_, position_, line.payload_bytes)
                                  : block(line.source, line.block);
@@ -212,7 +206,7 @@ void ShmLink::consume() {
 [[gnu::noinline]] void ShmLink::consume_beyond_line(const Line& line) {
   if (!std::exchange(leased_, false) && line.block != no_block) lease_on(line).end();
   const WorldRank source = line.source;
-  const bool may_be_paced = line.payload_bytes == block_bytes && waiting_ == Waiting::yield;
+  const bool may_be_paced = line.payload_bytes == block_bytes;
   const Position end = position_ + line.lines;
   // A line that held payload must not pass for a stamped frame on the next lap.
   while (++position_ != end) {

@@ -98,7 +98,7 @@ class ShmLink final : public Link {
   SegmentPool segments_;
   PeerMemory peer_memory_;
 
-  Position position_ = 0, position_at_commit_ = 0, position_when_empty_ = 0;
+  Position position_ = 0, position_at_commit_ = 0;
   bool leased_ = false;
   Claim claim_;
   std::uint64_t free_blocks_ = ~std::uint64_t{0};  // As last seen; more may have come back.
