@@ -46,6 +46,10 @@ template <bool streams>
 void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
   if (prefers_vectors(to, from, bytes)) return copy_by_vectors<false>(to, from, bytes);
+  // On AMD's processors the C library gives `rep movsb` up for more than the second cache holds.
+  constexpr std::size_t piece = 128 * 1024UL;
+  for (; bytes > piece && __builtin_cpu_is("amd"); bytes -= piece, to += piece, from += piece)
+    std::memcpy(to, from, piece);
 #endif
   std::memcpy(to, from, bytes);
 }
