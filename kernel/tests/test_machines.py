@@ -51,10 +51,11 @@ def test_separate_guests(tmp_path, program_linked_to_open_mpi, mesh, nodes):
 
 
 def test_a_card_that_is_taken_away_while_open_fails_on_both_machines():
-    report = shell("1x1x2", """echo 500 >/sys/module/pms/parameters/timeout_ms
-                               exec 3<>/dev/pms4 4<>/dev/pms5
+    # The time-out is short only after the greeting, during which a busy host may stall a guest.
+    report = shell("1x1x2", """exec 3<>/dev/pms4 4<>/dev/pms5
                                printf hi >&3
                                until [ "$(head -c 2 <&4)" = hi ]; do sleep 0.1; done
+                               echo 500 >/sys/module/pms/parameters/timeout_ms
                                if [ $(hostname) = s001 ]; then
                                  sleep 1
                                  basename /sys/bus/pci/drivers/pms_pci/0* \\
