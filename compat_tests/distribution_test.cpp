@@ -169,8 +169,9 @@ TEST(Alltoall, TransposesAlsoInPlace) {
   }
 }
 
-// A library may change its algorithm once a communicator has had a few.
-TEST(Exchanges, StayRightInALongRunOfMixedSizesAndLayouts) {
+// The algorithm changes once a communicator has had a few. On 32 ranks, Open MPI 4.1.4 gives wrong
+// data to those that receive with gaps.
+TEST(PmsOnlyExchanges, StayRightInALongRunOfMixedSizesAndLayouts) {
   Comm comm;
   MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
   Type spaced;
