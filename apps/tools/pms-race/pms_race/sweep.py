@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pms_svg import document, element, text
 
-from .contenders import Contender
+from .contenders import Contender, is_crowded
 from .race import Point, Result, race, take_turns
 
 RANKS = [2, 3, 4, 7, 15, 32, 64]
@@ -17,7 +17,7 @@ SIZES = {8: "8", 64: "64", 512: "512", 4096: "4K", 2**15: "32K", 2**18: "256K", 
 MOST_BYTES_IF_MAIN, MOST_BYTES = 8 * 2**30, 2**29
 PAR = 0.95
 CLEARLY_AHEAD = 1.15
-CLOSE_PEER = 1.5  # Within this factor of the best one.
+CLOSE_PEER, HOPELESS = 1.5, 20  # Times the best peer's time.
 POINTS_IN_A_TURN = 12
 
 CELL_WIDTH, CELL_HEIGHT, MARGIN, HEADING = 34, 19, 32, 44
@@ -35,14 +35,27 @@ def is_close(point: Point) -> bool:
     return any((result.ratio() or 0) < CLEARLY_AHEAD for result in point.results())
 
 
+def fit_peers(field: Sequence[Contender], ranks: int) -> set[int]:
+    """Leaves out those that take a time slice for each message, and would take hours."""
+    if not is_crowded(ranks):
+        return set(range(len(field)))
+    result = race(field, 1, ranks, ["halo"], ["--glance"])[0].results()[0]
+    best = result.best_peer() or math.inf
+    return {number for number, cost in enumerate(result.costs())
+            if number == 0 or (cost is not None and cost < HOPELESS * best)}
+
+
 def sweep(field: Sequence[Contender], rounds: int, counts: Sequence[int],
           options: Sequence[str] = ()) -> Iterator[Point]:
     """Each point has one turn. Those that are close or behind are then measured afresh."""
     for ranks in counts:
         patterns = [f"{pattern}:{size}" for pattern in PATTERNS for size in SIZES
                     if fits(ranks, pattern, size)]
-        points = {point.pattern: point
-                  for point in race(field, 1, ranks, patterns, ["--glance", *options])}
+        points = {pattern: Point(field, ranks, pattern) for pattern in patterns}
+        fit = fit_peers(field, ranks)
+        for point in points.values():
+            point.racing &= fit
+        take_turns(field, 1, list(points.values()), ["--glance", *options])
         close = [point.again(CLOSE_PEER) for point in points.values() if is_close(point)]
         # A few ranks are quick to run, and their times depend most on where the cores lie.
         turns = rounds if ranks > 4 else 2 * rounds + 1
