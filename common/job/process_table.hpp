@@ -18,8 +18,12 @@ namespace pms {
 enum class WorldRank : std::int32_t {};
 constexpr int index(WorldRank rank) { return static_cast<int>(rank); }
 
-enum class LinkKind : std::uint32_t { shm, emu, pms, tcp };
-inline constexpr std::array link_names{"shm", "emu", "pms", "tcp"};
+enum class LinkKind : std::uint32_t { shm, emu, pms, tcp, ofi };
+inline constexpr std::array link_names{"shm", "emu", "pms", "tcp", "ofi"};
+// Whether the ranks have ports, at which ranks of other hosts call them.
+constexpr bool uses_sockets(LinkKind link) {
+  return link == LinkKind::tcp || link == LinkKind::ofi;
+}
 
 struct JobPlan {
   Mesh mesh{{1, 1, 1}};

@@ -15,7 +15,7 @@ inline std::deque<Job> local_jobs(const JobPlan& plan) {
   std::vector<Descriptor> listeners(places.size());
   for (int number = 0; number < plan.mesh.size(); ++number) {
     places[number] = {.node = Node{number}, .card = number, .host = number / 2};
-    if (plan.link != LinkKind::tcp) continue;
+    if (!uses_sockets(plan.link)) continue;
     listeners[number] = listen_on(Address::loopback());
     places[number].addresses = {Address::loopback()};
     places[number].port = near_end(listeners[number]).port;

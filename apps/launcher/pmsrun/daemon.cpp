@@ -116,7 +116,7 @@ void Daemon::prepare(const ControlMessage& spec) {
 void Daemon::report_prepared() {
   std::vector<std::uint32_t> ports(spec_.ranks_on(host_).size());
   for (std::uint32_t& port : ports) {
-    if (spec_.style.link != LinkKind::tcp) break;
+    if (!uses_sockets(spec_.style.link)) break;
     port = near_end(network_.listeners.emplace_back(listen_on(listening_address_))).port;
   }
   tell(Topic::prepared, ports);

@@ -35,7 +35,7 @@ Head::Head(const Mapping& mapping, const Options& options)
 std::vector<Cable> Head::intended_cables() const {
   std::vector<Cable> cables;
   const std::vector<int>& hosts = mapping_.hosts;
-  if (spec_.style.link != LinkKind::tcp) return cables;
+  if (!uses_sockets(spec_.style.link)) return cables;
   for (const Cable& cable : mapping_.machine.cables) {
     const auto is_ours = [&hosts](int host) { return std::ranges::count(hosts, host) != 0; };
     if (std::ranges::all_of(cable.hosts, is_ours)) cables.push_back(cable);
@@ -79,7 +79,7 @@ Routes Head::find_routes() {
     warnings.push_back(formatted("warning: {}; going round it", fault));
   }
   for (const JobSpec::Rank& rank : spec_.ranks) {
-    if (spec_.style.link != LinkKind::tcp || routes.connects(spec_.ranks[0].host, rank.host))
+    if (!uses_sockets(spec_.style.link) || routes.connects(spec_.ranks[0].host, rank.host))
       continue;
     fail(ErrorClass::other, "no working {}s lead from {} to {}", noun,
          daemons_.name(spec_.ranks[0].host), daemons_.name(rank.host));

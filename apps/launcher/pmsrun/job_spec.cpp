@@ -45,7 +45,7 @@ Place JobSpec::place(WorldRank rank) const {
     place.set_host_name(hosts[host]);
   } else {
     place.card = index(node);
-    place.host = style.link == LinkKind::tcp ? index(node) : 0;
+    place.host = uses_sockets(style.link) ? index(node) : 0;
   }
   return place;
 }

@@ -125,7 +125,7 @@ LinkKind link_for(const JobSpec& spec, const Options& options, const Share& shar
     fail(ErrorClass::argument,
          "--link pms takes one rank on each host of a whole mesh, named sXYZ");
   }
-  if (link != LinkKind::tcp && link != LinkKind::pms) {
+  if (!uses_sockets(link) && link != LinkKind::pms) {
     fail(ErrorClass::argument, "--link {} works on one host; between hosts there are tcp and pms",
          link_names[static_cast<int>(link)]);
   }
@@ -241,8 +241,8 @@ Mapping::Mapping(const Options& options) {
   refuse_rival_placements(options);
   HostPool pool(options);
   notices = pool.machine.notices;
-  needs_daemons = pool.is_given || options.link == LinkKind::tcp || !options.stage.empty() ||
-                  !options.collect.empty();
+  needs_daemons = pool.is_given || uses_sockets(options.link.value_or(LinkKind::shm)) ||
+                  !options.stage.empty() || !options.collect.empty();
   const Share share =
       allowed(pool.machine, share_of(pool.machine, options, pool.is_given), options.distribution);
   const Distribution distribution = counted(options, pool, share, notices);
