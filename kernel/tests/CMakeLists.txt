@@ -9,4 +9,4 @@ pms_test_program(mesh_program SOURCES mesh_program.c USES mpi_pms)
 add_test(NAME kernel.emulator COMMAND contract_test --gtest_filter=*/Emulator)
 set_tests_properties(kernel.emulator PROPERTIES LABELS kernel TIMEOUT 120)
 
-pms_pytests(kernel TIMEOUT 1200 BESIDE_LINT build driver machines)
+pms_pytests(kernel TIMEOUT 1200 BESIDE_LINT build driver machines network)

@@ -1,5 +1,7 @@
 """Runs shell scripts in guests. pms-vm fails any run after which the kernel's log is not clean."""
-from harness import BUILD, run
+from pathlib import Path
+
+from harness import BUILD, OPEN_MPI, output, run
 
 TESTS = BUILD / "tests"
 SWITCHES = "/sys/kernel/debug/pms_sim"
@@ -46,3 +48,9 @@ def link_table(text):
     names = ["node", "dir", "to", "bytes", "rate", "repeats", "errors", "verdict"]
     rows = [dict(zip(names, line.split(None, 7))) for line in text.splitlines() if line[0] == "s"]
     return {(row["node"], row["dir"]): row for row in rows}
+
+
+def assert_open_mpi_writes_the_same(ranks):
+    output(*OPEN_MPI, "-n", ranks, "./a.out", "theirs")
+    assert Path("theirs").stat().st_size > 150000 * ranks
+    assert Path("ours").read_bytes() == Path("theirs").read_bytes()

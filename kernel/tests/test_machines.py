@@ -2,16 +2,11 @@
 from pathlib import Path
 
 import pytest
-from guest import TESTS, boot, counters, link_table, save_counters, shell
-from harness import OPEN_MPI, SCENARIO, SOURCE, output
+from guest import (TESTS, assert_open_mpi_writes_the_same, boot, counters, link_table,
+                   save_counters, shell)
+from harness import SCENARIO, SOURCE, output
 
 pytestmark = pytest.mark.timeout(600)
-
-
-def assert_open_mpi_writes_the_same(ranks):
-    output(*OPEN_MPI, "-n", ranks, "./a.out", "theirs")
-    assert Path("theirs").stat().st_size > 150000 * ranks
-    assert Path("ours").read_bytes() == Path("theirs").read_bytes()
 
 
 @pytest.fixture

@@ -3,16 +3,18 @@ import contextlib
 import ctypes
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from . import Failure, ivshmem
+from . import Failure, ivshmem, network
 from .image import Image
+from .modules import copy_modules
 
 PR_SET_PDEATHSIG = 1
 # After one guest has failed, the others get this long to say what they have to say.
@@ -36,6 +38,18 @@ class Machine:
     mebibytes: int
     kernel_options: list[str]
     timeout: float | None
+    has_network: bool = False
+    # Of Debian's kernel. They are loaded in this order, each after those that it depends on.
+    modules: list[str] = field(default_factory=list)
+    # Files and folders of the host, by the paths at which the guests also see them.
+    files: dict[Path, Path] = field(default_factory=dict)
+
+
+@dataclass
+class Plugs:
+    """The descriptors that join a guest's QEMU to the others."""
+    doorbell: int | None
+    wires: list[int]
 
 
 class Stream:
@@ -61,7 +75,7 @@ def share(tag: str, folder: Path, *options: str) -> list[str]:
     return ["-virtfs", ",".join(settings)]
 
 
-def qemu_command(machine: Machine, folder: Path, doorbell: int | None) -> list[str]:
+def qemu_command(machine: Machine, folder: Path, plugs: Plugs) -> list[str]:
     # An emulated processor stands still whenever the host is busy, which upsets the timer checks.
     lenient_timers = ["no_timer_check", "highres=off", "tsc=reliable"]
     # The devices' interrupts are messages, and asking ACPI for their lines would take seconds.
@@ -76,9 +90,11 @@ def qemu_command(machine: Machine, folder: Path, doorbell: int | None) -> list[s
                "-kernel", str(machine.image.kernel), "-initrd", str(machine.image.initramfs),
                "-append", " ".join(kernel_options), *share("exchange", folder.parent),
                *share("root", Path("/"), "readonly=on"), *share("folder", Path.cwd())]
-    if doorbell is not None:
-        command += ["-chardev", f"socket,id=cables,fd={doorbell}",
+    if plugs.doorbell is not None:
+        command += ["-chardev", f"socket,id=cables,fd={plugs.doorbell}",
                     "-device", "ivshmem-doorbell,chardev=cables,vectors=1"]
+    if machine.has_network:
+        command += network.qemu_options(int(folder.name), plugs.wires)
     return command
 
 
@@ -88,10 +104,11 @@ def die_with_parent() -> None:
 
 class Guest:
     def __init__(self, plan: Plan, machine: Machine, folder: Path, guests: int,
-                 doorbell: int | None) -> None:
+                 plugs: Plugs) -> None:
         self.plan, self.folder = plan, folder
         settings = {"host": plan.host, "binding": f"/driver/{plan.binding}", "folder": Path.cwd(),
-                    "guests": guests}
+                    "guests": guests,
+                    "address": network.address(int(folder.name)) if machine.has_network else ""}
         (folder / "settings").write_text(
             "".join(f"{name}={shlex.quote(str(value))}\n" for name, value in settings.items()),
             errors="surrogateescape")
@@ -100,8 +117,9 @@ class Guest:
                         Stream(folder / "stderr", sys.stderr.buffer)]
         with open(folder / "console", "wb") as console:
             self.qemu = subprocess.Popen(
-                qemu_command(machine, folder, doorbell), stdin=subprocess.DEVNULL, stdout=console,
-                stderr=console, pass_fds=[] if doorbell is None else [doorbell],
+                qemu_command(machine, folder, plugs), stdin=subprocess.DEVNULL, stdout=console,
+                stderr=console,
+                pass_fds=plugs.wires + ([] if plugs.doorbell is None else [plugs.doorbell]),
                 start_new_session=True, preexec_fn=die_with_parent)
 
     def stop(self) -> None:
@@ -146,18 +164,42 @@ def supervise(guests: list[Guest], timeout: float | None) -> int:
         time.sleep(0.05)
 
 
+def lay_out_additions(machine: Machine, hosts: list[str], exchange: Path) -> None:
+    """The modules that all guests load, and the files that they lay over the host's."""
+    modules = list(machine.modules)
+    if machine.has_network:
+        network.write_configuration(exchange / "files", hosts)
+        modules += network.MODULES
+    for target, source in machine.files.items():
+        # A folder of ours would hide a link of the host's, such as /lib.
+        copy = exchange / "files" / (target.parent.resolve() / target.name).relative_to("/")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if source.is_dir():
+            shutil.copytree(source, copy, dirs_exist_ok=True)
+        else:
+            shutil.copy(source, copy)
+    if (exchange / "files").exists():
+        modules.append("overlay")
+    if modules:
+        (exchange / "modules").mkdir()
+        copy_modules(machine.image.modules, modules, exchange / "modules")
+
+
 def run(plans: list[Plan], machine: Machine, exchange: Path, standard_input: bytes) -> int:
+    lay_out_additions(machine, [plan.host for plan in plans], exchange)
     with contextlib.ExitStack() as stack:
         cables = ivshmem.connections(len(plans)) if plans[0].binding.startswith("pms_pci") else []
         for connection in cables:
             stack.enter_context(connection)
+        wires = network.wires(len(plans)) if machine.has_network else [[] for _ in plans]
         guests = []
         for number, plan in enumerate(plans):
             folder = exchange / str(number)
             folder.mkdir()
             (folder / "stdin").write_bytes(standard_input if number == 0 else b"")
-            doorbell = cables[number].fileno() if cables else None
-            guests.append(Guest(plan, machine, folder, len(plans), doorbell))
+            plugs = Plugs(cables[number].fileno() if cables else None,
+                          [stack.enter_context(wire).fileno() for wire in wires[number]])
+            guests.append(Guest(plan, machine, folder, len(plans), plugs))
             stack.callback(guests[-1].stop)
         status = supervise(guests, machine.timeout)
     for guest in guests:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import Failure
+from .modules import copy_modules
 
 PACKAGES = "qemu-system-x86 busybox-static cpio linux-headers-amd64"
 # For sharing folders with the host.
@@ -27,6 +28,7 @@ INIT = Path(__file__).with_name("init.sh")
 class Image:
     kernel: Path
     initramfs: Path
+    modules: Path
 
 
 def run(*command: object, folder: Path, given: bytes = b"") -> bytes:
@@ -80,26 +82,12 @@ def unpack_kernel(release: str, scratch: Path) -> None:
     root = root_with_kernel(release, scratch)
     (scratch / "kept/kernel").write_bytes(
         uncompressed((root / f"boot/vmlinuz-{release}").read_bytes()))
-    folder = next(path for lib in ["lib", "usr/lib"]
-                  if (path := root / lib / "modules" / release).exists())
-    modules = {path.name.split(".")[0]: path for path in (folder / "kernel").rglob("*.ko*")}
-    built_in = {Path(line).stem for line in (folder / "modules.builtin").read_text().split()}
-    loaded: list[str] = []
-
-    def add(name: str) -> None:
-        if name in loaded or name in built_in:
-            return
-        code = modules[name].read_bytes()
-        if modules[name].suffix == ".xz":
-            code = lzma.decompress(code)
-        needs = re.search(rb"\0depends=([^\0]*)", code)
-        for other in re.findall("[^,]+", needs[1].decode() if needs else ""):
-            add(other)
-        (scratch / f"kept/{len(loaded):02}-{name}.ko").write_bytes(code)
-        loaded.append(name)
-
-    for name in STOCK_MODULES:
-        add(name)
+    modules = next(path for lib in ["lib", "usr/lib"]
+                   if (path := root / lib / "modules" / release).exists())
+    if root == Path("/"):
+        (scratch / "kept/modules").symlink_to(modules)
+    else:
+        modules.rename(scratch / "kept/modules")
 
 
 def pack_initramfs(headers: Path, stock: Path, driver: Path, scratch: Path) -> None:
@@ -109,8 +97,7 @@ def pack_initramfs(headers: Path, stock: Path, driver: Path, scratch: Path) -> N
     run("make", f"-j{os.cpu_count()}", "-C", headers, f"M={build}", folder=scratch)
     for folder in ["bin", "stock", "driver"]:
         (root / folder).mkdir(parents=True)
-    for module in stock.glob("*.ko"):
-        shutil.copy(module, root / "stock")
+    copy_modules(stock / "modules", STOCK_MODULES, root / "stock")
     for module in build.glob("*.ko"):
         run("strip", "--strip-debug", "-o", root / "driver" / module.name, module, folder=scratch)
     shutil.copy(str(shutil.which("busybox")), root / "bin")
@@ -131,7 +118,8 @@ def prepare(driver: Path) -> Image:
     cache.mkdir(parents=True, exist_ok=True)
     with open(cache / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        stock = cached(cache / f"linux-{release}", lambda scratch: unpack_kernel(release, scratch))
+        stock = cached(cache / f"debian-{release}",
+                       lambda scratch: unpack_kernel(release, scratch))
         ours = cached(cache / digest.hexdigest()[:16],
                       lambda scratch: pack_initramfs(headers, stock, driver, scratch))
-    return Image(stock / "kernel", ours / "initramfs")
+    return Image(stock / "kernel", ours / "initramfs", stock / "modules")
