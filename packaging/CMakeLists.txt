@@ -44,7 +44,7 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME pms-mpi)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The library, pmsrun, compiler wrappers and lattice programs.")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "python3 (>= 3.11), libarchive13")
+set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "python3 (>= 3.11), libarchive13, libsodium23")
 set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "g++, gfortran")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "openssh-client, libpmix2, pms-mpi-dkms")
 

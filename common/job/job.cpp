@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cstdlib>
 #include <vector>
@@ -175,16 +176,20 @@ Job::Job(JobFiles files, WorldRank rank)
   }
 }
 
-std::vector<Endpoint> Job::ways_to(WorldRank rank) const {
+std::optional<Route> Job::route_to(WorldRank rank) const {
+  if (plan().loopback_relay != 0 && mesh().hops(node(), node_of(rank)) > 1)
+    return Route{{Address::loopback(), plan().loopback_relay}};
+  return process_table_[rank].route.load();
+}
+
+std::vector<Endpoint> Job::endpoints_of(WorldRank rank) const {
   const Place& place = process_table_[rank].place;
-  if (plan().loopback_relay != 0 && mesh().hops(node(), place.node) > 1) {
-    return {{Address::loopback(), plan().loopback_relay}};
+  std::vector<Interface> far;
+  for (const Address& address : place.addresses) {
+    if (address != Address::any()) far.push_back({.is_up = true, .addresses = {{address}}});
   }
-  std::vector<Endpoint> ways;
-  for (const Address address : place.addresses) {
-    if (address != Address::any()) ways.push_back({address, place.port});
-  }
-  return ways;
+  const bool needs_own = std::ranges::any_of(place.addresses, &Address::is_link_local);
+  return endpoints_to_try(needs_own ? interfaces() : std::vector<Interface>(), far, place.port);
 }
 
 void Job::abort(std::string_view cause, int status) const {

@@ -65,7 +65,10 @@ class Job {
   int host_of(WorldRank rank) const { return process_table_.location(rank).host; }
   int program() const { return process_table_[rank_].place.program; }
   int listener() const { return files_.listener.get(); }
-  std::vector<Endpoint> ways_to(WorldRank rank) const;
+  // Empty without pmsrun, where the ranks' addresses never change.
+  std::optional<Route> route_to(WorldRank rank) const;
+  // Where to call the rank in that case.
+  std::vector<Endpoint> endpoints_of(WorldRank rank) const;
   std::string name(WorldRank rank) const {
     return rank_name(rank, mesh(), process_table_[rank].place);
   }

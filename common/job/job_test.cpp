@@ -59,9 +59,10 @@ TEST_F(FourRanks, AVariableThatPmsrunDidNotSetIsNamed) {
 TEST_F(FourRanks, OnOneHostOnlyNeighboursAreCalledWithoutTheRelay) {
   plan.loopback_relay = 99;
   const Job job = join(JobFiles::create(plan, places), 0);
-  EXPECT_EQ(job.ways_to(WorldRank{1}).size(), 2);
-  EXPECT_EQ(job.ways_to(WorldRank{3}).front().port, 70);
-  EXPECT_EQ(job.ways_to(WorldRank{2}).front().port, 99);
+  EXPECT_FALSE(job.route_to(WorldRank{1}));
+  EXPECT_EQ(job.endpoints_of(WorldRank{1}).size(), 2);
+  EXPECT_EQ(job.endpoints_of(WorldRank{3}).front().port, 70);
+  EXPECT_EQ(job.route_to(WorldRank{2}).value().first_hop.port, 99);
 }
 
 TEST(Profile, ACallThatHasNotReturnedCountsUntilTheTimeThatIsAskedFor) {

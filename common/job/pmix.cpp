@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/system.hpp"
+#include "net/socket.hpp"
 
 namespace pms {
 namespace {
@@ -26,11 +27,16 @@ struct BusinessCard {
   cpu_set_t processors{};
   pid_t process = 0;
   int link_file = -1;
-  Secret secret;  // Rank 0's counts.
+  // Rank 0's count.
+  Secret secret;
+  NetworkSettings network;
 };
 
 BusinessCard own_card(const JobFiles& files) {
-  BusinessCard card{.process = getpid(), .link_file = files.link.get(), .secret = Secret::random()};
+  BusinessCard card{.process = getpid(),
+                    .link_file = files.link.get(),
+                    .secret = Secret::random(),
+                    .network = NetworkSettings::from_environment()};
   std::string system;
   std::ifstream("/proc/sys/kernel/random/boot_id") >> system;
   for (const char* space : {"/proc/self/ns/pid", "/proc/self/ns/net", "/proc/self/ns/user"}) {
@@ -47,9 +53,16 @@ BusinessCard own_card(const JobFiles& files) {
 void offer_addresses(Place& place, const Descriptor& listener) {
   place.port = near_end(listener).port;
   const std::vector<Interface> own = interfaces();
-  for (std::size_t i = 0; i < std::min(own.size(), place.addresses.size()); ++i) {
-    place.addresses[i] = own[i].address;
+  std::vector<Address> addresses;
+  for (const Endpoint& endpoint : endpoints_to_try(own, own, place.port)) {
+    if (std::ranges::count(addresses, endpoint.address) == 0) addresses.push_back(endpoint.address);
   }
+  // There may not be room for all.
+  std::ranges::stable_sort(addresses, {}, [](const Address& address) {
+    return std::pair(address.is_link_local(), !address.is_ipv4());
+  });
+  std::copy_n(addresses.begin(), std::min(addresses.size(), place.addresses.size()),
+              place.addresses.begin());
 }
 
 // Neighbours in the mesh get neighbouring ranks, which schedulers put on one host.
@@ -161,7 +174,8 @@ JobFiles Pmix::gather_files() {
   const JobPlan plan{.mesh = Mesh::for_nodes(static_cast<int>(cards.size())),
                      .link = files.listener ? LinkKind::tcp : LinkKind::shm,
                      .crowded = here > CPU_COUNT(&processors),
-                     .secret = cards.front().secret};
+                     .secret = cards.front().secret,
+                     .network = cards.front().network};
   const ProcessTable filled(files.process_table.get(), plan, places_of(cards));
   return files;
 }

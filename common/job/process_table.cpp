@@ -1,14 +1,23 @@
 #include "job/process_table.hpp"
 
 #include "base/error.hpp"
+#include "base/system.hpp"
 
 namespace pms {
 namespace {
 
 // Counts changes to the layout of anything that the processes of a job share.
-constexpr std::uint32_t shared_format = 6;
+constexpr std::uint32_t shared_format = 7;
 
 }  // namespace
+
+NetworkSettings NetworkSettings::from_environment() {
+  NetworkSettings settings;
+  settings.outage_seconds =
+      number_in_environment(outage_variable).value_or(settings.outage_seconds);
+  settings.encrypts = number_in_environment(encryption_variable).value_or(0) != 0;
+  return settings;
+}
 
 std::size_t ProcessTable::start_of_profile(const JobPlan& plan, int number) {
   const int ranks = plan.mesh.size();

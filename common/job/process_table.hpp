@@ -4,13 +4,15 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <span>
 
 #include "base/shared_memory.hpp"
 #include "job/profile.hpp"
+#include "job/route.hpp"
 #include "mesh/mesh.hpp"
-#include "net/handshake.hpp"
+#include "net/crypto.hpp"
 
 namespace pms {
 
@@ -25,6 +27,17 @@ constexpr bool uses_sockets(LinkKind link) {
   return link == LinkKind::tcp || link == LinkKind::ofi;
 }
 
+// What the user has asked of the connections between hosts.
+struct NetworkSettings {
+  static constexpr const char* outage_variable = "PMS_OUTAGE_TIMEOUT";
+  static constexpr const char* encryption_variable = "PMS_ENCRYPT";
+  // Throws if a variable holds anything but a number.
+  static NetworkSettings from_environment();
+
+  std::uint32_t outage_seconds = 120;  // How long a job waits while no path joins its hosts.
+  bool encrypts = false;
+};
+
 struct JobPlan {
   Mesh mesh{{1, 1, 1}};
   LinkKind link = LinkKind::shm;
@@ -36,6 +49,7 @@ struct JobPlan {
   bool strict = false;
   bool profiles = false;  // For a report.
   bool cabled = false;    // The hosts are cabled to each other, with no switch.
+  NetworkSettings network;
 };
 
 enum class Stage : std::uint32_t { started, initialized, finalized, aborted };
@@ -52,7 +66,7 @@ struct Place {
   int host = 0;            // On the tcp link, ranks with the same number share memory.
   int program = 0;
   std::array<char, 64> host_name{};  // Empty if the job has one host.
-  // Where a rank on the reader's host calls this one. Unused addresses are zero.
+  // Where to call this rank, unless pmsrun gives a Route. Unused addresses are zero.
   std::array<Address, 8> addresses{};
   std::uint32_t port = 0;
 };
@@ -109,6 +123,7 @@ class ProcessTable {
  public:
   struct Entry {
     Place place;
+    SharedRoute route;
     std::atomic<Stage> stage;
     std::uint8_t abort_status;  // A script around the program may not pass its exit status on.
     int process;                // That has joined, which may be a child of the launcher's.

@@ -1,9 +1,5 @@
 #include "net/handshake.hpp"
 
-#include <Random123/threefry.h>
-#include <sys/random.h>
-
-#include <bit>
 #include <cerrno>
 #include <cstring>
 
@@ -18,131 +14,150 @@ constexpr auto longest_silence = 10s;
 // A caller of the job's own that is pushed out by a crowd calls again.
 constexpr std::size_t most_waiting = 128;
 
-// With 72 rounds, Threefry is the block cipher Threefish-256. One block of it serves as a
-// signature.
-Hello signed_with(const Secret& secret, Hello hello) {
-  const auto words = std::bit_cast<std::array<std::uint64_t, 4>>(hello);
-  const auto [a, b, c, d] = secret.key;
-  const auto block = threefry4x64_R(72, {{words[0], words[1], 0, 0}}, {{a, b, c, d}});
-  hello.proof = {block[0], block[1]};
-  return hello;
-}
-
 }  // namespace
 
-Secret Secret::random() {
-  Secret secret;
-  if (getentropy(secret.key.data(), sizeof secret.key) != 0) fail_with_errno("make a secret");
-  return secret;
-}
-
-Hello Hello::make(const Secret& secret, Purpose purpose, int from, int to) {
-  return signed_with(secret, {purpose, from, to});
-}
-
-Hello Hello::answer(const Secret& secret) const {
-  return signed_with(secret, {purpose, from, to, 1});
-}
-
-bool Hello::equals(const Hello& other) const {
-  std::byte difference{};
-  for (std::size_t i = 0; i < sizeof other; ++i) difference |= bytes()[i] ^ other.bytes()[i];
-  return difference == std::byte{};
-}
-
-bool PendingConnection::hear_more() {
+template <class Message>
+bool Handshake::hear(Message& message) {
   const auto bytes =
-      receive_some(socket.get(), std::as_writable_bytes(std::span(&hello, 1)).subspan(heard));
-  heard += bytes.value_or(0);
+      receive_some(socket.get(), std::as_writable_bytes(std::span(&message, 1)).subspan(heard_));
+  heard_ += bytes.value_or(0);
+  if (bytes) errno = 0;
   return bytes.has_value();
 }
 
+// A socket that is all but empty takes the whole of so short a message.
+template <class Message>
+bool Handshake::say(const Message& message) const {
+  return send_some(socket.get(), bytes_of(message)) == sizeof message;
+}
+
+Digest Handshake::call_signature() const {
+  return secret_.sign("call", challenge_, call_.nonce, call_.hello);
+}
+
+Digest Handshake::reply_signature() const {
+  return secret_.sign("reply", challenge_, call_.nonce, call_.hello, reply_.answer);
+}
+
+Secret Handshake::key(bool of_caller) const {
+  return secret_.derive("connection", challenge_, call_.nonce, of_caller);
+}
+
+bool Handshake::challenge() {
+  challenge_.nonce = random_nonce();
+  return say(challenge_);
+}
+
+bool Handshake::hear_call() {
+  return hear(call_) && (!has_call() || are_equal(call_.signature, call_signature()));
+}
+
+bool Handshake::answer(const Answer& answer) {
+  reply_.answer = answer;
+  reply_.signature = reply_signature();
+  return say(reply_);
+}
+
+bool Handshake::call(const Hello& hello) {
+  if (has_called_)
+    return hear(reply_) && (!has_reply() || are_equal(reply_.signature, reply_signature()));
+  if (!hear(challenge_)) return false;
+  if (heard_ != sizeof challenge_) return true;
+  if (challenge_.protocol != Challenge::this_protocol) return false;
+  call_ = {hello, random_nonce()};
+  call_.signature = call_signature();
+  has_called_ = true;
+  heard_ = 0;
+  return say(call_);
+}
+
 Acceptor::Acceptor(Descriptor listener, const Secret& secret)
-    : listener_(std::move(listener)), secret_(secret) {}
+    : listeners_(listen_on_each_link(listener)), secret_(secret) {
+  listeners_.push_back(std::move(listener));
+}
 
 void Acceptor::watch(Poll& poll) const {
-  poll.add(listener_);
+  for (const Descriptor& listener : listeners_) poll.add(listener);
   for (const Waiting& waiting : waiting_) poll.add(waiting.caller.socket);
   if (!waiting_.empty()) poll.wake_within(1s);
 }
 
-// Leaves the caller without a socket once it is settled.
-void Acceptor::hear(PendingConnection& caller, std::vector<PendingConnection>& admitted) const {
-  if (caller.hear_more() && !caller.has_spoken()) return;
-  const Hello& hello = caller.hello;
-  if (caller.has_spoken() &&
-      hello.equals(Hello::make(secret_, hello.purpose, hello.from, hello.to))) {
-    admitted.push_back({std::exchange(caller.socket, Descriptor()), hello});
+void Acceptor::accept_callers(const Descriptor& listener) {
+  for (std::size_t turn = 0; turn < most_waiting / 4; ++turn) {
+    Handshake caller(accept_from(listener), secret_);
+    const bool no_descriptor = !caller.socket && (errno == EMFILE || errno == ENFILE);
+    if (no_descriptor && waiting_.empty()) fail_with_errno("take a connection");
+    if (no_descriptor || (caller.socket && waiting_.size() == most_waiting)) waiting_.pop_front();
+    if (!caller.socket) return;
+    if (caller.challenge()) waiting_.push_back({std::move(caller), Clock::now() + longest_silence});
   }
-  caller.socket.close();
 }
 
-std::vector<PendingConnection> Acceptor::admit(const Poll& poll) {
-  std::vector<PendingConnection> admitted;
+std::vector<Handshake> Acceptor::admit(const Poll& poll) {
+  std::vector<Handshake> admitted;
   const auto now = Clock::now();
-  for (Waiting& waiting : waiting_) {
-    if (poll.is_ready(waiting.caller.socket)) hear(waiting.caller, admitted);
+  for (auto& [caller, deadline] : waiting_) {
+    if (!poll.is_ready(caller.socket)) continue;
+    if (!caller.hear_call()) {
+      caller.socket.close();
+    } else if (caller.has_call()) {
+      admitted.push_back(std::exchange(caller, Handshake({}, {})));
+    }
   }
   std::erase_if(waiting_, [now](const Waiting& waiting) {
     return !waiting.caller.socket || now > waiting.deadline;
   });
-  for (std::size_t turn = 0; turn < most_waiting / 2 && poll.is_ready(listener_); ++turn) {
-    PendingConnection caller{accept_from(listener_)};
-    const bool no_descriptor = !caller.socket && (errno == EMFILE || errno == ENFILE);
-    if (no_descriptor && waiting_.empty()) fail_with_errno("take a connection");
-    if (no_descriptor || waiting_.size() == most_waiting) waiting_.pop_front();
-    if (!caller.socket) break;
-    hear(caller, admitted);
-    if (caller.socket) waiting_.push_back({std::move(caller), now + longest_silence});
+  for (const Descriptor& listener : listeners_) {
+    if (poll.is_ready(listener)) accept_callers(listener);
   }
   return admitted;
 }
 
-bool Acceptor::welcome(const PendingConnection& caller) const {
-  return send_some(caller.socket.get(), caller.hello.answer(secret_).bytes()) == sizeof(Hello);
+void Acceptor::close() {
+  for (const Descriptor& listener : listeners_) stop_listening(listener);
+  listeners_.clear();
+  waiting_.clear();
 }
 
 Connector::Connector(const Secret& secret, const Hello& hello, std::span<const Endpoint> endpoints)
-    : hello_(hello), expected_(hello.answer(secret)) {
+    : hello_(hello) {
   for (const Endpoint& endpoint : endpoints) {
     if (Descriptor socket = start_connecting(endpoint)) {
-      attempts_.push_back({{std::move(socket)}});
+      attempts_.emplace_back(std::move(socket), secret);
     } else {
-      error_ = errno;
+      note_failure(errno);
     }
   }
+}
+
+void Connector::note_failure(int error) {
+  error_ = error;
+  was_refused_ = was_refused_ || error == ECONNREFUSED;
+  met_silence_ =
+      met_silence_ || error == ETIMEDOUT || error == EHOSTUNREACH || error == ENETUNREACH;
 }
 
 void Connector::watch(Poll& poll) const {
-  for (const Attempt& attempt : attempts_) {
-    poll.add(attempt.line.socket, attempt.greeted ? POLLIN : POLLOUT);
-  }
+  for (const Handshake& attempt : attempts_) poll.add(attempt.socket);
+  if (has_failed()) poll.wake_within(0ms);
 }
 
-// False if it has failed. An empty socket takes all of a hello or, while it connects, none.
-bool Connector::advance(Attempt& attempt) const {
-  if (attempt.greeted) {
-    if (!attempt.line.hear_more()) return false;
-    errno = 0;
-    return !attempt.line.has_spoken() || attempt.line.hello.equals(expected_);
-  }
-  const auto sent = send_some(attempt.line.socket.get(), hello_.bytes());
-  attempt.greeted = sent == sizeof(Hello);
-  return sent.has_value();
-}
-
-Descriptor Connector::advance(const Poll& poll) {
+std::optional<Handshake> Connector::advance(const Poll& poll) {
   for (auto attempt = attempts_.begin(); attempt != attempts_.end();) {
-    if (poll.is_ready(attempt->line.socket) && !advance(*attempt)) {
-      error_ = errno;
-      attempt = attempts_.erase(attempt);
-    } else if (attempt->line.has_spoken()) {
-      return std::move(attempt->line.socket);
-    } else {
+    const bool goes_on = !poll.is_ready(attempt->socket) || attempt->call(hello_);
+    if (goes_on && !attempt->has_reply()) {
       ++attempt;
+      continue;
     }
+    if (goes_on && attempt->answer().kind == Answer::Kind::welcome) return std::move(*attempt);
+    note_failure(goes_on ? ECONNREFUSED : errno);
+    attempt = attempts_.erase(attempt);
   }
-  return {};
+  return std::nullopt;
+}
+
+bool Connector::has_called() const {
+  return std::ranges::any_of(attempts_, &Handshake::has_called);
 }
 
 std::string Connector::cause() const {

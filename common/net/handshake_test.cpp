@@ -5,60 +5,117 @@
 namespace pms {
 namespace {
 
-using namespace std::chrono_literals;
-
 struct Door {
+  std::optional<Handshake> call(const Secret& callers, const Endpoint& at) {
+    Connector connector(callers, {.from = 3, .to = 4}, std::array{at});
+    while (!connector.has_failed()) {
+      Poll poll;
+      acceptor.watch(poll);
+      connector.watch(poll);
+      poll.wait();
+      for (Handshake& caller : acceptor.admit(poll)) {
+        EXPECT_TRUE(caller.answer({.received = 77}));
+        admitted.push_back(std::move(caller));
+      }
+      if (auto made = connector.advance(poll)) return made;
+    }
+    was_refused = connector.was_refused();
+    return std::nullopt;
+  }
+
   Descriptor listener = listen_on(Address::loopback());
   Endpoint endpoint = near_end(listener);
   Secret secret = Secret::random();
-  Acceptor porter{std::move(listener), secret};
-  std::vector<Hello> admitted;
+  Acceptor acceptor{std::move(listener), secret};
+  std::vector<Handshake> admitted;
+  bool was_refused = false;
+};
 
-  bool answers(const Secret& callers) {
-    Connector connector(callers, Hello::make(callers, Hello::Purpose::ranks, 3, 4),
-                        std::array{endpoint});
-    while (!connector.has_failed()) {
-      Poll poll;
-      porter.watch(poll);
-      connector.watch(poll);
-      poll.wait();
-      for (const PendingConnection& caller : porter.admit(poll)) {
-        admitted.push_back(caller.hello);
-        porter.welcome(caller);
-      }
-      if (connector.advance(poll)) return true;
+// Stands between the two ends, and keeps what each has said.
+struct Wiretap {
+  Wiretap() {
+    for (Descriptor& own : taps) {
+      std::array<int, 2> pair{};
+      EXPECT_EQ(socketpair(AF_UNIX, SOCK_STREAM, 0, pair.data()), 0);
+      own = Descriptor(pair[0]);
+      ends.emplace_back(Descriptor(pair[1]), Secret{});
     }
-    return false;
   }
+
+  Handshake& caller() { return ends[0]; }
+  Handshake& called() { return ends[1]; }
+  std::vector<std::byte> take(int from) const {
+    std::vector<std::byte> bytes(256);
+    bytes.resize(receive_some(taps[from].get(), bytes).value_or(0));
+    return bytes;
+  }
+  void give(int to, std::span<const std::byte> bytes) const { send_some(taps[to].get(), bytes); }
+  std::vector<std::byte> pass_on(int from) const {
+    std::vector<std::byte> bytes = take(from);
+    give(1 - from, bytes);
+    return bytes;
+  }
+
+  std::array<Descriptor, 2> taps;
+  std::vector<Handshake> ends;
 };
 
 TEST(Handshake, OnlyTheJobsSecretOpens) {
   Door door;
-  EXPECT_FALSE(door.answers(Secret::random()));
+  EXPECT_FALSE(door.call(Secret::random(), door.endpoint));
   EXPECT_TRUE(door.admitted.empty());
-  EXPECT_TRUE(door.answers(door.secret));
-  EXPECT_EQ(door.admitted.at(0).from, 3);
+  const Handshake made = door.call(door.secret, door.endpoint).value();
+  EXPECT_EQ(made.answer().received, 77);
+  EXPECT_EQ(door.admitted.at(0).hello().from, 3);
+  EXPECT_EQ(made.key(true).key, door.admitted.at(0).key(true).key);
+  EXPECT_NE(made.key(true).key, made.key(false).key);
 }
 
-TEST(Handshake, AProofFitsOneHelloAloneAndIsNoAnswer) {
-  const Secret secret = Secret::random();
-  const Hello hello = Hello::make(secret, Hello::Purpose::ranks, 3, 4);
-  for (const Hello& other : {hello.answer(secret), Hello::make(secret, Hello::Purpose::cable, 3, 4),
-                             Hello::make(secret, Hello::Purpose::ranks, 4, 3)}) {
-    EXPECT_NE(other.proof, hello.proof);
+TEST(Handshake, ARecordingOpensNothingInEitherDirection) {
+  Wiretap first;
+  ASSERT_TRUE(first.called().challenge());
+  const auto challenge = first.pass_on(1);
+  ASSERT_TRUE(first.caller().call({}));
+  const auto call = first.pass_on(0);
+  ASSERT_TRUE(first.called().hear_call() && first.called().answer({}));
+  const auto reply = first.pass_on(1);
+  ASSERT_TRUE(first.caller().call({}) && first.caller().has_reply());
+
+  Wiretap second;
+  ASSERT_TRUE(second.called().challenge());
+  second.give(1, call);
+  EXPECT_FALSE(second.called().hear_call());
+  second.give(0, challenge);
+  ASSERT_TRUE(second.caller().call({}));
+  second.give(0, reply);
+  EXPECT_FALSE(second.caller().call({}));
+}
+
+TEST(Handshake, EveryByteOfACallIsSigned) {
+  for (std::size_t at = 0; at < sizeof(Handshake::Call); ++at) {
+    Wiretap tap;
+    ASSERT_TRUE(tap.called().challenge());
+    tap.pass_on(1);
+    ASSERT_TRUE(tap.caller().call({}));
+    std::vector<std::byte> call = tap.take(0);
+    call.at(at) ^= std::byte{1};
+    tap.give(1, call);
+    EXPECT_FALSE(tap.called().hear_call()) << at;
   }
-}
-
-// The published known answer of Threefish-256 for an all-zero key, tweak and block.
-TEST(Handshake, TheSignatureIsThreefish) {
-  EXPECT_EQ(Hello::make({}, {}, 0, 0).proof[0], 0x94eeea8b1f2ada84);
 }
 
 TEST(Handshake, ACrowdOfSilentCallersKeepsNobodyOut) {
   Door door;
   std::vector<Descriptor> crowd(300);
   for (Descriptor& stranger : crowd) stranger = start_connecting(door.endpoint);
-  EXPECT_TRUE(door.answers(door.secret));
+  EXPECT_TRUE(door.call(door.secret, door.endpoint));
+}
+
+TEST(Handshake, ACallerLearnsThatNobodyListensAnyMore) {
+  Door door;
+  door.acceptor.close();
+  EXPECT_FALSE(door.call(door.secret, door.endpoint));
+  EXPECT_TRUE(door.was_refused);
 }
 
 }  // namespace

@@ -1,14 +1,11 @@
 #include "net/socket.hpp"
 
-#include <arpa/inet.h>
-#include <ifaddrs.h>
-#include <net/if.h>
 #include <netinet/tcp.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
-#include <memory>
 
 #include "base/error.hpp"
 
@@ -17,24 +14,36 @@ namespace {
 
 constexpr int socket_flags = SOCK_NONBLOCK | SOCK_CLOEXEC;
 
-sockaddr_in to_system(Endpoint endpoint) {
-  return {AF_INET, htons(endpoint.port), {htonl(endpoint.address.bits)}};
-}
-
-Endpoint from_system(const void* address) {
-  const auto* ours = static_cast<const sockaddr_in*>(address);
-  return {{ntohl(ours->sin_addr.s_addr)}, ntohs(ours->sin_port)};
-}
-
 void set_option(const Descriptor& socket, int level, int name, int value) {
   setsockopt(socket.get(), level, name, &value, sizeof value);
 }
 
+bool is_ipv4_link_local(const Address& address) {
+  return address.is_ipv4() && address.is_link_local();
+}
+
+Descriptor stream_socket(const Endpoint& endpoint) {
+  const bool is_ipv4 = endpoint.address.is_ipv4();
+  Descriptor made(socket(is_ipv4 ? AF_INET : AF_INET6, SOCK_STREAM | socket_flags, 0));
+  if (made && is_ipv4 && endpoint.interface != 0)
+    set_option(made, SOL_SOCKET, SO_BINDTOIFINDEX, static_cast<int>(endpoint.interface));
+  return made;
+}
+
+bool start_listening(const Descriptor& socket, const Endpoint& endpoint) {
+  const SystemAddress place = endpoint.to_system();
+  return bind(socket.get(), &place.any, place.size()) == 0 && listen(socket.get(), SOMAXCONN) == 0;
+}
+
 Endpoint end_of(const Descriptor& socket, decltype(&getsockname) query) {
-  sockaddr_in address{};
+  SystemAddress address{};
   socklen_t length = sizeof address;
-  query(socket.get(), reinterpret_cast<sockaddr*>(&address), &length);
-  return from_system(&address);
+  query(socket.get(), &address.any, &length);
+  Endpoint endpoint = Endpoint::from_system(address.any);
+  length = sizeof endpoint.interface;
+  if (is_ipv4_link_local(endpoint.address))
+    getsockopt(socket.get(), SOL_SOCKET, SO_BINDTOIFINDEX, &endpoint.interface, &length);
+  return endpoint;
 }
 
 std::optional<std::size_t> moved(long bytes) {
@@ -44,40 +53,34 @@ std::optional<std::size_t> moved(long bytes) {
 
 }  // namespace
 
-std::optional<Address> Address::parse(const std::string& text) {
-  in_addr parsed{};
-  if (inet_pton(AF_INET, text.c_str(), &parsed) != 1) return std::nullopt;
-  return Address{ntohl(parsed.s_addr)};
-}
-
-std::string Address::text() const {
-  return formatted("{}.{}.{}.{}", bits >> 24, bits >> 16 & 255, bits >> 8 & 255, bits & 255);
-}
-
-std::vector<Interface> interfaces() {
-  ifaddrs* first = nullptr;
-  if (getifaddrs(&first) != 0) fail_with_errno("list the network interfaces");
-  const std::unique_ptr<ifaddrs, decltype(&freeifaddrs)> list(first, freeifaddrs);
-  std::vector<Interface> found;
-  for (const ifaddrs* entry = first; entry != nullptr; entry = entry->ifa_next) {
-    if (entry->ifa_addr == nullptr || entry->ifa_addr->sa_family != AF_INET) continue;
-    if ((entry->ifa_flags & (IFF_UP | IFF_LOOPBACK)) != IFF_UP) continue;
-    found.push_back(
-        {from_system(entry->ifa_addr).address, from_system(entry->ifa_netmask).address.bits});
-  }
-  return found;
-}
-
 Descriptor listen_on(Address address) {
-  Descriptor listener(socket(AF_INET, SOCK_STREAM | socket_flags, 0));
-  const sockaddr_in place = to_system({address});
-  if (!listener ||
-      bind(listener.get(), reinterpret_cast<const sockaddr*>(&place), sizeof place) != 0 ||
-      listen(listener.get(), SOMAXCONN) != 0) {
+  Descriptor listener = stream_socket({address});
+  if (!listener && errno == EAFNOSUPPORT && address == Address::any())
+    return listen_on(Address::ipv4({}));
+  if (listener && !address.is_ipv4()) set_option(listener, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+  if (!listener || !start_listening(listener, {address}))
     fail_with_errno("listen on " + address.text());
-  }
   return listener;
 }
+
+std::vector<Descriptor> listen_on_each_link(const Descriptor& listener) {
+  const Endpoint shared = near_end(listener);
+  std::vector<Descriptor> listeners;
+  if (shared.address.is_loopback()) return listeners;
+  for (const Interface& interface : interfaces()) {
+    if (std::ranges::none_of(interface.addresses, is_ipv4_link_local, &InterfaceAddress::address))
+      continue;
+    // Only sockets of the same user can share a port in this way.
+    const Endpoint own{Address::ipv4({}), shared.port, interface.index};
+    const Descriptor& made = listeners.emplace_back(stream_socket(own));
+    for (const Descriptor* socket : {&listener, &made})
+      set_option(*socket, SOL_SOCKET, SO_REUSEPORT, 1);
+    if (!start_listening(made, own)) fail_with_errno("listen on " + interface.name);
+  }
+  return listeners;
+}
+
+void stop_listening(const Descriptor& listener) { shutdown(listener.get(), SHUT_RD); }
 
 Descriptor accept_from(const Descriptor& listener) {
   Descriptor caller(accept4(listener.get(), nullptr, nullptr, socket_flags));
@@ -85,16 +88,13 @@ Descriptor accept_from(const Descriptor& listener) {
   return caller;
 }
 
-Descriptor start_connecting(Endpoint endpoint) {
-  Descriptor line(socket(AF_INET, SOCK_STREAM | socket_flags, 0));
+Descriptor start_connecting(const Endpoint& endpoint) {
+  Descriptor line = stream_socket(endpoint);
   if (!line) return line;
   set_option(line, IPPROTO_TCP, TCP_NODELAY, 1);
   set_option(line, IPPROTO_TCP, TCP_SYNCNT, 2);
-  const sockaddr_in place = to_system(endpoint);
-  if (connect(line.get(), reinterpret_cast<const sockaddr*>(&place), sizeof place) != 0 &&
-      errno != EINPROGRESS) {
-    line.close();
-  }
+  const SystemAddress place = endpoint.to_system();
+  if (connect(line.get(), &place.any, place.size()) != 0 && errno != EINPROGRESS) line.close();
   return line;
 }
 
@@ -102,10 +102,17 @@ Endpoint near_end(const Descriptor& socket) { return end_of(socket, getsockname)
 Endpoint far_end(const Descriptor& socket) { return end_of(socket, getpeername); }
 
 void keep_probing(const Descriptor& socket) {
-  set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, 2);
+  set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, 1);
   set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, 1);
-  set_option(socket, IPPROTO_TCP, TCP_KEEPCNT, 8);
+  set_option(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, 3000);
   set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
+}
+
+void reset(Descriptor& socket) {
+  if (!socket) return;
+  const linger at_once{1, 0};
+  setsockopt(socket.get(), SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+  socket.close();
 }
 
 // A program may have its own send() and recv(), and libc's cost extra once there is a second

@@ -1,50 +1,31 @@
-// IPv4 addresses and TCP sockets. No call here waits, and every socket is closed on exec.
+// TCP sockets. No call here waits, and every socket is closed on exec.
 #pragma once
 
-#include <cstdint>
-#include <optional>
 #include <span>
-#include <string>
-#include <vector>
 
 #include "base/descriptor.hpp"
+#include "net/address.hpp"
 
 namespace pms {
 
-struct Address {
-  static std::optional<Address> parse(const std::string& text);
-  static constexpr Address any() { return {}; }
-  static constexpr Address loopback() { return {0x7f000001}; }
-
-  std::string text() const;
-  bool operator==(const Address&) const = default;
-
-  std::uint32_t bits = 0;
-};
-
-struct Endpoint {
-  Address address;
-  std::uint32_t port = 0;
-};
-
-struct Interface {
-  Address address;
-  std::uint32_t mask = 0;
-};
-
-// Those that are up, without loopback.
-std::vector<Interface> interfaces();
-
-// On a free port.
+// On a free port. Address::any() takes both IPv4 and IPv6.
 Descriptor listen_on(Address address);
+// All interfaces with a 169.254 address have the same route, so an answer leaves by the right one
+// only from a socket that is bound to it. This gives one for each, on the port of `listener`.
+std::vector<Descriptor> listen_on_each_link(const Descriptor& listener);
+// Callers are refused from now on, even if another process has the listener open too.
+void stop_listening(const Descriptor& listener);
 // Empty if there is no caller, or with errno set.
 Descriptor accept_from(const Descriptor& listener);
-// Empty, with errno set, if it fails at once. Otherwise the first write tells, within 7 s.
-Descriptor start_connecting(Endpoint endpoint);
+// Empty, with errno set, if it fails at once. Otherwise the first read tells, within 7 s.
+Descriptor start_connecting(const Endpoint& endpoint);
 Endpoint near_end(const Descriptor& socket);
 Endpoint far_end(const Descriptor& socket);
-// An idle connection then fails within ten seconds of losing its path.
+// The connection then fails within four seconds of losing its path, and also if the other end takes
+// nothing for that long.
 void keep_probing(const Descriptor& socket);
+// Closes it with a reset, and discards what has not been sent.
+void reset(Descriptor& socket);
 
 // Each returns how many bytes moved, which may be none. Nothing means that the connection has
 // ended: errno is 0 for an orderly end.

@@ -60,7 +60,8 @@ File::File(Communicator comm, const std::string& path, Mode mode)
   const std::uint64_t name = std::hash<std::string>()(path);
   on_rank_0([&] {
     open(path, mode.creates ? O_CREAT | (mode.must_be_new ? O_EXCL : 0) : 0);
-    first = {Secret::random().key[0], name, storage_->inode(), mode.appends ? storage_->size() : 0};
+    first = {std::bit_cast<std::array<std::uint64_t, 2>>(random_nonce()).front(), name,
+             storage_->inode(), mode.appends ? storage_->size() : 0};
   });
   broadcast(team_, {&first, sizeof first}, 0);
   try {

@@ -1,1 +1,1 @@
-pms_pytests(cluster TIMEOUT 900 ONE_CORE launch losses)
+pms_pytests(cluster TIMEOUT 900 ONE_CORE addresses launch losses outages)

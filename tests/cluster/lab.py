@@ -91,18 +91,25 @@ class Host:
         self.output("nft", f"table inet faults {{ chain in {{ type filter hook input priority 0; "
                            f"{rules}; }}; }}")
 
+    def stop_dropping(self):
+        self.output("nft", "delete table inet faults")
+
     def scratch(self):
         return sorted(Path(f"/proc/{self.pid}/root{self.top}/scratch").rglob("*"))
 
 
 class Lab(contextlib.ExitStack):
-    """With a management network, the head is a host apart. Without, it is the first host."""
+    """With a management network, the head is a host apart. Without, it is the first host.
 
-    def __init__(self, top, names, cables=(), management=True, shared_work=True):
+    `addresses` are the cables': ipv4, ipv6, or only link-local ones, fe80 or 169.254.
+    """
+
+    def __init__(self, top, names, cables=(), management=True, shared_work=True, addresses="ipv4"):
         super().__init__()
         unshare(*NAMESPACES, needs_root=True)
         self.top, self.work, self.names, self.cables = top, top / "work", names, list(cables)
         self.management, self.shared_work = management, shared_work
+        self.addresses = addresses
 
     def __enter__(self):
         self.write_files()
@@ -140,9 +147,17 @@ class Lab(contextlib.ExitStack):
         for name, text in files.items():
             (self.top / name).write_text(text)
 
-    @staticmethod
-    def cable_address(number, end):
-        return f"10.1.{number}.{end + 1}"
+    def cable_address(self, number, end):
+        return {"ipv4": f"10.1.{number}.{end + 1}", "ipv6": f"fd00:{number + 1}::{end + 1}",
+                "169.254": f"169.254.{number + 1}.{end + 1}"}[self.addresses]
+
+    def port_commands(self, number, end):
+        port, up = f"cable{number}", f"link set cable{number} up"
+        if self.addresses == "fe80":
+            return [up]
+        size = {"ipv4": "30", "ipv6": "64 nodad", "169.254": "16"}[self.addresses]
+        return [f"link set {port} addrgenmode none",
+                f"addr add {self.cable_address(number, end)}/{size} dev {port}", up]
 
     def lay_cables(self):
         making = ["link add hub type bridge", "addr add 10.200.0.1/24 dev hub",
@@ -156,8 +171,7 @@ class Lab(contextlib.ExitStack):
             making.append(f"link add cable{number} netns {self[ends[0]].pid} type veth "
                           f"peer name cable{number} netns {self[ends[1]].pid}")
             for end, name in enumerate(ends):
-                own[name] += [f"addr add {self.cable_address(number, end)}/30 dev cable{number}",
-                              f"link set cable{number} up"]
+                own[name] += self.port_commands(number, end)
         output("nsenter", "-t", self.head.pid, "-n", "ip", "-batch", "-",
                input="\n".join(making) + "\n")
         for name, commands in own.items():
@@ -166,6 +180,16 @@ class Lab(contextlib.ExitStack):
     def cut(self, number):
         for name in self.cables[number]:
             self[name].drop(f"iifname cable{number}")
+
+    def mend(self, number):
+        for name in self.cables[number]:
+            self[name].stop_dropping()
+
+    def unplug(self, number):
+        self[self.cables[number][0]].ip(f"link set cable{number} down")
+
+    def plug_in(self, number):
+        self[self.cables[number][0]].ip(f"link set cable{number} up")
 
     def machine_file(self, mesh, slots=1):
         lines = ["version = 1", f'mesh = "{mesh}"', f"slots = {slots}"]
@@ -178,7 +202,7 @@ class Lab(contextlib.ExitStack):
 
     def is_left_clean(self, hosts=None, seconds=10):
         hosts = hosts or [self.head, *self.hosts.values()]
-        return eventually(lambda: not any(host.processes("pmsrun", "scenario", "ssh")
+        return eventually(lambda: not any(host.processes("pmsrun", "scenario", "traffic", "ssh")
                                           for host in hosts), seconds)
 
 

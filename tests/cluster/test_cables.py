@@ -81,7 +81,7 @@ def test_copies_run_on_disjoint_parts_and_one_may_fail(switchless):
 
 
 def test_the_manuals_three_pcs(tmp_path):
-    with Lab(tmp_path, PCS[:3], ring(PCS[:3])) as lab:
+    with Lab(tmp_path, PCS[:3], ring(PCS[:3]), addresses="fe80") as lab:
         machine = lab["ada"].output(BUILD / "bin/pms-machine", "-H", "ada,bohr,curie")
         (lab.work / "lab.toml").write_text(machine)
         assert machine.count("[[cable]]") == 3 and "10.200." not in machine
@@ -94,6 +94,6 @@ def test_a_survey_orders_a_ring_and_names_a_dead_cable(tmp_path):
         lab.cut(0)
         result = lab.head.run(BUILD / "bin/pms-machine", "-H", "curie,ada,bohr,dirac")
         assert re.findall('name = "(.*)"', result.stdout) == ["ada", "dirac", "curie", "bohr"]
-        assert "between ada (10.1.0.1) and bohr (10.1.0.2) is dead" in result.stderr
+        assert "between ada (cable0, 10.1.0.1) and bohr (cable0, 10.1.0.2) is dead" in result.stderr
         two = lab.head.output(BUILD / "bin/pms-machine", "-H", "curie,dirac")
         assert re.findall("addresses = (.*)", two) == ['["10.1.2.1", "10.1.2.2"]']

@@ -143,7 +143,7 @@ def test_hosts_that_reach_each_other_only_through_a_third(tmp_path):
                                  " ip saddr 10.200.0.2 reject; }; }")
         result = chain["a"].run(PMSRUN, "-H", "a,b,c", SCENARIO, "hello")
         assert hosts_by_rank(chain["a"], "-H", "a,b,c") == ["a", "b", "c"]
-        assert "between a and c is dead; going round it" in result.stderr
+        assert "1 of the 3 pairs of hosts cannot reach each other directly" in result.stderr
 
 
 @pytest.mark.parametrize("link, addresses", [("shm", set()), ("tcp", {"127.0.0.1"})])

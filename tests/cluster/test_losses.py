@@ -1,4 +1,4 @@
-"""Dead cables, lost hosts and strangers."""
+"""Cables that are dead at the start, lost hosts and strangers."""
 import contextlib
 import os
 import re
@@ -15,7 +15,7 @@ STRANGERS = """
 import random, socket, sys, time
 callers = []
 for port in map(int, sys.argv[1:]):
-    for words in [b"", b"GET / HTTP/1.0\\r\\n", b"1SMP" + bytes(28), random.randbytes(9999)] * 50:
+    for words in [b"", b"GET / HTTP/1.0\\r\\n", bytes(88), random.randbytes(9999)] * 50:
         callers.append(socket.create_connection(("bohr", port)))
         callers[-1].send(words)
 print("calling", flush=True)
@@ -65,8 +65,7 @@ def kill_agent_of_curie(lab):
 
 
 @pytest.mark.parametrize("fault, cause", [
-    pytest.param(lambda lab: lab.cut(1), "lost the cable between bohr and curie", id="cable"),
-    pytest.param(lambda lab: lab["curie"].drop("iifname != lo"), "curie", id="host"),
+    pytest.param(lambda lab: lab["curie"].drop("iifname != lo"), "lost curie", id="host"),
     pytest.param(kill_agent_of_curie, "lost curie", id="agent"),
     pytest.param(lambda lab: kill_all(lab["curie"], "pmsrun"), "lost curie", id="daemon"),
     pytest.param(lambda lab: kill_all(lab["curie"], "scenario"), r"\(curie\) was killed",
@@ -78,14 +77,6 @@ def test_a_loss_in_mid_run_ends_the_job_in_15_seconds_with_its_name(lab, fault, 
         assert job.wait(15) != 0
         assert re.search("^pmsrun: .*" + cause, job.stderr.read(), re.M)
     assert lab.is_left_clean()
-
-
-def test_so_does_the_cable_that_carries_the_launch(tmp_path):
-    with Lab(tmp_path, PCS, ring(PCS), management=False) as lab, hanging_job(lab) as job:
-        lab.cut(0)
-        assert job.wait(15) == 1
-        assert re.search("^pmsrun: lost .*bohr", job.stderr.read(), re.M)
-        assert lab.is_left_clean(seconds=15)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
@@ -127,7 +118,7 @@ def test_strangers_garbage_and_silence_on_every_port_disturb_nothing(lab):
     script = f"echo waiting; until [ -e go ]; do sleep 0.1; done; exec {ISING} 16 10"
     with lab.head.started(PMSRUN, *lab.machine_file("4", slots=2), "sh", "-c", script) as job:
         assert all(job.stdout.readline() for _ in range(8))
-        ports = set(re.findall(r"0\.0\.0\.0:(\d+)", lab["bohr"].output("ss", "-Hltn"))) - {"22"}
+        ports = set(re.findall(r"(?:\*|0\.0\.0\.0):(\d+)", lab["bohr"].output("ss", "-Hltn"))) - {"22"}
         assert len(ports) == 3
         daemon, = lab["bohr"].processes("pmsrun")
         assert Path(f"/proc/{daemon}/cmdline").read_text().split("\0")[1:] == ["--daemon", ""]

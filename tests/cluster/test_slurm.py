@@ -1,4 +1,4 @@
-"""Under Slurm: started by srun through PMIx, and by pmsrun inside an allocation."""
+"""Under Slurm: started by srun through PMIx, and by pmsrun inside an allocation. ssh is forbidden."""
 import re
 
 import pytest
@@ -37,6 +37,8 @@ def slurm(tmp_path_factory):
         lab.head.output(*variables, "slurmctld")
         for host in lab.hosts.values():
             host.output(*variables, "slurmd")
+            host.output("nft", "table inet site { chain in { type filter hook input priority 0;"
+                               " tcp dport 22 reject; }; }")
         assert eventually(lambda: lab.head.run(*variables, "sinfo", "-ho%t%D").stdout == "idle2\n",
                           60)
         yield lambda *command: lab.head.run(*variables, *command)
@@ -65,3 +67,10 @@ def test_a_rank_that_fails_ends_the_step(slurm, scenario, cause):
     result = slurm("srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, scenario, 9)
     assert result.returncode != 0
     assert cause in result.stderr and "launch failed" not in result.stderr
+
+
+def test_binary_input_and_output_pass_through_the_daemons_that_srun_has_started(slurm):
+    script = (f"head -c 3000000 /dev/urandom >in; {PMSRUN} --stdin 1 {{}} <in >out; cmp in out"
+              .format("sh -c 'test $PMS_RANK = 0 || cat'"))
+    result = slurm("salloc", "-Q", "-N2", "sh", "-ec", script)
+    assert (result.returncode, result.stdout, result.stderr) == (0, "", "")

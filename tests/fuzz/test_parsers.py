@@ -9,10 +9,12 @@ import pytest
 from harness import BUILD, SOURCE, output, run
 
 SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
-           "libmpi_pms/fabric/tcp/frame_stream", "libmpi_pms/fabric/card/router",
+           "libmpi_pms/fabric/tcp/replay_buffer", "libmpi_pms/fabric/tcp/session",
+           "libmpi_pms/fabric/card/router",
+           *(f"common/net/{name}" for name in ["address", "handshake", "record"]),
            *(f"common/toml/{name}" for name in ["document", "screen", "section"]),
            *(f"apps/launcher/cluster/{name}" for name in """archive control_message hostfile
-           incoming_file machine machine_file tar text_file""".split())]
+           incoming_file link_states machine machine_file tar text_file""".split())]
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
 
 
@@ -26,11 +28,14 @@ def small_archive():
 
 
 SEEDS = {
-    "hostfile": b"s000 slots=2 max_slots=4 # a\r\nme@s001:3 user=x\n",
+    "hostfile": b"s000 slots=2 max_slots=4 # a\r\nme@s001:3 user=x\n[fd00::1]:2\n",
     "machine_file": b'version=1\nmesh="2"\n[[host]]\nname="a"\nslots=2\n[[host]]\nname="b"\n'
-                    b'[[cable]]\nhosts=["a","b"]\naddresses=["10.0.0.1","10.0.0.2"]\n',
-    "messages": struct.pack("<6I2s", 3, 0, 14, 1, 1, 2, b"ls"),
-    "frames": struct.pack("<2I24x8s", 1, 8, b"payload!") * 40,
+                    b'[[cable]]\nhosts=["a","b"]\naddresses=["10.0.0.1","fe80::2%a"]\n',
+    "messages": struct.pack("<2IQ24x3I2s", 8, 0, 14, 1, 1, 2, b"ls")
+    + struct.pack("<2IQ24x6I", 2, 0, 24, 1, 2, 0, 0, 1, 1),
+    "frames": struct.pack("<2Q24x4000s", 0, 1, b"payload") + struct.pack("<c2Q24x", b"\n", 0, 3)
+    + b"\n!raw",
+    "handshake": b"\x20PMS-MP2\0" + bytes(90),
     "packets": struct.pack("<4I24x2I8s", 0, 1, 8, 0, 0, 0, b"payload!"),
     "archive": small_archive(),
 }

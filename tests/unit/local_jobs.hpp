@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "job/job.hpp"
+#include "net/socket.hpp"
 
 namespace pms {
 

@@ -1,11 +1,12 @@
 find_path(LIBARCHIVE_INCLUDE_DIR archive_entry.h REQUIRED)
 
 pms_layer(cluster
-  SOURCES archive.cpp cable_watch.cpp channel.cpp child_daemons.cpp control_message.cpp
-          daemon_tree.cpp hostfile.cpp incoming_file.cpp machine.cpp machine_file.cpp relay.cpp
+  SOURCES agent.cpp archive.cpp beacons.cpp channel.cpp child_daemons.cpp circuits.cpp
+          control_message.cpp control_network.cpp daemon_tree.cpp hostfile.cpp incoming_file.cpp
+          link_states.cpp machine.cpp machine_file.cpp neighbour.cpp outage_watch.cpp relay.cpp
           routes.cpp stream_mux.cpp tar.cpp text_file.cpp
-  USES pms_files pms_mesh pms_net ${CMAKE_DL_LIBS}
-  TESTS machine_test.cpp archive_test.cpp)
+  USES pms_files pms_job ${CMAKE_DL_LIBS}
+  TESTS machine_test.cpp archive_test.cpp outage_watch_test.cpp)
 target_include_directories(pms_cluster SYSTEM PRIVATE ${LIBARCHIVE_INCLUDE_DIR})
 target_link_libraries(pms_cluster PRIVATE pms_toml)
 set_source_files_properties(control_message.cpp PROPERTIES

@@ -7,63 +7,44 @@
 #include "base/error.hpp"
 
 namespace pms {
-namespace {
 
-using namespace std::chrono_literals;
-
-constexpr auto between_beats = 1s;
-constexpr auto longest_silence = 7s;
-constexpr auto longest_start = 30s;
 constexpr std::size_t longest_preamble = 1 << 20;
 
-}  // namespace
-
 Channel::Channel(Descriptor in, Descriptor out, Side side)
-    : in_(std::move(in)), greeted_(side == Side::daemon), out_(std::move(out)) {
+    : in_(std::move(in)), out_(std::move(out)), greeted_(side == Side::daemon) {
   for (const int end : {in_.get(), out_.get()}) fcntl(end, F_SETFL, O_NONBLOCK);
   if (side == Side::daemon) unsent_ = greeting();
-  beater_ = thread_without_signals([this] { beat(); });
 }
 
-Channel::~Channel() {
-  closing_.give();
-  beater_.join();
-}
-
-void Channel::beat() {
-  for (;;) {
-    Poll poll;
-    poll.add(closing_.descriptor());
-    poll.wake_within(between_beats);
-    poll.wait();
-    if (poll.is_ready(closing_.descriptor())) return;
-    const std::lock_guard lock(mutex_);
-    if (unsent_.empty() && !pausing_) unsent_ = ControlMessage(Topic::beat, 0).encoded();
-    flush();
-  }
-}
+Channel::Channel(Handshake made, bool is_caller)
+    : in_(std::move(made.socket)),
+      seal_(RecordSeal(made.key(is_caller), true)),
+      records_(RecordSeal(made.key(!is_caller), true)) {}
 
 // If the other end has gone, reading finds out.
 void Channel::flush() {
   if (unsent_.empty()) return;
-  ssize_t bytes = ::send(out_.get(), unsent_.data(), unsent_.size(), MSG_NOSIGNAL);
-  if (bytes < 0 && errno == ENOTSOCK) bytes = write(out_.get(), unsent_.data(), unsent_.size());
+  ssize_t bytes = ::send(out(), unsent_.data(), unsent_.size(), MSG_NOSIGNAL);
+  if (bytes < 0 && errno == ENOTSOCK) bytes = write(out(), unsent_.data(), unsent_.size());
   if (bytes >= 0 || errno != EAGAIN) unsent_.erase(0, bytes >= 0 ? bytes : unsent_.size());
 }
 
 void Channel::send(const ControlMessage& message) {
-  const std::lock_guard lock(mutex_);
-  pausing_ = message.topic == Topic::pause;
-  unsent_ += message.encoded();
+  const std::string bytes = message.encoded();
+  if (!seal_) unsent_ += bytes;
+  for (std::size_t at = 0; seal_ && at < bytes.size(); at += RecordHeader::longest_body) {
+    const std::size_t start = unsent_.size();
+    unsent_.append(sizeof(RecordHeader), '\0').append(bytes, at, RecordHeader::longest_body);
+    seal_->seal(std::as_writable_bytes(std::span(unsent_)).subspan(start), position_);
+    position_ += unsent_.size() - start;
+  }
   flush();
 }
 
 void Channel::watch(Poll& poll) {
-  const std::lock_guard lock(mutex_);
   flush();
   poll.add(in_);
-  if (!unsent_.empty()) poll.add(out_, POLLOUT);
-  poll.wake_within(between_beats);
+  if (!unsent_.empty()) poll.add(out(), POLLOUT);
 }
 
 void Channel::find_greeting() {
@@ -81,26 +62,33 @@ void Channel::find_greeting() {
   greeted_ = true;
 }
 
-void Channel::receive(const Poll& poll, std::vector<ControlMessage>& messages) {
-  const auto limit = greeted_ ? longest_silence : longest_start;
-  const bool overdue = !paused_ && Clock::now() - last_heard_ > limit;
-  if (!overdue && !poll.is_ready(in_)) return;
-  std::array<char, 65536> chunk;
-  const ssize_t bytes = read(in_.get(), chunk.data(), chunk.size());
-  if (bytes == 0 || (bytes < 0 && errno != EAGAIN)) throw Error(ErrorClass::other, "");
-  if (bytes < 0 && overdue) fail(ErrorClass::other, "no answer for {} s", limit.count());
-  if (bytes < 0) return;
+bool Channel::read() {
+  std::array<std::byte, 65536> chunk;
+  const std::span<std::byte> room = records_ ? records_->room() : chunk;
+  const ssize_t bytes = ::read(in_.get(), room.data(), room.size());
+  if (bytes < 0 && errno == EAGAIN) return false;
+  if (bytes < 0 && records_) fail_with_errno("read from a neighbour");
+  if (bytes <= 0) throw Error(ErrorClass::other, "");
 
-  heard_.append(chunk.data(), bytes);
-  if (!greeted_) find_greeting();
-  if (!greeted_) return;
-  last_heard_ = Clock::now();
-  std::string_view rest = heard_;
-  while (auto message = ControlMessage::decode(rest)) {
-    paused_ = message->topic == Topic::pause;
-    if (!paused_ && message->topic != Topic::beat) messages.push_back(std::move(*message));
+  heard_.erase(0, std::exchange(taken_, 0));
+  const auto add = [this](std::span<const std::byte> more) {
+    heard_.append(reinterpret_cast<const char*>(more.data()), more.size());
+  };
+  if (records_) {
+    if (!records_->filled(bytes)) fail(ErrorClass::other, "a record has failed its check");
+    for (; const auto body = records_->peek(); records_->consume()) add(*body);
+  } else {
+    add(room.first(bytes));
   }
-  heard_.erase(0, heard_.size() - rest.size());
+  if (!greeted_) find_greeting();
+  return true;
+}
+
+std::optional<ControlMessage> Channel::next() {
+  std::string_view rest = std::string_view(heard_).substr(taken_);
+  std::optional<ControlMessage> message = ControlMessage::decode(rest);
+  taken_ = heard_.size() - rest.size();
+  return message;
 }
 
 }  // namespace pms

@@ -1,11 +1,10 @@
-// Control messages between a daemon and the process that started it, over the daemon's standard
-// streams. A thread beats once a second, so that silence means a lost host and never a busy one.
+// Control messages between two processes: over a daemon's standard streams, or over a connection
+// between hosts, where they are encrypted as they would be in ssh.
 #pragma once
 
-#include <mutex>
-
-#include "base/thread.hpp"
 #include "cluster/control_message.hpp"
+#include "net/handshake.hpp"
+#include "net/record.hpp"
 
 namespace pms {
 
@@ -14,34 +13,34 @@ class Channel {
   enum class Side : std::uint8_t { starter, daemon };
 
   Channel(Descriptor in, Descriptor out, Side side);
-  ~Channel();
+  Channel(Handshake made, bool is_caller);
 
+  bool is_greeted() const { return greeted_; }
   void send(const ControlMessage& message);
+  bool has_unsent() const { return !unsent_.empty(); }
   void watch(Poll& poll);
-  // Adds the messages that have come. Throws when the channel is lost: with no text, if it was
-  // closed.
-  void receive(const Poll& poll, std::vector<ControlMessage>& messages);
+  const Descriptor& input() const { return in_; }
+  // Whether anything has come. Throws when the channel is lost: with no text, if it was closed.
+  bool read();
+  // The next whole message of those that have been read.
+  std::optional<ControlMessage> next();
+  // The other end of a connection sees a failure, and not an exit.
+  void abandon() { reset(in_); }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
-  void beat();
+  int out() const { return (out_ ? out_ : in_).get(); }
   void flush();
   void find_greeting();
 
-  Descriptor in_;
-  bool greeted_;
-  bool paused_ = false;
-  std::string heard_;
-  Clock::time_point last_heard_ = Clock::now();
+  Descriptor in_, out_;
+  bool greeted_ = true;
+  std::string heard_, unsent_;
+  std::size_t taken_ = 0;  // Of `heard_`.
 
-  std::mutex mutex_;  // Guards these three.
-  Descriptor out_;
-  std::string unsent_;
-  bool pausing_ = false;
-
-  EventFd closing_;
-  std::thread beater_;
+  // For a connection.
+  std::optional<RecordSeal> seal_;
+  std::optional<RecordReader> records_;
+  std::uint64_t position_ = 0;
 };
 
 }  // namespace pms

@@ -15,6 +15,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::size_t longest_complaint = 2000;
+constexpr auto longest_start = 30s;
 
 // In a session of its own, so that Ctrl-C reaches the ranks through us and does not kill ssh.
 Descriptor start(const std::vector<std::string>& command, int line, int errors) {
@@ -63,16 +64,20 @@ void ChildDaemons::Child::read_errors() {
   error_text.erase(0, error_text.size() - std::min(error_text.size(), longest_complaint));
 }
 
-std::string ChildDaemons::Child::final_error() {
+ControlMessage ChildDaemons::Child::loss(const std::string& cause) {
+  if (!cause.empty()) return {Topic::lost, host, cause};
   await_exit(process, std::chrono::steady_clock::now() + 200ms);
   read_errors();
   error_text.erase(error_text.find_last_not_of("\r\n ") + 1);
-  return error_text.empty() ? "its launch agent or daemon has ended" : error_text;
+  return {Topic::lost, host,
+          error_text.empty() ? "its launch agent or daemon has ended" : error_text};
 }
 
 ChildDaemons::~ChildDaemons() {
   for (Child& child : children_) child.channel.reset();
-  const auto deadline = std::chrono::steady_clock::now() + 1500ms;
+  // A daemon must have ended its own agents before the head ends it.
+  const auto deadline =
+      std::chrono::steady_clock::now() + (identity_.parent == the_head ? 1500ms : 1000ms);
   for (const Child& child : children_) await_exit(child.process, deadline);
 }
 
@@ -92,46 +97,46 @@ void ChildDaemons::spawn(int host, const std::vector<std::string>& command) try 
   child.errors = std::move(errors.read_end);
   Descriptor copy(fcntl(near.get(), F_DUPFD_CLOEXEC, 0));
   child.channel.emplace(std::move(near), std::move(copy), Channel::Side::starter);
-  child.channel->send(ControlMessage(Topic::identity, host, secret_, listening_address_));
+  child.channel->send(ControlMessage(Topic::identity, host, identity_));
+  child.deadline = std::chrono::steady_clock::now() + longest_start;
 } catch (const Error& error) {
   failed_starts_.emplace_back(Topic::lost, host, std::string(error.what()));
-}
-
-void ChildDaemons::send(const ControlMessage& message) {
-  if (message.host == ControlMessage::all_hosts) {
-    for (Child& child : children_) child.channel->send(message);
-  } else if (const auto found = by_host_.find(message.host); found != by_host_.end()) {
-    found->second->channel->send(message);
-  }
 }
 
 void ChildDaemons::watch(Poll& poll) {
   if (!failed_starts_.empty()) poll.wake_within(0ms);
   for (Child& child : children_) {
-    child.channel->watch(poll);
     poll.add(child.errors);
+    if (!child.channel) continue;
+    child.channel->watch(poll);
+    poll.wake_within(1s);
   }
 }
 
-void ChildDaemons::receive(const Poll& poll, std::vector<ControlMessage>& messages) {
-  for (ControlMessage& message : std::exchange(failed_starts_, {}))
-    messages.push_back(std::move(message));
-  for (auto child = children_.begin(); child != children_.end();) {
-    if (poll.is_ready(child->errors)) child->read_errors();
+std::vector<ControlMessage> ChildDaemons::advance(const Poll& poll, ControlNetwork& network) {
+  std::vector<ControlMessage> losses = std::exchange(failed_starts_, {});
+  children_.remove_if([&](Child& child) {
+    if (poll.is_ready(child.errors)) child.read_errors();
+    if (!child.channel) return false;
     try {
-      const std::size_t first = messages.size();
-      child->channel->receive(poll, messages);
-      for (const ControlMessage& message : std::span(messages).subspan(first)) {
-        if (message.topic == Topic::ready) by_host_[message.host] = &*child;
-      }
-      ++child;
+      if (!child.channel->read() && std::chrono::steady_clock::now() > child.deadline)
+        fail(ErrorClass::other, "no answer for {} s", longest_start.count());
     } catch (const Error& error) {
-      const std::string cause = error.what();
-      messages.emplace_back(Topic::lost, child->host, cause.empty() ? child->final_error() : cause);
-      std::erase_if(by_host_, [&](const auto& entry) { return entry.second == &*child; });
-      child = children_.erase(child);
+      losses.push_back(child.loss(error.what()));
+      return true;
     }
-  }
+    if (child.channel->is_greeted())
+      network.add_launch_link(identity_.parent, child.host, *std::exchange(child.channel, {}));
+    return false;
+  });
+  return losses;
+}
+
+ControlMessage ChildDaemons::explain(const ControlMessage& hung_up) {
+  const auto child = std::ranges::find(children_, hung_up.host, &Child::host);
+  ControlMessage loss = child->loss(hung_up.value<std::string>());
+  children_.erase(child);
+  return loss;
 }
 
 }  // namespace pms

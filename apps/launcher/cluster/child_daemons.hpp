@@ -1,45 +1,46 @@
-// The daemons that this process has started, and through them the ones that they have started.
+// The daemons that this process has started, each through a launch agent.
 #pragma once
 
 #include <list>
-#include <map>
 
-#include "cluster/channel.hpp"
+#include "cluster/control_network.hpp"
 
 namespace pms {
 
 class ChildDaemons {
  public:
-  ChildDaemons(const Secret& secret, Address listening_address)
-      : secret_(secret), listening_address_(listening_address) {}
+  // `identity` is for the children, so its parent is this process.
+  explicit ChildDaemons(const DaemonIdentity& identity) : identity_(identity) {}
   ChildDaemons(const ChildDaemons&) = delete;
   ChildDaemons& operator=(const ChildDaemons&) = delete;
-  // Gives the daemons a moment to clean up.
+  // Gives the daemons a moment to clean up. The network must have closed their channels.
   ~ChildDaemons();
 
   // The host answers with `ready`, or is `lost`.
   void spawn(int host, const std::vector<std::string>& command);
-  void send(const ControlMessage& message);
   void watch(Poll& poll);
-  void receive(const Poll& poll, std::vector<ControlMessage>& messages);
+  // Gives the network the channels of those that have greeted. Returns `lost` for those that
+  // failed.
+  std::vector<ControlMessage> advance(const Poll& poll, ControlNetwork& network);
+  // Turns the network's `hung_up` into `lost`, with the agent's or the daemon's last words.
+  ControlMessage explain(const ControlMessage& hung_up);
 
  private:
   struct Child {
     ~Child();
     void read_errors();
-    std::string final_error();
+    ControlMessage loss(const std::string& cause);
 
     int host;
     Descriptor process;
     Descriptor errors;
     std::string error_text;
-    std::optional<Channel> channel;
+    std::optional<Channel> channel;  // Until it has greeted.
+    std::chrono::steady_clock::time_point deadline;
   };
 
-  Secret secret_;
-  Address listening_address_;
+  DaemonIdentity identity_;
   std::list<Child> children_;
-  std::map<int, Child*> by_host_;
   std::vector<ControlMessage> failed_starts_;
 };
 

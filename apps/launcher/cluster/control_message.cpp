@@ -7,18 +7,21 @@
 namespace pms {
 namespace {
 
+// Counts changes to the messages.
+constexpr int protocol = 2;
 constexpr std::uint32_t longest_body = 64U << 20;
 
 struct Heading {
   Topic topic;
   std::int32_t host;
-  std::uint32_t bytes;
+  std::uint64_t bytes;
+  Routing routing;
 };
 
 }  // namespace
 
 std::string ControlMessage::encoded() const {
-  const Heading heading{topic, host, static_cast<std::uint32_t>(body.size())};
+  const Heading heading{topic, host, body.size(), routing};
   return std::string(reinterpret_cast<const char*>(&heading), sizeof heading) + body;
 }
 
@@ -31,6 +34,7 @@ std::optional<ControlMessage> ControlMessage::decode(std::string_view& bytes) {
   }
   if (bytes.size() < sizeof heading + heading.bytes) return std::nullopt;
   ControlMessage message(heading.topic, heading.host);
+  message.routing = heading.routing;
   message.body = cut(bytes, sizeof heading + heading.bytes).substr(sizeof heading);
   return message;
 }
@@ -41,7 +45,8 @@ std::string_view ControlMessage::cut(std::string_view& rest, std::size_t bytes) 
 }
 
 std::string greeting() {
-  return formatted("{}{} {}-bit {}-endian\n", greeting_start, PMS_VERSION, 8 * sizeof(void*),
+  return formatted("{}{} (protocol {}) {}-bit {}-endian\n", greeting_start, PMS_VERSION, protocol,
+                   8 * sizeof(void*),
                    std::endian::native == std::endian::little ? "little" : "big");
 }
 

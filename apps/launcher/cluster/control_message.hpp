@@ -9,7 +9,7 @@
 #include <tuple>
 #include <vector>
 
-#include "net/handshake.hpp"
+#include "job/process_table.hpp"
 
 namespace pms {
 
@@ -17,13 +17,22 @@ namespace pms {
 enum class Topic : std::uint32_t {
   // Between the two ends of a channel.
   beat,
-  pause,  // No beats will come for a while.
+  identity,     // DaemonIdentity; the first that a daemon hears
+  link_states,  // LinkState list
+  // From a ControlNetwork to its own process.
+  links_changed,
+  hung_up,  // the cause; the channel by which one of the two has started the other has ended
+  exited,   // a daemon has closed a cable's connection; also passed on to the head
+  // Between the head and a host.
+  acknowledgement,
   // To a host.
-  identity,    // Secret, the address to listen on
+  pause,       // The head will be silent for a while.
   spawn,       // host, command
+  find_ports,  // the UDP port for beacons
   try_cables,  // Trial list
-  spec,        // Order
-  start,       // an Endpoint for each rank
+  cables,      // LinkState list
+  spec,        // JobSpec
+  start,       // the port of each rank, the relay's of each host
   signal,      // number
   resize,      // winsize
   survey,
@@ -33,8 +42,8 @@ enum class Topic : std::uint32_t {
   // From a host.
   ready,        // HostFacts
   lost,         // the cause; sent in its name by the one who started it
-  tried,        // Cable list
-  cable_lost,   // the other host
+  ports_found,  // Interface list, HeardBeacon list
+  tried,        // the numbers of the cables that work
   prepared,     // the ports of its ranks
   joined,       // rank
   waits,        // RankWait list
@@ -53,6 +62,16 @@ enum class Topic : std::uint32_t {
   refused,
 };
 
+// In place of a host's number.
+inline constexpr int the_head = -1;
+
+struct DaemonIdentity {
+  Secret secret;
+  Address listening_address;
+  NetworkSettings network;
+  int parent = the_head;
+};
+
 struct HostFacts {
   auto members() { return std::tie(interfaces, relay_port, cores, login_address); }
 
@@ -64,10 +83,19 @@ struct HostFacts {
 
 // A cable to try: the first of the endpoints to answer is its far end.
 struct Trial {
-  auto members() { return std::tie(host, endpoints); }
+  auto members() { return std::tie(cable, host, is_known, endpoints); }
 
+  int cable = 0;
   int host = 0;
+  bool is_known = false;  // To exist. It is then called for as long as the job runs.
   std::vector<Endpoint> endpoints;
+};
+
+// Filled in by the ControlNetwork.
+struct Routing {
+  std::int32_t from = 0, to = 0;
+  std::uint64_t number = 0;  // Counts the messages from the one to the other.
+  std::uint64_t hops = 0;
 };
 
 class ControlMessage {
@@ -100,6 +128,7 @@ class ControlMessage {
   Topic topic;
   int host;  // That it goes to or comes from.
   std::string body;
+  Routing routing;
 
  private:
   static std::string_view cut(std::string_view& rest, std::size_t bytes);

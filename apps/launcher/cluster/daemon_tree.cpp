@@ -1,8 +1,8 @@
 #include "cluster/daemon_tree.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
-#include <filesystem>
-#include <sstream>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
@@ -17,12 +17,6 @@ constexpr int most_starting = 32;
 // Without cables to follow, any host might reach a missing one. They are not all waited for.
 constexpr auto longest_search = 25s;
 
-std::string for_the_shell(const std::string& word) {
-  std::string quoted = "'";
-  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return quoted + "'";
-}
-
 }  // namespace
 
 bool names_this_host(const Machine& machine, int host) {
@@ -30,50 +24,31 @@ bool names_this_host(const Machine& machine, int host) {
   const std::string own = lowercase(host_name());
   std::vector<Address> addresses{Address::parse(name).value_or(Address::any())};
   if (name == "localhost" || name == own || name == own.substr(0, own.find('.')) ||
-      addresses.front() == Address::loopback()) {
+      addresses.front().is_loopback()) {
     return machine.hosts[host].user.empty();
   }
   for (const Cable& cable : machine.cables) {
     for (const int end : {0, 1}) {
-      if (cable.hosts[end] == host) addresses.push_back(cable.addresses[end]);
+      // Another host may have the same link-local address.
+      if (cable.hosts[end] == host && !cable.addresses[end].is_link_local())
+        addresses.push_back(cable.addresses[end]);
     }
   }
   return std::ranges::any_of(interfaces(), [&](const Interface& interface) {
-    return std::ranges::count(addresses, interface.address) != 0;
+    return interface.is_up && std::ranges::any_of(addresses, [&](const Address& address) {
+             return interface.has(address);
+           });
   });
 }
 
-std::string own_prefix() {
-  return std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path();
-}
-
-// All that the remote shell sees is the daemon's path. The job itself goes through the channel.
-std::vector<std::string> Agent::command(const Host& host, const std::string& address) const {
-  if (stays_here) return {own_prefix() + "/bin/pmsrun", "--daemon"};
-  std::vector<std::string> command;
-  std::istringstream given((words.empty() ? "ssh" : words) + " " + arguments);
-  for (std::string word; given >> word;) command.push_back(word);
-  if (command.empty()) fail(ErrorClass::argument, "the launch agent is empty");
-  if (std::filesystem::path(command.front()).filename() == "ssh") {
-    if (std::ranges::count(command, "-X") + std::ranges::count(command, "-Y") == 0)
-      command.emplace_back("-x");
-    command.insert(command.end(),
-                   {"-T", "-oBatchMode=yes", "-oConnectTimeout=8", "-oServerAliveInterval=5"});
-    // Over a cable it is still the same host, with the same key.
-    if (address != host.address) command.push_back("-oHostKeyAlias=" + host.address);
-  }
-  if (host.port != 0) command.insert(command.end(), {"-p", std::to_string(host.port)});
-  command.push_back(host.login(address));
-  command.push_back(for_the_shell((prefix.empty() ? own_prefix() : prefix) + "/bin/pmsrun") +
-                    " --daemon");
-  return command;
-}
-
-DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, Agent agent)
+DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, Agent agent,
+                       const NetworkSettings& settings)
     : machine_(machine),
       agent_(std::move(agent)),
       daemons_(machine.hosts.size()),
-      children_(Secret::random(), wanted.size() > 1 ? Address::any() : Address::loopback()) {
+      outages_(machine, std::chrono::seconds(settings.outage_seconds)),
+      identity_{Secret::random(), wanted.size() > 1 ? Address::any() : Address::loopback(),
+                settings} {
   for (int host = 0; host < std::ssize(daemons_); ++host) {
     daemons_[host].is_this_host = names_this_host(machine, host);
   }
@@ -110,18 +85,25 @@ DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, A
 std::optional<DaemonTree::Way> DaemonTree::next_way(int host) const {
   const std::string& address = machine_.hosts[host].address;
   std::vector<Way> ways;
-  if (machine_.has_management || is_this_host(host)) ways.emplace_back(head, address);
+  if (!is_this_host(host) && agent_.tries_srun(machine_.hosts[host]))
+    ways.emplace_back(the_head, "");
+  if (machine_.has_management || is_this_host(host)) ways.emplace_back(the_head, address);
   for (const Cable& cable : machine_.cables) {
     for (const int end : {0, 1}) {
-      if (cable.hosts[end] == host)
-        ways.emplace_back(cable.hosts[1 - end], cable.addresses[end].text());
+      if (cable.hosts[end] != host || !is_up(cable.hosts[1 - end])) continue;
+      const Address& far = cable.addresses[end];
+      const bool has_zone = far.is_link_local() && !far.is_ipv4();
+      ways.emplace_back(
+          cable.hosts[1 - end],
+          far.text() + (has_zone ? formatted("%{}", interface_of(cable, 1 - end)) : ""));
     }
   }
   for (int other = 0; !machine_.is_cabled && other < std::ssize(daemons_); ++other) {
     if (!is_this_host(other)) ways.emplace_back(other, address);
   }
   for (const Way& way : ways) {
-    if ((way.first == head || is_up(way.first)) && !daemons_[host].tried.contains(way)) return way;
+    if ((way.first == the_head || is_up(way.first)) && !daemons_[host].tried.contains(way))
+      return way;
   }
   return std::nullopt;
 }
@@ -137,53 +119,106 @@ void DaemonTree::start_more() {
     daemon.parent = way->first;
     daemon.starting = true;
     ++starting;
-    if (daemon.parent != head) {
+    if (daemon.parent != the_head) {
       send(ControlMessage(Topic::spawn, daemon.parent, host,
                           agent_.command(machine_.hosts[host], way->second)));
     } else if (daemon.is_this_host) {
       children_.spawn(host, {own_prefix() + "/bin/pmsrun", "--daemon"});
+    } else if (way->second.empty()) {
+      children_.spawn(host, agent_.srun_command(machine_.hosts[host]));
     } else {
       children_.spawn(host, agent_.command(machine_.hosts[host], way->second));
     }
   }
 }
 
-void DaemonTree::watch(Poll& poll) {
-  children_.watch(poll);
-  streams_.watch(poll);
+void DaemonTree::send(const ControlMessage& message) {
+  if (message.host != ControlMessage::all_hosts) return network_.send(message);
+  ControlMessage copy = message;
+  for (copy.host = 0; copy.host < std::ssize(daemons_); ++copy.host) {
+    if (is_up(copy.host)) network_.send(copy);
+  }
 }
 
+void DaemonTree::watch(Poll& poll) {
+  children_.watch(poll);
+  network_.watch(poll);
+  streams_.watch(poll);
+  if (outages_.is_alert()) poll.wake_within(100ms);
+}
+
+void DaemonTree::on_ready(int host, const HostFacts& facts) {
+  Daemon& daemon = daemons_[host];
+  daemon.starting = false;
+  daemon.facts = facts;
+  const Address& login = facts.login_address;
+  const bool is_by_name = daemon.parent == the_head && !daemon.is_this_host;
+  const auto is_login = [&](const Cable& cable) {
+    return std::ranges::count(cable.addresses, login) != 0;
+  };
+  outages_.add_host(host, is_by_name && !login.is_link_local() &&
+                              std::ranges::none_of(machine_.cables, is_login));
+  if (!is_by_name) return;
+  // After a long cut, TCP may take as long again to try once more.
+  const bool is_known = login != Address::any() && !login.is_link_local();
+  network_.stand_by(host, is_known
+                              ? std::vector<Endpoint>{{login, facts.relay_port}}
+                              : endpoints_to_try(interfaces(), facts.interfaces, facts.relay_port));
+}
+
+// The daemons that it has started end with it.
 void DaemonTree::mark_lost(int host) {
   daemons_[host].facts.reset();
   streams_.drop(host);
+  outages_.remove_host(host);
   for (int other = 0; other < std::ssize(daemons_); ++other) {
     if (daemons_[other].parent == host && is_up(other)) mark_lost(other);
   }
 }
 
-std::vector<ControlMessage> DaemonTree::receive(const Poll& poll) {
-  std::vector<ControlMessage> heard;
-  std::vector<ControlMessage> messages;
-  children_.receive(poll, heard);
-  for (ControlMessage& message : heard) {
-    Daemon& daemon = daemons_.at(message.host);
-    if (message.topic == Topic::lost && std::exchange(daemon.starting, false)) {
-      if (daemon.first_failure.empty()) daemon.first_failure = message.value<std::string>();
-      continue;
-    }
-    if (message.topic == Topic::lost) {
-      const std::string way =
-          daemon.parent == head ? "" : formatted(" (reached through {})", name(daemon.parent));
-      message = ControlMessage(
-          Topic::lost, message.host,
-          formatted("lost {}{}: {}", name(message.host), way, message.value<std::string>()));
-      mark_lost(message.host);
-    } else if (message.topic == Topic::ready) {
-      daemon.starting = false;
-      daemon.facts = message.value<HostFacts>();
-    }
-    if (!streams_.take(message)) messages.push_back(std::move(message));
+std::optional<ControlMessage> DaemonTree::on_lost(int host, const std::string& cause) {
+  Daemon& daemon = daemons_.at(host);
+  if (std::exchange(daemon.starting, false) && daemon.first_failure.empty())
+    daemon.first_failure = cause;
+  if (!is_up(host)) return std::nullopt;
+  mark_lost(host);
+  const std::string way =
+      daemon.parent == the_head ? "" : formatted(" (reached through {})", name(daemon.parent));
+  return ControlMessage(Topic::lost, host, formatted("lost {}{}: {}", name(host), way, cause));
+}
+
+void DaemonTree::judge_outages(std::vector<ControlMessage>& messages) {
+  const OutageWatch::Verdict verdict = outages_.judge(OutageWatch::Clock::now());
+  for (const std::string& notice : verdict.notices)
+    messages.emplace_back(Topic::notice, the_head, notice);
+  if (!verdict.failure.empty()) messages.emplace_back(Topic::lost, the_head, verdict.failure);
+  for (const int host : verdict.lost) {
+    daemons_[host].facts.reset();
+    streams_.drop(host);
   }
+}
+
+std::vector<ControlMessage> DaemonTree::receive(const Poll& poll) {
+  std::vector<ControlMessage> heard = children_.advance(poll, network_);
+  std::ranges::move(network_.receive(), std::back_inserter(heard));
+  std::vector<ControlMessage> messages;
+  for (ControlMessage& message : heard) {
+    if (message.topic == Topic::hung_up) message = children_.explain(message);
+    // While its launch link works, that brings the cause.
+    if (message.topic == Topic::exited &&
+        !network_.link_states().is_up({LinkId::Kind::launch, message.host}))
+      message = ControlMessage(Topic::lost, message.host, std::string("its daemon has ended"));
+    if (message.topic == Topic::ready) on_ready(message.host, message.value<HostFacts>());
+    if (message.topic == Topic::links_changed) {
+      outages_.update(network_.link_states(), OutageWatch::Clock::now());
+    } else if (message.topic == Topic::lost) {
+      if (auto loss = on_lost(message.host, message.value<std::string>()))
+        messages.push_back(*loss);
+    } else if (!streams_.take(message)) {
+      messages.push_back(std::move(message));
+    }
+  }
+  judge_outages(messages);
   streams_.advance(poll);
   return messages;
 }
@@ -202,7 +237,8 @@ std::map<int, ControlMessage> DaemonTree::await(Topic topic, const std::vector<i
       if (message.topic == topic) answers.emplace(message.host, message);
       if (message.topic == Topic::lost)
         throw Error(ErrorClass::other, message.value<std::string>());
-      if (message.topic == Topic::cable_lost) throw Error(ErrorClass::other, cable_loss(message));
+      if (message.topic == Topic::notice)
+        write_all(STDERR_FILENO, formatted("pmsrun: {}\n", message.value<std::string>()));
       if (message.topic != Topic::failure) continue;
       fail(ErrorClass::other, "{}: {}", name(message.host),
            std::get<1>(message.values<int, std::string>()));
@@ -211,22 +247,55 @@ std::map<int, ControlMessage> DaemonTree::await(Topic topic, const std::vector<i
   return answers;
 }
 
-std::string DaemonTree::cable_loss(const ControlMessage& message) const {
-  return formatted("lost the {} between {} and {}", machine_.is_cabled ? "cable" : "connection",
-                   name(message.host), machine_.hosts.at(message.value<int>()).name);
+// By the name in the machine file, or else by the address. 0 if the host has no such interface.
+std::uint32_t DaemonTree::interface_of(const Cable& cable, int end) const {
+  for (const Interface& interface : facts(cable.hosts[end]).interfaces) {
+    if (cable.ports[end].empty() ? interface.has(cable.addresses[end])
+                                 : interface.name == cable.ports[end])
+      return interface.index;
+  }
+  return 0;
 }
 
-std::vector<Cable> DaemonTree::try_cables(const std::map<int, std::vector<Trial>>& trials) {
+Trial DaemonTree::trial_of(const Cable& cable, int number) const {
+  const HostFacts& far = facts(cable.hosts[1]);
+  Trial trial{number, cable.hosts[1], cable.addresses[1] != Address::any()};
+  if (trial.is_known) {
+    trial.endpoints = {{cable.addresses[1], far.relay_port,
+                        cable.addresses[1].is_link_local() ? interface_of(cable, 0) : 0}};
+    return trial;
+  }
+  trial.endpoints =
+      endpoints_to_try(facts(cable.hosts[0]).interfaces, far.interfaces, far.relay_port);
+  // Two names may stand for one computer.
+  trial.endpoints.push_back({Address::loopback(), far.relay_port});
+  return trial;
+}
+
+LinkStates DaemonTree::try_cables(const std::vector<Cable>& cables) {
+  std::map<int, std::vector<Trial>> trials;
+  for (int number = 0; number < std::ssize(cables); ++number)
+    trials[cables[number].hosts[0]].push_back(trial_of(cables[number], number));
   std::vector<int> hosts;
   for (const auto& [host, own] : trials) {
     send(ControlMessage(Topic::try_cables, host, own));
     hosts.push_back(host);
   }
-  std::vector<Cable> working;
+  std::vector<LinkState> states;
+  LinkStates merged;
   for (const auto& [host, answer] : await(Topic::tried, hosts)) {
-    for (const Cable& cable : answer.value<std::vector<Cable>>()) working.push_back(cable);
+    const auto working = answer.value<std::vector<int>>();
+    for (const Trial& trial : trials[host]) {
+      const bool works = std::ranges::count(working, trial.cable) != 0;
+      if (!works && !trial.is_known) continue;
+      merged.merge(states.emplace_back(
+          LinkState{{LinkId::Kind::cable, trial.cable}, {host, trial.host}, works ? 1U : 2U}));
+    }
   }
-  return working;
+  network_.learn(states);
+  outages_.update(network_.link_states(), OutageWatch::Clock::now());
+  send(ControlMessage(Topic::cables, ControlMessage::all_hosts, states));
+  return merged;
 }
 
 }  // namespace pms

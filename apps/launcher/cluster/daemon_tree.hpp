@@ -4,31 +4,20 @@
 
 #include <set>
 
+#include "cluster/agent.hpp"
 #include "cluster/child_daemons.hpp"
-#include "cluster/machine.hpp"
+#include "cluster/outage_watch.hpp"
 #include "cluster/stream_mux.hpp"
 
 namespace pms {
 
-// How a daemon is started on another host.
-struct Agent {
-  std::vector<std::string> command(const Host& host, const std::string& address) const;
-
-  std::string words;        // Empty for OpenSSH.
-  std::string prefix;       // Of the installation there. Empty for the same as here.
-  std::string arguments;    // For the agent, after its own words.
-  bool stays_here = false;  // Every host's daemon runs on this one.
-};
-
 bool names_this_host(const Machine& machine, int host);
-
-// The installation that this program belongs to.
-std::string own_prefix();
 
 class DaemonTree {
  public:
   // Returns when the `wanted` hosts are up. Others are started only as stepping stones.
-  DaemonTree(const Machine& machine, const std::vector<int>& wanted, Agent agent);
+  DaemonTree(const Machine& machine, const std::vector<int>& wanted, Agent agent,
+             const NetworkSettings& settings = {});
 
   bool is_up(int host) const { return daemons_[host].facts.has_value(); }
   bool is_this_host(int host) const { return daemons_[host].is_this_host; }
@@ -36,25 +25,28 @@ class DaemonTree {
   const std::string& name(int host) const { return machine_.hosts[host].name; }
   StreamMux& streams() { return streams_; }
 
-  void send(const ControlMessage& message) { children_.send(message); }
+  OutageWatch& outages() { return outages_; }
+
+  void send(const ControlMessage& message);
   void watch(Poll& poll);
-  // A lost host takes those with it that it had started. The message's text names it.
+  // An outage comes as `notice` and `lost`, whose texts name the hosts and the cables.
   std::vector<ControlMessage> receive(const Poll& poll);
   // Waits for an answer from each host. Throws if anything fails meanwhile.
   std::map<int, ControlMessage> await(Topic topic, const std::vector<int>& hosts);
-  std::string cable_loss(const ControlMessage& message) const;
-  // Has each host try its list, and returns the cables that work.
-  std::vector<Cable> try_cables(const std::map<int, std::vector<Trial>>& trials);
+  // Has the first host of each call the second. Returns their states, which every daemon then
+  // keeps up to date. A cable with no addresses stands for any way between its hosts, and is left
+  // out if there is none.
+  LinkStates try_cables(const std::vector<Cable>& cables);
 
  private:
-  static constexpr int head = -1;
-  using Way = std::pair<int, std::string>;  // From which host, and to which address.
+  // From which host, and to which address. The address is empty for srun.
+  using Way = std::pair<int, std::string>;
 
   struct Daemon {
     bool wanted = false;
     bool is_this_host = false;
     bool starting = false;
-    int parent = head;
+    int parent = the_head;
     std::set<Way> tried;
     std::string first_failure;
     std::optional<HostFacts> facts;
@@ -63,12 +55,21 @@ class DaemonTree {
   std::vector<ControlMessage> next_messages();
   std::optional<Way> next_way(int host) const;
   void start_more();
+  void on_ready(int host, const HostFacts& facts);
+  // Empty if it is no loss of the job's.
+  std::optional<ControlMessage> on_lost(int host, const std::string& cause);
   void mark_lost(int host);
+  void judge_outages(std::vector<ControlMessage>& messages);
+  std::uint32_t interface_of(const Cable& cable, int end) const;
+  Trial trial_of(const Cable& cable, int number) const;
 
   const Machine& machine_;
   Agent agent_;
   std::vector<Daemon> daemons_;
-  ChildDaemons children_;
+  OutageWatch outages_;
+  DaemonIdentity identity_;
+  ChildDaemons children_{identity_};
+  ControlNetwork network_{the_head, identity_.secret};
   StreamMux streams_{[this](const ControlMessage& message) { send(message); }};
 };
 

@@ -35,9 +35,9 @@ Host parse_entry(std::string_view entry) {
     fail(ErrorClass::argument, "'{}' is not a host's name; list the hosts to use by their names",
          entry);
   }
-  const std::size_t colon = entry.find(':');
-  Host host = Host::named(entry.substr(0, colon));
-  if (colon != std::string_view::npos) host.slots = parse_slots(entry.substr(colon + 1));
+  const auto [login, slots] = split_host_entry(entry);
+  Host host = Host::named(login);
+  if (slots) host.slots = parse_slots(*slots);
   return host;
 }
 
@@ -55,11 +55,12 @@ const char* why_unused(std::string_view key) {
 }
 
 void add_line(Machine& machine, std::span<const std::string> words) {
-  if (words.front().find_first_of("=,;[\"") != std::string::npos) {
+  const auto [login, slots] = split_host_entry(words.front());
+  if ((login + slots.value_or("")).find_first_of("=,;[\"") != std::string::npos) {
     fail(ErrorClass::argument, "a line starts with one host's name, not '{}'", words.front());
   }
   Host host = parse_entry(words.front());
-  bool has_slots = words.front().find(':') != std::string::npos;
+  bool has_slots = slots.has_value();
   for (const std::string& setting : words.subspan(1)) {
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos) {
@@ -125,6 +126,24 @@ Machine finished(Machine machine, const std::string& source) {
 }
 
 }  // namespace
+
+std::pair<std::string, std::optional<std::string>> split_host_entry(std::string_view entry) {
+  const std::string user(entry.substr(0, entry.rfind('@') + 1));
+  std::string host(entry.substr(user.size()));
+  const auto is_address = [](const std::string& text) {
+    return Address::parse(text.substr(0, text.find('%'))).has_value();
+  };
+  if (is_address(host)) return {user + host, std::nullopt};
+  std::size_t end = host.starts_with('[') ? host.find(']') : std::string::npos;
+  if (end != std::string::npos && is_address(host.substr(1, end - 1)) &&
+      (end + 1 == host.size() || host[end + 1] == ':')) {
+    host.erase(end--, 1).erase(0, 1);
+  } else {
+    end = std::min(host.find(':'), host.size());
+  }
+  if (end == host.size()) return {user + host, std::nullopt};
+  return {user + host.substr(0, end), host.substr(end + 1)};
+}
 
 Machine parse_hostfile(std::string_view text, const std::string& name) {
   Machine machine;

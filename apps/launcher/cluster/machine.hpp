@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "mesh/mesh.hpp"
-#include "net/socket.hpp"
+#include "net/address.hpp"
 
 namespace pms {
 
@@ -35,6 +35,7 @@ struct Listed {
 struct Cable {
   std::array<int, 2> hosts{};
   std::array<Address, 2> addresses{};
+  std::array<std::string, 2> ports;  // The interfaces of link-local addresses, if they are given.
 };
 
 struct Machine {
@@ -59,6 +60,8 @@ struct Machine {
   std::vector<std::string> notices;  // About keys of a hostfile that have no effect here.
 };
 
+// "name:4" or "[fd00::1]:4" as the login and what follows the colon, if there is one.
+std::pair<std::string, std::optional<std::string>> split_host_entry(std::string_view entry);
 // In Open MPI's or MPICH's spelling. Errors start with `name` and the line.
 Machine parse_hostfile(std::string_view text, const std::string& name);
 // "a,b:4"

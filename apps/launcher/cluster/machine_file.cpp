@@ -50,7 +50,7 @@ void read_host(Machine& machine, const toml::node& node, int slots) {
   machine.hosts.push_back(host);
 }
 
-Cable read_cable(const Machine& machine, const toml::node& node, std::set<std::uint32_t>& taken) {
+Cable read_cable(const Machine& machine, const toml::node& node, std::set<Address>& taken) {
   const Section section(node, {"hosts", "addresses"}, "[[cable]]");
   Cable cable;
   for (const int end : {0, 1}) {
@@ -61,10 +61,18 @@ Cable read_cable(const Machine& machine, const toml::node& node, std::set<std::u
     });
     cable.addresses[end] =
         parsed_at(pair_in(section, "addresses")[end], [&](const std::string& text) {
-          const auto address = Address::parse(text);
-          if (!address || *address == Address::any())
-            fail(ErrorClass::argument, "'{}' is not an IPv4 address like 10.0.1.2", text);
-          if (!taken.insert(address->bits).second)
+          const std::size_t zone = text.find('%');
+          const auto address = Address::parse(text.substr(0, zone));
+          if (!address || *address == Address::any() || *address == Address::ipv4({})) {
+            fail(ErrorClass::argument,
+                 "'{}' is not an IPv4 address like 10.0.1.2, or an IPv6 address like fe80::2%eth1",
+                 text);
+          }
+          if (zone != std::string::npos) cable.ports[end] = text.substr(zone + 1);
+          if (zone != std::string::npos && (!address->is_link_local() || cable.ports[end].empty()))
+            fail(ErrorClass::argument,
+                 "in '{}', % must join a link-local address to the name of its port", text);
+          if (!address->is_link_local() && !taken.insert(*address).second)
             fail(ErrorClass::argument, "the address {} is given twice", text);
           return *address;
         });
@@ -85,7 +93,7 @@ Machine read_machine(const toml::table& root) {
   }
   machine.arrange_by_names();
   if (!top.has("cable") && machine.hosts.size() == 1) return machine;
-  std::set<std::uint32_t> taken;
+  std::set<Address> taken;
   for (const toml::node& cable : tables_in(top, "cable"))
     machine.cables.push_back(read_cable(machine, cable, taken));
   return machine;
@@ -121,10 +129,14 @@ std::string machine_file_text(const Machine& machine) {
     text +=
         formatted("\n[[host]]\nname = {}\nslots = {}\n", quoted(host.login(host.name)), host.slots);
   }
-  for (const auto& [hosts, addresses] : machine.cables) {
-    text += formatted("\n[[cable]]\nhosts = [{}, {}]\naddresses = [\"{}\", \"{}\"]\n",
-                      quoted(machine.hosts[hosts[0]].name), quoted(machine.hosts[hosts[1]].name),
-                      addresses[0].text(), addresses[1].text());
+  for (const Cable& cable : machine.cables) {
+    const auto name = [&](int end) { return quoted(machine.hosts[cable.hosts[end]].name); };
+    const auto address = [&](int end) {
+      return quoted(cable.addresses[end].text() +
+                    (cable.ports[end].empty() ? "" : "%" + cable.ports[end]));
+    };
+    text += formatted("\n[[cable]]\nhosts = [{}, {}]\naddresses = [{}, {}]\n", name(0), name(1),
+                      address(0), address(1));
   }
   return text;
 }

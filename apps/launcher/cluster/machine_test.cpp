@@ -143,11 +143,32 @@ TEST(MachineFile, AnErrorGivesFileLineAndCause) {
   }
 }
 
-TEST(Routes, GoTheShortWayOverTheCablesThatThereAre) {
-  const Routes routes(4, parse_machine_file(triangle, "f").cables);
-  EXPECT_EQ(routes.first_hop(0, 2, 5).address.text(), "10.0.1.2");
-  EXPECT_EQ(routes.first_hop(2, 0, 5).address.text(), "10.0.2.1");
-  EXPECT_FALSE(routes.connects(0, 3));
+TEST(MachineFile, TakesIpv6AndLinkLocalAddressesWithTheirPorts) {
+  const std::string text = with(with(triangle, "10.0.2.2", "fe80::1%next"), "10.0.2.1", "FE80::1");
+  const Cable cable =
+      parse_machine_file(machine_file_text(parse_machine_file(text, "f")), "f").cables.at(1);
+  EXPECT_EQ(cable.addresses[0].text(), "fe80::1");
+  EXPECT_THAT(cable.ports, ElementsAre("", "next"));
+  EXPECT_THAT([] { parse_machine_file(with(triangle, "10.0.2.2", "fd00::1%next"), "f"); },
+              ThrowsMessage<Error>(HasSubstr("must join a link-local address")));
+}
+
+TEST(Hosts, MayBeIpv6Addresses) {
+  EXPECT_EQ(summary(parse_host_list("fd00::1,me@[fd00::2]:4,[fe80::3%eth0]")),
+            "fd00::1:1 me@fd00::2:4 fe80::3%eth0:1 ");
+  EXPECT_EQ(summary(parse_hostfile("fd00::1 slots=2\n[fd00::2]:4\n", "f")), "fd00::1:2 fd00::2:4 ");
+}
+
+TEST(Routes, GoTheShortWayOverTheCablesThatAreUp) {
+  LinkStates links;
+  for (int host = 0; host < 4; ++host)
+    links.merge({{LinkId::Kind::cable, host}, {host, (host + 1) % 4}, 1});
+  EXPECT_EQ(Routes(5, links).first_cable(0, 1, 5).value().id.number, 0);
+  EXPECT_NE(Routes(5, links).first_cable(0, 2, 0).value().id,
+            Routes(5, links).first_cable(0, 2, 1).value().id);
+  links.merge({{LinkId::Kind::cable, 0}, {0, 1}, 2});
+  EXPECT_EQ(Routes(5, links).first_cable(0, 1, 5).value().id.number, 3);
+  EXPECT_FALSE(Routes(5, links).first_cable(0, 4, 0));
 }
 
 }  // namespace

@@ -1,32 +1,41 @@
 #include "cluster/routes.hpp"
 
+#include <algorithm>
+
 namespace pms {
 
-Routes::Routes(int hosts, std::span<const Cable> cables)
-    : hops_(hosts), distances_(hosts, std::vector(hosts, unreached)) {
-  for (const Cable& cable : cables) {
-    for (const int end : {0, 1})
-      hops_[cable.hosts[1 - end]].push_back({cable.hosts[end], cable.addresses[end]});
-  }
-  for (int origin = 0; origin < hosts; ++origin) {
-    std::vector<int>& distance = distances_[origin];
-    std::vector<int> reached{origin};
-    distance[origin] = 0;
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      for (const Hop& hop : hops_[reached[next]]) {
-        if (distance[hop.host] != unreached) continue;
-        distance[hop.host] = distance[reached[next]] + 1;
-        reached.push_back(hop.host);
-      }
+Routes::Routes(int hosts, const LinkStates& links) : cables_(hosts), distances_(hosts) {
+  for (const auto& [id, link] : links.all()) {
+    for (const int end : link.ends) {
+      if (link.is_cable() && link.is_up()) cables_.at(end).push_back(link);
     }
   }
 }
 
-Routes::Hop Routes::first_hop(int from, int to, int choice) const {
-  std::vector<Hop> shortest;
-  for (const Hop& hop : hops_[from]) {
-    if (distances_[to][hop.host] == distances_[to][from] - 1) shortest.push_back(hop);
+const std::vector<int>& Routes::distances_to(int origin) {
+  std::vector<int>& distance = distances_[origin];
+  if (!distance.empty()) return distance;
+  distance.assign(cables_.size(), unreached);
+  distance[origin] = 0;
+  std::vector<int> reached{origin};
+  for (std::size_t next = 0; next < reached.size() && reached.size() < cables_.size(); ++next) {
+    for (const LinkState& cable : cables_[reached[next]]) {
+      const int host = cable.other_end(reached[next]);
+      if (distance[host] != unreached) continue;
+      distance[host] = distance[reached[next]] + 1;
+      reached.push_back(host);
+    }
   }
+  return distance;
+}
+
+std::optional<LinkState> Routes::first_cable(int from, int to, int choice) {
+  if (!connects(from, to)) return std::nullopt;
+  const std::vector<int>& distance = distances_to(to);
+  std::vector<LinkState> shortest;
+  std::ranges::copy_if(cables_[from], std::back_inserter(shortest), [&](const LinkState& cable) {
+    return distance[cable.other_end(from)] == distance[from] - 1;
+  });
   return shortest.at(choice % shortest.size());
 }
 

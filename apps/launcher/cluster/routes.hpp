@@ -1,27 +1,29 @@
 // The shortest ways between hosts over the cables that work.
 #pragma once
 
-#include "cluster/machine.hpp"
+#include <vector>
+
+#include "cluster/link_states.hpp"
 
 namespace pms {
 
 class Routes {
  public:
-  Routes(int hosts, std::span<const Cable> cables);
+  // Only the cables that are up count.
+  Routes(int hosts, const LinkStates& links);
 
-  struct Hop {
-    int host;
-    Address address;
-  };
-  bool connects(int from, int to) const { return distances_[to][from] != unreached; }
-  // Between two different hosts that connect. `choice` picks among equally short ways.
-  Hop first_hop(int from, int to, int choice) const;
+  bool connects(int from, int to) { return distances_to(to)[from] != unreached; }
+  // Between two different hosts; empty if they do not connect. `choice` picks among equally short
+  // ways.
+  std::optional<LinkState> first_cable(int from, int to, int choice);
 
  private:
   static constexpr int unreached = -1;
 
-  std::vector<std::vector<Hop>> hops_;
-  std::vector<std::vector<int>> distances_;
+  const std::vector<int>& distances_to(int origin);
+
+  std::vector<std::vector<LinkState>> cables_;  // By host.
+  std::vector<std::vector<int>> distances_;     // Each row is empty until it is needed.
 };
 
 }  // namespace pms

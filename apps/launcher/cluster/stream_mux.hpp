@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 
+#include "base/poll.hpp"
 #include "cluster/control_message.hpp"
 
 namespace pms {

@@ -14,7 +14,9 @@ int main(int argc, char** argv) try {
   std::string shape;
   pms::Agent agent;
   CLI::App app("Asks hosts for their interfaces, tries each cable, and prints a machine file.");
-  app.footer("Example: pms-machine -H ada,bohr,curie > lab.toml");
+  app.footer(
+      "Example: pms-machine -H ada,bohr,curie > lab.toml\n"
+      "The status is 3 if the file has been printed but a faulty cable is left out of it.");
   app.set_version_flag("--version", "pms-machine (PMS-MPI) " PMS_VERSION);
   CLI::Option_group* hosts = app.add_option_group("Hosts");
   hosts->add_option("-H,--host", host_list, "The hosts")->type_name("A,B,...");
@@ -50,12 +52,12 @@ int main(int argc, char** argv) try {
                  host.name.c_str(), host.port);
   }
   pms::raise_file_limit();
-  pms::survey(machine, agent);
+  const bool is_whole = pms::survey(machine, agent);
   // A file size limit should fail the write, so that the cause is given.
   std::signal(SIGXFSZ, SIG_IGN);
   if (!pms::write_all(STDOUT_FILENO, pms::machine_file_text(machine)))
     pms::fail_with_errno("write the machine file");
-  return 0;
+  return is_whole ? 0 : 3;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "pms-machine: %s\n", error.what());
   return 1;

@@ -6,36 +6,36 @@
 
 #include "base/error.hpp"
 #include "cluster/routes.hpp"
+#include "ports.hpp"
 
 namespace pms {
 namespace {
 
-// A cable is a subnet on which exactly two of the hosts have different addresses.
-std::vector<Cable> configured_cables(const DaemonTree& daemons, int hosts) {
-  std::map<std::pair<std::uint32_t, std::uint32_t>, std::vector<std::pair<int, Address>>> subnets;
-  for (int host = 0; host < hosts; ++host) {
-    for (const auto& [address, mask] : daemons.facts(host).interfaces)
-      subnets[{address.bits & mask, mask}].emplace_back(host, address);
-  }
-  std::vector<Cable> cables;
-  for (const auto& [subnet, ends] : subnets) {
-    if (ends.size() != 2 || ends[0].first == ends[1].first || ends[0].second == ends[1].second)
-      continue;
-    cables.push_back({{ends[0].first, ends[1].first}, {ends[0].second, ends[1].second}});
-  }
-  return cables;
+void warn(const std::string& text) {
+  write_all(STDERR_FILENO, formatted("pms-machine: warning: {}\n", text));
 }
 
 // Between just two hosts, the management network looks like a cable too. It is the one that ssh
 // used.
-void drop_management(std::vector<Cable>& cables, const DaemonTree& daemons) {
-  const auto is_login = [&daemons](const Cable& cable) {
-    return std::ranges::any_of(std::array{0, 1}, [&](int end) {
-      return !daemons.is_this_host(cable.hosts[end]) &&
-             daemons.facts(cable.hosts[end]).login_address == cable.addresses[end];
-    });
+void drop_management(std::vector<Wire>& wires) {
+  const auto is_login = [](const Wire& wire) {
+    return std::ranges::any_of(wire.ends, &Port::is_login);
   };
-  if (!std::ranges::all_of(cables, is_login)) std::erase_if(cables, is_login);
+  if (!std::ranges::all_of(wires, is_login)) std::erase_if(wires, is_login);
+}
+
+std::string describe(const Wire& wire) {
+  return formatted("the cable between {} and {}", wire.ends[0]->describe(),
+                   wire.ends[1]->describe());
+}
+
+std::string why_unusable(const Wire& wire) {
+  for (const Port* port : wire.ends) {
+    if (!port->interface.is_up) return formatted("is down at {}", port->host_name);
+  }
+  if (wire.cable()) return "is dead";
+  return wire.is_mistyped() ? "has addresses in different subnets"
+                            : "has neither IPv6 nor IPv4 addresses";
 }
 
 bool are_cabled(const Machine& machine, int a, int b) {
@@ -68,40 +68,82 @@ void line_up(Machine& machine) {
   machine.mesh = Mesh({1, 1, count});
 }
 
+// A cable with one end down gives no sign but that: the port at its other end has no carrier. False
+// if it looks so.
+bool report_missing_cable(const Ports& ports, std::array<int, 2> hosts) {
+  std::string text;
+  std::array<bool, 2> has_down{}, lacks_carrier{};
+  for (const int end : {0, 1}) {
+    const std::vector<const Port*> unused = ports.unused(hosts[end]);
+    if (unused.empty()) return true;
+    for (const Port* port : unused) {
+      const Interface& interface = port->interface;
+      has_down[end] = has_down[end] || !interface.is_up;
+      lacks_carrier[end] = lacks_carrier[end] || (interface.is_up && !interface.has_carrier);
+      text += formatted("; {} {}", port->describe(),
+                        !interface.is_up        ? "is down"
+                        : interface.has_carrier ? "hears none of these hosts"
+                                                : "has no carrier");
+    }
+  }
+  warn(formatted("found no cable between {} and {}{}", ports.unused(hosts[0]).front()->host_name,
+                 ports.unused(hosts[1]).front()->host_name, text));
+  return !(has_down[0] && lacks_carrier[1]) && !(has_down[1] && lacks_carrier[0]);
+}
+
+// Between neighbours in the mesh. `listed` is the machine in the order that the ports know.
+bool report_missing_cables(const Machine& machine, const Machine& listed, const Ports& ports) {
+  bool is_whole = true;
+  for (int b = 0; b < machine.mesh->size(); ++b) {
+    for (int a = 0; a < b; ++a) {
+      const std::array hosts{*listed.find(machine.hosts[a].name),
+                             *listed.find(machine.hosts[b].name)};
+      if (machine.mesh->hops(Node{a}, Node{b}) == 1 && !are_cabled(listed, hosts[0], hosts[1]))
+        is_whole = report_missing_cable(ports, hosts) && is_whole;
+    }
+  }
+  return is_whole;
+}
+
 }  // namespace
 
-void survey(Machine& machine, const Agent& agent) {
+bool survey(Machine& machine, const Agent& agent) {
   const int count = static_cast<int>(machine.hosts.size());
   std::vector<int> all(count);
   std::iota(all.begin(), all.end(), 0);
-  DaemonTree daemons(machine, all, agent);
-  std::vector<Cable> configured = configured_cables(daemons, count);
-  if (count == 2) drop_management(configured, daemons);
+  Machine listed = machine;
+  DaemonTree daemons(listed, all, agent);
+  const Ports ports(daemons, all);
+  std::vector<Wire> wires = ports.wires();
+  if (count == 2) drop_management(wires);
 
-  std::map<int, std::vector<Trial>> trials;
-  for (const auto& [ends, addresses] : configured) {
-    trials[ends[0]].push_back({ends[1], {{addresses[1], daemons.facts(ends[1]).relay_port}}});
+  std::vector<Cable> candidates;
+  for (const Wire& wire : wires) {
+    if (const auto cable = wire.cable()) candidates.push_back(*cable);
   }
-  const std::vector<Cable> working = daemons.try_cables(trials);
-  for (const Cable& cable : configured) {
-    if (std::ranges::count(working, cable.addresses, &Cable::addresses) != 0) {
-      machine.cables.push_back(cable);
+  const LinkStates links = daemons.try_cables(candidates);
+  int number = 0;
+  for (const Wire& wire : wires) {
+    listed.cables.push_back({{wire.ends[0]->host, wire.ends[1]->host}});
+    if (!wire.cable() || !links.is_up({LinkId::Kind::cable, number++})) {
+      warn(formatted("{} {}, and is left out", describe(wire), why_unusable(wire)));
       continue;
     }
-    write_all(STDERR_FILENO, formatted("pms-machine: warning: the cable between {} ({}) and {} "
-                                       "({}) is dead, and is left out\n",
-                                       daemons.name(cable.hosts[0]), cable.addresses[0].text(),
-                                       daemons.name(cable.hosts[1]), cable.addresses[1].text()));
+    machine.cables.push_back(*wire.cable());
+    if (wire.is_mistyped())
+      warn(formatted("{} has no common subnet; its link-local addresses are used", describe(wire)));
   }
-  const Routes routes(count, machine.cables);
+  for (const int host : all) machine.hosts[host].slots = daemons.facts(host).cores;
+  if (!machine.mesh) line_up(machine);
+  const bool none_is_missing = report_missing_cables(machine, listed, ports);
+  Routes routes(count, links);
   for (const int host : all) {
-    machine.hosts[host].slots = daemons.facts(host).cores;
-    if (routes.connects(0, host)) continue;
+    if (routes.connects(host, 0)) continue;
     fail(ErrorClass::other,
-         "no cables lead from {} to {}; a cable is a subnet that just two hosts are on",
+         "no cables lead from {} to {}; a cable joins just two hosts, with no switch",
          daemons.name(0), daemons.name(host));
   }
-  if (!machine.mesh) line_up(machine);
+  return none_is_missing && machine.cables.size() == wires.size();
 }
 
 }  // namespace pms

@@ -6,7 +6,7 @@
 namespace pms {
 
 // Fills in the cables that work, each host's cores as its slots, and a mesh if there is none yet.
-// Warns on standard error of cables that are configured but dead.
-void survey(Machine& machine, const Agent& agent);
+// Names faults on standard error. False if a cable has been left out because of one.
+bool survey(Machine& machine, const Agent& agent);
 
 }  // namespace pms

@@ -6,9 +6,10 @@
 #include <sstream>
 
 #include "base/error.hpp"
-#include "cluster/cable_watch.hpp"
+#include "cluster/beacons.hpp"
 #include "cluster/child_daemons.hpp"
 #include "cluster/relay.hpp"
+#include "cluster/routes.hpp"
 #include "cluster/stream_mux.hpp"
 #include "cluster/tar.hpp"
 #include "pmsrun/input.hpp"
@@ -18,6 +19,8 @@
 
 namespace pms {
 namespace {
+
+constexpr std::chrono::seconds head_start{3};
 
 Descriptor take_stream(int stream) {
   Descriptor taken(fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
@@ -30,12 +33,30 @@ Address login_address() {
   const char* connection = std::getenv("SSH_CONNECTION");
   std::string word;
   std::istringstream(connection != nullptr ? connection : "") >> word >> word >> word;
-  return Address::parse(word).value_or(Address::any());
+  return Address::parse(word.substr(0, word.find('%'))).value_or(Address::any());
 }
+
+ControlMessage await_identity(Channel& channel) {
+  for (;;) {
+    Poll poll;
+    channel.watch(poll);
+    poll.wait();
+    channel.read();
+    if (std::optional<ControlMessage> identity = channel.next()) return *identity;
+  }
+}
+
+DaemonIdentity for_children(DaemonIdentity own, int host) {
+  own.parent = host;
+  return own;
+}
+
+// The usual end has no text, like the closing of a channel.
+[[noreturn]] void leave() { throw Error(ErrorClass::other, ""); }
 
 class Daemon final : public RankObserver {
  public:
-  Daemon() = default;
+  Daemon(const ControlMessage& identity, Channel channel);
   Daemon(const Daemon&) = delete;
   Daemon& operator=(const Daemon&) = delete;
   ~Daemon() override { ranks_.reset(); }
@@ -45,7 +66,7 @@ class Daemon final : public RankObserver {
  private:
   template <class... Values>
   void tell(Topic topic, Values... values) {
-    channel_.send(ControlMessage(topic, host_, std::move(values)...));
+    control_.send(ControlMessage(topic, host_, std::move(values)...));
   }
   void on_end(const RankEnd& end) override { tell(Topic::ended, end); }
   void on_waits(const std::vector<RankWait>& waits) override { tell(Topic::waits, waits); }
@@ -64,41 +85,46 @@ class Daemon final : public RankObserver {
   void watch(Poll& poll);
   void advance(const Poll& poll);
   void obey(const ControlMessage& message);
-  void introduce(const ControlMessage& identity);
+  void on_news(const ControlMessage& message);
+  void check_head();
+  void update_routes();
   void prepare(const ControlMessage& spec);
   void report_prepared();
-  void start(const std::vector<Endpoint>& ways);
+  void start();
   void finish(bool succeeded, const std::vector<std::string>& patterns);
   void close_outputs(const Poll& poll);
   void on_signal(int number);
 
+  using Clock = std::chrono::steady_clock;
+
   Signals signals_;
-  Channel channel_{take_stream(STDIN_FILENO), take_stream(STDOUT_FILENO), Channel::Side::daemon};
-  int host_ = 0;
+  int host_;
+  DaemonIdentity identity_;
   bool told_idle_ = false;
   bool succeeded_ = false;
-  Address listening_address_;
-  Network network_;
+  bool is_head_paused_ = false;
+  bool has_a_neighbour_exited_ = false;
+  std::optional<Clock::time_point> head_lost_since_;
   JobSpec spec_;
-  std::optional<ChildDaemons> children_;
-  std::optional<Relay> relay_;
-  std::optional<CableWatch> cables_;
+  std::vector<Descriptor> listeners_;
+  std::vector<std::uint32_t> ports_, relay_ports_;  // By rank and by host.
+  ChildDaemons children_{for_children(identity_, host_)};
+  ControlNetwork control_{host_, identity_.secret};
+  Relay relay_{identity_.secret, identity_.listening_address, control_};
   std::optional<WorkingDirectory> directory_;
   std::optional<LocalRanks> ranks_;
   // These have threads that end when `streams_` closes their pipes, so it comes last.
   std::deque<Forwarder> forwarders_;
   std::deque<Output> outputs_;
   std::optional<ArchiveThread> staging_, collecting_;
-  StreamMux streams_{[this](const ControlMessage& message) { channel_.send(message); }};
+  StreamMux streams_{[this](const ControlMessage& message) { control_.send(message); }};
 };
 
-void Daemon::introduce(const ControlMessage& identity) {
-  host_ = identity.host;
-  std::tie(network_.secret, listening_address_) = identity.values<Secret, Address>();
-  children_.emplace(network_.secret, listening_address_);
-  network_.relay_port = relay_.emplace(host_, network_.secret, listening_address_).port();
-  tell(Topic::ready, HostFacts{interfaces(), network_.relay_port, Cores::of_this_host().count(),
-                               login_address()});
+Daemon::Daemon(const ControlMessage& identity, Channel channel)
+    : host_(identity.host), identity_(identity.value<DaemonIdentity>()) {
+  control_.add_launch_link(identity_.parent, host_, std::move(channel));
+  tell(Topic::ready,
+       HostFacts{interfaces(), relay_.port(), Cores::of_this_host().count(), login_address()});
 }
 
 void Daemon::prepare(const ControlMessage& spec) {
@@ -117,14 +143,31 @@ void Daemon::report_prepared() {
   std::vector<std::uint32_t> ports(spec_.ranks_on(host_).size());
   for (std::uint32_t& port : ports) {
     if (!uses_sockets(spec_.style.link)) break;
-    port = near_end(network_.listeners.emplace_back(listen_on(listening_address_))).port;
+    port = near_end(listeners_.emplace_back(listen_on(identity_.listening_address))).port;
   }
   tell(Topic::prepared, ports);
 }
 
-void Daemon::start(const std::vector<Endpoint>& ways) {
-  relay_->set_ways(network_.ways = ways);
-  if (!directory_) return;
+void Daemon::update_routes() {
+  if (ports_.empty() || !uses_sockets(spec_.style.link)) return;
+  Routes cables(static_cast<int>(relay_ports_.size()), control_.link_states());
+  std::vector<Route> routes(spec_.size());
+  for (int rank = 0; rank < spec_.size(); ++rank) {
+    const int far = spec_.ranks[rank].host;
+    if (far == host_) {
+      routes[rank] = {{Address::loopback(), ports_[rank]}};
+    } else if (const auto cable = cables.first_cable(host_, far, rank + host_)) {
+      const int next = cable->other_end(host_);
+      routes[rank] = {control_.far_end(cable->id.number), cable->version};
+      routes[rank].first_hop.port = next == far ? ports_[rank] : relay_ports_[next];
+    }
+  }
+  if (ranks_) ranks_->set_routes(routes);
+  relay_.set_routes(std::move(routes));
+}
+
+void Daemon::start() {
+  if (!directory_) return update_routes();
   for (const Stream stream : output_streams) {
     if (stream == Stream::errors && spec_.supervision.streams.merged) break;
     Pipe pipe = Pipe::open();
@@ -134,7 +177,9 @@ void Daemon::start(const std::vector<Endpoint>& ways) {
   Pipe input = Pipe::open();
   streams_.receive_into(host_, Stream::input, std::move(input.write_end));
   try {
-    ranks_.emplace(spec_, host_, std::move(network_)).start(outputs_, std::move(input.read_end));
+    ranks_.emplace(spec_, host_, Network{identity_.secret, relay_.port(), std::move(listeners_)});
+    update_routes();
+    ranks_->start(outputs_, std::move(input.read_end));
   } catch (const StartFailure& failure) {
     on_failure(failure.status, formatted("{}: {}", spec_.hosts[host_], failure.what()));
   } catch (const std::exception& error) {
@@ -157,18 +202,24 @@ void Daemon::finish(bool succeeded, const std::vector<std::string>& patterns) {
 }
 
 void Daemon::obey(const ControlMessage& message) {
+  is_head_paused_ = message.topic == Topic::pause;
   if (streams_.take(message)) return;
   switch (message.topic) {
-    case Topic::identity: return introduce(message);
+    case Topic::pause: return;
     case Topic::spawn: {
       const auto [host, command] = message.values<int, std::vector<std::string>>();
-      return children_->spawn(host, command);
+      return children_.spawn(host, command);
     }
-    case Topic::try_cables:
-      cables_.emplace(host_, network_.secret, message.value<std::vector<Trial>>());
-      return;
+    case Topic::find_ports: {
+      const auto heard = exchange_beacons(identity_.secret, host_, message.value<std::uint32_t>());
+      return tell(Topic::ports_found, interfaces(), heard);
+    }
+    case Topic::try_cables: return control_.try_cables(message.value<std::vector<Trial>>());
+    case Topic::cables: return control_.learn(message.value<std::vector<LinkState>>());
     case Topic::spec: return prepare(message);
-    case Topic::start: return start(message.value<std::vector<Endpoint>>());
+    case Topic::start:
+      std::tie(ports_, relay_ports_) = message.values<decltype(ports_), decltype(relay_ports_)>();
+      return start();
     case Topic::signal: return ranks_ ? ranks_->signal(message.value<int>()) : void();
     case Topic::survey: return ranks_ ? ranks_->survey(*this) : void();
     case Topic::resize: return ranks_ ? ranks_->resize(message.value<winsize>()) : void();
@@ -185,12 +236,32 @@ void Daemon::obey(const ControlMessage& message) {
   }
 }
 
+void Daemon::on_news(const ControlMessage& message) {
+  if (message.topic == Topic::links_changed) return update_routes();
+  if (message.topic == Topic::exited) {
+    has_a_neighbour_exited_ = true;
+    return message.host != the_head ? control_.send(message) : leave();
+  }
+  if (message.host == host_) throw Error(ErrorClass::other, message.value<std::string>());
+  control_.send(children_.explain(message));
+}
+
+// The head has the same limit, and gives the cause if it can.
+void Daemon::check_head() {
+  if (control_.reaches(the_head)) return head_lost_since_.reset();
+  if (has_a_neighbour_exited_) leave();
+  const auto now = Clock::now();
+  if (!head_lost_since_ || is_head_paused_) head_lost_since_ = now;
+  if (now - *head_lost_since_ > std::chrono::seconds(identity_.network.outage_seconds) + head_start)
+    fail(ErrorClass::other, "the daemon has lost the head");
+}
+
 void Daemon::watch(Poll& poll) {
   poll.add(signals_.descriptor());
-  channel_.watch(poll);
+  poll.wake_within(std::chrono::seconds(1));
+  control_.watch(poll);
   streams_.watch(poll);
-  if (children_) children_->watch(poll);
-  if (cables_) cables_->watch(poll);
+  children_.watch(poll);
   if (ranks_) ranks_->watch(poll);
   if (staging_) poll.add(staging_->descriptor());
   for (std::size_t number = 0; number < outputs_.size(); ++number) {
@@ -218,10 +289,7 @@ void Daemon::on_signal(int number) {
 }
 
 void Daemon::advance(const Poll& poll) {
-  std::vector<ControlMessage> upward;
-  if (children_) children_->receive(poll, upward);
-  if (cables_) cables_->advance(poll, upward);
-  for (const ControlMessage& message : upward) channel_.send(message);
+  for (const ControlMessage& loss : children_.advance(poll, control_)) control_.send(loss);
   if (ranks_) {
     ranks_->advance(poll, *this);
     if (!ranks_->is_running() && !std::exchange(told_idle_, true)) {
@@ -231,7 +299,7 @@ void Daemon::advance(const Poll& poll) {
   }
   close_outputs(poll);
   streams_.advance(poll);
-  if (const std::string failure = relay_ ? relay_->failure() : ""; !failure.empty()) {
+  if (const std::string failure = relay_.failure(); !failure.empty()) {
     throw Error(ErrorClass::other, failure);
   }
   if (staging_ && staging_->is_done()) {
@@ -248,22 +316,19 @@ void Daemon::run() {
     poll.wait();
     while (const auto number = signals_.next()) on_signal(*number);
     advance(poll);
-    std::vector<ControlMessage> messages;
-    channel_.receive(poll, messages);
-    for (const ControlMessage& message : messages) {
-      const bool for_all = message.host == ControlMessage::all_hosts;
-      if (children_ && message.host != host_) children_->send(message);
-      if (!children_ || for_all || message.host == host_) obey(message);
-    }
+    for (const ControlMessage& message : control_.receive())
+      message.topic < Topic::acknowledgement ? on_news(message) : obey(message);
+    check_head();
   }
 }
 
 }  // namespace
 
 int run_daemon() {
-  // The head's closing of the channel is the usual end, and has no text.
   try {
-    Daemon().run();
+    Channel channel(take_stream(STDIN_FILENO), take_stream(STDOUT_FILENO), Channel::Side::daemon);
+    const ControlMessage identity = await_identity(channel);
+    Daemon(identity, std::move(channel)).run();
   } catch (const std::exception& error) {
     write_all(STDERR_FILENO, error.what());
     return *error.what() != '\0' ? 1 : 0;

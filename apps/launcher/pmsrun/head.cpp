@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/error.hpp"
+#include "cluster/routes.hpp"
 #include "pmsrun/input.hpp"
 
 namespace pms {
@@ -12,30 +13,22 @@ constexpr int most_warnings = 8;
 
 void warn(const std::string& text) { write_all(STDERR_FILENO, formatted("pmsrun: {}\n", text)); }
 
-// Without a machine file, a cable is any pair of hosts, and its addresses are found by trying.
-bool is_among(const Cable& cable, const std::vector<Cable>& working) {
-  return std::ranges::any_of(working, [&cable](const Cable& other) {
-    return other.hosts == cable.hosts &&
-           (cable.addresses[1] == Address::any() || other.addresses[1] == cable.addresses[1]);
-  });
-}
-
 }  // namespace
 
 Head::Head(const Mapping& mapping, const Options& options)
     : mapping_(mapping),
       spec_(mapping.spec),
       options_(options),
-      daemons_(mapping.machine, mapping.hosts, options.agent),
-      routes_(find_routes()),
+      daemons_(mapping.machine, mapping.hosts, options.agent, mapping.spec.style.network),
       ports_(spec_.size()) {
+  if (uses_sockets(spec_.style.link)) try_cables();
   prepare();
 }
 
+// Without a machine file, any pair of hosts may be able to reach each other.
 std::vector<Cable> Head::intended_cables() const {
   std::vector<Cable> cables;
   const std::vector<int>& hosts = mapping_.hosts;
-  if (!uses_sockets(spec_.style.link)) return cables;
   for (const Cable& cable : mapping_.machine.cables) {
     const auto is_ours = [&hosts](int host) { return std::ranges::count(hosts, host) != 0; };
     if (std::ranges::all_of(cable.hosts, is_ours)) cables.push_back(cable);
@@ -47,42 +40,37 @@ std::vector<Cable> Head::intended_cables() const {
   return cables;
 }
 
-Routes Head::find_routes() {
+void Head::try_cables() {
   const std::vector<Cable> intended = intended_cables();
-  std::map<int, std::vector<Trial>> trials;
-  for (const auto& [ends, addresses] : intended) {
-    const HostFacts& far = daemons_.facts(ends[1]);
-    std::vector<Endpoint>& endpoints = trials[ends[0]].emplace_back(Trial{ends[1]}).endpoints;
-    if (mapping_.machine.is_cabled) {
-      endpoints.push_back({addresses[1], far.relay_port});
-      continue;
-    }
-    // Two names may stand for one computer.
-    endpoints.push_back({Address::loopback(), far.relay_port});
-    for (const Interface& interface : far.interfaces)
-      endpoints.push_back({interface.address, far.relay_port});
-  }
-  const std::vector<Cable> working = daemons_.try_cables(trials);
-  Routes routes(static_cast<int>(mapping_.machine.hosts.size()), working);
+  const LinkStates links = daemons_.try_cables(intended);
+  Routes routes(static_cast<int>(mapping_.machine.hosts.size()), links);
+  const auto has_ranks = [this](int host) { return !spec_.ranks_on(host).empty(); };
 
-  const char* noun = mapping_.machine.is_cabled ? "cable" : "connection";
   std::vector<std::string> warnings;
-  for (const Cable& cable : intended) {
-    if (is_among(cable, working)) continue;
-    const std::string fault =
-        formatted("the {} between {} and {} is dead", noun, daemons_.name(cable.hosts[0]),
-                  daemons_.name(cable.hosts[1]));
-    if (!routes.connects(cable.hosts[0], cable.hosts[1]) &&
-        !spec_.ranks_on(cable.hosts[0]).empty() && !spec_.ranks_on(cable.hosts[1]).empty()) {
+  for (const auto& [id, cable] : links.all()) {
+    if (cable.is_up()) continue;
+    const std::string fault = formatted("the cable between {} and {} is dead",
+                                        daemons_.name(cable.ends[0]), daemons_.name(cable.ends[1]));
+    if (!routes.connects(cable.ends[0], cable.ends[1]) &&
+        std::ranges::all_of(cable.ends, has_ranks))
       fail(ErrorClass::other, "{}, and there is no way round it", fault);
-    }
     warnings.push_back(formatted("warning: {}; going round it", fault));
   }
-  for (const JobSpec::Rank& rank : spec_.ranks) {
-    if (!uses_sockets(spec_.style.link) || routes.connects(spec_.ranks[0].host, rank.host))
-      continue;
-    fail(ErrorClass::other, "no working {}s lead from {} to {}", noun,
-         daemons_.name(spec_.ranks[0].host), daemons_.name(rank.host));
+  std::vector<int> with_ranks;
+  std::ranges::copy_if(mapping_.hosts, std::back_inserter(with_ranks), has_ranks);
+  for (const int host : with_ranks) {
+    if (routes.connects(host, with_ranks.front())) continue;
+    fail(ErrorClass::other, "no working {} lead from {} to {}",
+         mapping_.machine.is_cabled ? "cables" : "connections", daemons_.name(with_ranks.front()),
+         daemons_.name(host));
+  }
+  daemons_.outages().set_hosts_with_traffic(with_ranks);
+  if (const std::size_t apart = intended.size() - links.all().size();
+      apart != 0 && !options_.quiet) {
+    warn(
+        formatted("{} of the {} pairs of hosts cannot reach each other directly; other hosts "
+                  "forward their data",
+                  apart, intended.size()));
   }
   if (std::ssize(warnings) > most_warnings) {
     warnings[most_warnings - 1] =
@@ -90,7 +78,6 @@ Routes Head::find_routes() {
     warnings.resize(most_warnings);
   }
   std::ranges::for_each(warnings, warn);
-  return routes;
 }
 
 void Head::prepare() {
@@ -111,22 +98,11 @@ void Head::prepare() {
   archive_threads_.clear();
 }
 
-std::vector<Endpoint> Head::ways_from(int host) const {
-  std::vector<Endpoint> ways(spec_.size());
-  for (int rank = 0; rank < spec_.size(); ++rank) {
-    const int far = spec_.ranks[rank].host;
-    ways[rank] = {Address::loopback(), ports_[rank]};
-    if (far == host || !routes_.connects(host, far)) continue;
-    const Routes::Hop hop = routes_.first_hop(host, far, rank + host);
-    ways[rank] = {hop.address,
-                  hop.host == far ? ports_[rank] : daemons_.facts(hop.host).relay_port};
-  }
-  return ways;
-}
-
 void Head::start(std::deque<Output>& outputs, Descriptor input) {
+  std::vector<std::uint32_t> relay_ports(mapping_.machine.hosts.size());
+  for (const int host : mapping_.hosts) relay_ports[host] = daemons_.facts(host).relay_port;
   for (const int host : mapping_.hosts) {
-    daemons_.send(ControlMessage(Topic::start, host, ways_from(host)));
+    daemons_.send(ControlMessage(Topic::start, host, ports_, relay_ports));
     if (spec_.ranks_on(host).empty()) continue;
     running_.insert(host);
     for (std::size_t number = 0; number < outputs.size(); ++number)
@@ -151,7 +127,6 @@ void Head::advance(const Poll& poll, RankObserver& observer) {
       case Topic::record: records_.push_back(message.value<RankRecord>()); break;
       case Topic::idle: running_.erase(message.host); break;
       case Topic::lost: observer.on_failure(1, message.value<std::string>()); break;
-      case Topic::cable_lost: observer.on_failure(1, daemons_.cable_loss(message)); break;
       case Topic::failure: {
         const auto [status, cause] = message.values<int, std::string>();
         observer.on_failure(status, cause);
@@ -181,6 +156,11 @@ void Head::advance(const Poll& poll, RankObserver& observer) {
   }
 }
 
+void Head::signal(int number) {
+  daemons_.send(ControlMessage(Topic::signal, ControlMessage::all_hosts, number));
+  if (number == SIGKILL) daemons_.outages().stop_waiting();
+}
+
 void Head::suspend() {
   signal(SIGSTOP);
   daemons_.send(ControlMessage(Topic::pause, ControlMessage::all_hosts));
@@ -200,6 +180,7 @@ void Head::advance_until(Done done, RankObserver& observer) {
 }
 
 void Head::finish(RankObserver& observer, bool succeeded) {
+  daemons_.outages().set_hosts_with_traffic({});
   for (const int host : unreleased_) {
     daemons_.send(ControlMessage(Topic::finish, host, succeeded, options_.collect));
     if (options_.collect.empty()) continue;

@@ -3,7 +3,6 @@
 
 #include "cluster/archive.hpp"
 #include "cluster/daemon_tree.hpp"
-#include "cluster/routes.hpp"
 #include "pmsrun/mapping.hpp"
 #include "pmsrun/rank_set.hpp"
 
@@ -21,9 +20,7 @@ class Head final : public RankSet {
   void survey(RankObserver& /*witness*/) override {
     daemons_.send(ControlMessage(Topic::survey, ControlMessage::all_hosts));
   }
-  void signal(int number) override {
-    daemons_.send(ControlMessage(Topic::signal, ControlMessage::all_hosts, number));
-  }
+  void signal(int number) override;
   void trace_stacks() override {
     daemons_.send(ControlMessage(Topic::trace_stacks, ControlMessage::all_hosts));
   }
@@ -36,9 +33,8 @@ class Head final : public RankSet {
 
  private:
   std::vector<Cable> intended_cables() const;
-  Routes find_routes();
+  void try_cables();
   void prepare();
-  std::vector<Endpoint> ways_from(int host) const;
   template <class Done>
   void advance_until(Done done, RankObserver& observer);
 
@@ -47,7 +43,6 @@ class Head final : public RankSet {
   const Options& options_;
   std::map<int, ArchiveThread> archive_threads_;  // Before `daemons_`, which closes their pipes.
   DaemonTree daemons_;
-  Routes routes_;
   std::vector<std::uint32_t> ports_;  // By rank.
   std::set<int> running_, unreleased_;
   std::map<int, std::string> leftovers_;

@@ -65,12 +65,12 @@ Machine picked(const Machine& whole, Text list) {
   Machine machine;
   for (Text entry : split(list, ',')) {
     if (entry.empty()) continue;
-    const std::string name = entry.substr(0, entry.find(':'));
+    const auto [name, slots] = split_host_entry(entry);
     const std::optional<int> found = find_in(whole, name.substr(name.rfind('@') + 1));
     if (!found) fail(ErrorClass::argument, "-H {}: the job's list of hosts has no such host", name);
     Host host = whole.hosts[*found];
     if (name.find('@') != std::string::npos) host.user = Host::named(name).user;
-    host.slots = name == entry ? 1 : parse_count("-H " + name, entry.substr(name.size() + 1));
+    host.slots = slots ? parse_count("-H " + name, *slots) : 1;
     machine.add(host);
     machine.hosts[*machine.find(host.name)].max_slots = host.max_slots;
   }

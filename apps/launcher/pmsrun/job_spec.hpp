@@ -35,6 +35,7 @@ struct JobSpec {
     bool profiles = false;
     bool cabled = false;  // Its hosts are cabled to each other, with no switch.
     bool copies = false;  // The "ranks" are launchers of independent jobs.
+    NetworkSettings network;
   };
   struct Rank {
     Node node{};

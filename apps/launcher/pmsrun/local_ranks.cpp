@@ -10,6 +10,7 @@
 
 #include "base/text.hpp"
 #include "job/streams.hpp"
+#include "net/socket.hpp"
 #include "pmsrun/descriptor_table.hpp"
 #include "pmsrun/input.hpp"
 #include "pmsrun/signals.hpp"
@@ -50,20 +51,21 @@ std::vector<Environment> LocalRanks::environments() const {
 
 JobFiles LocalRanks::make_files() const {
   std::vector<Place> places(spec_.size());
-  for (int rank = 0; rank < spec_.size(); ++rank) {
-    places[rank] = spec_.place(WorldRank{rank});
-    if (network_.ways.empty()) continue;
-    places[rank].addresses = {network_.ways[rank].address};
-    places[rank].port = network_.ways[rank].port;
-  }
+  for (int rank = 0; rank < spec_.size(); ++rank) places[rank] = spec_.place(WorldRank{rank});
   for (std::size_t local = 0; local < own_.size(); ++local) {
     const Processors& processors = binding_.processors[local];
     if (processors.size() == 1) places[index(own_[local])].core = processors.front();
   }
-  return JobFiles::create({spec_.mesh(), spec_.style.link, binding_.crowded, spec_.style.key,
-                           network_.secret, spec_.spans_hosts() ? 0 : network_.relay_port,
-                           spec_.style.strict, spec_.style.profiles, spec_.style.cabled},
-                          places);
+  return JobFiles::create(
+      {spec_.mesh(), spec_.style.link, binding_.crowded, spec_.style.key, network_.secret,
+       spec_.spans_hosts() ? 0 : network_.relay_port, spec_.style.strict, spec_.style.profiles,
+       spec_.style.cabled, spec_.style.network},
+      places);
+}
+
+void LocalRanks::set_routes(const std::vector<Route>& routes) const {
+  for (int rank = 0; rank < std::ssize(routes); ++rank)
+    process_table_[WorldRank{rank}].route.store(routes[rank]);
 }
 
 // Takes the processors in turn, so that all are busy while the ranks load.
@@ -212,6 +214,8 @@ void LocalRanks::reap(RankObserver& observer) {
     const auto [process, status] = ended;
     if (waits_for_group(*process, status)) return false;
     --running_;
+    if (!network_.listeners.empty())
+      stop_listening(network_.listeners[std::ranges::find(own_, process->rank()) - own_.begin()]);
     const ProcessTable::Entry& entry = process_table_[process->rank()];
     observer.on_end({process->rank(), status, entry.stage, entry.abort_status});
     return true;

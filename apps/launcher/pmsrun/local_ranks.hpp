@@ -17,7 +17,6 @@ struct Network {
   Secret secret;
   std::uint32_t relay_port = 0;
   std::vector<Descriptor> listeners;  // For this host's ranks.
-  std::vector<Endpoint> ways;         // For all ranks.
 };
 
 // SIGCHLD must wake whoever calls advance().
@@ -25,6 +24,8 @@ class LocalRanks final : public RankSet {
  public:
   LocalRanks(const JobSpec& spec, int host, Network network = {});
 
+  // To each rank, on the tcp link.
+  void set_routes(const std::vector<Route>& routes) const;
   void start(std::deque<Output>& outputs, Descriptor input) override;
   void watch(Poll& poll) override;
   void advance(const Poll& poll, RankObserver& observer) override;

@@ -132,6 +132,15 @@ LinkKind link_for(const JobSpec& spec, const Options& options, const Share& shar
   return link;
 }
 
+NetworkSettings network_for(const JobSpec& spec, const Options& options) {
+  NetworkSettings network = NetworkSettings::from_environment();
+  network.outage_seconds = options.outage_seconds.value_or(network.outage_seconds);
+  network.encrypts = network.encrypts || options.encrypts;
+  if (network.encrypts && spec.spans_hosts() && spec.style.link != LinkKind::tcp)
+    fail(ErrorClass::argument, "only --link tcp can encrypt");
+  return network;
+}
+
 std::vector<std::string> variables_to_pass_on(const Options& options) {
   Words entries = own_variables();
   std::erase_if(entries, [](Text entry) {
@@ -139,6 +148,9 @@ std::vector<std::string> variables_to_pass_on(const Options& options) {
   });
   entries.push_back(formatted("PMS_COPY={}", options.copy));
   entries.push_back(formatted("PMS_COPIES={}", options.copies));
+  if (options.outage_seconds)
+    entries.push_back(
+        formatted("{}={}", NetworkSettings::outage_variable, *options.outage_seconds));
   return entries;
 }
 
@@ -279,6 +291,7 @@ Mapping::Mapping(const Options& options) {
   is_on_this_host = !pool.is_given || (hosts.size() == 1 && !has_other_hosts(machine, hosts));
 
   spec.style.link = link_for(spec, options, share);
+  spec.style.network = network_for(spec, options);
   spec.style.key = std::random_device()();
   spec.style.strict = options.strict;
   spec.style.cabled = machine.is_cabled && spec.spans_hosts();

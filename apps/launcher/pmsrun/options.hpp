@@ -52,6 +52,8 @@ struct Options {
   std::string machine_file, default_hostfile;
   bool uses_batch_system = true;
   Agent agent;
+  std::optional<std::uint32_t> outage_seconds;
+  bool encrypts = false;
   Distribution distribution;
   BindingPolicy policy;
 

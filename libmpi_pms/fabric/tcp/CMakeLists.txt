@@ -1,3 +1,4 @@
 pms_layer(tcp
-  SOURCES frame_stream.cpp tcp_connections.cpp tcp_link.cpp
-  USES pms_shm)
+  SOURCES replay_buffer.cpp session.cpp tcp_connections.cpp tcp_link.cpp
+  USES pms_shm
+  TESTS session_test.cpp)

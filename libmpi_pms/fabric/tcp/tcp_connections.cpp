@@ -2,8 +2,8 @@
 
 #include <fcntl.h>
 #include <sys/epoll.h>
-
-#include <bit>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
@@ -14,9 +14,12 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto between_calls = 100ms;
-constexpr auto longest_failing = 6s;
+constexpr auto between_looks_at_routes = 250ms;
+constexpr int most_looks_for_last_words = 8;
 // If the other rank has died, the launcher knows the cause and ends this one first.
-constexpr auto before_reporting_a_loss = 2s;
+constexpr auto longest_refusal = 4s;
+// Along a route whose cables are known to work.
+constexpr auto longest_first_call = 20s;
 constexpr std::size_t most_unsent_while_calling = 64 * 1024UL;
 constexpr int most_ranks_within_usual_file_limit = 256;
 
@@ -26,10 +29,19 @@ Descriptor make_epoll() {
   return set;
 }
 
-void control(const Descriptor& set, int operation, int member, unsigned events,
-             std::uint64_t data = 0) {
-  epoll_event event{events, {.u64 = data}};
-  if (epoll_ctl(set.get(), operation, member, &event) != 0) fail_with_errno("watch a connection");
+void control(const Descriptor& set, int operation, const Descriptor& member, unsigned events,
+             WorldRank rank = {}) {
+  epoll_event event{events, {.fd = index(rank)}};
+  if (epoll_ctl(set.get(), operation, member.get(), &event) != 0)
+    fail_with_errno("watch a connection");
+}
+
+// libc's epoll_wait() costs extra once there is a second thread.
+void add_ready(const Descriptor& set, std::vector<WorldRank>& ranks) {
+  std::array<epoll_event, 32> events;
+  const long count =
+      syscall(SYS_epoll_pwait, set.get(), events.data(), events.size(), 0, nullptr, 0);
+  for (long i = 0; i < count; ++i) ranks.push_back(WorldRank{events[i].data.fd});
 }
 
 }  // namespace
@@ -38,10 +50,13 @@ TcpConnections::TcpConnections(const Job& job, Doorbell& doorbell)
     : job_(job),
       doorbell_(doorbell),
       readable_(make_epoll()),
+      broken_(make_epoll()),
       alarm_(make_epoll()),
-      acceptor_(Descriptor(fcntl(job.listener(), F_DUPFD_CLOEXEC, 0)), job.plan().secret) {
+      acceptor_(Descriptor(fcntl(job.listener(), F_DUPFD_CLOEXEC, 0)), job.plan().secret),
+      replay_memory_({.largest_required_pool_block = 2 * Session::longest_payload}),
+      by_rank_(job.size()) {
   if (job.size() > most_ranks_within_usual_file_limit) raise_file_limit();
-  control(alarm_, EPOLL_CTL_ADD, readable_.get(), EPOLLONESHOT);
+  control(alarm_, EPOLL_CTL_ADD, readable_, EPOLLONESHOT);
   thread_ = thread_without_signals([this] { job_.ending_on_failure([this] { run(); }); });
 }
 
@@ -52,76 +67,104 @@ TcpConnections::~TcpConnections() {
   }
   wakeup_.give();
   thread_.join();
+  acceptor_.close();
 }
 
-bool TcpConnections::has_room(WorldRank to) {
+TcpConnections::Peer& TcpConnections::peer(WorldRank rank) {
+  Peer*& known = by_rank_[index(rank)];
+  if (known == nullptr) known = &peers_.emplace_back(job_, rank, replay_memory_);
+  return *known;
+}
+
+std::span<std::byte> TcpConnections::reserve(WorldRank to, std::size_t wanted) {
   const std::lock_guard lock(mutex_);
-  if (!busy_.contains(to)) return true;
-  Peer& peer = peers_[to];
-  if (!peer.socket) return peer.unsent.size() < most_unsent_while_calling;
-  flush(peer);
-  return peer.unsent.empty();
+  reserved_ = &peer(to);
+  Session& session = reserved_->session;
+  if (session.outgoing().unsent_bytes() != 0) flush(*reserved_);
+  const std::size_t most_unsent = reserved_->socket ? 0 : most_unsent_while_calling;
+  if (session.outgoing().unsent_bytes() > most_unsent || !session.has_room()) return {};
+  return session.reserve(std::min(wanted, Session::longest_payload));
 }
 
-// A connection that has failed swallows everything. The reader finds out, and says why.
+void TcpConnections::commit(const FrameHeader& header) {
+  const std::lock_guard lock(mutex_);
+  reserved_->session.commit(header);
+  flush(*reserved_);
+}
+
+// A failure is left to the thread, which sees it too.
 void TcpConnections::flush(Peer& peer) {
-  if (peer.unsent.empty()) return;
-  const std::size_t sent = send_some(peer.socket.get(), peer.unsent).value_or(peer.unsent.size());
-  peer.unsent.erase(peer.unsent.begin(), peer.unsent.begin() + static_cast<std::ptrdiff_t>(sent));
+  ReplayBuffer& outgoing = peer.session.outgoing();
+  while (outgoing.unsent_bytes() != 0) {
+    const std::span<const std::byte> bytes = outgoing.unsent();
+    const std::size_t sent = peer.socket ? send_some(peer.socket.get(), bytes).value_or(0) : 0;
+    outgoing.advance(sent);
+    if (sent < bytes.size()) return need_thread(peer);
+  }
 }
 
-void TcpConnections::send(WorldRank to, std::span<const std::byte> bytes) {
+void TcpConnections::need_thread(const Peer& peer) {
+  if (busy_.insert(peer.rank).second) wakeup_.give();
+}
+
+void TcpConnections::take_in(Peer& peer) {
+  if (!peer.socket) return;
+  const auto bytes = receive_some(peer.socket.get(), peer.session.room());
+  if (!bytes || !peer.session.filled(*bytes)) disconnect(peer);
+}
+
+bool TcpConnections::show(Peer& peer, Frame& frame) try {
+  frame.source = peer.rank;
+  const bool has_frame = peer.session.peek(frame);
+  if (peer.session.acknowledge_if_due()) flush(peer);
+  latest_ = has_frame ? &peer : nullptr;
+  return has_frame;
+} catch (const Error& error) {
+  job_.abort(formatted("from {}: {}", job_.name(peer.rank), error.what()), 1);
+}
+
+bool TcpConnections::peek_buffered(Frame& frame) {
+  if (latest_ == nullptr) return false;
   const std::lock_guard lock(mutex_);
-  Peer& peer = peers_[to];
-  if (peer.socket && peer.unsent.empty()) {
-    bytes = bytes.subspan(send_some(peer.socket.get(), bytes).value_or(bytes.size()));
-  }
-  if (bytes.empty()) return;
-  peer.unsent.insert(peer.unsent.end(), bytes.begin(), bytes.end());
-  if (busy_.insert(to).second) wakeup_.give();
+  return show(*latest_, frame);
 }
 
-std::vector<WorldRank> TcpConnections::send_goodbye(std::span<const std::byte> bytes) {
-  std::vector<WorldRank> ranks;
-  {
+bool TcpConnections::peek(Frame& frame) {
+  if (to_read_.empty()) add_ready(readable_, to_read_);
+  while (!to_read_.empty()) {
     const std::lock_guard lock(mutex_);
-    leaving_ = true;
-    for (const auto& [rank, peer] : peers_) ranks.push_back(rank);
+    Peer& next = peer(to_read_.back());
+    to_read_.pop_back();
+    take_in(next);
+    if (show(next, frame)) return true;
   }
-  for (const WorldRank rank : ranks) send(rank, bytes);
-  return ranks;
+  return false;
 }
+
+// The thread never touches the records that have passed their checks.
+void TcpConnections::consume() { latest_->session.consume(); }
 
 bool TcpConnections::is_calling() {
   const std::lock_guard lock(mutex_);
-  return std::ranges::any_of(busy_, [this](WorldRank rank) { return !peers_[rank].socket; });
+  return std::ranges::any_of(busy_, [this](WorldRank rank) { return !peer(rank).was_connected; });
 }
 
-bool TcpConnections::is_idle() {
+void TcpConnections::say_goodbye() {
   const std::lock_guard lock(mutex_);
-  return busy_.empty();
-}
-
-void TcpConnections::find_readable(std::vector<Line>& lines) const {
-  std::array<epoll_event, 32> events;
-  const int count = epoll_wait(readable_.get(), events.data(), events.size(), 0);
-  for (int i = 0; i < count; ++i) {
-    const std::uint64_t data = events[i].data.u64;
-    lines.push_back(std::bit_cast<Line>(data));
+  leaving_ = true;
+  for (Peer& each : peers_) {
+    each.session.say_goodbye();
+    flush(each);
   }
 }
 
-void TcpConnections::hang_up(Line line, bool expected) {
-  epoll_ctl(readable_.get(), EPOLL_CTL_DEL, line.socket, nullptr);
+bool TcpConnections::have_all_left() {
   const std::lock_guard lock(mutex_);
-  if (expected || pending_loss_) return;
-  pending_loss_.emplace(Clock::now() + before_reporting_a_loss,
-                        "lost the connection to " + job_.name(line.rank));
-  wakeup_.give();
+  return std::ranges::all_of(peers_, &Peer::has_left);
 }
 
 bool TcpConnections::take_news_and_listen() {
-  control(alarm_, EPOLL_CTL_MOD, readable_.get(), EPOLLIN | EPOLLONESHOT);
+  control(alarm_, EPOLL_CTL_MOD, readable_, EPOLLIN | EPOLLONESHOT);
   return news_.exchange(false);
 }
 
@@ -130,56 +173,132 @@ void TcpConnections::tell_rank() {
   doorbell_.ring();
 }
 
-void TcpConnections::connect(WorldRank rank, Peer& peer, Descriptor socket) {
+void TcpConnections::connect(Peer& peer, Descriptor socket, std::uint64_t resume_at) {
+  if (!peer.session.outgoing().rewind(resume_at)) return;
   // Under pmsrun, the hosts watch the cables.
   if (!job_.has_pmsrun()) keep_probing(socket);
-  control(readable_, EPOLL_CTL_ADD, socket.get(), EPOLLIN,
-          std::bit_cast<std::uint64_t>(Line{rank, socket.get()}));
+  control(readable_, EPOLL_CTL_ADD, socket, EPOLLIN, peer.rank);
+  control(broken_, EPOLL_CTL_ADD, socket, 0, peer.rank);
   peer.socket = std::move(socket);
-  peer.connector.reset();
+  peer.was_connected = true;
+  peer.failing_since = peer.refused_since = std::nullopt;
+  flush(peer);
   tell_rank();
 }
 
-void TcpConnections::answer(PendingConnection caller) {
-  const WorldRank from{caller.hello.from};
-  if (caller.hello.purpose != Hello::Purpose::ranks || WorldRank{caller.hello.to} != job_.rank())
-    return;
-  const auto known = peers_.find(from);
-  const bool refused =
-      known != peers_.end() ? known->second.socket || job_.rank() < from : leaving_;
-  if (!refused && acceptor_.welcome(caller)) connect(from, peers_[from], std::move(caller.socket));
+// A child of the program may hold the socket too, and closing it would then leave it in the sets.
+void TcpConnections::disconnect(Peer& peer) {
+  if (peer.socket) {
+    for (const Descriptor* set : {&readable_, &broken_})
+      control(*set, EPOLL_CTL_DEL, peer.socket, 0);
+  }
+  reset(peer.socket);
+  peer.connector.reset();
+  peer.route.reset();
+  if (!peer.has_left()) need_thread(peer);
 }
 
-void TcpConnections::call(WorldRank rank, Peer& peer, const Poll& poll) {
-  const auto now = Clock::now();
-  if (!peer.connector && now < peer.next_call) return;
+void TcpConnections::drop_broken_connections() {
+  std::vector<WorldRank> ranks;
+  add_ready(broken_, ranks);
+  for (const WorldRank rank : ranks) disconnect(peer(rank));
+}
+
+void TcpConnections::follow_routes() {
+  next_look_at_routes_ = Clock::now() + between_looks_at_routes;
+  for (Peer& each : peers_) {
+    // A peer that has left does not call again, and its last words may have been lost.
+    const bool awaits_last_words =
+        leaving_ && each.socket && each.session.has_heard_goodbye() && !each.has_left();
+    if (awaits_last_words && ++each.looks_while_leaving % most_looks_for_last_words == 0)
+      disconnect(each);
+    if (!each.route || each.route == job_.route_to(each.rank)) continue;
+    disconnect(each);
+    each.failing_since = each.refused_since = std::nullopt;
+  }
+}
+
+bool TcpConnections::takes_call(const Peer& peer, const Hello& hello) const {
+  if (hello.call <= peer.last_call_taken) return false;
+  if (peer.rank < job_.rank()) return true;
+  if (peer.connector) return !peer.connector->has_called();
+  return !(peer.socket && peer.is_caller && hello.last_call_taken < peer.calls);
+}
+
+void TcpConnections::answer(Handshake caller) {
+  const Hello& hello = caller.hello();
+  if (hello.purpose != Hello::Purpose::ranks || WorldRank{hello.to} != job_.rank() ||
+      hello.from < 0 || hello.from >= job_.size() ||
+      (leaving_ && by_rank_[hello.from] == nullptr)) {
+    return;
+  }
+  Peer& from = peer(WorldRank{hello.from});
+  if (!takes_call(from, hello)) return;
+  disconnect(from);
+  from.last_call_taken = hello.call;
+  from.is_caller = false;
+  if (caller.answer({.received = from.session.resume()}))
+    connect(from, std::move(caller.socket), hello.received);
+}
+
+// While there is no route, it is for pmsrun to decide how long the job waits.
+void TcpConnections::call(Peer& peer, const Poll& poll) {
   if (!peer.connector) {
-    const Secret& secret = job_.plan().secret;
+    if (Clock::now() < peer.next_call) return;
+    peer.route = job_.route_to(peer.rank);
+    if (peer.route && !peer.route->exists()) return;
+    const Hello hello{.from = index(job_.rank()),
+                      .to = index(peer.rank),
+                      .call = ++peer.calls,
+                      .last_call_taken = peer.last_call_taken,
+                      .received = peer.session.resume()};
     peer.connector.emplace(
-        secret, Hello::make(secret, Hello::Purpose::ranks, index(job_.rank()), index(rank)),
-        job_.ways_to(rank));
+        job_.plan().secret, hello,
+        peer.route ? std::vector{peer.route->first_hop} : job_.endpoints_of(peer.rank));
   }
-  if (Descriptor socket = peer.connector->advance(poll))
-    return connect(rank, peer, std::move(socket));
-  if (!peer.connector->has_failed()) return;
-  if (!peer.failing_since) peer.failing_since = now;
-  if (now - *peer.failing_since > longest_failing) {
-    fail(ErrorClass::other, "cannot reach {}: {}", job_.name(rank), peer.connector->cause());
+  if (std::optional<Handshake> made = peer.connector->advance(poll)) {
+    peer.connector.reset();
+    peer.is_caller = true;
+    connect(peer, std::move(made->socket), made->answer().received);
+  } else if (peer.connector->has_failed()) {
+    note_failed_call(peer);
+    peer.connector.reset();
+    peer.next_call = Clock::now() + between_calls;
   }
-  peer.connector.reset();
-  peer.next_call = now + between_calls;
+}
+
+void TcpConnections::note_failed_call(Peer& peer) {
+  const auto now = Clock::now();
+  const bool is_refused = peer.connector->was_refused() && !peer.connector->met_silence();
+  peer.failing_since = peer.failing_since.value_or(now);
+  peer.refused_since = is_refused ? std::optional(peer.refused_since.value_or(now)) : std::nullopt;
+  if (peer.connector->was_refused() && leaving_ && peer.session.has_heard_goodbye()) {
+    peer.is_absent = true;
+    return tell_rank();
+  }
+  const std::chrono::seconds outage(job_.plan().network.outage_seconds);
+  const auto longest_failing = !peer.route          ? outage
+                               : peer.was_connected ? outage + longest_first_call
+                                                    : longest_first_call;
+  if (now - *peer.failing_since > longest_failing ||
+      now - peer.refused_since.value_or(now) > longest_refusal) {
+    fail(ErrorClass::other, "{} {}: {}",
+         peer.was_connected ? "lost the connection to" : "cannot reach", job_.name(peer.rank),
+         peer.connector->cause());
+  }
 }
 
 void TcpConnections::watch(Poll& poll) {
   poll.add(wakeup_.descriptor());
   poll.add(alarm_);
+  poll.add(broken_);
   acceptor_.watch(poll);
-  if (pending_loss_) poll.wake_within(between_calls);
+  if (job_.has_pmsrun() && job_.spans_hosts()) poll.wake_within(between_looks_at_routes);
   for (const WorldRank rank : busy_) {
-    const Peer& peer = peers_[rank];
-    poll.add(peer.socket, POLLOUT);
-    if (peer.connector) peer.connector->watch(poll);
-    if (!peer.socket && !peer.connector) poll.wake_within(between_calls);
+    const Peer& each = peer(rank);
+    poll.add(each.socket, POLLOUT);
+    if (each.connector) each.connector->watch(poll);
+    if (!each.socket && !each.connector) poll.wake_within(between_calls);
   }
 }
 
@@ -195,17 +314,19 @@ void TcpConnections::run() {
       tell_rank();
     }
     lock.lock();
-    if (pending_loss_ && Clock::now() > pending_loss_->first)
-      throw Error(ErrorClass::other, pending_loss_->second);
-    for (PendingConnection& caller : acceptor_.admit(poll)) answer(std::move(caller));
+    if (poll.is_ready(broken_)) drop_broken_connections();
+    if (Clock::now() >= next_look_at_routes_) follow_routes();
+    for (Handshake& caller : acceptor_.admit(poll)) answer(std::move(caller));
     for (const WorldRank rank : busy_) {
-      Peer& peer = peers_[rank];
-      if (!peer.socket) call(rank, peer, poll);
-      if (peer.socket) flush(peer);
+      Peer& each = peer(rank);
+      if (!each.socket && !each.has_left()) call(each, poll);
+      flush(each);
     }
-    if (std::erase_if(busy_, [this](WorldRank rank) { return peers_[rank].unsent.empty(); }) != 0) {
-      tell_rank();
-    }
+    const auto is_served = [this](WorldRank rank) {
+      Peer& each = peer(rank);
+      return each.socket ? each.session.outgoing().unsent_bytes() == 0 : each.has_left();
+    };
+    if (std::erase_if(busy_, is_served) != 0) tell_rank();
   }
 }
 

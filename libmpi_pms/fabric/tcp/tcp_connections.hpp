@@ -1,17 +1,19 @@
 // A rank's TCP connections, and a thread that looks after them while the rank is elsewhere: it
-// makes and answers calls, and writes what did not fit a socket at once.
+// makes and answers calls, and writes what did not fit a socket at once. Reading is left to the
+// rank.
 //
-// A pair of ranks has one connection, made when either first sends. If both call at the same time,
-// the lower rank's call wins. Reading is left to the rank.
+// A pair of ranks has one connection at a time, and the first is made when either first sends.
+// Whoever finds it broken calls again, and so does the one who made it when its route changes.
+// If both call at the same time, the lower rank's call wins.
 #pragma once
 
-#include <map>
 #include <mutex>
 #include <set>
 
 #include "base/doorbell.hpp"
 #include "base/thread.hpp"
-#include "job/job.hpp"
+#include "net/handshake.hpp"
+#include "tcp/session.hpp"
 
 namespace pms {
 
@@ -21,22 +23,18 @@ class TcpConnections {
   TcpConnections(const Job& job, Doorbell& doorbell);
   ~TcpConnections();
 
-  bool has_room(WorldRank to);
-  // The bytes will get there without further calls.
-  void send(WorldRank to, std::span<const std::byte> bytes);
-  // Sends these on every connection, and takes no more calls. Returns the ranks at the far ends.
-  std::vector<WorldRank> send_goodbye(std::span<const std::byte> bytes);
+  // As those of Link. A committed frame gets there without further calls.
+  std::span<std::byte> reserve(WorldRank to, std::size_t wanted);
+  void commit(const FrameHeader& header);
+  // Shows the next frame that has been read, without a system call.
+  bool peek_buffered(Frame& frame);
+  bool peek(Frame& frame);
+  void consume();
   bool is_calling();
-  bool is_idle();
 
-  // Adds the connections that have something to read.
-  struct Line {
-    WorldRank rank;
-    int socket;
-  };
-  void find_readable(std::vector<Line>& lines) const;
-  // The stream has ended. If that comes as a surprise, the job is aborted after a moment.
-  void hang_up(Line line, bool expected);
+  // Tells every peer, and takes no more calls from others.
+  void say_goodbye();
+  bool have_all_left();
 
   // For a rank that is about to sleep: there will be news when a connection is readable.
   bool take_news_and_listen();
@@ -45,33 +43,64 @@ class TcpConnections {
   using Clock = std::chrono::steady_clock;
 
   struct Peer {
+    Peer(const Job& job, WorldRank far, std::pmr::memory_resource& memory)
+        : rank(far), session(job.plan(), job.rank(), far, memory) {}
+    bool has_left() const { return is_absent || session.is_over(); }
+
+    WorldRank rank;
+    Session session;
     Descriptor socket;
-    std::vector<std::byte> unsent;
+    bool was_connected = false;
+    bool is_absent = false;  // It has said goodbye and gone.
+    int looks_while_leaving = 0;
+
     std::optional<Connector> connector;
-    std::optional<Clock::time_point> failing_since;
+    std::optional<Route> route;  // Of this rank's call, and of the connection that came of it.
+    // Each rank numbers its calls, so that one that has been overtaken can be told.
+    std::uint32_t calls = 0, last_call_taken = 0;
+    bool is_caller = false;
     Clock::time_point next_call;
+    std::optional<Clock::time_point> failing_since, refused_since;
   };
+
+  Peer& peer(WorldRank rank);
+  void flush(Peer& peer);
+  void take_in(Peer& peer);
+  bool show(Peer& peer, Frame& frame);
 
   void run();
   void watch(Poll& poll);
-  void answer(PendingConnection caller);
-  void call(WorldRank rank, Peer& peer, const Poll& poll);
-  void connect(WorldRank rank, Peer& peer, Descriptor socket);
-  void flush(Peer& peer);
+  void drop_broken_connections();
+  void follow_routes();
+  bool takes_call(const Peer& peer, const Hello& hello) const;
+  void answer(Handshake caller);
+  void call(Peer& peer, const Poll& poll);
+  void note_failed_call(Peer& peer);
+  void connect(Peer& peer, Descriptor socket, std::uint64_t resume_at);
+  void disconnect(Peer& peer);
+  void need_thread(const Peer& peer);
   void tell_rank();
 
   const Job& job_;
   Doorbell& doorbell_;
   Descriptor readable_;  // An epoll set of all connections.
+  Descriptor broken_;    // Another, which tells only of errors.
   Descriptor alarm_;     // Holds `readable_`, for one event at a time.
   EventFd wakeup_;
   std::atomic<bool> news_{false};
 
+  // These are the rank's own.
+  Peer* reserved_ = nullptr;
+  Peer* latest_ = nullptr;  // No other has a whole frame that has been read.
+  std::vector<WorldRank> to_read_;
+
   std::mutex mutex_;  // Guards everything below.
   Acceptor acceptor_;
-  std::map<WorldRank, Peer> peers_;
-  std::set<WorldRank> busy_;  // Those with unsent bytes.
-  std::optional<std::pair<Clock::time_point, std::string>> pending_loss_;
+  std::pmr::unsynchronized_pool_resource replay_memory_;
+  std::deque<Peer> peers_;
+  std::vector<Peer*> by_rank_;
+  std::set<WorldRank> busy_;  // Those that lack a connection or have unsent bytes.
+  Clock::time_point next_look_at_routes_;
   bool leaving_ = false;
   bool closing_ = false;
   std::thread thread_;

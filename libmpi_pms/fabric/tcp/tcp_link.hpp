@@ -4,7 +4,6 @@
 #pragma once
 
 #include "shm/shm_link.hpp"
-#include "tcp/frame_stream.hpp"
 #include "tcp/tcp_connections.hpp"
 
 namespace pms {
@@ -14,21 +13,16 @@ class TcpLink final : public Link {
   explicit TcpLink(const Job& job);
 
   std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
-  void commit(const FrameHeader& header) override;
+  void commit(const FrameHeader& header) override {
+    writing_local_ ? local_.commit(header) : connections_.commit(header);
+  }
   bool peek(Frame& frame) override;
-  void consume() override;
+  void consume() override { showing_local_ ? local_.consume() : connections_.consume(); }
   Lease lease() override { return showing_local_ ? local_.lease() : Lease(); }
   bool is_settled() override { return !connections_.is_calling(); }
   void leave() override;
 
  private:
-  using Line = TcpConnections::Line;
-
-  FrameReader& reader(WorldRank rank) { return readers_[index(rank)]; }
-  bool show(WorldRank from, Frame& frame);
-  void take_in(Line line);
-  bool peek_remote(Frame& frame);
-
   Doorbell& doorbell() override { return local_.doorbell(); }
   bool has_news() override { return connections_.take_news_and_listen() || local_.has_news(); }
   Timeout room_retry() const override { return local_.room_retry(); }
@@ -37,14 +31,7 @@ class TcpLink final : public Link {
   ShmLink local_;
   TcpConnections connections_;
 
-  std::optional<WorldRank> destination_;  // Of the frame being written, unless that is local.
-  std::size_t payload_bytes_ = 0;
-  std::unique_ptr<std::byte[]> outgoing_;
-
-  std::vector<FrameReader> readers_;
-  std::vector<Line> readable_;
-  std::optional<Line> latest_;  // No other connection has a whole frame in its reader.
-  bool showing_local_ = false;
+  bool writing_local_ = false, showing_local_ = false;
   unsigned looks_ = 0;
 };
 

@@ -1,0 +1,26 @@
+// On x86-64 this file is compiled a second time, for AVX2.
+#include "net/checksum.hpp"
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+namespace pms {
+
+// No inline function of the standard library is used in it, lest the linker keep that copy for all.
+std::uint64_t xxh3_avx2(const std::byte* bytes, std::size_t count, std::uint64_t seed);
+
+#ifdef PMS_CHECKSUM_AVX2
+std::uint64_t xxh3_avx2(const std::byte* bytes, std::size_t count, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes, count, seed);
+}
+#else
+std::uint64_t xxh3(std::span<const std::byte> bytes, std::uint64_t seed) {
+#ifdef __x86_64__
+  if (bytes.size() > XXH3_MIDSIZE_MAX && __builtin_cpu_supports("avx2"))
+    return xxh3_avx2(bytes.data(), bytes.size(), seed);
+#endif
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+#endif
+
+}  // namespace pms

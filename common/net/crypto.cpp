@@ -1,0 +1,104 @@
+#include "net/crypto.hpp"
+
+#include <dlfcn.h>
+#include <sodium.h>
+#include <sys/random.h>
+
+#include <cstring>
+#include <vector>
+
+#include "base/error.hpp"
+
+namespace pms {
+namespace {
+
+void* open_sodium() {
+  for (const char* name : {"libsodium.so.23", "libsodium.so.26", "libsodium.so"}) {
+    if (void* library = dlopen(name, RTLD_NOW | RTLD_LOCAL)) return library;
+  }
+  fail(ErrorClass::other,
+       "connections between hosts need libsodium on each; on Debian, install libsodium23");
+}
+
+struct Sodium {
+  Sodium() {
+    if (find<decltype(sodium_init)>("sodium_init")() < 0)
+      fail(ErrorClass::other, "libsodium cannot start");
+  }
+
+  template <class Function>
+  Function* find(const char* name) const {
+    void* function = dlsym(library, name);
+    if (function == nullptr) fail(ErrorClass::other, "libsodium is too old: it has no {}", name);
+    return reinterpret_cast<Function*>(function);
+  }
+
+  using Encrypt = decltype(crypto_aead_chacha20poly1305_ietf_encrypt_detached);
+  using Decrypt = decltype(crypto_aead_chacha20poly1305_ietf_decrypt_detached);
+
+  void* library = open_sodium();
+  decltype(&crypto_generichash) hash = find<decltype(crypto_generichash)>("crypto_generichash");
+  decltype(&crypto_verify_32) verify = find<decltype(crypto_verify_32)>("crypto_verify_32");
+  Encrypt* encrypt = find<Encrypt>("crypto_aead_chacha20poly1305_ietf_encrypt_detached");
+  Decrypt* decrypt = find<Decrypt>("crypto_aead_chacha20poly1305_ietf_decrypt_detached");
+};
+
+const Sodium& sodium() {
+  static const Sodium loaded;
+  return loaded;
+}
+
+unsigned char* raw(std::byte* bytes) { return reinterpret_cast<unsigned char*>(bytes); }
+const unsigned char* raw(const std::byte* bytes) {
+  return reinterpret_cast<const unsigned char*>(bytes);
+}
+
+template <class Bytes>
+Bytes random_bytes() {
+  Bytes bytes;
+  if (getentropy(bytes.data(), bytes.size()) != 0) fail_with_errno("get random numbers");
+  return bytes;
+}
+
+auto nonce_from(std::uint64_t number) {
+  std::array<unsigned char, crypto_aead_chacha20poly1305_ietf_NPUBBYTES> nonce{};
+  std::memcpy(nonce.data(), &number, sizeof number);
+  return nonce;
+}
+
+static_assert(sizeof(Tag) == crypto_aead_chacha20poly1305_ietf_ABYTES &&
+              sizeof(Digest) == crypto_aead_chacha20poly1305_ietf_KEYBYTES);
+
+}  // namespace
+
+Nonce random_nonce() { return random_bytes<Nonce>(); }
+
+bool are_equal(const Digest& a, const Digest& b) {
+  return sodium().verify(raw(a.data()), raw(b.data())) == 0;
+}
+
+Secret Secret::random() { return {random_bytes<Digest>()}; }
+
+Digest Secret::digest(std::string_view use,
+                      std::span<const std::span<const std::byte>> parts) const {
+  std::vector<unsigned char> text(use.begin(), use.end());
+  text.push_back(0);
+  for (const auto part : parts)
+    text.insert(text.end(), raw(part.data()), raw(part.data()) + part.size());
+  Digest result;
+  sodium().hash(raw(result.data()), result.size(), text.data(), text.size(), raw(key.data()),
+                key.size());
+  return result;
+}
+
+void Secret::encrypt(std::span<std::byte> text, std::uint64_t number, Tag& tag) const {
+  sodium().encrypt(raw(text.data()), raw(tag.data()), nullptr, raw(text.data()), text.size(),
+                   nullptr, 0, nullptr, nonce_from(number).data(), raw(key.data()));
+}
+
+bool Secret::decrypt(std::span<std::byte> text, std::uint64_t number, const Tag& tag) const {
+  return sodium().decrypt(raw(text.data()), nullptr, raw(text.data()), text.size(), raw(tag.data()),
+                          nullptr, 0, nonce_from(number).data(), raw(key.data())) == 0;
+}
+
+}  // namespace pms
