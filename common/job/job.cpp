@@ -49,6 +49,8 @@ class TicketReader {
  public:
   explicit TicketReader(std::string_view ticket) : ticket_(ticket), rest_(ticket) {}
 
+  bool is_done() const { return rest_.empty(); }
+
   template <class Number>
   Number next() {
     Number number{};
@@ -96,10 +98,15 @@ JobFiles JobFiles::create(const JobPlan& plan, std::span<const Place> places) {
   return files;
 }
 
-std::string JobFiles::ticket(WorldRank rank, int its_listener) const {
-  return formatted("{}:{}:{}:{}:{}:{}:{}:{}", index(rank), getpid(), process_table.get(),
-                   inode_of(process_table.get()), link.get(), inode_of(link.get()), its_listener,
-                   inode_of(its_listener));
+std::string JobFiles::ticket(WorldRank rank, const Listener& its_listener) const {
+  std::string text = formatted("{}:{}", index(rank), getpid());
+  const auto add = [&text](const Descriptor& file) {
+    text += formatted(":{}:{}", file.get(), inode_of(file.get()));
+  };
+  add(process_table);
+  add(link);
+  std::ranges::for_each(its_listener.sockets, add);
+  return text;
 }
 
 // Neither sign is enough. A program may close the file, and its number may be of another namespace.
@@ -152,8 +159,8 @@ Job Job::join() {
   TicketReader reader(ticket);
   const WorldRank rank{reader.next<int>()};
   const auto launcher = reader.next<pid_t>();
-  JobFiles files{reader.next_file(launcher), reader.next_file(launcher),
-                 reader.next_file(launcher)};
+  JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
+  while (!reader.is_done()) files.listener.sockets.push_back(reader.next_file(launcher));
   for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire, "PMIX_NAMESPACE"}) {
     unsetenv(name);
   }

@@ -9,6 +9,7 @@
 
 #include "base/descriptor.hpp"
 #include "job/process_table.hpp"
+#include "net/socket.hpp"
 
 namespace pms {
 
@@ -18,13 +19,13 @@ struct JobFiles {
 
   static JobFiles create(const JobPlan& plan, std::span<const Place> places);
   // The value of `variable` with which a child of this process joins as `rank`.
-  std::string ticket(WorldRank rank, int its_listener) const;
+  std::string ticket(WorldRank rank, const Listener& its_listener = {}) const;
   // Whether the process that joined as `rank` has ended. A script around it may still be running.
   bool has_ended(WorldRank rank, const ProcessTable::Entry& entry) const;
 
   Descriptor process_table;
-  Descriptor link;      // Empty at first; the link lays it out.
-  Descriptor listener;  // A rank's own, on the tcp link.
+  Descriptor link;    // Empty at first; the link lays it out.
+  Listener listener;  // A rank's own, on the tcp link.
 };
 
 // Set by the launcher so that an MPI we cannot stand in for gives itself away. A rank that joins
@@ -64,7 +65,7 @@ class Job {
   int link_file() const { return files_.link.get(); }
   int host_of(WorldRank rank) const { return process_table_.location(rank).host; }
   int program() const { return process_table_[rank_].place.program; }
-  int listener() const { return files_.listener.get(); }
+  const Listener& listener() const { return files_.listener; }
   // Empty without pmsrun, where the ranks' addresses never change.
   std::optional<Route> route_to(WorldRank rank) const;
   // Where to call the rank in that case.

@@ -26,7 +26,7 @@ class FourRanks : public testing::Test {
   static Job join(const JobFiles& files, int rank) {
     JobFiles inherited{Descriptor(dup(files.process_table.get())),
                        Descriptor(dup(files.link.get()))};
-    setenv(JobFiles::variable, inherited.ticket(WorldRank{rank}, -1).c_str(), 1);
+    setenv(JobFiles::variable, inherited.ticket(WorldRank{rank}).c_str(), 1);
     inherited.process_table.release();
     inherited.link.release();
     return Job::join();

@@ -12,7 +12,6 @@
 
 #include "base/error.hpp"
 #include "base/system.hpp"
-#include "net/socket.hpp"
 
 namespace pms {
 namespace {
@@ -50,8 +49,8 @@ BusinessCard own_card(const JobFiles& files) {
   return card;
 }
 
-void offer_addresses(Place& place, const Descriptor& listener) {
-  place.port = near_end(listener).port;
+void offer_addresses(Place& place, const Listener& listener) {
+  place.port = listener.port();
   const std::vector<Interface> own = interfaces();
   std::vector<Address> addresses;
   for (const Endpoint& endpoint : endpoints_to_try(own, own, place.port)) {
@@ -172,7 +171,7 @@ JobFiles Pmix::gather_files() {
     if (is_here(card)) CPU_OR(&processors, &processors, &card.processors);
   }
   const JobPlan plan{.mesh = Mesh::for_nodes(static_cast<int>(cards.size())),
-                     .link = files.listener ? LinkKind::tcp : LinkKind::shm,
+                     .link = files.listener.sockets.empty() ? LinkKind::shm : LinkKind::tcp,
                      .crowded = here > CPU_COUNT(&processors),
                      .secret = cards.front().secret,
                      .network = cards.front().network};

@@ -71,13 +71,8 @@ bool Handshake::call(const Hello& hello) {
   return say(call_);
 }
 
-Acceptor::Acceptor(Descriptor listener, const Secret& secret)
-    : listeners_(listen_on_each_link(listener)), secret_(secret) {
-  listeners_.push_back(std::move(listener));
-}
-
 void Acceptor::watch(Poll& poll) const {
-  for (const Descriptor& listener : listeners_) poll.add(listener);
+  for (const Descriptor& listener : listener_.sockets) poll.add(listener);
   for (const Waiting& waiting : waiting_) poll.add(waiting.caller.socket);
   if (!waiting_.empty()) poll.wake_within(1s);
 }
@@ -107,16 +102,10 @@ std::vector<Handshake> Acceptor::admit(const Poll& poll) {
   std::erase_if(waiting_, [now](const Waiting& waiting) {
     return !waiting.caller.socket || now > waiting.deadline;
   });
-  for (const Descriptor& listener : listeners_) {
+  for (const Descriptor& listener : listener_.sockets) {
     if (poll.is_ready(listener)) accept_callers(listener);
   }
   return admitted;
-}
-
-void Acceptor::close() {
-  for (const Descriptor& listener : listeners_) stop_listening(listener);
-  listeners_.clear();
-  waiting_.clear();
 }
 
 Connector::Connector(const Secret& secret, const Hello& hello, std::span<const Endpoint> endpoints)

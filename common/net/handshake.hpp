@@ -99,14 +99,15 @@ class Handshake {
 // Lets in the callers that know the secret. The others cost a descriptor for a while at most.
 class Acceptor {
  public:
-  Acceptor(Descriptor listener, const Secret& secret);
+  Acceptor(Listener listener, const Secret& secret)
+      : listener_(std::move(listener)), secret_(secret) {}
+
+  const Listener& listener() const { return listener_; }
 
   void watch(Poll& poll) const;
   // Those that wait for their answer. Throws if the process is out of descriptors for reasons of
   // its own.
   std::vector<Handshake> admit(const Poll& poll);
-  // Callers are refused from now on.
-  void close();
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -118,7 +119,7 @@ class Acceptor {
 
   void accept_callers(const Descriptor& listener);
 
-  std::vector<Descriptor> listeners_;
+  Listener listener_;
   Secret secret_;
   std::deque<Waiting> waiting_;
 };

@@ -23,10 +23,9 @@ struct Door {
     return std::nullopt;
   }
 
-  Descriptor listener = listen_on(Address::loopback());
-  Endpoint endpoint = near_end(listener);
   Secret secret = Secret::random();
-  Acceptor acceptor{std::move(listener), secret};
+  Acceptor acceptor{listen_on(Address::loopback()), secret};
+  Endpoint endpoint{Address::loopback(), acceptor.listener().port()};
   std::vector<Handshake> admitted;
   bool was_refused = false;
 };
@@ -113,7 +112,7 @@ TEST(Handshake, ACrowdOfSilentCallersKeepsNobodyOut) {
 
 TEST(Handshake, ACallerLearnsThatNobodyListensAnyMore) {
   Door door;
-  door.acceptor.close();
+  door.acceptor.listener().stop();
   EXPECT_FALSE(door.call(door.secret, door.endpoint));
   EXPECT_TRUE(door.was_refused);
 }

@@ -1,5 +1,6 @@
 #include "net/socket.hpp"
 
+#include <fcntl.h>
 #include <netinet/tcp.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -51,36 +52,45 @@ std::optional<std::size_t> moved(long bytes) {
   return errno == EAGAIN || errno == EINTR ? std::optional<std::size_t>(0) : std::nullopt;
 }
 
-}  // namespace
-
-Descriptor listen_on(Address address) {
-  Descriptor listener = stream_socket({address});
-  if (!listener && errno == EAFNOSUPPORT && address == Address::any())
-    return listen_on(Address::ipv4({}));
-  if (listener && !address.is_ipv4()) set_option(listener, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-  if (!listener || !start_listening(listener, {address}))
-    fail_with_errno("listen on " + address.text());
-  return listener;
-}
-
-std::vector<Descriptor> listen_on_each_link(const Descriptor& listener) {
-  const Endpoint shared = near_end(listener);
-  std::vector<Descriptor> listeners;
-  if (shared.address.is_loopback()) return listeners;
+// Only sockets of the same user can share a port in this way.
+void add_link_local_sockets(Listener& listener) {
   for (const Interface& interface : interfaces()) {
     if (std::ranges::none_of(interface.addresses, is_ipv4_link_local, &InterfaceAddress::address))
       continue;
-    // Only sockets of the same user can share a port in this way.
-    const Endpoint own{Address::ipv4({}), shared.port, interface.index};
-    const Descriptor& made = listeners.emplace_back(stream_socket(own));
-    for (const Descriptor* socket : {&listener, &made})
-      set_option(*socket, SOL_SOCKET, SO_REUSEPORT, 1);
-    if (!start_listening(made, own)) fail_with_errno("listen on " + interface.name);
+    const Endpoint own{Address::ipv4({}), listener.port(), interface.index};
+    listener.sockets.push_back(stream_socket(own));
+    for (const Descriptor& socket : listener.sockets)
+      set_option(socket, SOL_SOCKET, SO_REUSEPORT, 1);
+    if (!start_listening(listener.sockets.back(), own))
+      fail_with_errno("listen on " + interface.name);
   }
-  return listeners;
 }
 
-void stop_listening(const Descriptor& listener) { shutdown(listener.get(), SHUT_RD); }
+}  // namespace
+
+std::uint32_t Listener::port() const { return near_end(sockets.front()).port; }
+
+void Listener::stop() const {
+  for (const Descriptor& socket : sockets) shutdown(socket.get(), SHUT_RD);
+}
+
+Listener Listener::duplicate() const {
+  Listener copy;
+  for (const Descriptor& socket : sockets)
+    copy.sockets.emplace_back(fcntl(socket.get(), F_DUPFD_CLOEXEC, 0));
+  return copy;
+}
+
+Listener listen_on(Address address) {
+  Listener listener;
+  const Descriptor& first = listener.sockets.emplace_back(stream_socket({address}));
+  if (!first && errno == EAFNOSUPPORT && address == Address::any())
+    return listen_on(Address::ipv4({}));
+  if (first && !address.is_ipv4()) set_option(first, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+  if (!first || !start_listening(first, {address})) fail_with_errno("listen on " + address.text());
+  if (!address.is_loopback()) add_link_local_sockets(listener);
+  return listener;
+}
 
 Descriptor accept_from(const Descriptor& listener) {
   Descriptor caller(accept4(listener.get(), nullptr, nullptr, socket_flags));

@@ -8,13 +8,20 @@
 
 namespace pms {
 
+// The sockets that listen on one port. There is one, and another for each interface that has a
+// 169.254 address: all those have the same route, so an answer leaves by the right interface only
+// from a socket that is bound to it.
+struct Listener {
+  std::uint32_t port() const;
+  // Callers are refused from now on, even if another process has the sockets open too.
+  void stop() const;
+  Listener duplicate() const;
+
+  std::vector<Descriptor> sockets;
+};
+
 // On a free port. Address::any() takes both IPv4 and IPv6.
-Descriptor listen_on(Address address);
-// All interfaces with a 169.254 address have the same route, so an answer leaves by the right one
-// only from a socket that is bound to it. This gives one for each, on the port of `listener`.
-std::vector<Descriptor> listen_on_each_link(const Descriptor& listener);
-// Callers are refused from now on, even if another process has the listener open too.
-void stop_listening(const Descriptor& listener);
+Listener listen_on(Address address);
 // Empty if there is no caller, or with errno set.
 Descriptor accept_from(const Descriptor& listener);
 // Empty, with errno set, if it fails at once. Otherwise the first read tells, within 7 s.

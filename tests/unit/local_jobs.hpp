@@ -7,19 +7,18 @@
 #include <vector>
 
 #include "job/job.hpp"
-#include "net/socket.hpp"
 
 namespace pms {
 
 inline std::deque<Job> local_jobs(const JobPlan& plan) {
   std::vector<Place> places(plan.mesh.size());
-  std::vector<Descriptor> listeners(places.size());
+  std::vector<Listener> listeners(places.size());
   for (int number = 0; number < plan.mesh.size(); ++number) {
     places[number] = {.node = Node{number}, .card = number, .host = number / 2};
     if (!uses_sockets(plan.link)) continue;
     listeners[number] = listen_on(Address::loopback());
     places[number].addresses = {Address::loopback()};
-    places[number].port = near_end(listeners[number]).port;
+    places[number].port = listeners[number].port();
   }
   const JobFiles files = JobFiles::create(plan, places);
   std::deque<Job> jobs;

@@ -30,7 +30,7 @@ enum class Topic : std::uint32_t {
   spawn,       // host, command
   find_ports,  // the UDP port for beacons
   try_cables,  // Trial list
-  cables,      // LinkState list
+  cables,      // LinkState list, Wiring
   spec,        // JobSpec
   start,       // the port of each rank, the relay's of each host
   signal,      // number

@@ -156,8 +156,11 @@ void DaemonTree::on_ready(int host, const HostFacts& facts) {
   const auto is_login = [&](const Cable& cable) {
     return std::ranges::count(cable.addresses, login) != 0;
   };
-  outages_.add_host(host, is_by_name && !login.is_link_local() &&
-                              std::ranges::none_of(machine_.cables, is_login));
+  const bool has_management =
+      is_by_name && !login.is_link_local() && std::ranges::none_of(machine_.cables, is_login);
+  outages_.add_host(host, !machine_.is_cabled ? Wiring::switched
+                          : has_management    ? Wiring::cables_and_management
+                                              : Wiring::cables);
   if (!is_by_name) return;
   // After a long cut, TCP may take as long again to try once more.
   const bool is_known = login != Address::any() && !login.is_link_local();
@@ -294,7 +297,9 @@ LinkStates DaemonTree::try_cables(const std::vector<Cable>& cables) {
   }
   network_.learn(states);
   outages_.update(network_.link_states(), OutageWatch::Clock::now());
-  send(ControlMessage(Topic::cables, ControlMessage::all_hosts, states));
+  for (int host = 0; host < std::ssize(daemons_); ++host) {
+    if (is_up(host)) send(ControlMessage(Topic::cables, host, states, outages_.wiring(host)));
+  }
   return merged;
 }
 

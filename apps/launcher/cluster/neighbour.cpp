@@ -16,6 +16,12 @@ constexpr auto silence_of_dead_link = 2s;
 constexpr auto longest_first_trial = 4s;
 constexpr auto longest_later_trial = 1500ms;
 
+// All hosts beat by the time of day, so that one with many neighbours is seldom woken.
+std::chrono::milliseconds wall_time() {
+  return std::chrono::floor<std::chrono::milliseconds>(
+      std::chrono::system_clock::now().time_since_epoch());
+}
+
 }  // namespace
 
 void Neighbour::attach(Channel channel) {
@@ -57,7 +63,7 @@ void Neighbour::send(const ControlMessage& message) {
 void Neighbour::watch(Poll& poll) {
   if (channel_) channel_->watch(poll);
   if (connector_) connector_->watch(poll);
-  poll.wake_within(between_beats);
+  poll.wake_within(between_beats - wall_time() % between_beats);
 }
 
 void Neighbour::go_on_calling(const Poll& poll) {
@@ -98,9 +104,9 @@ void Neighbour::listen(const Poll& poll, Events& events) {
   while (std::optional<ControlMessage> message = channel_->next()) {
     if (message->topic != Topic::beat) events.messages.push_back(std::move(*message));
   }
-  if (now - last_beat_ < between_beats || channel_->has_unsent()) return;
-  channel_->send(ControlMessage(Topic::beat, 0));
-  last_beat_ = now;
+  const long beat = wall_time() / between_beats;
+  if (std::exchange(last_beat_, beat) != beat && !channel_->has_unsent())
+    channel_->send(ControlMessage(Topic::beat, 0));
 }
 
 Neighbour::Events Neighbour::advance(const Poll& poll) {

@@ -47,7 +47,8 @@ class Neighbour {
   std::optional<Channel> channel_;
   Endpoint far_end_;
   bool is_alive_ = false, came_up_ = false;
-  Clock::time_point last_heard_, last_beat_;
+  Clock::time_point last_heard_;
+  long last_beat_ = 0;
 
   std::uint32_t calls_ = 0;  // The number of the last that was made or taken.
   Secret secret_;

@@ -14,9 +14,6 @@ using namespace std::chrono_literals;
 
 // A connection that is made again at once is no news.
 constexpr auto shortest_news = 700ms;
-// Links that fall silent together are seen to within this.
-constexpr auto one_moment = 1s;
-constexpr auto before_calling_a_host_dead = 5s;
 constexpr std::size_t most_named = 8;
 
 // A long job's log may have many such notices.
@@ -38,8 +35,6 @@ std::string listed(const std::vector<std::string>& items) {
 
 }  // namespace
 
-void OutageWatch::add_host(int host, bool has_own_network) { hosts_[host] = has_own_network; }
-
 // The job has failed by then, and its traffic no longer matters.
 void OutageWatch::remove_host(int host) {
   hosts_.erase(host);
@@ -55,17 +50,14 @@ void OutageWatch::set_hosts_with_traffic(std::vector<int> hosts) {
 }
 
 void OutageWatch::update(const LinkStates& links, Clock::time_point now) {
-  for (const auto& [id, link] : links.all()) {
-    if (link.is_up()) {
-      down_.erase(id);
-    } else if (down_.try_emplace(id, Down{link, now}).second && with_traffic_.empty() &&
-               link.is_cable()) {
-      reported_[id] = link;  // It is dead at the start, which has been said.
-    }
+  losses_.update(links, now);
+  for (const auto& [id, loss] : losses_.all()) {
+    // One that is dead at the start gets a warning of its own.
+    if (with_traffic_.empty() && loss.link.is_cable()) reported_[id] = loss.link;
   }
   const std::map<int, LinkId> routes = links.routes_from(the_head);
   out_of_reach_.clear();
-  for (const auto& [host, has_own_network] : hosts_) {
+  for (const auto& [host, wiring] : hosts_) {
     if (!routes.contains(host)) out_of_reach_.insert(host);
   }
   Routes cables(static_cast<int>(machine_.hosts.size()), links);
@@ -86,7 +78,7 @@ void OutageWatch::update(const LinkStates& links, Clock::time_point now) {
 }
 
 bool OutageWatch::is_alert() const {
-  return outage_since_ || std::ranges::any_of(down_, [this](const auto& entry) {
+  return outage_since_ || std::ranges::any_of(losses_.all(), [this](const auto& entry) {
            return entry.second.link.is_cable() && !reported_.contains(entry.first);
          });
 }
@@ -102,7 +94,7 @@ std::string OutageWatch::describe_outage() const {
   std::vector<std::string> hosts;
   std::ranges::transform(apart, std::back_inserter(hosts), [this](int host) { return name(host); });
   std::vector<std::string> links;
-  for (auto entry = down_.rbegin(); entry != down_.rend(); ++entry) {
+  for (auto entry = losses_.all().rbegin(); entry != losses_.all().rend(); ++entry) {
     const LinkState& link = entry->second.link;
     const bool matters =
         link.is_cable() || (link.id.kind == LinkId::Kind::launch && !out_of_reach_.empty());
@@ -112,29 +104,14 @@ std::string OutageWatch::describe_outage() const {
   return formatted("no path leads to {}: lost {}", listed(hosts), listed(links));
 }
 
-// A host that is switched off looks like one whose cables have all been pulled. But nobody pulls
-// three cables in one moment, or a cable just as the management network fails.
-bool OutageWatch::has_died(int host, Clock::time_point now) const {
-  std::vector<Down> own;
-  for (const auto& [id, down] : down_) {
-    if (std::ranges::count(down.link.ends, host) != 0) own.push_back(down);
-  }
-  if (!machine_.is_cabled || out_of_reach_.size() != 1 || own.empty()) return false;
-  const auto last = std::ranges::max(own, {}, &Down::since).since;
-  std::erase_if(own, [last](const Down& down) { return down.since < last - one_moment; });
-  const auto cables = std::ranges::count_if(own, &LinkState::is_cable, &Down::link);
-  const bool lost_management = hosts_.at(host) && std::ssize(own) > cables;
-  return cables >= (lost_management ? 1 : 3) && now - last > before_calling_a_host_dead;
-}
-
 void OutageWatch::report_cables(Clock::time_point now, std::vector<std::string>& notices) {
-  for (const auto& [id, down] : down_) {
+  for (const auto& [id, down] : losses_.all()) {
     if (!down.link.is_cable() || now - down.since < shortest_news) continue;
     if (reported_.emplace(id, down.link).second && !with_traffic_.empty())
       notices.push_back(formatted("{} is down; going round it", describe(down.link)));
   }
   std::erase_if(reported_, [&](const auto& entry) {
-    if (down_.contains(entry.first)) return false;
+    if (losses_.all().contains(entry.first)) return false;
     notices.push_back(formatted("{} is back", describe(entry.second)));
     return true;
   });
@@ -142,13 +119,14 @@ void OutageWatch::report_cables(Clock::time_point now, std::vector<std::string>&
 
 OutageWatch::Verdict OutageWatch::judge(Clock::time_point now) {
   Verdict verdict;
+  const auto dead = std::ranges::find_if(
+      out_of_reach_, [&](int host) { return losses_.shows_death(host, wiring(host), now); });
   if (!outage_since_) {
     if (std::exchange(has_reported_outage_, false))
       verdict.notices.emplace_back("there is a path again");
     report_cables(now, verdict.notices);
-  } else if (!out_of_reach_.empty() && has_died(*out_of_reach_.begin(), now)) {
-    verdict.failure = formatted("lost {}: all its links have fallen silent at once",
-                                name(*out_of_reach_.begin()));
+  } else if (dead != out_of_reach_.end()) {
+    verdict.failure = formatted("lost {}: all its links have fallen silent at once", name(*dead));
   } else if (now - *outage_since_ > std::max<Clock::duration>(limit_, shortest_news) ||
              !is_patient_) {
     verdict.failure = formatted(

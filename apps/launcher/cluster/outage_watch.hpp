@@ -1,10 +1,9 @@
 // The head's judgement of links that are down: what to tell the user, and when to give up.
 #pragma once
 
-#include <chrono>
 #include <set>
 
-#include "cluster/link_states.hpp"
+#include "cluster/link_losses.hpp"
 #include "cluster/machine.hpp"
 
 namespace pms {
@@ -22,8 +21,8 @@ class OutageWatch {
   OutageWatch(const Machine& machine, std::chrono::seconds limit)
       : machine_(machine), limit_(limit) {}
 
-  // `has_own_network` says that its launch link does not run over any of its cables.
-  void add_host(int host, bool has_own_network);
+  void add_host(int host, Wiring wiring) { hosts_[host] = wiring; }
+  Wiring wiring(int host) const { return hosts_.at(host); }
   void remove_host(int host);
   // Cables must join these.
   void set_hosts_with_traffic(std::vector<int> hosts);
@@ -36,24 +35,18 @@ class OutageWatch {
   Verdict judge(Clock::time_point now);
 
  private:
-  struct Down {
-    LinkState link;
-    Clock::time_point since;
-  };
-
   const std::string& name(int host) const { return machine_.hosts[host].name; }
   std::string describe(const LinkState& link) const;
   std::string describe_outage() const;
-  bool has_died(int host, Clock::time_point now) const;
   void report_cables(Clock::time_point now, std::vector<std::string>& notices);
 
   const Machine& machine_;
   std::chrono::seconds limit_;
   bool is_patient_ = true;
-  std::map<int, bool> hosts_;  // As given to add_host().
+  std::map<int, Wiring> hosts_;
   std::vector<int> with_traffic_;
 
-  std::map<LinkId, Down> down_;
+  LinkLosses losses_;
   std::set<int> out_of_reach_;  // Of the head.
   std::set<int> cut_off_;       // From the first host with traffic.
   std::optional<Clock::time_point> outage_since_;

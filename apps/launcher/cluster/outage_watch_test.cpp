@@ -18,7 +18,7 @@ struct Ring {
     for (int host = 0; host < 4; ++host) {
       links.merge({launch(host), {has_management ? the_head : host - 1, host}, 1});
       links.merge({cable(host), {host, (host + 1) % 4}, 1});
-      watch.add_host(host, has_management);
+      watch.add_host(host, has_management ? Wiring::cables_and_management : Wiring::cables);
     }
     watch.set_hosts_with_traffic({0, 1, 2, 3});
   }

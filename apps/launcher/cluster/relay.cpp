@@ -8,13 +8,7 @@ namespace pms {
 constexpr std::uint32_t most_relays = 128;
 
 Relay::Relay(const Secret& secret, Address address, ControlNetwork& network)
-    : Relay(secret, listen_on(address), network) {}
-
-Relay::Relay(const Secret& secret, Descriptor listener, ControlNetwork& network)
-    : secret_(secret),
-      network_(network),
-      port_(near_end(listener).port),
-      acceptor_(std::move(listener), secret) {
+    : secret_(secret), network_(network), acceptor_(listen_on(address), secret) {
   thread_ = thread_without_signals([this] {
     try {
       run();

@@ -13,7 +13,7 @@ class Relay {
   Relay(const Secret& secret, Address address, ControlNetwork& network);
   ~Relay();
 
-  std::uint32_t port() const { return port_; }
+  std::uint32_t port() const { return acceptor_.listener().port(); }
   // To each rank. Until it knows, callers are turned away and call again.
   void set_routes(std::vector<Route> routes);
   // Empty while it works.
@@ -26,7 +26,6 @@ class Relay {
     Connector onward;
   };
 
-  Relay(const Secret& secret, Descriptor listener, ControlNetwork& network);
   void run();
   void admit(Handshake caller);
   // False when it is settled.
@@ -34,7 +33,6 @@ class Relay {
 
   Secret secret_;
   ControlNetwork& network_;
-  std::uint32_t port_;
   Acceptor acceptor_;
   Circuits circuits_;
   std::list<Call> calls_;

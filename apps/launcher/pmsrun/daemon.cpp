@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "cluster/beacons.hpp"
 #include "cluster/child_daemons.hpp"
+#include "cluster/link_losses.hpp"
 #include "cluster/relay.hpp"
 #include "cluster/routes.hpp"
 #include "cluster/stream_mux.hpp"
@@ -105,8 +106,10 @@ class Daemon final : public RankObserver {
   bool is_head_paused_ = false;
   bool has_a_neighbour_exited_ = false;
   std::optional<Clock::time_point> head_lost_since_;
+  LinkLosses losses_;
+  Wiring wiring_ = Wiring::switched;
   JobSpec spec_;
-  std::vector<Descriptor> listeners_;
+  std::vector<Listener> listeners_;
   std::vector<std::uint32_t> ports_, relay_ports_;  // By rank and by host.
   ChildDaemons children_{for_children(identity_, host_)};
   ControlNetwork control_{host_, identity_.secret};
@@ -143,7 +146,7 @@ void Daemon::report_prepared() {
   std::vector<std::uint32_t> ports(spec_.ranks_on(host_).size());
   for (std::uint32_t& port : ports) {
     if (!uses_sockets(spec_.style.link)) break;
-    port = near_end(listeners_.emplace_back(listen_on(identity_.listening_address))).port;
+    port = listeners_.emplace_back(listen_on(identity_.listening_address)).port();
   }
   tell(Topic::prepared, ports);
 }
@@ -215,7 +218,11 @@ void Daemon::obey(const ControlMessage& message) {
       return tell(Topic::ports_found, interfaces(), heard);
     }
     case Topic::try_cables: return control_.try_cables(message.value<std::vector<Trial>>());
-    case Topic::cables: return control_.learn(message.value<std::vector<LinkState>>());
+    case Topic::cables: {
+      const auto [states, wiring] = message.values<std::vector<LinkState>, Wiring>();
+      wiring_ = wiring;
+      return control_.learn(states);
+    }
     case Topic::spec: return prepare(message);
     case Topic::start:
       std::tie(ports_, relay_ports_) = message.values<decltype(ports_), decltype(relay_ports_)>();
@@ -237,7 +244,10 @@ void Daemon::obey(const ControlMessage& message) {
 }
 
 void Daemon::on_news(const ControlMessage& message) {
-  if (message.topic == Topic::links_changed) return update_routes();
+  if (message.topic == Topic::links_changed) {
+    losses_.update(control_.link_states(), Clock::now());
+    return update_routes();
+  }
   if (message.topic == Topic::exited) {
     has_a_neighbour_exited_ = true;
     return message.host != the_head ? control_.send(message) : leave();
@@ -246,14 +256,17 @@ void Daemon::on_news(const ControlMessage& message) {
   control_.send(children_.explain(message));
 }
 
-// The head has the same limit, and gives the cause if it can.
+// The head has the same limits, and gives the cause if it can.
 void Daemon::check_head() {
   if (control_.reaches(the_head)) return head_lost_since_.reset();
   if (has_a_neighbour_exited_) leave();
   const auto now = Clock::now();
   if (!head_lost_since_ || is_head_paused_) head_lost_since_ = now;
-  if (now - *head_lost_since_ > std::chrono::seconds(identity_.network.outage_seconds) + head_start)
+  if (now - *head_lost_since_ >
+          std::chrono::seconds(identity_.network.outage_seconds) + head_start ||
+      losses_.shows_death(host_, wiring_, now - head_start)) {
     fail(ErrorClass::other, "the daemon has lost the head");
+  }
 }
 
 void Daemon::watch(Poll& poll) {

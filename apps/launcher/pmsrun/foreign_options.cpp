@@ -80,7 +80,8 @@ constexpr auto hydra_options = std::to_array<Translation>({
 
     {"launcher=manual launcher=persist bootstrap=manual bootstrap=persist", 1, refused,
      "--agent takes a command that starts the daemons"},
-    {"launcher bootstrap", 1, ignored, "daemons are started by ssh, or by --agent"},
+    {"launcher bootstrap", 1, ignored,
+     "daemons are started by srun under Slurm, by ssh, or by --agent"},
     {"rmk", 1, ignored, "a batch system is known by its variables"},
     {"iface localhost", 1, ignored, "addresses are found by trying, or given in a --machine file"},
     {"demux topolib", 1, ignored, no_tuning},

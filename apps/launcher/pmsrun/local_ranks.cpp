@@ -10,7 +10,6 @@
 
 #include "base/text.hpp"
 #include "job/streams.hpp"
-#include "net/socket.hpp"
 #include "pmsrun/descriptor_table.hpp"
 #include "pmsrun/input.hpp"
 #include "pmsrun/signals.hpp"
@@ -32,7 +31,9 @@ LocalRanks::LocalRanks(const JobSpec& spec, int host, Network network)
       environments_(environments()),
       binding_(spec.bind(host, environments_.front().threads_per_rank())),
       files_(make_files()),
-      process_table_(files_.process_table.get()) {}
+      process_table_(files_.process_table.get()) {
+  network_.listeners.resize(own_.size());
+}
 
 std::vector<Environment> LocalRanks::environments() const {
   const Supervision::Streams& streams = spec_.supervision.streams;
@@ -95,7 +96,7 @@ Pipe LocalRanks::open_output(int local, Environment& environment) const {
 
 void LocalRanks::start(std::deque<Output>& outputs, Descriptor input) {
   // A rank behind a script that closes descriptors fetches its listener from this process.
-  if (!network_.listeners.empty()) prctl(PR_SET_PTRACER, getpid());
+  if (uses_sockets(spec_.style.link)) prctl(PR_SET_PTRACER, getpid());
   if (!spec_.style.copies) orphans_.emplace();
   standard_output_ = &outputs.front();
   const Supervision::Streams& streams = spec_.supervision.streams;
@@ -134,8 +135,9 @@ void LocalRanks::start_rank(int local, Process::Setup setup) {
   Environment& environment = setup.environment;
   setup.processors = binding_.processors[local];
   if (!spec_.style.copies) {
-    const int listener = network_.listeners.empty() ? -1 : network_.listeners[local].get();
-    setup.inherited = {files_.process_table.get(), files_.link.get(), listener};
+    const Listener& listener = network_.listeners[local];
+    setup.inherited = {files_.process_table.get(), files_.link.get()};
+    for (const Descriptor& socket : listener.sockets) setup.inherited.push_back(socket.get());
     environment.set(JobFiles::variable, files_.ticket(rank, listener));
     // Wrapper scripts that were written for Open MPI read its names.
     for (const std::string prefix : {"PMS_", "OMPI_COMM_WORLD_"}) {
@@ -214,8 +216,7 @@ void LocalRanks::reap(RankObserver& observer) {
     const auto [process, status] = ended;
     if (waits_for_group(*process, status)) return false;
     --running_;
-    if (!network_.listeners.empty())
-      stop_listening(network_.listeners[std::ranges::find(own_, process->rank()) - own_.begin()]);
+    network_.listeners[std::ranges::find(own_, process->rank()) - own_.begin()].stop();
     const ProcessTable::Entry& entry = process_table_[process->rank()];
     observer.on_end({process->rank(), status, entry.stage, entry.abort_status});
     return true;

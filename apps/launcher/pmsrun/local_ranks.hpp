@@ -16,7 +16,7 @@ namespace pms {
 struct Network {
   Secret secret;
   std::uint32_t relay_port = 0;
-  std::vector<Descriptor> listeners;  // For this host's ranks.
+  std::vector<Listener> listeners;  // For this host's ranks.
 };
 
 // SIGCHLD must wake whoever calls advance().

@@ -1,6 +1,5 @@
 #include "tcp/tcp_connections.hpp"
 
-#include <fcntl.h>
 #include <sys/epoll.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -52,7 +51,7 @@ TcpConnections::TcpConnections(const Job& job, Doorbell& doorbell)
       readable_(make_epoll()),
       broken_(make_epoll()),
       alarm_(make_epoll()),
-      acceptor_(Descriptor(fcntl(job.listener(), F_DUPFD_CLOEXEC, 0)), job.plan().secret),
+      acceptor_(job.listener().duplicate(), job.plan().secret),
       replay_memory_({.largest_required_pool_block = 2 * Session::longest_payload}),
       by_rank_(job.size()) {
   if (job.size() > most_ranks_within_usual_file_limit) raise_file_limit();
@@ -67,7 +66,7 @@ TcpConnections::~TcpConnections() {
   }
   wakeup_.give();
   thread_.join();
-  acceptor_.close();
+  acceptor_.listener().stop();
 }
 
 TcpConnections::Peer& TcpConnections::peer(WorldRank rank) {
