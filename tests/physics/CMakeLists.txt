@@ -1,4 +1,4 @@
-add_executable(physics_test lattice_test.cpp main.cpp mssm_test.cpp su3_test.cpp)
+add_executable(physics_test lattice_test.cpp main.cpp mssm_test.cpp scales_test.cpp su3_test.cpp)
 target_link_libraries(physics_test PRIVATE pms_mssm pms_su3 GTest::gmock)
 target_compile_options(physics_test PRIVATE -O1)
 set_target_properties(physics_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY})

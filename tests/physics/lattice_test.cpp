@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lattice/cost.hpp"
 #include "lattice/failure.hpp"
 #include "lattice/statistics.hpp"
 #include "lattice/sum.hpp"
@@ -87,6 +88,15 @@ TEST(Sum, GivesTheSameBitsInAnyOrder) {
   EXPECT_TRUE(std::isnan(totals[2]));
 }
 
+TEST(Cost, SmallSharesOfTheLatticeAreBlamedOnlyIfNothingElseIs) {
+  Cost cost{.share_in_halos = 0.1, .host = {2, 2}, .local = {4, 4, 4, 2}};
+  EXPECT_EQ(cost.diagnosis(), "# Share of time in communication = 10.0 %\n");
+  cost.share_in_halos = 0.6;
+  EXPECT_THAT(cost.diagnosis(), HasSubstr("Each rank holds 4x4x4x2 sites"));
+  cost.share_waiting_for_core = 0.5;
+  EXPECT_THAT(cost.diagnosis(), testing::Not(HasSubstr("Each rank holds")));
+}
+
 TEST(Statistics, FindsTheErrorOfAnAutoregressiveChain) {
   const double memory = 0.8, tau = 0.5 * (1 + memory) / (1 - memory);
   std::mt19937 generator(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
@@ -102,6 +112,20 @@ TEST(Statistics, FindsTheErrorOfAnAutoregressiveChain) {
   EXPECT_NEAR(found.mean, 3, 4 * found.error);
   EXPECT_FALSE(found.is_too_short);
   EXPECT_TRUE(estimate({{chains[0].begin(), chains[0].begin() + 40}}).is_too_short);
+
+  // The ratio of these two is 2 in every sample, and their product has 12 times the first's error.
+  Chains doubled = chains;
+  for (auto& chain : doubled) {
+    for (double& sample : chain) sample *= 2;
+  }
+  const Estimate ratio =
+      estimate({chains, doubled}, [](auto means) { return means[1] / means[0]; });
+  EXPECT_DOUBLE_EQ(ratio.mean, 2);
+  EXPECT_LT(ratio.error, 1e-3 * found.error);
+  const Estimate product =
+      estimate({chains, doubled}, [](auto means) { return means[0] * means[1]; });
+  EXPECT_NEAR(product.error, 4 * found.mean * found.error, 1e-3 * found.error);
+  EXPECT_NEAR(product.tau, found.tau, 1e-3);
 }
 
 }  // namespace

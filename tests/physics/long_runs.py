@@ -1,7 +1,7 @@
 #!/usr/bin/python3 -B
 """The runs behind the figures and plots in the docs. They take too long for the test suite.
 
-usage: tests/physics/long_runs.py [plaquette|deconfinement|su2|higgs|speed|throttle ...]
+usage: tests/physics/long_runs.py [plaquette|scales|deconfinement|su2|higgs|speed|throttle ...]
 
 It uses the programs in build/, and rewrites the plots in docs/. Timings need an idle machine.
 """
@@ -36,6 +36,21 @@ def plaquette():
         f"--lattice 16x16x16x16 --beta 6 --thermalise 100 --sweeps 1400 --precision {precision}",
         RANKS, timeout=HOURS), "plaquette"), (0.593678, 24e-6), 5e-5)
         for precision in ["double", "single"]])
+
+
+def scales():
+    """The manual's first study. The published t0 is interpolated in its logarithm."""
+    with tempfile.TemporaryDirectory() as folder:
+        su3("--lattice 16x16x16x16 --beta 6.0 --thermalise 200 --sweeps 1000 "
+            f"--save {folder}/b6.nersc --save-every 50", RANKS, timeout=HOURS)
+        printed = su3(f"--measure {' '.join(sorted(map(str, Path(folder).iterdir())))} "
+                      "--flow-to 4 --flow-step 0.05 --potential 8x5 --plaquettes", RANKS,
+                      timeout=HOURS)
+    print("w0:", mean(printed, "w0"))
+    return all([agrees("t0", mean(printed, "t0"), (3.20, 0.01), 0.2),
+                agrees("r0", mean(printed, "r0_3"), (5.369, 0.009), 0.3),
+                *(agrees(name, mean(printed, name), (0.593678, 24e-6), 3e-4)
+                  for name in ["plaquette_spatial", "plaquette_temporal"])])
 
 
 def su2():
@@ -129,7 +144,8 @@ def throttle():
 
 
 if __name__ == "__main__":
-    every = {run.__name__: run for run in [plaquette, deconfinement, su2, higgs, speed, throttle]}
+    every = {run.__name__: run for run in
+             [plaquette, scales, deconfinement, su2, higgs, speed, throttle]}
     if not every.keys() >= set(sys.argv[1:]):
         sys.exit(__doc__)
     missed = [name for name in sys.argv[1:] or every if not every[name]()]

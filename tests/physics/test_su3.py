@@ -115,14 +115,16 @@ def test_a_run_that_is_killed_while_it_writes_resumes_bit_for_bit(precision):
 
 def test_a_checkpoint_is_neither_lost_nor_misused():
     options = [SU3, *SMALL.split(), "--sweeps", 2, "--checkpoint", "c"]
-    assert "cannot read c: No such file" in refusal(*options, "--resume")
+    assert "cannot read c: No such file" in refusal(SU3, "--checkpoint", "c", "--resume")
     output(*options)
     good = Path("c").read_bytes()
     assert "the checkpoint c exists" in refusal(*options)
     assert "whose beta was 6, and here it is 5.9" in refusal(*options, "--resume", "--beta", 5.9)
     assert Path("c").read_bytes() == good
     for bad, cause in [(good[:-5000], "truncated"), (b"sweep,plaquette", "not a checkpoint"),
-                       (good.replace(b"version = 1", b"version = 2"), "of version 2"),
+                       (good.replace(b"version = 2", b"version = 3"), "of version 3"),
+                       (good.replace(b"sweeps=2", b"sweeps=3"), "corrupt"),
+                       (good.replace(b"made = 2", b"made = 1"), "corrupt"),
                        (good.replace(b"\n2 0 0.", b"\n2 0 1."), "corrupt"),
                        (good[:-5000] + b"12345678" + good[-4992:], "corrupt")]:
         Path("c").write_bytes(bad)

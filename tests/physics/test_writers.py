@@ -119,7 +119,7 @@ def test_a_lattice_may_be_saved_over_its_start_and_keeps_links_and_permissions()
     su3(f"{SMALL} --sweeps 0 --save a.nersc")
     Path("real").chmod(0o640)
     last = rows(su3("--load a.nersc --sweeps 1 --save a.nersc", 2))[-1]
-    assert rows(su3("--load real --sweeps 0")) == [{**last, "sweep": "0"}]
+    assert rows(su3("--load real --sweeps 0")) == [last]
     assert Path("a.nersc").is_symlink() and stat.S_IMODE(Path("real").stat().st_mode) == 0o640
 
 

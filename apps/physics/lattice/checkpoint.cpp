@@ -8,17 +8,20 @@
 
 #include "files/error.hpp"
 #include "files/output.hpp"
-#include "lattice/failure.hpp"
+#include "lattice/copies.hpp"
+#include "lattice/hosts.hpp"
 #include "lattice/lime.hpp"
+#include "lattice/lime_reader.hpp"
+#include "lattice/lime_writer.hpp"
+#include "lattice/program.hpp"
 
 namespace lattice {
 namespace {
 
-constexpr int version = 1;
+constexpr int version = 2;
 constexpr const char *head_type = "pms-checkpoint", *settings_type = "pms-settings",
-                     *history_type = "pms-history", *fields_type = "pms-fields";
-// The ranks of a job that has just been killed take a moment to let go.
-constexpr std::chrono::seconds patience{2};
+                     *plan_type = "pms-plan", *history_type = "pms-history",
+                     *fields_type = "pms-fields";
 
 std::string crc_of(const std::string& text) {
   return fmt::format("{:x}", crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
@@ -46,9 +49,6 @@ void parse_rows(const std::string& text, History& history) {
 }
 
 void require_same(const std::string& path, Settings stored, Settings given) {
-  if (stored["program"] != given["program"]) {
-    fail("{} is a checkpoint of {}, not {}", path, printable(stored["program"]), given["program"]);
-  }
   Settings both = stored;
   both.insert(given.begin(), given.end());
   for (const auto& [key, value] : both) {
@@ -59,14 +59,55 @@ void require_same(const std::string& path, Settings stored, Settings given) {
   }
 }
 
+// The records of text, as they are stored.
+struct Texts {
+  Settings head;
+  std::string settings, plan, rows;
+
+  // What version 1 lacks is empty, so the sum is the same for both.
+  std::string crc() {
+    return crc_of(head["key"] + settings + rows + head["origin"] + head["made"] + plan);
+  }
+};
+
+LimeReader open_records(SharedFile& file) {
+  if (LimeReader::recognises(file)) {
+    if (LimeReader reader(file); reader.has(head_type)) return reader;
+  }
+  fail("{} is not a checkpoint", file.path());
+}
+
+Texts read_texts(const LimeReader& reader, const std::string& path, const std::string& program) {
+  Texts texts{parse_settings(reader.text(head_type))};
+  const int found = parse<int>(texts.head["version"]).value_or(0);
+  if (found < 1 || found > version) {
+    fail("{} is a checkpoint of version {}, and this program reads versions 1 to {}", path,
+         printable(texts.head["version"]), version);
+  }
+  texts.settings = reader.text(settings_type);
+  texts.rows = reader.text(history_type);
+  if (found > 1) texts.plan = reader.text(plan_type);
+  if (texts.crc() != texts.head["crc"]) {
+    fail("{} is corrupt: its settings and measurements do not match their checksum", path);
+  }
+  if (const std::string author = parse_settings(texts.settings)["program"]; author != program) {
+    fail("{} is a checkpoint of {}, not {}", path, printable(author), program);
+  }
+  return texts;
+}
+
 }  // namespace
 
 bool is_checkpoint(const std::string& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return false;
-  std::string start(256, '\0');
+  std::string start(lime::header_bytes, '\0');
   std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
   return LimeReader::starts_record(start, head_type);
+}
+
+bool is_checkpoint(Input& file) {
+  return LimeReader::starts_record(file.read(0, lime::header_bytes), head_type);
 }
 
 void check_spares_checkpoints(const std::string& output, const std::string& own) {
@@ -81,8 +122,31 @@ void check_spares_checkpoints(const std::string& output, const std::string& own)
   }
 }
 
+Description description_in(const std::string& path, const std::string& program) {
+  SharedFile file(path, SharedFile::Mode::read, MPI_COMM_WORLD);
+  const Texts texts = read_texts(open_records(file), path, program);
+  return {parse_settings(texts.settings), texts.plan};
+}
+
+std::string checkpoint_of_copy(const std::string& path, bool resumes) {
+  std::string own = name_for_copy(path);
+  MPI_Comm all = MPI_COMM_WORLD;
+  if (!resumes || own == path || rank_that_has(own, all) || !rank_that_has(path, all)) return own;
+  SharedFile file(path, SharedFile::Mode::read, all);
+  const auto author = parse<int>(parse_settings(open_records(file).text(head_type))["copy"]);
+  return !author || author == copy_number() ? path : own;
+}
+
+bool finds_checkpoint(const std::string& path) {
+  if (rank_that_has(path, MPI_COMM_WORLD)) return true;
+  inform(fmt::format("there is no checkpoint {} yet, so the run starts from the beginning", path));
+  return false;
+}
+
 void Checkpoint::claim(bool resumes) {
-  from_first(fields.front()->lattice().domain.all, [&] {
+  MPI_Comm all = fields.front()->lattice().domain.all;
+  keeper = rank_that_has(path, all).value_or(0);
+  from_rank(keeper, all, [&] {
     std::error_code ignored;
     if (std::filesystem::is_other(path, ignored) || std::filesystem::is_directory(path, ignored)) {
       fail("{} is not a regular file", path);
@@ -102,55 +166,55 @@ void Checkpoint::check_can_write() const {
   const Lattice& lattice = fields.front()->lattice();
   const Domain& domain = lattice.domain;
   const SiteFormat format{reals_in(fields), lattice.precision};
-  SharedFile(path, SharedFile::Mode::replace, domain.all)
+  SharedFile(path, SharedFile::Mode::replace, domain.all, keeper)
       .reserve(volume(domain.extents) * domain.streams * format.bytes() + least_header_bytes);
 }
 
-void Checkpoint::write(std::uint64_t key, const History& history) const {
+void Checkpoint::write(const Position& position, const History& history) const {
   const Domain& domain = fields.front()->lattice().domain;
-  const std::string stored = format_settings(settings), rows = format_rows(history);
-  const std::string key_text = std::to_string(key);
-  SharedFile file(path, SharedFile::Mode::replace, domain.all);
+  Texts texts{{{"version", std::to_string(version)},
+               {"key", std::to_string(position.key)},
+               {"origin", std::to_string(position.origin)},
+               {"made", std::to_string(position.made)}},
+              format_settings(description.settings),
+              description.plan,
+              format_rows(history)};
+  if (const auto copy = copy_number()) texts.head["copy"] = std::to_string(*copy);
+  texts.head.emplace("crc", texts.crc());
+  SharedFile file(path, SharedFile::Mode::replace, domain.all, keeper);
   LimeWriter writer(file);
-  writer.add_text(head_type, format_settings({{"version", std::to_string(version)},
-                                              {"key", key_text},
-                                              {"crc", crc_of(key_text + stored + rows)}}));
-  writer.add_text(settings_type, stored);
-  writer.add_text(history_type, rows);
-  writer.finish(fields_type, fields, domain.streams);
+  writer.add_text(head_type, format_settings(texts.head));
+  writer.add_text(settings_type, texts.settings);
+  writer.add_text(plan_type, texts.plan);
+  writer.add_text(history_type, texts.rows);
+  writer.finish(fields_type, fields, {0, domain.streams});
 }
 
-std::uint64_t Checkpoint::read(History& history) const {
+Position Checkpoint::read(History& history) const {
   const Lattice& lattice = fields.front()->lattice();
   const Domain& domain = lattice.domain;
-  SharedFile file(path, SharedFile::Mode::read, domain.all);
-  if (!LimeReader::recognises(file)) fail("{} is not a checkpoint", path);
-  const LimeReader reader(file);
-  if (!reader.has(head_type)) fail("{} is not a checkpoint", path);
-  Settings head = parse_settings(reader.text(head_type));
-  if (parse<int>(head["version"]) != version) {
-    fail("{} is a checkpoint of version {}, and this program reads version {}", path,
-         printable(head["version"]), version);
-  }
-  const std::string stored = reader.text(settings_type), rows = reader.text(history_type);
-  if (head["crc"] != crc_of(head["key"] + stored + rows)) {
-    fail("{} is corrupt: its settings and measurements do not match their checksum", path);
-  }
-  require_same(path, parse_settings(stored), settings);
-  parse_rows(rows, history);
+  SharedFile file(path, SharedFile::Mode::read, domain.all, keeper);
+  const LimeReader reader = open_records(file);
+  Texts texts = read_texts(reader, path, description.settings.at("program"));
+  require_same(path, parse_settings(texts.settings), description.settings);
+  parse_rows(texts.rows, history);
 
   const SiteFormat format{reals_in(fields), lattice.precision};
   const auto data =
       reader.record(fields_type, volume(domain.extents) * domain.streams * format.bytes());
-  reader.verify(
-      read_sites(file, data.offset, lattice, format, [&](Slot slot, const double* numbers) {
-        for (Field* field : fields) {
-          field->set(slot, numbers);
-          numbers += field->reals();
-        }
-      }));
+  const auto take = [&](Slot slot, const double* numbers) {
+    for (Field* field : fields) {
+      field->set(slot, numbers);
+      numbers += field->reals();
+    }
+  };
+  reader.verify(read_sites(file, data.offset, lattice, format, {0, domain.streams}, take));
   for (Field* field : fields) field->update_halo();
-  return parse<std::uint64_t>(head["key"]).value();
+  // Version 1 starts at sweep 0, and has a row for its latest sweep.
+  return {parse<std::uint64_t>(texts.head["key"]).value(),
+          parse<int>(texts.head["origin"]).value_or(0),
+          parse<int>(texts.head["made"])
+              .value_or(history.rows.empty() ? 0 : history.rows.back().sweep)};
 }
 
 }  // namespace lattice

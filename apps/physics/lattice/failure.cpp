@@ -43,12 +43,12 @@ void together(MPI_Comm comm, const std::function<void()>& action) {
   throw Failure(cause);
 }
 
-std::string from_first(MPI_Comm comm, const std::function<std::string()>& action) {
+std::string from_rank(int rank, MPI_Comm comm, const std::function<std::string()>& action) {
   std::string result;
   together(comm, [&] {
-    if (rank_in(comm) == 0) result = action();
+    if (rank_in(comm) == rank) result = action();
   });
-  broadcast(result, 0, comm);
+  broadcast(result, rank, comm);
   return result;
 }
 

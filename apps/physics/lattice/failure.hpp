@@ -26,7 +26,10 @@ void broadcast(std::string& text, int root, MPI_Comm comm);
 
 // For an action that may fail on some ranks only. All then throw the failure of the lowest.
 void together(MPI_Comm comm, const std::function<void()>& action);
-// Rank 0 acts, and all get its result or its failure.
-std::string from_first(MPI_Comm comm, const std::function<std::string()>& action);
+// One rank acts, and all get its result or its failure.
+std::string from_rank(int rank, MPI_Comm comm, const std::function<std::string()>& action);
+inline std::string from_first(MPI_Comm comm, const std::function<std::string()>& action) {
+  return from_rank(0, comm, action);
+}
 
 }  // namespace lattice

@@ -75,4 +75,16 @@ void Field::update_halo() {
   for (const Parity parity : parities) update_halo(parity);
 }
 
+// Ranks that hold the same share have the same layout.
+void copy_to_all_streams(std::span<Field* const> fields) {
+  constexpr std::size_t most = 1 << 30;
+  for (const Field* field : fields) {
+    for (std::span rest = field->storage(); !rest.empty();) {
+      const std::size_t bytes = std::min(most, rest.size());
+      MPI_Bcast(rest.data(), static_cast<int>(bytes), MPI_BYTE, 0, field->lattice().domain.across);
+      rest = rest.subspan(bytes);
+    }
+  }
+}
+
 }  // namespace lattice

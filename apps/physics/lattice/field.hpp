@@ -5,13 +5,10 @@
 #include <span>
 
 #include "lattice/halo.hpp"
+#include "lattice/site_format.hpp"
 #include "lattice/stencil.hpp"
 
 namespace lattice {
-
-// The value is the size of a real number in bytes.
-enum class Precision { single = 4, double_ = 8 };
-constexpr int bytes_of(Precision precision) { return static_cast<int>(precision); }
 
 // What all the fields of a run share.
 struct Lattice {
@@ -58,6 +55,9 @@ class Field {
   int reals_;
   std::unique_ptr<std::byte, Unmap> data_;
 };
+
+// Gives every stream the fields of stream 0.
+void copy_to_all_streams(std::span<Field* const> fields);
 
 // A gauge field, by direction.
 using Links = std::array<Field, dimensions>;

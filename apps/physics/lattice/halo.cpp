@@ -38,8 +38,10 @@ void Halo::exchange(Real* field, int reals, Parity parity) {
   };
   MPI_Datatype type = sizeof(Real) == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE;
 
-  for (const Shift& shift : shifts_[static_cast<int>(parity)]) {
-    const double start = MPI_Wtime();
+  const std::vector<Shift>& shifts = shifts_[static_cast<int>(parity)];
+  if (shifts.empty()) return;
+  const double start = clock();
+  for (const Shift& shift : shifts) {
     Real* out = room_for(outgoing_, shift.sent);
     Real* in = room_for(incoming_, shift.received);
     for (const Slot slot : shift.sent) {
@@ -53,8 +55,8 @@ void Halo::exchange(Real* field, int reals, Parity parity) {
       Real* site = first_of(slot);
       for (int k = 0; k < reals; ++k) site[k * lanes] = *in++;
     }
-    seconds_ += MPI_Wtime() - start;
   }
+  seconds_ += clock() - start;
 }
 
 template void Halo::exchange(float*, int, Parity);

@@ -16,6 +16,7 @@ class Halo {
 
   // Spent in exchanges so far, with packing and waiting.
   double seconds() const { return seconds_; }
+  double (*clock)() = MPI_Wtime;
 
  private:
   // One MPI_Sendrecv. Both ends list the sites in the same order.

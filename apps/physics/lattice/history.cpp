@@ -2,14 +2,56 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
-#include "lattice/statistics.hpp"
-
 namespace lattice {
+namespace {
+
+std::string as_csv_field(const std::string& text) {
+  if (text.find_first_of(",\"\r\n#") == std::string::npos) return text;
+  std::string field = "\"";
+  for (const char letter : text) field.append(letter == '"' ? 2 : 1, letter);
+  return field + '"';
+}
+
+Chains chains_of(const History& history, const std::string& name, int discarded) {
+  const auto column = std::ranges::find(history.columns, name) - history.columns.begin();
+  Chains chains(history.streams);
+  for (const Row& row : history.rows) {
+    const double value = row.values.at(column);
+    if (row.sweep > discarded && !std::isnan(value)) chains[row.stream].push_back(value);
+  }
+  return chains;
+}
+
+std::string estimate_line(const std::string& name, const Estimate& found) {
+  return fmt::format("# {} = {:.8g} +- {:.2g}, tau {:.1f}{}\n", name, found.mean, found.error,
+                     found.tau, found.is_too_short ? " (too few rows to trust the error)" : "");
+}
+
+std::string derived_line(const History& history, const Derived& quantity, int discarded) {
+  std::vector<Chains> inputs;
+  inputs.reserve(quantity.columns.size());
+  for (const std::string& column : quantity.columns) {
+    inputs.push_back(chains_of(history, column, discarded));
+  }
+  const std::size_t length = inputs.front().front().size();
+  if (length == 0) return "";
+  const Estimate found = estimate(inputs, quantity.function);
+  if (!std::isfinite(found.mean)) {
+    return quantity.excuse.empty() ? ""
+                                   : fmt::format("# No {}: {}\n", quantity.name, quantity.excuse);
+  }
+  if (length > 1) return estimate_line(quantity.name, found);
+  return fmt::format("# {} = {:.8g} (too few rows for an error)\n", quantity.name, found.mean);
+}
+
+}  // namespace
 
 std::string History::header() const {
-  return fmt::format("sweep,{}{}\n", fmt::join(columns, ","), streams > 1 ? ",stream" : "");
+  return fmt::format("sweep,{}{}{}\n", fmt::join(columns, ","), streams > 1 ? ",stream" : "",
+                     label ? "," + label->column : "");
 }
 
 std::string History::line(const Row& row) const {
@@ -17,26 +59,20 @@ std::string History::line(const Row& row) const {
   for (const double value : row.values) {
     text += std::isnan(value) ? "," : fmt::format(",{:.12g}", value);
   }
-  return text + (streams > 1 ? fmt::format(",{}\n", row.stream) : "\n");
+  if (streams > 1) text += fmt::format(",{}", row.stream);
+  if (label) text += "," + as_csv_field(label->value);
+  return text + "\n";
 }
 
-std::string History::summary(int discarded) const {
+std::string History::summary(int discarded, const std::string& range) const {
   std::string text;
-  for (std::size_t column = 0; column < columns.size(); ++column) {
-    std::vector<std::vector<double>> chains(streams);
-    for (const Row& row : rows) {
-      const double value = row.values[column];
-      if (row.sweep > discarded && !std::isnan(value)) chains[row.stream].push_back(value);
-    }
-    if (chains.front().size() < 2) continue;
-    const Estimate found = estimate(chains);
-    text += fmt::format("# {} = {:.8g} +- {:.2g}, tau {:.1f}{}\n", columns[column], found.mean,
-                        found.error, found.tau,
-                        found.is_too_short ? " (too few rows to trust the error)" : "");
+  for (const std::string& column : columns) {
+    const Chains chains = chains_of(*this, column, discarded);
+    if (chains.front().size() > 1) text += estimate_line(column, estimate(chains));
   }
+  for (const Derived& quantity : derived) text += derived_line(*this, quantity, discarded);
   if (text.empty()) return text;
-  return fmt::format("# Means over sweeps {} to {}, with autocorrelation times in rows:\n{}",
-                     discarded + 1, rows.back().sweep, text);
+  return fmt::format("# Means over {}, with autocorrelation times in rows:\n{}", range, text);
 }
 
 }  // namespace lattice

@@ -7,6 +7,8 @@
 #include <csignal>
 #include <cstring>
 
+#include "lattice/signals.hpp"
+
 namespace lattice {
 namespace {
 
@@ -23,12 +25,15 @@ void say(const std::string& text) {
   }
 }
 
-void warn(const std::string& text) {
+void inform(const std::string& text) {
   if (rank_in(MPI_COMM_WORLD) != 0) return;
-  fmt::print(stderr, "{}: warning: {}\n", program_invocation_short_name, text);
+  std::fprintf(stderr, "%s: %s\n", program_invocation_short_name, text.c_str());
 }
 
+void warn(const std::string& text) { inform("warning: " + text); }
+
 int run_program(int argc, char** argv, CLI::App& command_line, const std::function<void()>& body) {
+  note_checkpoint_signal();
   MPI_Init(&argc, &argv);
   // A file size limit should fail a write, and not kill the rank.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -46,6 +51,9 @@ int run_program(int argc, char** argv, CLI::App& command_line, const std::functi
   } catch (const CLI::ParseError& error) {
     if (is_first) complain(std::string(error.what()) + "; see --help");
     status = 2;
+  } catch (const Interruption& interruption) {
+    if (is_first) complain(interruption.what());
+    status = 128 + interruption.signal;
   } catch (const Failure& failure) {
     if (is_first) complain(failure.what());
     status = 1;
@@ -57,6 +65,13 @@ int run_program(int argc, char** argv, CLI::App& command_line, const std::functi
   MPI_Barrier(MPI_COMM_WORLD);
   MPI_Finalize();
   return is_first ? status : 0;
+}
+
+// An unset shell variable must not cost the run its result.
+CLI::Option* add_output(CLI::App& app, const char* name, std::string& path, const char* help) {
+  return app.add_option(name, path, help)->type_name("FILE")->check([](const std::string& text) {
+    return text.empty() ? "the file's name is empty" : "";
+  });
 }
 
 const std::string& add_simd_option(CLI::App& command_line) {

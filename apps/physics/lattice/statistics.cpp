@@ -6,7 +6,7 @@
 
 namespace lattice {
 
-Estimate estimate(const std::vector<std::vector<double>>& chains) {
+Estimate estimate(const Chains& chains) {
   const int length = static_cast<int>(chains.front().size());
   const double samples = static_cast<double>(chains.size()) * length;
   double mean = 0;
@@ -29,6 +29,32 @@ Estimate estimate(const std::vector<std::vector<double>>& chains) {
   // Measuring from the sample's own mean biases the sum down by this factor.
   tau = std::max(0.5, tau) * (1 + (2 * window + 1) / samples);
   return {mean, std::sqrt(2 * tau * variance / samples), tau, length < 50 * tau};
+}
+
+Estimate estimate(const std::vector<Chains>& inputs, const Function& function) {
+  std::vector<double> means, steps;
+  for (const Chains& input : inputs) {
+    const Estimate found = estimate(input);
+    means.push_back(found.mean);
+    steps.push_back(1e-3 * found.error);
+  }
+  const double value = function(means);
+
+  Chains linear(inputs.front().size(), std::vector<double>(inputs.front().front().size()));
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    if (steps[k] == 0) continue;
+    std::vector<double> moved = means;
+    moved[k] += steps[k];
+    const double slope = (function(moved) - value) / steps[k];
+    for (std::size_t chain = 0; chain < linear.size(); ++chain) {
+      for (std::size_t i = 0; i < linear[chain].size(); ++i) {
+        linear[chain][i] += slope * (inputs[k][chain][i] - means[k]);
+      }
+    }
+  }
+  Estimate found = estimate(linear);
+  found.mean = value;
+  return found;
 }
 
 }  // namespace lattice

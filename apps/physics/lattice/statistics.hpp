@@ -1,6 +1,8 @@
 // The mean of a Markov chain, with an error that allows for autocorrelation.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <vector>
 
 namespace lattice {
@@ -12,8 +14,15 @@ struct Estimate {
   bool is_too_short;  // The chains are under 50 tau long, so the error may be too small.
 };
 
-// From independent chains of one length, at least 2. The autocorrelation function is summed up to
-// the first lag that is 6 tau.
-Estimate estimate(const std::vector<std::vector<double>>& chains);
+// Independent chains of one length.
+using Chains = std::vector<std::vector<double>>;
+
+// The autocorrelation function is summed up to the first lag that is 6 tau.
+Estimate estimate(const Chains& chains);
+
+// Of a function of the means of several quantities that were measured together. The error is that
+// of the function's linear approximation, which keeps their correlations.
+using Function = std::function<double(std::span<const double> means)>;
+Estimate estimate(const std::vector<Chains>& inputs, const Function& function);
 
 }  // namespace lattice

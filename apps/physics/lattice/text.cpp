@@ -22,6 +22,19 @@ std::optional<std::uint32_t> parse_hex(const std::string& text) {
   return parse<std::uint32_t>(text.substr(text.starts_with("0x") ? 2 : 0), 16);
 }
 
+std::uint64_t number_from(std::string bytes, std::endian order) {
+  if (order == std::endian::little) std::ranges::reverse(bytes);
+  std::uint64_t number = 0;
+  for (const char byte : bytes) number = number << 8 | (byte & 0xff);
+  return number;
+}
+
+std::string big_endian(std::uint64_t number, int bytes) {
+  std::string text;
+  while (bytes-- > 0) text += static_cast<char>(number >> 8 * bytes);
+  return text;
+}
+
 Settings parse_settings(const std::string& text) {
   Settings settings;
   std::istringstream lines(text);

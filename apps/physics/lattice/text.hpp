@@ -1,6 +1,7 @@
-// The text in lattice files.
+// The text and the numbers in the headers of lattice files.
 #pragma once
 
+#include <bit>
 #include <charconv>
 #include <cstdint>
 #include <map>
@@ -22,6 +23,10 @@ std::optional<Number> parse(const std::string& text, Base... base) {
   return parsed.ptr == end && parsed.ec == std::errc() ? std::optional(number) : std::nullopt;
 }
 std::optional<std::uint32_t> parse_hex(const std::string& text);
+
+// Whole numbers of up to 8 bytes.
+std::uint64_t number_from(std::string bytes, std::endian order = std::endian::big);
+std::string big_endian(std::uint64_t number, int bytes);
 
 // Lines of the form "key = value". Reading skips other lines and empty values.
 using Settings = std::map<std::string, std::string>;

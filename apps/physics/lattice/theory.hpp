@@ -2,6 +2,7 @@
 
 #include "lattice/dice.hpp"
 #include "lattice/field.hpp"
+#include "lattice/history.hpp"
 
 namespace lattice {
 
@@ -17,7 +18,9 @@ class Theory {
   virtual void sweep(Dice dice) = 0;
 
   virtual std::vector<std::string> columns() const = 0;
-  // A value for each column: NaN for one that is not measured after this sweep.
+  virtual std::vector<Derived> derived() const { return {}; }
+  // A value for each column: NaN for one that is not measured after so many sweeps. It may throw an
+  // Interruption only if a second call, on the fields alone, would give the same values.
   virtual std::vector<double> measure(int sweep) = 0;
   // Fails if a row shows that the run should not go on.
   virtual void judge(int /*sweep*/, const std::vector<double>& /*values*/) const {}

@@ -5,7 +5,6 @@
 #include "files/error.hpp"
 #include "files/text.hpp"
 #include "lattice/failure.hpp"
-#include "lattice/program.hpp"
 #include "toml/section.hpp"
 
 namespace mssm {
@@ -83,16 +82,13 @@ Couplings read_couplings(const Section& top, Settings& settings) {
   return c;
 }
 
-Schedule read_schedule(const Section& top, const std::string& path) {
+Schedule read_schedule(const Section& top) {
   Schedule schedule;
   schedule.sweeps = read_count(top, "sweeps", 0, many);
   if (top.has("thermalise")) schedule.thermalise = read_count(top, "thermalise", 0, many);
   if (top.has("checkpoint")) schedule.checkpoint = top.file_name("checkpoint");
   if (top.has("checkpoint_every")) {
     schedule.checkpoint_every = read_count(top, "checkpoint_every", 1, many);
-  }
-  if (schedule.checkpoint.empty() && (top.has("checkpoint") || top.has("checkpoint_every"))) {
-    warn(path + " gives no name for the checkpoint, so none is written");
   }
   return schedule;
 }
@@ -126,30 +122,44 @@ Run read_run(const toml::table& table, const std::string& path) {
   const std::string start = top.has("start") ? top.text("start") : "cold";
   if (start != "cold" && start != "hot") top.refuse("start", R"(must be "cold" or "hot")");
   run.hot_start = start == "hot";
-  run.schedule = read_schedule(top, path);
+  run.schedule = read_schedule(top);
+  run.mentions_checkpoint = top.has("checkpoint") || top.has("checkpoint_every");
 
   Parameters& parameters = run.parameters;
   if (top.has("overrelax")) parameters.overrelax = read_count(top, "overrelax", 0, 1000);
   if (top.has("runaway")) parameters.runaway = top.number("runaway", 1, strongest);
-  parameters.couplings = read_couplings(top, run.settings);
+  parameters.couplings = read_couplings(top, run.description.settings);
   if (parameters.couplings.reals_per_site() == 0) {
     fail("{} switches no field on; add a table such as [su2] or [Hu]", path);
   }
-  run.settings.insert({{"program", "pms-mssm"},
-                       {"seed", fmt::to_string(run.seed)},
-                       {"overrelax", fmt::to_string(parameters.overrelax)}});
+  run.description.settings.insert({{"program", "pms-mssm"},
+                                   {"seed", fmt::to_string(run.seed)},
+                                   {"overrelax", fmt::to_string(parameters.overrelax)}});
   return run;
+}
+
+Run parse_run(const std::string& text, const std::string& path) try {
+  Run run = read_run(files::parse_toml(text, path, files::Format::run), path);
+  run.description.plan = text;
+  return run;
+} catch (const files::Error& error) {
+  throw Failure(error.what());
 }
 
 }  // namespace
 
 Run read_run_file(const std::string& path) {
-  const std::string text = from_first(MPI_COMM_WORLD, [&] { return files::read_text(path); });
-  try {
-    return read_run(files::parse_toml(text, path, files::Format::run), path);
-  } catch (const files::Error& error) {
-    throw Failure(error.what());
-  }
+  return parse_run(from_first(MPI_COMM_WORLD, [&] { return files::read_text(path); }), path);
+}
+
+Run run_in_checkpoint(const std::string& path) {
+  const std::string text = description_in(path, "pms-mssm").plan;
+  if (text.empty())
+    fail("{} is of version 1, which does not hold its run file; give that too", path);
+  Run run = parse_run(text, path);
+  // This job may have other ranks than the one that it continues.
+  if (run.grid && volume(*run.grid) * run.streams != size_of(MPI_COMM_WORLD)) run.grid.reset();
+  return run;
 }
 
 }  // namespace mssm

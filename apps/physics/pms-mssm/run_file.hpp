@@ -13,11 +13,14 @@ struct Run {
   int streams = 1;
   bool hot_start = false;
   Schedule schedule;
+  bool mentions_checkpoint = false;
   Parameters parameters;
-  Settings settings;  // Those that a resumed run must share.
+  Description description;  // Its plan is the text of the file.
 };
 
 // Rank 0 reads it for all.
 Run read_run_file(const std::string& path);
+// From the run file that a checkpoint holds.
+Run run_in_checkpoint(const std::string& path);
 
 }  // namespace mssm

@@ -5,7 +5,7 @@
 
 #include "lattice/checkpoint.hpp"
 #include "lattice/failure.hpp"
-#include "lattice/lime.hpp"
+#include "lattice/lime_writer.hpp"
 #include "lattice/program.hpp"
 
 namespace su3 {
@@ -17,12 +17,17 @@ using Link = std::array<Row, colours>;
 // Loose enough for links that single precision has made.
 constexpr double tolerance = 1e-4;
 
-Contents read_header(SharedFile& file) {
-  together(file.comm(), [&] {
-    if (rank_in(file.comm()) != 0 || !is_checkpoint(file.path())) return;
-    fail("{0} is a checkpoint; go on from it with --checkpoint {0} --resume", file.path());
-  });
-  return LimeReader::recognises(file) ? read_ildg_header(file) : read_nersc_header(file);
+Contents contents_of(SharedFile& file, const std::optional<Coordinates>& given) {
+  const std::string& path = file.path();
+  if (is_checkpoint(file)) {
+    fail("{0} is a checkpoint; go on from it with --checkpoint {0} --resume", path);
+  }
+  Contents contents = read_header(file, given);
+  if (given && contents.extents != *given) {
+    fail("{} holds a lattice of {}, not {}", path, format_extents(contents.extents),
+         format_extents(*given));
+  }
+  return contents;
 }
 
 Row third_row(const Link& u) {
@@ -52,7 +57,7 @@ void read_links(SharedFile& file, const Contents& contents, const SiteFormat& fo
   const Lattice& lattice = links[0].lattice();
   std::int64_t strangers = 0;
   const Checksums sums =
-      read_sites(file, contents.offset, lattice, format, [&](Slot slot, const double* numbers) {
+      read_sites(file, contents.offset, lattice, format, {}, [&](Slot slot, const double* numbers) {
         for (Field& field : links) {
           Link u;
           auto* reals = reinterpret_cast<double*>(&u);
@@ -68,72 +73,81 @@ void read_links(SharedFile& file, const Contents& contents, const SiteFormat& fo
   if (strangers > 0)
     fail("{} is corrupt: {} of its links are not in SU(3)", file.path(), strangers);
   for (Field& field : links) field.update_halo();
+  copy_to_all_streams(fields_of(links));
 }
 
-std::string own_path(const std::string& path, const Domain& domain) {
+Precision precision_to_save(const std::string& path, const Lattice& lattice) {
   const std::string suffix = std::filesystem::path(path).extension();
-  if (suffix != ".nersc" && suffix != ".ildg") {
-    fail("--save {}: the name must end in .nersc or .ildg, which gives the format", path);
-  }
-  if (domain.streams == 1) return path;
-  return fmt::format("{}.{}{}", path.substr(0, path.size() - suffix.size()), domain.stream, suffix);
+  if (suffix == ".milc") return Precision::single;
+  if (suffix == ".nersc") return Precision::double_;
+  if (suffix == ".ildg") return lattice.precision;
+  fail("--save {}: the name must end in .milc, .nersc or .ildg, which gives the format", path);
 }
 
 }  // namespace
 
-Coordinates extents_in(const std::string& path) {
+Coordinates extents_in(const std::string& path, const std::optional<Coordinates>& given) {
   SharedFile file(path, SharedFile::Mode::read, MPI_COMM_WORLD);
-  return read_header(file).extents;
+  return contents_of(file, given).extents;
 }
 
-void load(const std::string& path, Links& links, const Kernels& kernels) {
+Provenance load(const std::string& path, Links& links, const Kernels& kernels) {
   const Domain& domain = links[0].lattice().domain;
-  together(domain.all, [&] {
-    SharedFile file(path, SharedFile::Mode::read, domain.comm);
-    const Contents contents = read_header(file);
-    if (contents.extents != domain.extents) {
-      fail("{} holds a lattice of {}, not {}", path, format_extents(contents.extents),
-           format_extents(domain.extents));
-    }
-    try {
-      read_links(file, contents, contents.formats.front(), links);
-    } catch (const Failure&) {
-      if (contents.formats.size() == 1) throw;
-      read_links(file, contents, contents.formats.back(), links);
-    }
-    const double plaquette = kernels.plaquette(links);
-    if (std::abs(plaquette - contents.plaquette.value_or(plaquette)) > tolerance) {
-      fail("{} is corrupt: its links have the plaquette {:.7f}, but its header says {}", path,
-           plaquette, *contents.plaquette);
-    }
-    if (!contents.verify) warn(path + " has no checksum, so damage to it may go unnoticed");
-  });
+  SharedFile file(path, SharedFile::Mode::read, domain.all);
+  const Contents contents = contents_of(file, domain.extents);
+  try {
+    read_links(file, contents, contents.formats.front(), links);
+  } catch (const Failure&) {
+    if (contents.formats.size() == 1) throw;
+    read_links(file, contents, contents.formats.back(), links);
+  }
+  const double plaquette = kernels.plaquette(links);
+  if (std::abs(plaquette - contents.plaquette.value_or(plaquette)) > tolerance) {
+    fail("{} is corrupt: its links have the plaquette {:.7f}, but its header says {}", path,
+         plaquette, *contents.plaquette);
+  }
+  if (!contents.verify) warn(path + " has no checksum, so damage to it may go unnoticed");
+  if (contents.lacks_extents) {
+    warn(path + " states no extents, so only the volume of --lattice could be checked");
+  }
+  return contents.provenance;
 }
 
-void check_can_save(const std::string& path, const Lattice& lattice,
-                    const std::string& checkpoint) {
-  const Domain& domain = lattice.domain;
-  const std::string own = own_path(path, domain);
-  const SiteFormat format{dimensions * colours * colours * 2,
-                          path.ends_with(".ildg") ? lattice.precision : Precision::double_};
-  // Each stream keeps its room until all have found theirs.
-  std::optional<SharedFile> trial;
-  together(domain.all, [&] {
-    together(domain.comm, [&] {
-      if (rank_in(domain.comm) == 0) check_spares_checkpoints(own, checkpoint);
-    });
-    trial.emplace(own, SharedFile::Mode::replace, domain.comm);
-    trial->reserve(volume(domain.extents) * format.bytes() + least_header_bytes);
-  });
+void compare_beta(const std::string& path, const Provenance& provenance, double beta,
+                  const std::string& whose) {
+  // Files state 15 digits.
+  if (std::abs(provenance.beta.value_or(beta) - beta) <= 1e-14 * beta) return;
+  warn(fmt::format("{} was made at beta {}, and {} {}", path, *provenance.beta, whose, beta));
 }
 
-void save(const std::string& path, Links& links, const Kernels& kernels, int sweep) {
+std::int64_t bytes_to_save(const std::string& path, const Lattice& lattice) {
+  return volume(lattice.domain.extents) *
+         SiteFormat{reals_per_site(), precision_to_save(path, lattice)}.bytes();
+}
+
+void save(const std::string& path, int stream, Links& links, const Kernels& kernels,
+          const Provenance& provenance) {
   const Domain& domain = links[0].lattice().domain;
-  together(domain.all, [&] {
-    SharedFile file(own_path(path, domain), SharedFile::Mode::replace, domain.comm);
-    if (path.ends_with(".ildg")) return write_ildg(file, links);
-    write_nersc(file, links, kernels, sweep);
-  });
+  const Precision precision = precision_to_save(path, links[0].lattice());
+  const std::vector<Field*> fields = fields_of(links);
+  SharedFile file(path, SharedFile::Mode::replace, domain.all);
+  if (path.ends_with(".ildg")) {
+    LimeWriter writer(file);
+    for (const auto& [type, text] : ildg_records(domain.extents, provenance, precision)) {
+      writer.add_text(type, text);
+    }
+    return writer.finish(ildg_data_type, fields, {stream});
+  }
+
+  std::array<double, 2> traces{};
+  if (domain.stream == stream) traces = {kernels.plaquette(links), kernels.link_trace(links)};
+  MPI_Bcast(traces.data(), traces.size(), MPI_DOUBLE, stream, domain.across);
+  const auto header = [&](const Checksums& sums) {
+    if (path.ends_with(".milc")) return milc_header(domain.extents, provenance, sums);
+    return nersc_header(domain.extents, provenance, traces[0], traces[1], sums);
+  };
+  file.write(0, header(write_sites(file, std::ssize(header({})), fields, precision, {stream})));
+  file.commit();
 }
 
 }  // namespace su3

@@ -1,32 +1,23 @@
-// SU(3) lattices in files. nersc.cpp and ildg.cpp have the two formats.
+// Moves SU(3) lattices between files and fields. Every function is collective over all ranks.
 #pragma once
 
-#include "lattice/site_data.hpp"
+#include "su3/formats.hpp"
 #include "su3/kernels.hpp"
 
 namespace su3 {
 
-// What a file says of its links.
-struct Contents {
-  Coordinates extents;
-  std::int64_t offset;
-  int rows = colours;                            // With 2, the third follows from unitarity.
-  std::vector<SiteFormat> formats;               // If there are two, the checksum decides.
-  std::function<void(const Checksums&)> verify;  // Empty if the file has no checksum.
-  std::optional<double> plaquette;
-};
+// From the header alone. Fails if they are not the given ones.
+Coordinates extents_in(const std::string& path, const std::optional<Coordinates>& given);
+// Every stream gets the lattice.
+Provenance load(const std::string& path, Links& links, const Kernels& kernels);
+// Warns if the file's beta is known and is another. `whose` says where `beta` comes from.
+void compare_beta(const std::string& path, const Provenance& provenance, double beta,
+                  const std::string& whose);
 
-Contents read_nersc_header(SharedFile& file);
-Contents read_ildg_header(SharedFile& file);
-void write_nersc(SharedFile& file, Links& links, const Kernels& kernels, int sweep);
-void write_ildg(SharedFile& file, Links& links);
-
-// These tell the format from the file's first bytes, and are collective over all ranks.
-Coordinates extents_in(const std::string& path);
-void load(const std::string& path, Links& links, const Kernels& kernels);
-
-// These tell it from the suffix. With several streams, each puts its number before that.
-void check_can_save(const std::string& path, const Lattice& lattice, const std::string& checkpoint);
-void save(const std::string& path, Links& links, const Kernels& kernels, int sweep);
+// The size of the links in a file of this name. Fails unless its suffix is that of a format.
+std::int64_t bytes_to_save(const std::string& path, const Lattice& lattice);
+// The lattice of one stream, in the format of the suffix.
+void save(const std::string& path, int stream, Links& links, const Kernels& kernels,
+          const Provenance& provenance);
 
 }  // namespace su3

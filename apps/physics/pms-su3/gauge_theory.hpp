@@ -1,19 +1,15 @@
 // Pure SU(3) with the Wilson action: what a sweep is, and what is measured after it.
 #pragma once
 
-#include "su3/kernels.hpp"
+#include "su3/observables.hpp"
 
 namespace su3 {
 
 struct Parameters {
   double beta = 6;
   int overrelax = 4;
-  int loops = 0;  // The longest side of the Wilson loops.
-  std::vector<double> flow_times;
-  double flow_step = 0.02;
-  int measure_every = 1;  // For loops and flow.
-
-  int matrices_per_site() const;
+  Observables observables;
+  int measure_every = 1;  // For loops, correlators and flow.
 };
 
 class GaugeTheory : public Theory {
@@ -23,7 +19,8 @@ class GaugeTheory : public Theory {
 
   std::vector<Field*> fields() override { return fields_of(links_); }
   void sweep(Dice dice) override;
-  std::vector<std::string> columns() const override;
+  std::vector<std::string> columns() const override { return parameters_.observables.columns(); }
+  std::vector<Derived> derived() const override;
   std::vector<double> measure(int sweep) override;
 
  private:

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "lattice/signals.hpp"
+
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "su3/kernels.cpp"
@@ -14,8 +16,12 @@ namespace su3::HWY_NAMESPACE {
 
 using namespace lattice::HWY_NAMESPACE;
 
+// clang-format off
+#include "su3/simd/smearing.hpp"
 #include "su3/simd/flow.hpp"
 #include "su3/simd/loops.hpp"
+#include "su3/simd/polyakov.hpp"
+// clang-format on
 
 template <class V>
 class VectorKernels : public Kernels {
@@ -57,6 +63,8 @@ class VectorKernels : public Kernels {
     return lattice::HWY_NAMESPACE::plaquette<G>(links);
   }
 
+  Plaquettes plaquettes(const Links& links) const override { return measure_plaquettes<G>(links); }
+
   double link_trace(const Links& links) const override {
     const LinkView<G> u = view_of<G>(links);
     const double sum = mean(links[0].lattice(), [&](Block x) {
@@ -69,8 +77,17 @@ class VectorKernels : public Kernels {
     return measure_polyakov_loop<G>(links[time_axis]);
   }
 
+  std::vector<double> polyakov_correlators(const Links& links, int farthest) const override {
+    return measure_polyakov_correlators<G>(links[time_axis], farthest);
+  }
+
   std::vector<double> wilson_loops(const Links& links, int size) const override {
-    return measure_wilson_loops<G>(links, size);
+    return measure_wilson_loops<G>(links, {size, size});
+  }
+
+  std::vector<double> smeared_loops(const Links& links, LoopSize size,
+                                    Smearing smearing) const override {
+    return measure_wilson_loops<G>(smeared_in_space<G>(links, smearing), size);
   }
 
   std::vector<Flowed> flow(const Links& links, const std::vector<double>& times,

@@ -1,12 +1,14 @@
 // The NERSC archive format: a text header, and then the links.
+#include <strings.h>
+
 #include "lattice/failure.hpp"
-#include "lattice/text.hpp"
-#include "su3/gauge_file.hpp"
+#include "su3/formats.hpp"
 
 namespace su3 {
 namespace {
 
 constexpr int longest_header = 1 << 16;
+constexpr std::string_view opening = "BEGIN_HEADER";
 
 std::vector<SiteFormat> formats_named(const std::string& path, const std::string& name, int reals) {
   // With no name, it is from MILC.
@@ -21,18 +23,30 @@ std::vector<SiteFormat> formats_named(const std::string& path, const std::string
   fail("{} has the unknown FLOATING_POINT '{}'", path, printable(name));
 }
 
+// Every measurement and update here wraps round the lattice with no phase.
+void require_periodic(const std::string& path, Settings& header) {
+  for (const int mu : axes) {
+    const std::string key = fmt::format("BOUNDARY_{}", mu + 1);
+    if (header[key].empty() || strcasecmp(header[key].c_str(), "PERIODIC") == 0) continue;
+    fail("{} has {} = {}, and pms-su3 has only periodic boundaries", path, key,
+         printable(header[key]));
+  }
+}
+
 }  // namespace
 
-Contents read_nersc_header(SharedFile& file) {
+bool is_nersc(Input& file) { return file.read(0, opening.size()) == opening; }
+
+Contents read_nersc_header(Input& file) {
   const std::string& path = file.path();
   const std::string start = file.read(0, longest_header);
-  if (start.empty()) fail("{} is empty", path);
-  if (!start.starts_with("BEGIN_HEADER")) fail("{} is neither a NERSC nor an ILDG file", path);
   const std::size_t end = start.find('\n', start.find("\nEND_HEADER") + 1);
   if (start.find("\nEND_HEADER") == std::string::npos || end == std::string::npos) {
     fail("{} is truncated or corrupt: its header has no END_HEADER line", path);
   }
   Settings header = parse_settings(start.substr(0, end));
+  check_version(file, "HDR_VERSION", header["HDR_VERSION"]);
+  require_periodic(path, header);
 
   Contents contents{{}, static_cast<std::int64_t>(end + 1)};
   for (const int mu : axes) {
@@ -46,13 +60,9 @@ Contents read_nersc_header(SharedFile& file) {
   } else if (type != "4D_SU3_GAUGE_3x3") {
     fail("{} has the DATATYPE '{}', not 4D_SU3_GAUGE or 4D_SU3_GAUGE_3x3", path, printable(type));
   }
-  contents.formats =
-      formats_named(path, header["FLOATING_POINT"], dimensions * contents.rows * colours * 2);
-  const std::int64_t bytes = volume(contents.extents) * contents.formats.front().bytes();
-  if (const std::int64_t found = file.size() - contents.offset; found != bytes) {
-    fail("{} {}: it has {} bytes of links, and its header calls for {}", path,
-         found < bytes ? "is truncated" : "has the wrong size", found, bytes);
-  }
+  contents.formats = formats_named(path, header["FLOATING_POINT"], reals_per_site(contents.rows));
+  check_size(file, contents);
+  contents.provenance = Provenance::from(header, path);
   contents.plaquette = parse<double>(header["PLAQUETTE"]);
   if (header["CHECKSUM"].empty()) return contents;
   contents.verify = [path, stated = header["CHECKSUM"]](const Checksums& sums) {
@@ -63,23 +73,16 @@ Contents read_nersc_header(SharedFile& file) {
   return contents;
 }
 
-void write_nersc(SharedFile& file, Links& links, const Kernels& kernels, int sweep) {
-  const Coordinates& extents = links[0].lattice().domain.extents;
+std::string nersc_header(const Coordinates& extents, const Provenance& provenance, double plaquette,
+                         double link_trace, const Checksums& sums) {
   std::string header = "BEGIN_HEADER\nHDR_VERSION = 1.0\nDATATYPE = 4D_SU3_GAUGE_3x3\n";
   for (const int mu : axes) {
     header += fmt::format("DIMENSION_{0} = {1}\nBOUNDARY_{0} = PERIODIC\n", mu + 1, extents[mu]);
   }
-  header += fmt::format(
-      "LINK_TRACE = {:.12f}\nPLAQUETTE = {:.12f}\nSEQUENCE_NUMBER = {}\nCREATOR = pms-su3\n"
-      "FLOATING_POINT = IEEE64BIG\n",
-      kernels.link_trace(links), kernels.plaquette(links), sweep);
-  const auto ending = [](std::uint32_t sum) {
-    return fmt::format("CHECKSUM = {:08x}\nEND_HEADER\n", sum);
-  };
-  const auto offset = static_cast<std::int64_t>(header.size() + ending(0).size());
-  const std::vector<Field*> fields = fields_of(links);
-  file.write(0, header + ending(write_sites(file, offset, fields, Precision::double_).words));
-  file.commit(offset + volume(extents) * SiteFormat{reals_in(fields), Precision::double_}.bytes());
+  return header + fmt::format(
+                      "LINK_TRACE = {:.12f}\nPLAQUETTE = {:.12f}\nCREATOR = pms-su3\n{}"
+                      "FLOATING_POINT = IEEE64BIG\nCHECKSUM = {:08x}\nEND_HEADER\n",
+                      link_trace, plaquette, format_settings(provenance.as_settings()), sums.words);
 }
 
 }  // namespace su3

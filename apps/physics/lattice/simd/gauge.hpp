@@ -1,16 +1,23 @@
 // The Wilson action of a gauge field. `G` is the Matrix type of a link.
 
-// The A for which the plaquettes at U_mu(x) sum to Re tr(U_mu(x) A).
-template <class G>
+// The A for which the plaquettes at U_mu(x) sum to Re tr(U_mu(x) A), within the first
+// `Dimensions` axes.
+template <int Dimensions = dimensions, class G>
 HWY_INLINE G staples(const LinkView<G>& u, Block x, int mu) {
   G sum = diagonal<G>(0);
   prefetch(&u[mu][x] + 1);
   for (const int nu : axes) {
-    if (nu == mu) continue;
+    if (nu == mu || nu >= Dimensions) continue;
     add_path(sum, u[nu](x, forward(mu)), adj(u[mu](x, forward(nu))), adj(u[nu][x]));
     add_path(sum, adj(u[nu](x, forward_back(mu, nu))), adj(u[mu](x, back(nu))), u[nu](x, back(nu)));
   }
   return sum;
+}
+
+// Re tr(U_p) in one plane.
+template <class G>
+HWY_INLINE auto plaquette_trace(const LinkView<G>& u, Block x, int mu, int nu) {
+  return dot(u[mu][x] * u[nu](x, forward(mu)), u[nu][x] * u[mu](x, forward(nu)));
 }
 
 // The mean of Re tr(U_p) / N.
@@ -20,9 +27,7 @@ double plaquette(const Links& links) {
   const double sum = mean(links[0].lattice(), [&](Block x) {
     auto planes = constant<typename G::Lanes>(0);
     for (const int mu : axes) {
-      for (int nu = 0; nu < mu; ++nu) {
-        planes += dot(u[mu][x] * u[nu](x, forward(mu)), u[nu][x] * u[mu](x, forward(nu)));
-      }
+      for (int nu = 0; nu < mu; ++nu) planes += plaquette_trace(u, x, mu, nu);
     }
     return planes;
   });

@@ -15,6 +15,7 @@ class Flow {
 
   // Luscher's third-order Runge-Kutta step, with one stored exponent.
   void advance(double step) {
+    leave_if_stopping(lattice_.domain.comm);
     stage(0, step / 4);
     stage(-17.0 / 9, step * 8 / 9);
     stage(-1, step * 3 / 4);
@@ -36,22 +37,6 @@ class Flow {
   }
 
  private:
-  static G traceless_antihermitian(const G& m) {
-    G part = 0.5 * (m - adj(m));
-    const V excess = trace(part).im * constant<V>(1.0 / colours);
-    for (int i = 0; i < colours; ++i) part(i, i).im -= excess;
-    return part;
-  }
-
-  // The series of exp(m / 4), squared twice. It is good to 1e-12 for the longest step allowed.
-  static G exponential(const G& m) {
-    const G one = diagonal<G>(1);
-    G sum = one;
-    for (int order = 9; order > 0; --order) sum = one + (0.25 / order) * (m * sum);
-    for (int i = 0; i < 2; ++i) sum = sum * sum;
-    return sum;
-  }
-
   void stage(double kept, double step) {
     const LinkView<G> z = view_of<G>(exponents_);
     for (const int mu : axes) {

@@ -1,0 +1,22 @@
+// `pmsrun --copies` starts several jobs with one command line. Each needs random numbers and file
+// names of its own.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace lattice {
+
+// Nothing unless this job is one of several.
+std::optional<int> copy_number();
+
+// Copy 0 keeps the seed as it is.
+std::uint64_t seed_of_copy(std::uint64_t seed);
+
+// For copy 2, NAME.SUFFIX becomes NAME.copy2.SUFFIX.
+std::string tagged_with_copy(const std::string& path);
+// The same, unless the name has the copy's number in it already, as one from a script would.
+std::string name_for_copy(const std::string& path);
+
+}  // namespace lattice
