@@ -121,7 +121,8 @@ class Messenger {
     while (!done()) {
       if (progress()) continue;
       LongWait wait;
-      Backoff backoff(waiting_, core_, receiver_.matcher().latest_source());
+      Backoff backoff(waiting_, core_,
+                      has_cheap_looks_ ? receiver_.matcher().latest_source() : std::nullopt);
       do {
         if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
             [[unlikely]] {

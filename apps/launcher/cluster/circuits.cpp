@@ -1,6 +1,6 @@
 #include "cluster/circuits.hpp"
 
-#include <sys/epoll.h>
+#include <sched.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -11,6 +11,9 @@
 namespace pms {
 
 constexpr std::size_t chunk_bytes = 256 * 1024UL;
+constexpr std::chrono::microseconds longest_watch{200};
+constexpr std::chrono::microseconds shortest_slice{500}, longest_slice{5000};
+constexpr int sleeping_per_slice = 50;  // So lost slices take 2% of the time at most.
 
 Circuits::Circuits() : stirring_(epoll_create1(EPOLL_CLOEXEC)), chunk_(chunk_bytes) {
   epoll_event event{EPOLLIN | EPOLLET, {.ptr = nullptr}};
@@ -87,13 +90,34 @@ void Circuits::pump(Leg& leg) {
   has_endings_ = true;
 }
 
+// Being woken takes several times as long as forwarding a short message, so the thread goes on
+// looking for a while, and yields between looks. But a rank that is computing keeps the core for a
+// whole time slice. After meeting one the thread sleeps at once for some time, since a wake-up then
+// comes sooner.
+int Circuits::await(std::span<epoll_event> events, bool may_wait) {
+  const auto look = [&](int limit) {
+    return epoll_wait(stirring_.get(), events.data(), static_cast<int>(events.size()), limit);
+  };
+  if (!may_wait) return look(0);
+  const auto start = Clock::now();
+  for (auto now = start; now > no_yield_until_ && now - start < longest_watch;) {
+    sched_yield();
+    const auto before = std::exchange(now, Clock::now());
+    if (now - before > shortest_slice)
+      no_yield_until_ =
+          now + sleeping_per_slice * std::min<Clock::duration>(now - before, longest_slice);
+    if (const int count = look(0); count != 0) return count;
+  }
+  return look(-1);
+}
+
 void Circuits::run() {
   std::array<epoll_event, 64> events;
   std::vector<Leg*> legs;
   for (std::unique_lock lock(mutex_); !closing_;) {
-    const int limit = unfinished_.empty() ? -1 : 0;
+    const bool may_wait = unfinished_.empty();
     lock.unlock();
-    const int count = epoll_wait(stirring_.get(), events.data(), events.size(), limit);
+    const int count = await(events, may_wait);
     lock.lock();
     legs.swap(unfinished_);
     unfinished_.clear();

@@ -3,8 +3,12 @@
 // up nobody else.
 #pragma once
 
+#include <sys/epoll.h>
+
+#include <chrono>
 #include <list>
 #include <mutex>
+#include <span>
 #include <vector>
 
 #include "base/thread.hpp"
@@ -23,6 +27,8 @@ class Circuits {
   void reset_unless_on(const std::vector<Route>& routes);
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   // One direction of a circuit.
   struct Leg {
     Descriptor from;
@@ -39,6 +45,7 @@ class Circuits {
   };
 
   void run();
+  int await(std::span<epoll_event> events, bool may_wait);
   void pump(Leg& leg);
   void forget(const Leg& leg) const;
   void break_off(Leg& leg);
@@ -46,6 +53,7 @@ class Circuits {
   Descriptor stirring_;  // An edge-triggered epoll set of all circuits' sockets.
   EventFd wakeup_;
   std::vector<std::byte> chunk_;
+  Clock::time_point no_yield_until_;
 
   std::mutex mutex_;  // Guards everything below. Only the thread removes circuits.
   std::list<Circuit> circuits_;

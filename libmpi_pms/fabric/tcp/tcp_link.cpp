@@ -6,6 +6,11 @@ namespace {
 // Ranks on this host are heard first, but not every time.
 constexpr unsigned local_looks_in_a_row = 16;
 
+// On a cabled host, the relay may need the core.
+Waiting waiting_of(const JobPlan& plan) {
+  return plan.crowded || plan.cabled ? Waiting::yield : Waiting::spin;
+}
+
 Cables cables_of(const JobPlan& plan) {
   if (plan.cabled) return Cables::real;
   return plan.loopback_relay != 0 ? Cables::emulated : Cables::none;
@@ -14,7 +19,7 @@ Cables cables_of(const JobPlan& plan) {
 }  // namespace
 
 TcpLink::TcpLink(const Job& job)
-    : Link({.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
+    : Link({.waiting = waiting_of(job.plan()),
             .cables = cables_of(job.plan()),
             .connects_pairs = true,
             .helper_threads = 1}),
