@@ -53,6 +53,8 @@ compat_run(shm.strict PMS-MPI
   --gtest_filter=-*ThatDoesNotFitIsCut*:*.SendsWithinTheCredit*)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
+compat_run(emu.pulled_cables PMS-MPI
+  pmsrun --link emu -n 8 -x PMS_EMU_UNPLUG=200 $<TARGET_FILE:compat_test> --gtest_filter=-*ManySends*)
 
 set_tests_properties(compat.shm.3 compat.emu.3 compat.tcp.3 PROPERTIES LABELS "compat;quick")
 

@@ -206,6 +206,33 @@ static int start(struct pms_card *card, const struct pms_setup __user *given)
 	return error;
 }
 
+static int reset_cable(struct pms_card *card, unsigned int cable)
+{
+	int error = 0;
+
+	mutex_lock(&card->lock);
+	if (card->gone)
+		error = -ENODEV;
+	else if (card->running)
+		pms_engine_reset_cable(card, cable);
+	mutex_unlock(&card->lock);
+	return error;
+}
+
+static int set_timeout(struct pms_card *card, const u32 __user *given)
+{
+	u32 milliseconds;
+
+	if (get_user(milliseconds, given))
+		return -EFAULT;
+	if (!milliseconds)
+		return -EINVAL;
+	mutex_lock(&card->lock);
+	card->timeout_ms = milliseconds;
+	mutex_unlock(&card->lock);
+	return 0;
+}
+
 static long pms_ioctl(struct file *file, unsigned int command, unsigned long argument)
 {
 	struct pms_card *card = file->private_data;
@@ -218,6 +245,10 @@ static long pms_ioctl(struct file *file, unsigned int command, unsigned long arg
 	case PMS_IOC_CABLE:
 		state = pms_cable_state(card, cable_of(file));
 		return copy_to_user(pointer, &state, sizeof(state)) ? -EFAULT : 0;
+	case PMS_IOC_RESET:
+		return reset_cable(card, cable_of(file));
+	case PMS_IOC_TIMEOUT:
+		return set_timeout(card, pointer);
 	default:
 		return -ENOTTY;
 	}

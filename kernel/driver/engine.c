@@ -53,9 +53,11 @@ static void remind(struct pms_card *card, unsigned long delay)
 	queue_delayed_work(engines, &card->work, delay);
 }
 
-static unsigned long timeout(void)
+static unsigned long timeout(const struct pms_card *card)
 {
-	return msecs_to_jiffies(READ_ONCE(timeout_ms));
+	u32 longest = READ_ONCE(timeout_ms);
+
+	return msecs_to_jiffies(card->timeout_ms ? min(card->timeout_ms, longest) : longest);
 }
 
 static void empty_write_buffer(struct pms_card *card)
@@ -65,19 +67,30 @@ static void empty_write_buffer(struct pms_card *card)
 	wake_up(&card->news);
 }
 
-static void abandon(struct pms_card *card, unsigned int cable)
+static void hang_up(struct pms_card *card, unsigned int cable)
 {
 	if (card->transfer.active && card->transfer.cable == cable) {
 		pms_write(card, PMS_CONTROL, PMS_HANG_UP);
 		card->transfer.active = false;
 	}
+}
+
+static void drop_packet(struct pms_card *card, unsigned int cable)
+{
 	if (card->outgoing & BIT(cable)) {
 		card->cables[cable].counters.dropped++;
 		empty_write_buffer(card);
 	}
 }
 
-static void fail_cable(struct pms_card *card, unsigned int cable, int error)
+static void abandon(struct pms_card *card, unsigned int cable)
+{
+	hang_up(card, cable);
+	drop_packet(card, cable);
+}
+
+/* The kernel logs this function's name when it holds messages back. */
+static void pms_fail_cable(struct pms_card *card, unsigned int cable, int error)
 {
 	pr_warn_ratelimited("pms%u: card %u, direction %u failed: %pe\n",
 			    card->number * PMS_CABLES + cable, card->number, cable,
@@ -163,9 +176,9 @@ static void watch_cables(struct pms_card *card, struct matches matches)
 	due &= ~(card->failed | card->setup.looped);
 	for_each_set_bit(cable, &due, PMS_CABLES) {
 		if (!(card->watched & BIT(cable)))
-			card->cables[cable].deadline = jiffies + timeout();
+			card->cables[cable].deadline = jiffies + timeout(card);
 		else if (time_after(jiffies, card->cables[cable].deadline))
-			fail_cable(card, cable, missing & BIT(cable) ? ENOLINK : ETIMEDOUT);
+			pms_fail_cable(card, cable, missing & BIT(cable) ? ENOLINK : ETIMEDOUT);
 	}
 	card->had_carrier |= carrier;
 	card->watched = due;
@@ -225,7 +238,7 @@ static void note_bad_attempt(struct pms_card *card, enum pms_outcome outcome)
 	else
 		counters->rejects++;
 	if (transfer->sending && ++card->attempts == PMS_ATTEMPTS)
-		fail_cable(card, transfer->cable, outcome == PMS_BROKEN ? ETIMEDOUT : EBADMSG);
+		pms_fail_cable(card, transfer->cable, outcome == PMS_BROKEN ? ETIMEDOUT : EBADMSG);
 }
 
 static void end_transfer(struct pms_card *card, enum pms_outcome outcome)
@@ -270,7 +283,7 @@ static bool continue_transfer(struct pms_card *card)
 		card->watched &= ~BIT(transfer->cable);
 	if (outcome == PMS_MOVED || !was_connected) {
 		/* A stalled transfer must let go long before the other cables run out of time. */
-		transfer->patience = jiffies + timeout() / 8 + 1;
+		transfer->patience = jiffies + timeout(card) / 8 + 1;
 	} else if (time_after(jiffies, transfer->patience)) {
 		pms_write(card, PMS_CONTROL, PMS_HANG_UP);
 		return true;
@@ -324,11 +337,25 @@ void pms_engine_start(struct pms_card *card, const struct pms_setup *setup)
 	pms_interrupt(card);
 }
 
+/* A packet on its way in is left alone: its sender may already have heard that it was accepted. */
+void pms_engine_reset_cable(struct pms_card *card, unsigned int cable)
+{
+	if (card->transfer.sending)
+		hang_up(card, cable);
+	drop_packet(card, cable);
+	card->cables[cable].error = 0;
+	card->failed &= ~BIT(cable);
+	card->had_carrier &= ~BIT(cable);
+	card->watched &= ~BIT(cable);
+	pms_interrupt(card);
+}
+
 /* Leaves nothing behind for the next owner. */
 void pms_engine_stop(struct pms_card *card)
 {
 	unsigned int cable;
 
+	card->timeout_ms = 0;
 	if (!card->running)
 		return;
 	pms_for_each_cable(cable) {

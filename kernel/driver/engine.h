@@ -13,5 +13,6 @@ void pms_engine_work(struct work_struct *work);
 /* These need the card's `lock`. */
 void pms_engine_start(struct pms_card *card, const struct pms_setup *setup);
 void pms_engine_stop(struct pms_card *card);
+void pms_engine_reset_cable(struct pms_card *card, unsigned int cable);
 
 #endif

@@ -40,5 +40,11 @@ struct pms_cable_state {
 /* Starts the card. It must come before the first read, write or poll, which start it otherwise. */
 #define PMS_IOC_START _IOW(0xb9, 0x50, struct pms_setup)
 #define PMS_IOC_CABLE _IOR(0xb9, 0x51, struct pms_cable_state)
+/* Drops the packet that waits for this cable, if any, and lets the cable work again if it has
+ * failed. */
+#define PMS_IOC_RESET _IO(0xb9, 0x52)
+/* Until the last close, cables fail after this many milliseconds if that is less than timeout_ms.
+ */
+#define PMS_IOC_TIMEOUT _IOW(0xb9, 0x53, __u32)
 
 #endif

@@ -65,6 +65,7 @@ struct pms_card {
 	unsigned int open_files;
 	bool running;
 	struct pms_setup setup;
+	u32 timeout_ms; /* The owner's, or 0. */
 	struct pms_cable cables[PMS_CABLES];
 	struct pms_packet *write_buffer;
 	unsigned int attempts;

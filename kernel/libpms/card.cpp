@@ -7,9 +7,14 @@
 #include "libpms/emulated_card.hpp"
 
 namespace pms {
-namespace {
 
-std::string cause_of(int error) {
+std::string cable_name(const Mesh& mesh, Node node, Direction direction) {
+  return formatted("the cable from {} to {} (direction {}, {})", mesh.name(node),
+                   mesh.name(mesh.neighbour(node, direction)), index(direction),
+                   name_of(direction));
+}
+
+std::string cable_fault(int error) {
   switch (error) {
     case EBADMSG:
       return formatted("damaged a packet {} times, or leads to another job", PMS_ATTEMPTS);
@@ -18,8 +23,6 @@ std::string cause_of(int error) {
     default: return "has lost its card";
   }
 }
-
-}  // namespace
 
 std::unique_ptr<Card> Card::open(const Job& job) {
   if (job.plan().link == LinkKind::emu) return std::make_unique<EmulatedCard>(job);
@@ -53,12 +56,6 @@ CardEvents Card::await(CardEvents wanted, std::chrono::milliseconds limit) {
   }
 }
 
-std::string Card::cable_name(Direction direction) const {
-  return formatted("the cable from {} to {} (direction {}, {})", mesh_.name(node_),
-                   mesh_.name(mesh_.neighbour(node_, direction)), index(direction),
-                   name_of(direction));
-}
-
 void Card::throw_failure(CardEvents events) const {
   for (const Direction direction : directions) {
     if ((events & failure_of(direction)) != 0) fail_on(direction);
@@ -66,7 +63,8 @@ void Card::throw_failure(CardEvents events) const {
 }
 
 void Card::fail_on(Direction direction) const {
-  fail(ErrorClass::other, "{} {}", cable_name(direction), cause_of(cable_state(direction).error));
+  fail(ErrorClass::other, "{} {}", cable_name(direction),
+       cable_fault(cable_state(direction).error));
 }
 
 }  // namespace pms

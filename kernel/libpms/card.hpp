@@ -23,10 +23,15 @@ inline constexpr CardEvents write_buffer_empty = any_packet + 1;
 constexpr CardEvents failure_of(Direction direction) { return packet_from(direction) << 8; }
 inline constexpr CardEvents any_failure = any_packet << 8;
 
+// "the cable from s000 to s001 (direction 4, +z)"
+std::string cable_name(const Mesh& mesh, Node node, Direction direction);
+// What to say after that name of a cable that has failed with the driver's `error`.
+std::string cable_fault(int error);
+
 // Calls do not overlap, except that one thread may be in wait() meanwhile.
 //
-// A cable that has failed stays so while the card is open. The packet that was waiting for it is
-// dropped, and the other cables go on working.
+// A cable that has failed stays so until it is reset or the card is closed. The packet that was
+// waiting for it is dropped, and the other cables go on working.
 class Card {
  public:
   // The emulator's or the driver's, as the job's link says. Its buffers start empty.
@@ -39,6 +44,10 @@ class Card {
   // Copies a whole number of words, at most `packet_bytes`, into the write buffer. False if that is
   // full. Throws if the cable has failed.
   bool write(Direction to, std::span<const std::byte> packet);
+  // The same, but false if the cable has failed too.
+  bool offer(Direction to, std::span<const std::byte> packet) {
+    return try_write(to, packet).value_or(false);
+  }
   // Moves bytes out of a read buffer and returns how many: 0 if it is empty. Throws if it is empty
   // and the cable has failed.
   std::size_t read(Direction from, std::span<std::byte> into);
@@ -53,10 +62,17 @@ class Card {
   struct CableState {
     int error = 0;  // As the driver's errno.
     std::uint64_t repeats = 0;
+    bool has_carrier = false;
   };
   virtual CableState cable_state(Direction direction) const = 0;
-  // "the cable from s000 to s001 (direction 4, +z)"
-  std::string cable_name(Direction direction) const;
+  // Drops the packet that waits for a cable, and clears the cable's failure. The packet may have
+  // arrived all the same. False if the card is gone, or its driver is too old for this.
+  virtual bool reset(Direction direction) = 0;
+  // Lets an unplugged or silent cable fail sooner than usual.
+  virtual void shorten_timeout(std::chrono::milliseconds /*limit*/) {}
+  std::string cable_name(Direction direction) const {
+    return pms::cable_name(mesh_, node_, direction);
+  }
   // Throws the error of the first cable that has failed according to `events`, if any has.
   void throw_failure(CardEvents events) const;
 

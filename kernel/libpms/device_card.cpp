@@ -96,7 +96,17 @@ Card::CableState DeviceCard::cable_state(Direction direction) const {
   if (ioctl(devices_[index(direction)].get(), PMS_IOC_CABLE, &state) != 0) {
     fail_with_errno("read the state of " + cable_name(direction));
   }
-  return {static_cast<int>(state.error), state.counters.repeats};
+  return {static_cast<int>(state.error), state.counters.repeats, state.carrier != 0};
+}
+
+bool DeviceCard::reset(Direction direction) {
+  return ioctl(devices_[index(direction)].get(), PMS_IOC_RESET) == 0;
+}
+
+// A driver that does not know the call keeps its own time-out.
+void DeviceCard::shorten_timeout(std::chrono::milliseconds limit) {
+  const auto milliseconds = static_cast<std::uint32_t>(limit.count());
+  ioctl(devices_.front().get(), PMS_IOC_TIMEOUT, &milliseconds);
 }
 
 }  // namespace pms

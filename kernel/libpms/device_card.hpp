@@ -17,6 +17,8 @@ class DeviceCard final : public Card {
   void wait(CardEvents wanted, Timeout timeout) override;
   void interrupt() override;
   CableState cable_state(Direction direction) const override;
+  bool reset(Direction direction) override;
+  void shorten_timeout(std::chrono::milliseconds limit) override;
 
  private:
   // The devices, then `interruptions_`.

@@ -3,7 +3,6 @@
 #include <sys/prctl.h>
 
 #include <algorithm>
-#include <cerrno>
 
 #include "base/copy.hpp"
 #include "base/system.hpp"
@@ -14,6 +13,9 @@ EmulatedCard::EmulatedCard(const Job& job)
     : Card(job), emulator_(job.link_file(), job.mesh()), state_(emulator_.card(node())) {
   if (const auto period = number_in_environment("PMS_EMU_CORRUPT")) {
     emulator_.corrupt_one_in(*period);
+  }
+  if (const auto period = number_in_environment("PMS_EMU_UNPLUG")) {
+    emulator_.unplug_one_in(*period);
   }
   emulator_.throttle(
       {std::chrono::nanoseconds(number_in_environment("PMS_EMU_NANOSECONDS").value_or(0)),
@@ -81,8 +83,16 @@ CardEvents EmulatedCard::events() const {
 }
 
 Card::CableState EmulatedCard::cable_state(Direction direction) const {
-  return {(state_.failures & failure_of(direction)) != 0 ? EBADMSG : 0,
-          state_.repeats[index(direction)]};
+  const bool has_failed = (state_.failures & failure_of(direction)) != 0;
+  return {has_failed ? state_.errors[index(direction)].load() : 0, state_.repeats[index(direction)],
+          emulator_.is_plugged(node(), direction)};
+}
+
+bool EmulatedCard::reset(Direction direction) {
+  state_.send_lines &= ~packet_from(direction);
+  emulator_.await_quiet(node(), direction);
+  state_.failures &= ~failure_of(direction);
+  return true;
 }
 
 void EmulatedCard::wait(CardEvents wanted, Timeout timeout) {

@@ -8,7 +8,8 @@ namespace pms {
 class EmulatedCard final : public Card {
  public:
   // Clears the buffers and raises the receive lines. PMS_EMU_CORRUPT=N in the environment damages
-  // every N-th packet on each cable. pmsrun passes --bandwidth and --latency the same way.
+  // every N-th packet on each cable, and PMS_EMU_UNPLUG=N pulls the cable out for a moment after
+  // it. pmsrun passes --bandwidth and --latency the same way.
   explicit EmulatedCard(const Job& job);
   ~EmulatedCard() override;
 
@@ -16,6 +17,7 @@ class EmulatedCard final : public Card {
   void wait(CardEvents wanted, Timeout timeout) override;
   void interrupt() override;
   CableState cable_state(Direction direction) const override;
+  bool reset(Direction direction) override;
 
  private:
   std::optional<bool> try_write(Direction to, std::span<const std::byte> packet) override;

@@ -1,6 +1,7 @@
 #include "libpms/emulator.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <numeric>
 #include <thread>
 
@@ -56,12 +57,24 @@ void Emulator::serve(Node node, Direction direction) {
 
   for (std::uint32_t seen = 1; seen != 0; seen = wire.requests.fetch_sub(seen) - seen) {
     if (wire.held) continue;
-    // Each end gets one turn a round, so the end with the right of way cannot starve the other.
-    const bool second_ready = matched(second);
-    const bool first_ready = matched(first);
-    if (first_ready) transfer(first, second_ready);
-    if (second_ready) transfer(second, false);
+    if (wire.is_plugged()) {
+      // Each end gets one turn a round, so the end with the right of way cannot starve the other.
+      const bool second_ready = matched(second);
+      const bool first_ready = matched(first);
+      if (first_ready) transfer(first, second_ready);
+      if (second_ready) transfer(second, false);
+    } else {
+      for (const End end : {first, second}) fail_at(end, ENOLINK);
+    }
   }
+}
+
+void Emulator::fail_at(End end, int error) const {
+  CardState& state = card(end.node);
+  state.errors[index(end.direction)] = error;
+  state.failures |= failure_of(end.direction);
+  state.send_lines &= ~packet_from(end.direction);
+  state.interrupt.ring();
 }
 
 void Emulator::transfer(End sender, bool contested) {
@@ -74,11 +87,7 @@ void Emulator::transfer(End sender, bool contested) {
   std::uint16_t repeats = 0;
   while (!attempt(cable(sender), words, destination)) {
     ++source.repeats[index(sender.direction)];
-    if (++repeats < PMS_ATTEMPTS) continue;
-    source.failures |= failure_of(sender.direction);
-    source.send_lines = 0;
-    source.interrupt.ring();
-    return;
+    if (++repeats == PMS_ATTEMPTS) return fail_at(sender, EBADMSG);
   }
   shared_->trace[shared_->transfers++ % shared_->trace.size()] = {
       sender.node, sender.direction, contested, repeats, source.write_words};
@@ -87,6 +96,8 @@ void Emulator::transfer(End sender, bool contested) {
     source.sent_at = target.received_at[index(receiver.direction)] =
         occupy(cable(sender), words.size_bytes(), repeats + 1);
   }
+  if (const unsigned period = shared_->unplug_one_in; period != 0 && sender.node != receiver.node)
+    cable(sender).unplug_if_due(period);
   target.read_words[index(receiver.direction)] = source.write_words;
   target.receive_lines &= ~packet_from(receiver.direction);
   source.send_lines = 0;
@@ -118,6 +129,24 @@ void Emulator::await_quiet(Node node, Direction direction) const {
 void Emulator::hold(Node node, Direction direction, bool held) {
   cable({node, direction}).held = held;
   serve(node, direction);
+}
+
+void Emulator::unplug(Node node, Direction direction, bool unplugged) {
+  cable({node, direction}).unplugged_until =
+      unplugged ? Clock::time_point::max() : Clock::time_point();
+  serve(node, direction);
+}
+
+// The news of one cut crosses every cable, so without a rest the cuts would never leave a path.
+void Emulator::Cable::unplug_if_due(unsigned period) {
+  if (++packets < period || Clock::now() - 2 * brief_cut < unplugged_until.load()) return;
+  packets = 0;
+  unplugged_until = Clock::now() + brief_cut;
+}
+
+bool Emulator::Cable::is_plugged() const {
+  const Clock::time_point until = unplugged_until;
+  return until == Clock::time_point() || until <= Clock::now();
 }
 
 std::vector<Emulator::Transfer> Emulator::trace() const {

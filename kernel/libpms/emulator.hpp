@@ -33,6 +33,7 @@ class Emulator {
     std::atomic<CardEvents> send_lines;
     std::atomic<CardEvents> receive_lines;
     std::atomic<CardEvents> failures;
+    std::array<std::atomic<int>, directions.size()> errors;  // Set before the failure shows.
     std::array<std::atomic<std::uint64_t>, directions.size()> repeats;
     std::uint16_t write_words;
     std::array<std::uint16_t, directions.size()> read_words;
@@ -72,6 +73,15 @@ class Emulator {
 
   // Nothing crosses a cable while it is held.
   void hold(Node node, Direction direction, bool held);
+  // A cable that is pulled out fails at both ends at once, and again whenever either writes to it.
+  void unplug(Node node, Direction direction, bool unplugged);
+  bool is_plugged(Node node, Direction direction) const {
+    return cable({node, direction}).is_plugged();
+  }
+  // Pulls each cable out for `brief_cut` after n packets on it, but not within twice that time of
+  // its last cut; 0 turns that off.
+  void unplug_one_in(unsigned packets) { shared_->unplug_one_in = packets; }
+  static constexpr std::chrono::milliseconds brief_cut{50};
   // Flips a bit in every n-th attempt on each cable; 0 turns that off.
   void corrupt_one_in(unsigned attempts) { shared_->corrupt_one_in = attempts; }
   // The latest transfers, oldest first. Read it while no packet is moving.
@@ -84,14 +94,18 @@ class Emulator {
   };
 
   struct alignas(line_pair) Cable {
+    bool is_plugged() const;
+    void unplug_if_due(unsigned period);
+
     std::atomic<std::uint32_t> requests;  // Whoever lifts this from zero has the cable.
     std::atomic<bool> held;
-    std::uint64_t attempts;
+    std::atomic<Clock::time_point> unplugged_until;
+    std::uint64_t attempts, packets;
     Clock::time_point free_at;
   };
 
   struct alignas(line_pair) Shared {
-    std::atomic<unsigned> corrupt_one_in;
+    std::atomic<unsigned> corrupt_one_in, unplug_one_in;
     std::atomic<std::uint64_t> transfers;
     std::array<Transfer, 1024> trace;
   };
@@ -101,6 +115,7 @@ class Emulator {
   End far_end(End end) const;
   Cable& cable(End end) const;
   bool matched(End sender) const;
+  void fail_at(End end, int error) const;
   void transfer(End sender, bool contested);
   Clock::time_point occupy(Cable& cable, std::size_t bytes, int attempts) const;
   bool attempt(Cable& cable, std::span<const std::uint16_t> words, std::uint16_t* destination);

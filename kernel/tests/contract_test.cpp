@@ -183,6 +183,39 @@ TEST_P(Contract, ACableThatDamagesEverythingIsNamedAndTheOthersGoOn) {
   EXPECT_EQ(read(3, minus_y), "fine");
 }
 
+TEST_P(Contract, AnUnpluggedCableFailsSoonIfAskedAndWorksAgainAfterAReset) {
+  cards[0]->shorten_timeout(100ms);
+  std::optional<Setting> unplugged;
+  if (emulator) emulator->unplug(Node{0}, plus_z, true);
+  if (!emulator) unplugged.emplace(cable_switch(0, plus_z, "unplugged"), 1);
+  cards[0]->offer(plus_z, std::as_bytes(std::span("lost", 4)));
+  EXPECT_EQ(cards[0]->await(any_failure, 8s), failure_of(plus_z));
+  EXPECT_EQ(cards[0]->cable_state(plus_z).error, ENOLINK);
+  EXPECT_FALSE(cards[0]->cable_state(plus_z).has_carrier);
+  if (emulator) emulator->unplug(Node{0}, plus_z, false);
+  unplugged.reset();
+  EXPECT_TRUE(cards[0]->cable_state(plus_z).has_carrier);
+  EXPECT_THROW(try_write(0, plus_z, "no"), Error);
+  cards[0]->shorten_timeout(60s);
+  EXPECT_TRUE(cards[0]->reset(plus_z) && cards[1]->reset(minus_z));
+  write(0, plus_z, "back");
+  EXPECT_EQ(read(1, minus_z), "back");
+}
+
+TEST_P(Contract, AResetDropsOnlyAPacketThatWaitsToLeaveByThatCable) {
+  write(1, minus_z, "come");
+  write(0, plus_z, "aa");
+  write(0, plus_z, "bb");
+  cards[0]->await(packet_from(plus_z), 60s);
+  cards[0]->reset(plus_y);
+  EXPECT_FALSE(try_write(0, plus_y, "no"));
+  cards[0]->reset(plus_z);
+  EXPECT_TRUE(try_write(0, plus_z, "cc"));
+  EXPECT_EQ(read(0, plus_z), "come");
+  EXPECT_EQ(read(1, minus_z), "aa");
+  EXPECT_EQ(read(1, minus_z), "cc");
+}
+
 TEST_P(Contract, APacketWaitsForANeighbourThatOpensLate) {
   cards[1].reset();
   write(0, plus_z, "early!");

@@ -109,6 +109,9 @@ TEST_F(Cable, BadControlCallsAreRefused) {
   EXPECT_EQ(sender.start({.looped = 1}), -EINVAL);
   EXPECT_EQ(result_of(ioctl(sender.file.get(), PMS_IOC_START, nullptr)), -EFAULT);
   EXPECT_EQ(result_of(ioctl(sender.file.get(), PMS_IOC_CABLE, nullptr)), -EFAULT);
+  EXPECT_EQ(result_of(ioctl(sender.file.get(), PMS_IOC_TIMEOUT, nullptr)), -EFAULT);
+  const std::uint32_t no_time = 0;
+  EXPECT_EQ(result_of(ioctl(sender.file.get(), PMS_IOC_TIMEOUT, &no_time)), -EINVAL);
   EXPECT_EQ(result_of(ioctl(sender.file.get(), TIOCGWINSZ, nullptr)), -ENOTTY);
   EXPECT_EQ(sender.start({}), 0);
   EXPECT_EQ(sender.start({}), -EBUSY);
@@ -160,6 +163,16 @@ TEST_F(Cable, UnpluggedItFailsAtBothEndsUntilTheCardIsOpenedAgain) {
   sender = {0, plus_z};
   receiver = {1, minus_z};
   expect_working();
+}
+
+TEST_F(Cable, AShortTimeOutEndsWithItsOwner) {
+  const std::uint32_t milliseconds = 1;
+  EXPECT_EQ(ioctl(sender.file.get(), PMS_IOC_TIMEOUT, &milliseconds), 0);
+  sender.file.close();
+  sender = {0, plus_z};
+  const Setting unplugged(cable_switch(0, plus_z, "unplugged"), 1);
+  sender.write("wait");
+  EXPECT_FALSE(sender.becomes(POLLPRI, 200));
 }
 
 TEST_F(Cable, StuckItTimesOutAndFreesTheWriteBuffer) {

@@ -1,5 +1,6 @@
 """The driver's own suites and its faults, on simulated cards."""
 import re
+from pathlib import Path
 
 import pytest
 from guest import SWITCHES, TESTS, boot, counters, link_table, save_counters, shell
@@ -60,17 +61,29 @@ def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest()
 
 
 @pytest.mark.parametrize("fault, cause", [
-    (f"echo 1 >{SWITCHES}/pms4/unplugged",
-     r"from s00\d to s00\d \(direction [45], .z\) is unplugged"),
-    (f"echo 1 >{SWITCHES}/pms11/stuck", r"from s00\d to s00\d \(direction [45], .z\) has stopped"),
+    (f"echo 1 | tee {SWITCHES}/pms[45]/unplugged",
+     r"no path .*\n.*from s00\d to s00\d \(direction [45], .z\) is unplugged"),
+    (f"echo 1 | tee {SWITCHES}/pms1[01]/stuck",
+     r"no path .*\n.*from s00\d to s001 \(direction [45], .z\) has stopped"),
     (f"echo 5 >{SWITCHES}/pms4/swap_with",
      r"the .z cable of s00\d leads to s00\d .z instead of s00\d .z"),
 ], ids=["unplugged", "stuck", "miswired"])
 def test_mpi_reports_a_bad_cable(fault, cause):
     result = boot("1x1x3", "--direct", "sh", "-c",
-                  f"{SHORT_TIMEOUT}; {fault}; pmsrun --link pms {TESTS}/mesh_program out")
+                  f"{fault}; PMS_OUTAGE_TIMEOUT=1 pmsrun --link pms {TESTS}/mesh_program out")
     assert result.returncode == 1
     assert re.search(r"rank \d \(s00\d\): .*" + cause, result.stderr), result.stderr
+
+
+def test_the_link_and_a_job_go_round_dead_cables():
+    report = shell("1x2x3", f"""{TESTS}/card_test --gtest_also_run_disabled_tests \\
+                                  --gtest_filter='*Driver*'
+                                pmsrun --link pms {TESTS}/mesh_program whole
+                                echo 1 | tee {SWITCHES}/pms[2-4]/unplugged
+                                pmsrun --link pms {TESTS}/mesh_program cut 2>&1""")
+    assert re.search(r"PASSED  \] [1-9]", report)
+    assert Path("cut").read_bytes() == Path("whole").read_bytes()
+    assert re.search(r"rank 0 \(s000\): the cable from s000 to s001 .* is unplugged", report)
 
 
 def test_a_job_that_is_killed_leaves_nothing_for_the_next():

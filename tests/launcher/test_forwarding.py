@@ -10,6 +10,7 @@ def test_ranks_forward_whatever_else_they_do(ring, others):
 
 
 def test_a_cable_that_damages_every_packet_ends_the_job_with_its_name():
-    result = run(PMSRUN, "-n", 2, "--link", "emu", "-x", "PMS_EMU_CORRUPT=1", SCENARIO, "hello")
+    result = run(PMSRUN, "-n", 2, "--link", "emu", "-x", "PMS_EMU_CORRUPT=1", "--outage-timeout", 1,
+                 SCENARIO, "hello")
     assert result.returncode == 1
     assert "the cable from s00" in result.stderr

@@ -45,7 +45,7 @@ class Wiring {
     std::vector<Router> routers;
     routers.reserve(mesh_.size());
     for (int node = 0; node < mesh_.size(); ++node) {
-      Router& router = routers.emplace_back(mesh_, Node{node}, packet_bytes);
+      Router& router = routers.emplace_back(mesh_, Node{node});
       if (greeting) router.greet();
       for (int to = 0; !greeting && to < mesh_.size(); ++to) router.originate(Node{to}, {}, {});
     }
@@ -112,8 +112,8 @@ TEST(Cabling, AnyTwoPlugsThatAreSwappedAreNamedAtAllFourEndsAndNothingCircles) {
 }
 
 TEST(Cabling, ANeighbourThatWasGivenAnotherMeshIsNamed) {
-  Router far(Mesh::parse("2x4"), Node{0}, packet_bytes);
-  Router near(Mesh::parse("4x4"), Node{4}, packet_bytes);
+  Router far(Mesh::parse("2x4"), Node{0});
+  Router near(Mesh::parse("4x4"), Node{4});
   far.greet();
   EXPECT_THAT([&] { near.accept(minus_y, far.next_departure()->packet); },
               ThrowsMessage<Error>(HasSubstr("the -y cable of s010 leads to s000 +y, which was "
@@ -132,6 +132,7 @@ class Replugged final : public Card {
   CableState cable_state(Direction direction) const override {
     return card_.cable_state(cable_in(direction));
   }
+  bool reset(Direction direction) override { return card_.reset(cable_in(direction)); }
 
  private:
   Direction cable_in(Direction socket) const {
@@ -183,9 +184,9 @@ TEST(CablingDeathTest, WithNoLauncherANodePassesTheCauseOn) {
   const auto listen_at_node_1 = [] {
     const std::deque<Job> jobs = local_jobs({Mesh::parse("2"), LinkKind::pms});
     EmulatedCard card(jobs[1]);
-    Router router(jobs[1].mesh(), Node{1}, packet_bytes);
+    Router router(jobs[1].mesh(), Node{1});
     const CardLink link(jobs[0], std::make_unique<EmulatedCard>(jobs[0]));
-    Router stranger(Mesh::parse("3"), Node{1}, packet_bytes);
+    Router stranger(Mesh::parse("3"), Node{1});
     stranger.greet();
     card.write(plus_z, stranger.next_departure()->packet);
     Router::Packet room(packet_bytes);

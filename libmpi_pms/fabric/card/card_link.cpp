@@ -14,6 +14,7 @@ using namespace std::chrono_literals;
 constexpr const char* start_timeout_variable = "PMS_START_TIMEOUT";
 constexpr std::uint32_t usual_start_timeout = 120;
 constexpr auto time_for_alarms = 1s;
+constexpr auto tick = torus::CableMonitor::tick;
 
 }  // namespace
 
@@ -27,7 +28,8 @@ CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
       rank_on_node_(job.size()),
       outgoing_(packet_bytes),
       card_(std::move(card)),
-      router_(job.mesh(), job.node(), packet_bytes),
+      router_(job.mesh(), job.node()),
+      monitor_(job, *card_, router_),
       incoming_(packet_bytes) {
   for (int rank = 0; rank < job.size(); ++rank) {
     rank_on_node_[index(job.node_of(WorldRank{rank}))] = WorldRank{rank};
@@ -59,14 +61,21 @@ void CardLink::leave() {
   stop_relay();
   router_.leave();
   job_.ending_on_failure([this] {
-    for (serve_card(); !router_.has_left(); serve_card())
-      card_->wait(awaited_events(), longest_sleep());
-    while ((card_->events() & write_buffer_empty) == 0) card_->wait(write_buffer_empty, {});
+    for (serve_card(); !monitor_.may_go(Clock::now()); serve_card())
+      card_->wait(awaited_events(), router_.all_are_leaving() ? tick : longest_sleep());
+    if (const auto port = router_.unconfirmed()) card_->reset(*port);
   });
 }
 
+// That a packet has left matters at once only for a probe or a last frame. A failure is an event.
+bool CardLink::awaits_room() const {
+  const std::optional<Direction> port = router_.unconfirmed();
+  return router_.next_departure() ||
+         (port && (router_.is_closing() || router_.routes().is_dead(*port)));
+}
+
 CardEvents CardLink::awaited_events() const {
-  return any_packet | any_failure | (router_.next_departure() ? write_buffer_empty : 0);
+  return any_packet | any_failure | (awaits_room() ? write_buffer_empty : 0);
 }
 
 void CardLink::relay() {
@@ -75,13 +84,17 @@ void CardLink::relay() {
     serve_card();
     const CardEvents awaited = relay_awaits_ = awaited_events();
     const Timeout limit = longest_sleep();
+    relay_ticks_ = monitor_.is_active();
     lock.unlock();
     card_->wait(awaited, limit);
     lock.lock();
   }
 }
 
-Timeout CardLink::longest_sleep() const { return start_deadline_ ? Timeout(250ms) : Timeout(); }
+Timeout CardLink::longest_sleep() const {
+  if (monitor_.is_active()) return tick;
+  return start_deadline_ ? Timeout(250ms) : Timeout();
+}
 
 void CardLink::serve_card() {
   try {
@@ -111,45 +124,61 @@ void CardLink::check_for_silence() {
 // With no launcher to end the other nodes, each passes the cause on before it ends. It keeps taking
 // packets for the whole time, so that its neighbours can do the same.
 void CardLink::warn_neighbours(std::string_view cause) {
-  const Router::Packet alarm = router_.alarm(cause);
-  const auto* next = directions.begin();
+  const Router::Packet alarm = Router::alarm(cause);
+  std::vector<Direction> untold(directions.begin(), directions.end());
+  std::erase_if(untold, [this](Direction port) { return router_.routes().is_dead(port); });
   for (const auto end = Clock::now() + time_for_alarms; Clock::now() < end;) {
     const CardEvents events =
-        card_->await(any_packet | (next != directions.end() ? write_buffer_empty : 0), 50ms);
+        card_->await(any_packet | (untold.empty() ? 0 : write_buffer_empty), 50ms);
     try {
       for (const Direction from : directions) {
         if ((events & packet_from(from)) != 0) card_->read(from, incoming_);
       }
-      if ((events & write_buffer_empty) != 0) card_->write(*next++, alarm);
     } catch (const Error&) {
       continue;  // That cable has failed, and the others may still work.
     }
+    if ((events & write_buffer_empty) == 0) continue;
+    card_->offer(untold.front(), alarm);
+    untold.erase(untold.begin());
   }
 }
 
 void CardLink::move_packets() {
   const CardEvents events = card_->events();
-  card_->throw_failure(events);
+  monitor_.note(events);
   bool for_this_rank = false;
   for (const Direction from : directions) {
     if ((events & packet_from(from)) == 0) continue;
     for_this_rank |= router_.accept(from, {incoming_.data(), card_->read(from, incoming_)});
   }
-  while (const auto departure = router_.next_departure()) {
-    if (!card_->write(departure->direction, departure->packet)) break;
-    router_.departed(departure->direction);
-  }
+  if (monitor_.is_active()) monitor_.tend(Clock::now());
+  send_packets(events);
   if (for_this_rank) {
     news_ = true;
     doorbell_.ring();
   }
 }
 
+// Each packet's fate is known before the next is written.
+void CardLink::send_packets(CardEvents events) {
+  for (bool has_room = (events & write_buffer_empty) != 0; has_room;) {
+    const auto departure = router_.next_departure();
+    if (!departure || !card_->offer(departure->direction, departure->packet)) return;
+    router_.departed(departure->direction);
+    if (!router_.next_departure()) return;
+    events = card_->events();
+    monitor_.note(events);
+    has_room = (events & write_buffer_empty) != 0;
+  }
+}
+
 // The rank serves the card while it is here anyway, and leaves to the relay what has to wait.
 void CardLink::serve_card_for_rank() {
   job_.ending_on_failure([this] { serve_card(); });
-  if (router_.next_departure() && (relay_awaits_ & write_buffer_empty) == 0) {
-    relay_awaits_ |= write_buffer_empty;
+  if ((awaits_room() && (relay_awaits_ & write_buffer_empty) == 0) ||
+      (monitor_.is_active() && !relay_ticks_)) {
+    relay_awaits_ = awaited_events();
+    relay_ticks_ = monitor_.is_active();
     card_->interrupt();
   }
 }

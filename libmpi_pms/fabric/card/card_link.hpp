@@ -6,7 +6,7 @@
 #include <mutex>
 #include <thread>
 
-#include "card/router.hpp"
+#include "card/cable_monitor.hpp"
 #include "fabric/link.hpp"
 #include "libpms/card.hpp"
 
@@ -28,10 +28,12 @@ class CardLink final : public Link {
 
   void relay();
   void stop_relay();
+  bool awaits_room() const;
   CardEvents awaited_events() const;
   Timeout longest_sleep() const;
   void serve_card();
   void move_packets();
+  void send_packets(CardEvents events);
   void check_for_silence();
   void warn_neighbours(std::string_view cause);
   void serve_card_for_rank();
@@ -51,8 +53,10 @@ class CardLink final : public Link {
   std::mutex mutex_;  // Guards everything below.
   std::unique_ptr<Card> card_;
   Router router_;
+  torus::CableMonitor monitor_;
   std::vector<std::byte> incoming_;
   CardEvents relay_awaits_ = any_packet;
+  bool relay_ticks_ = false;
   std::optional<Clock::time_point> start_deadline_;  // Until every neighbour has been heard.
   bool closing_ = false;
   std::thread relay_;

@@ -1,93 +1,91 @@
 #include "card/router.hpp"
 
 #include <algorithm>
-#include <cstring>
+#include <cerrno>
+#include <utility>
 
 #include "base/error.hpp"
-#include "libpms/cabling.hpp"
 
 namespace pms {
+
+using torus::frame_bytes;
+using torus::Kind;
+using torus::Label;
+using torus::LinkState;
+
 namespace {
 
-constexpr std::size_t widest_window = 256 * 1024UL;
-constexpr std::size_t narrowest_window = 4 * 1024UL;
-// What a node holds for others if every pair of nodes has a full window waiting at every hop.
-constexpr std::size_t relay_budget = 16UL * 1024 * 1024;
-constexpr std::size_t frame_alignment = 8;
+constexpr std::size_t longest_payload = packet_bytes - sizeof(Label);
 
-std::size_t far_window(const Mesh& mesh) {
-  // On a torus, as many routes pass through a node as the routes from it have hops.
-  std::size_t routes = 1;
-  for (int node = 0; node < mesh.size(); ++node) routes += mesh.hops(Node{0}, Node{node});
-  return std::clamp(relay_budget / routes, narrowest_window, widest_window);
-}
-
-template <class T>
-T load(const std::byte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return value;
-}
+bool is_routed(Kind kind) { return kind >= Kind::data && kind <= Kind::farewell; }
+bool is_on(const Mesh& mesh, Node node) { return index(node) >= 0 && index(node) < mesh.size(); }
 
 }  // namespace
 
-Router::Router(const Mesh& mesh, Node node, std::size_t largest_packet)
-    : mesh_(mesh),
-      node_(node),
-      largest_packet_(largest_packet),
-      far_window_(far_window(mesh)),
-      accounts_(mesh.size()) {}
-
-std::size_t Router::frame_bytes(const Label& label) {
-  return sizeof label + round_up(label.payload_bytes, frame_alignment);
-}
-
-std::size_t Router::window(Node other) const {
-  return mesh_.hops(node_, other) <= 1 ? widest_window : far_window_;
-}
-
-// Credit comes back half a window at a time and a frame takes at most a quarter, so a sender that
-// is refused always has credit coming.
-std::optional<std::size_t> Router::allowance(Node destination) const {
-  const std::size_t limit = window(destination);
-  const std::size_t frame =
-      std::min(limit / 4 / frame_alignment * frame_alignment, largest_packet_);
-  if (accounts_[index(destination)].on_the_way + frame > limit) return std::nullopt;
-  return frame - sizeof(Label);
+Router::Router(const Mesh& mesh, Node node)
+    : mesh_(mesh), node_(node), flows_(mesh, node), routes_(mesh, node), farewells_(mesh, node) {
+  for (const Direction port : directions)
+    cables_[index(port)].exists = mesh.neighbour(node, port) != node;
 }
 
 void Router::originate(Node destination, const FrameHeader& header,
                        std::span<const std::byte> payload) {
-  const Label label{node_, destination, static_cast<std::uint32_t>(payload.size()), 0, header};
-  accounts_[index(destination)].on_the_way += frame_bytes(label);
-  route(label, payload.data());
+  route(flows_.send(destination, header, payload.size()), payload.data());
+}
+
+void Router::consume() {
+  if (const auto credit = flows_.consume()) route(*credit, nullptr);
 }
 
 void Router::greet() {
-  for (const Direction to : directions) {
-    const Greeting greeting(mesh_, {node_, to});
-    const Label label{.payload_bytes = sizeof greeting, .kind = Kind::greeting};
-    if (mesh_.neighbour(node_, to) != node_) depart(to, label, greeting.bytes().data());
+  for (const Direction port : directions) update_neighbour(port);
+}
+
+void Router::append_greeting(Direction port) {
+  const Greeting greeting(mesh_, {node_, port});
+  torus::append(cables_[index(port)].control,
+                {.payload_bytes = sizeof greeting, .kind = Kind::greeting},
+                greeting.bytes().data());
+}
+
+// What still waits is replaced, so a neighbour that takes nothing costs no memory.
+void Router::update_neighbour(Direction port) {
+  Cable& cable = cables_[index(port)];
+  if (!cable.exists || routes_.is_dead(port)) return;
+  cable.control.clear();
+  if (is_closing_)
+    return torus::append(cable.control, leaving_by(port, {.kind = Kind::last}), nullptr);
+  append_greeting(port);
+  const std::vector<LinkState> states = routes_.link_states();
+  for (std::span rest(states); !rest.empty();) {
+    const auto some = rest.first(std::min(rest.size(), longest_payload / sizeof(LinkState)));
+    const Label label{.payload_bytes = static_cast<std::uint16_t>(some.size_bytes()),
+                      .kind = Kind::link_states};
+    torus::append(cable.control, leaving_by(port, label), std::as_bytes(some).data());
+    rest = rest.subspan(some.size());
   }
 }
 
 std::vector<Direction> Router::silent_cables() const {
   std::vector<Direction> silent;
   for (const Direction from : directions) {
-    if (!heard_[index(from)] && mesh_.neighbour(node_, from) != node_) silent.push_back(from);
+    const Port far{mesh_.neighbour(node_, from), opposite(from)};
+    const Cable& cable = cables_[index(from)];
+    if (cable.exists && !cable.heard && !routes_.is_dead(from) && routes_.error(far) == 0)
+      silent.push_back(from);
   }
   return silent;
 }
 
-Router::Packet Router::alarm(std::string_view cause) const {
-  std::deque<Packet> queue;
-  append(queue, {.payload_bytes = static_cast<std::uint32_t>(cause.size()), .kind = Kind::alarm},
-         std::as_bytes(std::span(cause)).data(), false);
+Router::Packet Router::alarm(std::string_view cause) {
+  torus::PacketQueue queue;
+  const auto bytes = static_cast<std::uint16_t>(std::min(cause.size(), longest_payload));
+  torus::append(queue, {.payload_bytes = bytes, .kind = Kind::alarm},
+                std::as_bytes(std::span(cause)).data());
   return queue.front();
 }
 
 void Router::check(Direction from, const Label& label, std::span<const std::byte> rest) const {
-  const auto on_mesh = [this](Node node) { return index(node) >= 0 && index(node) < mesh_.size(); };
   if (frame_bytes(label) <= rest.size()) {
     const auto payload = rest.subspan(sizeof label, label.payload_bytes);
     if (label.kind == Kind::alarm) {
@@ -96,8 +94,8 @@ void Router::check(Direction from, const Label& label, std::span<const std::byte
     }
     if (const auto greeting = label.kind == Kind::greeting ? Greeting::read(payload) : std::nullopt)
       return require_wiring(mesh_, {node_, from}, greeting->mesh(), greeting->port());
-    if ((label.kind == Kind::data || label.kind == Kind::farewell) && on_mesh(label.source) &&
-        on_mesh(label.destination) && on_mesh(label.last_hop) &&
+    if (label.kind >= Kind::data && label.kind <= Kind::last && is_on(mesh_, label.source) &&
+        is_on(mesh_, label.destination) && is_on(mesh_, label.last_hop) &&
         label.last_port < directions.size()) {
       return require_wiring(mesh_, {node_, from}, mesh_,
                             {label.last_hop, directions[label.last_port]});
@@ -110,113 +108,143 @@ void Router::check(Direction from, const Label& label, std::span<const std::byte
 bool Router::accept(Direction from, std::span<const std::byte> packet) {
   bool for_this_node = false;
   while (!packet.empty()) {
-    const Label label = packet.size() >= sizeof(Label) ? load<Label>(packet.data()) : Label{};
+    const Label label = packet.size() >= sizeof(Label) ? torus::label_at(packet.data()) : Label{};
     check(from, label, packet);
-    heard_[index(from)] = true;
-    if (label.kind == Kind::farewell) {
-      ++rounds_heard_[index(from)];
-      say_farewells();
-    } else if (label.kind == Kind::data && rounds_said_ < last_round()) {
+    cables_[index(from)].heard = true;
+    if (is_routed(label.kind)) {
       route(label, packet.data() + sizeof label);
+      if (label.kind == Kind::farewell) say_farewells();
+      for_this_node |= label.destination == node_;
+    } else if (label.kind == Kind::link_states) {
+      learn(packet.subspan(sizeof label, label.payload_bytes));
+    } else if (label.kind == Kind::last && is_leaving_) {
+      cables_[index(from)].heard_last = true;
+      close();
     }
-    for_this_node |= label.kind != Kind::greeting && label.destination == node_;
     packet = packet.subspan(frame_bytes(label));
   }
   return for_this_node;
 }
 
+void Router::learn(std::span<const std::byte> payload) {
+  std::vector<LinkState> states(payload.size() / sizeof(LinkState));
+  const auto room = std::as_writable_bytes(std::span(states));
+  std::copy_n(payload.begin(), room.size(), room.begin());
+  std::erase_if(states, [this](const LinkState& state) { return !is_on(mesh_, state.node); });
+  if (routes_.learn(states)) follow_news();
+}
+
+void Router::follow_news() {
+  if (is_closing_) return;
+  greet();
+  route_again(std::exchange(unroutable_, {}));
+}
+
 void Router::route(const Label& label, const std::byte* payload) {
+  if (is_closing_) return;
   if (label.destination != node_) {
-    depart(mesh_.first_hop(node_, label.destination), label, payload);
-  } else if (label.credit != 0) {
-    accounts_[index(label.source)].on_the_way -= label.credit;
+    const std::optional<Direction> port = routes_.first_hop(label.destination);
+    if (!port) return torus::append(unroutable_, label, payload);
+    torus::append(cables_[index(*port)].routed, leaving_by(*port, label), payload);
+  } else if (label.kind == Kind::farewell) {
+    farewells_.hear(label.source, label.number);
   } else {
-    // The rank may be reading the first packet, which must not move.
-    append(arrivals_, label, payload, arrivals_.size() > 1);
+    flows_.receive(label, payload);
   }
 }
 
-void Router::depart(Direction to, Label label, const std::byte* payload) {
-  label.last_hop = node_;
-  label.last_port = static_cast<std::uint16_t>(index(to));
-  append(departures_[index(to)], label, payload, true);
-}
-
-void Router::append(std::deque<Packet>& queue, const Label& label, const std::byte* payload,
-                    bool may_extend) const {
-  const std::size_t bytes = frame_bytes(label);
-  if (!may_extend || queue.empty() || queue.back().size() + bytes > largest_packet_) {
-    queue.emplace_back().reserve(bytes);
-  }
-  Packet& packet = queue.back();
-  const auto label_bytes = std::as_bytes(std::span(&label, 1));
-  packet.insert(packet.end(), label_bytes.begin(), label_bytes.end());
-  if (payload != nullptr) packet.insert(packet.end(), payload, payload + label.payload_bytes);
-  packet.resize(round_up(packet.size(), frame_alignment));
-}
-
-void Router::leave() {
-  leaving_ = true;
-  say_farewells();
-}
-
-int Router::rounds_heard() const {
-  int rounds = last_round();
-  for (const Direction from : directions) {
-    if (mesh_.neighbour(node_, from) != node_)
-      rounds = std::min(rounds, rounds_heard_[index(from)]);
-  }
-  return rounds;
-}
-
-void Router::say_farewells() {
-  while (leaving_ && rounds_said_ < last_round() && rounds_said_ <= rounds_heard()) {
-    ++rounds_said_;
-    for (const Direction to : directions) {
-      const Label label{
-          .source = node_, .destination = mesh_.neighbour(node_, to), .kind = Kind::farewell};
-      if (label.destination != node_) depart(to, label, nullptr);
+void Router::route_again(const torus::PacketQueue& packets) {
+  for (const Packet& packet : packets) {
+    for (std::size_t start = 0; start < packet.size();) {
+      const Label label = torus::label_at(&packet[start]);
+      if (is_routed(label.kind)) route(label, packet.data() + start + sizeof label);
+      start += frame_bytes(label);
     }
   }
 }
 
-bool Router::has_left() const {
-  return rounds_said_ == last_round() && rounds_heard() == last_round() && !next_departure();
+Label Router::leaving_by(Direction port, Label label) const {
+  label.last_hop = node_;
+  label.last_port = static_cast<std::uint8_t>(index(port));
+  return label;
 }
 
 std::optional<Router::Departure> Router::next_departure() const {
   for (std::size_t turn = 0; turn < directions.size(); ++turn) {
-    const std::size_t cable = (next_cable_ + turn) % directions.size();
-    if (!departures_[cable].empty())
-      return Departure{directions[cable], departures_[cable].front()};
+    const std::size_t port = (next_cable_ + turn) % directions.size();
+    const Cable& cable = cables_[port];
+    if (!cable.control.empty()) return Departure{directions[port], cable.control.front()};
+    if (!cable.routed.empty()) return Departure{directions[port], cable.routed.front()};
   }
   return std::nullopt;
 }
 
 void Router::departed(Direction direction) {
-  departures_[index(direction)].pop_front();
+  Cable& cable = cables_[index(direction)];
+  torus::PacketQueue& queue = cable.control.empty() ? cable.routed : cable.control;
+  in_write_buffer_ = std::move(queue.front());
+  queue.pop_front();
+  unconfirmed_ = direction;
   next_cable_ = index(direction) + 1;
 }
 
-std::optional<Router::Arrival> Router::next_arrival() const {
-  if (arrivals_.empty()) return std::nullopt;
-  const std::byte* frame = arrivals_.front().data() + consumed_bytes_;
-  const auto label = load<Label>(frame);
-  return Arrival{label.source, label.header, {frame + sizeof label, label.payload_bytes}};
+void Router::confirm() {
+  const Direction port = *std::exchange(unconfirmed_, std::nullopt);
+  const Packet packet = std::move(in_write_buffer_);
+  if (torus::label_at(packet.data()).kind == Kind::last) cables_[index(port)].said_last = true;
+  if (!routes_.set_error(port, 0)) return;
+  if (is_closing_) update_neighbour(port);
+  follow_news();
 }
 
-void Router::consume() {
-  const auto label = load<Label>(arrivals_.front().data() + consumed_bytes_);
-  consumed_bytes_ += frame_bytes(label);
-  if (consumed_bytes_ == arrivals_.front().size()) {
-    arrivals_.pop_front();
-    consumed_bytes_ = 0;
+void Router::port_failed(Direction port, int error) {
+  Cable& cable = cables_[index(port)];
+  cable.control.clear();
+  torus::PacketQueue stranded = std::exchange(cable.routed, {});
+  if (unconfirmed_ == port) {
+    stranded.push_front(std::move(in_write_buffer_));
+    unconfirmed_.reset();
   }
-  std::uint32_t& owed = accounts_[index(label.source)].owed;
-  owed += frame_bytes(label);
-  if (owed >= window(label.source) / 2) {
-    route({node_, label.source, 0, std::exchange(owed, 0), {}}, nullptr);
+  if (routes_.set_error(port, error)) follow_news();
+  route_again(stranded);
+}
+
+// A cable that is plugged in but bad may pass short packets only, so it is tried with a full one.
+void Router::probe(Direction port) {
+  Cable& cable = cables_[index(port)];
+  if (!cable.control.empty() || unconfirmed_ == port || cable.said_last) return;
+  append_greeting(port);
+  if (routes_.error({node_, port}) == ENOLINK) return;
+  const std::size_t greetings = packet_bytes / cable.control.front().size();
+  for (std::size_t count = 1; count < greetings; ++count) append_greeting(port);
+}
+
+void Router::leave() {
+  is_leaving_ = true;
+  farewells_.begin();
+  say_farewells();
+}
+
+void Router::say_farewells() {
+  farewells_.say([this](Node neighbour, std::uint64_t round) {
+    route({.source = node_, .destination = neighbour, .number = round, .kind = Kind::farewell},
+          nullptr);
+  });
+  if (farewells_.are_over()) close();
+}
+
+void Router::close() {
+  if (std::exchange(is_closing_, true)) return;
+  unroutable_.clear();
+  for (const Direction port : directions) {
+    cables_[index(port)].routed.clear();
+    update_neighbour(port);
   }
+}
+
+bool Router::is_closed(Direction port) const {
+  const Cable& cable = cables_[index(port)];
+  return !cable.exists || (cable.said_last && cable.heard_last);
 }
 
 }  // namespace pms
