@@ -47,6 +47,14 @@ foreach(link shm emu tcp)
   set_property(TEST compat.${link}.large APPEND PROPERTY ENVIRONMENT
     GLIBC_TUNABLES=glibc.malloc.hugetlb=1)
 endforeach()
+# Each rank takes a while to load libfabric, so this link has fewer runs.
+set(ofi --link ofi -x FI_PROVIDER=tcp)
+foreach(ranks 1 2 3 7 32)
+  compat_run(ofi.${ranks} PMS-MPI pmsrun ${ofi} -n ${ranks} $<TARGET_FILE:compat_test>)
+endforeach()
+compat_run(ofi.threads PMS-MPI pmsrun ${ofi} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test>)
+compat_run(ofi.large PMS-MPI pmsrun ${ofi} -x GLIBC_TUNABLES=glibc.malloc.hugetlb=1
+  -n 2 $<TARGET_FILE:compat_test> --gtest_also_run_disabled_tests --gtest_filter=*Large*)
 # --strict ends a job whose ranks disagree on a size, and makes every send wait.
 compat_run(shm.strict PMS-MPI
   pmsrun --strict -n 7 $<TARGET_FILE:compat_test>
@@ -84,6 +92,11 @@ foreach(link shm emu tcp)
     -n 2 $<TARGET_FILE:compat_test_mpich> --gtest_filter=-Later*:Tools* :
     -n 2 $<TARGET_FILE:compat_test> :
     -n 3 $<TARGET_FILE:compat_test_standard> --gtest_filter=-Later*:Tools*)
+endforeach()
+compat_run(ofi.later PMS-MPI pmsrun ${ofi} -n 3 $<TARGET_FILE:later_calls_test>)
+foreach(face mpich standard)
+  compat_run(ofi.${face} PMS-MPI
+    pmsrun ${ofi} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test_${face}>)
 endforeach()
 # MPICH's status has the least room for a count.
 compat_run(shm.wide_counts PMS-MPI pmsrun -n 2 $<TARGET_FILE:compat_test_mpich>

@@ -46,7 +46,7 @@ set(CPACK_DEBIAN_MAIN_DESCRIPTION "The library, pmsrun, compiler wrappers and la
 set(CPACK_DEBIAN_MAIN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "python3 (>= 3.11), libarchive13, libsodium23")
 set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "g++, gfortran")
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "openssh-client, libpmix2, pms-mpi-dkms")
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "openssh-client, libpmix2, libfabric1, pms-mpi-dkms")
 
 set(CPACK_DEBIAN_DKMS_PACKAGE_NAME pms-mpi-dkms)
 set(CPACK_DEBIAN_DKMS_DESCRIPTION "The kernel driver for PMS cards, as source for DKMS.")

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 build_packages=(g++ make cmake ninja-build ccache pkg-config libcli11-dev libfmt-dev libhwloc-dev
   libpmix-dev librandom123-dev python3 gfortran libtomlplusplus-dev libhwy-dev zlib1g-dev
-  nlohmann-json3-dev libarchive-dev libsodium-dev libxxhash-dev)
+  nlohmann-json3-dev libarchive-dev libsodium-dev libxxhash-dev libfabric-dev)
 
 # Installs those of the named Debian packages that are missing, and those needed for building.
 install_packages() {

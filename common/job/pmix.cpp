@@ -64,6 +64,13 @@ void offer_addresses(Place& place, const Listener& listener) {
               place.addresses.begin());
 }
 
+LinkKind link_between_hosts() {
+  const char* name = std::getenv("PMS_LINK");
+  if (name == nullptr || name == std::string_view("tcp")) return LinkKind::tcp;
+  if (name == std::string_view("ofi")) return LinkKind::ofi;
+  fail(ErrorClass::argument, "PMS_LINK takes tcp or ofi, not '{}'", name);
+}
+
 // Neighbours in the mesh get neighbouring ranks, which schedulers put on one host.
 std::vector<Place> places_of(const std::vector<BusinessCard>& cards) {
   std::vector<Place> places;
@@ -171,7 +178,7 @@ JobFiles Pmix::gather_files() {
     if (is_here(card)) CPU_OR(&processors, &processors, &card.processors);
   }
   const JobPlan plan{.mesh = Mesh::for_nodes(static_cast<int>(cards.size())),
-                     .link = files.listener.sockets.empty() ? LinkKind::shm : LinkKind::tcp,
+                     .link = files.listener.sockets.empty() ? LinkKind::shm : link_between_hosts(),
                      .crowded = here > CPU_COUNT(&processors),
                      .secret = cards.front().secret,
                      .network = cards.front().network};

@@ -4,6 +4,6 @@ pms_layer(fabric
   TESTS core_share_test.cpp)
 
 # The layers above use pms_fabric alone, so they cannot see a particular link.
-foreach(folder shm card tcp links)
+foreach(folder shm card tcp ofi links)
   add_subdirectory(${folder})
 endforeach()

@@ -10,6 +10,7 @@ namespace pms {
 inline constexpr std::size_t whole_payload_bytes = 512;
 
 class PeerMemory;
+class Rdma;
 class SegmentPool;
 
 // What carries a frame from one node to a neighbour in the mesh, when other frames must pass
@@ -40,6 +41,8 @@ struct Capabilities {
   SegmentPool* segments = nullptr;
   // Reads another rank's own memory with a single copy. Null unless every rank may try that.
   PeerMemory* peer_memory = nullptr;
+  // Reads and writes the memory of ranks on other hosts. Null on all ranks, or on none.
+  Rdma* rdma = nullptr;
 };
 
 }  // namespace pms

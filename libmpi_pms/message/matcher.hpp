@@ -34,7 +34,7 @@ struct UnexpectedMessage {
   WorldRank from{};
   Header header;  // Eager or an RTS.
   std::uint64_t serial = 0;
-  std::uintptr_t address = 0;  // Of the sender's buffer, if the RTS had it.
+  RemoteAddress address = unexposed;  // Of the sender's buffer, if the RTS had it.
   // An eager message's data is in one of these two.
   std::array<std::byte, 16> short_data;
   IntrusiveList<Fragment, &Fragment::links> fragments;

@@ -37,7 +37,7 @@ Messenger::Messenger(const Job& job, Link& link)
       core_(job.core_logs(), job.rank()),
       profile_(job.profile()),
       sender_(link, job),
-      receiver_(link, sender_, job),
+      receiver_(link, sender_, rdma_, job),
       wait_reporter_(job, link.capabilities().helper_threads) {
   register_own_handlers();
 }
@@ -274,6 +274,7 @@ void Messenger::register_own_handlers() {
   });
   on({cancel_ack},
      [this](const Frame&, const Header& header) { sender_.on_cancel_ack(header.send_id); });
+  on({rdma_done}, [this](const Frame&, const Header& header) { rdma_.on_done(header.bytes); });
   on({credit}, [this](const Frame& frame, const Header& header) {
     sender_.on_credit(frame.source, header.bytes);
   });

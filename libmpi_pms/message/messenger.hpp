@@ -81,6 +81,11 @@ class Messenger {
   bool has_queued_frames(WorldRank to) const { return sender_.has_queued_controls(to); }
   bool has_backlog() const { return sender_.has_backlog(); }
 
+  // False if the link cannot do it. The sequel runs in a later call.
+  bool start(const Rdma::Transfer& transfer, RdmaTransfers::Sequel sequel) {
+    return rdma_.start(transfer, std::move(sequel));
+  }
+
   // For a standard send that is being waited for. If only a full link holds it up, it goes on from
   // a copy and is done.
   void buffer(Send& send) {
@@ -205,6 +210,7 @@ class Messenger {
   std::array<FrameHandler, frame_kinds> handlers_;
   std::unique_ptr<ProgressThread> progress_thread_;
   bool lacks_threads_ = false;
+  RdmaTransfers rdma_{link_.capabilities().rdma, sender_};
 };
 
 }  // namespace pms

@@ -6,14 +6,14 @@
 // A message that is long, synchronous or out of credit goes by rendezvous. The sender sends a
 // request to send (RTS), which has only the envelope. When a receive has matched that, the receiver
 // answers clear to send (CTS), and the data follows. Or the receiver reads the sender's buffer
-// itself, and answers that it has finished (FIN). An RTS needs no credit, so a receiver may ask for
-// messages in any order.
+// itself, through the kernel or by RDMA, and answers that it has finished (FIN). An RTS needs no
+// credit, so a receiver may ask for messages in any order.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 
-#include "fabric/link.hpp"
+#include "fabric/rdma.hpp"
 
 namespace pms {
 
@@ -41,7 +41,7 @@ enum class SendId : std::uint32_t {};
 enum class FrameKind : std::uint8_t {
   eager,              // envelope, bytes. The payload starts the data.
   eager_data,         // More of the last eager message.
-  rts,                // envelope, bytes, send_id. A payload is the address of the data.
+  rts,                // envelope, bytes, send_id. A payload is the data's RemoteAddress.
   cts,                // send_id, and how many bytes to send
   rendezvous_data,    // For the oldest CTS whose data has not all come.
   fin,                // send_id, and in `bytes` what the copy has cost
@@ -51,10 +51,14 @@ enum class FrameKind : std::uint8_t {
   cancel_refusal,     // send_id. A receive had already matched the eager message.
   credit,             // bytes
   copy_cost,          // Answers a data frame that has a send_id, with that and a cost in `bytes`.
+  rdma_done,          // From the rank's own link. `bytes` has the number of the transfer.
   // Higher layers number their own kinds from here; see Messenger::register_handler().
   first_of_higher_layers = 16,
 };
 inline constexpr std::size_t frame_kinds = 32;
+
+// In the place of the address of data that its receiver cannot read.
+inline constexpr RemoteAddress unexposed{~std::uint64_t{0}, ~std::uint64_t{0}};
 
 struct Header {
   FrameKind kind = FrameKind::eager;

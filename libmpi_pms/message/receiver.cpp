@@ -14,13 +14,14 @@ Match match_for(const Header& header) {
 
 }  // namespace
 
-Receiver::Receiver(Link& link, Sender& sender, const Job& job)
+Receiver::Receiver(Link& link, Sender& sender, RdmaTransfers& rdma, const Job& job)
     : link_(link),
       sender_(sender),
       rank_(job.rank()),
       limits_(job.size()),
       matcher_(job.size()),
-      peers_(job.size()) {}
+      peers_(job.size()),
+      rdma_(rdma) {}
 
 void Receiver::match_or_post(Receive& receive) {
   if (receive.matched != nullptr) return take_over(receive, *receive.matched);
@@ -64,7 +65,7 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
   Receive* receive = matcher_.take_receive(from, header.envelope);
   UnexpectedMessage* message = nullptr;
   const std::uint64_t serial = peers_[from].envelopes++;
-  std::uintptr_t address = 0;
+  RemoteAddress address = unexposed;
   if (header.kind == FrameKind::rts && payload.size() == sizeof address)
     std::memcpy(&address, payload.data(), sizeof address);
   if (receive != nullptr) {
@@ -128,7 +129,7 @@ void Receiver::on_cancel_eager(WorldRank from, SendId send_id, std::uint64_t ser
 }
 
 void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
-                      std::uintptr_t address) {
+                      RemoteAddress address) {
   receive.match = match_for(header);
   if (header.kind == FrameKind::eager) {
     return_credit(from, CreditLimits::cost(header.bytes));
@@ -143,15 +144,30 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
   }
 }
 
-bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id,
-                          std::uintptr_t address) {
-  if (address == 0 || !receive.buffer.is_dense()) return false;
+// True if the data has been read, or is being read.
+bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address) {
+  if (address == unexposed || !receive.buffer.is_dense()) return false;
+  if (link_.capabilities().rdma != nullptr) return start_reading(receive, from, send_id, address);
   const std::span into(receive.buffer.start(), receive.bytes_received());
   const CopyCost cost = cost_of(std::max<std::size_t>(into.size(), 1), [&] {
-    receive.done = link_.capabilities().peer_memory->read(from, address, into);
+    receive.done = link_.capabilities().peer_memory->read(from, address.address, into);
   });
   if (receive.done) sender_.send_control(from, {FrameKind::fin, cost, send_id});
   return receive.done;
+}
+
+bool Receiver::start_reading(Receive& receive, WorldRank from, SendId send_id,
+                             RemoteAddress address) {
+  const std::span into(receive.buffer.start(), receive.bytes_received());
+  const auto finish = [this, &receive, from, send_id] {
+    --unfilled_;
+    receive.done = true;
+    sender_.send_control(from, {FrameKind::fin, 0, send_id});
+  };
+  if (into.empty() || !rdma_.start({Rdma::Transfer::Kind::read, from, address, into}, finish))
+    return false;
+  ++unfilled_;
+  return true;
 }
 
 void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {

@@ -5,13 +5,13 @@
 
 #include "base/pool.hpp"
 #include "message/matcher.hpp"
-#include "message/sender.hpp"
+#include "message/rdma_transfers.hpp"
 
 namespace pms {
 
 class Receiver {
  public:
-  Receiver(Link& link, Sender& sender, const Job& job);
+  Receiver(Link& link, Sender& sender, RdmaTransfers& rdma, const Job& job);
 
   [[gnu::always_inline]] void start(Receive& receive) {
     receive.done = receive.cancelled = false;
@@ -69,11 +69,12 @@ class Receiver {
   };
 
   void match_or_post(Receive& receive);
-  void accept(Receive& receive, WorldRank from, const Header& header, std::uintptr_t address);
+  void accept(Receive& receive, WorldRank from, const Header& header, RemoteAddress address);
   void take_over(Receive& receive, UnexpectedMessage& message);
   static void fill(Receive& receive, Payload payload);
   void fill(Receive& receive, Payload payload, WorldRank from, SendId mark);
-  bool read_whole(Receive& receive, WorldRank from, SendId send_id, std::uintptr_t address);
+  bool read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
+  bool start_reading(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
   void keep_fragment(UnexpectedMessage& message, Payload payload);
   void buffer_own_rts(UnexpectedMessage& message);
   // The quarter of a window that may stay owed for ever still leaves room for any eager message.
@@ -91,6 +92,7 @@ class Receiver {
   std::size_t unfilled_ = 0;  // The receives that have matched, and still wait for data.
   Pool<UnexpectedMessage> messages_;
   Pool<Fragment> fragments_;
+  RdmaTransfers& rdma_;
 };
 
 }  // namespace pms

@@ -34,7 +34,8 @@ Sender::Sender(Link& link, const Job& job)
       uncut_bytes_(link.capabilities().uncut_bytes),
       reads_peer_memory_(link.capabilities().peer_memory != nullptr),
       is_crowded_(job.plan().crowded),
-      peers_(job.size()) {}
+      peers_(job.size()),
+      rdma_(link.capabilities().rdma) {}
 
 bool Sender::may_go_in_one_copy(const Send& send) const {
   return send.buffer.bytes() >= shortest_in_one_copy && reads_peer_memory_ && !send.may_move &&
@@ -46,6 +47,20 @@ bool Sender::outgrows_cache(const Send& send) const {
   if (!may_go_in_one_copy(send) || !is_crowded_) return false;
   return (send.fan_out > 2 && bytes * send.fan_out > most_in_two_copies) ||
          (bytes > longest_burst && peers_.all().size() > most_ranks_in_two_copies);
+}
+
+bool Sender::may_go_by_rdma(const Send& send) const {
+  return rdma_ != nullptr && send.end >= shortest_in_one_copy && !send.may_move &&
+         send.buffer.is_dense() && rdma_->reaches(send.to);
+}
+
+// For as long as the send has its id.
+RemoteAddress Sender::expose(const Send& send) {
+  if (rdma_ == nullptr) return {.address = reinterpret_cast<std::uintptr_t>(send.buffer.start())};
+  const std::optional<RemoteAddress> start =
+      rdma_->expose({send.buffer.start(), send.end}, Rdma::Access::read);
+  if (start) exposed_.emplace(send.send_id, *start);
+  return start.value_or(unexposed);
 }
 
 // A single copy needs a rendezvous, which a program that counts on eager sends might not survive.
@@ -135,21 +150,10 @@ void Sender::forget_sent_copies() {
 // True once the send needs no place in the ordered queue.
 bool Sender::push_ordered(Peer& peer, Send& send) {
   if (send.step == Send::Step::queued) {
-    const std::size_t cost = CreditLimits::cost(send.end);
-    const bool eager = cost <= credit_with(peer) && may_be_eager(send);
-    const std::byte* address = send.buffer.start();
-    const std::size_t rts_bytes = send.copy.method == CopyMethod::single ? sizeof address : 0;
-    const std::span<std::byte> room = link_.reserve(send.to, eager ? send.end : rts_bytes);
+    if (CreditLimits::cost(send.end) > credit_with(peer) || !may_be_eager(send))
+      return push_rts(peer, send);
+    const std::span<std::byte> room = link_.reserve(send.to, send.end);
     if (room.data() == nullptr) return false;
-    if (!eager) {
-      ++frames_sent_;
-      send.serial = peer.envelopes++;
-      send.step = Send::Step::rts_sent;
-      assign_id(send);
-      std::memcpy(room.data(), &address, room.size());
-      link_.commit(encode({FrameKind::rts, send.end, send.send_id, send.envelope}));
-      return true;
-    }
     write_data(send, room);
     commit_eager(peer, send, room);
   }
@@ -157,6 +161,22 @@ bool Sender::push_ordered(Peer& peer, Send& send) {
   if (send.step == Send::Step::cancelling_eager) [[unlikely]]
     return push_cancel_eager(send);
   return send.done = true;
+}
+
+bool Sender::push_rts(Peer& peer, Send& send) {
+  const bool may_be_read = send.copy.method == CopyMethod::single || may_go_by_rdma(send);
+  const std::span<std::byte> room = link_.reserve(send.to, may_be_read ? sizeof(RemoteAddress) : 0);
+  if (room.data() == nullptr) return false;
+  ++frames_sent_;
+  send.serial = peer.envelopes++;
+  send.step = Send::Step::rts_sent;
+  assign_id(send);
+  if (may_be_read) {
+    const RemoteAddress address = expose(send);
+    std::memcpy(room.data(), &address, sizeof address);
+  }
+  link_.commit(encode({FrameKind::rts, send.end, send.send_id, send.envelope}));
+  return true;
 }
 
 // Unlike a control frame, it follows the last of the message's data.
@@ -266,6 +286,7 @@ void Sender::assign_id(Send& send) {
 }
 
 Send& Sender::release_id(SendId send_id) {
+  if (const auto exposed = exposed_.extract(send_id)) rdma_->withdraw(exposed.mapped());
   spare_ids_.push_back(send_id);
   return *std::exchange(awaiting_answer_[static_cast<std::size_t>(send_id)], nullptr);
 }

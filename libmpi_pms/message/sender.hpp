@@ -58,6 +58,9 @@ class Sender {
   // By SendId, and null where one is not in use.
   const std::vector<Send*>& awaiting_answer() const { return awaiting_answer_; }
   std::uint64_t frames_sent() const { return frames_sent_; }
+  // A frame that the link will make for this rank is on its way, as far as the deadlock report
+  // goes.
+  void count_frame_from_link() { ++frames_sent_; }
   bool has_backlog() const { return !backlog_.empty(); }
   bool has_open_sends() const {
     return has_backlog() || spare_ids_.size() != awaiting_answer_.size();
@@ -99,6 +102,8 @@ class Sender {
   bool may_go_in_one_copy(const Send& send) const;
   // Whether two copies would pass through memory and not through the cache.
   bool outgrows_cache(const Send& send) const;
+  bool may_go_by_rdma(const Send& send) const;
+  RemoteAddress expose(const Send& send);
   CopyChooser& chooser_for(WorldRank to, bool is_beyond_eager);
   void choose_copy(Send& send);
   void write_timed(const Send& send, FrameKind kind, std::span<std::byte> room);
@@ -114,6 +119,7 @@ class Sender {
   }
   bool push(Peer& peer);
   bool push_ordered(Peer& peer, Send& send);
+  bool push_rts(Peer& peer, Send& send);
   bool push_data(Send& send, FrameKind kind);
   bool push_control(WorldRank to, const Header& header, std::span<const std::byte> payload);
   bool push_cancel_eager(Send& send);
@@ -135,6 +141,8 @@ class Sender {
   // No entry of these two is empty.
   std::map<WorldRank, std::vector<ControlFrame>> controls_;
   std::map<WorldRank, Copies> copies_;
+  Rdma* rdma_;
+  std::map<SendId, RemoteAddress> exposed_;
   // By the receiver, and whether the messages are too long to be eager.
   std::map<std::pair<WorldRank, bool>, CopyChooser> choosers_;
 };

@@ -48,6 +48,22 @@ WindowMemory::WindowMemory(Team& team, const WindowPlan& plan)
   }
   own_control_.resize(control_bytes_);
   controls_ = own_control_.data();
+  if (flavor_ != Flavor::dynamic) expose(team);
+}
+
+void WindowMemory::expose(Team& team) {
+  Rdma* rdma = team.messenger().capabilities().rdma;
+  if (rdma == nullptr || is_on_one_host(team)) return;
+  const WindowPart& own = parts_[rank_];
+  std::optional<RemoteAddress> start;
+  if (own.bytes != 0) start = rdma->expose({own.base, own.bytes}, Rdma::Access::read_and_write);
+  remote_starts_ = from_every_rank(team, start.value_or(unexposed));
+  rdma_ = rdma;
+}
+
+void WindowMemory::withdraw() {
+  if (remote_start(rank_) != unexposed)
+    std::exchange(rdma_, nullptr)->withdraw(remote_starts_[rank_]);
 }
 
 void WindowMemory::share(Team& team, bool is_contiguous) {

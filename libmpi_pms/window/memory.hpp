@@ -56,6 +56,13 @@ class WindowMemory {
     return *reinterpret_cast<LockQueue*>(control(rank) + line_pair);
   }
 
+  // Where that rank's part starts for RDMA, or `unexposed`.
+  RemoteAddress remote_start(int rank) const {
+    return rdma_ != nullptr ? remote_starts_[rank] : unexposed;
+  }
+  // Once no rank accesses the window any more.
+  void withdraw();
+
   void attach(const void* base, std::size_t bytes);
   void detach(const void* base);
   // Whether all those bytes are in this rank's own part, or attached to it.
@@ -70,6 +77,7 @@ class WindowMemory {
 
   void share(Team& team, bool is_contiguous);
   void allocate_privately(Team& team);
+  void expose(Team& team);
   std::byte* control(int rank) const {
     return controls_ + (is_shared() ? rank * control_bytes_ : 0);
   }
@@ -80,6 +88,8 @@ class WindowMemory {
   std::vector<WindowPart> parts_;
   std::optional<SharedMemory> shared_;
   std::unique_ptr<std::byte, Unmap> private_;
+  Rdma* rdma_ = nullptr;  // Null unless the ranks have tried to expose their parts.
+  std::vector<RemoteAddress> remote_starts_;
   // A rank's control block holds its two locks.
   std::size_t control_bytes_;
   std::vector<std::byte> own_control_;

@@ -39,8 +39,36 @@ void Origin::send(int target, const Request& request, const Buffer& description,
                                {payload.data(), bytes});
 }
 
+// Null if the access must go as a request. So does a put that fits a request's frame, which frees
+// its buffer at once and needs no registration.
+std::shared_ptr<Transfer> Origin::try_rdma(const WindowAccess& access, std::ptrdiff_t offset) {
+  RemoteAddress remote = memory_.remote_start(access.target);
+  const bool gets = access.effect.kind == Effect::Kind::get;
+  const bool puts = access.effect.kind == Effect::Kind::put &&
+                    !Request{.data_bytes = access.bytes()}.has_data_inline();
+  const Buffer& local = gets ? access.result : access.data;
+  if (remote == unexposed || !(gets || puts) || !access.type->is_dense() || !local.is_dense() ||
+      local.bytes() != access.bytes())
+    return nullptr;
+  remote.address += offset;
+  using enum Rdma::Transfer::Kind;
+  auto transfer = std::make_shared<Transfer>();
+  bool& done = transfer->answer.done = false;
+  if (!comm_.messenger().start({gets ? read : write,
+                                comm_.group()[access.target],
+                                remote,
+                                {local.start(), local.bytes()}},
+                               [&done] { done = true; }))
+    return nullptr;
+  Peer& peer = peers_[access.target];
+  peer.open.push_back(transfer);
+  peer.end_of_rdma = peer.retired + peer.open.size();
+  return transfer;
+}
+
 std::shared_ptr<Transfer> Origin::issue(const WindowAccess& access, std::ptrdiff_t offset) {
   pace(access.target);
+  if (std::shared_ptr<Transfer> transfer = try_rdma(access, offset)) return transfer;
   Description words = access.type->is_dense() ? Description() : description_of(*access.type);
   const Buffer description(words.data(), words.size() * sizeof words[0]);
   const Request request{.effect = access.effect,
@@ -53,7 +81,7 @@ std::shared_ptr<Transfer> Origin::issue(const WindowAccess& access, std::ptrdiff
        request.has_data_inline() ? access.data : Buffer());
   Peer& peer = peers_[access.target];
   // The answer to a fetch does for a flush, except that it does not tell of refusals.
-  peer.needs_flush = !access.effect.fetches || is_dynamic_;
+  peer.needs_flush = !access.effect.fetches || memory_.flavor() == Flavor::dynamic;
   if (request.has_data_inline() && !access.effect.fetches) return nullptr;
 
   const auto transfer = peer.open.emplace_back(std::make_shared<Transfer>());
@@ -95,6 +123,17 @@ void Origin::confirm(int target, Request::Kind kind) {
   comm_.messenger().start(transfer.answer);
   send(target, {.kind = kind});
   peer.needs_flush = false;
+}
+
+// The request could overtake a transfer by RDMA, and the next holder of the lock would see it go
+// on.
+void Origin::unlock(int target) {
+  Peer& peer = peers_[target];
+  comm_.messenger().wait_until([&peer] {
+    retire(peer);
+    return peer.retired >= peer.end_of_rdma;
+  });
+  confirm(target, Request::Kind::unlock);
 }
 
 void Origin::retire(Peer& peer) {

@@ -42,6 +42,7 @@ void RmaWindow::close() {
   barrier(team_);
   team_.messenger().wait_until([this] { return target_.done; });
   is_closed_ = true;
+  memory_.withdraw();
   registry_.remove(context());
   if (is_served()) team_.messenger().progress_thread().remove_user();
 }

@@ -1,11 +1,12 @@
 // A window for one-sided communication: its epochs, and the way that each access takes.
 //
 // Where this process has the target's memory mapped, an access is done on the spot. That is so for
-// the rank itself, and for allocated and shared windows on one host. Any other access goes by
-// protocol.hpp, and the target's progress thread serves it while the target computes.
+// the rank itself, and for allocated and shared windows on one host. A contiguous put or get goes
+// by RDMA where the link has that. Any other access goes by protocol.hpp, and the target's progress
+// thread serves it while the target computes.
 //
-// Either way an access may take effect as soon as it is issued. So a fence completes the rank's own
-// accesses and is then a barrier, whatever the program asserts.
+// In each case an access may take effect as soon as it is issued. So a fence completes the rank's
+// own accesses and is then a barrier, whatever the program asserts.
 #pragma once
 
 #include "window/active_target.hpp"
@@ -73,7 +74,7 @@ class RmaWindow {
   WindowRegistry& registry_;
   Team team_;
   WindowMemory memory_;
-  rma::Origin origin_{team_, memory_.flavor() == Flavor::dynamic};
+  rma::Origin origin_{team_, memory_};
   rma::Target target_{team_, memory_};
   rma::ActiveTarget active_{team_};
   rma::PassiveTarget passive_{team_, memory_, origin_};

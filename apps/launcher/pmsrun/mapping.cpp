@@ -126,7 +126,8 @@ LinkKind link_for(const JobSpec& spec, const Options& options, const Share& shar
          "--link pms takes one rank on each host of a whole mesh, named sXYZ");
   }
   if (!uses_sockets(link) && link != LinkKind::pms) {
-    fail(ErrorClass::argument, "--link {} works on one host; between hosts there are tcp and pms",
+    fail(ErrorClass::argument,
+         "--link {} works on one host; between hosts there are tcp, ofi and pms",
          link_names[static_cast<int>(link)]);
   }
   return link;
@@ -144,7 +145,8 @@ NetworkSettings network_for(const JobSpec& spec, const Options& options) {
 std::vector<std::string> variables_to_pass_on(const Options& options) {
   Words entries = own_variables();
   std::erase_if(entries, [](Text entry) {
-    return !entry.starts_with("OMP_") && !entry.starts_with("OMPI_") && !entry.starts_with("PMS_");
+    return !entry.starts_with("OMP_") && !entry.starts_with("OMPI_") &&
+           !entry.starts_with("PMS_") && !entry.starts_with("FI_");
   });
   entries.push_back(formatted("PMS_COPY={}", options.copy));
   entries.push_back(formatted("PMS_COPIES={}", options.copies));

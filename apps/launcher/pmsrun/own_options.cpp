@@ -41,7 +41,7 @@ void export_only(Exports& exports, It it) {
 void set_link(It it) {
   const auto* found = std::find(link_names.begin(), link_names.end(), it.value());
   if (found == link_names.end())
-    fail(ErrorClass::argument, "--link takes shm, emu, pms or tcp, not '{}'", it.value());
+    fail(ErrorClass::argument, "--link takes shm, emu, pms, tcp or ofi, not '{}'", it.value());
   it.options.link = static_cast<LinkKind>(found - link_names.begin());
 }
 
@@ -160,8 +160,8 @@ constexpr auto program_options = std::to_array<OwnOption>({
 constexpr auto job_options = std::to_array<OwnOption>({
     {"--mesh", "XxYxZ", job, "Shape of the torus (default: 2x4x4 for 32, else close to a cube)",
      [](It it) { it.options.mesh = Mesh::parse(it.value()); }},
-    {"--link", "shm|emu|pms|tcp", job,
-     "Shared memory, a model of the PMS cards, their driver, or sockets", set_link},
+    {"--link", "shm|emu|pms|tcp|ofi", job,
+     "Shared memory, a model of the PMS cards, their driver, sockets, or libfabric", set_link},
     {"--grid", "AxBx...", job,
      "Place ranks for a program that numbers its own grid, last axis fastest",
      [](It it) { it.options.grid = Grid::torus(parse_extents(it.value())); }},

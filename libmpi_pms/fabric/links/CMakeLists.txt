@@ -1,9 +1,9 @@
 pms_layer(links
   SOURCES open_link.cpp
   USES pms_fabric
-  TESTS conformance_test.cpp particular_links_test.cpp
+  TESTS conformance_test.cpp ofi_link_test.cpp particular_links_test.cpp
   TEST_LABELS kernel)
-target_link_libraries(pms_links PRIVATE pms_card pms_shm pms_tcp)
+target_link_libraries(pms_links PRIVATE pms_card pms_ofi pms_shm pms_tcp)
 pms_tests_run_jobs(links)
 if(TARGET links_test)
   target_link_libraries(links_test PRIVATE pms_libpms)

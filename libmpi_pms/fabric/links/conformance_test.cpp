@@ -17,6 +17,8 @@ constexpr Mesh::Coordinates ring{1, 1, 7};
 
 class EveryLink : public testing::TestWithParam<LinkKind> {};
 INSTANTIATE_TEST_SUITE_P(, EveryLink, testing::Values(LinkKind::shm, LinkKind::emu, LinkKind::tcp));
+// kernel/tests runs these over soft-RoCE too.
+INSTANTIATE_TEST_SUITE_P(Ofi, EveryLink, testing::Values(LinkKind::ofi));
 // kernel/tests runs these in a guest whose simulated cards form the ring.
 INSTANTIATE_TEST_SUITE_P(DISABLED_Driver, EveryLink, testing::Values(LinkKind::pms));
 
@@ -118,7 +120,8 @@ TEST_P(EveryLink, AllRanksStateTheSameCapabilities) {
   const auto stated = [](const Link& link) {
     const Capabilities& can = link.capabilities();
     return std::tuple(can.has_uniform_distance, can.cables, can.connects_pairs,
-                      can.has_host_per_node, can.segments != nullptr, can.peer_memory != nullptr);
+                      can.has_host_per_node, can.segments != nullptr, can.peer_memory != nullptr,
+                      can.rdma != nullptr);
   };
   for (const auto& link : machine.links) EXPECT_EQ(stated(*link), stated(*machine.links[0]));
   if (const SegmentPool* pool = machine.links[0]->capabilities().segments) {

@@ -37,8 +37,9 @@ def parse_options(version: str) -> argparse.Namespace:
                         help="the patterns are those of pms-bench --help")
     parser.add_argument("--rounds", type=int, default=5, metavar="N",
                         help="turns for each (default: 5); a sweep takes 2N+1 on up to 4 ranks")
-    parser.add_argument("--link", choices=["shm", "emu", "tcp"], default="shm",
-                        help="for PMS-MPI; with tcp, the peer is Open MPI's TCP transport")
+    parser.add_argument("--link", choices=["shm", "emu", "tcp", "ofi"], default="shm",
+                        help="for PMS-MPI; with tcp, the peer is Open MPI's TCP transport; with "
+                             "ofi, it is an MPICH 5 from --peer, both on libfabric's tcp provider")
     parser.add_argument("--sweep", nargs="*", type=int, metavar="RANKS",
                         help="instead of rows, halos and all collectives from 8 B to 16 MiB "
                              f"(default: on {', '.join(map(str, RANKS))} ranks)")

@@ -19,6 +19,8 @@ TCP = ["--mca", "btl", "self,tcp", "--mca", "btl_tcp_if_include", "lo"]
 # The first is for Open MPI 4.1, and the second for 5.0.
 TWO_COPIES = "--mca btl_vader_single_copy_mechanism none --mca smsc ^cma,knem,xpmem".split()
 MPICH = "-hosts localhost -genv UCX_TLS self,sm".split()
+MPICH_OFI = "-genv MPIR_CVAR_CH4_NETMOD ofi -genv MPIR_CVAR_NOLOCAL 1".split()
+TCP_PROVIDER = ["env", "FI_PROVIDER=tcp", "FI_TCP_IFACE=lo"]
 LONGEST_RUN_SECONDS = 600
 
 
@@ -80,14 +82,19 @@ class Installation:
         self.is_mpich, self.version = found[1] == "HYDRA", int(found[2])
 
     def settings(self, program: Path, link: str, suffix: str) -> list[Contender]:
+        if link == "ofi" and not (self.is_mpich and self.version >= 5):
+            return []
         if not self.is_mpich:
             launcher = [self.launcher, *OPEN_MPI, *(TCP if link == "tcp" else SHARED_MEMORY)]
             usual = Contender("Open MPI" + suffix, launcher, program)
             other = Contender("2-copy" + suffix, launcher + TWO_COPIES, program)
             return [usual] if link == "tcp" else [usual, other]
+        launcher = [self.launcher, *MPICH]
+        if link == "ofi":
+            launcher = [*TCP_PROVIDER, *launcher, *MPICH_OFI]
         # Before 5.0 it only spins, which on shared cores takes a time slice for each message.
         return [] if link == "tcp" else [
-            Contender("MPICH" + suffix, [self.launcher, *MPICH], program, ["-bind-to", "core"],
+            Contender("MPICH" + suffix, launcher, program, ["-bind-to", "core"],
                       ["-genv", "MPIR_CVAR_ENABLE_HEAVY_YIELD", "1"], self.version >= 5)]
 
 
@@ -116,5 +123,8 @@ def contenders(prefix: Path, version: str, folder: Path, link: str,
             run([*peer.compiler, "-std=c++17", "-O3", "-march=native", "-pthread",
                  "-Wl,--as-needed", f'-DPMS_VERSION="{version}"', str(whole), "-o", str(program)])
         peers += settings
-    ours = Contender("PMS-MPI", [str(prefix / "bin/pmsrun"), "--link", link], peers[0].program)
+    if not peers:
+        raise Failure("--link ofi needs an MPICH 5 that was built for libfabric; name it in --peer")
+    pmsrun = [*(TCP_PROVIDER if link == "ofi" else []), str(prefix / "bin/pmsrun")]
+    ours = Contender("PMS-MPI", [*pmsrun, "--link", link], peers[0].program)
     return [ours, *peers]
