@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "base/error.hpp"
 #include "tcp/tcp_link.hpp"
 
 namespace pms {
@@ -19,6 +20,12 @@ static_assert(sizeof(FabricCard) <= whole_payload_bytes);
 // No header of a higher layer equals it, short of guessing the token.
 FrameHeader farewell_from(std::uint64_t token) { return {token, ~token, token}; }
 
+std::unique_ptr<Link> open_tcp_beneath(const Job& job) {
+  if (job.plan().network.encrypts)
+    fail(ErrorClass::unsupported, "the ofi link cannot encrypt; use the tcp link, or no encryption");
+  return std::make_unique<TcpLink>(job);
+}
+
 Capabilities with_fabric(Capabilities capabilities, Rdma& rdma) {
   capabilities.uncut_bytes = whole_payload_bytes;
   ++capabilities.helper_threads;
@@ -28,7 +35,7 @@ Capabilities with_fabric(Capabilities capabilities, Rdma& rdma) {
 
 }  // namespace
 
-OfiLink::OfiLink(const Job& job) : OfiLink(job, std::make_unique<TcpLink>(job)) {}
+OfiLink::OfiLink(const Job& job) : OfiLink(job, open_tcp_beneath(job)) {}
 
 OfiLink::OfiLink(const Job& job, std::unique_ptr<Link> tcp)
     : OfiLink(job, tcp, std::make_unique<OfiConnections>(job, tcp->doorbell())) {}
