@@ -27,7 +27,7 @@ std::uint32_t credit_for(std::size_t payload_bytes) {
 }  // namespace
 
 OfiConnections::OfiConnections(const Job& job, Doorbell& doorbell)
-    : job_(job), doorbell_(doorbell), endpoint_(job.spans_hosts()), peers_(job.size()) {
+    : job_(job), doorbell_(doorbell), endpoint_(job), peers_(job.size()) {
   card_ = {.token = random_word(), .address = endpoint_.address()};
   endpoint_.provider().copy(card_.provider.data(), card_.provider.size() - 1);
   std::vector<Packet*> receives(endpoint_.is_software() ? receives_in_software

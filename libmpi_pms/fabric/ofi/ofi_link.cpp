@@ -22,7 +22,8 @@ FrameHeader farewell_from(std::uint64_t token) { return {token, ~token, token}; 
 
 std::unique_ptr<Link> open_tcp_beneath(const Job& job) {
   if (job.plan().network.encrypts)
-    fail(ErrorClass::unsupported, "the ofi link cannot encrypt; use the tcp link, or no encryption");
+    fail(ErrorClass::unsupported,
+         "the ofi link cannot encrypt; use the tcp link, or no encryption");
   return std::make_unique<TcpLink>(job);
 }
 

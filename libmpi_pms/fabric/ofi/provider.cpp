@@ -12,6 +12,7 @@ namespace pms {
 namespace {
 
 constexpr std::uint32_t interface_version = FI_VERSION(1, 9);
+constexpr int fewest_peers = 32;
 
 // Null if there is none. No order is asked for, because frames are numbered. The modes are what the
 // link can cope with.
@@ -66,7 +67,11 @@ int merit_of(const fi_info& info, bool spans_hosts) {
 
 }  // namespace
 
-FabricInfo choose_provider(bool spans_hosts) {
+FabricInfo choose_provider(const Job& job) {
+  // Queues are sized for so many peers. With the default of 1024, they are too long for soft-RoCE
+  // and too short for a larger job. libfabric reads this once, when it is loaded.
+  setenv("FI_UNIVERSE_SIZE", std::to_string(std::max(job.size(), fewest_peers)).c_str(), 0);
+  const bool spans_hosts = job.spans_hosts();
   const FabricInfo remote = list_providers(FI_REMOTE_COMM);
   // From libfabric 2 on, that list lacks the loopback interface.
   const FabricInfo any = spans_hosts ? nullptr : list_providers(0);

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "job/job.hpp"
 #include "ofi/libfabric.hpp"
 
 namespace pms {
@@ -14,6 +15,6 @@ using FabricInfo = std::unique_ptr<fi_info, FreeFabricInfo>;
 
 // The provider that libfabric ranks first, which FI_PROVIDER decides if it is set, and the best of
 // its interfaces. Throws if there is none.
-FabricInfo choose_provider(bool spans_hosts);
+FabricInfo choose_provider(const Job& job);
 
 }  // namespace pms

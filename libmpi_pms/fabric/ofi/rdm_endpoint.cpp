@@ -34,8 +34,7 @@ std::uint64_t random_word() {
   return word;
 }
 
-RdmEndpoint::RdmEndpoint(bool spans_hosts)
-    : info_(choose_provider(spans_hosts)), keys_(random_word()) {
+RdmEndpoint::RdmEndpoint(const Job& job) : info_(choose_provider(job)), keys_(random_word()) {
   const Libfabric& library = Libfabric::get();
   // Over sockets, rxm would otherwise make a round trip of its own for each packet above 16 KiB.
   if (is_software() && provider().ends_with("ofi_rxm"))

@@ -55,7 +55,7 @@ struct FabricCompletion {
 
 class RdmEndpoint {
  public:
-  explicit RdmEndpoint(bool spans_hosts);
+  explicit RdmEndpoint(const Job& job);
   // Drops all operations. It must come before their memory is freed, and the destructor after.
   void close() { endpoint_.reset(); }
 
