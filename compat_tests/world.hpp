@@ -83,7 +83,12 @@ inline std::string fresh_name() {
 // Lets one rank wait for another outside MPI. All ranks make it together.
 class Signal {
  public:
-  void give() const { std::filesystem::create_directory(path_); }
+  // On a network's file system, making it fails if the other rank removes it at once.
+  void give() const {
+    const std::string draft = path_.string() + ".new";
+    std::filesystem::create_directory(draft);
+    std::filesystem::rename(draft, path_);
+  }
   void await() const {
     while (!std::filesystem::remove(path_)) stay_away(1);
   }
