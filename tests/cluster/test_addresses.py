@@ -1,4 +1,4 @@
-"""Cables with IPv6 addresses or with none that anybody has typed, and what pms-machine says of faults."""
+"""Cables with IPv6 or link-local addresses, and what pms-machine says of faults."""
 import re
 
 import pytest

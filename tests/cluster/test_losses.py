@@ -118,7 +118,8 @@ def test_strangers_garbage_and_silence_on_every_port_disturb_nothing(lab):
     script = f"echo waiting; until [ -e go ]; do sleep 0.1; done; exec {ISING} 16 10"
     with lab.head.started(PMSRUN, *lab.machine_file("4", slots=2), "sh", "-c", script) as job:
         assert all(job.stdout.readline() for _ in range(8))
-        ports = set(re.findall(r"(?:\*|0\.0\.0\.0):(\d+)", lab["bohr"].output("ss", "-Hltn"))) - {"22"}
+        listeners = lab["bohr"].output("ss", "-Hltn")
+        ports = set(re.findall(r"(?:\*|0\.0\.0\.0):(\d+)", listeners)) - {"22"}
         assert len(ports) == 3
         daemon, = lab["bohr"].processes("pmsrun")
         assert Path(f"/proc/{daemon}/cmdline").read_text().split("\0")[1:] == ["--daemon", ""]

@@ -1,4 +1,4 @@
-"""Under Slurm: started by srun through PMIx, and by pmsrun inside an allocation. ssh is forbidden."""
+"""Under Slurm: started by srun through PMIx, and by pmsrun in an allocation without ssh."""
 import re
 
 import pytest

@@ -68,11 +68,8 @@ def test_ranks_that_share_a_core_are_told_so_and_their_turns_are_not_communicati
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/schedstat"), reason="needs schedstat")
 def test_a_core_that_is_busy_with_another_process_is_named():
-    with started(*ONE_CORE, "timeout", "--foreground", 60, sys.executable, "-c",
-                 "print(flush=True)\nwhile True: pass") as rival:
+    busy = "import signal\nsignal.alarm(60)\nprint(flush=True)\nwhile True: pass"
+    with started(*ONE_CORE, sys.executable, "-c", busy) as rival:
         rival.stdout.readline()
-        try:
-            printed = output(*ONE_CORE, SU3, "--lattice", "8x8x8x8", "--sweeps", 30)
-        finally:
-            rival.terminate()
+        printed = output(*ONE_CORE, SU3, "--lattice", "8x8x8x8", "--sweeps", 30)
     assert "# Other processes kept the ranks off their cores" in printed
