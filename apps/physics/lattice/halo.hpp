@@ -19,15 +19,16 @@ class Halo {
   double (*clock)() = MPI_Wtime;
 
  private:
-  // One MPI_Sendrecv. Both ends list the sites in the same order.
+  // One message out and one in. Both ends list the sites in the same order.
   struct Shift {
     int to, from;
     std::vector<Slot> sent, received;
   };
+  using Cut = std::array<Shift, 2>;  // Upward and downward.
 
   const Layout& layout_;
-  std::array<std::vector<Shift>, parities.size()> shifts_;
-  std::vector<std::byte> outgoing_, incoming_;
+  std::array<std::vector<Cut>, parities.size()> cuts_;
+  std::array<std::vector<std::byte>, 2> outgoing_, incoming_;
   double seconds_ = 0;
 };
 

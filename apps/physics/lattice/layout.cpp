@@ -42,6 +42,7 @@ Layout::Layout(const Domain& domain, int lanes)
   const Coordinates piece = piece_of(domain, lanes);
   Coordinates pieces{};
   for (const int mu : axes) pieces[mu] = domain.local[mu] / piece[mu];
+  if (volume(pieces) == lanes && volume(domain.grid) == 1) time_slices_ = piece[time_axis];
 
   std::vector<Placing> placings;
   placings.reserve(slots_.size());

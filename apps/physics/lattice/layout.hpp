@@ -63,6 +63,13 @@ class Layout {
   Blocks blocks(Parity parity) const {
     return parity == Parity::even ? Blocks{0, ends_[0]} : Blocks{ends_[0], ends_[1]};
   }
+  // The blocks of each parity fall into this many equal slices across time, which wrap round. It is
+  // 0 if they do not, or if there is a halo.
+  int time_slices() const { return time_slices_; }
+  Blocks blocks(Parity parity, int slice) const {
+    const Block size = ends_[0] / time_slices_, first = blocks(parity).first + slice * size;
+    return {first, first + size};
+  }
 
   // A coordinate may lie one step outside the box, and wraps round where the direction is not cut.
   Slot slot(const Coordinates& x) const {
@@ -84,6 +91,7 @@ class Layout {
   Coordinates padded_;
   std::array<Block, 2> ends_{};  // Of the even and of the odd blocks.
   Block blocks_with_halo_ = 0;
+  int time_slices_ = 0;
   std::vector<std::uint32_t> slots_;
   std::vector<std::uint32_t> global_indices_;
   std::vector<std::uint8_t> used_lanes_;

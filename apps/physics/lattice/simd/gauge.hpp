@@ -34,28 +34,54 @@ double plaquette(const Links& links) {
   return sum / (6 * G::rows);
 }
 
-// Calls `visit(x, mu, random)` for every block of links, in an order in which the links of one call
-// and of those on other ranks share no plaquette.
-template <class G, class Visit>
-void for_each_link(Links& links, Dice& dice, Visit visit) {
+// Each direction in turn, and in each the even blocks and then the odd.
+template <class VisitRun>
+void visit_by_parities(Links& links, VisitRun visit) {
   constexpr Block blocks_in_run = 256;
-  const Layout& layout = links[0].lattice().layout;
   for (const int mu : axes) {
-    const Dice step = dice.next();
     for (const Parity parity : parities) {
       // The odd blocks start where the even ones ended, which is still in the cache.
-      const Blocks all = layout.blocks(parity);
+      const Blocks all = links[mu].lattice().layout.blocks(parity);
       const Block runs = (all.size() + blocks_in_run - 1) / blocks_in_run;
       for (Block run = 0; run < runs; ++run) {
         const Block first =
             all.first + blocks_in_run * (parity == Parity::even ? run : runs - 1 - run);
-        for (const Block x : Blocks{first, std::min(first + blocks_in_run, all.past)}) {
-          visit(x, mu, Random<typename G::Lanes>(step, layout, x));
-        }
+        visit(Blocks{first, std::min(first + blocks_in_run, all.past)}, mu);
       }
       links[mu].update_halo(parity);
     }
   }
+}
+
+// Every link sees the same neighbours as above, but memory is gone through once and not eight
+// times. The eight stages move through time together. One lags a slice behind the stage before if
+// their links share plaquettes across slices, and then also starts a slice later, since time wraps
+// round.
+template <class VisitRun>
+void visit_as_wavefront(const Layout& layout, VisitRun visit) {
+  const int slices = layout.time_slices();
+  for (int step = 0; step < slices + 2 * dimensions; ++step) {
+    for (const int mu : axes) {
+      for (const Parity parity : parities) {
+        const int lag = mu + (mu == time_axis || parity == Parity::odd ? 1 : 0);
+        const int slice = step - lag;
+        if (slice >= lag && slice < lag + slices) visit(layout.blocks(parity, slice % slices), mu);
+      }
+    }
+  }
+}
+
+// Calls `visit(x, mu, random)` for every block of links, in an order in which the links of one call
+// and of those on other ranks share no plaquette.
+template <class G, class Visit>
+void for_each_link(Links& links, Dice& dice, Visit visit) {
+  const Layout& layout = links[0].lattice().layout;
+  const std::array steps{dice.next(), dice.next(), dice.next(), dice.next()};
+  const auto visit_run = [&](Blocks run, int mu) HWY_ATTR {
+    for (const Block x : run) visit(x, mu, Random<typename G::Lanes>(steps[mu], layout, x));
+  };
+  layout.time_slices() != 0 ? visit_as_wavefront(layout, visit_run)
+                            : visit_by_parities(links, visit_run);
 }
 
 // Draws every link from the Haar measure.
