@@ -16,12 +16,11 @@ bool may_sum_directly(const Team& team, bool even_if_many) {
 
 void add_direct_sums(const Team& team, Schedule& schedule, const Reduction& wanted,
                      const void* own_terms, void* result, bool is_in_place) {
-  const auto all_of = [&](const void* array) { return wanted.buffer(array, wanted.whole()); };
   const int last = team.size() - 1;
   std::array<void*, most_ranks_for_direct_sums> arrays;
   for (int from = 0; from <= last; ++from) {
     arrays[from] = from == last && !is_in_place ? result : schedule.scratch(wanted);
-    if (from != team.rank()) schedule.receive(all_of(arrays[from]), from);
+    if (from != team.rank()) schedule.receive(wanted.buffer(arrays[from]), from);
   }
   schedule.wait();
   bool is_own_untouched = true;
@@ -32,7 +31,7 @@ void add_direct_sums(const Team& team, Schedule& schedule, const Reduction& want
     schedule.combine({wanted, value(left), value(right), arrays[right], wanted.whole()});
     is_own_untouched &= right != team.rank();
   });
-  if (value(last) != result) schedule.copy(all_of(value(last)), all_of(result));
+  if (value(last) != result) schedule.copy(wanted.buffer(value(last)), wanted.buffer(result));
 }
 
 // A round for each piece of the parts. In place, a round overwrites only terms that have been used.

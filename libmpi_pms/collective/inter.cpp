@@ -8,7 +8,7 @@ void add_sum(const Team& team, Schedule& schedule, const Reduction& reduction, v
   std::vector<std::byte*> terms(team.size());
   for (int from = 0; from < team.size(); ++from) {
     terms[from] = schedule.scratch(reduction);
-    schedule.receive(reduction.buffer(terms[from], reduction.whole()), from);
+    schedule.receive(reduction.buffer(terms[from]), from);
   }
   schedule.wait();
   Leaves(team.size()).combine_all([&](int left, int right) {
@@ -46,7 +46,7 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
   if (reduction.bytes() != 0 && team.is_root(root)) {
     add_sum(team, schedule, reduction, result, reduction.whole());
   } else if (reduction.bytes() != 0) {
-    schedule.send(reduction.buffer(terms, reduction.whole()), root);
+    schedule.send(reduction.buffer(terms), root);
   }
   schedule.run();
 }
@@ -55,8 +55,7 @@ void allreduce(Team& team, const Reduction& reduction, const void* terms, void* 
                Segment wanted) {
   if (reduction.bytes() == 0) return;
   Schedule& schedule = team.begin(Collective::allreduce);
-  for (int to = 0; to < team.size(); ++to)
-    schedule.send(reduction.buffer(terms, reduction.whole()), to);
+  for (int to = 0; to < team.size(); ++to) schedule.send(reduction.buffer(terms), to);
   add_sum(team, schedule, reduction, result, wanted);
   schedule.run();
 }

@@ -43,6 +43,7 @@ struct Reduction {
   Buffer buffer(const void* array, Segment segment) const {
     return {element(array, segment.first), segment.count(), *type};
   }
+  Buffer buffer(const void* array) const { return buffer(array, whole()); }
 
   // The addresses that an array covers, from its own. Operators may touch an element's padding.
   Bounds span() const;

@@ -93,7 +93,7 @@ class RecursiveReduction {
 
   // Hands the result back to the rank that dropped out in fold_pair().
   void unfold_pair(void* result) {
-    const Buffer whole = reduction_.buffer(result, reduction_.whole());
+    const Buffer whole = reduction_.buffer(result);
     if (!acts_for_leaf()) return schedule_.receive(whole, rank_ + 1);
     if (butterfly_.first_rank(leaf_) != rank_) schedule_.send(whole, rank_ - 1);
   }
@@ -155,7 +155,7 @@ void add_reduce_along_tree(Team& team, Schedule& schedule, RecursiveReduction& r
   } else if (team.rank() == holder) {
     schedule.send(recursion.value(reduction.whole()), root);
   } else if (team.rank() == root) {
-    schedule.receive(reduction.buffer(result, reduction.whole()), holder);
+    schedule.receive(reduction.buffer(result), holder);
   }
   schedule.wait();
 }
@@ -202,7 +202,7 @@ void add_allreduce(Team& team, Schedule& schedule, const Reduction& reduction, c
   if (team.is_oversubscribed() && !splits) {
     const int root = team.size() - 1;
     add_reduce_along_tree(team, schedule, recursion, reduction, result, root);
-    return add_broadcast(schedule, team.tree(root), reduction.buffer(result, reduction.whole()));
+    return add_broadcast(schedule, team.tree(root), reduction.buffer(result));
   }
   if (recursion.acts_for_leaf() && splits) {
     recursion.halve_recursively();
@@ -241,7 +241,7 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
   if (team.size() > 2 && reduction.bytes() <= whole_payload_bytes &&
       may_sum_directly(team, team.is_oversubscribed())) {
     team.rank() == root ? add_direct_sums(team, schedule, reduction, terms, result, terms == result)
-                        : schedule.send(reduction.buffer(terms, reduction.whole()), root);
+                        : schedule.send(reduction.buffer(terms), root);
     return schedule.run();
   }
   const bool splits = is_long(team, reduction) && team.size() > 3 && !team.is_oversubscribed();

@@ -12,7 +12,6 @@ constexpr std::size_t shortest_in_chain = 4096;
 // the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
 void add_doubling(const Team& team, Schedule& schedule, const Reduction& reduction,
                   const void* terms, void* result, Prefix prefix) {
-  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
   void* total = prefix == Prefix::inclusive ? result : schedule.scratch(reduction);
   void* earlier = schedule.scratch(reduction);
   const void* value = terms;
@@ -29,7 +28,7 @@ void add_doubling(const Team& team, Schedule& schedule, const Reduction& reducti
     Combiner* combiner =
         receives ? schedule.receive_operand(sum, theirs, team.rank() - distance, is_in_use)
                  : nullptr;
-    if (sends) schedule.send(all_of(value), team.rank() + distance);
+    if (sends) schedule.send(reduction.buffer(value), team.rank() + distance);
     if (!receives) continue;
     schedule.wait();
     if (is_needed) {
@@ -38,33 +37,35 @@ void add_doubling(const Team& team, Schedule& schedule, const Reduction& reducti
     }
     if (prefix == Prefix::inclusive || theirs == result) continue;
     if (distance == 1) {
-      schedule.copy(all_of(theirs), all_of(result));
+      schedule.copy(reduction.buffer(theirs), reduction.buffer(result));
     } else {
       schedule.combine({reduction, theirs, result, result, reduction.whole()});
     }
   }
-  if (prefix == Prefix::inclusive && value != result) schedule.copy(all_of(value), all_of(result));
+  if (prefix == Prefix::inclusive && value != result)
+    schedule.copy(reduction.buffer(value), reduction.buffer(result));
 }
 
 // Each rank passes the total on to the next. That takes more steps, and the least work in all.
 void add_chain(const Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
                void* result, Prefix prefix) {
-  const auto all_of = [&](const void* array) { return reduction.buffer(array, reduction.whole()); };
   const bool is_exclusive = prefix == Prefix::exclusive, sends = team.rank() + 1 < team.size();
   if (team.rank() == 0) {
-    if (sends) schedule.send(all_of(terms), 1);
-    if (!is_exclusive && result != terms) schedule.copy(all_of(terms), all_of(result));
+    if (sends) schedule.send(reduction.buffer(terms), 1);
+    if (!is_exclusive && result != terms)
+      schedule.copy(reduction.buffer(terms), reduction.buffer(result));
     return;
   }
-  if (is_exclusive && !sends) return schedule.receive(all_of(result), team.rank() - 1);
+  if (is_exclusive && !sends) return schedule.receive(reduction.buffer(result), team.rank() - 1);
   void* theirs = is_exclusive && result != terms ? result : schedule.scratch(reduction);
   const Combination sum{reduction, theirs, terms,
                         is_exclusive ? schedule.scratch(reduction) : result, reduction.whole()};
   Combiner* combiner = schedule.receive_operand(sum, theirs, team.rank() - 1, is_exclusive);
   schedule.wait();
   schedule.combine(sum, combiner);
-  if (sends) schedule.send(all_of(sum.into), team.rank() + 1);
-  if (is_exclusive && theirs != result) schedule.copy(all_of(theirs), all_of(result));
+  if (sends) schedule.send(reduction.buffer(sum.into), team.rank() + 1);
+  if (is_exclusive && theirs != result)
+    schedule.copy(reduction.buffer(theirs), reduction.buffer(result));
 }
 
 }  // namespace

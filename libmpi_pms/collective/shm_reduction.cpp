@@ -8,7 +8,7 @@ namespace {
 constexpr int most_spins = 512;
 
 void copy_array(const Reduction& reduction, const void* from, void* to) {
-  copy(reduction.buffer(from, reduction.whole()), reduction.buffer(to, reduction.whole()));
+  copy(reduction.buffer(from), reduction.buffer(to));
 }
 
 }  // namespace
