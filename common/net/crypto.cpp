@@ -71,6 +71,8 @@ static_assert(sizeof(Tag) == crypto_aead_chacha20poly1305_ietf_ABYTES &&
 
 }  // namespace
 
+void load_libsodium() { sodium(); }
+
 Nonce random_nonce() { return random_bytes<Nonce>(); }
 
 bool are_equal(const Digest& a, const Digest& b) {

@@ -20,6 +20,9 @@ std::span<const std::byte> bytes_of(const Value& value) {
   return std::as_bytes(std::span(&value, 1));
 }
 
+// Throws if it is not installed.
+void load_libsodium();
+
 Nonce random_nonce();
 // Takes the same time wherever they differ.
 bool are_equal(const Digest& a, const Digest& b);

@@ -6,7 +6,7 @@ import signal
 import time
 
 import pytest
-from harness import eventually
+from harness import PMSRUN, eventually
 from lab import Lab, ring, torus
 from running import traffic
 
@@ -53,6 +53,36 @@ def test_a_job_ends_well_with_a_cable_still_cut_and_brings_its_results_round_it(
         bare.cut(0)
         job.end()
     assert sorted(folder.name for folder in (bare.work / "results").iterdir()) == PCS
+
+
+ABSENT_SENDER = """
+import os, time
+from mpi4py import MPI
+def wait_for(name):
+    while not os.path.exists(name):
+        time.sleep(0.02)
+world = MPI.COMM_WORLD
+world.alltoall([0] * world.size)
+if world.rank == 0:
+    print("connected", flush=True)
+    wait_for("cut")
+    for rank in range(1, world.size):
+        world.send(rank, rank)
+    wait_for("received")
+else:
+    print(world.recv(source=0), flush=True)
+"""
+
+
+def test_messages_that_fall_into_a_cut_come_again_while_their_sender_is_outside_mpi(managed):
+    with managed.head.started(PMSRUN, *managed.machine_file("4"), "--timeout", 40,
+                              "/usr/bin/python3", "-c", ABSENT_SENDER) as job:
+        assert job.stdout.readline() == "connected\n"
+        managed.cut(0)
+        (managed.work / "cut").touch()
+        assert sorted(job.stdout.readline() for _ in range(3)) == ["1\n", "2\n", "3\n"]
+        (managed.work / "received").touch()
+        assert job.wait(30) == 0
 
 
 def test_a_cable_that_was_dead_at_the_start_is_used_when_it_works(managed):

@@ -4,6 +4,7 @@ import re
 import pytest
 from harness import BUILD, PMSRUN, SCENARIO, eventually
 from lab import Lab
+from running import TRAFFIC
 
 CONFIG = """ClusterName=lab
 SlurmctldHost=head
@@ -33,7 +34,7 @@ def slurm(tmp_path_factory):
     (top / "slurm.conf").write_text(CONFIG.format(top=top))
     (top / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
     variables = ["env", f"SLURM_CONF={top}/slurm.conf"]
-    with Lab(top, ["n1", "n2"]) as lab:
+    with Lab(top, ["n1", "n2"], [("n1", "n2")]) as lab:
         lab.head.output(*variables, "slurmctld")
         for host in lab.hosts.values():
             host.output(*variables, "slurmd")
@@ -41,7 +42,12 @@ def slurm(tmp_path_factory):
                                " tcp dport 22 reject; }; }")
         assert eventually(lambda: lab.head.run(*variables, "sinfo", "-ho%t%D").stdout == "idle2\n",
                           60)
-        yield lambda *command: lab.head.run(*variables, *command)
+
+        def run(*command):
+            return lab.head.run(*variables, *command)
+
+        run.lab, run.variables = lab, variables
+        yield run
 
 
 @pytest.mark.parametrize("nodes, ranks", [(2, 7), (1, 3)])
@@ -82,3 +88,24 @@ def test_a_variable_chooses_the_link_under_srun(slurm, link, said):
     result = slurm("env", f"PMS_LINK={link}", "FI_PROVIDER=tcp", "PMS_OFI_VERBOSE=1",
                    "srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, "hello")
     assert (result.returncode == 0) == (link == "ofi") and said in result.stderr
+
+
+def test_ranks_under_srun_turn_to_another_address_when_theirs_is_cut(slurm):
+    lab = slurm.lab
+
+    def sent():
+        return lab["n1"].bytes_sent()
+
+    with lab.head.started(*slurm.variables, "timeout", 60, "srun", "--mpi=pmix", "-N2", "-n2",
+                          TRAFFIC, "until", "stop") as job:
+        assert job.stdout.readline() == "running\n"
+        before = sent()
+        assert eventually(lambda: sum(sent().values()) > sum(before.values()) + 1e6)
+        used, other = sorted(["office", "cable0"], key=lambda port: before[port] - sent()[port])
+        lab["n2"].drop(f"iifname {used} meta l4proto tcp ip saddr != 10.200.0.1",
+                       f"iifname {used} meta nfproto ipv6")
+        assert eventually(lambda: sent()[other] > before[other] + 1e6, 20)
+        lab["n2"].stop_dropping()
+        (lab.work / "stop").touch()
+        assert "all right" in job.stdout.read()
+        assert job.wait() == 0

@@ -29,6 +29,7 @@ void Neighbour::attach(Channel channel) {
   channel_.emplace(std::move(channel));
   last_heard_ = Clock::now();
   is_alive_ = came_up_ = true;
+  has_spoken_ = false;
 }
 
 void Neighbour::connect(Handshake made, bool is_caller) {
@@ -102,6 +103,7 @@ void Neighbour::listen(const Poll& poll, Events& events) {
     if (id_.kind != LinkId::Kind::launch) return close();
   }
   while (std::optional<ControlMessage> message = channel_->next()) {
+    has_spoken_ = true;
     if (message->topic != Topic::beat) events.messages.push_back(std::move(*message));
   }
   const long beat = wall_time() / between_beats;
@@ -115,7 +117,8 @@ Neighbour::Events Neighbour::advance(const Poll& poll) {
   try {
     if (channel_) listen(poll, events);
   } catch (const Error& error) {
-    events.ended = error.what();
+    // A caller that gives up just as it is answered closes the connection too.
+    if (has_spoken_ || id_.kind == LinkId::Kind::launch) events.ended = error.what();
     close();
   }
   events.came_up = std::exchange(came_up_, false) && is_alive_;

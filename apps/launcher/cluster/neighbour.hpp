@@ -46,7 +46,7 @@ class Neighbour {
   std::array<int, 2> ends_;
   std::optional<Channel> channel_;
   Endpoint far_end_;
-  bool is_alive_ = false, came_up_ = false;
+  bool is_alive_ = false, came_up_ = false, has_spoken_ = false;
   Clock::time_point last_heard_;
   long last_beat_ = 0;
 

@@ -22,6 +22,8 @@ namespace pms {
 namespace {
 
 constexpr std::chrono::seconds head_start{3};
+// To lose the head so soon after a neighbour has exited means that the job is over.
+constexpr std::chrono::seconds end_of_job{10};
 
 Descriptor take_stream(int stream) {
   Descriptor taken(fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
@@ -104,8 +106,7 @@ class Daemon final : public RankObserver {
   bool told_idle_ = false;
   bool succeeded_ = false;
   bool is_head_paused_ = false;
-  bool has_a_neighbour_exited_ = false;
-  std::optional<Clock::time_point> head_lost_since_;
+  std::optional<Clock::time_point> head_lost_since_, neighbour_exited_at_;
   LinkLosses losses_;
   Wiring wiring_ = Wiring::switched;
   JobSpec spec_;
@@ -249,7 +250,7 @@ void Daemon::on_news(const ControlMessage& message) {
     return update_routes();
   }
   if (message.topic == Topic::exited) {
-    has_a_neighbour_exited_ = true;
+    neighbour_exited_at_ = Clock::now();
     return message.host != the_head ? control_.send(message) : leave();
   }
   if (message.host == host_) throw Error(ErrorClass::other, message.value<std::string>());
@@ -259,8 +260,8 @@ void Daemon::on_news(const ControlMessage& message) {
 // The head has the same limits, and gives the cause if it can.
 void Daemon::check_head() {
   if (control_.reaches(the_head)) return head_lost_since_.reset();
-  if (has_a_neighbour_exited_) leave();
   const auto now = Clock::now();
+  if (neighbour_exited_at_ && now - *neighbour_exited_at_ < end_of_job) leave();
   if (!head_lost_since_ || is_head_paused_) head_lost_since_ = now;
   if (now - *head_lost_since_ >
           std::chrono::seconds(identity_.network.outage_seconds) + head_start ||

@@ -54,6 +54,8 @@ TcpConnections::TcpConnections(const Job& job, Doorbell& doorbell)
       acceptor_(job.listener().duplicate(), job.plan().secret),
       replay_memory_({.largest_required_pool_block = 2 * Session::longest_payload}),
       by_rank_(job.size()) {
+  // Not left to the thread, for the program may be holding the dynamic linker's lock by then.
+  load_libsodium();
   if (job.size() > most_ranks_within_usual_file_limit) raise_file_limit();
   control(alarm_, EPOLL_CTL_ADD, readable_, EPOLLONESHOT);
   thread_ = thread_without_signals([this] { job_.ending_on_failure([this] { run(); }); });
