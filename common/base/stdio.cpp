@@ -43,8 +43,11 @@ void flush_unless_held(std::FILE* stream) {
 void flush_streams() {
 #ifdef __GLIBC__
   _IO_list_lock();
-  for (void* next = _IO_iter_begin(); next != _IO_iter_end(); next = _IO_iter_next(next))
-    flush_unless_held(_IO_iter_file(next));
+  for (void* next = _IO_iter_begin(); next != _IO_iter_end(); next = _IO_iter_next(next)) {
+    // While dprintf() runs, it lists a stream that has no lock.
+    if (std::FILE* stream = _IO_iter_file(next); stream->_lock != nullptr)
+      flush_unless_held(stream);
+  }
   _IO_list_unlock();
 #else
   for (std::FILE* stream : {stdout, stderr}) flush_unless_held(stream);

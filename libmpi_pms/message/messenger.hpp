@@ -126,8 +126,10 @@ class Messenger {
     while (!done()) {
       if (progress()) continue;
       LongWait wait;
-      Backoff backoff(waiting_, core_,
-                      has_cheap_looks_ ? receiver_.matcher().latest_source() : std::nullopt);
+      // Looks at sockets are too slow to spin on, and the answer may need a relay to run.
+      Backoff backoff(
+          waiting_, core_,
+          capabilities().connects_pairs ? std::nullopt : receiver_.matcher().latest_source());
       do {
         if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
             [[unlikely]] {
