@@ -87,7 +87,7 @@ void handshake(std::string_view bytes) {
 }
 
 void packets(std::string_view bytes) {
-  Router router(Mesh({1, 2, 3}), Node{1}, 65536);
+  Router router(Mesh({1, 2, 3}), Node{1});
   router.accept(Direction::minus_z, std::as_bytes(std::span(bytes)));
   std::vector<std::byte> copy;
   for (; const auto arrival = router.next_arrival(); router.consume())

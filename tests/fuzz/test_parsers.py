@@ -10,7 +10,7 @@ from harness import BUILD, SOURCE, output, run
 
 SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
            "libmpi_pms/fabric/tcp/replay_buffer", "libmpi_pms/fabric/tcp/session",
-           "libmpi_pms/fabric/card/router",
+           *(f"libmpi_pms/fabric/card/{name}" for name in ["flows", "router", "routes"]),
            *(f"common/net/{name}" for name in ["address", "handshake", "record"]),
            *(f"common/toml/{name}" for name in ["document", "screen", "section"]),
            *(f"apps/launcher/cluster/{name}" for name in """archive control_message hostfile
@@ -36,7 +36,8 @@ SEEDS = {
     "frames": struct.pack("<2Q24x4000s", 0, 1, b"payload") + struct.pack("<c2Q24x", b"\n", 0, 3)
     + b"\n!raw",
     "handshake": b"\x20PMS-MP2\0" + bytes(90),
-    "packets": struct.pack("<4I24x2I8s", 0, 1, 8, 0, 0, 0, b"payload!"),
+    "packets": struct.pack("<2IQ24xIH2B8s", 0, 1, 0, 0, 8, 4, 0xc1, b"payload!")
+    + struct.pack("<2IQ24xIH2B48x", 0, 1, 0, 0, 48, 4, 0xc4),
     "archive": small_archive(),
 }
 
