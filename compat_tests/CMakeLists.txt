@@ -48,7 +48,8 @@ foreach(link shm emu tcp)
     GLIBC_TUNABLES=glibc.malloc.hugetlb=1)
 endforeach()
 # Each rank takes a while to load libfabric, so this link has fewer runs.
-set(ofi --link ofi -x FI_PROVIDER=tcp)
+# Long messages go by RDMA, as they would on an adapter.
+set(ofi --link ofi -x FI_PROVIDER=tcp -x PMS_OFI_RDMA_BYTES=32768)
 foreach(ranks 1 2 3 7 32)
   compat_run(ofi.${ranks} PMS-MPI pmsrun ${ofi} -n ${ranks} $<TARGET_FILE:compat_test>)
 endforeach()

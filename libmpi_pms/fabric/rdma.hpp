@@ -29,6 +29,8 @@ class Rdma {
     std::span<std::byte> local;  // Not empty.
   };
 
+  // Shorter messages are faster in frames.
+  virtual std::size_t shortest_message() const = 0;
   // It may come to hold once the two ranks have exchanged frames, and then it goes on holding.
   virtual bool reaches(WorldRank rank) = 0;
 

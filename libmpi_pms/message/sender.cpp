@@ -50,7 +50,7 @@ bool Sender::outgrows_cache(const Send& send) const {
 }
 
 bool Sender::may_go_by_rdma(const Send& send) const {
-  return rdma_ != nullptr && send.end >= shortest_in_one_copy && !send.may_move &&
+  return rdma_ != nullptr && send.end >= rdma_->shortest_message() && !send.may_move &&
          send.buffer.is_dense() && rdma_->reaches(send.to);
 }
 

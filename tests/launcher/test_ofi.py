@@ -35,6 +35,7 @@ def test_only_this_link_loads_libfabric(link, is_loaded):
      "cannot load libfabric: /no/libfabric.so.1: cannot open shared object file"),
     (["-x", "PMS_OFI_LIBRARY=libm.so.6"], "undefined symbol: fi_getinfo"),
     (["-x", "FI_PROVIDER=pigeons"], "RMA on this host that matches FI_PROVIDER=pigeons"),
+    (["-x", "PMS_OFI_RDMA_BYTES=1M"], "PMS_OFI_RDMA_BYTES takes a number from 1 up, not '1M'"),
     (["--encrypt"], "the ofi link cannot encrypt")])
 def test_a_job_that_cannot_have_the_link_ends_with_the_cause(options, cause):
     result = run(*OFI, *options, "-n", 2, SCENARIO, "hello")
@@ -52,7 +53,8 @@ def test_a_deadlock_is_reported():
     assert result.returncode != 0 and "deadlock" in result.stderr
 
 
-def test_a_long_message_is_read_by_rdma_unless_it_has_gaps():
+@pytest.mark.parametrize("options, read", [([], 0), (["-x", "PMS_OFI_RDMA_BYTES=32768"], 1 << 20)])
+def test_on_request_a_long_message_is_read_by_rdma_unless_it_has_gaps(options, read):
     sender, receiver = reports(python(2, """
 data = bytes(range(256)) * 4096
 gaps = MPI.BYTE.Create_vector(len(data) // 256, 128, 256).Commit()
@@ -65,8 +67,8 @@ else:
         room = bytearray(len(wanted))
         world.Recv(room, 0)
         assert room == wanted
-"""), 2)
-    assert (sender.read, receiver.read) == (0, 1 << 20)
+""", *options), 2)
+    assert (sender.read, receiver.read) == (0, read)
     assert (sender.domain, sender.reached) == ("lo", 1)
 
 

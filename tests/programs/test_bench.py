@@ -56,6 +56,11 @@ def test_the_race_refuses_bad_options_before_it_starts(arguments, cause):
     assert result.returncode == 2 and cause in result.stderr
 
 
+def test_a_race_on_libfabric_asks_for_its_peer():
+    result = run(BUILD / "bin/pms-race", "--link", "ofi", "2:pingpong")
+    assert result.returncode == 1 and "needs an MPICH 5" in result.stderr
+
+
 @pytest.fixture
 def race(monkeypatch):
     monkeypatch.syspath_prepend(BUILD / "share/pms-mpi/python")

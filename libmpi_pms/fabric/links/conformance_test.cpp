@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <thread>
 
@@ -41,7 +42,7 @@ void flood_everyone(Machine& machine, int rank, std::uint64_t frames) {
 }
 
 TEST_P(EveryLink, FloodsBetweenAllPairsArriveWholeAndInOrder) {
-  const bool is_in_a_guest = GetParam() == LinkKind::pms;
+  const bool is_in_a_guest = GetParam() == LinkKind::pms || std::getenv("PMS_IN_A_GUEST");
   for (const Mesh::Coordinates extents :
        is_in_a_guest ? std::vector{ring} : std::vector{std::array{1, 1, 5}, std::array{1, 2, 4}}) {
     Machine machine(extents, GetParam());

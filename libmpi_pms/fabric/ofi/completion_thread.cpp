@@ -30,7 +30,6 @@ CompletionThread::CompletionThread(const Job& job, int descriptor, Doorbell& doo
       events_(epoll_create1(EPOLL_CLOEXEC)) {
   if (!events_) fail_with_errno("create an epoll set");
   watch_for_input(events_, EPOLL_CTL_ADD, wakeup_.descriptor(), EPOLLIN);
-  watch_for_input(events_, EPOLL_CTL_ADD, descriptor_, EPOLLONESHOT);
   thread_ = thread_without_signals([this, &job] { job.ending_on_failure([this] { run(); }); });
 }
 
@@ -41,28 +40,43 @@ CompletionThread::~CompletionThread() {
 }
 
 void CompletionThread::listen() {
+  const std::lock_guard lock(mutex_);
   is_listening_ = true;
-  watch_for_input(events_, EPOLL_CTL_MOD, descriptor_, EPOLLIN | EPOLLONESHOT);
+  watch_for_input(events_, std::exchange(is_attached_, true) ? EPOLL_CTL_MOD : EPOLL_CTL_ADD,
+                  descriptor_, EPOLLIN | EPOLLONESHOT);
+}
+
+// Even when it is not listened to, a descriptor in the set adds to the cost of each packet.
+void CompletionThread::detach() {
+  const std::lock_guard lock(mutex_);
+  if (!is_listening_ && std::exchange(is_attached_, false))
+    watch_for_input(events_, EPOLL_CTL_DEL, descriptor_, 0);
 }
 
 void CompletionThread::stand_by() {
   if (!is_listening_.load(std::memory_order_relaxed)) return;
   is_listening_ = false;
-  watch_for_input(events_, EPOLL_CTL_MOD, descriptor_, EPOLLONESHOT);
+  detach();
   rouse();
 }
 
-void CompletionThread::wait(std::chrono::milliseconds limit) {
+// False if the time has run out.
+bool CompletionThread::wait(std::chrono::milliseconds limit) {
   epoll_event event{};
-  if (epoll_wait(events_.get(), &event, 1, static_cast<int>(limit.count())) != 1) return;
-  if (event.data.fd != descriptor_) return wakeup_.clear();
-  is_listening_ = false;
-  doorbell_.ring();
+  if (epoll_wait(events_.get(), &event, 1, static_cast<int>(limit.count())) != 1) return false;
+  if (event.data.fd == descriptor_) {
+    is_listening_ = false;
+    doorbell_.ring();
+  } else {
+    wakeup_.clear();
+  }
+  return true;
 }
 
 void CompletionThread::run() {
   std::chrono::milliseconds limit = between_looks_;
-  for (std::uint32_t polls_before = 0; wait(limit), !is_closing_;) {
+  for (std::uint32_t polls_before = 0; !is_closing_;) {
+    if (!wait(limit) && !is_dozing_) detach();
     const std::uint32_t polls = polls_.load(std::memory_order_relaxed);
     const bool is_rank_away = std::exchange(polls_before, polls) == polls;
     // Set before the poll, so that work which comes after that rouses the thread.

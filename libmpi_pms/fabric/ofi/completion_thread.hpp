@@ -6,6 +6,7 @@
 #pragma once
 
 #include <functional>
+#include <mutex>
 
 #include "base/doorbell.hpp"
 #include "base/thread.hpp"
@@ -38,7 +39,8 @@ class CompletionThread {
 
  private:
   void run();
-  void wait(std::chrono::milliseconds limit);
+  void detach();
+  bool wait(std::chrono::milliseconds limit);
 
   int descriptor_;
   Doorbell& doorbell_;
@@ -48,6 +50,8 @@ class CompletionThread {
   EventFd wakeup_;
   std::atomic<std::uint32_t> polls_{0};
   std::atomic<bool> is_listening_{false}, is_dozing_{false}, is_closing_{false};
+  std::mutex mutex_;  // Guards the next member, and the descriptor's place in the set.
+  bool is_attached_ = false;
   std::thread thread_;
 };
 

@@ -46,6 +46,7 @@ class OfiConnections final : public Rdma {
   // For PMS_OFI_VERBOSE.
   std::string describe_traffic();
 
+  std::size_t shortest_message() const override { return rma_.shortest_message(); }
   bool reaches(WorldRank rank) override;
   std::optional<RemoteAddress> expose(std::span<std::byte> bytes, Access access) override;
   void withdraw(RemoteAddress start) override;

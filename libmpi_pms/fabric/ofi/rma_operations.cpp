@@ -1,12 +1,34 @@
 #include "ofi/rma_operations.hpp"
 
+#include <charconv>
+#include <cstdlib>
+#include <limits>
+
+#include "base/error.hpp"
+
 namespace pms {
 namespace {
 
 // Frames may have to wait behind a piece.
 constexpr std::size_t longest_piece = 16UL * 1024 * 1024;
 
+// Over sockets, a stream of frames is faster than a read at any length.
+std::size_t shortest_message_on(const RdmEndpoint& endpoint) {
+  const char* given = std::getenv("PMS_OFI_RDMA_BYTES");
+  if (given == nullptr)
+    return endpoint.is_software() ? std::numeric_limits<std::size_t>::max() : 32 * 1024UL;
+  const std::string_view text(given);
+  std::size_t bytes = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), bytes);
+  if (error != std::errc() || end != text.end() || bytes == 0)
+    fail(ErrorClass::argument, "PMS_OFI_RDMA_BYTES takes a number from 1 up, not '{}'", text);
+  return bytes;
+}
+
 }  // namespace
+
+RmaOperations::RmaOperations(RdmEndpoint& endpoint)
+    : endpoint_(endpoint), shortest_message_(shortest_message_on(endpoint)) {}
 
 std::optional<RemoteAddress> RmaOperations::expose(std::span<std::byte> bytes,
                                                    Rdma::Access access) {

@@ -8,9 +8,10 @@ namespace pms {
 
 class RmaOperations {
  public:
-  explicit RmaOperations(RdmEndpoint& endpoint) : endpoint_(endpoint) {}
+  explicit RmaOperations(RdmEndpoint& endpoint);
 
   // As in Rdma.
+  std::size_t shortest_message() const { return shortest_message_; }
   std::optional<RemoteAddress> expose(std::span<std::byte> bytes, Rdma::Access access);
   void withdraw(RemoteAddress start) { exposed_.erase(exposed_.find(start)); }
   bool start(const Rdma::Transfer& transfer, fi_addr_t peer, const FrameHeader& when_done);
@@ -39,6 +40,7 @@ class RmaOperations {
   void expect_to_move(std::size_t bytes);
 
   RdmEndpoint& endpoint_;
+  std::size_t shortest_message_;
   // A provider that caches registrations gives the same address for the same bytes.
   std::multimap<RemoteAddress, Registration> exposed_;
   Pool<Pieces> transfers_;
