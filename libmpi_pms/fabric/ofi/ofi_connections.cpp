@@ -312,7 +312,8 @@ void OfiConnections::consume() {
   arrival.copy = std::vector<std::byte>();
   Peer& peer = peer_of(arrival.frame.source);
   peer.consumed += arrival.cost;
-  if (peer.consumed - peer.reported >= credit_window / 2) send_credit(arrival.frame.source);
+  if (peer.consumed - peer.reported >= credit_window / 2 && !is_leaving_)
+    send_credit(arrival.frame.source);
   arrivals_.give_back(arrival);
   leave_rest_to_thread();
 }

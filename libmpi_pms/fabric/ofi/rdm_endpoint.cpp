@@ -19,6 +19,8 @@ constexpr std::size_t completion_queue_size = 4096;
 // A millisecond in libfabric's own wait clears it.
 constexpr int most_fruitless_waits = 256;
 
+constexpr int polls_before_closing = 256;
+
 template <class Object, class Open>
 void open_fid(Fid<Object>& owner, const char* action, Open open) {
   Object* object = nullptr;
@@ -61,6 +63,14 @@ RdmEndpoint::RdmEndpoint(const Job& job) : info_(choose_provider(job)), keys_(ra
 // adapter, packets are pinned, and 16 KiB is as much as rxm sends whole.
 std::size_t RdmEndpoint::packet_bytes() const {
   return std::min(is_software() ? longest_burst + 1024 : 16 * 1024UL, longest_operation());
+}
+
+// rxm over verbs crashes if it finds a packet while it closes a connection, because it posts the
+// buffer again on the closed one. Not every packet shows a completion, so polls are counted.
+void RdmEndpoint::close() {
+  deferred_.clear();
+  for (int polls = 0; polls < polls_before_closing; ++polls) poll();
+  endpoint_.reset();
 }
 
 void RdmEndpoint::open_queue() {

@@ -57,7 +57,7 @@ class RdmEndpoint {
  public:
   explicit RdmEndpoint(const Job& job);
   // Drops all operations. It must come before their memory is freed, and the destructor after.
-  void close() { endpoint_.reset(); }
+  void close();
 
   std::string provider() const { return info_->fabric_attr->prov_name; }
   std::string domain() const { return info_->domain_attr->name; }
