@@ -13,8 +13,7 @@
 namespace pms {
 
 struct RecordHeader {
-  // Room for a payload of 128 KiB, and for what a user of records puts before it.
-  static constexpr std::size_t longest_body = 128 * 1024UL + 64;
+  static constexpr std::size_t longest_body = 128 * 1024UL;
 
   std::uint32_t body_bytes = 0;
   std::uint32_t length_check = 0;

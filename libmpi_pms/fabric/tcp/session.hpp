@@ -14,7 +14,8 @@ namespace pms {
 
 class Session {
  public:
-  static constexpr std::size_t longest_payload = 128 * 1024UL;
+  // The kernel sends in units of just under 64 KiB, and a record then needs no third.
+  static constexpr std::size_t longest_payload = 127 * 1024UL;
   // No frame is started while this much is kept for replay.
   static constexpr std::size_t window = 2 * 1024 * 1024UL;
 

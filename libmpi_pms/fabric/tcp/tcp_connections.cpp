@@ -52,7 +52,7 @@ TcpConnections::TcpConnections(const Job& job, Doorbell& doorbell)
       broken_(make_epoll()),
       alarm_(make_epoll()),
       acceptor_(job.listener().duplicate(), job.plan().secret),
-      replay_memory_({.largest_required_pool_block = 2 * Session::longest_payload}),
+      replay_memory_({.largest_required_pool_block = RecordHeader::longest_body}),
       by_rank_(job.size()) {
   // Not left to the thread, for the program may be holding the dynamic linker's lock by then.
   load_libsodium();
