@@ -30,7 +30,9 @@ def test_lammps_prints_open_mpis_rows_on_four_hosts(switched):
 def test_the_compat_suite_passes_with_two_ranks_on_each_host(switched):
     result = switched("tcp", "-H", ",".join(f"{name}:2" for name in PCS), "-n", 8, *COMPAT)
     for report in reports(result, 8):
-        assert report.reached == 6 and report.written > 0 and report.by_fabric > report.by_tcp
+        assert report.reached == 6 and report.read > 0 and report.by_fabric > report.by_tcp
+    # The suite's long puts go to the next rank, which for an even one is on its own host.
+    assert [report.written > 0 for report in reports(result, 8)] == [False, True] * 4
     assert re.search(r"PASSED  \] [1-9]", result.stdout)
 
 

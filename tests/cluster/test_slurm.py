@@ -85,8 +85,8 @@ def test_binary_input_and_output_pass_through_the_daemons_that_srun_has_started(
 @pytest.mark.parametrize("link, said", [("ofi", "on office reached"),
                                         ("emu", "PMS_LINK takes tcp or ofi, not 'emu'")])
 def test_a_variable_chooses_the_link_under_srun(slurm, link, said):
-    result = slurm("env", f"PMS_LINK={link}", "FI_PROVIDER=tcp", "PMS_OFI_VERBOSE=1",
-                   "srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, "hello")
+    result = slurm("env", f"PMS_LINK={link}", "FI_PROVIDER=tcp", "FI_TCP_IFACE=office",
+                   "PMS_OFI_VERBOSE=1", "srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, "hello")
     assert (result.returncode == 0) == (link == "ofi") and said in result.stderr
 
 
