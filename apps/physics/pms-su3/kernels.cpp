@@ -54,8 +54,10 @@ class VectorKernels : public Kernels {
 
   void update(Links& links, double beta, Pass pass, Dice& dice) const override {
     const LinkView<G> u = view_of<G>(links);
-    for_each_link<G>(links, dice, [&](Block x, int mu, Random<V> random) {
-      move(u[mu][x], staples(u, x, mu), beta / colours, pass, random);
+    for_each_link<G>(links, dice, [&](Blocks blocks, int mu, const Random<V>& random) {
+      Batch<G> batch(u[mu], blocks);
+      for (const Block x : blocks) sum_staples(batch.k[x - blocks.first], u, x, mu);
+      move(batch, beta / colours, pass, random);
     });
   }
 

@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include <numbers>
+#include <utility>
 
 #include "lattice/sum.hpp"
 #include "lattice/theory.hpp"

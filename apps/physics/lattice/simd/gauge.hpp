@@ -3,14 +3,20 @@
 // The A for which the plaquettes at U_mu(x) sum to Re tr(U_mu(x) A), within the first
 // `Dimensions` axes.
 template <int Dimensions = dimensions, class G>
-HWY_INLINE G staples(const LinkView<G>& u, Block x, int mu) {
-  G sum = diagonal<G>(0);
+HWY_INLINE void sum_staples(G& HWY_RESTRICT sum, const LinkView<G>& u, Block x, int mu) {
+  for (auto& element : sum.elements) element.re = element.im = constant<typename G::Lanes>(0);
   prefetch(&u[mu][x] + 1);
   for (const int nu : axes) {
     if (nu == mu || nu >= Dimensions) continue;
     add_path(sum, u[nu](x, forward(mu)), adj(u[mu](x, forward(nu))), adj(u[nu][x]));
     add_path(sum, adj(u[nu](x, forward_back(mu, nu))), adj(u[mu](x, back(nu))), u[nu](x, back(nu)));
   }
+}
+
+template <int Dimensions = dimensions, class G>
+HWY_INLINE G staples(const LinkView<G>& u, Block x, int mu) {
+  G sum;
+  sum_staples<Dimensions>(sum, u, x, mu);
   return sum;
 }
 
@@ -48,7 +54,7 @@ void visit_by_parities(Links& links, VisitRun visit) {
             all.first + blocks_in_run * (parity == Parity::even ? run : runs - 1 - run);
         visit(Blocks{first, std::min(first + blocks_in_run, all.past)}, mu);
       }
-      links[mu].update_halo(parity);
+      links[mu].update_halo_for_staples(mu, parity);
     }
   }
 }
@@ -71,14 +77,17 @@ void visit_as_wavefront(const Layout& layout, VisitRun visit) {
   }
 }
 
-// Calls `visit(x, mu, random)` for every block of links, in an order in which the links of one call
-// and of those on other ranks share no plaquette.
+// Calls `visit(blocks, mu, the first one's random)` for every Batch of links, in an order in which
+// the links of one call and of those on other ranks share no plaquette.
 template <class G, class Visit>
 void for_each_link(Links& links, Dice& dice, Visit visit) {
   const Layout& layout = links[0].lattice().layout;
   const std::array steps{dice.next(), dice.next(), dice.next(), dice.next()};
   const auto visit_run = [&](Blocks run, int mu) HWY_ATTR {
-    for (const Block x : run) visit(x, mu, Random<typename G::Lanes>(steps[mu], layout, x));
+    for (Block x = run.first; x < run.past; x += Batch<G>::capacity) {
+      visit(Blocks{x, std::min(x + Batch<G>::capacity, run.past)}, mu,
+            Random<typename G::Lanes>(steps[mu], layout, x));
+    }
   };
   layout.time_slices() != 0 ? visit_as_wavefront(layout, visit_run)
                             : visit_by_parities(links, visit_run);
@@ -88,8 +97,10 @@ void for_each_link(Links& links, Dice& dice, Visit visit) {
 template <class G>
 void randomise(Links& links, Dice& dice) {
   const LinkView<G> u = view_of<G>(links);
-  for_each_link<G>(links, dice, [&](Block x, int mu, Random<typename G::Lanes> random) {
-    u[mu][x] = random.template gaussian<G>();
-    reunitarise(u[mu][x]);
+  for_each_link<G>(links, dice, [&](Blocks blocks, int mu, const auto& random) {
+    for (const Block x : blocks) {
+      u[mu][x] = random.further_on(x - blocks.first).template gaussian<G>();
+      reunitarise(u[mu][x]);
+    }
   });
 }

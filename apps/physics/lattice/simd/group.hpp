@@ -19,54 +19,98 @@ HWY_INLINE Quaternion<V> times_adjoint(V factor, const Quaternion<V>& p, const Q
           factor * minus_product(p.b * q.a, p.a, q.b)};
 }
 
-// Multiplies U from the left by what `choose` returns for each subgroup. It is given the w for
-// which g in the subgroup has Re tr(g U K) = Re tr(g w) / 2 + constant. That is never zero.
-template <class V, int N, class Choose>
-HWY_INLINE void hit_subgroups(Matrix<V, N>& u, const Matrix<V, N>& k, Choose choose) {
-  const auto element = [&](int i, int j) {
-    Complex<V> sum = u(i, 0) * k(0, j);
-    for (int n = 1; n < N; ++n) sum = plus_product(sum, u(i, n), k(n, j));
+template <class V>
+HWY_INLINE void set(Quaternion<V>& to, Quaternion<V> from) {
+  to.a = {from.a.re, from.a.im};
+  to.b = {from.b.re, from.b.im};
+}
+
+// The links of consecutive blocks, with the K of each. A move is a long chain of operations that
+// wait for each other, so each stage is done for the whole batch, and the processor overlaps them.
+template <class G>
+struct Batch {
+  static constexpr Block capacity = 4;
+
+  Batch(const View<G>& field, Blocks blocks) : u(&field[blocks.first]), size(blocks.size()) {}
+
+  G* u;
+  Block size;
+  std::array<G, capacity> k;
+};
+
+// The w for which g in the subgroup of rows i and j has Re tr(g U K) = Re tr(g w) / 2 + constant.
+// It is never zero.
+template <class V, int N>
+HWY_INLINE Quaternion<V> project(const Matrix<V, N>& u, const Matrix<V, N>& k, int i, int j) {
+  const auto element = [&](int row, int column) {
+    Complex<V> sum = u(row, 0) * k(0, column);
+    for (int n = 1; n < N; ++n) sum = plus_product(sum, u(row, n), k(n, column));
     return sum;
   };
+  Quaternion<V> w{element(i, i) + conj(element(j, j)), element(i, j) - conj(element(j, i))};
+  w.a.re = hn::IfThenElse(norm(w) < constant<V>(1e-30), constant<V>(1e-15), w.a.re);
+  return w;
+}
+
+template <class V, int N>
+HWY_INLINE void multiply_rows(Matrix<V, N>& u, const Quaternion<V>& by, int i, int j) {
+  Quaternion<V> g{{by.a.re, by.a.im}, {by.b.re, by.b.im}};
+  for (int n = 0; n < N; ++n) {
+    Complex<V> upper{u(i, n).re, u(i, n).im}, lower{u(j, n).re, u(j, n).im};
+    u(i, n) = plus_product(g.a * upper, g.b, lower);
+    u(j, n) = minus_product(conj(g.a) * lower, conj(g.b), upper);
+  }
+}
+
+// Multiplies each U from the left by choose(its projection, its number, the subgroup's number).
+template <class V, int N, class Choose>
+HWY_INLINE void hit_subgroups(const Batch<Matrix<V, N>>& batch, Choose choose) {
+  std::array<Quaternion<V>, Batch<Matrix<V, N>>::capacity> q;
+  Matrix<V, N>* const u = batch.u;
+  const Block size = batch.size;
 #pragma GCC unroll 3
   for (int i = 0; i < N; ++i) {
 #pragma GCC unroll 3
     for (int j = i + 1; j < N; ++j) {
-      Quaternion<V> w{element(i, i) + conj(element(j, j)), element(i, j) - conj(element(j, i))};
-      w.a.re = hn::IfThenElse(norm(w) < constant<V>(1e-30), constant<V>(1e-15), w.a.re);
-      Quaternion<V> g = choose(w);
-      for (int n = 0; n < N; ++n) {
-        Complex<V> upper{u(i, n).re, u(i, n).im}, lower{u(j, n).re, u(j, n).im};
-        u(i, n) = plus_product(g.a * upper, g.b, lower);
-        u(j, n) = minus_product(conj(g.a) * lower, conj(g.b), upper);
-      }
+#pragma GCC unroll 1
+      for (Block x = 0; x < size; ++x) set(q[x], project(u[x], batch.k[x], i, j));
+#pragma GCC unroll 1
+      for (Block x = 0; x < size; ++x) set(q[x], choose(q[x], x, i + j - 1));
+#pragma GCC unroll 1
+      for (Block x = 0; x < size; ++x) multiply_rows(u[x], q[x], i, j);
     }
   }
 }
 
 // A reflection, which keeps the weight.
 template <class V, int N>
-void overrelax(Matrix<V, N>& u, const Matrix<V, N>& k) {
-  hit_subgroups(u, k, [](const Quaternion<V>& w) {
+void overrelax(const Batch<Matrix<V, N>>& batch) {
+  hit_subgroups(batch, [](const Quaternion<V>& w, Block /*x*/, int /*subgroup*/) {
     Quaternion<V> adjoint{{w.a.re, hn::Neg(w.a.im)}, {hn::Neg(w.b.re), hn::Neg(w.b.im)}};
     return times_adjoint(constant<V>(1) / norm(w), adjoint, w);
   });
 }
 
+// Kennedy and Pendleton's proposal for alpha (1 - x).
+template <class V>
+HWY_INLINE V scaled_distance(const Draw<V>& r) {
+  const hn::DFromV<V> tag;
+  const V cosine = hn::Cos(tag, constant<V>(2 * std::numbers::pi) * r[1]);
+  return hn::Neg(hn::MulAdd(cosine * cosine, hn::Log(tag, r[2]), hn::Log(tag, r[0])));
+}
+
 // 1 - x, for x in (-1, 1) with the weight sqrt(1 - x^2) exp(alpha x). Kennedy and Pendleton's
 // proposal suits large alpha and Creutz's small, and either is accepted more often than not.
 template <class V>
-V draw_distance_from_one(V alpha, Random<V>& random) {
+HWY_NOINLINE V draw_distance_from_one(V alpha, const Random<V>& random, std::uint32_t draw) {
   const hn::DFromV<V> tag;
   const V one = constant<V>(1), two = constant<V>(2);
   const auto is_weak = alpha < two;
   auto done = hn::FirstN(tag, 0);
   V result = one;
   for (std::uint32_t attempt = 0; !hn::AllTrue(tag, done); ++attempt) {
-    const std::array<V, 4> r = attempt == 0 ? random.uniform() : random.retry(attempt);
-    const V cosine = hn::Cos(tag, constant<V>(2 * std::numbers::pi) * r[1]);
-    V distance =
-        hn::Neg(hn::MulAdd(cosine * cosine, hn::Log(tag, r[2]), hn::Log(tag, r[0]))) / alpha;
+    const Draw<V> r = random.attempt(draw, attempt);
+    V distance = scaled_distance(r) / alpha;
     V bound = one - distance * constant<V>(0.5);
     if (!hn::AllFalse(tag, is_weak)) {
       const V span = hn::Expm1(tag, hn::Neg(two * hn::Min(alpha, two)));
@@ -81,18 +125,51 @@ V draw_distance_from_one(V alpha, Random<V>& random) {
   return result;
 }
 
+// What a heatbath in one subgroup can work out from its two draws alone.
+template <class V>
+struct Proposal {
+  V scaled_distance, threshold;  // Of the first attempt.
+  V height, width;               // With the phase, a point on the sphere.
+  Complex<V> phase;
+};
+
+template <int Subgroups, class V>
+HWY_NOINLINE void propose(std::array<Proposal<V>, Subgroups>& proposals, Random<V> random) {
+  const V one = constant<V>(1);
+  const auto draws = random.template uniforms<2 * Subgroups>();
+#pragma GCC unroll 1
+  for (int n = 0; n < Subgroups; ++n) {
+    proposals[n].scaled_distance = scaled_distance(draws[2 * n]);
+    proposals[n].threshold = draws[2 * n][3] * draws[2 * n][3];
+  }
+#pragma GCC unroll 1
+  for (int n = 0; n < Subgroups; ++n) {
+    const V height = hn::MulAdd(constant<V>(2), draws[2 * n + 1][0], hn::Neg(one));
+    Complex<V> phase = Random<V>::phase(draws[2 * n + 1][1]);
+    proposals[n].height = height;
+    proposals[n].width = hn::Sqrt(hn::NegMulAdd(height, height, one));
+    proposals[n].phase = {phase.re, phase.im};
+  }
+}
+
+// `random` is that of the first block.
 template <class V, int N>
-void heatbath(Matrix<V, N>& u, const Matrix<V, N>& k, double coupling, Random<V>& random) {
-  hit_subgroups(u, k, [&](const Quaternion<V>& w) {
+void heatbath(const Batch<Matrix<V, N>>& batch, double coupling, const Random<V>& random) {
+  constexpr int subgroups = N * (N - 1) / 2;
+  std::array<std::array<Proposal<V>, subgroups>, Batch<Matrix<V, N>>::capacity> proposals;
+  for (Block x = 0; x < batch.size; ++x) propose<subgroups>(proposals[x], random.further_on(x));
+  hit_subgroups(batch, [&](const Quaternion<V>& w, Block x, int subgroup) {
+    const Proposal<V>& proposal = proposals[x][subgroup];
     const V one = constant<V>(1), two = constant<V>(2), length = hn::Sqrt(norm(w));
     const V alpha = hn::Max(constant<V>(coupling) * length, constant<V>(1e-15));
-    const V distance = draw_distance_from_one(alpha, random);
+    // Mostly all lanes accept the first attempt.
+    V distance = proposal.scaled_distance / alpha;
+    if (!hn::AllFalse(hn::DFromV<V>(),
+                      hn::Or(alpha<two, proposal.threshold> one - distance * constant<V>(0.5))))
+      distance = draw_distance_from_one(alpha, random.further_on(x), 2 * subgroup);
     const V radius = hn::Sqrt(distance * (two - distance));
-    const std::array<V, 4> r = random.uniform();
-    const V height = hn::MulAdd(two, r[0], hn::Neg(one));
-    const V width = hn::Sqrt(hn::NegMulAdd(height, height, one));
-    Quaternion<V> drawn{{one - distance, radius * height},
-                        (radius * width) * Random<V>::phase(r[1])};
+    Quaternion<V> drawn{{one - distance, radius * proposal.height},
+                        (radius * proposal.width) * proposal.phase};
     return times_adjoint(one / length, drawn, w);
   });
 }
@@ -125,9 +202,9 @@ void reunitarise(Matrix<V, N>& u) {
 
 // The heatbath also clears the rounding errors that the other passes have left.
 template <class V, int N>
-HWY_INLINE void move(Matrix<V, N>& u, const Matrix<V, N>& k, double coupling, Pass pass,
-                     Random<V> random) {
-  if (pass == Pass::overrelaxation) return overrelax(u, k);
-  heatbath(u, k, coupling, random);
-  reunitarise(u);
+HWY_INLINE void move(const Batch<Matrix<V, N>>& batch, double coupling, Pass pass,
+                     const Random<V>& random) {
+  if (pass == Pass::overrelaxation) return overrelax(batch);
+  heatbath(batch, coupling, random);
+  for (Block x = 0; x < batch.size; ++x) reunitarise(batch.u[x]);
 }

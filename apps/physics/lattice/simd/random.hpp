@@ -1,5 +1,27 @@
 // The random numbers of one block in one step, from Philox4x32-10.
 
+// Four numbers in (0, 1).
+template <class V>
+using Draw = std::array<V, 4>;
+
+// Random123's philox4x32() on the low halves of 64-bit lanes. Compilers vectorise that function
+// itself with five shuffles for each product.
+template <class Words>
+HWY_INLINE void philox(Words& a, Words& b, Words& c, Words& d, std::uint64_t key) {
+  const hn::DFromV<Words> wide;
+  const hn::ScalableTag<std::uint32_t> narrow;
+  auto low = static_cast<std::uint32_t>(key), high = static_cast<std::uint32_t>(key >> 32);
+#pragma GCC unroll 10
+  for (int round = 0; round < 10; ++round, low += PHILOX_W32_0, high += PHILOX_W32_1) {
+    const Words first = hn::MulEven(hn::BitCast(narrow, a), hn::Set(narrow, PHILOX_M4x32_0));
+    const Words second = hn::MulEven(hn::BitCast(narrow, c), hn::Set(narrow, PHILOX_M4x32_1));
+    a = hn::ShiftRight<32>(second) ^ (b ^ hn::Set(wide, low));
+    c = hn::ShiftRight<32>(first) ^ (d ^ hn::Set(wide, high));
+    b = second;
+    d = first;
+  }
+}
+
 template <class V>
 class Random {
   using Real = RealOf<V>;
@@ -9,17 +31,31 @@ class Random {
   Random(const Dice& dice, const Layout& layout, Block x)
       : dice_(dice), sites_(layout.global_indices(x)) {}
 
-  // Four numbers in (0, 1). A step may draw 256 times.
-  std::array<V, 4> uniform() { return generate(draws_++, 0); }
-  // The latest draw afresh, for a rejection loop. Later draws do not depend on how long that ran,
-  // which is up to the slowest lane.
-  std::array<V, 4> retry(std::uint32_t attempt) const { return generate(draws_ - 1, attempt); }
+  // That of the block which is so many further on.
+  Random further_on(Block blocks) const {
+    Random other = *this;
+    other.sites_ += blocks * lanes_of<V>;
+    return other;
+  }
+
+  // A step may draw 256 times.
+  Draw<V> uniform() { return uniforms<1>().front(); }
+  // Several draws at once are faster, since one alone leaves most of the core waiting.
+  template <int Count>
+  std::array<Draw<V>, Count> uniforms() {
+    return generate<Count>(std::exchange(draws_, draws_ + Count), 0);
+  }
+  // A draw afresh for each attempt of a rejection loop, and attempt 0 is the draw itself. Later
+  // draws do not depend on how long the loop ran, which is up to the slowest lane.
+  Draw<V> attempt(std::uint32_t draw, std::uint32_t number) const {
+    return generate<1>(draw, number).front();
+  }
 
   // Each element has the weight exp(-|z|^2).
   template <class M>
   M gaussian() {
     M matrix;
-    std::array<V, 4> r;
+    Draw<V> r;
     for (std::size_t k = 0; k < matrix.elements.size(); ++k) {
       if (k % 2 == 0) r = uniform();
       matrix.elements[k] =
@@ -34,31 +70,43 @@ class Random {
   }
 
  private:
-  HWY_NOINLINE std::array<V, 4> generate(std::uint32_t draw, std::uint32_t attempt) const {
+  template <int Count>
+  HWY_NOINLINE std::array<Draw<V>, Count> generate(std::uint32_t first,
+                                                   std::uint32_t attempt) const {
     // A float has room for 23 bits and the half that keeps it off 0 and 1.
     constexpr int bits = sizeof(Real) == sizeof(float) ? 23 : 31;
-    const philox4x32_key_t key{
-        {static_cast<std::uint32_t>(dice_.key), static_cast<std::uint32_t>(dice_.key >> 32)}};
-    std::array<std::array<std::int32_t, lanes_of<V>>, 4> words;
-    // Unrolled, it would not be vectorised.
+    using Words = Vector<std::uint64_t>;
+    const hn::DFromV<Words> wide;
+    const hn::Rebind<std::uint32_t, hn::DFromV<Words>> half;
+    std::array<std::array<std::array<std::uint32_t, lanes_of<V>>, 4>, Count> words;
 #pragma GCC unroll 1
-    for (int lane = 0; lane < lanes_of<V>; ++lane) {
-      const philox4x32_ctr_t counter{
-          {sites_[lane], dice_.sweep, dice_.step << 8 | draw, dice_.stream << 16 | attempt}};
-      const philox4x32_ctr_t result = philox4x32_R(10, counter, key);
-      for (int k = 0; k < 4; ++k) {
-        words[k][lane] = static_cast<std::int32_t>(result.v[k] >> (32 - bits));
+    for (int draw = 0; draw < Count; ++draw) {
+      for (int lane = 0; lane < lanes_of<V>; lane += lanes_of<Words>) {
+        Words a = hn::PromoteTo(wide, hn::LoadU(half, sites_ + lane));
+        Words b = hn::Set(wide, dice_.sweep);
+        Words c = hn::Set(wide, dice_.step << 8 | (first + draw));
+        Words d = hn::Set(wide, dice_.stream << 16 | attempt);
+        philox(a, b, c, d, dice_.key);
+        hn::StoreU(hn::TruncateTo(half, a), half, &words[draw][0][lane]);
+        hn::StoreU(hn::TruncateTo(half, b), half, &words[draw][1][lane]);
+        hn::StoreU(hn::TruncateTo(half, c), half, &words[draw][2][lane]);
+        hn::StoreU(hn::TruncateTo(half, d), half, &words[draw][3][lane]);
       }
     }
-    std::array<V, 4> numbers;
-    for (int k = 0; k < 4; ++k) {
-      const auto integers = hn::LoadU(hn::Rebind<std::int32_t, Tag>(), words[k].data());
-      if constexpr (sizeof(Real) == sizeof(float)) {
-        numbers[k] = hn::ConvertTo(Tag(), integers);
-      } else {
-        numbers[k] = hn::PromoteTo(Tag(), integers);
+    std::array<Draw<V>, Count> numbers;
+    for (int draw = 0; draw < Count; ++draw) {
+      for (int k = 0; k < 4; ++k) {
+        const auto word = hn::LoadU(hn::Rebind<std::uint32_t, Tag>(), words[draw][k].data());
+        const auto integers =
+            hn::BitCast(hn::Rebind<std::int32_t, Tag>(), hn::ShiftRight<32 - bits>(word));
+        V& number = numbers[draw][k];
+        if constexpr (sizeof(Real) == sizeof(float)) {
+          number = hn::ConvertTo(Tag(), integers);
+        } else {
+          number = hn::PromoteTo(Tag(), integers);
+        }
+        number = (number + constant<V>(0.5)) * constant<V>(1.0 / (1U << bits));
       }
-      numbers[k] = (numbers[k] + constant<V>(0.5)) * constant<V>(1.0 / (1U << bits));
     }
     return numbers;
   }

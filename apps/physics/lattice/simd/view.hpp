@@ -54,8 +54,9 @@ class View {
       const auto untouched = hn::RebindMask(Tag(), pattern < hn::Zero(integers));
       const V* from = &blocks_[piece->block].elements[0].re;
       V* to = &result.elements[0].re;
+      prefetch(&blocks_[piece->block] + 1);
+#pragma GCC unroll 18
       for (int k = 0; k < 2 * M::rows * M::columns; ++k) {
-        prefetch(from + 2 * M::rows * M::columns + k);
         const V permuted = hn::TableLookupLanes(from[k], order);
         to[k] = is_first ? permuted : hn::IfThenElse(untouched, to[k], permuted);
       }

@@ -6,12 +6,19 @@ void update_links(Links& links, double beta, const Matter& matter, Pass pass, Di
                   Sum& action_change) {
   const LinkView<G> view = view_of<G>(links);
   const Layout& layout = links[0].lattice().layout;
-  for_each_link<G>(links, dice, [&](Block x, int mu, Random<V> random) {
-    G k = beta / G::rows * staples(view, x, mu);
-    matter.add_pull(k, x, mu);
-    const V before = trace(view[mu][x] * k).re;
-    move(view[mu][x], k, 1, pass, random);
-    add_lanes(action_change, before - trace(view[mu][x] * k).re, layout.used_lanes(x));
+  for_each_link<G>(links, dice, [&](Blocks blocks, int mu, const Random<V>& random) {
+    Batch<G> batch(view[mu], blocks);
+    std::array<V, Batch<G>::capacity> before;
+    for (Block n = 0; n < batch.size; ++n) {
+      batch.k[n] = beta / G::rows * staples(view, blocks.first + n, mu);
+      matter.add_pull(batch.k[n], blocks.first + n, mu);
+      before[n] = trace(batch.u[n] * batch.k[n]).re;
+    }
+    move(batch, 1, pass, random);
+    for (Block n = 0; n < batch.size; ++n) {
+      add_lanes(action_change, before[n] - trace(batch.u[n] * batch.k[n]).re,
+                layout.used_lanes(blocks.first + n));
+    }
   });
 }
 
