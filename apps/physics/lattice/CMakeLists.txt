@@ -5,8 +5,8 @@ pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pms_layer(lattice
   SOURCES chain.cpp checkpoint.cpp copies.cpp cost.cpp domain.cpp failure.cpp field.cpp geometry.cpp
           halo.cpp history.cpp hosts.cpp layout.cpp lime_reader.cpp lime_writer.cpp memory.cpp
-          program.cpp progress.cpp shared_file.cpp signals.cpp site_data.cpp slab.cpp statistics.cpp
-          stencil.cpp sum.cpp text.cpp
+          program.cpp progress.cpp shared_file.cpp shift.cpp signals.cpp site_data.cpp slab.cpp
+          statistics.cpp stencil.cpp sum.cpp text.cpp
   USES mpi_pms fmt::fmt PkgConfig::highway ZLIB::ZLIB)
 target_link_libraries(pms_lattice PRIVATE pms_files)
 target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")

@@ -65,10 +65,10 @@ void Field::set(Slot slot, const double* numbers) {
 
 void Field::copy(const Field& other) { std::ranges::copy(other.storage(), data_.get()); }
 
-void Field::update_halo(Parity parity) {
-  with_numbers({0, 0}, [&](auto* numbers, std::size_t /*lanes*/) {
-    lattice_->halo.exchange(numbers, reals_, parity);
-  });
+void Field::update_halo(Parity parity) { lattice_->halo.exchange(sites(), parity); }
+
+void Field::update_halo_for_staples(int mu, Parity parity) {
+  lattice_->halo.exchange_for_staples(sites(), mu, parity);
 }
 
 void Field::update_halo() {

@@ -41,6 +41,8 @@ class Field {
 
   void update_halo(Parity parity);
   void update_halo();
+  // For links along mu; see Halo::exchange_for_staples(). An update leaves them so.
+  void update_halo_for_staples(int mu, Parity parity);
 
  private:
   struct Unmap {
@@ -48,6 +50,7 @@ class Field {
     void operator()(std::byte* data) const;
   };
 
+  SiteArray sites() const { return {data_.get(), reals_, lattice_->precision}; }
   template <class Use>
   void with_numbers(Slot slot, Use use) const;
 

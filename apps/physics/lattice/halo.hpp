@@ -1,8 +1,8 @@
-// Fills the halo from the neighbouring ranks. The cut directions take turns, and each passes on
-// what the earlier ones brought, so the edges arrive without a message between diagonal neighbours.
+// Fills the halo from the neighbouring ranks. A rank passes on what other directions have brought,
+// so the edges arrive without a message between diagonal neighbours.
 #pragma once
 
-#include "lattice/layout.hpp"
+#include "lattice/shift.hpp"
 
 namespace lattice {
 
@@ -10,25 +10,30 @@ class Halo {
  public:
   explicit Halo(const Layout& layout);
 
-  // For a field with `reals` numbers a site, at the sites of one parity. `Real` is float or double.
-  template <class Real>
-  void exchange(Real* field, int reals, Parity parity);
+  // The whole halo at the sites of one parity. The cut directions take turns.
+  void exchange(const SiteArray& field, Parity parity);
+  // For the links along mu, after the even ones have changed and again after the odd ones: only
+  // what staples read. That is U(x + nu), U(x - nu), U(x - mu) and U(x - mu + nu) for any other
+  // direction nu, and the last two are right only after the second call.
+  void exchange_for_staples(const SiteArray& field, int mu, Parity parity);
 
   // Spent in exchanges so far, with packing and waiting.
   double seconds() const { return seconds_; }
   double (*clock)() = MPI_Wtime;
 
  private:
-  // One message out and one in. Both ends list the sites in the same order.
-  struct Shift {
-    int to, from;
-    std::vector<Slot> sent, received;
+  // The shifts along a direction that is cut. Pairs go upward and downward.
+  struct Cut {
+    int mu;
+    std::array<std::array<Shift, 2>, parities.size()> faces, faces_with_edges;
+    Shift below;  // Both parities, with the edges towards the upper faces.
   };
-  using Cut = std::array<Shift, 2>;  // Upward and downward.
 
-  const Layout& layout_;
-  std::array<std::vector<Cut>, parities.size()> cuts_;
-  std::array<std::vector<std::byte>, 2> outgoing_, incoming_;
+  void run_together(const SiteArray& field, std::span<Shift* const> shifts);
+
+  MPI_Comm comm_;
+  std::vector<Cut> cuts_;
+  std::array<ShiftBuffers, std::size_t{2} * dimensions> buffers_;
   double seconds_ = 0;
 };
 

@@ -10,7 +10,10 @@ class Flow {
       : lattice_(start[0].lattice()),
         links_(unit_links(lattice_, colours)),
         exponents_(unit_links(lattice_, colours)) {
-    for (const int mu : axes) links_[mu].copy(start[mu]);
+    for (const int mu : axes) {
+      links_[mu].copy(start[mu]);
+      links_[mu].update_halo();  // The clover reads more of it than staples do.
+    }
   }
 
   // Luscher's third-order Runge-Kutta step, with one stored exponent.
