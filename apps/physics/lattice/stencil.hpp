@@ -31,12 +31,22 @@ class Stencil {
 
   explicit Stencil(const Layout& layout);
 
-  Source source(Block block, Step step) const { return sources_[static_cast<int>(step)][block]; }
-  const Piece* pieces(Source source) const { return &pieces_[source.index]; }
+  Source source(Block block, Step step) const {
+    return *read_ahead(&sources_[static_cast<int>(step)][block]);
+  }
+  const Piece* pieces(Source source) const { return read_ahead(&pieces_[source.index]); }
   // For each lane, the lane of the piece's block that it takes, or -1 for none.
   const std::int32_t* pattern(const Piece& piece) const { return &patterns_[piece.pattern]; }
 
  private:
+  // The tables are read in order, but too slowly for the processor to notice.
+  template <class Entry>
+  static const Entry* read_ahead(const Entry* entry) {
+    constexpr std::size_t bytes = 128;
+    __builtin_prefetch(entry + bytes / sizeof(Entry));
+    return entry;
+  }
+
   std::array<std::vector<Source>, std::size_t{dimensions} * (2 + 2 * dimensions)> sources_;
   std::vector<Piece> pieces_;
   std::vector<std::int32_t> patterns_;
