@@ -59,7 +59,7 @@ compat_run(ofi.large PMS-MPI pmsrun ${ofi} -x GLIBC_TUNABLES=glibc.malloc.hugetl
 # --strict ends a job whose ranks disagree on a size, and makes every send wait.
 compat_run(shm.strict PMS-MPI
   pmsrun --strict -n 7 $<TARGET_FILE:compat_test>
-  --gtest_filter=-*ThatDoesNotFitIsCut*:*.SendsWithinTheCredit*)
+  --gtest_filter=-*ThatDoesNotFitIsCut*:*WithAnotherCount*:*.SendsWithinTheCredit*)
 compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 compat_run(emu.pulled_cables PMS-MPI

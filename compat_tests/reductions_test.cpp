@@ -126,6 +126,25 @@ TEST(Scan, AndExscanSumLongArraysAlsoInPlace) {
   }
 }
 
+// PMS-MPI changes its method after a few calls, and lets low ranks run hundreds of calls ahead.
+TEST(Scan, AndExscanStayRightWhileSomeRanksFallBehind) {
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  for (int call = 0; call < 800; ++call) {
+    if (call % 80 == 20 && call < 320 &&
+        me() == std::array{last(), 0, ranks() / 2, last()}[call / 80])
+      stay_away(30);
+    const int count = call < 160 ? std::array{1, 28, 29, 128, 128 + call / 80}[call % 5] : 3;
+    const Ints terms = counting(count, me() + call);
+    Ints result = terms;
+    const bool is_exclusive = call % 2 == 0;
+    (is_exclusive ? MPI_Exscan : MPI_Scan)(call % 3 == 0 ? MPI_IN_PLACE : terms.data(),
+                                           result.data(), count, MPI_INT, MPI_SUM, comm);
+    const int summed = is_exclusive ? me() : me() + 1;
+    EXPECT_TRUE(summed == 0 || result == sum_of(summed, count, call)) << "call " << call;
+  }
+}
+
 TEST(UserOperator, IsAppliedInRankOrderByEveryReduction) {
   Type map;
   MPI_Type_contiguous(2, MPI_UNSIGNED, map.out());
@@ -186,6 +205,40 @@ TEST(PmsOnlyReduction, HasTheSameBitsWhateverTheLinkSizeRootOrPlacement) {
       MPI_Wait(&request, MPI_STATUS_IGNORE);
       ASSERT_EQ(later, expected);
     }
+  }
+}
+
+TEST(PmsOnlyReduction, AScanHasTheBitsOfRecursiveDoublingInEveryCall) {
+  std::vector<double> totals(ranks());
+  for (int rank = 0; rank < ranks(); ++rank) totals[rank] = awkward_term(rank);
+  const double term = totals[me()];
+  double below = 0;
+  for (int distance = 1; distance < ranks(); distance *= 2) {
+    if (distance <= me()) below += totals[me() - distance];
+    for (int rank = last(); rank >= distance; --rank) totals[rank] += totals[rank - distance];
+  }
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  for (int call = 0; call < 10; ++call) {
+    double inclusive = 0, exclusive = 0;
+    MPI_Scan(&term, &inclusive, 1, MPI_DOUBLE, MPI_SUM, comm);
+    MPI_Exscan(&term, &exclusive, 1, MPI_DOUBLE, MPI_SUM, comm);
+    EXPECT_EQ(inclusive, totals[me()]);
+    EXPECT_EQ(exclusive, below);
+  }
+}
+
+TEST(PmsOnlyReduction, AFrequentScanFailsAboveARankWithAnotherCountAndThenWorksAgain) {
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN);
+  for (const int count_of_first : {2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 2, 3, 2, 200, 2}) {
+    const int count = me() == 0 ? count_of_first : 2;
+    const Ints terms = counting(count, me());
+    Ints result(count);
+    const int code = MPI_Scan(terms.data(), result.data(), count, MPI_INT, MPI_SUM, comm);
+    EXPECT_EQ(code == MPI_SUCCESS, me() == 0 || count_of_first == 2);
+    EXPECT_TRUE(code != MPI_SUCCESS || result == sum_of(me() + 1, count));
   }
 }
 

@@ -21,6 +21,15 @@ constexpr std::size_t round_up(std::size_t value, std::size_t unit) {
   return (value + unit - 1) / unit * unit;
 }
 
+// The compiler's own built-in only reads, unless it is told the processor.
+inline void prefetch_for_writing(const void* address) {
+#if defined(__x86_64__)
+  asm("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 // An empty memory file, closed on exec. The label shows in /proc only.
 Descriptor create_memory_file(const char* label);
 

@@ -15,7 +15,6 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
 void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, void* result,
                     std::span<const std::size_t> ends);
 
-enum class Prefix : std::uint8_t { inclusive, exclusive };
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix);
 
 }  // namespace pms

@@ -74,7 +74,9 @@ void add_chain(const Team& team, Schedule& schedule, const Reduction& reduction,
 // effect.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
+  ShmScan* shm = team.shm_scan();
   Schedule& schedule = team.begin(Collective::scan);
+  if (shm != nullptr && shm->scan(reduction, terms, result, prefix)) return;
   const bool is_chain = team.size() == 2 || (reduction.is_exact && team.is_oversubscribed() &&
                                              reduction.bytes() >= shortest_in_chain);
   const auto add = [&](const Reduction& piece, std::size_t first) {

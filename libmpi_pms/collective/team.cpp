@@ -6,8 +6,8 @@
 namespace pms {
 namespace {
 
-// Mapping memory takes as long as several exchanges, and many communicators have only one.
-constexpr int exchanges_by_messages = 8;
+// Mapping memory takes as long as several collectives, and many communicators have only one.
+constexpr int calls_by_messages = 8;
 constexpr int fewest_ranks_for_shm_exchange = 3;
 
 }  // namespace
@@ -107,13 +107,25 @@ bool Team::defer_in_shared_memory(Schedule& schedule, const std::optional<Reduct
   return queue->segment.has_value();
 }
 
+template <class Algorithm, class Helper>
+Algorithm* Team::once_frequent(Mapped<Algorithm>& mapped, Helper& helper) {
+  if (mapped.calls <= calls_by_messages && mapped.calls++ == calls_by_messages) {
+    if (auto memory = map_on_every_rank(*this, Algorithm::bytes_for(size())))
+      mapped.made = std::make_unique<Algorithm>(*this, helper, std::move(*memory));
+  }
+  return mapped.made.get();
+}
+
 ShmExchange* Team::shm_exchange() {
   if (size() < fewest_ranks_for_shm_exchange || shm_reduction() == nullptr) return nullptr;
-  if (exchanges_ <= exchanges_by_messages && exchanges_++ == exchanges_by_messages) {
-    if (auto memory = map_on_every_rank(*this, ShmExchange::bytes_for(size())))
-      shm_exchange_ = std::make_unique<ShmExchange>(*this, *shm_reduction_, std::move(*memory));
-  }
-  return shm_exchange_.get();
+  return once_frequent(shm_exchange_, *shm_reduction_);
+}
+
+ShmScan* Team::shm_scan() {
+  if (pool() == nullptr || size() == 1 || size() > ShmScan::most_ranks ||
+      !may_block_in_shared_memory())
+    return nullptr;
+  return once_frequent(shm_scan_, *pool());
 }
 
 void Team::attach_segment() {

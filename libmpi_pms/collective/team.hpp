@@ -7,6 +7,7 @@
 #include "collective/shm_broadcast.hpp"
 #include "collective/shm_exchange.hpp"
 #include "collective/shm_reduction.hpp"
+#include "collective/shm_scan.hpp"
 #include "collective/tree.hpp"
 
 namespace pms {
@@ -77,7 +78,7 @@ class Team : public Communicator {
   // - The collective is the library's own, and so must not pair with one of the program's.
   // The first call is collective.
   ShmReduction* shm_reduction() {
-    if (is_deferring() || is_inter() || is_internal_) return nullptr;
+    if (!may_block_in_shared_memory()) return nullptr;
     if (!segment_sought_) attach_segment();
     return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
@@ -93,8 +94,22 @@ class Team : public Communicator {
   }
   // The same for all-to-alls and allgathers. It is also null for the first few, and for few ranks.
   ShmExchange* shm_exchange();
+  // The same for scans. It is also null for the first few, and for many ranks.
+  ShmScan* shm_scan();
 
  private:
+  // A collective's own shared memory, which is mapped once the collective has proved frequent.
+  template <class Algorithm>
+  struct Mapped {
+    std::unique_ptr<Algorithm> made;
+    int calls = 0;  // Until the memory has been sought.
+  };
+
+  template <class Algorithm, class Helper>
+  Algorithm* once_frequent(Mapped<Algorithm>& mapped, Helper& helper);
+  bool may_block_in_shared_memory() const {
+    return !is_deferring() && !is_inter() && !is_internal_;
+  }
   SegmentPool* pool() const { return messenger().capabilities().segments; }
   int claim_segment(SegmentPool::Use use);
   void settle(ShmQueue& queue);
@@ -114,8 +129,8 @@ class Team : public Communicator {
   bool segment_sought_ = false;
   std::optional<ShmReduction> shm_reduction_;
   std::shared_ptr<ShmQueue> nonblocking_queue_, reserved_;
-  std::unique_ptr<ShmExchange> shm_exchange_;
-  int exchanges_ = 0;                          // Until the memory for them has been sought.
+  Mapped<ShmExchange> shm_exchange_;
+  Mapped<ShmScan> shm_scan_;
   std::optional<ShmBroadcast> shm_broadcast_;  // In the segment that shm_reduction_ holds.
 };
 

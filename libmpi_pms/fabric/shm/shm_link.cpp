@@ -28,15 +28,6 @@ void read_once(const void* address) {
   __atomic_load_n(static_cast<const std::uint32_t*>(address), __ATOMIC_RELAXED);
 }
 
-// The compiler's own built-in only reads, unless it is told the processor.
-void prefetch_for_writing(const void* address) {
-#if defined(__x86_64__)
-  asm("prefetchw (%0)" : : "r"(address));
-#else
-  __builtin_prefetch(address, 1);
-#endif
-}
-
 // If all the losers of a claim tried again at once, the attempts would grow with the square of
 // their number. Returns the pauses for the next time.
 unsigned stand_back(unsigned pauses) {
