@@ -40,6 +40,15 @@ def test_no_bit_depends_on_ranks_link_or_library(precision, name):
         assert "Open MPI" in printed and outcome(printed) == alone
 
 
+@pytest.mark.parametrize("simd", ["", "--simd scalar"])
+def test_a_seed_gives_the_chain_that_it_gave_in_the_first_release(simd):
+    # Few passes, because each one magnifies differences in rounding.
+    chain = "--lattice 4x4x4x8 --start hot --seed 7 --beta 5.7 --sweeps 2 --overrelax 1"
+    last = rows(su3(f"{chain} {simd}"))[-1]
+    assert float(last["plaquette"]) == pytest.approx(0.400397591845, abs=1e-9)
+    assert float(last["polyakov_re"]) == pytest.approx(-0.0596831835024, abs=1e-9)
+
+
 def test_scalar_kernels_agree_to_rounding():
     vector, scalar = (rows(su3(f"{SMALL} --sweeps 1 --overrelax 1 {simd}"))
                       for simd in ["", "--simd scalar"])
