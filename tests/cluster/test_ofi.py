@@ -31,8 +31,10 @@ def test_the_compat_suite_passes_with_two_ranks_on_each_host(switched):
     result = switched("tcp", "-H", ",".join(f"{name}:2" for name in PCS), "-n", 8, *COMPAT)
     for report in reports(result, 8):
         assert report.reached == 6 and report.read > 0 and report.by_fabric > report.by_tcp
-    # The suite's long puts go to the next rank, which for an even one is on its own host.
-    assert [report.written > 0 for report in reports(result, 8)] == [False, True] * 4
+    # The suite's long puts go to the next rank, which for an even one is on its own host, and
+    # from the first rank to the last.
+    writers = [rank for rank, report in enumerate(reports(result, 8)) if report.written > 0]
+    assert writers == [0, 1, 3, 5, 7]
     assert re.search(r"PASSED  \] [1-9]", result.stdout)
 
 
