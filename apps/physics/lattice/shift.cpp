@@ -47,11 +47,12 @@ SiteMessage::SiteMessage(int peer, std::vector<Slot> slots, int lanes)
 
 template <class Copy>
 void SiteMessage::for_pieces(const SiteArray& field, Buffer& buffer, Copy copy) const {
-  const auto in = [&]<class Real>(Real /*kind*/) {
-    for_pieces_of(reinterpret_cast<Real*>(field.blocks), reinterpret_cast<Real*>(buffer.data()),
-                  slots_, lanes_, field.reals, copy);
+  const auto in = [&]<class Real>(Real* blocks) {
+    for_pieces_of(blocks, reinterpret_cast<Real*>(buffer.data()), slots_, lanes_, field.reals,
+                  copy);
   };
-  field.precision == Precision::single ? in(float()) : in(double());
+  if (field.precision == Precision::single) return in(reinterpret_cast<float*>(field.blocks));
+  in(reinterpret_cast<double*>(field.blocks));
 }
 
 SiteMessage::Data SiteMessage::locate(const SiteArray& field, Buffer& buffer) {

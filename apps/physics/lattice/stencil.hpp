@@ -43,7 +43,7 @@ class Stencil {
   template <class Entry>
   static const Entry* read_ahead(const Entry* entry) {
     constexpr std::size_t bytes = 128;
-    __builtin_prefetch(entry + bytes / sizeof(Entry));
+    __builtin_prefetch(reinterpret_cast<const std::byte*>(entry) + bytes);
     return entry;
   }
 

@@ -164,8 +164,9 @@ void heatbath(const Batch<Matrix<V, N>>& batch, double coupling, const Random<V>
     const V alpha = hn::Max(constant<V>(coupling) * length, constant<V>(1e-15));
     // Mostly all lanes accept the first attempt.
     V distance = proposal.scaled_distance / alpha;
-    if (!hn::AllFalse(hn::DFromV<V>(),
-                      hn::Or(alpha<two, proposal.threshold> one - distance * constant<V>(0.5))))
+    const auto is_weak = alpha < two;
+    const auto is_rejected = proposal.threshold > one - distance * constant<V>(0.5);
+    if (!hn::AllFalse(hn::DFromV<V>(), hn::Or(is_weak, is_rejected)))
       distance = draw_distance_from_one(alpha, random.further_on(x), 2 * subgroup);
     const V radius = hn::Sqrt(distance * (two - distance));
     Quaternion<V> drawn{{one - distance, radius * proposal.height},
