@@ -15,7 +15,7 @@ std::size_t ShmExchange::half_bytes(int ranks) {
 }
 
 std::byte* ShmExchange::next_half() {
-  return memory_.at<std::byte>(++round_ % 2 * half_bytes(comm_.size()));
+  return memory_.at<std::byte>(staging_offset + ++round_ % 2 * half_bytes(comm_.size()));
 }
 
 bool ShmExchange::alltoall(Blocks sent, Blocks received) {

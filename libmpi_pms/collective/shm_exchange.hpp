@@ -15,7 +15,7 @@ namespace pms {
 
 class ShmExchange {
  public:
-  static std::size_t bytes_for(int ranks) { return 2 * half_bytes(ranks); }
+  static std::size_t bytes_for(int ranks) { return staging_offset + 2 * half_bytes(ranks); }
   ShmExchange(const Communicator& comm, ShmReduction& barrier, SharedMemory memory)
       : comm_(comm), barrier_(barrier), memory_(std::move(memory)) {}
 

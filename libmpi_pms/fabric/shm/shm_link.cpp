@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/copy.hpp"
+
 namespace pms {
 namespace {
 
@@ -41,7 +43,8 @@ ShmLink::Offsets::Offsets(std::size_t ranks)
     : counters(ranks * sizeof(RankDoorbell)),
       inboxes(round_up(counters + ranks * sizeof(Counters), page_size)),
       segments(inboxes + ranks * sizeof(Inbox)),
-      blocks(segments + SegmentPool::bytes_for(static_cast<int>(ranks))),
+      blocks(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size) +
+             staging_offset),
       end(blocks + ranks * blocks_per_rank * block_bytes) {}
 
 ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
