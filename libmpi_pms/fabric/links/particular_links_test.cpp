@@ -2,6 +2,8 @@
 #include <gtest/gtest.h>
 
 #include <cstring>
+#include <random>
+#include <set>
 
 #include "libpms/emulator.hpp"
 #include "links/test_machine.hpp"
@@ -23,6 +25,55 @@ TEST(ShmLink, ALeasedPayloadOutlivesLaterTraffic) {
   }
   EXPECT_TRUE(intact(kept));
   lease.end();
+}
+
+// Returns where the receiver has found the payload.
+const std::byte* pass_block(Machine& machine, int from, int to) {
+  EXPECT_TRUE(machine.try_send(from, to, from + 1, 8000));
+  const Frame frame = machine.await(to);
+  EXPECT_TRUE(intact(frame));
+  machine.links[to]->consume();
+  return frame.payload.data();
+}
+
+TEST(ShmLink, ARankThatExchangesSendsOnTheBlockThatItHasRead) {
+  Machine machine({1, 1, 3}, LinkKind::shm);
+  pass_block(machine, 1, 2);
+  const std::byte* read = pass_block(machine, 0, 1);
+  EXPECT_EQ(machine.links[1]->reserve(WorldRank{2}, 8000).data(), read);
+}
+
+TEST(ShmLink, ARankThatOnlyReadsGivesAllBlocksBack) {
+  Machine machine({1, 1, 2}, LinkKind::shm);
+  for (int number = 0; number < 100; ++number) pass_block(machine, 1, 0);
+  std::set<const std::byte*> read;
+  for (int number = 0; number < 100; ++number) read.insert(pass_block(machine, 0, 1));
+  EXPECT_FALSE(read.contains(machine.links[1]->reserve(WorldRank{0}, 8000).data()));
+}
+
+TEST(ShmLink, NoBlockIsUsedTwiceAtOnceAmongLeasesAndSpares) {
+  constexpr int ranks = 4;
+  Machine machine({1, 1, ranks}, LinkKind::shm);
+  std::mt19937 random(1);
+  std::deque<std::pair<Frame, Lease>> held;
+  for (int step = 0; step < 20000; ++step) {
+    const int rank = static_cast<int>(random() % ranks), to = static_cast<int>(random() % ranks);
+    // Sending and reading take turns to be ahead, so that the blocks run out and come back.
+    const bool sends = random() % 4 < (step / 1000 % 2 == 0 ? 3U : 1U);
+    if (Frame frame; sends) {
+      machine.try_send(rank, to, step, 2000);
+    } else if (machine.links[rank]->peek(frame)) {
+      ASSERT_TRUE(intact(frame)) << step;
+      if (const Lease lease = step % 5 == 0 ? machine.links[rank]->lease() : Lease())
+        held.emplace_back(frame, lease);
+      machine.links[rank]->consume();
+    }
+    if (held.size() > 20) {
+      ASSERT_TRUE(intact(held.front().first)) << step;
+      held.front().second.end();
+      held.pop_front();
+    }
+  }
 }
 
 TEST(ShmLink, OldPayloadNeverPassesForAFrame) {

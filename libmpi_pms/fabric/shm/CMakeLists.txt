@@ -1,3 +1,3 @@
 pms_layer(shm
-  SOURCES shm_link.cpp
+  SOURCES block_pool.cpp shm_link.cpp
   USES pms_fabric)

@@ -1,7 +1,6 @@
 #include "shm/shm_link.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "base/copy.hpp"
 
@@ -13,17 +12,11 @@ namespace {
 std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
 // When every block is in use, longer ones do too, in pieces of this size.
 constexpr std::size_t fallback_bytes = 4096;
+static_assert(2 * fallback_bytes / cache_line <= UINT8_MAX, "a frame counts its lines in a byte");
 // A long message stays only a few blocks ahead of its receiver, so that they stay in the cache.
 constexpr std::size_t paced_depth = 12;
 // Thousands of ranks that wait for room in one inbox must leave its owner time to empty it.
 constexpr int most_retries_per_millisecond = 100;
-
-// Looking for returned blocks costs a cache miss, so a sender first works through several. Long
-// payloads, and ranks that share a core, go through fewer, so that the blocks stay in the cache.
-int blocks_between_looks(std::size_t bytes, Waiting waiting) {
-  if (waiting == Waiting::yield) return 4;
-  return bytes <= 2 * page_size ? 16 : 8;
-}
 
 // A write fault maps one page. A read fault also maps those around it that exist.
 void read_once(const void* address) {
@@ -41,11 +34,12 @@ unsigned stand_back(unsigned pauses) {
 
 ShmLink::Offsets::Offsets(std::size_t ranks)
     : counters(ranks * sizeof(RankDoorbell)),
-      inboxes(round_up(counters + ranks * sizeof(Counters), page_size)),
+      releases(counters + ranks * sizeof(Counters)),
+      inboxes(round_up(releases + BlockPool::bytes_of_releases(ranks), page_size)),
       segments(inboxes + ranks * sizeof(Inbox)),
       blocks(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size) +
              staging_offset),
-      end(blocks + ranks * blocks_per_rank * block_bytes) {}
+      end(blocks + BlockPool::bytes_of_blocks(ranks)) {}
 
 ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
 
@@ -64,9 +58,10 @@ ShmLink::ShmLink(const Job& job, const Offsets& offsets)
       inboxes_(memory_.at<Inbox>(offsets.inboxes)),
       inbox_(inboxes_[index(rank_)]),
       own_counters_(counters_[index(rank_)]),
-      blocks_(memory_.at<std::byte>(offsets.blocks)),
       segments_(memory_.at<std::byte>(offsets.segments), doorbells_, job.size()),
-      peer_memory_(job) {
+      peer_memory_(job),
+      blocks_(memory_.at<std::byte>(offsets.releases), memory_.at<std::byte>(offsets.blocks), rank_,
+              waiting_) {
   if (waiting_ == Waiting::spin) return;
   for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
     read_once(&inbox_[line]);
@@ -82,23 +77,6 @@ std::byte* ShmLink::inline_payload(Inbox& inbox, Position position, std::size_t 
   const std::size_t lines = payload_lines(bytes);
   if (lines == 0) return inbox[first].payload.data();
   return reinterpret_cast<std::byte*>(&inbox[first + lines < inbox_lines ? first + 1 : 0]);
-}
-
-std::byte* ShmLink::block(WorldRank owner, int number) const {
-  return blocks_ + (index(owner) * blocks_per_rank + number) * block_bytes;
-}
-
-int ShmLink::find_block(std::size_t bytes) {
-  if (std::countr_zero(free_blocks_) >= blocks_between_looks(bytes, waiting_)) {
-    const auto& released_generations = own_counters_.released_generations;
-    for (std::uint64_t lent = ~free_blocks_; lent != 0; lent &= lent - 1) {
-      const int number = std::countr_zero(lent);
-      if (released_generations[number].load(std::memory_order_acquire) == generations_[number]) {
-        free_blocks_ |= std::uint64_t{1} << number;
-      }
-    }
-  }
-  return std::countr_zero(free_blocks_);
 }
 
 // Fails if that would leave more than `depth` lines unread.
@@ -124,7 +102,7 @@ int ShmLink::find_block(std::size_t bytes) {
   claim_.to = to;
   claim_.position = position;
   claim_.line = &inboxes_[index(to)][position % inbox_lines];
-  claim_.lines = static_cast<std::uint16_t>(lines);
+  claim_.lines = static_cast<std::uint8_t>(lines);
   if (waiting_ == Waiting::yield) read_once(claim_.line);
   return true;
 }
@@ -133,23 +111,21 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   if (wanted > sizeof(Line::payload)) return reserve_beyond_line(to, wanted);
   if (!claim_lines(to, 0, inbox_lines)) return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(wanted);
-  claim_.block = no_block;
+  claim_.block = {};
   return {claim_.line->payload.data(), wanted};
 }
 
 [[gnu::noinline]] std::span<std::byte> ShmLink::reserve_beyond_line(WorldRank to,
                                                                     std::size_t wanted) {
-  const int number = wanted > inline_bytes(waiting_) ? find_block(wanted) : no_block;
-  const bool in_ring = number == no_block;
-  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : block_bytes);
+  const bool in_ring = wanted <= inline_bytes(waiting_) || !blocks_.has_free_block(wanted);
+  const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : BlockPool::block_bytes);
   const bool is_paced = wanted > longest_burst && !in_ring;
   if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
-  claim_.block = number;
+  claim_.block = in_ring ? BlockPool::Block() : blocks_.take();
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
-  free_blocks_ &= ~(std::uint64_t{1} << number);
-  return {block(rank_, number), bytes};
+  return {blocks_.memory(claim_.block.number), bytes};
 }
 
 void ShmLink::commit(const FrameHeader& header) {
@@ -157,8 +133,8 @@ void ShmLink::commit(const FrameHeader& header) {
   line.source = rank_;
   line.lines = claim_.lines;
   line.payload_bytes = claim_.payload_bytes;
-  line.block = static_cast<std::uint8_t>(claim_.block);
-  if (claim_.block != no_block) line.generation = ++generations_[claim_.block];
+  line.block = claim_.block.number;
+  line.generation = claim_.block.generation;
   // Word by word, as it was just written: a wider load would wait for the stores above.
   for (std::size_t word = 0; word < header.size(); ++word)
     line.header[word] = static_cast<const volatile std::uint64_t&>(header[word]);
@@ -173,22 +149,19 @@ void ShmLink::commit(const FrameHeader& header) {
 bool ShmLink::peek(Frame& frame) {
   const Line& line = next_line();
   if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
-  const std::byte* payload = line.block == no_block
+  const std::byte* payload = line.block == BlockPool::none
                                  ? inline_payload(inbox_, position_, line.payload_bytes)
-                                 : block(line.source, line.block);
+                                 : blocks_.memory(line.block);
   frame = {line.source, line.header, {payload, line.payload_bytes}};
   return true;
 }
 
-Lease ShmLink::lease_on(const Line& line) const {
-  return {counters_[index(line.source)].released_generations[line.block], line.generation};
-}
-
-// Half of a sender's blocks cannot be held, so unwanted messages never slow down wanted ones much.
 Lease ShmLink::lease() {
   const Line& line = next_line();
-  leased_ = line.block < blocks_per_rank / 2;
-  return leased_ ? lease_on(line) : Lease();
+  if (line.block == BlockPool::none) return {};
+  const Lease lease = blocks_.lease({line.block, line.generation});
+  leased_ = static_cast<bool>(lease);
+  return lease;
 }
 
 void ShmLink::consume() {
@@ -198,9 +171,10 @@ void ShmLink::consume() {
 }
 
 [[gnu::noinline]] void ShmLink::consume_beyond_line(const Line& line) {
-  if (!std::exchange(leased_, false) && line.block != no_block) lease_on(line).end();
+  if (!std::exchange(leased_, false) && line.block != BlockPool::none)
+    blocks_.keep_or_release({line.block, line.generation});
   const WorldRank source = line.source;
-  const bool may_be_paced = line.payload_bytes == block_bytes;
+  const bool may_be_paced = line.payload_bytes == BlockPool::block_bytes;
   const Position end = position_ + line.lines;
   // A line that held payload must not pass for a stamped frame on the next lap.
   while (++position_ != end) {

@@ -4,14 +4,14 @@
 // watches one line, however many partners it has, and memory grows with the number of ranks and not
 // with the number of pairs.
 //
-// A short payload follows its header in the ring. A long one goes into one of the sender's blocks,
-// which the receiver releases when it has read it. The same few blocks are used again and again, so
-// they stay in the cache. A receiver that is not ready can lease a block instead of copying it.
+// A short payload follows its header in the ring, and a long one goes into a block. A receiver that
+// is not ready can lease a block instead of copying it.
 #pragma once
 
 #include "fabric/collective_segment.hpp"
 #include "fabric/link.hpp"
 #include "fabric/peer_memory.hpp"
+#include "shm/block_pool.hpp"
 
 namespace pms {
 
@@ -31,9 +31,6 @@ class ShmLink final : public Link {
 
  private:
   static constexpr std::size_t inbox_lines = 512;
-  static constexpr std::size_t block_bytes = 32 * 1024UL;
-  static constexpr int blocks_per_rank = 64;
-  static constexpr int no_block = blocks_per_rank;
 
   // A position counts the lines that have passed through an inbox, so it never repeats.
   using Position = std::uint64_t;
@@ -42,10 +39,10 @@ class ShmLink final : public Link {
     // Written last; says that the frame at this position is whole.
     std::atomic<std::uint32_t> stamp;
     WorldRank source;
-    std::uint16_t lines;
+    BlockPool::Number block;
     std::uint16_t payload_bytes;
-    std::uint8_t block;
     std::uint8_t generation;
+    std::uint8_t lines;
     FrameHeader header;
     std::array<std::byte, 24> payload;
   };
@@ -55,34 +52,29 @@ class ShmLink final : public Link {
     alignas(line_pair) std::atomic<Position> claimed;
     std::atomic<Position> consumed_lately;  // Spares senders a look at the owner's line.
     alignas(line_pair) std::atomic<Position> consumed;
-    // For each of this rank's blocks, the last generation that its receiver has released.
-    alignas(line_pair) std::array<std::atomic<std::uint8_t>, blocks_per_rank> released_generations;
   };
 
   struct Offsets {
     explicit Offsets(std::size_t ranks);
-    std::size_t counters, inboxes, segments, blocks, end;
+    std::size_t counters, releases, inboxes, segments, blocks, end;
   };
 
   struct Claim {
     WorldRank to{};
     Position position = 0;
     Line* line = nullptr;
-    std::uint16_t lines = 0;
+    std::uint8_t lines = 0;
     std::uint16_t payload_bytes = 0;
-    int block = no_block;
+    BlockPool::Block block;
   };
 
   ShmLink(const Job& job, const Offsets& offsets);
   static std::uint32_t stamp_for(Position position) { return position + 1; }
   static std::size_t payload_lines(std::size_t bytes);
   static std::byte* inline_payload(Inbox& inbox, Position position, std::size_t bytes);
-  std::byte* block(WorldRank owner, int number) const;
   Line& next_line() const { return inbox_[position_ % inbox_lines]; }
-  Lease lease_on(const Line& line) const;
   std::span<std::byte> reserve_beyond_line(WorldRank to, std::size_t wanted);
   void consume_beyond_line(const Line& line);
-  int find_block(std::size_t bytes);
   bool claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth);
 
   WorldRank rank_;
@@ -94,15 +86,13 @@ class ShmLink final : public Link {
   Inbox* inboxes_;
   Inbox& inbox_;
   Counters& own_counters_;
-  std::byte* blocks_;
   SegmentPool segments_;
   PeerMemory peer_memory_;
 
   Position position_ = 0, position_at_commit_ = 0;
   bool leased_ = false;
   Claim claim_;
-  std::uint64_t free_blocks_ = ~std::uint64_t{0};  // As last seen; more may have come back.
-  std::array<std::uint8_t, blocks_per_rank> generations_{};
+  BlockPool blocks_;
 };
 
 }  // namespace pms

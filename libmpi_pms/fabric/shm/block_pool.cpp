@@ -1,0 +1,36 @@
+#include "shm/block_pool.hpp"
+
+#include <algorithm>
+
+namespace pms {
+
+void BlockPool::look_for_released_blocks() {
+  const auto& released = releases_[index(rank_)].generations;
+  for (std::uint64_t lent = ~free_; lent != 0; lent &= lent - 1) {
+    const int own = std::countr_zero(lent);
+    if (released[own].load(std::memory_order_acquire) == generations_[own])
+      free_ |= std::uint64_t{1} << own;
+  }
+}
+
+BlockPool::Block BlockPool::take() {
+  if (spare_count_ != 0) return spares_[--spare_count_];
+  spares_wanted_ = std::min(spares_wanted_ + 1, most_spares);
+  const int own = std::countr_zero(free_);
+  free_ &= free_ - 1;
+  return {static_cast<Number>(index(rank_) * per_rank + own), ++generations_[own]};
+}
+
+// A rank that reads more than it sends gives its spares back, one for each further block.
+void BlockPool::keep_or_release(Block block) {
+  if (spare_count_ < spares_wanted_ && may_be_held(block)) {
+    spares_[spare_count_++] = block;
+    return;
+  }
+  lease_on(block).end();
+  if (spare_count_ != spares_wanted_ || spare_count_ == 0) return;
+  spares_wanted_ = --spare_count_;
+  lease_on(spares_[spare_count_]).end();
+}
+
+}  // namespace pms

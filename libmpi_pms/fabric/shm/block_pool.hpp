@@ -1,0 +1,88 @@
+// The blocks of shared memory that carry long payloads.
+//
+// Each rank owns some, and lends one out with a frame. It is free again once a reader has released
+// it. The same few are used again and again, so they stay in the cache.
+//
+// A block that a rank has just read is in its own cache, and so is the cheapest one for it to
+// write. So a rank that has sent blocks keeps as many of those that it reads, and sends them on in
+// place of its own.
+#pragma once
+
+#include <bit>
+
+#include "fabric/link.hpp"
+
+namespace pms {
+
+class BlockPool {
+ public:
+  static constexpr std::size_t block_bytes = 32 * 1024UL;
+
+  // Counts through the blocks of all ranks.
+  enum class Number : std::uint32_t {};
+  static constexpr Number none{UINT32_MAX};
+  struct Block {
+    Number number = none;
+    std::uint8_t generation = 0;
+  };
+
+  // The two parts of its memory. The first must start as zeros.
+  static std::size_t bytes_of_releases(std::size_t ranks) { return ranks * sizeof(Releases); }
+  static std::size_t bytes_of_blocks(std::size_t ranks) { return ranks * per_rank * block_bytes; }
+  BlockPool(std::byte* releases, std::byte* blocks, WorldRank rank, Waiting waiting)
+      : releases_(reinterpret_cast<Releases*>(releases)),
+        blocks_(blocks),
+        rank_(rank),
+        waiting_(waiting) {}
+
+  std::byte* memory(Number number) const {
+    return blocks_ + static_cast<std::size_t>(number) * block_bytes;
+  }
+
+  // Whether take() may be called, for a payload of that size.
+  bool has_free_block(std::size_t bytes) {
+    if (spare_count_ != 0) return true;
+    if (std::countr_zero(free_) >= blocks_between_looks(bytes)) look_for_released_blocks();
+    return free_ != 0;
+  }
+  Block take();
+
+  // A reader calls one of these. The lease is empty if the block may not be held.
+  Lease lease(Block block) const { return may_be_held(block) ? lease_on(block) : Lease(); }
+  void keep_or_release(Block block);
+
+ private:
+  static constexpr unsigned per_rank = 64, most_spares = 32;
+
+  // For each of a rank's blocks, the last generation that has been released.
+  struct alignas(line_pair) Releases {
+    std::array<std::atomic<std::uint8_t>, per_rank> generations;
+  };
+
+  // Half of a rank's blocks cannot, so unwanted messages never slow down wanted ones much.
+  static bool may_be_held(Block block) {
+    return static_cast<unsigned>(block.number) % per_rank < per_rank / 2;
+  }
+  Lease lease_on(Block block) const {
+    const auto number = static_cast<unsigned>(block.number);
+    return {releases_[number / per_rank].generations[number % per_rank], block.generation};
+  }
+  // Looking costs a cache miss, so a sender first works through several. Long payloads, and ranks
+  // that share a core, go through fewer, so that the blocks stay in the cache.
+  int blocks_between_looks(std::size_t bytes) const {
+    if (waiting_ == Waiting::yield) return 4;
+    return bytes <= 2 * page_size ? 16 : 8;
+  }
+  void look_for_released_blocks();
+
+  Releases* releases_;
+  std::byte* blocks_;
+  WorldRank rank_;
+  Waiting waiting_;
+  std::uint64_t free_ = ~std::uint64_t{0};  // As last seen; more may have come back.
+  unsigned spare_count_ = 0, spares_wanted_ = 0;
+  std::array<Block, most_spares> spares_;
+  std::array<std::uint8_t, per_rank> generations_{};
+};
+
+}  // namespace pms
