@@ -4,6 +4,14 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_INSTALL_RPATH $ORIGIN/../lib)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 
+# Installs a program or a library. It has its final search path from the start: CMake would leave room
+# for that with empty entries, which the loader takes for the working folder.
+function(pms_install target)
+  set_target_properties(${target} PROPERTIES
+    BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS ${target} RUNTIME DESTINATION bin LIBRARY DESTINATION lib)
+endfunction()
+
 # Makes the file PATH of the prefix from a template, filling in its @variables@.
 function(pms_configure source path)
   configure_file(${source} ${PROJECT_BINARY_DIR}/${path} @ONLY)

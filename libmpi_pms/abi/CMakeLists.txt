@@ -84,7 +84,7 @@ function(pms_face library)
   # A face's own files may give different types to the same exported objects.
   set_target_properties(${library} PROPERTIES SOVERSION 1 UNITY_BUILD OFF)
   pms_stand_in_for(${library} ${face_NAMES})
-  install(TARGETS ${library} LIBRARY DESTINATION lib)
+  pms_install(${library})
 endfunction()
 
 foreach(folder fortran loader openmpi mpich standard)

@@ -165,3 +165,10 @@ def test_meson_finds_it_beside_an_installed_open_mpi():
         "PKG_CONFIG_PATH": f"{folder}/pkgconfig"})
     assert "[libmpi_pms.so.1]" in output("readelf", "-d", "made/ising")
     assert_runs_as_one_job(BUILD, "made/ising")
+
+
+def test_the_build_folders_programs_take_no_library_from_the_working_folder():
+    for name in ["libgcc_s.so.1", "libfmt.so.9", "libstdc++.so.6"]:
+        Path(name).write_text("not a library")
+    assert "plaquette" in output(BUILD / "bin/pmsrun", "-n", 2, BUILD / "bin/pms-su3",
+                                 "--lattice", "2x2x2x4", "--sweeps", 1)

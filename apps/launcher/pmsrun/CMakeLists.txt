@@ -16,7 +16,7 @@ set_source_files_properties(options.cpp supervision.cpp PROPERTIES
 
 add_executable(pmsrun main.cpp)
 target_link_libraries(pmsrun PRIVATE pms_pmsrun)
-install(TARGETS pmsrun RUNTIME DESTINATION bin)
+pms_install(pmsrun)
 pms_usual_names(pmsrun mpirun mpiexec)
 pms_configure(pmsrun.1 share/man/man1/pmsrun.1)
 # Its time goes on system calls, so more optimisation would only slow the build.

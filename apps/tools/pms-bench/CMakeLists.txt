@@ -5,7 +5,7 @@ set(sources
 add_executable(pms-bench ${sources})
 target_compile_definitions(pms-bench PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pms-bench PRIVATE mpi_pms)
-install(TARGETS pms-bench RUNTIME DESTINATION bin)
+pms_install(pms-bench)
 
 # pms-race builds these sources with each peer's compiler wrapper.
 pms_share(pms-bench ${sources})
