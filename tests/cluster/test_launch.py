@@ -48,6 +48,10 @@ def test_each_program_may_have_its_own_hosts_and_variables(lab):
     assert sorted(lines) == ["0 n2 ac", "1 n1.west bc", "2 n1.west bc"]
 
 
+def test_another_host_finds_the_installations_programs_by_name(lab):
+    assert "plaquette" in lab.head.output(PMSRUN, "-H", "n2", "pms-su3", "--lattice", "2x2x2x2")
+
+
 def test_preloaded_files_reach_another_host(lab):
     (lab.work / "preloaded").write_text("6.0")
     assert lab.head.output(PMSRUN, "-H", "n2", "--preload-files", "preloaded", "cat",

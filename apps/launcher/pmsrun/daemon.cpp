@@ -336,10 +336,19 @@ void Daemon::run() {
   }
 }
 
+// The shell that ssh starts seldom has an installation in a home folder on its path.
+void append_own_programs_to_path() {
+  const char* path = std::getenv("PATH");
+  const std::string folder = own_prefix() + "/bin";
+  if (path != nullptr && formatted(":{}:", path).find(":" + folder + ":") == std::string::npos)
+    setenv("PATH", formatted("{}:{}", path, folder).c_str(), 1);
+}
+
 }  // namespace
 
 int run_daemon() {
   try {
+    append_own_programs_to_path();
     Channel channel(take_stream(STDIN_FILENO), take_stream(STDOUT_FILENO), Channel::Side::daemon);
     const ControlMessage identity = await_identity(channel);
     Daemon(identity, std::move(channel)).run();
