@@ -10,6 +10,7 @@
 
 #include <bit>
 
+#include "base/copy.hpp"
 #include "fabric/link.hpp"
 
 namespace pms {
@@ -26,17 +27,21 @@ class BlockPool {
     std::uint8_t generation = 0;
   };
 
-  // The two parts of its memory. The first must start as zeros.
+  // The two parts of its memory. The first must start as zeros, and the second at a page.
   static std::size_t bytes_of_releases(std::size_t ranks) { return ranks * sizeof(Releases); }
-  static std::size_t bytes_of_blocks(std::size_t ranks) { return ranks * per_rank * block_bytes; }
+  static std::size_t bytes_of_blocks(std::size_t ranks) {
+    return ranks * per_rank * block_bytes + staging_offset;
+  }
   BlockPool(std::byte* releases, std::byte* blocks, WorldRank rank, Waiting waiting)
       : releases_(reinterpret_cast<Releases*>(releases)),
         blocks_(blocks),
         rank_(rank),
         waiting_(waiting) {}
 
-  std::byte* memory(Number number) const {
-    return blocks_ + static_cast<std::size_t>(number) * block_bytes;
+  // A payload that fits one page lies in one, since each page costs a miss in the TLB.
+  std::byte* payload(Number number, std::size_t bytes) const {
+    return blocks_ + static_cast<std::size_t>(number) * block_bytes +
+           (bytes <= page_size ? page_size : staging_offset);
   }
 
   // Whether take() may be called, for a payload of that size.

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "base/copy.hpp"
-
 namespace pms {
 namespace {
 
@@ -37,8 +35,7 @@ ShmLink::Offsets::Offsets(std::size_t ranks)
       releases(counters + ranks * sizeof(Counters)),
       inboxes(round_up(releases + BlockPool::bytes_of_releases(ranks), page_size)),
       segments(inboxes + ranks * sizeof(Inbox)),
-      blocks(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size) +
-             staging_offset),
+      blocks(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size)),
       end(blocks + BlockPool::bytes_of_blocks(ranks)) {}
 
 ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
@@ -125,7 +122,7 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = in_ring ? BlockPool::Block() : blocks_.take();
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
-  return {blocks_.memory(claim_.block.number), bytes};
+  return {blocks_.payload(claim_.block.number, bytes), bytes};
 }
 
 void ShmLink::commit(const FrameHeader& header) {
@@ -151,7 +148,7 @@ bool ShmLink::peek(Frame& frame) {
   if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
   const std::byte* payload = line.block == BlockPool::none
                                  ? inline_payload(inbox_, position_, line.payload_bytes)
-                                 : blocks_.memory(line.block);
+                                 : blocks_.payload(line.block, line.payload_bytes);
   frame = {line.source, line.header, {payload, line.payload_bytes}};
   return true;
 }
