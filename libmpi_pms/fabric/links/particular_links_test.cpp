@@ -36,11 +36,13 @@ const std::byte* pass_block(Machine& machine, int from, int to) {
   return frame.payload.data();
 }
 
-TEST(ShmLink, ARankThatExchangesSendsOnTheBlockThatItHasRead) {
-  Machine machine({1, 1, 3}, LinkKind::shm);
-  pass_block(machine, 1, 2);
-  const std::byte* read = pass_block(machine, 0, 1);
-  EXPECT_EQ(machine.links[1]->reserve(WorldRank{2}, 8000).data(), read);
+TEST(ShmLink, ARankThatExchangesSendsABlockBackToItsOwnerButToNoOther) {
+  for (const int to : {0, 2}) {
+    Machine machine({1, 1, 3}, LinkKind::shm);
+    pass_block(machine, 1, 2);
+    const std::byte* read = pass_block(machine, 0, 1);
+    EXPECT_EQ(machine.links[1]->reserve(WorldRank{to}, 8000).data() == read, to == 0);
+  }
 }
 
 TEST(ShmLink, ARankThatOnlyReadsGivesAllBlocksBack) {

@@ -1,6 +1,7 @@
 #include "shm/block_pool.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace pms {
 
@@ -13,9 +14,26 @@ void BlockPool::look_for_released_blocks() {
   }
 }
 
-BlockPool::Block BlockPool::take() {
-  if (spare_count_ != 0) return spares_[--spare_count_];
-  spares_wanted_ = std::min(spares_wanted_ + 1, most_spares);
+// A spare that suits becomes the last.
+bool BlockPool::has_block_for(WorldRank to, std::size_t bytes) {
+  for (unsigned spare = spare_count_; spare-- != 0;) {
+    if (!may_go_to(spares_[spare], to)) continue;
+    std::swap(spares_[spare], spares_[spare_count_ - 1]);
+    return true;
+  }
+  if (std::countr_zero(free_) >= blocks_between_looks(bytes)) look_for_released_blocks();
+  return free_ != 0;
+}
+
+BlockPool::Block BlockPool::take(WorldRank to) {
+  if (spare_count_ == 0) {
+    // Where ranks share cores, the search for a spare costs as much as it saves.
+    if (waiting_ == Waiting::spin) spares_wanted_ = std::min(spares_wanted_ + 1, most_spares);
+  } else {
+    const Block spare = spares_[--spare_count_];
+    if (may_go_to(spare, to)) return spare;
+    lease_on(spare).end();
+  }
   const int own = std::countr_zero(free_);
   free_ &= free_ - 1;
   return {static_cast<Number>(index(rank_) * per_rank + own), ++generations_[own]};

@@ -4,11 +4,10 @@
 // it. The same few are used again and again, so they stay in the cache.
 //
 // A block that a rank has just read is in its own cache, and so is the cheapest one for it to
-// write. So a rank that has sent blocks keeps as many of those that it reads, and sends them on in
-// place of its own.
+// write. So a rank that has sent blocks keeps as many of those that it reads, as spares to send in
+// place of free ones. Another rank's block goes only back to its owner: if blocks wandered, every
+// rank would in time need page tables for them all.
 #pragma once
-
-#include <bit>
 
 #include "base/copy.hpp"
 #include "fabric/link.hpp"
@@ -44,13 +43,9 @@ class BlockPool {
            (bytes <= page_size ? page_size : staging_offset);
   }
 
-  // Whether take() may be called, for a payload of that size.
-  bool has_free_block(std::size_t bytes) {
-    if (spare_count_ != 0) return true;
-    if (std::countr_zero(free_) >= blocks_between_looks(bytes)) look_for_released_blocks();
-    return free_ != 0;
-  }
-  Block take();
+  // For a payload of that size. If so, take() may follow.
+  bool has_block_for(WorldRank to, std::size_t bytes);
+  Block take(WorldRank to);
 
   // A reader calls one of these. The lease is empty if the block may not be held.
   Lease lease(Block block) const { return may_be_held(block) ? lease_on(block) : Lease(); }
@@ -67,6 +62,10 @@ class BlockPool {
   // Half of a rank's blocks cannot, so unwanted messages never slow down wanted ones much.
   static bool may_be_held(Block block) {
     return static_cast<unsigned>(block.number) % per_rank < per_rank / 2;
+  }
+  bool may_go_to(Block block, WorldRank to) const {
+    const auto owner = static_cast<WorldRank>(static_cast<unsigned>(block.number) / per_rank);
+    return owner == to || owner == rank_;
   }
   Lease lease_on(Block block) const {
     const auto number = static_cast<unsigned>(block.number);

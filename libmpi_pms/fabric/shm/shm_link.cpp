@@ -114,13 +114,13 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
 
 [[gnu::noinline]] std::span<std::byte> ShmLink::reserve_beyond_line(WorldRank to,
                                                                     std::size_t wanted) {
-  const bool in_ring = wanted <= inline_bytes(waiting_) || !blocks_.has_free_block(wanted);
+  const bool in_ring = wanted <= inline_bytes(waiting_) || !blocks_.has_block_for(to, wanted);
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : BlockPool::block_bytes);
   const bool is_paced = wanted > longest_burst && !in_ring;
   if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
-  claim_.block = in_ring ? BlockPool::Block() : blocks_.take();
+  claim_.block = in_ring ? BlockPool::Block() : blocks_.take(to);
   if (in_ring) return {inline_payload(inboxes_[index(to)], claim_.position, bytes), bytes};
   return {blocks_.payload(claim_.block.number, bytes), bytes};
 }
