@@ -53,10 +53,10 @@ TEST(ShmLink, ARankThatOnlyReadsGivesAllBlocksBack) {
   EXPECT_FALSE(read.contains(machine.links[1]->reserve(WorldRank{0}, 8000).data()));
 }
 
-TEST(ShmLink, NoBlockIsUsedTwiceAtOnceAmongLeasesAndSpares) {
+void send_read_and_lease_at_random(unsigned seed) {
   constexpr int ranks = 4;
   Machine machine({1, 1, ranks}, LinkKind::shm);
-  std::mt19937 random(1);
+  std::mt19937 random(seed);
   std::deque<std::pair<Frame, Lease>> held;
   for (int step = 0; step < 20000; ++step) {
     const int rank = static_cast<int>(random() % ranks), to = static_cast<int>(random() % ranks);
@@ -76,6 +76,10 @@ TEST(ShmLink, NoBlockIsUsedTwiceAtOnceAmongLeasesAndSpares) {
       held.pop_front();
     }
   }
+}
+
+TEST(ShmLink, NoBlockIsUsedTwiceAtOnceAmongLeasesAndSpares) {
+  for (const unsigned seed : {1, 2}) send_read_and_lease_at_random(seed);
 }
 
 TEST(ShmLink, OldPayloadNeverPassesForAFrame) {
