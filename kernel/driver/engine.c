@@ -241,6 +241,21 @@ static void note_bad_attempt(struct pms_card *card, enum pms_outcome outcome)
 		pms_fail_cable(card, transfer->cable, outcome == PMS_BROKEN ? ETIMEDOUT : EBADMSG);
 }
 
+/* A bad attempt counts as a turn, or the repeats on one cable would outlast the others' time. */
+static void end_turn(struct pms_card *card)
+{
+	unsigned int cable = card->transfer.cable;
+
+	card->contrary = false;
+	if (card->transfer.sending) {
+		card->owed = PMS_ALL_CABLES;
+	} else {
+		card->next_receive = (cable + 1) % PMS_CABLES;
+		card->owed &= ~BIT(cable);
+		card->served |= BIT(cable);
+	}
+}
+
 static void end_transfer(struct pms_card *card, enum pms_outcome outcome)
 {
 	struct pms_transfer *transfer = &card->transfer;
@@ -249,22 +264,16 @@ static void end_transfer(struct pms_card *card, enum pms_outcome outcome)
 	transfer->active = false;
 	if (outcome == PMS_BROKEN && !transfer->connected)
 		return;
-	card->contrary = false;
-	if (!transfer->sending)
-		card->next_receive = (cable + 1) % PMS_CABLES;
+	end_turn(card);
 	if (outcome != PMS_DELIVERED) {
 		note_bad_attempt(card, outcome);
 		return;
 	}
 	card->watched &= ~BIT(cable);
-	if (transfer->sending) {
+	if (transfer->sending)
 		note_sent(card, cable);
-		card->owed = PMS_ALL_CABLES;
-	} else {
+	else
 		note_received(card, cable);
-		card->owed &= ~BIT(cable);
-		card->served |= BIT(cable);
-	}
 }
 
 static bool continue_transfer(struct pms_card *card)

@@ -187,6 +187,34 @@ TEST_F(Cable, StuckItTimesOutAndFreesTheWriteBuffer) {
   EXPECT_TRUE(sender.becomes(POLLOUT));
 }
 
+// Sends a packet round the ring on a sound cable, while a stuck one at the same card is being
+// tried. Its 16 attempts take twice the time-out.
+void expect_turn_beside_stuck_cable(const Device& stuck_sender, int from, int to) {
+  const Setting timeout("/sys/module/pms/parameters/timeout_ms", 3000, 10000);
+  const Setting stuck(cable_switch(1, minus_z, "stuck"), 1);
+  const Device sender(from, plus_z);
+  const Device receiver(to, minus_z);
+  const long breaks = stuck_sender.counter("breaks");
+  stuck_sender.write(std::string(65536, 'x'));
+  while (stuck_sender.counter("breaks") == breaks) std::this_thread::sleep_for(10ms);
+  receiver.start({});
+  sender.write("good");
+  ASSERT_TRUE(receiver.becomes(POLLIN, 10000));
+  EXPECT_EQ(receiver.next_packet(), "good");
+  EXPECT_FALSE(sender.becomes(POLLPRI, 0));
+}
+
+TEST_F(Cable, StuckItLeavesItsSenderTurnsToReceive) {
+  sender.start({.right_of_way = 1U << index(plus_z)});
+  receiver.start({});
+  expect_turn_beside_stuck_cable(sender, 2, 0);
+}
+
+TEST_F(Cable, StuckItLeavesItsReceiverTurnsToSend) {
+  receiver.start({});
+  expect_turn_beside_stuck_cable(sender, 1, 2);
+}
+
 // Kills a process that holds `node`'s end of the cable, with a packet half-way across.
 void kill_in_mid_transfer(int node, const std::function<void()>& start_other_end) {
   const Setting stuck(cable_switch(1, minus_z, "stuck"), 1);
