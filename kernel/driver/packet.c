@@ -11,6 +11,9 @@ MODULE_PARM_DESC(block_mode, "Move blocks through the FIFO (default), or else po
 /* Polling gives way to sleeping after this many looks, and to other work after this many words. */
 #define MOST_POLLS 1000
 #define MOST_POLLED_WORDS 1024U
+/* An end that has let a wait run out is not running, so only one wait in many is then long. */
+#define FEW_POLLS 8
+#define WAITS_PER_LONG_ONE 128
 
 /* Starting from the job's number makes another job's packet fail like a damaged one. */
 static u32 checksum(const struct pms_packet *packet, u32 job)
@@ -67,16 +70,22 @@ static unsigned int move_block(struct pms_card *card, u16 *words, unsigned int w
 
 static bool poll_for(struct pms_card *card, u16 ready)
 {
+	struct pms_transfer *transfer = &card->transfer;
+	unsigned int most = transfer->vain_waits % WAITS_PER_LONG_ONE ? FEW_POLLS : MOST_POLLS;
 	unsigned int polls;
 
-	for (polls = 0; polls < MOST_POLLS; polls++) {
+	for (polls = 0; polls < most; polls++) {
 		u16 status = pms_read(card, PMS_STATUS);
 
-		if (status & ready)
+		if (status & ready) {
+			if (polls)
+				transfer->vain_waits = 0;
 			return true;
+		}
 		if ((status & (PMS_CONNECTED | PMS_ENDED)) != PMS_CONNECTED)
-			break;
+			return false;
 	}
+	transfer->vain_waits++;
 	return false;
 }
 

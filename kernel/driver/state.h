@@ -42,6 +42,7 @@ struct pms_transfer {
 	unsigned int cable;
 	unsigned int position, length; /* In words, with the count and the checksum. */
 	unsigned long patience;	       /* When to stop waiting for the other end. */
+	unsigned int vain_waits;       /* For a word, since the other end last answered in time. */
 };
 
 struct pms_card {
