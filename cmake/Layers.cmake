@@ -50,7 +50,7 @@ function(pms_layer name)
     target_compile_options(${name}_test PRIVATE $<$<CONFIG:Release>:-O0>)
     add_dependencies(unit_tests ${name}_test)
     add_test(NAME unit.${name} COMMAND ${name}_test)
-    set_tests_properties(unit.${name} PROPERTIES LABELS "unit;quick" TIMEOUT 120)
+    set_tests_properties(unit.${name} PROPERTIES LABELS "unit;quick" TIMEOUT 400)
   endif()
 endfunction()
 

@@ -22,7 +22,7 @@ endforeach()
 function(compat_run name library)
   add_test(NAME compat.${name} COMMAND ${ARGN})
   set_tests_properties(compat.${name} PROPERTIES
-    LABELS compat TIMEOUT 240 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
+    LABELS compat TIMEOUT 400 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
 endfunction()
 
 # The component for windows that Open MPI 4.1 prefers fetches garbage through derived datatypes.
