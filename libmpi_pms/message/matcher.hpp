@@ -53,6 +53,7 @@ class Matcher {
     queue_of(receive).push_back(receive);
     ++receive_count_;
     latest_source_ = receive.from;
+    sum_of_sources_ += index(receive.from);
     if (receive_index_) [[unlikely]]
       add_to_index(receive);
   }
@@ -60,6 +61,7 @@ class Matcher {
     receive.posted = false;
     queue_of(receive).erase(receive);
     --receive_count_;
+    sum_of_sources_ -= index(receive.from);
     if (receive_index_) [[unlikely]]
       remove_from_index(receive);
   }
@@ -78,9 +80,11 @@ class Matcher {
   UnexpectedMessage* find_serial(WorldRank from, std::uint64_t serial) const;
 
   bool has_receives() const { return receive_count_ != 0; }
-  // Of the receive that was posted last, unless none is waiting.
-  std::optional<WorldRank> latest_source() const {
-    return has_receives() ? std::optional(latest_source_) : std::nullopt;
+  // That of the only receive that is waiting, or else of the last one posted, while a receive
+  // still names that rank.
+  std::optional<WorldRank> awaited_source() const {
+    if (receive_count_ == 1) return static_cast<WorldRank>(sum_of_sources_);
+    return peers_[latest_source_].receives.empty() ? std::nullopt : std::optional(latest_source_);
   }
   bool has_messages() const { return message_count_ != 0; }
   // The first few.
@@ -122,7 +126,7 @@ class Matcher {
   IntrusiveList<UnexpectedMessage, &UnexpectedMessage::among_all> messages_;
   std::uint64_t receives_posted_ = 0;
   WorldRank latest_source_{};
-  std::size_t receive_count_ = 0, message_count_ = 0;
+  std::size_t receive_count_ = 0, message_count_ = 0, sum_of_sources_ = 0;
   std::unique_ptr<ReceiveIndex> receive_index_;
   std::unique_ptr<MessageIndex> message_index_;
 };

@@ -37,6 +37,19 @@ TEST(Matcher, AMessagePassesReceivesForAnotherSourceTagOrContext) {
   EXPECT_EQ(matcher.posted(9).size(), 3);
 }
 
+TEST(Matcher, ARankWhoseMessageHasComeIsNoLongerAwaited) {
+  Matcher matcher(4);
+  std::array receives{receive_for(1, 7), receive_for(2, 7), receive_for(3, 7)};
+  for (Receive& receive : receives) matcher.post(receive);
+  EXPECT_EQ(matcher.awaited_source(), WorldRank{3});
+  matcher.remove(receives[2]);
+  EXPECT_EQ(matcher.awaited_source(), std::nullopt);
+  matcher.remove(receives[0]);
+  EXPECT_EQ(matcher.awaited_source(), WorldRank{2});
+  matcher.remove(receives[1]);
+  EXPECT_EQ(matcher.awaited_source(), std::nullopt);
+}
+
 TEST(Matcher, AReceiveFindsTheOldestUnexpectedMessageThatItAccepts) {
   Matcher matcher(3);
   std::array messages{message_from(2, 5), message_from(1, 6), message_from(1, 5)};

@@ -145,7 +145,7 @@ bool Messenger::has_open_transfers() const {
 // long as the answers come at once. False if the thread should sleep.
 bool Messenger::pause_among_threads(Backoff& backoff, LongWait& wait) {
   if (has_sleepers()) sleepers_.wake_finished();
-  const unsigned most_spins = receiver_.matcher().latest_source() > job_.rank()
+  const unsigned most_spins = receiver_.matcher().awaited_source() > job_.rank()
                                   ? spins_for_higher_rank
                                   : spins_among_threads;
   if (waiting_ == Waiting::spin && ++wait.spins < most_spins && !GlobalLock::is_wanted()) {

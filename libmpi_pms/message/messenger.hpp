@@ -129,7 +129,7 @@ class Messenger {
       // Looks at sockets are too slow to spin on, and the answer may need a relay to run.
       Backoff backoff(
           waiting_, core_,
-          capabilities().connects_pairs ? std::nullopt : receiver_.matcher().latest_source());
+          capabilities().connects_pairs ? std::nullopt : receiver_.matcher().awaited_source());
       do {
         if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
             [[unlikely]] {
