@@ -64,12 +64,9 @@ inline const Type& committed(MPI_Datatype handle) {
   return *type;
 }
 
-// `offset` is in bytes. MPICH takes no items of the null datatype, and so its programs send them.
-inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
-                        std::ptrdiff_t offset = 0) {
-  if (count == 0 && handle == MPI_DATATYPE_NULL) [[unlikely]]
-    handle = MPI_BYTE;
-  const Datatype& type = *committed(handle).map;
+// `offset` is in bytes.
+[[gnu::always_inline]] inline Buffer buffer_of(const void* address, long long count,
+                                               const Datatype& type, std::ptrdiff_t offset) {
   if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
     fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());
   Buffer buffer(displaced(address, offset), count_of(count), type);
@@ -79,6 +76,14 @@ inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handl
     fail(ErrorClass::buffer, "the buffer for {} bytes is null", buffer.bytes());
   }
   return buffer;
+}
+
+// MPICH takes no items of the null datatype, and so its programs send them.
+inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
+                        std::ptrdiff_t offset = 0) {
+  if (count == 0 && handle == MPI_DATATYPE_NULL) [[unlikely]]
+    handle = MPI_BYTE;
+  return buffer_of(address, count, *committed(handle).map, offset);
 }
 
 inline int constant_for(Comparison comparison, int if_same_order) {

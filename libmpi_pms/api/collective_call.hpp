@@ -48,19 +48,20 @@ class Side {
   static Side received(MPI_Comm comm) { return received(comm, team_of(comm).size()); }
 
   Blocks same(const void* data, MPI_Count count, MPI_Datatype type) const {
-    return fill([&](int /*block*/) { return buffer_of(data, count, type); });
+    return spaced(data, count, type, 0);
   }
 
   Blocks even(const void* data, MPI_Count count, MPI_Datatype type) const {
-    const std::ptrdiff_t stride = checked_product(count, unwrap<Type>(type).map->extent());
-    return fill([&](int block) { return buffer_of(data, count, type, block * stride); });
+    return spaced(data, count, type, checked_product(count, unwrap<Type>(type).map->extent()));
   }
 
   Blocks varied(const void* data, Counts counts, Counts offsets, MPI_Datatype type) const {
     require(counts, offsets);
     const std::ptrdiff_t extent = unwrap<Type>(type).map->extent();
+    if (blocks_.empty()) return {};
+    const Datatype& map = *committed(type).map;
     return fill([&](int block) {
-      return buffer_of(data, counts[block], type, checked_product(offsets[block], extent));
+      return buffer_of(data, counts[block], map, checked_product(offsets[block], extent));
     });
   }
 
@@ -81,6 +82,12 @@ class Side {
     if (blocks_.empty()) return;
     present(counts.data(), "the counts");
     present(offsets.data(), "the displacements");
+  }
+
+  Blocks spaced(const void* data, MPI_Count count, MPI_Datatype type, std::ptrdiff_t stride) const {
+    if (blocks_.empty()) return {};
+    const Buffer first = buffer_of(data, count, type);
+    return fill([first, stride](int block) { return first.displaced_by(block * stride); });
   }
 
   template <class BlockOf>

@@ -28,6 +28,12 @@ bool is_done(MPI_Request handle) {
   return request != nullptr && request->is_done();
 }
 
+Requests from_first_pending(Requests requests) {
+  auto next = requests.begin();
+  while (next != requests.end() && !is_pending(*next)) ++next;
+  return {next, requests.end()};
+}
+
 bool any_active(std::span<const MPI_Request> requests) {
   return std::ranges::count_if(requests, active) != 0;
 }
@@ -129,13 +135,15 @@ void complete_one(Manner manner, MPI_Request& handle, int& done, MPI_Status* sta
 void complete_all(Manner manner, Requests requests, int& done, MPI_Status* statuses) {
   Requests left = requests;
   done = reach_all(manner, requests, [&left, requests] {
-    while (!left.empty() && !is_pending(left.front())) left = left.subspan(1);
+    left = from_first_pending(left);
     // Another thread may have cancelled a send that was done, which makes it pending again.
-    if (left.empty() && GlobalLock::is_shared())
-      left = {std::ranges::find_if(requests, is_pending), requests.end()};
+    if (left.empty() && GlobalLock::is_shared()) left = from_first_pending(requests);
     return left.empty();
   });
   if (!done) return;
+  while (is_ignored(statuses) && !requests.empty() &&
+         finish_quietly(requests.front(), MPI_STATUS_IGNORE))
+    requests = requests.subspan(1);
   Batch batch(statuses);
   for (MPI_Request& handle : requests) batch.add(handle);
   batch.close();

@@ -7,7 +7,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -71,6 +70,10 @@ class Slot {
   static constexpr int unnumbered = -1;
   static Handle null() { return Traits<Object>::null(); }
 
+  // The object comes and goes while the slot stays.
+  Slot() {}
+  ~Slot() {}
+
   template <class... Arguments>
   static Slot& create(Arguments&&... arguments) {
     Slot& slot = idle_ != nullptr ? *std::exchange(idle_, idle_->next_idle_) : new_slot();
@@ -110,8 +113,8 @@ class Slot {
     return *slot;
   }
 
-  Object& operator*() { return *operator->(); }
-  Object* operator->() { return std::launder(reinterpret_cast<Object*>(object_.data())); }
+  Object& operator*() { return object_; }
+  Object* operator->() { return &object_; }
   Handle handle() const { return handle_; }
   bool is_live() const { return kind_ == Traits<Object>::kind; }
   bool is_predefined() const { return predefined_; }
@@ -176,10 +179,10 @@ class Slot {
   }
   template <class... Arguments>
   void construct(Arguments&&... arguments) {
-    new (object_.data()) Object(std::forward<Arguments>(arguments)...);
+    new (&object_) Object(std::forward<Arguments>(arguments)...);
   }
   void destroy_inline() {
-    std::destroy_at(operator->());
+    std::destroy_at(&object_);
     next_idle_ = std::exchange(idle_, this);
   }
   [[gnu::noinline]] void destroy() { destroy_inline(); }
@@ -196,7 +199,9 @@ class Slot {
   long references_ = 0;
   Handle handle_{};
   Slot* next_idle_ = nullptr;
-  alignas(Object) std::array<std::byte, sizeof(Object)> object_;
+  union {
+    Object object_;
+  };
 };
 
 // The library's own reference to an object.

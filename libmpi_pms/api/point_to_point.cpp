@@ -112,6 +112,11 @@ template <class Transfer>
   make_request(transfer, life, comm, type, request);
 }
 
+// A dense buffer does not refer to its datatype.
+MPI_Datatype needed_by(const Buffer& buffer, MPI_Datatype type) {
+  return buffer.is_dense() ? MPI_DATATYPE_NULL : type;
+}
+
 int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Datatype type, int to,
                int tag, MPI_Comm comm, MPI_Request* request,
                const char* call = __builtin_FUNCTION()) {
@@ -121,7 +126,10 @@ int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Data
     if (mode == Mode::buffered)
       return make_rare_request(BufferedSend{send}, life, comm, type, request);
     send.synchronous |= mode == Mode::synchronous;
-    make_request(send, life, comm, type, request);
+    out(request);
+    if (Send short_one = send; life == Life::once && running->messenger.send_at_once(short_one))
+      return make_request(Sent(short_one), life, comm, MPI_DATATYPE_NULL, request);
+    make_request(send, life, comm, needed_by(send.buffer, type), request);
   };
   return enter(comm, body, call);
 }
@@ -131,7 +139,7 @@ int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type, int
   const auto body = [&] {
     ReceiveArguments receive = check_receive(data, count, type, from, tag, comm);
     if (from == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
-    make_request(receive, life, comm, type, request);
+    make_request(receive, life, comm, needed_by(receive.buffer, type), request);
   };
   return enter(comm, body, call);
 }

@@ -55,7 +55,7 @@ void Request::start_other() {
     done_ = nullptr;
     buffered->copy = buffer_for(*comm_.slot()).send(buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
-    if (!type_.slot().is_predefined()) type_.slot().hand_out();
+    if (!type_->slot().is_predefined()) type_->slot().hand_out();
     done_ = &collective->schedule->done;
     collective->schedule->start();
   } else if (PartitionedTransfer* partitions = partitioned()) {
@@ -74,8 +74,25 @@ void Request::start_other() {
   if (!is_done() && generalized() == nullptr) running->messenger.keep_moving();
 }
 
+// As the messenger had left it, but for the data.
+void Request::restore_send(Sent sent) {
+  const Team& team = *comm_->team;
+  Send& send = transfer_.emplace<Send>(Send{.buffer = {nullptr, sent.bytes},
+                                            .to = sent.to,
+                                            .envelope = {.source = team.rank(), .tag = sent.tag},
+                                            .comm_label = &team.label(),
+                                            .cancellable = true,
+                                            .done = true,
+                                            .step = Send::Step::eager,
+                                            .serial = sent.serial,
+                                            .position = sent.bytes,
+                                            .end = sent.bytes});
+  done_ = &send.done;
+}
+
 void Request::cancel() {
   if (!active_) return;
+  if (const auto* sent = std::get_if<Sent>(&transfer_)) restore_send(*sent);
   if (auto* receive = std::get_if<Receive>(&transfer_)) running->messenger.cancel(*receive);
   if (auto* send = std::get_if<Send>(&transfer_)) running->messenger.cancel(*send);
   if (const auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
@@ -102,6 +119,8 @@ void Request::describe(MPI_Status* status) {
   if (const auto* receive = std::get_if<Receive>(&transfer_)) {
     set_found(status, receive->match.source, receive->match.tag, receive->bytes_received());
     face::set_cancelled(*status, static_cast<int>(receive->cancelled));
+  } else if (const auto* sent = std::get_if<Sent>(&transfer_)) {
+    set_found(status, comm_->team->rank(), sent->tag, sent->bytes);
   } else if (const auto* send = std::get_if<Send>(&transfer_)) {
     set_found(status, send->envelope.source, send->envelope.tag, send->buffer.bytes());
     face::set_cancelled(*status, static_cast<int>(send->cancelled));
@@ -135,8 +154,8 @@ std::optional<CodedError> Request::conclude() {
 [[gnu::noinline]] std::optional<CodedError> Request::conclude_with_callbacks() {
   try {
     if (auto* collective = std::get_if<Background>(&transfer_)) {
-      if (MPI_Datatype copy = type_.slot().handle();
-          !type_.slot().is_predefined() && type_.slot().is_live())
+      if (MPI_Datatype copy = type_->slot().handle();
+          !type_->slot().is_predefined() && type_->slot().is_live())
         free_with_attributes<Type>(copy);
       collective->schedule->check();
     } else if (partitioned() != nullptr) {

@@ -8,6 +8,16 @@
 
 namespace pms::api {
 
+// A message that has left at once. Only its status and a cancellation are still to be served.
+struct Sent {
+  explicit Sent(const Send& send)
+      : to(send.to), tag(send.envelope.tag), bytes(send.buffer.bytes()), serial(send.serial) {}
+
+  WorldRank to;
+  int tag;
+  std::size_t bytes;
+  std::uint64_t serial;
+};
 // A message to or from MPI_PROC_NULL.
 struct NoPeer {};
 // Complete as soon as it has been copied to the attached buffer, unless it is being cancelled.
@@ -94,17 +104,22 @@ std::string truncation_of(const Receive& receive);
 
 class Request {
  public:
-  using Transfer = std::variant<NoPeer, Send, BufferedSend, Receive, Moved, Background, Partitioned,
-                                Accessed, Generalized>;
+  using Transfer = std::variant<Sent, Send, Receive, NoPeer, BufferedSend, Moved, Background,
+                                Partitioned, Accessed, Generalized>;
   enum class Life : std::uint8_t { once, persistent };
 
-  // `comm` is a handle or a Ref.
+  // `comm` is a handle or a Ref. `type` is kept alive, unless it is the null datatype.
   template <class Kind, class Owner>
   Request(const Kind& transfer, Life life, const Owner& comm, MPI_Datatype type)
-      : transfer_(transfer),
-        life_(life),
+      : life_(life),
         comm_(comm),
-        type_(type != MPI_DATATYPE_NULL ? type : MPI_BYTE) {}
+        type_(type != MPI_DATATYPE_NULL ? std::optional<Ref<Type>>(std::in_place, type)
+                                        : std::nullopt),
+        transfer_(transfer) {}
+  // A variant's own destructor would cost every message a call and a jump.
+  ~Request() {
+    if (!is_message()) std::destroy_at(&transfer_);
+  }
 
   MPI_Comm comm() const { return comm_.slot().handle(); }
   bool is_active() const { return active_; }
@@ -124,7 +139,8 @@ class Request {
       staging_->copy_in();
     if (auto* receive = std::get_if<Receive>(&transfer_)) return start_message(*receive);
     if (auto* send = std::get_if<Send>(&transfer_)) return start_message(*send);
-    start_other();
+    if (!std::holds_alternative<Sent>(transfer_)) return start_other();
+    active_ = true;
   }
   void cancel();
   // For a request that the program waits for, and so can no longer cancel; see Messenger::buffer().
@@ -134,9 +150,7 @@ class Request {
   // For a request that is done: ends it if it is a message with nothing to report or copy back.
   bool conclude_quietly() {
     const auto* receive = std::get_if<Receive>(&transfer_);
-    if (staging_ ||
-        (receive != nullptr ? receive->truncated() : !std::holds_alternative<Send>(transfer_)))
-      return false;
+    if (staging_ || !is_message() || (receive != nullptr && receive->truncated())) return false;
     active_ = false;
     return true;
   }
@@ -154,6 +168,11 @@ class Request {
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 
  private:
+  bool is_message() const {
+    static_assert(std::is_trivially_destructible_v<std::variant<Sent, Send, Receive>>);
+    return std::holds_alternative<Sent>(transfer_) || std::holds_alternative<Send>(transfer_) ||
+           std::holds_alternative<Receive>(transfer_);
+  }
   template <class Message>
   [[gnu::always_inline]] void start_message(Message& message) {
     message.cancellable = true;
@@ -163,17 +182,20 @@ class Request {
     if (!message.done) running->messenger.keep_moving();
   }
   void start_other();
+  void restore_send(Sent sent);
   bool are_sends_done() const;
   std::optional<CodedError> conclude_with_callbacks();
 
-  Transfer transfer_;
   Life life_;
   bool active_ = false;
   const bool* done_ = nullptr;
   std::unique_ptr<AttachedBuffer::Sends> awaited_;
   std::unique_ptr<Staging> staging_;
   Ref<Comm> comm_;
-  Ref<Type> type_;
+  std::optional<Ref<Type>> type_;
+  union {
+    Transfer transfer_;
+  };
 };
 
 template <class Transfer>
@@ -181,13 +203,13 @@ void make_request(const Transfer& transfer, Request::Life life, MPI_Comm comm, M
                   MPI_Request* request) {
   MPI_Request& result = out(request);
   auto& slot = Slot<Request>::create(transfer, life, comm, type);
-  result = slot.handle();
   try {
     if (life == Request::Life::once) slot->start();
   } catch (...) {
     result = slot.take_back();
     throw;
   }
+  result = slot.handle();
 }
 
 // Has `blocking` write a collective on `comm` down without running it, and makes that a

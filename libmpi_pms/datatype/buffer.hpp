@@ -31,11 +31,17 @@ class Buffer {
   bool is_dense() const { return type_ == nullptr; }
   const Datatype* scattered_type() const { return type_; }
   std::byte* start() const { return start_; }
+  Buffer displaced_by(std::ptrdiff_t bytes) const {
+    Buffer other = *this;
+    other.start_ = displaced(start_, bytes);
+    return other;
+  }
 
   // Each copies the packed bytes from `position` on, which must lie within the buffer.
   void pack(std::size_t position, std::span<std::byte> into) const {
     if (into.empty()) return;
-    if (!is_dense()) return gather(position, into);
+    // With a copy, the compiler may keep the caller's buffer in registers.
+    if (!is_dense()) return Buffer(*this).gather(position, into);
     copy_bytes(into.data(), start_ + position, into.size());
   }
   template <auto copy_many = copy_many_bytes>
