@@ -111,6 +111,29 @@ TEST(ReduceScatter, WorksInPlaceOnLongRaggedParts) {
               sum_of(ranks(), parts[me()], std::reduce(parts.begin(), parts.begin() + me())));
 }
 
+// PMS-MPI changes its method after a few calls, for terms of up to 32 KiB.
+TEST(ReduceScatter, StaysRightWhenFrequentAndBetweenOtherCollectives) {
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  for (int call = 0; call < 24; ++call) {
+    Ints parts(ranks());
+    for (int rank = 0; rank < ranks(); ++rank) parts[rank] = (rank + call) % 3 * (call % 4 * 9 + 1);
+    if (call >= 20) parts.back() += 8191 + call % 4 - std::reduce(parts.begin(), parts.end());
+    const Ints terms = counting(std::reduce(parts.begin(), parts.end()), me() + call);
+    Ints part = terms;
+    MPI_Reduce_scatter(call % 2 == 0 ? MPI_IN_PLACE : terms.data(), part.data(), parts.data(),
+                       MPI_INT, MPI_SUM, comm);
+    part.resize(parts[me()]);
+    EXPECT_EQ(part,
+              sum_of(ranks(), parts[me()], std::reduce(parts.begin(), parts.begin() + me(), call)));
+    if (call % 3 != 0) continue;
+    const int own = me() + call;
+    Ints all(ranks());
+    MPI_Allgather(&own, 1, MPI_INT, all.data(), 1, MPI_INT, comm);
+    EXPECT_EQ(all, counting(ranks(), call));
+  }
+}
+
 // The middle one is a whole number of the pieces in which PMS-MPI goes.
 TEST(Scan, AndExscanSumLongArraysAlsoInPlace) {
   for (const int count : {1, 2 * 32769, 100001}) {
@@ -134,7 +157,8 @@ TEST(Scan, AndExscanStayRightWhileSomeRanksFallBehind) {
     if (call % 80 == 20 && call < 320 &&
         me() == std::array{last(), 0, ranks() / 2, last()}[call / 80])
       stay_away(30);
-    const int count = call < 160 ? std::array{1, 28, 29, 128, 128 + call / 80}[call % 5] : 3;
+    const std::array counts{1, 4, 5, 24, 25, 28, 29, 128, 128 + call / 80};
+    const int count = call < 160 ? counts[call % counts.size()] : call < 300 ? 127 : 3;
     const Ints terms = counting(count, me() + call);
     Ints result = terms;
     const bool is_exclusive = call % 2 == 0;
@@ -208,6 +232,17 @@ TEST(PmsOnlyReduction, HasTheSameBitsWhateverTheLinkSizeRootOrPlacement) {
   }
 }
 
+TEST(PmsOnlyReduction, AReduceScatterHasThoseBitsInEveryCall) {
+  Comm comm;
+  MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
+  const std::vector<double> terms(ranks(), awkward_term(me()));
+  for (int call = 0; call < 10; ++call) {
+    double sum = 0;
+    MPI_Reduce_scatter_block(terms.data(), &sum, 1, MPI_DOUBLE, MPI_SUM, comm);
+    EXPECT_EQ(sum, documented_sum(ranks()));
+  }
+}
+
 TEST(PmsOnlyReduction, AScanHasTheBitsOfRecursiveDoublingInEveryCall) {
   std::vector<double> totals(ranks());
   for (int rank = 0; rank < ranks(); ++rank) totals[rank] = awkward_term(rank);
@@ -220,11 +255,13 @@ TEST(PmsOnlyReduction, AScanHasTheBitsOfRecursiveDoublingInEveryCall) {
   Comm comm;
   MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
   for (int call = 0; call < 10; ++call) {
-    double inclusive = 0, exclusive = 0;
-    MPI_Scan(&term, &inclusive, 1, MPI_DOUBLE, MPI_SUM, comm);
-    MPI_Exscan(&term, &exclusive, 1, MPI_DOUBLE, MPI_SUM, comm);
-    EXPECT_EQ(inclusive, totals[me()]);
-    EXPECT_EQ(exclusive, below);
+    const int count = std::array{1, 8, 64}[call % 3];
+    const std::vector terms(count, term);
+    std::vector<double> inclusive(count), exclusive(count);
+    MPI_Scan(terms.data(), inclusive.data(), count, MPI_DOUBLE, MPI_SUM, comm);
+    MPI_Exscan(terms.data(), exclusive.data(), count, MPI_DOUBLE, MPI_SUM, comm);
+    EXPECT_EQ(inclusive, std::vector(count, totals[me()]));
+    EXPECT_EQ(exclusive, std::vector(count, below));
   }
 }
 

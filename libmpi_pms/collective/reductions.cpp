@@ -266,6 +266,10 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
   if (team.is_inter())
     return inter::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
+  if (ShmExchange::can_hold(reduction, team.size())) {
+    ShmExchange* shm = team.shm_exchange();
+    if (shm != nullptr && shm->reduce_scatter(reduction, terms, result, ends)) return;
+  }
   Schedule& schedule = team.begin(Collective::reduce_scatter);
   if (may_sum_directly(team, is_long(team, reduction)))
     return scatter_direct_sums(team, schedule, reduction, terms, result, ends);

@@ -1,5 +1,7 @@
 #include "collective/shm_exchange.hpp"
 
+#include <numeric>
+
 namespace pms {
 namespace {
 
@@ -7,6 +9,13 @@ constexpr std::size_t bytes_per_rank = 32 * 1024UL, most_bytes = 8UL * 1024 * 10
 
 // Ranks with cores of their own write at the same time, and must not share lines.
 std::size_t padded(std::size_t bytes) { return round_up(bytes, cache_line); }
+
+std::uint64_t digest_with(std::uint64_t digest, std::size_t length) {
+  return (digest + length) * 0x9e3779b97f4a7c15;
+}
+
+// For the barrier to compare. It is odd, and an all-to-all's is even.
+std::uint64_t number_for(std::uint64_t digest) { return digest >> 1 | 1; }
 
 }  // namespace
 
@@ -47,11 +56,10 @@ bool ShmExchange::allgather(const OwnBlock& own, Blocks blocks) {
   std::uint64_t digest = 0;
   std::size_t longest = 0;
   for (const Buffer& block : blocks) {
-    digest = (digest + block.bytes()) * 0x9e3779b97f4a7c15;
+    digest = digest_with(digest, block.bytes());
     longest = std::max(longest, block.bytes());
   }
-  // It is odd, and an all-to-all's is even.
-  const std::uint64_t number = is_sound ? digest >> 1 | 1 : ShmReduction::no_number;
+  const std::uint64_t number = is_sound ? number_for(digest) : ShmReduction::no_number;
 
   for (std::size_t done = 0, step = 0; done == 0 || done < longest; done += step) {
     const auto left =
@@ -72,6 +80,41 @@ bool ShmExchange::allgather(const OwnBlock& own, Blocks blocks) {
     }
   }
   return true;
+}
+
+bool ShmExchange::can_hold(const Reduction& reduction, int ranks) {
+  return reduction.kernel != nullptr && reduction.type->is_dense() &&
+         padded(reduction.bytes()) <= half_bytes(ranks) / ranks;
+}
+
+bool ShmExchange::reduce_scatter(const Reduction& reduction, const void* terms, void* result,
+                                 std::span<const std::size_t> ends) {
+  const std::size_t row = padded(reduction.bytes());
+  std::byte* rows = next_half();
+  reduction.buffer(terms).pack(0, {rows + comm_.rank() * row, reduction.bytes()});
+  barrier_.give_number(number_for(
+      std::accumulate(ends.begin(), ends.end(), std::uint64_t{reduction.bytes()}, digest_with)));
+  if (!barrier_.are_numbers_equal()) return false;
+  const Segment own = Segment::part(ends, comm_.rank());
+  Reduction part = reduction;
+  part.count = own.count();
+  if (part.count != 0) sum_column(part, reduction.element(rows, own.first), row, result);
+  return true;
+}
+
+// The sums are kept apart, since a line of the rows may hold the parts of several ranks.
+void ShmExchange::sum_column(const Reduction& part, const std::byte* column, std::size_t row,
+                             void* result) {
+  const int last = comm_.size() - 1;
+  operands_.resize(comm_.size());
+  sums_.resize(std::max(sums_.size(), last * part.bytes()));
+  for (int from = 0; from <= last; ++from)
+    __builtin_prefetch(operands_[from] = column + from * row);
+  Leaves(comm_.size()).combine_all([&](int left, int right) {
+    void* sum = right == last ? result : &sums_[right * part.bytes()];
+    part.kernel(operands_[left], operands_[right], sum, part.count);
+    operands_[right] = sum;
+  });
 }
 
 }  // namespace pms

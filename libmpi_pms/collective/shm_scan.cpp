@@ -1,6 +1,6 @@
 #include "collective/shm_scan.hpp"
 
-#include <bit>
+#include <cstddef>
 
 #include "collective/schedule.hpp"
 
@@ -23,34 +23,50 @@ bool ShmScan::scan(const Reduction& reduction, const void* terms, void* result, 
   return fits;
 }
 
-// Where an entry has the total of `count` ranks up to its own. `count` is a power of two.
-std::size_t ShmScan::place_of_total(unsigned count) const {
-  return std::countr_zero(count) * round_up(bytes_, alignof(std::max_align_t));
+// Of `count` ranks up to that member. `count` is a power of two, and 1 stands for its terms.
+std::byte* ShmScan::place_of_total(int member, unsigned count) const {
+  return reinterpret_cast<std::byte*>(&ring(member)) + entry(member).record +
+         std::countr_zero(count) * round_up(bytes_, alignof(std::max_align_t));
 }
 
-std::byte* ShmScan::place_of_terms(int member) const {
-  return is_short() ? entry(member).data.data()
-                    : ring(member).long_terms[round_ % long_in_ring].bytes.data();
+// Returns its offset. It may be written once has_room() holds.
+std::size_t ShmScan::allot_record() {
+  allotted_before_[round_ % entries_in_ring] = allotted_;
+  const std::size_t arrays = 1 + std::bit_width(static_cast<unsigned>(comm_.rank()));
+  const std::size_t bytes = arrays * round_up(bytes_, alignof(std::max_align_t));
+  if (bytes <= sizeof(Entry::short_record)) {
+    return offsetof(Ring, entries) + round_ % entries_in_ring * sizeof(Entry) +
+           offsetof(Entry, short_record);
+  }
+  if (allotted_ % long_bytes + bytes > long_bytes) allotted_ = round_up(allotted_, long_bytes);
+  const std::uint64_t start = std::exchange(allotted_, allotted_ + round_up(bytes, cache_line));
+  return offsetof(Ring, long_records) + start % long_bytes;
 }
 
 // The stamp and `finished` are sequentially consistent, as Doorbell asks.
 void ShmScan::post(const void* terms) {
   const auto above = comm_.group().members().subspan(comm_.rank() + 1);
+  const std::size_t record = allot_record();
   comm_.messenger().wait_until([this] { return has_room(); }, {.ranks = above});
-  copy_bytes(place_of_terms(comm_.rank()), static_cast<const std::byte*>(terms), bytes_);
+  entry(comm_.rank()).record = record;
+  copy_bytes(place_of_total(comm_.rank(), 1), static_cast<const std::byte*>(terms), bytes_);
   entry(comm_.rank()).terms_stamp = stamp_;
   for (const WorldRank rank : above) pool_.wake(rank);
   if (round_ + 2 <= finished_above_ + entries_in_ring)
     prefetch_for_writing(&entry(comm_.rank(), 2));
 }
 
+bool ShmScan::has_room_after(std::uint64_t finished) const {
+  return round_ <= finished + entries_in_ring &&
+         allotted_ <= allotted_before_[(finished + 1) % entries_in_ring] + long_bytes;
+}
+
 bool ShmScan::has_room() {
-  const std::uint64_t most_ahead = is_short() ? entries_in_ring : long_in_ring;
-  if (round_ <= finished_above_ + most_ahead) return true;
-  std::uint64_t least = round_;
+  if (has_room_after(finished_above_)) return true;
+  std::uint64_t least = round_ - 1;
   for (int member = comm_.rank() + 1; member < comm_.size(); ++member) {
     least = std::min(least, ring(member).finished.load());
-    if (round_ > least + most_ahead) return false;
+    if (!has_room_after(least)) return false;
   }
   finished_above_ = least;
   return true;
@@ -61,7 +77,7 @@ const std::byte* ShmScan::terms_of(int member) {
   comm_.messenger().wait_until([&] { return its.terms_stamp >> length_bits == round_; },
                                {.ranks = comm_.group().members().subspan(member, 1)});
   all_agree_ &= its.terms_stamp.load(std::memory_order_relaxed) == stamp_;
-  return place_of_terms(member);
+  return place_of_total(member, 1);
 }
 
 // Of `count` ranks up to `last`, or of as many as there are. `count` is a power of two.
@@ -69,8 +85,8 @@ const std::byte* ShmScan::terms_of(int member) {
 const std::byte* ShmScan::total(const Reduction& reduction, int last, int count, Array* scratch) {
   while (count > 1 && last < count / 2) count /= 2;
   if (count == 1) return terms_of(last);
-  if (const Entry& its = entry(last); its.totals_stamp.load(std::memory_order_acquire) == stamp_)
-    return &its.data[place_of_total(count)];
+  if (entry(last).totals_stamp.load(std::memory_order_acquire) == stamp_)
+    return place_of_total(last, count);
   const std::byte* right = total(reduction, last, count / 2, scratch);
   const std::byte* left = total(reduction, last - count / 2, count / 2, scratch + 1);
   reduction.kernel(left, right, scratch->bytes.data(), reduction.count);
@@ -79,17 +95,15 @@ const std::byte* ShmScan::total(const Reduction& reduction, int last, int count,
 
 // An inclusive result holds the rank's own terms already.
 void ShmScan::combine(const Reduction& reduction, void* result, Prefix prefix) {
-  std::array<Array, std::bit_width(unsigned{most_ranks})> scratch;
+  std::array<Array, most_arrays> scratch;
   const int rank = comm_.rank();
-  Entry& own = entry(rank);
-  const bool posts_totals =
-      rank + 1 < comm_.size() &&
-      place_of_total(2 * std::bit_floor(rank + 0U)) + bytes_ <= own.data.size();
+  // A total is of use only to ranks that lie as far above this one as it reaches below.
+  const auto is_wanted = [&](int count) { return rank + count < comm_.size(); };
   for (int distance = 1; distance <= rank; distance *= 2) {
     const std::byte* earlier = total(reduction, rank - distance, distance, scratch.data());
-    if (posts_totals) {
-      reduction.kernel(earlier, &own.data[place_of_total(distance)],
-                       &own.data[place_of_total(2 * distance)], reduction.count);
+    if (is_wanted(2 * distance)) {
+      reduction.kernel(earlier, place_of_total(rank, distance), place_of_total(rank, 2 * distance),
+                       reduction.count);
     }
     if (distance == 1 && prefix == Prefix::exclusive) {
       copy_bytes(static_cast<std::byte*>(result), earlier, bytes_);
@@ -97,7 +111,7 @@ void ShmScan::combine(const Reduction& reduction, void* result, Prefix prefix) {
       reduction.kernel(earlier, result, result, reduction.count);
     }
   }
-  if (posts_totals && all_agree_) own.totals_stamp.store(stamp_, std::memory_order_release);
+  if (is_wanted(2) && all_agree_) entry(rank).totals_stamp.store(stamp_, std::memory_order_release);
 }
 
 // A report each time would have the line go to and fro while a lower rank waits for room.

@@ -92,7 +92,7 @@ class Team : public Communicator {
   ShmBroadcast* shm_broadcast() {
     return shm_reduction() != nullptr && shm_broadcast_ ? &*shm_broadcast_ : nullptr;
   }
-  // The same for all-to-alls and allgathers. It is also null for the first few, and for few ranks.
+  // The same for all-to-alls and their like. It is also null for the first few, and for few ranks.
   ShmExchange* shm_exchange();
   // The same for scans. It is also null for the first few, and for many ranks.
   ShmScan* shm_scan();
