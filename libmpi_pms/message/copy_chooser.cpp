@@ -6,6 +6,7 @@ namespace pms {
 namespace {
 
 constexpr unsigned timed_messages = 2;
+constexpr unsigned longest_over_shortest_rest = 32;
 // After the last trial, for the receiver's figures to come.
 constexpr unsigned grace_messages = 4;
 
@@ -17,16 +18,36 @@ CopyCost median(std::vector<CopyCost>& costs) {
 
 }  // namespace
 
+// A single copy needs a rendezvous, which a program that counts on eager sends might not survive.
+// A program may send only a few long messages, so their first trial is early and short.
+CopyChooser::Plan CopyChooser::plan_for(Length length) {
+  using enum CopyMethod;
+  static constexpr std::array in_two_copies{usual, library, streaming};
+  static constexpr std::array likeliest{usual, single};
+  static constexpr std::array all{usual, library, streaming, single};
+  if (length == Length::eager) return {in_two_copies, in_two_copies, 4, 256, 256};
+  if (length == Length::cached) return {likeliest, all, 1, 8, 128};
+  return {likeliest, all, 0, 1, 64};
+}
+
+CopyChooser::CopyChooser(Length length)
+    : length_(length),
+      plan_(plan_for(length)),
+      methods_(plan_.first_methods),
+      rest_(plan_.first_rest) {}
+
 CopyChooser::Choice CopyChooser::next() {
-  if (++messages_ <= rest_) return {chosen_};
+  if (++messages_ <= rest_) return {chosen_, false, length_};
   const unsigned number = messages_ - rest_ - 1;
-  const unsigned trial_messages = untimed_messages_ + timed_messages;
+  const unsigned trial_messages = plan_.untimed + timed_messages;
+  const std::size_t end = methods_.size() * trial_messages;
   if (number == 0) costs_ = {};
-  if (number < methods_ * trial_messages)
-    return {static_cast<CopyMethod>(number / trial_messages),
-            number % trial_messages >= untimed_messages_};
-  if (number == methods_ * trial_messages + grace_messages) decide();
-  return {chosen_};
+  if (number < end)
+    return {methods_[number / trial_messages], number % trial_messages >= plan_.untimed, length_};
+  // The figures of a single copy are the last to come.
+  const auto& [writing, reading] = costs_[static_cast<std::size_t>(CopyMethod::single)];
+  if (reading.size() == timed_messages || number == end + grace_messages) decide();
+  return {chosen_, false, length_};
 }
 
 void CopyChooser::note(CopyMethod method, Side side, CopyCost cost) {
@@ -45,15 +66,16 @@ void CopyChooser::decide() {
   if (const std::optional<CopyCost> usual = cost(CopyMethod::usual)) {
     CopyCost least = *usual - *usual / 8;
     chosen_ = CopyMethod::usual;
-    for (unsigned number = 1; number < methods_; ++number) {
-      const auto method = static_cast<CopyMethod>(number);
+    for (const CopyMethod method : methods_) {
       if (const CopyCost its = cost(method).value_or(least); its < least) {
         least = its;
         chosen_ = method;
       }
     }
   }
-  rest_ = chosen_ == before ? std::clamp(4 * rest_, shortest_rest, longest_rest) : shortest_rest;
+  rest_ = std::clamp(chosen_ == before ? 4 * rest_ : 0, plan_.shortest_rest,
+                     longest_over_shortest_rest * plan_.shortest_rest);
+  methods_ = plan_.methods;
   messages_ = 0;
 }
 

@@ -51,8 +51,9 @@ TEST_F(TwoRanks, LongAndSynchronousSendsWaitForTheirReceives) {
 }
 
 TEST_F(TwoRanks, LongMessagesStayWholeThroughTheTrialsOfEveryWayToCopy) {
-  for (const std::size_t bytes : {70001UL, longest_burst + 77}) {
-    for (int number = 0; number < 300; ++number) {
+  for (const auto& [bytes, messages] :
+       {std::pair{70001UL, 300}, {longest_burst + 77, 300}, {2048 * 1024UL + 5, 12}}) {
+    for (int number = 0; number < messages; ++number) {
       std::string text(bytes, static_cast<char>(number)), room(bytes, '-');
       for (std::size_t place = 0; place < bytes; place += 61)
         text[place] = static_cast<char>(place);

@@ -50,7 +50,7 @@ enum class FrameKind : std::uint8_t {
   cancel_ack,         // send_id. No receive had matched the message.
   cancel_refusal,     // send_id. A receive had already matched the eager message.
   credit,             // bytes
-  copy_cost,          // Answers a data frame that has a send_id, with that and a cost in `bytes`.
+  copy_cost,          // Answers timed data, which has a send_id, with that and a cost in `bytes`.
   rdma_done,          // From the rank's own link. `bytes` has the number of the transfer.
   // Higher layers number their own kinds from here; see Messenger::register_handler().
   first_of_higher_layers = 16,

@@ -92,7 +92,11 @@ void Receiver::on_eager_data(WorldRank from, Payload payload, SendId mark) {
   Peer& peer = peers_[from];
   if (peer.unexpected != nullptr) return keep_fragment(*peer.unexpected, payload);
   Receive& receive = *peer.filling;
-  fill(receive, payload, from, mark);
+  if (mark == SendId{}) {
+    fill(receive, payload);
+  } else {
+    send_cost(from, mark, cost_of(payload.size(), [&] { fill(receive, payload); }));
+  }
   receive.done = receive.position == receive.match.bytes;
   if (!receive.done) return;
   peer.filling = nullptr;
@@ -102,8 +106,12 @@ void Receiver::on_eager_data(WorldRank from, Payload payload, SendId mark) {
 void Receiver::on_rendezvous_data(WorldRank from, Payload payload, SendId mark) {
   auto& cleared = peers_[from].cleared;
   Receive& receive = *cleared.front();
-  fill(receive, payload, from, mark);
+  fill(receive, payload);
+  rendezvous_clock_.bytes += payload.size();
   if (receive.position != receive.bytes_received()) return;
+  if (mark != SendId{})
+    send_cost(from, mark, cost_since(rendezvous_clock_.start, rendezvous_clock_.bytes));
+  --rendezvous_clock_.open_receives;
   cleared.erase(receive);
   --unfilled_;
   receive.done = true;
@@ -139,6 +147,8 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
     send.done = receive.done = true;
   } else if (!read_whole(receive, from, header.send_id, address)) {
     ++unfilled_;
+    if (rendezvous_clock_.open_receives++ == 0)
+      rendezvous_clock_ = {std::chrono::steady_clock::now(), 0, 1};
     peers_[from].cleared.push_back(receive);
     sender_.send_control(from, {FrameKind::cts, receive.bytes_received(), header.send_id});
   }
@@ -149,7 +159,7 @@ bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id, Remo
   if (address == unexposed || !receive.buffer.is_dense()) return false;
   if (link_.capabilities().rdma != nullptr) return start_reading(receive, from, send_id, address);
   const std::span into(receive.buffer.start(), receive.bytes_received());
-  const CopyCost cost = cost_of(std::max<std::size_t>(into.size(), 1), [&] {
+  const CopyCost cost = cost_of(into.size(), [&] {
     receive.done = link_.capabilities().peer_memory->read(from, address.address, into);
   });
   if (receive.done) sender_.send_control(from, {FrameKind::fin, cost, send_id});
@@ -202,10 +212,8 @@ void Receiver::fill(Receive& receive, Payload payload) {
   receive.position += payload.size();
 }
 
-void Receiver::fill(Receive& receive, Payload payload, WorldRank from, SendId mark) {
-  if (mark == SendId{}) return fill(receive, payload);
-  const CopyCost cost = cost_of(payload.size(), [&] { fill(receive, payload); });
-  sender_.send_control(from, {FrameKind::copy_cost, cost, mark});
+void Receiver::send_cost(WorldRank to, SendId mark, CopyCost cost) {
+  sender_.send_control(to, {FrameKind::copy_cost, cost, mark});
 }
 
 void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {

@@ -68,11 +68,18 @@ class Receiver {
     std::uint64_t envelopes = 0;
   };
 
+  // The time for which some rendezvous has been waiting for its data. Those that overlap share a
+  // core, so they are timed together. In an exchange, the time includes the rank's own writing.
+  struct RendezvousClock {
+    std::chrono::steady_clock::time_point start;
+    std::size_t bytes = 0, open_receives = 0;
+  };
+
   void match_or_post(Receive& receive);
   void accept(Receive& receive, WorldRank from, const Header& header, RemoteAddress address);
   void take_over(Receive& receive, UnexpectedMessage& message);
   static void fill(Receive& receive, Payload payload);
-  void fill(Receive& receive, Payload payload, WorldRank from, SendId mark);
+  void send_cost(WorldRank to, SendId mark, CopyCost cost);
   bool read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
   bool start_reading(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
   void keep_fragment(UnexpectedMessage& message, Payload payload);
@@ -90,6 +97,7 @@ class Receiver {
   Matcher matcher_;
   PerRank<Peer> peers_;
   std::size_t unfilled_ = 0;  // The receives that have matched, and still wait for data.
+  RendezvousClock rendezvous_clock_;
   Pool<UnexpectedMessage> messages_;
   Pool<Fragment> fragments_;
   RdmaTransfers& rdma_;

@@ -1,7 +1,11 @@
 #include "message/sender.hpp"
 
+#include <bit>
+
 namespace pms {
 namespace {
+
+using Length = CopyChooser::Length;
 
 // Above this, a rank's message to itself goes by rendezvous, so that a receive that is posted by
 // the time the rank waits gets it in one copy.
@@ -12,10 +16,19 @@ constexpr std::size_t longest_eager_to_self = 16 * 1024UL;
 constexpr std::size_t shortest_in_one_copy = 32 * 1024UL;
 constexpr std::size_t most_in_two_copies = 768 * 1024UL;
 constexpr std::size_t most_ranks_in_two_copies = 16;
-// A trial of a method times the data frames in this range of a message.
-constexpr std::size_t shortest_timed = 64 * 1024UL, longest_timed = 1024 * 1024UL;
-// The mark of a timed frame, which comes back with the receiver's figure.
-constexpr std::uint32_t method_bits = 3, beyond_eager_bit = 4, timed_bit = 8;
+constexpr std::size_t shortest_timed = 64 * 1024UL;
+// More than the second cache of a core holds.
+constexpr std::size_t shortest_uncached = 2048 * 1024UL;
+
+// Of a timed frame. It travels as the SendId, and comes back with the receiver's figure.
+struct Mark {
+  CopyChooser::Choice choice;
+  std::uint8_t unused = 0;
+};
+
+SendId mark_of(const Send& send) {
+  return send.copy.is_timed ? std::bit_cast<SendId>(Mark{send.copy}) : SendId{};
+}
 
 void write_data(const Send& send, std::span<std::byte> room) {
   if (room.size() >= page_size && send.copy.method == CopyMethod::streaming)
@@ -63,30 +76,32 @@ RemoteAddress Sender::expose(const Send& send) {
   return start.value_or(unexposed);
 }
 
-// A single copy needs a rendezvous, which a program that counts on eager sends might not survive.
-CopyChooser& Sender::chooser_for(WorldRank to, bool is_beyond_eager) {
-  const CopyMethod last = is_beyond_eager ? CopyMethod::single : CopyMethod::streaming;
-  return choosers_.try_emplace({to, is_beyond_eager}, last, is_beyond_eager ? 1 : 4).first->second;
+CopyChooser& Sender::chooser_for(WorldRank to, Length length) {
+  return choosers_.try_emplace({to, length}, length).first->second;
 }
 
 // Where ranks share cores, the time of a copy says little about what it costs the others.
 void Sender::choose_copy(Send& send) {
   send.copy = {outgrows_cache(send) ? CopyMethod::single : CopyMethod::usual};
-  if (send.end >= shortest_timed && may_go_in_one_copy(send) && !is_crowded_ && send.to != rank_)
-    send.copy = chooser_for(send.to, send.end > limits_.longest_eager).next();
+  if (send.end < shortest_timed || !may_go_in_one_copy(send) || is_crowded_ || send.to == rank_)
+    return;
+  Length length = send.end < shortest_uncached ? Length::cached : Length::uncached;
+  if (send.end <= limits_.longest_eager) length = Length::eager;
+  send.copy = chooser_for(send.to, length).next();
 }
 
 void Sender::on_copy_cost(WorldRank from, SendId mark, CopyCost cost) {
-  const auto bits = static_cast<std::uint32_t>(mark);
-  chooser_for(from, (bits & beyond_eager_bit) != 0)
-      .note(static_cast<CopyMethod>(bits & method_bits), CopyChooser::Side::reader, cost);
+  const auto choice = std::bit_cast<Mark>(mark).choice;
+  chooser_for(from, choice.length).note(choice.method, CopyChooser::Side::reader, cost);
 }
 
 void Sender::on_fin(SendId send_id, CopyCost cost) {
   Send& send = release_id(send_id);
   send.done = true;
-  if (send.copy.is_timed)
-    chooser_for(send.to, true).note(CopyMethod::single, CopyChooser::Side::reader, cost);
+  if (send.copy.is_timed) {
+    chooser_for(send.to, send.copy.length)
+        .note(CopyMethod::single, CopyChooser::Side::reader, cost);
+  }
 }
 
 bool Sender::may_be_eager(const Send& send) const {
@@ -194,24 +209,21 @@ bool Sender::push_data(Send& send, FrameKind kind) {
     const std::span<std::byte> room = link_.reserve(send.to, send.end - send.position);
     if (room.data() == nullptr) return false;
     ++frames_sent_;
-    if (send.copy.is_timed && send.position < longest_timed && room.size() > page_size) {
-      write_timed(send, kind, room);
+    if (send.copy.is_timed && kind == FrameKind::eager_data && room.size() > page_size) {
+      write_timed(send, room);
     } else {
       write_data(send, room);
-      link_.commit(encode({kind}));
+      link_.commit(encode({kind, 0, kind == FrameKind::eager_data ? SendId{} : mark_of(send)}));
     }
     send.position += room.size();
   } while (send.position != send.end);
   return true;
 }
 
-void Sender::write_timed(const Send& send, FrameKind kind, std::span<std::byte> room) {
+void Sender::write_timed(const Send& send, std::span<std::byte> room) {
   const CopyCost cost = cost_of(room.size(), [&] { write_data(send, room); });
-  const bool is_beyond_eager = send.buffer.bytes() > limits_.longest_eager;
-  const std::uint32_t mark = timed_bit | (is_beyond_eager ? beyond_eager_bit : 0) |
-                             static_cast<std::uint32_t>(send.copy.method);
-  link_.commit(encode({kind, 0, SendId{mark}}));
-  chooser_for(send.to, is_beyond_eager).note(send.copy.method, CopyChooser::Side::writer, cost);
+  link_.commit(encode({FrameKind::eager_data, 0, mark_of(send)}));
+  chooser_for(send.to, send.copy.length).note(send.copy.method, CopyChooser::Side::writer, cost);
 }
 
 bool Sender::push_control(WorldRank to, const Header& header, std::span<const std::byte> payload) {

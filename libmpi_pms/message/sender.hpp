@@ -104,9 +104,9 @@ class Sender {
   bool outgrows_cache(const Send& send) const;
   bool may_go_by_rdma(const Send& send) const;
   RemoteAddress expose(const Send& send);
-  CopyChooser& chooser_for(WorldRank to, bool is_beyond_eager);
+  CopyChooser& chooser_for(WorldRank to, CopyChooser::Length length);
   void choose_copy(Send& send);
-  void write_timed(const Send& send, FrameKind kind, std::span<std::byte> room);
+  void write_timed(const Send& send, std::span<std::byte> room);
   bool push_controls(WorldRank to);
   bool may_be_eager(const Send& send) const;
   [[gnu::always_inline]] void commit_eager(Peer& peer, Send& send, std::span<std::byte> room) {
@@ -143,8 +143,7 @@ class Sender {
   std::map<WorldRank, Copies> copies_;
   Rdma* rdma_;
   std::map<SendId, RemoteAddress> exposed_;
-  // By the receiver, and whether the messages are too long to be eager.
-  std::map<std::pair<WorldRank, bool>, CopyChooser> choosers_;
+  std::map<std::pair<WorldRank, CopyChooser::Length>, CopyChooser> choosers_;
 };
 
 }  // namespace pms
