@@ -64,6 +64,23 @@ TEST_F(TwoRanks, LongMessagesStayWholeThroughTheTrialsOfEveryWayToCopy) {
   }
 }
 
+TEST_F(TwoRanks, InALongExchangeARankWritesOneBlockAtATimeWhileItHasSomeToRead) {
+  const std::string text(4 * longest_burst, 'x');
+  std::array rooms{std::string(text.size(), '-'), std::string(text.size(), '-')};
+  std::array<Receive, 2> receives;
+  for (const int rank : {0, 1}) {
+    const WorldRank other{1 - rank};
+    receives[rank] = {{rooms[rank].data(), text.size()}, other, {{}, 1 - rank, 0}};
+    ranks[rank].start(receives[rank]);
+    ranks[rank].start(sends.emplace_back(Send{{text.data(), text.size()}, other, {{}, rank, 0}}));
+  }
+  for (const int rank : {0, 1}) ranks[rank].catch_up();
+  ASSERT_TRUE(ranks[0].poll([this] { return sends[0].position != 0; }));
+  EXPECT_LT(8 * sends[0].position, sends[1].position);
+  ranks.settle();
+  EXPECT_TRUE(rooms[0] == text && rooms[1] == text);
+}
+
 TEST_F(TwoRanks, AnEagerMessageDoesNotOvertakeARendezvous) {
   send(long_text, 1);
   send(short_text, 2);

@@ -216,8 +216,15 @@ bool Sender::push_data(Send& send, FrameKind kind) {
       link_.commit(encode({kind, 0, kind == FrameKind::eager_data ? SendId{} : mark_of(send)}));
     }
     send.position += room.size();
-  } while (send.position != send.end);
-  return true;
+  } while (send.position != send.end && !should_read_first(kind));
+  return send.position == send.end;
+}
+
+// In an exchange, a rank that writes and reads in turn answers in blocks that are in its cache. If
+// one wrote all its data first, each line would go between the cores twice.
+bool Sender::should_read_first(FrameKind kind) {
+  return kind == FrameKind::rendezvous_data && !is_crowded_ && reads_peer_memory_ &&
+         link_.has_news();
 }
 
 void Sender::write_timed(const Send& send, std::span<std::byte> room) {

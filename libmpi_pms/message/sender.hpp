@@ -106,6 +106,7 @@ class Sender {
   RemoteAddress expose(const Send& send);
   CopyChooser& chooser_for(WorldRank to, CopyChooser::Length length);
   void choose_copy(Send& send);
+  bool should_read_first(FrameKind kind);
   void write_timed(const Send& send, std::span<std::byte> room);
   bool push_controls(WorldRank to);
   bool may_be_eager(const Send& send) const;
