@@ -64,9 +64,12 @@ void exchange_with(const Neighbourhood& neighbours, Team& team, Blocks sent, Blo
     if (neighbours.sources[block] >= 0)
       schedule.receive(received[block], neighbours.sources[block]);
   }
+  const auto others = std::ranges::count_if(
+      neighbours.targets, [&team](int target) { return target >= 0 && target != team.rank(); });
   for (std::size_t turn = 0; turn < sent.size(); ++turn) {
     const std::size_t block = neighbours.is_grid ? turn ^ 1 : turn;
-    if (neighbours.targets[block] >= 0) schedule.send(sent[block], neighbours.targets[block]);
+    if (neighbours.targets[block] >= 0)
+      schedule.send(sent[block], neighbours.targets[block], others);
   }
   schedule.run();
 }
