@@ -202,8 +202,17 @@ class Lab(contextlib.ExitStack):
 
     def is_left_clean(self, hosts=None, seconds=10):
         hosts = hosts or [self.head, *self.hosts.values()]
-        return eventually(lambda: not any(host.processes("pmsrun", "scenario", "traffic", "ssh")
-                                          for host in hosts), seconds)
+
+        def left():
+            return [(number, Path(f"/proc/{pid}/cmdline")) for number, host in enumerate(hosts)
+                    for pid in host.processes("pmsrun", "scenario", "traffic", "ssh")]
+
+        if eventually(lambda: not left(), seconds):
+            return True
+        for number, command in left():
+            with contextlib.suppress(OSError):
+                print(f"left on host {number}:", command.read_text().replace("\0", " "))
+        return False
 
 
 def ring(names):

@@ -6,7 +6,7 @@ pms_layer(cluster
           link_losses.cpp link_states.cpp machine.cpp machine_file.cpp neighbour.cpp
           outage_watch.cpp relay.cpp routes.cpp stream_mux.cpp tar.cpp text_file.cpp
   USES pms_files pms_job ${CMAKE_DL_LIBS}
-  TESTS machine_test.cpp archive_test.cpp outage_watch_test.cpp)
+  TESTS machine_test.cpp archive_test.cpp channel_test.cpp outage_watch_test.cpp)
 target_include_directories(pms_cluster SYSTEM PRIVATE ${LIBARCHIVE_INCLUDE_DIR})
 target_link_libraries(pms_cluster PRIVATE pms_toml)
 set_source_files_properties(control_message.cpp PROPERTIES

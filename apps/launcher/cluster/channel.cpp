@@ -47,6 +47,10 @@ void Channel::watch(Poll& poll) {
   if (!unsent_.empty()) poll.add(out(), POLLOUT);
 }
 
+void Channel::announce_exit() const {
+  if (records_) shutdown(in_.get(), SHUT_WR);
+}
+
 void Channel::find_greeting() {
   const std::size_t start = heard_.find(greeting_start);
   const std::size_t end = start != std::string::npos ? heard_.find('\n', start + 1) : start;

@@ -26,6 +26,8 @@ class Channel {
   std::optional<ControlMessage> next();
   // The other end of a connection sees a failure, and not an exit.
   void abandon() { reset(in_); }
+  // It sees an exit. Merely closing a connection that has unread data would look like a failure.
+  void announce_exit() const;
 
  private:
   int out() const { return (out_ ? out_ : in_).get(); }

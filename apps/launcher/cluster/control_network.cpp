@@ -34,6 +34,7 @@ ControlNetwork::~ControlNetwork() {
   }
   wakeup_.give();
   thread_.join();
+  for (const auto& [id, each] : neighbours_) each.announce_exit();
 }
 
 // The thread wakes to look at it.

@@ -33,6 +33,9 @@ class Neighbour {
   void send(const ControlMessage& message);
   void watch(Poll& poll);
   Events advance(const Poll& poll);
+  void announce_exit() const {
+    if (channel_) channel_->announce_exit();
+  }
 
  private:
   using Clock = std::chrono::steady_clock;
