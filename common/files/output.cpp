@@ -16,14 +16,9 @@ namespace fs = std::filesystem;
 
 constexpr int most_links = 40;
 
-std::optional<int> own_stream(const std::string& path) {
-  struct stat named{};
-  struct stat stream{};
-  if (stat(path.c_str(), &named) != 0) return std::nullopt;
-  for (const int number : {STDOUT_FILENO, STDERR_FILENO}) {
-    if (fstat(number, &stream) == 0 && is_same(named, stream)) return number;
-  }
-  return std::nullopt;
+std::string identity_from(const struct stat& status) {
+  if (!S_ISREG(status.st_mode)) return "";
+  return std::to_string(status.st_dev) + ":" + std::to_string(status.st_ino);
 }
 
 // Nothing for a file that is not there yet.
@@ -109,10 +104,29 @@ std::string resolved(const std::string& path) {
   return error ? name : folder / name.filename();
 }
 
+std::string identity_of(const std::string& path) {
+  struct stat status{};
+  return stat(path.c_str(), &status) == 0 ? identity_from(status) : resolved(path);
+}
+
+std::string identity_of(int descriptor) {
+  struct stat status{};
+  return fstat(descriptor, &status) == 0 ? identity_from(status) : "";
+}
+
 bool is_same_file(const std::string& one, const std::string& other) {
-  std::error_code ignored;
-  if (fs::is_other(one, ignored)) return false;
-  return resolved(one) == resolved(other) || fs::equivalent(one, other, ignored);
+  const std::string identity = identity_of(one);
+  return !identity.empty() && identity == identity_of(other);
+}
+
+std::optional<int> own_stream(const std::string& path) {
+  struct stat named{};
+  struct stat stream{};
+  if (stat(path.c_str(), &named) != 0) return std::nullopt;
+  for (const int number : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (fstat(number, &stream) == 0 && is_same(named, stream)) return number;
+  }
+  return std::nullopt;
 }
 
 Replacement::Replacement(const std::string& path)

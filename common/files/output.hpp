@@ -7,8 +7,13 @@ namespace files {
 
 // The absolute name without symbolic links, also if the last one leads to no file yet.
 std::string resolved(const std::string& path);
+// The same for all names of a regular file, which need not exist yet. Empty for any other kind.
+std::string identity_of(const std::string& path);
+std::string identity_of(int descriptor);
 // Whether writing one would change the other. They need not exist.
 bool is_same_file(const std::string& one, const std::string& other);
+// The descriptor, if the file is this program's standard output or error.
+std::optional<int> own_stream(const std::string& path);
 
 // Replaces a regular file in one step, or makes one. Symbolic links to it and its permissions stay.
 class Replacement {

@@ -1,7 +1,9 @@
 """The files of pmsrun, pms-plan, pms-race and pms-compare are whole, and harm no other."""
 import contextlib
 import fcntl
+import json
 import os
+import shlex
 import stat
 from pathlib import Path
 
@@ -110,14 +112,45 @@ def test_a_file_that_cannot_be_replaced_is_written_in_place_unless_it_is_protect
     assert OUT.read_text() == written and names() == ["out.html", "real"]
 
 
-@pytest.mark.parametrize("options, cause", [
-    ("--hostfile in.json true", "in.json, which lists the hosts"),
-    ("cat ./in.json", "./in.json, which the job's command names")])
-def test_a_report_does_not_overwrite_the_jobs_input(options, cause):
+@pytest.mark.parametrize("writer", ["--report", "-outfile", "-errfile", "--xml-file",
+                                    "--report-pid"])
+def test_no_output_of_pmsrun_overwrites_the_jobs_input(writer):
     Path("in.json").write_text("localhost\n")
-    result = run(PMSRUN, "-n", 1, "--report", "in.json", *options.split())
-    assert result.returncode == 2 and f"would overwrite {cause}" in result.stderr
-    assert Path("in.json").read_text() == "localhost\n"
+    Path("sub").mkdir()
+    named = "in.json, which the job's command names"
+    for options, cause in [
+            ("--hostfile in.json true", "in.json, which lists the hosts"),
+            ("--app in.json", "in.json, which pmsrun reads"),
+            ("--stage in.json true", "in.json, which is staged"),
+            ("true", "the job's standard input"),
+            ("cat ./in.json", f"./{named}"), ("-wdir sub cat ../in.json", f"sub/../{named}"),
+            *((f"true {word}", named) for word in ["--config=in.json", "-cin.json", "@in.json",
+                                                   "a,in.json", "-c 'cat <in.json; true'"])]:
+        with open("in.json" if options == "true" else os.devnull) as given:
+            result = run(PMSRUN, "-n", 1, writer, "in.json", *shlex.split(options), stdin=given)
+        assert result.returncode == 2 and f"would overwrite {cause}" in result.stderr, options
+        assert Path("in.json").read_text() == "localhost\n"
+
+
+def test_the_output_of_no_rank_or_copy_overwrites_an_input():
+    Path("in.1").write_text("precious")
+    for options in ["-n 2 -outfile in.%r", "-n 1 --copies 2 -outfile in"]:
+        result = run(PMSRUN, *options.split(), "cat", "in.1")
+        assert result.returncode != 0 and "in.1 would overwrite in.1" in result.stderr
+    assert Path("in.1").read_text() == "precious"
+
+
+def test_a_report_replaces_a_report_and_no_other_json():
+    report = [PMSRUN, "-n", 1, "--report", "a.json"]
+    Path("a.json").touch()
+    output(*report, "true")
+    assert run(*report, "false").returncode == json.loads(Path("a.json").read_text())["status"] == 1
+    for status in [1, 2]:  # The job writes the file, and then it is there from the start.
+        result = run(*report, "sh", "-c", 'name=a; echo "[5.7]" >$name.json')
+        assert result.returncode == status and "a file that is not a report" in result.stderr
+        assert Path("a.json").read_text() == "[5.7]\n"
+    result = run(PMSRUN, "--report", OUT, "-outfile", OUT, "true")
+    assert result.returncode == 2 and "which is another output" in result.stderr
 
 
 def test_a_report_does_not_overwrite_one_of_the_other_kind():

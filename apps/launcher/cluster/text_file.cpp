@@ -5,6 +5,11 @@
 #include "files/text.hpp"
 
 namespace pms {
+namespace {
+
+std::vector<std::string> paths_read;
+
+}  // namespace
 
 std::string decode_text(std::string_view bytes, const std::string& name) try {
   return files::with_plain_spaces(files::decode_text(bytes, name));
@@ -13,10 +18,13 @@ std::string decode_text(std::string_view bytes, const std::string& name) try {
 }
 
 std::string read_text_file(const std::string& path) try {
+  paths_read.push_back(path);
   return files::with_plain_spaces(files::read_text(path));
 } catch (const files::Error& error) {
   throw Error(ErrorClass::argument, error.what());
 }
+
+const std::vector<std::string>& text_files_read() { return paths_read; }
 
 std::string lowercase(std::string_view text) { return files::lowercase(text); }
 

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pms {
 
@@ -10,6 +11,8 @@ namespace pms {
 // start with `name`.
 std::string decode_text(std::string_view bytes, const std::string& name);
 std::string read_text_file(const std::string& path);
+// All that this process has read in that way.
+const std::vector<std::string>& text_files_read();
 
 std::string lowercase(std::string_view text);
 

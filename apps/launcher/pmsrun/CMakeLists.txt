@@ -3,8 +3,8 @@ pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
 pms_layer(pmsrun
   SOURCES announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp deadlock.cpp
           descriptor_table.cpp distribution.cpp environment.cpp exports.cpp foreign_options.cpp
-          head.cpp hosts.cpp
-          input.cpp job_monitor.cpp job_spec.cpp local_ranks.cpp mapping.cpp mapping_options.cpp
+          head.cpp hosts.cpp input.cpp input_files.cpp job_monitor.cpp job_spec.cpp local_ranks.cpp
+          mapping.cpp mapping_options.cpp
           options.cpp orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
           printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
           stack_tracer.cpp staging.cpp supervision.cpp supervisor.cpp terminal.cpp words.cpp

@@ -8,6 +8,7 @@
 #include "pmsrun/daemon.hpp"
 #include "pmsrun/head.hpp"
 #include "pmsrun/input.hpp"
+#include "pmsrun/input_files.hpp"
 #include "pmsrun/local_ranks.hpp"
 #include "pmsrun/reports.hpp"
 #include "pmsrun/supervisor.hpp"
@@ -29,6 +30,7 @@ int launch(const std::vector<std::string>& arguments) {
   pms::check_reports(*options);
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::JobSpec spec = pms::spec_for_copies(*options, arguments);
+    pms::check_output_files(spec, *options);
     pms::report_pid(*options);
     pms::LocalRanks copies(spec, 0);
     return pms::Supervisor(spec, copies).run();
@@ -37,6 +39,7 @@ int launch(const std::vector<std::string>& arguments) {
   const pms::JobSpec& spec = mapping.spec;
   pms::announce(mapping, *options);
   if (spec.programs.front().command.empty() || !options->launches) return 0;
+  pms::check_output_files(spec, *options);
   pms::report_pid(*options);
   if (mapping.needs_daemons) return run(spec, pms::Head(mapping, *options), *options);
   return run(spec, pms::LocalRanks(spec, 0), *options);

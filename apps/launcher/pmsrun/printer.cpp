@@ -50,6 +50,19 @@ std::string name_of_host(const JobSpec& spec, int host) {
   return spec.hosts.empty() || spec.hosts[host] == "localhost" ? own : spec.hosts[host];
 }
 
+std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream) {
+  std::vector<PatternFields> all(spec.size(), {.ranks = spec.size(),
+                                               .stream = stream,
+                                               .copy = copy_number(spec),
+                                               .start = Sink::Clock::now()});
+  for (int rank = 0; rank < spec.size(); ++rank) {
+    all[rank].rank = rank;
+    all[rank].host_number = spec.ranks[rank].host;
+    all[rank].host = name_of_host(spec, spec.ranks[rank].host);
+  }
+  return all;
+}
+
 Sinks::Sinks() {
   const auto own = [](int stream) { return Descriptor(fcntl(stream, F_DUPFD_CLOEXEC, 0)); };
   standard_ = {add(own(STDOUT_FILENO), "the job's output").first,
@@ -102,19 +115,13 @@ Printer::Printer(const JobSpec& spec, Stream stream, Sinks& sinks)
   const OutputFormat::File& file = format_.files[output_number(stream)];
   if (file.pattern.empty() || file.is_copy)
     standard_ = &sinks.standard(format_.xml ? Stream::output : stream);
-  PatternFields fields{.ranks = spec.size(),
-                       .stream = stream,
-                       .copy = copy_number(spec),
-                       .start = Sink::Clock::now()};
-  for (Rank& rank : ranks_) {
-    fields.host_number = spec.ranks[fields.rank].host;
-    fields.host = name_of_host(spec, fields.host_number);
+  for (const PatternFields& fields : fields_of_ranks(spec, stream)) {
+    Rank& rank = ranks_[fields.rank];
     rank.fields = fields;
     if (standard_ != nullptr) rank.feeds.push_back({standard_, fields.rank});
     Sink* own = file.pattern.empty() ? nullptr : &sinks.open_file(expand(file.pattern, fields));
     if (own != nullptr && own != standard_) rank.feeds.push_back({own, fields.rank});
     for (const Sink::Feed& feed : rank.feeds) sinks_.insert(feed.sink);
-    ++fields.rank;
   }
 }
 

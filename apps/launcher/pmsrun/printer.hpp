@@ -12,6 +12,8 @@
 namespace pms {
 
 std::string name_of_host(const JobSpec& spec, int host);
+// By rank, as they are before the job starts.
+std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream);
 
 // The launcher's standard streams and the output files. One file has one sink, whatever its names.
 class Sinks {

@@ -1,6 +1,7 @@
 #include "pmsrun/reports.hpp"
 
 #include "base/error.hpp"
+#include "pmsrun/input_files.hpp"
 #include "report/page.hpp"
 
 namespace pms {
@@ -21,30 +22,24 @@ JobFacts facts_of(const JobSpec& spec, const Options& options, int status) {
 
 // Adds where a report goes, once that is known to harm no other file.
 const Destination& add_destination(std::vector<Destination>& earlier, const Destination& given,
-                                   const Options& options, int copy) {
+                                   const Options& options, const InputFiles& inputs, int copy) {
   const Destination destination =
       options.is_a_copy || options.copies > 1 ? given.for_copy(copy) : given;
   for (const Destination& other : earlier) destination.check_apart_from(other);
-  std::vector host_files{options.hosts.file, options.default_hostfile, options.machine_file};
-  for (const HostChoice& choice : options.program_hosts) host_files.push_back(choice.file);
-  for (const std::string& file : host_files)
-    destination.check_apart_from(file, "which lists the hosts");
-  for (const std::string& file : options.stage)
-    destination.check_apart_from(file, "which is staged");
-  for (const Program& program : options.programs) {
-    for (const std::string& word : program.command)
-      destination.check_apart_from(word, "which the job's command names");
-  }
+  inputs.check_spared(destination.path(), "--report");
+  destination.check_replaces_no_other_json();
   return earlier.emplace_back(destination);
 }
 
 }  // namespace
 
 void check_reports(const Options& options) {
-  if (options.is_a_copy) return;
+  if (options.is_a_copy || options.reports.empty()) return;
+  const InputFiles inputs(options);
   for (int copy = 0; copy < options.copies; ++copy) {
     std::vector<Destination> earlier;
-    for (const Destination& given : options.reports) add_destination(earlier, given, options, copy);
+    for (const Destination& given : options.reports)
+      add_destination(earlier, given, options, inputs, copy);
   }
 }
 
@@ -52,11 +47,12 @@ bool write_reports(const JobSpec& spec, const Options& options, std::vector<Rank
                    int status) {
   const Report report(facts_of(spec, options, status), std::move(records));
   if (report.advice) std::fprintf(stderr, "pmsrun: %s\n", advice_in_words(report).c_str());
+  const InputFiles inputs(options);
   bool all_written = true;
   std::vector<Destination> earlier;
   for (const Destination& given : options.reports) {
     try {
-      add_destination(earlier, given, options, options.copy).write(report);
+      add_destination(earlier, given, options, inputs, options.copy).write(report);
     } catch (const Error& error) {
       std::fprintf(stderr, "pmsrun: %s\n", error.what());
       all_written = false;

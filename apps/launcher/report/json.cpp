@@ -77,4 +77,9 @@ std::string as_json(const Report& report) {
   return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
 }
 
+bool starts_a_report(std::string_view text) {
+  return text.starts_with(R"({"format":)") &&
+         text.find(R"(,"release":")") != std::string_view::npos;
+}
+
 }  // namespace pms
