@@ -128,4 +128,36 @@ TEST(Statistics, FindsTheErrorOfAnAutoregressiveChain) {
   EXPECT_NEAR(product.tau, found.tau, 1e-3);
 }
 
+// An autoregressive chain of mean 0 and variance 1, which starts in equilibrium.
+std::vector<double> chain_with_tau(double tau, int length, std::mt19937& generator) {
+  const double memory = (2 * tau - 1) / (2 * tau + 1);
+  std::normal_distribution<double> noise;
+  std::vector<double> chain(length);
+  double value = noise(generator);
+  for (double& sample : chain) {
+    sample = value = memory * value + std::sqrt(1 - memory * memory) * noise(generator);
+  }
+  return chain;
+}
+
+TEST(Statistics, TheErrorOfTauIsItsSpreadAndAChainThatIsTooShortRarelyPasses) {
+  std::mt19937 generator(2);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
+  const int trials = 400;
+  const double tau = 5;
+  double squares = 0;
+  int long_flagged = 0, short_passed = 0, passed_by_own_tau = 0;
+  for (int trial = 0; trial < trials; ++trial) {
+    const Estimate long_one = estimate({chain_with_tau(tau, 1500, generator)});
+    squares += std::pow((long_one.tau - tau) / long_one.tau_error, 2);
+    long_flagged += long_one.is_too_short ? 1 : 0;
+    const Estimate short_one = estimate({chain_with_tau(tau, 125, generator)});
+    short_passed += short_one.is_too_short ? 0 : 1;
+    passed_by_own_tau += 125 >= 50 * short_one.tau ? 1 : 0;
+  }
+  EXPECT_NEAR(std::sqrt(squares / trials), 1, 0.3);
+  EXPECT_LT(long_flagged, trials / 50);
+  EXPECT_LT(short_passed, trials / 50);
+  EXPECT_GT(passed_by_own_tau, trials / 10);
+}
+
 }  // namespace

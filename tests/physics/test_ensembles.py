@@ -43,14 +43,29 @@ def test_each_saved_lattice_measures_as_it_did_in_the_run(suffix):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_a_run_from_a_file_goes_on_from_its_sweep_and_is_told_of_another_beta(suffix):
+def test_a_run_from_a_file_goes_on_from_its_sweep_with_its_beta_and_seed(suffix):
     su3(f"{SMALL} --beta 5.7 --seed {2**64 - 1} --sweeps 7 --save a.{suffix}")
     assert str(2**64 - 1).encode() in Path(f"a.{suffix}").read_bytes()[:1000]
     options = [SU3, "--load", f"a.{suffix}", "--sweeps", 3]
     same = run(*options, "--beta", 5.7, "--save", "b.nersc", "--save-every", 5)
     assert [row["sweep"] for row in rows(same.stdout)] == ["7", "8", "9", "10"]
     assert names("b*") == ["b.000010.nersc"] and "warning" not in same.stderr
-    assert f"a.{suffix} was made at beta 5.7, and this run is at 6" in run(*options).stderr
+    bare = run(*options, "--save", f"c.{suffix}")
+    assert rows(bare.stdout) == rows(output(*options, "--beta", 5.7, "--seed", 2**64 - 1))
+    assert f"# Beta 5.7, seed {2**64 - 1}, double precision" in output(SU3, "--load", f"c.{suffix}",
+                                                                       "--sweeps", 1)
+    other = run(*options, "--beta", 6, "--seed", 2)
+    assert f"a.{suffix} was made at beta 5.7, and this run is at 6" in other.stderr
+    assert "# Beta 6, seed 2," in other.stdout and "warning" not in bare.stderr
+
+
+def test_a_file_in_single_precision_stays_so_unless_told_and_is_measured_in_double():
+    su3(f"{SMALL} --precision single --sweeps 1 --save a.ildg")
+    su3("--load a.ildg --sweeps 0 --save b.ildg")
+    assert Path("b.ildg").read_bytes() == Path("a.ildg").read_bytes()
+    assert "single precision" in su3("--load a.ildg --sweeps 1")
+    assert "double precision" in su3("--load a.ildg --sweeps 1 --precision double")
+    assert rows(su3("--measure a.ildg")) == rows(su3("--measure a.ildg --precision double"))
 
 
 def test_a_conversion_keeps_the_origin_and_the_number_does_not_change_the_chain():
@@ -59,7 +74,9 @@ def test_a_conversion_keeps_the_origin_and_the_number_does_not_change_the_chain(
     file = Path("a.nersc").read_bytes()
     assert b"BETA = 5.7\nPMS_FORMAT = 1\nSEED = 3\nSEQUENCE_NUMBER = 7\n" in file
     Path("first-release.nersc").write_bytes(file.replace(b"PMS_FORMAT = 1\n", b""))
-    new, old = (rows(su3(f"--load {name}.nersc --sweeps 2")) for name in ["a", "first-release"])
+    new, old = (rows(su3(f"--load {name}.nersc --sweeps 2 --beta 5.7 --seed 3"))
+                for name in ["a", "first-release"])
+    assert "states no beta" in run(SU3, "--load", "first-release.nersc", "--sweeps", 1).stderr
     assert [row.pop("sweep") for row in new + old] == list("789012") and new == old
 
 
@@ -90,6 +107,18 @@ def test_each_stream_has_an_ensemble():
     assert names() == [f"b.{stream}.00000{sweep}.nersc" for stream in "01" for sweep in "12"]
     assert [row["plaquette"] for row in rows(su3("--measure " + " ".join(names())))] == [
         row["plaquette"] for stream in "01" for row in chain[1:] if row["stream"] == stream]
+
+
+def test_streams_of_one_row_have_a_mean_and_a_finished_run_saves_what_is_missing():
+    printed = su3(f"{SMALL} --streams 2 --sweeps 1 --save b.nersc --checkpoint c", 2)
+    assert mean(printed, "plaquette")[0] == pytest.approx(
+        sum(float(row["plaquette"]) for row in rows(printed)[1:]) / 2)
+    assert re.search(r"^# plaquette .*, tau [\d.]+ \+- [\d.]+ \(too few rows", printed, re.M)
+    first = Path("b.0.nersc").read_bytes()
+    Path("b.0.nersc").unlink()
+    Path("b.1.nersc").write_text("later")
+    su3("--checkpoint c --resume", 2)
+    assert Path("b.0.nersc").read_bytes() == first and Path("b.1.nersc").read_text() == "later"
 
 
 def test_a_list_of_files_is_checked_before_any_is_measured():
@@ -136,18 +165,35 @@ def test_copies_have_chains_and_files_of_their_own():
     assert first[-1] != second[-1] and names("m*") == ["m.copy0.ckpt", "m.copy1.ckpt"]
 
 
-def test_copies_keep_the_names_that_a_script_has_given_them():
-    for copy in "01":
-        Path(copy).mkdir()
-        su3(f"{SMALL} --sweeps 1 --checkpoint {copy}/c")
-    copies("sh", "-c", 'cd $PMS_COPY; "$@" --save b$PMS_COPY.nersc', "sh", SU3, "--checkpoint", "c",
-           "--resume", "--sweeps", 2)
-    assert names("?/*") == ["0/b0.nersc", "0/c", "1/b1.nersc", "1/c"]
+@pytest.mark.parametrize("name", ["b5.1", "run0-1/b", "b.copy1"])
+def test_no_digit_in_a_name_passes_for_a_copys_number(name):
+    Path(name).parent.mkdir(exist_ok=True)
+    copies(SU3, *SMALL.split(), "--sweeps", 1, "--save", f"{name}.nersc", "--checkpoint",
+           f"{name}.ckpt")
+    first, second = copies(SU3, "--sweeps", 2, "--checkpoint", f"{name}.ckpt", "--resume")
+    assert names(f"{name}*") == [f"{name}.copy{copy}.{suffix}" for copy in "01"
+                                 for suffix in ["ckpt", "nersc"]]
+    saved = rows(su3("--measure " + " ".join(names(f"{name}*.nersc"))))
+    assert [row["plaquette"] for row in saved] == [first[-1], second[-1]]
 
 
-def test_a_copy_does_not_take_the_checkpoint_of_another():
-    command = [SU3, *SMALL.split(), "--sweeps", 1, "--checkpoint", "run1.ckpt", "--resume"]
+def test_a_copy_goes_on_from_a_checkpoint_that_it_wrote_and_from_no_other():
+    command = [SU3, *SMALL.split(), "--sweeps", 1, "--checkpoint", "c", "--resume"]
     chains = copies(*command)
-    assert names("run*") == ["run1.ckpt", "run1.copy0.ckpt"]
-    Path("run1.copy0.ckpt").unlink()
-    assert copies(*command) == chains
+    Path("c.copy1").rename("c")
+    Path("c.copy0").unlink()
+    assert copies(*command) == chains and names("c*") == ["c", "c.copy0"]
+    Path("c.copy1").write_bytes(Path("c.copy0").read_bytes())
+    result = run(PMSRUN, "--copies", 2, "-n", 1, *command)
+    assert result.returncode == 1 and "checkpoint of copy 0, and this is copy 1" in result.stderr
+
+
+def test_copies_that_are_given_a_plain_runs_checkpoint_part_ways():
+    su3(f"{SMALL} --sweeps 1 --save b.nersc --checkpoint c")
+    result = run(PMSRUN, "--copies", 2, "-n", 1, SU3, "--checkpoint", "c", "--resume")
+    assert result.returncode == 1 and "rename it to c.copy1 if" in result.stderr
+    for copy in "01":
+        Path(f"c.copy{copy}").write_bytes(Path("c").read_bytes())
+    first, second = copies(SU3, "--checkpoint", "c", "--resume", "--sweeps", 2)
+    assert first[:2] == second[:2] and first[2] != second[2]
+    assert names("b*") == ["b.copy0.nersc", "b.copy1.nersc", "b.nersc"]

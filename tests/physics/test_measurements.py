@@ -45,6 +45,8 @@ def test_a_distance_of_over_half_the_lattice_gets_a_warning():
     near, far = (run(SU3, "--lattice", "4x6x6x2", "--sweeps", 0, "--correlators", distance).stderr
                  for distance in [2, 3])
     assert near == "" and "the distance 3 is over half of the lattice" in far
+    for wanted in ["--loops=2", "--potential=1x2"]:
+        assert "distance 2 is over" in run(SU3, "--lattice=4x4x4x2", "--sweeps=0", wanted).stderr
 
 
 @pytest.mark.parametrize("options, cause", [

@@ -142,10 +142,12 @@ def test_a_bare_data_record_loads_with_the_extents_given(links, kind, two_rows):
     assert "not the links of a 2x4x2x2" in refusal(SU3, "--load", "bare", "--lattice", "2x4x2x2")
 
 
-def test_another_codes_sequence_number_is_taken_up(links):
-    Path("file").write_bytes(nersc(links, SEQUENCE_NUMBER=500))
-    assert [row["sweep"] for row in rows(su3("--load file --sweeps 1"))] == ["500", "501"]
-    Path("file").write_bytes(nersc(links, SEQUENCE_NUMBER=2**31 - 2))
+def test_what_another_codes_file_states_is_taken_up(links):
+    Path("file").write_bytes(nersc(links, ">f", "IEEE32BIG", SEQUENCE_NUMBER=500, BETA=5.7))
+    printed = su3("--load file --sweeps 1")
+    assert [row["sweep"] for row in rows(printed)] == ["500", "501"]
+    assert "# Beta 5.7, seed 1, single precision" in printed
+    Path("file").write_bytes(nersc(links, SEQUENCE_NUMBER=2**31 - 2, BETA=5.7))
     assert "the highest number" in refusal(SU3, "--load", "file")
 
 

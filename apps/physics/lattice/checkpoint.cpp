@@ -96,6 +96,11 @@ Texts read_texts(const LimeReader& reader, const std::string& path, const std::s
   return texts;
 }
 
+std::optional<int> copy_that_wrote(const std::string& path) {
+  SharedFile file(path, SharedFile::Mode::read, MPI_COMM_WORLD);
+  return parse<int>(parse_settings(open_records(file).text(head_type))["copy"]);
+}
+
 }  // namespace
 
 bool is_checkpoint(const std::string& path) {
@@ -130,11 +135,23 @@ Description description_in(const std::string& path, const std::string& program) 
 
 std::string checkpoint_of_copy(const std::string& path, bool resumes) {
   std::string own = name_for_copy(path);
-  MPI_Comm all = MPI_COMM_WORLD;
-  if (!resumes || own == path || rank_that_has(own, all) || !rank_that_has(path, all)) return own;
-  SharedFile file(path, SharedFile::Mode::read, all);
-  const auto author = parse<int>(parse_settings(open_records(file).text(head_type))["copy"]);
-  return !author || author == copy_number() ? path : own;
+  if (!resumes || own == path) return own;
+  if (rank_that_has(own, MPI_COMM_WORLD)) {
+    // Both copies would make the same chain from here on.
+    if (const auto author = copy_that_wrote(own); author && author != copy_number()) {
+      fail("{} is the checkpoint of copy {}, and this is copy {}", own, *author, *copy_number());
+    }
+    return own;
+  }
+  if (!rank_that_has(path, MPI_COMM_WORLD)) return own;
+  const std::optional<int> author = copy_that_wrote(path);
+  if (!author) {
+    fail(
+        "{} is from a run without --copies; choose another name, or rename it to {} if this copy "
+        "is to go on from it",
+        path, own);
+  }
+  return author == copy_number() ? path : own;
 }
 
 bool finds_checkpoint(const std::string& path) {
@@ -210,8 +227,10 @@ Position Checkpoint::read(History& history) const {
   };
   reader.verify(read_sites(file, data.offset, lattice, format, {0, domain.streams}, take));
   for (Field* field : fields) field->update_halo();
+  // Several copies may have been given one plain run's checkpoint.
+  const std::uint64_t key = parse<std::uint64_t>(texts.head["key"]).value();
   // Version 1 starts at sweep 0, and has a row for its latest sweep.
-  return {parse<std::uint64_t>(texts.head["key"]).value(),
+  return {texts.head["copy"].empty() ? seed_of_copy(key) : key,
           parse<int>(texts.head["origin"]).value_or(0),
           parse<int>(texts.head["made"])
               .value_or(history.rows.empty() ? 0 : history.rows.back().sweep)};

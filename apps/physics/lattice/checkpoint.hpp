@@ -42,8 +42,8 @@ bool is_checkpoint(Input& file);
 void check_spares_checkpoints(const std::string& output, const std::string& own);
 // Fails unless the file is a checkpoint of that program.
 Description description_in(const std::string& path, const std::string& program);
-// The name for this copy of the job. A run that is to resume keeps the name as given if only that
-// one exists, and no other copy wrote it.
+// The name for this copy of the job. A run that is to resume keeps the name as given only if the
+// checkpoint of that name states that this copy wrote it.
 std::string checkpoint_of_copy(const std::string& path, bool resumes);
 // Whether a run that was given --resume finds its checkpoint. If not, it tells the user that the
 // run starts from the beginning.

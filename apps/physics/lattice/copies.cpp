@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
-#include <sstream>
 
 #include "lattice/text.hpp"
 
@@ -15,15 +13,6 @@ namespace {
 std::optional<int> number_in_variable(const char* name) {
   const char* text = std::getenv(name);
   return text == nullptr ? std::nullopt : parse<int>(text);
-}
-
-bool has_number(std::string text, int wanted) {
-  std::ranges::replace_if(text, [](char letter) { return letter < '0' || letter > '9'; }, ' ');
-  std::istringstream numbers(text);
-  for (std::string number; numbers >> number;) {
-    if (parse<int>(number) == wanted) return true;
-  }
-  return false;
 }
 
 }  // namespace
@@ -37,15 +26,11 @@ std::uint64_t seed_of_copy(std::uint64_t seed) {
   return seed + 0x9e3779b97f4a7c15 * static_cast<std::uint64_t>(copy_number().value_or(0));
 }
 
-std::string tagged_with_copy(const std::string& path) {
+std::string name_for_copy(const std::string& path) {
   const std::optional<int> copy = copy_number();
   if (!copy || path.empty()) return path;
   const std::string suffix = std::filesystem::path(path).extension();
   return fmt::format("{}.copy{}{}", path.substr(0, path.size() - suffix.size()), *copy, suffix);
-}
-
-std::string name_for_copy(const std::string& path) {
-  return has_number(path, copy_number().value_or(0)) ? path : tagged_with_copy(path);
 }
 
 }  // namespace lattice

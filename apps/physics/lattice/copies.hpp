@@ -15,8 +15,6 @@ std::optional<int> copy_number();
 std::uint64_t seed_of_copy(std::uint64_t seed);
 
 // For copy 2, NAME.SUFFIX becomes NAME.copy2.SUFFIX.
-std::string tagged_with_copy(const std::string& path);
-// The same, unless the name has the copy's number in it already, as one from a script would.
 std::string name_for_copy(const std::string& path);
 
 }  // namespace lattice

@@ -25,9 +25,12 @@ Chains chains_of(const History& history, const std::string& name, int discarded)
   return chains;
 }
 
+std::size_t rows_in(const Chains& chains) { return chains.size() * chains.front().size(); }
+
 std::string estimate_line(const std::string& name, const Estimate& found) {
-  return fmt::format("# {} = {:.8g} +- {:.2g}, tau {:.1f}{}\n", name, found.mean, found.error,
-                     found.tau, found.is_too_short ? " (too few rows to trust the error)" : "");
+  return fmt::format("# {} = {:.8g} +- {:.2g}, tau {:.2f} +- {:.2g}{}\n", name, found.mean,
+                     found.error, found.tau, found.tau_error,
+                     found.is_too_short ? " (too few rows to trust the error)" : "");
 }
 
 std::string derived_line(const History& history, const Derived& quantity, int discarded) {
@@ -36,14 +39,14 @@ std::string derived_line(const History& history, const Derived& quantity, int di
   for (const std::string& column : quantity.columns) {
     inputs.push_back(chains_of(history, column, discarded));
   }
-  const std::size_t length = inputs.front().front().size();
-  if (length == 0) return "";
+  const std::size_t rows = rows_in(inputs.front());
+  if (rows == 0) return "";
   const Estimate found = estimate(inputs, quantity.function);
   if (!std::isfinite(found.mean)) {
     return quantity.excuse.empty() ? ""
                                    : fmt::format("# No {}: {}\n", quantity.name, quantity.excuse);
   }
-  if (length > 1) return estimate_line(quantity.name, found);
+  if (rows > 1) return estimate_line(quantity.name, found);
   return fmt::format("# {} = {:.8g} (too few rows for an error)\n", quantity.name, found.mean);
 }
 
@@ -68,7 +71,7 @@ std::string History::summary(int discarded, const std::string& range) const {
   std::string text;
   for (const std::string& column : columns) {
     const Chains chains = chains_of(*this, column, discarded);
-    if (chains.front().size() > 1) text += estimate_line(column, estimate(chains));
+    if (rows_in(chains) > 1) text += estimate_line(column, estimate(chains));
   }
   for (const Derived& quantity : derived) text += derived_line(*this, quantity, discarded);
   if (text.empty()) return text;

@@ -28,7 +28,10 @@ Estimate estimate(const Chains& chains) {
   }
   // Measuring from the sample's own mean biases the sum down by this factor.
   tau = std::max(0.5, tau) * (1 + (2 * window + 1) / samples);
-  return {mean, std::sqrt(2 * tau * variance / samples), tau, length < 50 * tau};
+  // Madras and Sokal's estimate.
+  const double tau_error = tau * std::sqrt(2 * (2 * window + 1) / samples);
+  return {mean, std::sqrt(2 * tau * variance / samples), tau, tau_error,
+          length < 50 * (tau + 2 * tau_error)};
 }
 
 Estimate estimate(const std::vector<Chains>& inputs, const Function& function) {

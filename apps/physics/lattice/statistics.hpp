@@ -11,7 +11,10 @@ struct Estimate {
   double mean;
   double error;
   double tau;  // The integrated autocorrelation time in samples: 0.5 if they are independent.
-  bool is_too_short;  // The chains are under 50 tau long, so the error may be too small.
+  double tau_error;
+  // The chains may be under 50 tau long, so the error may be too small. A short chain tends to find
+  // too small a tau, so two of tau's errors are added to it.
+  bool is_too_short;
 };
 
 // Independent chains of one length.

@@ -1,6 +1,6 @@
 #include "su3/formats.hpp"
 
-#include <cmath>
+#include <algorithm>
 
 #include "lattice/failure.hpp"
 #include "lattice/lime_reader.hpp"
@@ -17,7 +17,7 @@ Provenance Provenance::from(Settings header, const std::string& path) {
   if (stated.empty() && header["CREATOR"] == "pms-su3") return {};
   Provenance found{std::max(0, parse<int>(header["SEQUENCE_NUMBER"]).value_or(0)),
                    parse<double>(header["BETA"]), parse<std::uint64_t>(header["SEED"])};
-  if (found.beta && !std::isfinite(*found.beta)) found.beta.reset();
+  if (!(found.beta >= 0 && found.beta <= highest_beta)) found.beta.reset();
   return found;
 }
 

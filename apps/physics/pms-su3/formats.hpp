@@ -16,6 +16,8 @@ using namespace lattice;
 // The real numbers of a site's four links, with so many rows each.
 constexpr int reals_per_site(int rows = 3) { return dimensions * rows * 3 * 2; }
 
+inline constexpr double highest_beta = 1e6;
+
 // Where a lattice comes from.
 struct Provenance {
   // Of the way in which our files state this.
@@ -39,7 +41,8 @@ struct Contents {
   std::function<void(const Checksums&)> verify;  // Empty if the file has no checksum.
   std::optional<double> plaquette;
   Provenance provenance;
-  bool lacks_extents = false;  // They are then the ones that were given.
+  std::optional<Precision> stated_precision;  // Not if the format leaves no choice.
+  bool lacks_extents = false;                 // They are then the ones that were given.
 };
 
 // Tells the format from the first bytes. `given` are the extents for a file that states none.

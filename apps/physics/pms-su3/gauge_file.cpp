@@ -86,9 +86,9 @@ Precision precision_to_save(const std::string& path, const Lattice& lattice) {
 
 }  // namespace
 
-Coordinates extents_in(const std::string& path, const std::optional<Coordinates>& given) {
+Contents header_of(const std::string& path, const std::optional<Coordinates>& given) {
   SharedFile file(path, SharedFile::Mode::read, MPI_COMM_WORLD);
-  return contents_of(file, given).extents;
+  return contents_of(file, given);
 }
 
 Provenance load(const std::string& path, Links& links, const Kernels& kernels) {

@@ -6,8 +6,8 @@
 
 namespace su3 {
 
-// From the header alone. Fails if they are not the given ones.
-Coordinates extents_in(const std::string& path, const std::optional<Coordinates>& given);
+// Fails if the extents are not the given ones.
+Contents header_of(const std::string& path, const std::optional<Coordinates>& given);
 // Every stream gets the lattice.
 Provenance load(const std::string& path, Links& links, const Kernels& kernels);
 // Warns if the file's beta is known and is another. `whose` says where `beta` comes from.

@@ -116,6 +116,7 @@ Contents read_ildg_header(Input& file, const std::optional<Coordinates>& given) 
   }
   check_lattice(shape.extents);
   contents.extents = shape.extents;
+  contents.stated_precision = shape.precision;
   find_storage(file, shape, data.bytes, contents);
   if (reader.has(provenance_type)) {
     contents.provenance =

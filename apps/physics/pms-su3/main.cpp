@@ -24,11 +24,12 @@ Start start(const Options& options, Links& links, const Kernels& kernels) {
   if (options.load.empty()) return {{seed}, {0, beta, options.seed}};
 
   Provenance provenance = load(options.load, links, kernels);
-  const Schedule& schedule = options.schedule;
-  if (options.is_beta_given || schedule.sweeps > 0 || schedule.thermalise > 0) {
-    compare_beta(options.load, provenance, beta, "this run is at");
+  compare_beta(options.load, provenance, beta, "this run is at");
+  if (!provenance.beta && options.is_beta_given) provenance.beta = beta;
+  if (!provenance.beta && options.makes_sweeps()) {
+    warn(fmt::format("{} states no beta, and this run is at {}; --beta sets another", options.load,
+                     beta));
   }
-  if (options.is_beta_given && !provenance.beta) provenance.beta = beta;
   // A run that goes on from a saved lattice must not reuse the numbers that made it.
   return {{seed ^ std::bit_cast<std::uint64_t>(kernels.plaquette(links)), provenance.sweep},
           provenance};
@@ -36,6 +37,8 @@ Start start(const Options& options, Links& links, const Kernels& kernels) {
 
 void report(const Options& options, const Cost& cost, const Kernels& kernels) {
   if (cost.sites > 0) {
+    say(fmt::format("# Beta {}, seed {}, {} precision\n", options.parameters.beta, options.seed,
+                    options.precision));
     const double updates = cost.sites * dimensions * (options.parameters.overrelax + 1);
     say(fmt::format(
         "# Time per link update = {:.4g} ns, without measurements\n"
@@ -67,32 +70,29 @@ void simulate(const Options& options, Links& links, const Kernels& kernels,
   report(options, cost, kernels);
   if (!saves_last) return;
   // A finished run has saved already, and the file may since have been put to other use.
-  if (chain.was_finished() && !options.is_save_given && destination.exists()) {
-    return inform(fmt::format(
-        "the run was finished, so {} is left as it is; --save writes it again", options.save));
-  }
+  const bool may_replace = !chain.was_finished() || options.is_save_given;
   Provenance last = chain.position().made > 0 ? own : first.provenance;
   last.sweep = chain.position().sweep();
-  destination.save(last);
+  destination.save(last, may_replace);
 }
 
-Coordinates extents_of(const Options& options) {
-  if (!options.lattice.empty()) return parse_extents("--lattice", options.lattice);
-  return extents_in(options.measure.empty() ? options.load : options.measure.front(), std::nullopt);
+void warn_of_long_distances(const Observables& wanted, const Coordinates& extents) {
+  const int in_space = std::max({wanted.loops, wanted.potential.space, wanted.correlators});
+  const int in_time = std::max(wanted.loops, wanted.potential.time);
+  const bool is_too_wide = 2 * in_space > std::ranges::min(std::span(extents).first(time_axis));
+  if (!is_too_wide && 2 * in_time <= extents[time_axis]) return;
+  warn(fmt::format("the distance {} is over half of the lattice, so the way round it is shorter",
+                   is_too_wide ? in_space : in_time));
 }
 
 void run(const Options& options, const std::string& simd) {
   const Domain domain(
-      extents_of(options), options.streams,
+      parse_extents("--lattice", options.lattice), options.streams,
       options.grid.empty() ? std::nullopt : std::optional(parse_extents("--grid", options.grid)));
   const Precision precision =
       options.precision == "single" ? Precision::single : Precision::double_;
   const Observables& observables = options.parameters.observables;
-  if (const int distance = std::max(observables.potential.space, observables.correlators);
-      2 * distance > std::ranges::min(std::span(domain.extents).first(time_axis))) {
-    warn(fmt::format("the distance {} is over half of the lattice, so the way round it is shorter",
-                     distance));
-  }
+  warn_of_long_distances(observables, domain.extents);
   require_memory(domain,
                  observables.matrices_per_site() * colours * colours * 2 * bytes_of(precision));
 

@@ -8,24 +8,26 @@ namespace su3 {
 
 void measure_files(const Options& options, Links& links, const Kernels& kernels) {
   const Domain& domain = links[0].lattice().domain;
-  // A wrong name should not come to light hours later.
-  for (const std::string& path : options.measure) extents_in(path, domain.extents);
-
-  const Observables& observables = options.parameters.observables;
-  History history{observables.columns(), observables.derived(domain.extents), 1, Label{"file", ""}};
-  say(history.header());
   std::optional<double> beta;
   std::string whose = "--beta is";
   if (options.is_beta_given) beta = options.parameters.beta;
-  Progress progress("file", 0, static_cast<int>(options.measure.size()));
+  // A wrong name should not come to light hours later.
   for (const std::string& path : options.measure) {
-    const Provenance provenance = load(path, links, kernels);
+    const Provenance provenance = header_of(path, domain.extents).provenance;
     if (beta) {
       compare_beta(path, provenance, *beta, whose);
     } else {
       beta = provenance.beta;
       whose = path + " at";
     }
+  }
+
+  const Observables& observables = options.parameters.observables;
+  History history{observables.columns(), observables.derived(domain.extents), 1, Label{"file", ""}};
+  say(history.header());
+  Progress progress("file", 0, static_cast<int>(options.measure.size()));
+  for (const std::string& path : options.measure) {
+    const Provenance provenance = load(path, links, kernels);
     history.rows.push_back({provenance.sweep, 0, observables.measure(links, kernels, true)});
     history.label->value = path;
     say(history.line(history.rows.back()));

@@ -61,6 +61,7 @@ Contents read_nersc_header(Input& file) {
     fail("{} has the DATATYPE '{}', not 4D_SU3_GAUGE or 4D_SU3_GAUGE_3x3", path, printable(type));
   }
   contents.formats = formats_named(path, header["FLOATING_POINT"], reals_per_site(contents.rows));
+  if (!header["FLOATING_POINT"].empty()) contents.stated_precision = contents.formats[0].precision;
   check_size(file, contents);
   contents.provenance = Provenance::from(header, path);
   contents.plaquette = parse<double>(header["PLAQUETTE"]);

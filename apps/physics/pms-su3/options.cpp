@@ -2,10 +2,12 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <filesystem>
 #include <sstream>
 
 #include "lattice/copies.hpp"
 #include "lattice/program.hpp"
+#include "su3/gauge_file.hpp"
 
 namespace su3 {
 namespace {
@@ -40,15 +42,16 @@ void add_chain_options(CLI::App& app, Options& options) {
   Schedule& schedule = options.schedule;
   app.add_option("--lattice", options.lattice, "Even extents (default: those of the file)")
       ->type_name("XxYxZxT");
-  add_number(app, "--beta", "The coupling (default: 6)", 0.0, 1e6, into(physics.beta));
+  add_number(app, "--beta", "The coupling (default: the file's, or 6)", 0.0, highest_beta,
+             into(physics.beta));
   add_number(app, "--sweeps", "How many (default: 100)", 0, many, into(schedule.sweeps));
   add_number(app, "--overrelax", "Overrelaxation passes for each heatbath pass (default: 4)", 0,
              1000, into(physics.overrelax));
   add_number(app, "--thermalise,--thermalize", "Sweeps to make first, and leave out of the summary",
              0, many, into(schedule.thermalise));
-  add_number<std::uint64_t>(app, "--seed", "Of the random numbers (default: 1)", 0, UINT64_MAX,
-                            into(options.seed));
-  app.add_option("--precision", options.precision, "Of the links (default: double)")
+  add_number<std::uint64_t>(app, "--seed", "Of the random numbers (default: the file's, or 1)", 0,
+                            UINT64_MAX, into(options.seed));
+  app.add_option("--precision", options.precision, "Of the links (default: the file's, or double)")
       ->check(CLI::IsMember({"single", "double"}));
   auto* load =
       app.add_option("--load", options.load, "Start from a NERSC, ILDG, SciDAC or MILC file")
@@ -190,6 +193,33 @@ void inherit(CLI::App& app, const Description& stored) {
   }
 }
 
+// What the file of --load, or the first of --measure, states is the default.
+void inherit_from_lattice(const CLI::App& app, Options& options) {
+  std::optional<Coordinates> given;
+  if (!options.lattice.empty()) given = parse_extents("--lattice", options.lattice);
+  const Contents file =
+      header_of(options.measure.empty() ? options.load : options.measure[0], given);
+  options.lattice = format_extents(file.extents);
+  if (!options.is_beta_given) {
+    options.parameters.beta = file.provenance.beta.value_or(options.parameters.beta);
+  }
+  if (app.count("--seed") == 0) options.seed = file.provenance.seed.value_or(options.seed);
+  // A mere measurement has nothing to gain from rounding.
+  const bool only_measures =
+      !options.measure.empty() ||
+      (!options.makes_sweeps() && options.save.empty() && options.schedule.checkpoint.empty());
+  if (app.count("--precision") == 0 && file.stated_precision == Precision::single &&
+      !only_measures) {
+    options.precision = "single";
+  }
+}
+
+// A checkpoint holds the name under which its run saved, and that run may not have been a copy.
+bool is_name_of_this_copy(const std::string& save) {
+  return std::filesystem::path(save).stem().extension() ==
+         fmt::format(".copy{}", copy_number().value_or(0));
+}
+
 }  // namespace
 
 void add_options(CLI::App& app, Options& options) {
@@ -216,9 +246,8 @@ void complete(CLI::App& app, Options& options) {
   } else if (!can_start) {
     throw CLI::RequiredError("--lattice or --load");
   }
-  if (options.is_save_given) {
-    options.save =
-        options.save_every > 0 ? tagged_with_copy(options.save) : name_for_copy(options.save);
+  if (options.is_save_given || !is_name_of_this_copy(options.save)) {
+    options.save = name_for_copy(options.save);
   }
 
   if (options.save_every > 0 && options.save.empty())
@@ -231,6 +260,9 @@ void complete(CLI::App& app, Options& options) {
   std::vector<double>& times = options.parameters.observables.flow_times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
+  if (!schedule.resume && !(options.load.empty() && options.measure.empty())) {
+    inherit_from_lattice(app, options);
+  }
 }
 
 Description description_of(const Options& options) {

@@ -23,11 +23,13 @@ struct Options {
 
   bool is_beta_given = false;
   bool is_save_given = false;  // On this command line, and not only in the checkpoint.
+
+  bool makes_sweeps() const { return schedule.sweeps > 0 || schedule.thermalise > 0; }
 };
 
 void add_options(CLI::App& app, Options& options);
-// After parsing. It gives a copy its file names, takes from the checkpoint of a resumed run the
-// options that were left out, and checks that the whole makes sense. Collective.
+// After parsing. It gives a copy its file names, takes the options that were left out from the
+// checkpoint or the lattice that is read, and checks that the whole makes sense. Collective.
 void complete(CLI::App& app, Options& options);
 Description description_of(const Options& options);
 

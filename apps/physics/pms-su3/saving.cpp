@@ -44,13 +44,14 @@ void Destination::check(const std::string& infix) const {
   }
 }
 
-bool Destination::exists() const {
-  return rank_that_has(path(domain().streams - 1), domain().all).has_value();
-}
-
-void Destination::save(const Provenance& provenance) const {
+void Destination::save(const Provenance& provenance, bool may_replace) const {
   for (int stream = 0; stream < domain().streams; ++stream) {
-    su3::save(path(stream), stream, links, kernels, provenance);
+    if (may_replace || !rank_that_has(path(stream), domain().all)) {
+      su3::save(path(stream), stream, links, kernels, provenance);
+    } else {
+      inform(fmt::format("the run was finished, so {} is left as it is; --save writes it again",
+                         path(stream)));
+    }
   }
 }
 

@@ -18,8 +18,7 @@ struct Destination {
   std::string path(int stream, const std::string& infix = "") const;
   // Fails now if saving one lattice of each stream would, as far as can be told.
   void check(const std::string& infix = "") const;
-  bool exists() const;
-  void save(const Provenance& provenance) const;
+  void save(const Provenance& provenance, bool may_replace) const;
 };
 
 // NAME.000100.nersc and so on. None of these files is ever replaced.
