@@ -7,7 +7,7 @@ namespace pms {
 namespace {
 
 // Counts changes to the layout of anything that the processes of a job share.
-constexpr std::uint32_t shared_format = 7;
+constexpr std::uint32_t shared_format = 8;
 
 }  // namespace
 

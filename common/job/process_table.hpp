@@ -89,9 +89,10 @@ struct WaitReport {
     std::array<WorldRank, 15> ranks{};
   };
 
-  std::uint64_t number = 0;   // Changes whenever a wait begins anew.
-  std::uint64_t looks = 0;    // Rises while no thread of the rank has anything to do.
-  std::uint64_t updates = 0;  // Rises while any thread of the rank has nothing to do.
+  std::uint64_t number = 0;  // Changes whenever a wait begins anew.
+  std::uint64_t looks = 0;   // Rises while only another rank can give its threads anything to do.
+  std::uint64_t idle_looks = 0;  // Rises also if a signal handler could.
+  std::uint64_t updates = 0;     // Rises while any thread of the rank has nothing to do.
   std::uint64_t frames_sent = 0, frames_received = 0;
   bool is_finalizing = false;  // It will start nothing more.
   Needs needs;

@@ -6,7 +6,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <csignal>
 #include <cstdlib>
 #include <ctime>
 #include <memory>
@@ -19,13 +21,14 @@ namespace {
 
 std::string folder_of(long thread) { return formatted("/proc/self/task/{}", thread); }
 
-// Idle means waiting with no time limit, on a futex that no other process shares or for another
-// thread's end. The main thread's futex does not count: signals go there, and in an interpreter
-// their handlers may call MPI.
-bool is_idle(int thread) {
+// A thread is idle if it waits with no time limit, on a futex that no other process shares or for
+// another thread's end.
+enum class Idleness : std::uint8_t { none, on_futex, joining };
+
+Idleness idleness_of(int thread) {
   std::array<char, 256> text{};
   const Descriptor file(open((folder_of(thread) + "/syscall").c_str(), O_RDONLY | O_CLOEXEC));
-  if (read(file.get(), text.data(), text.size() - 1) <= 0) return false;
+  if (read(file.get(), text.data(), text.size() - 1) <= 0) return Idleness::none;
   std::array<long, 5> numbers{};
   char* rest = text.data();
   for (long& number : numbers) number = static_cast<long>(std::strtoul(rest, &rest, 0));
@@ -33,11 +36,27 @@ bool is_idle(int thread) {
   const int command = static_cast<int>(operation) & FUTEX_CMD_MASK;
   if (call != SYS_futex || time_limit != 0 ||
       (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET)) {
-    return false;
+    return Idleness::none;
   }
-  if ((operation & FUTEX_PRIVATE_FLAG) != 0) return thread != getpid();
+  if ((operation & FUTEX_PRIVATE_FLAG) != 0) return Idleness::on_futex;
   // pthread_join() waits on the other thread's number.
-  return (operation & FUTEX_CLOCK_REALTIME) != 0 && access(folder_of(value).c_str(), F_OK) == 0;
+  const bool joins =
+      (operation & FUTEX_CLOCK_REALTIME) != 0 && access(folder_of(value).c_str(), F_OK) == 0;
+  return joins ? Idleness::joining : Idleness::none;
+}
+
+// Threads that wait make no faults, so the handlers for those do not count.
+bool has_signal_handlers() {
+  constexpr std::array faults{SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGSEGV, SIGSYS};
+  for (int number = 1; number <= SIGRTMAX; ++number) {
+    const bool is_libcs = number > SIGSYS && number < SIGRTMIN;
+    if (is_libcs || std::ranges::count(faults, number) != 0) continue;
+    struct sigaction action{};
+    if (sigaction(number, nullptr, &action) != 0 ||
+        (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN))
+      return true;
+  }
+  return false;
 }
 
 // The kernel's name for a thread's processor clock is made from its number.
@@ -51,18 +70,21 @@ std::int64_t nanoseconds_run_by(int thread) {
 
 }  // namespace
 
-int IdleThreads::count() {
+IdleThreads::Count IdleThreads::count() {
   std::map<int, std::int64_t> now;
   int idle = 0;
+  bool any_on_futex = false;
   const std::unique_ptr<DIR, int (*)(DIR*)> threads(opendir("/proc/self/task"), closedir);
   while (const dirent* entry = threads ? readdir(threads.get()) : nullptr) {
     const int thread = std::atoi(entry->d_name);
-    if (thread == 0 || !is_idle(thread)) continue;
+    const Idleness idleness = thread != 0 ? idleness_of(thread) : Idleness::none;
+    if (idleness == Idleness::none) continue;
+    any_on_futex |= idleness == Idleness::on_futex;
     const std::int64_t run = now[thread] = nanoseconds_run_by(thread);
     idle += run != 0 && nanoseconds_run_[thread] == run ? 1 : 0;
   }
   nanoseconds_run_ = std::move(now);
-  return idle;
+  return {idle, any_on_futex && has_signal_handlers()};
 }
 
 }  // namespace pms

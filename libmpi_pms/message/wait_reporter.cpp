@@ -29,14 +29,18 @@ void WaitReporter::need(WorldRank rank) {
   if (rank != job_.rank() && (job_.spans_hosts() || job_.is_finalizing(rank))) needs_.add(rank);
 }
 
-// Once MPI_Finalize has begun, no other thread may call MPI.
-bool WaitReporter::all_threads_wait() {
-  if (!GlobalLock::is_enabled() || job_.wait_report().is_finalizing) return true;
-  const long outside = threads_of_this_process() - helper_threads_ - confirmations_;
-  return outside == 0 || (outside > 0 && outside == idle_threads_.count());
+// A look counts only if every thread that may call MPI has taken part in it, or is idle. Once
+// MPI_Finalize has begun, no other thread may call MPI.
+void WaitReporter::count_look(WaitReport& report) {
+  const long outside = GlobalLock::is_enabled() && !report.is_finalizing
+                           ? threads_of_this_process() - helper_threads_ - confirmations_
+                           : 0;
+  const IdleThreads::Count idle = outside > 0 ? idle_threads_.count() : IdleThreads::Count{};
+  if (idle.threads != outside) return;
+  ++report.idle_looks;
+  if (!idle.may_be_woken) ++report.looks;
 }
 
-// A look counts only if every thread that may call MPI has taken part in it.
 void WaitReporter::confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frames_received) {
   if (std::exchange(watch.round, round_) != round_) ++confirmations_;
   const auto now = std::chrono::steady_clock::now();
@@ -47,7 +51,7 @@ void WaitReporter::confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_
   report.frames_received = frames_received;
   report.needs = std::exchange(needs_, {});
   ++report.updates;
-  if (all_threads_wait()) ++report.looks;
+  count_look(report);
   ++round_;
   confirmations_ = 0;
   round_end_ = now + between_looks / 2;

@@ -31,7 +31,7 @@ class WaitReporter {
   void confirm(Watch& watch, std::uint64_t frames_sent, std::uint64_t frames_received);
 
  private:
-  bool all_threads_wait();
+  void count_look(WaitReport& report);
 
   const Job& job_;
   int helper_threads_;

@@ -1,9 +1,11 @@
 """Ranks that finalize, abort or vanish while others, or their own threads, are busy."""
+import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from harness import BUILD, LINKS, PMSRUN, run
+from harness import BUILD, LINKS, PMSRUN, run, started
 
 ENDINGS = BUILD / "tests/endings"
 
@@ -36,6 +38,23 @@ def test_a_thread_that_cannot_help_does_not_hide_that_deadlock():
 
 def test_a_request_that_a_thread_may_still_cancel_is_no_deadlock():
     assert run(PMSRUN, "-n", 2, ENDINGS, "listener").returncode == 0
+
+
+def test_a_deadlock_that_a_signal_handler_could_end_is_reported_once_and_the_job_goes_on():
+    with (started(PMSRUN, "-n", 2, "--timeout", 30, ENDINGS, "signalled", "main") as one,
+          started(PMSRUN, "-n", 2, "--timeout", 30, ENDINGS, "signalled", "other") as two):
+        for job in one, two:
+            assert job.stderr.readline().startswith("pmsrun: likely deadlock")
+            assert "rank 0 (s000): MPI_Recv" in job.stderr.readline()
+        time.sleep(1.5)
+        for job in one, two:
+            job.send_signal(signal.SIGUSR1)
+            assert job.wait(30) == 0
+            assert "deadlock" not in job.stderr.read()
+
+
+def test_no_signal_handler_can_wake_a_thread_that_joins_another():
+    assert run(PMSRUN, "-n", 2, ENDINGS, "joined").returncode == 125
 
 
 @pytest.mark.parametrize("ranks", [2, 5])

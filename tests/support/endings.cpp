@@ -1,10 +1,12 @@
 // An MPI program whose ranks end at awkward moments: endings NAME [ARGUMENT].
 #include <mpi.h>
+#include <semaphore.h>
 #include <unistd.h>
 
 #include <array>
 #include <chrono>
 #include <condition_variable>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
@@ -72,6 +74,29 @@ void stop_a_listener_late() {
   MPI_Cancel(&request);
 }
 
+sem_t signalled;
+
+// Every rank waits, until SIGUSR1 to rank 0 has a thread there send what the others wait for.
+void wait_for_a_signal(bool on_main_thread) {
+  if (rank != 0) {
+    calls.at("recv")();
+    MPI_Send(nullptr, 0, MPI_INT, 0, 0, MPI_COMM_WORLD);
+    return;
+  }
+  sem_init(&signalled, 0, 0);
+  std::signal(SIGUSR1, [](int) { sem_post(&signalled); });
+  std::function<void()> own = [] {
+    MPI_Recv(nullptr, 0, MPI_INT, 1, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  };
+  std::function<void()> others = [] {
+    while (sem_wait(&signalled) != 0) continue;
+    MPI_Send(nullptr, 0, MPI_INT, 1, 0, MPI_COMM_WORLD);
+  };
+  if (on_main_thread) own.swap(others);
+  const std::jthread other(others);
+  own();
+}
+
 std::array<std::FILE*, 2> open_pipe() {
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0) std::abort();
@@ -117,6 +142,12 @@ int main(int argc, char** argv) {
     if (rank != 0) std::printf("returned %d\n", received[0]);
   } else if (words[0] == "listener") {
     stop_a_listener_late();
+  } else if (words[0] == "signalled") {
+    std::signal(SIGUSR1, SIG_IGN);
+    wait_for_a_signal(words[1] == "main");
+  } else if (words[0] == "joined") {
+    std::signal(SIGUSR1, [](int) {});
+    std::thread(calls.at(rank == 0 ? "finalize" : "wait")).join();
   } else if (words[0] == "vanish") {
     if (rank == 0) _exit(0);
     calls.at("barrier")();

@@ -10,7 +10,7 @@ bool DeadlockWatch::add(const std::vector<RankWait>& waits) {
   coming_.insert(coming_.end(), waits.begin(), waits.end());
   if (std::ssize(coming_) < spec_.size()) return false;
   std::ranges::sort(coming_, {}, [](const RankWait& wait) { return wait.facts.rank; });
-  deadlocked_ = last_.size() == coming_.size() && (waits_for_the_ended() || is_stuck());
+  finding_ = last_.size() == coming_.size() ? compare_surveys() : Deadlock::none;
   last_ = std::exchange(coming_, {});
   surveying_ = false;
   return true;
@@ -29,16 +29,19 @@ bool DeadlockWatch::waits_for_the_ended() const {
   return ended != 0 && ended != last_.size();
 }
 
-bool DeadlockWatch::is_stuck() const {
+Deadlock DeadlockWatch::compare_surveys() const {
+  if (waits_for_the_ended()) return Deadlock::certain;
   std::uint64_t in_flight = 0;
   bool all_threads_wait = true;
+  bool all_threads_idle = true;
   bool needs_a_finalizing_rank = false;
   for (std::size_t rank = 0; rank < last_.size(); ++rank) {
     const RankWait::Facts& before = last_[rank].facts;
     const RankWait::Facts& now = coming_[rank].facts;
-    if (!now.waits_since(before)) return false;
+    if (!now.waits_since(before)) return Deadlock::none;
     in_flight += now.frames_sent - now.frames_received;
     all_threads_wait &= now.is_stuck_since(before);
+    all_threads_idle &= now.is_idle_since(before);
     // Ranks in MPI_Finalize need each other for its barrier.
     for (const WorldRank peer : now.needs.listed()) {
       needs_a_finalizing_rank |= !now.is_finalizing && before.needs.contains(peer) &&
@@ -46,7 +49,9 @@ bool DeadlockWatch::is_stuck() const {
                                  last_[index(peer)].facts.is_finalizing;
     }
   }
-  return in_flight == 0 && (all_threads_wait || needs_a_finalizing_rank);
+  if (in_flight != 0) return Deadlock::none;
+  if (all_threads_wait || needs_a_finalizing_rank) return Deadlock::certain;
+  return all_threads_idle ? Deadlock::likely : Deadlock::none;
 }
 
 // Ranks in a row that do the same share a line.

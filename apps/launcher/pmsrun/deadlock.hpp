@@ -5,13 +5,16 @@
 // received. A rank that computes, sleeps outside MPI, or is stopped or starved takes no looks.
 //
 // A rank takes a look only if all its threads wait. One waiting thread on each rank is enough if
-// some rank needs another that is in MPI_Finalize, or if a rank has ended.
+// some rank needs another that is in MPI_Finalize, or if a rank has ended. If a signal handler
+// could wake a thread, the deadlock is only likely.
 #pragma once
 
 #include "pmsrun/job_spec.hpp"
 #include "pmsrun/rank_set.hpp"
 
 namespace pms {
+
+enum class Deadlock : std::uint8_t { none, likely, certain };
 
 class DeadlockWatch {
  public:
@@ -24,16 +27,16 @@ class DeadlockWatch {
   bool add(const std::vector<RankWait>& waits);
 
   // Of the last complete survey.
-  bool is_deadlocked() const { return deadlocked_; }
+  Deadlock finding() const { return finding_; }
   std::string table() const;
 
  private:
   bool waits_for_the_ended() const;
-  bool is_stuck() const;
+  Deadlock compare_surveys() const;
 
   const JobSpec& spec_;
   bool surveying_ = false;
-  bool deadlocked_ = false;
+  Deadlock finding_ = Deadlock::none;
   std::vector<RankWait> last_, coming_;
 };
 

@@ -64,7 +64,7 @@ void JobMonitor::on_end(const RankEnd& end) {
   ends_[end.rank] = end.wait_status;
   const std::string name = spec_.name(end.rank);
   const bool survives = spec_.supervision.survives_failures.value_or(false);
-  if (WIFSIGNALED(end.wait_status)) {
+  if (WIFSIGNALED(end.wait_status) && end.stage != Stage::aborted) {
     const int number = WTERMSIG(end.wait_status);
     check_output();
     // Neither the user's own Ctrl-C nor the end of `| head` is news.
@@ -110,9 +110,15 @@ void JobMonitor::on_waits(const std::vector<RankWait>& waits) {
   if (std::exchange(showing_waits_, false))
     sinks_.notify("what the ranks wait for:" + deadlocks_.table());
   check_survivors();
-  if (!deadlocks_.is_deadlocked()) return;
+  if (deadlocks_.finding() == Deadlock::none) return;
   const char* hint =
       spec_.style.strict ? " (under --strict, every send waits for its receive)" : "";
+  if (deadlocks_.finding() == Deadlock::likely) {
+    return on_notice(
+        formatted("likely deadlock: every rank waits, and nothing is in flight{}; the job goes on, "
+                  "since a signal handler could still wake a thread{}",
+                  hint, deadlocks_.table()));
+  }
   on_failure(deadlock_status, formatted("deadlock: every rank waits, and nothing is in flight{}{}",
                                         hint, deadlocks_.table()));
 }

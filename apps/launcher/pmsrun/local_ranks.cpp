@@ -249,10 +249,10 @@ void LocalRanks::survey(RankObserver& observer) {
                        : stage == Stage::aborted   ? "has aborted"
                        : has_ended                 ? "has ended without MPI_Finalize"
                                                    : "";
-    waits.push_back(
-        {{process.rank(), is_waiting, report.is_finalizing, has_ended, report.number, report.looks,
-          report.updates, report.frames_sent, report.frames_received, report.needs},
-         text});
+    waits.push_back({{process.rank(), is_waiting, report.is_finalizing, has_ended, report.number,
+                      report.looks, report.idle_looks, report.updates, report.frames_sent,
+                      report.frames_received, report.needs},
+                     text});
   }
   observer.on_waits(waits);
 }

@@ -24,7 +24,11 @@ struct RankWait {
     bool is_stuck_since(const Facts& before) const {
       return waits_since(before) && looks >= before.looks + 2;
     }
-    // The same for some thread.
+    // The same, but a signal handler might yet wake a thread.
+    bool is_idle_since(const Facts& before) const {
+      return waits_since(before) && idle_looks >= before.idle_looks + 2;
+    }
+    // Whether some thread has had nothing to do.
     bool waits_since(const Facts& before) const {
       return before.is_waiting && is_waiting && number == before.number &&
              updates >= before.updates + 2 && frames_sent == before.frames_sent &&
@@ -35,7 +39,8 @@ struct RankWait {
     bool is_waiting = false;
     bool is_finalizing = false;
     bool has_ended = false;  // Without MPI_Finalize, inside a script that is still running.
-    std::uint64_t number = 0, looks = 0, updates = 0, frames_sent = 0, frames_received = 0;
+    std::uint64_t number = 0, looks = 0, idle_looks = 0, updates = 0, frames_sent = 0,
+                  frames_received = 0;
     WaitReport::Needs needs;
   } facts;
   std::string text;  // Empty while it runs.
