@@ -68,11 +68,19 @@ class Error : public std::runtime_error {
   ErrorClass kind_;
 };
 
+// A little memory is kept in reserve, so that an error can be told when malloc() has none left.
+void release_reserve();
+// For a process that goes on after that.
+void renew_reserve();
+
+// Draws on the reserve if need be.
+Error make_error(ErrorClass kind, fmt::string_view cause, fmt::format_args values);
+
 template <class... Values>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(ErrorClass kind,
                                                  fmt::format_string<Values...> cause,
                                                  Values... values) {
-  throw Error(kind, format_arguments(cause, fmt::make_format_args(values...)));
+  throw make_error(kind, cause, fmt::make_format_args(values...));
 }
 
 // Throws "cannot ACTION: " followed by the text of errno.

@@ -149,7 +149,9 @@ Descriptor create_memory_file(const char* label) {
   return file;
 }
 
-SharedMemory::SharedMemory(int file, std::size_t bytes) : start_(map(file, bytes)), bytes_(bytes) {}
+SharedMemory::SharedMemory(int file, std::size_t bytes)
+    : SharedMemory(map(file, bytes), bytes,
+                   [](std::byte* start, std::size_t all) { munmap(start, all); }) {}
 
 SharedMemory::SharedMemory(int file) : SharedMemory(file, bytes_behind(file)) {}
 
@@ -159,7 +161,7 @@ void SharedMemory::keep(int file) {
 }
 
 SharedMemory::~SharedMemory() {
-  if (start_ != nullptr) munmap(start_, bytes_);
+  if (start_ != nullptr) release_(start_, bytes_);
 }
 
 std::size_t file_size(int file) { return status_of(file).st_size; }

@@ -41,8 +41,12 @@ class SharedMemory {
   SharedMemory(int file, std::size_t bytes);
   // Maps all that another has put in the file.
   explicit SharedMemory(int file);
+  // Takes over memory that is mapped already.
+  using Release = void (*)(std::byte* start, std::size_t bytes);
+  SharedMemory(std::byte* start, std::size_t bytes, Release release)
+      : start_(start), bytes_(bytes), release_(release) {}
   SharedMemory(SharedMemory&& other) noexcept
-      : start_(std::exchange(other.start_, nullptr)), bytes_(other.bytes_) {}
+      : SharedMemory(std::exchange(other.start_, nullptr), other.bytes_, other.release_) {}
   SharedMemory& operator=(SharedMemory&&) = delete;
   ~SharedMemory();
 
@@ -57,6 +61,7 @@ class SharedMemory {
  private:
   std::byte* start_;
   std::size_t bytes_;
+  Release release_;
 };
 
 std::size_t file_size(int file);

@@ -1,9 +1,13 @@
 // The program's C streams.
 #pragma once
 
+#include <cstdio>
 #include <string_view>
 
 namespace pms {
+
+// glibc drops what it was flushing if a signal's handler interrupts the write.
+void flush_uninterrupted(std::FILE* stream);
 
 // Like fflush(nullptr), but passes over a stream that another thread keeps locked, as fgets() does
 // for as long as it waits.

@@ -2,27 +2,19 @@
 #pragma once
 
 #include <cerrno>
-#include <csignal>
 #include <system_error>
 #include <thread>
 
 #include "base/descriptor.hpp"
 #include "base/error.hpp"
+#include "base/signal_mask.hpp"
 
 namespace pms {
 
 // A thread inherits its signal mask, and the program's signals are not for ours.
 template <class Body>
 std::thread thread_without_signals(Body body) {
-  struct Mask {
-    Mask() {
-      sigset_t all;
-      sigfillset(&all);
-      pthread_sigmask(SIG_SETMASK, &all, &before);
-    }
-    ~Mask() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
-    sigset_t before{};
-  } const mask;
+  const SignalsBlocked blocked;
   try {
     return std::thread(std::move(body));
   } catch (const std::system_error& error) {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/shared_heap.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
 #include "job/other_launchers.hpp"
@@ -93,7 +94,8 @@ class TicketReader {
 }  // namespace
 
 JobFiles JobFiles::create(const JobPlan& plan, std::span<const Place> places) {
-  JobFiles files{create_memory_file("pms-processes"), create_memory_file("pms-link")};
+  JobFiles files{
+      create_memory_file("pms-processes"), create_memory_file("pms-link"), {}, create_heap()};
   const ProcessTable filled(files.process_table.get(), plan, places);
   return files;
 }
@@ -105,6 +107,7 @@ std::string JobFiles::ticket(WorldRank rank, const Listener& its_listener) const
   };
   add(process_table);
   add(link);
+  add(heap);
   std::ranges::for_each(its_listener.sockets, add);
   return text;
 }
@@ -160,6 +163,7 @@ Job Job::join() {
   const WorldRank rank{reader.next<int>()};
   const auto launcher = reader.next<pid_t>();
   JobFiles files{reader.next_file(launcher), reader.next_file(launcher)};
+  if (!reader.is_done()) files.heap = reader.next_file(launcher);
   while (!reader.is_done()) files.listener.sockets.push_back(reader.next_file(launcher));
   for (const char* name : {JobFiles::variable, mesh_variable, mpich_tripwire, "PMIX_NAMESPACE"}) {
     unsetenv(name);
@@ -173,7 +177,10 @@ Job Job::join() {
 }
 
 Job::Job(JobFiles files, WorldRank rank)
-    : files_(std::move(files)), process_table_(files_.process_table.get()), rank_(rank) {
+    : files_(std::move(files)),
+      heap_inode_(inode_of(files_.heap.get())),
+      process_table_(files_.process_table.get()),
+      rank_(rank) {
   if (index(rank) < 0 || index(rank) >= size()) {
     fail(ErrorClass::other, "a job of {} ranks has no rank {}", size(), index(rank));
   }
@@ -181,6 +188,10 @@ Job::Job(JobFiles files, WorldRank rank)
     fail(ErrorClass::other,
          "another process has already been {}; start each MPI program with its own pmsrun", name());
   }
+}
+
+int Job::heap_file() const {
+  return inode_of(files_.heap.get()) == heap_inode_ ? files_.heap.get() : -1;
 }
 
 std::optional<Route> Job::route_to(WorldRank rank) const {
@@ -202,6 +213,7 @@ std::vector<Endpoint> Job::endpoints_of(WorldRank rank) const {
 void Job::abort(std::string_view cause, int status) const {
   process_table_[rank_].abort_status = static_cast<std::uint8_t>(status);
   report(Stage::aborted);
+  release_reserve();
   flush_before_exit(formatted("{}: {}\n", name(), cause), status);
   if (pmix_) pmix_->abort(status);
   _exit(status);

@@ -26,6 +26,7 @@ struct JobFiles {
   Descriptor process_table;
   Descriptor link;    // Empty at first; the link lays it out.
   Listener listener;  // A rank's own, on the tcp link.
+  Descriptor heap;    // See base/shared_heap.hpp.
 };
 
 // Set by the launcher so that an MPI we cannot stand in for gives itself away. A rank that joins
@@ -63,6 +64,8 @@ class Job {
   Node node() const { return node_of(rank_); }
   int card() const { return process_table_[rank_].place.card; }
   int link_file() const { return files_.link.get(); }
+  // -1 if the program has closed it.
+  int heap_file() const;
   int host_of(WorldRank rank) const { return process_table_.location(rank).host; }
   int program() const { return process_table_[rank_].place.program; }
   const Listener& listener() const { return files_.listener; }
@@ -100,6 +103,7 @@ class Job {
   static Job by_host_name(const Mesh& mesh);
 
   JobFiles files_;
+  std::uint64_t heap_inode_;
   ProcessTable process_table_;
   WorldRank rank_;
   bool has_pmsrun_ = false;

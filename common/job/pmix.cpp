@@ -1,49 +1,48 @@
 #include "job/pmix.hpp"
 
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <pmix.h>
 #include <sched.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <fstream>
 
 #include "base/error.hpp"
+#include "base/shared_heap.hpp"
+#include "base/signal_mask.hpp"
 #include "base/system.hpp"
+#include "job/mailbox.hpp"
 
 namespace pms {
 namespace {
 
-constexpr const char* card_key = "pms.calling-card.1";
+constexpr const char* card_key = "pms.calling-card.2";
 
 // What each rank tells the others.
 struct BusinessCard {
-  // Ranks with the same kernel and namespaces can open each other's memory files.
+  // Ranks with the same kernel and network namespace can pass each other their memory files.
   std::array<char, 128> system{};
   Place place;
   cpu_set_t processors{};
-  pid_t process = 0;
-  int link_file = -1;
+  Mailbox::Name mailbox;
   // Rank 0's count.
   Secret secret;
   NetworkSettings network;
 };
 
-BusinessCard own_card(const JobFiles& files) {
-  BusinessCard card{.process = getpid(),
-                    .link_file = files.link.get(),
+BusinessCard own_card(const Mailbox& mailbox) {
+  BusinessCard card{.mailbox = mailbox.name(),
                     .secret = Secret::random(),
                     .network = NetworkSettings::from_environment()};
   std::string system;
   std::ifstream("/proc/sys/kernel/random/boot_id") >> system;
-  for (const char* space : {"/proc/self/ns/pid", "/proc/self/ns/net", "/proc/self/ns/user"}) {
-    struct stat status{};
-    stat(space, &status);
-    system += formatted(":{}", status.st_ino);
-  }
-  (system + host_name()).copy(card.system.data(), card.system.size());
+  struct stat network{};
+  stat("/proc/self/ns/net", &network);
+  formatted("{}:{}:{}", system, network.st_ino, host_name())
+      .copy(card.system.data(), card.system.size());
   card.place.set_host_name(host_name());
   sched_getaffinity(0, sizeof card.processors, &card.processors);
   return card;
@@ -144,19 +143,25 @@ struct Pmix::Client {
 
 bool Pmix::is_present() { return std::getenv("PMIX_NAMESPACE") != nullptr; }
 
+// A signal would fail PMIx's own system calls, and its thread must not take the program's.
 Pmix::Pmix() : client_(std::make_unique<Client>()) {
+  const SignalsBlocked blocked;
   client_->check(client_->init(&client_->self, nullptr, 0), "reach its server");
   // Programs that this one starts are not part of the job.
   unsetenv("PMIX_NAMESPACE");
 }
 
-Pmix::~Pmix() { client_->finalize(nullptr, 0); }
+Pmix::~Pmix() {
+  const SignalsBlocked blocked;
+  client_->finalize(nullptr, 0);
+}
 
 WorldRank Pmix::rank() const { return WorldRank{static_cast<int>(client_->self.rank)}; }
 
 JobFiles Pmix::gather_files() {
-  JobFiles files{create_memory_file("pms-processes"), create_memory_file("pms-link")};
-  BusinessCard own = own_card(files);
+  JobFiles files{create_memory_file("pms-processes")};
+  const Mailbox mailbox;
+  BusinessCard own = own_card(mailbox);
   std::vector<BusinessCard> cards = client_->exchange(own, card_key);
   const auto is_here = [&own](const BusinessCard& card) { return card.system == own.system; };
   const auto here = std::ranges::count_if(cards, is_here);
@@ -168,10 +173,17 @@ JobFiles Pmix::gather_files() {
   }
 
   const BusinessCard& leader = *std::ranges::find_if(cards, is_here);
-  const std::string path = formatted("/proc/{}/fd/{}", leader.process, leader.link_file);
-  if (leader.process != own.process)
-    files.link = Descriptor(open(path.c_str(), O_RDWR | O_CLOEXEC));
-  if (!files.link) fail_with_errno("open the memory of this host's first rank");
+  if (&leader == &cards[index(rank())]) {
+    files.link = create_memory_file("pms-link");
+    files.heap = create_heap();
+    for (const BusinessCard& card : cards) {
+      if (!is_here(card) || &card == &leader) continue;
+      for (const Descriptor* file : {&files.link, &files.heap}) Mailbox::send(card.mailbox, *file);
+    }
+  } else {
+    files.link = mailbox.receive();
+    files.heap = mailbox.receive();
+  }
 
   cpu_set_t processors{};
   for (const BusinessCard& card : cards) {

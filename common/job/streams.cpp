@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "base/stdio.hpp"
 #include "job/job.hpp"
 
 namespace pms {
@@ -28,7 +29,7 @@ void buffer_by_lines(std::FILE* stream) {
   if (ftrylockfile(stream) != 0) return;
   if (!has_chosen_buffering(stream) && isatty(fileno(stream)) == 0) {
     std::setvbuf(stream, nullptr, _IOLBF, 0);
-    if (stream == stdout) std::fflush(stream);
+    if (stream == stdout) flush_uninterrupted(stream);
   }
   funlockfile(stream);
 }

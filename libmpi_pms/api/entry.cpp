@@ -1,10 +1,13 @@
 #include "api/entry.hpp"
 
+#include <cerrno>
 #include <cstdio>
+#include <stdexcept>
 
 #include "api/callback.hpp"
 #include "api/file_call.hpp"
 #include "base/stdio.hpp"
+#include "base/system.hpp"
 
 namespace pms::api {
 namespace {
@@ -122,12 +125,14 @@ void CallGuard::retain(Slot<Type>& type) {
 }
 
 CodedError coded(const std::exception& error) {
+  release_reserve();
   if (const auto* ready = dynamic_cast<const CodedError*>(&error)) return *ready;
   if (const auto* ours = dynamic_cast<const Error*>(&error)) {
     return {code_of(ours->kind()), error.what()};
   }
-  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) {
-    return {MPI_ERR_NO_MEM, "out of memory"};
+  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+      dynamic_cast<const std::length_error*>(&error) != nullptr) {
+    return {MPI_ERR_NO_MEM, "out of memory" + advice_on_limits(ENOMEM)};
   }
   return {MPI_ERR_INTERN, error.what()};
 }
@@ -154,6 +159,7 @@ int deliver(const std::exception& error, Errhandler handler, HandleOf<Object> ha
   last_error.code = code;
   std::snprintf(last_error.message.data(), last_error.message.size(), "%s%s",
                 running != nullptr ? (running->job.name() + ": ").c_str() : "", message.c_str());
+  renew_reserve();
   if (handler.function != nullptr) {
     MPI_Fint number = handler.takes_numbers ? to_fortran<Object>(handle) : 0;
     const char* name = public_name(call);

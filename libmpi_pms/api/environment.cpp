@@ -2,10 +2,12 @@
 #include <unistd.h>
 
 #include <bit>
+#include <cerrno>
 #include <chrono>
 #include <cstdlib>
 
 #include "api/arguments.hpp"
+#include "base/cgroups.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
 
@@ -64,6 +66,7 @@ int PMPI_Finalize() {
 // An exit status has eight bits, and a failure must not pass for success.
 int PMPI_Abort(MPI_Comm /*comm*/, int status) {
   const int exit_status = status % 256 == 0 && status != 0 ? 1 : status;
+  release_reserve();
   if (running != nullptr) {
     running->job.abort(formatted("MPI_Abort: called with status {}", status), exit_status);
   }
@@ -129,11 +132,16 @@ int PMPI_Alloc_mem(MPI_Aint bytes, MPI_Info info, void* address) {
     const std::size_t alignment =
         std::strtoul(hint(info, "mpi_minimum_memory_alignment").value_or("").c_str(), nullptr, 10);
     if (bytes < 0) fail(ErrorClass::argument, "the size {} is negative", bytes);
+    if (const std::size_t wanted = bytes; wanted >= MemoryLimit::least_checked) {
+      if (const MemoryLimit limit = MemoryLimit::of_this_process(); wanted > limit.bytes)
+        fail(ErrorClass::no_memory, "there is no room for {} bytes: {}", bytes, limit.describe());
+    }
     if (posix_memalign(
             &out(static_cast<void**>(address)),
             std::has_single_bit(alignment) ? std::max(alignment, cache_line) : cache_line,
             bytes) != 0) {
-      fail(ErrorClass::no_memory, "there is no room for {} bytes", bytes);
+      fail(ErrorClass::no_memory, "there is no room for {} bytes{}", bytes,
+           advice_on_limits(ENOMEM));
     }
   });
 }

@@ -1,58 +1,44 @@
-// Rank 0 makes a memory file, and the others open it through /proc.
+// Rank 0 takes a block from its host's heap, and tells the others where it is.
 #include "collective/team_memory.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
 
-#include <filesystem>
-
-#include "base/error.hpp"
+#include "base/shared_heap.hpp"
+#include "base/system.hpp"
 #include "collective/distribution.hpp"
 
 namespace pms {
-namespace {
 
-struct MemoryFile {
-  std::string label() const { return formatted("pms-team-{:x}-{:x}", process, token); }
-
-  std::int64_t token = std::chrono::system_clock::now().time_since_epoch().count();
-  int process = getpid();
-  int descriptor = -1;
-};
-
-// On another host the same path may lead to any file, so the label is checked first.
-Descriptor open_labelled(const MemoryFile& file) {
-  const std::string path = formatted("/proc/{}/fd/{}", file.process, file.descriptor);
-  std::error_code ignored;
-  if (!std::filesystem::read_symlink(path, ignored).string().starts_with("/memfd:" + file.label()))
-    return {};
-  return Descriptor(open(path.c_str(), O_RDWR | O_CLOEXEC));
-}
-
-// The other ranks are waiting, so a failure shows only in what `attempt` has left undone.
-void without_throwing(const std::function<void()>& attempt) {
-  try {
-    attempt();
-  } catch (const Error&) {
-    return;
-  }
-}
-
-}  // namespace
-
-std::optional<SharedMemory> map_on_every_rank(Team& team, std::size_t bytes) {
+std::optional<SharedMemory> map_on_every_rank(Team& team, std::size_t bytes,
+                                              std::string* shortage) {
+  constexpr int mapped = -1;
   const Team::Internal internal(team);
-  MemoryFile announced;
-  Descriptor file;
-  if (team.rank() == 0)
-    without_throwing([&] { file = create_memory_file(announced.label().c_str()); });
-  announced.descriptor = file.get();
-  broadcast(team, {&announced, sizeof announced}, 0);
-  if (team.rank() != 0) file = open_labelled(announced);
+  const int heap = team.messenger().job().heap_file();
+  HeapBlock block{bytes};
   std::optional<SharedMemory> memory;
-  if (file) without_throwing([&] { memory.emplace(file.get(), bytes); });
-  if (std::ranges::min(from_every_rank(team, memory ? 1 : 0)) == 0) memory.reset();
-  return memory;
+  int outcome = mapped;
+  const auto keep = [&](std::optional<SharedMemory> attempt) {
+    if (attempt) {
+      memory.emplace(std::move(*attempt));
+    } else {
+      outcome = errno;
+    }
+  };
+  if (team.rank() == 0) keep(allocate_block(heap, block));
+  broadcast(team, {&block, sizeof block}, 0);
+  if (team.rank() != 0) keep(attach_block(heap, block));
+
+  const std::vector<int> outcomes = from_every_rank(team, outcome);
+  const auto worst = std::ranges::max_element(outcomes);
+  if (*worst == mapped) return memory;
+  if (*worst != 0 && shortage != nullptr) {
+    *shortage =
+        formatted("rank {} cannot map {} bytes of shared memory: {}{}", worst - outcomes.begin(),
+                  bytes, std::strerror(*worst), advice_on_limits(*worst));
+  }
+  return std::nullopt;
 }
 
 }  // namespace pms

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "base/error.hpp"
+#include "base/system.hpp"
 
 namespace pms {
 namespace {
@@ -35,6 +36,7 @@ hwloc_topology_t load_topology() {
 }  // namespace
 
 std::optional<int> enclosing_instance(const std::string& resource) {
+  if (!can_read_affinity()) return std::nullopt;
   static hwloc_topology_t topology = load_topology();
   hwloc_obj_type_t type{};
   if (PMS_HWLOC(type_sscanf)(resource.c_str(), &type, nullptr, 0) != 0) return std::nullopt;

@@ -2,7 +2,13 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
+#include <cerrno>
+#include <map>
+
+#include "base/cgroups.hpp"
 #include "base/error.hpp"
+#include "base/system.hpp"
 #include "collective/distribution.hpp"
 
 namespace pms {
@@ -18,6 +24,32 @@ bool is_on_one_host(const Team& team) {
          std::ranges::all_of(team.group().members(), [&](WorldRank member) {
            return job.host_of(member) == job.host_of(job.rank());
          });
+}
+
+// Collective. The parts of ranks that are under the same limit count together.
+void refuse_beyond_limits(Team& team, const std::vector<WindowPart>& parts) {
+  std::size_t total = 0;
+  for (std::size_t rank = 0; rank < parts.size(); ++rank) {
+    total += parts[rank].bytes;
+    if (total > most_window_bytes)
+      fail(ErrorClass::no_memory, "rank {} has no room for its {} bytes", rank, parts[rank].bytes);
+  }
+  if (total < MemoryLimit::least_checked) return;
+  const Job& job = team.messenger().job();
+  // Emulated nodes are on one host. Real ones that have joined by their names all have the number
+  // 0.
+  const bool has_one_host = job.has_pmsrun() && !job.spans_hosts();
+  const std::vector<MemoryLimit> limits = from_every_rank(team, MemoryLimit::of_this_process());
+  std::map<std::pair<int, std::uint64_t>, std::size_t> needs;
+  for (int rank = 0; rank < team.size(); ++rank) {
+    const int host = has_one_host ? 0 : job.has_launcher() ? job.host_of(team.group()[rank]) : rank;
+    const std::size_t need = needs[{host, limits[rank].cgroup}] += parts[rank].bytes;
+    if (need > limits[rank].bytes) {
+      fail(ErrorClass::no_memory,
+           "rank {} has no room for its {} bytes: the window needs at least {} there, but {}", rank,
+           parts[rank].bytes, need, limits[rank].describe());
+    }
+  }
 }
 
 std::ptrdiff_t address_of(const void* pointer) { return reinterpret_cast<std::ptrdiff_t>(pointer); }
@@ -37,15 +69,16 @@ WindowMemory::WindowMemory(Team& team, const WindowPlan& plan)
   }
   parts_[rank_].base = plan.part.base;
   const bool allocates = flavor_ == Flavor::allocated || flavor_ == Flavor::shared;
+  if (allocates) refuse_beyond_limits(team, parts_);
   if (allocates && team.size() > 1 && (flavor_ == Flavor::shared || is_on_one_host(team)))
     share(team, is_contiguous);
   if (is_shared()) return;
-  if (allocates) allocate_privately(team);
   if (flavor_ == Flavor::shared && team.size() > 1) {
     fail(ErrorClass::rma_shared,
          "the ranks cannot share memory; use a communicator from MPI_Comm_split_type with "
          "MPI_COMM_TYPE_SHARED");
   }
+  if (allocates) allocate_privately(team);
   own_control_.resize(control_bytes_);
   controls_ = own_control_.data();
   if (flavor_ != Flavor::dynamic) expose(team);
@@ -72,9 +105,10 @@ void WindowMemory::share(Team& team, bool is_contiguous) {
   for (const WindowPart& part : parts_) {
     starts.push_back(is_contiguous ? end : round_up(end, page_size));
     end = starts.back() + part.bytes;
-    if (end > most_window_bytes) return;
   }
-  std::optional<SharedMemory> memory = map_on_every_rank(team, end);
+  std::string shortage;
+  std::optional<SharedMemory> memory = map_on_every_rank(team, end, &shortage);
+  if (flavor_ == Flavor::shared && !shortage.empty()) fail(ErrorClass::no_memory, "{}", shortage);
   if (!memory) return;
   controls_ = shared_.emplace(std::move(*memory)).at<std::byte>(0);
   for (std::size_t rank = 0; rank < parts_.size(); ++rank) {
@@ -89,7 +123,8 @@ void WindowMemory::allocate_privately(Team& team) {
   parts_[rank_].base = private_.get();
   const std::vector<int> have_room = from_every_rank(team, private_ ? 1 : 0);
   if (const auto rank = std::ranges::find(have_room, 0) - have_room.begin(); rank != team.size())
-    fail(ErrorClass::no_memory, "rank {} has no room for its {} bytes", rank, parts_[rank].bytes);
+    fail(ErrorClass::no_memory, "rank {} has no room for its {} bytes{}", rank, parts_[rank].bytes,
+         advice_on_limits(ENOMEM));
 }
 
 void WindowMemory::Unmap::operator()(std::byte* start) const { munmap(start, bytes); }

@@ -1,12 +1,15 @@
 """Jobs under the shell's resource limits."""
 import os
 import re
+import resource
 import signal
 from pathlib import Path
 
 import pytest
 from harness import (BUILD, LINKS, PMSRUN, SCENARIO, all_end, eventually, output, process_ids, run,
                      started)
+
+SHORTAGE = BUILD / "tests/shortage"
 
 
 def under(limit, *command):
@@ -84,3 +87,62 @@ def test_a_job_of_hundreds_of_ranks_gathers_through_two_levels():
     table = output(PMSRUN, "-n", 300, BUILD / "bin/pms-bench", "--brief", "halo", "allreduce-nb")
     assert [row.split(",")[:2] for row in table.splitlines()[1:]] == [["halo", "300"],
                                                                       ["allreduce-nb", "300"]]
+
+
+@pytest.mark.parametrize("shortage", ["no-threads", "no-memory", "no-descriptors", "no-file-space",
+                                      "broken-pipe"])
+@pytest.mark.parametrize("end, status, message", [
+    ("abort", 7, "MPI_Abort: called with status 7"),
+    ("error", 6, "MPI_Send: there is no rank 99 in a communicator of 1")])
+def test_a_rank_at_a_limit_ends_with_its_message_and_status(shortage, end, status, message):
+    for launcher in [PMSRUN, "-n", 1], []:
+        result = run(*launcher, SHORTAGE, shortage, end)
+        assert (result.returncode, message in result.stderr) == (status, True), result.stderr
+
+
+def test_without_threads_a_full_pipe_does_not_hold_up_an_abort():
+    result = run(SHORTAGE, "full-pipe", "no-threads", "abort")
+    assert (result.returncode, "status 7" in result.stderr) == (7, True)
+
+
+def test_a_launcher_that_can_start_no_more_threads_still_names_the_failure():
+    with started(PMSRUN, "-n", 1, SHORTAGE, "await-input", "abort") as job:
+        job.stdout.readline()
+        pages = int(Path(f"/proc/{job.pid}/statm").read_text().split()[0])
+        most = pages * resource.getpagesize() + 512 * 1024
+        resource.prlimit(job.pid, resource.RLIMIT_AS, (most, most))
+        assert "pmsrun: rank 0 (s000) aborted the job" in job.communicate("\n", timeout=60)[1]
+        assert job.returncode == 7
+
+
+def test_errors_are_returned_again_and_again_without_memory():
+    result = run(PMSRUN, "-n", 1, SHORTAGE, "errors-return", "no-memory",
+                 *["error", "take-memory-again"] * 20, "abort")
+    assert result.returncode == 7
+    assert len(re.findall("^6 .*there is no rank 99", result.stdout, re.M)) == 20
+
+
+def host_memory():
+    sizes = re.findall(r"(?:Mem|Swap)Total: *(\d+)", Path("/proc/meminfo").read_text())
+    return 1024 * sum(map(int, sizes))
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("request_", ["alloc-mem", "shared-window", "allocated-window"])
+def test_more_memory_than_the_host_has_is_refused_on_every_rank(link, request_):
+    lines = output(PMSRUN, "-n", 2, "--link", link, SHORTAGE, "errors-return", 2 * host_memory(),
+                   request_).splitlines()
+    assert len(lines) == 2
+    assert all(re.match(r"39 .*no room.* \d+ bytes of memory and swap", line) for line in lines)
+
+
+@pytest.mark.parametrize("window", ["shared-window", "allocated-window"])
+def test_the_parts_of_a_window_count_together(window):
+    result = run(PMSRUN, "-n", 4, SHORTAGE, host_memory() // 3, window)
+    assert (result.returncode, "the window needs at least" in result.stderr) == (39, True)
+
+
+def test_a_shared_window_that_does_not_fit_the_address_space_names_the_limit():
+    result = run(PMSRUN, "-n", 2, SHORTAGE, "no-threads", 4 << 20, "shared-window")
+    assert result.returncode == 39
+    assert re.search("cannot map .* shared memory.*ulimit -v", result.stderr)

@@ -9,8 +9,8 @@ from harness import BUILD, LINKS, PMSRUN, output, started, unshare
 PROGRAM = BUILD / "tests/shared_pointer"
 RANKS = 4
 READ_ONLY = "mount --bind -o ro data data"
-# A rank that cannot see the others' processes is as good as on another host.
-ELSEWHERE = "mount -t tmpfs none /proc"
+# With its own IPC namespace and no descriptor of the heap, a rank is as good as on another host.
+ELSEWHERE = "PMS_JOB=$(echo $PMS_JOB | sed 's/[^:]*/-1/7')"
 OWN_COPY = "mount -t tmpfs none data; cp original data/numbers; mount -o remount,ro data"
 HOSTS = pytest.mark.parametrize("where", ["true", ELSEWHERE], ids=["one host", "several"])
 
@@ -25,7 +25,7 @@ def numbers():
 
 
 def job(link, mounts, *arguments):
-    return [PMSRUN, "-n", RANKS, "--link", link, *unshare("--mount"), "sh", "-ec",
+    return [PMSRUN, "-n", RANKS, "--link", link, *unshare("--mount", "--ipc"), "sh", "-ec",
             f'{mounts}; exec "$@"', "sh", PROGRAM, "data/numbers", *arguments]
 
 

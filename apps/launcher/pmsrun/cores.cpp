@@ -4,15 +4,26 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <fstream>
 #include <memory>
 
 #include "base/error.hpp"
+#include "base/system.hpp"
 #include "pmsrun/quota.hpp"
 
 namespace pms {
 namespace {
 
 using Topology = std::unique_ptr<hwloc_topology, decltype(&hwloc_topology_destroy)>;
+
+// The processors that this thread may use. False if the system does not tell.
+bool read_affinity(hwloc_topology_t topology, hwloc_bitmap_t allowed) {
+  if (can_read_affinity()) return hwloc_get_cpubind(topology, allowed, HWLOC_CPUBIND_THREAD) == 0;
+  std::ifstream status("/proc/thread-self/status");
+  std::string word;
+  while (status >> word && word != "Cpus_allowed_list:") continue;
+  return status >> word && hwloc_bitmap_list_sscanf(allowed, word.c_str()) == 0;
+}
 
 // hwloc's plug-ins look for graphics cards and the like, and take longer to load than a whole job.
 Topology load_topology() {
@@ -24,13 +35,14 @@ Topology load_topology() {
   if (!users_choice) unsetenv(plugins);
   if (failed != 0) fail_with_errno("start hwloc");
   Topology topology(raw, hwloc_topology_destroy);
+  // That component moves this thread from processor to processor, and back.
+  if (!can_read_affinity())
+    hwloc_topology_set_components(raw, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST, "x86");
   if (hwloc_topology_load(raw) != 0) fail_with_errno("read the machine's topology");
 
   const std::unique_ptr<hwloc_bitmap_s, decltype(&hwloc_bitmap_free)> allowed(hwloc_bitmap_alloc(),
                                                                               hwloc_bitmap_free);
-  if (hwloc_get_cpubind(raw, allowed.get(), HWLOC_CPUBIND_THREAD) == 0) {
-    hwloc_topology_restrict(raw, allowed.get(), 0);
-  }
+  if (read_affinity(raw, allowed.get())) hwloc_topology_restrict(raw, allowed.get(), 0);
   return topology;
 }
 

@@ -136,7 +136,7 @@ void LocalRanks::start_rank(int local, Process::Setup setup) {
   setup.processors = binding_.processors[local];
   if (!spec_.style.copies) {
     const Listener& listener = network_.listeners[local];
-    setup.inherited = {files_.process_table.get(), files_.link.get()};
+    setup.inherited = {files_.process_table.get(), files_.link.get(), files_.heap.get()};
     for (const Descriptor& socket : listener.sockets) setup.inherited.push_back(socket.get());
     environment.set(JobFiles::variable, files_.ticket(rank, listener));
     // Wrapper scripts that were written for Open MPI read its names.

@@ -55,6 +55,7 @@ int complain(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   pms::fill_closed_streams();
   try {
+    pms::require_system_calls();
     pms::size_stacks();
     return launch({argv + 1, argv + argc});
   } catch (const pms::StartFailure& failure) {

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
+#include <memory>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
@@ -99,11 +100,17 @@ const Sink* Sinks::failed() const {
   return nullptr;
 }
 
+// The ranks may have used up the threads that the user is allowed.
 void Sinks::notify(const std::string& text) {
-  last_notice_ = thread_without_signals([this, text, before = std::move(last_notice_)]() mutable {
-    if (before.joinable()) before.join();
+  const auto print = [this, text, before = std::make_shared<std::thread>(std::move(last_notice_))] {
+    if (before->joinable()) before->join();
     standard(Stream::errors).write_lines(formatted("pmsrun: {}\n", text));
-  });
+  };
+  try {
+    last_notice_ = thread_without_signals(print);
+  } catch (const Error&) {
+    print();
+  }
 }
 
 void Sinks::await_notices() {

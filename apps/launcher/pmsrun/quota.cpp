@@ -1,7 +1,8 @@
 #include "pmsrun/quota.hpp"
 
 #include <fstream>
-#include <string>
+
+#include "base/cgroups.hpp"
 
 namespace pms {
 namespace {
@@ -23,19 +24,9 @@ std::optional<double> limit_of(const path& group) {
 
 std::optional<double> processor_quota(const path& root) {
   std::optional<double> tightest;
-  std::ifstream memberships(root / "proc/self/cgroup");
-  std::string number;
-  std::string controllers;
-  std::string name;
-  while (getline(memberships, number, ':') && getline(memberships, controllers, ':') &&
-         getline(memberships, name)) {
-    if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos)
-      continue;
-    for (path group = path(name).relative_path();; group = group.parent_path()) {
-      const auto limit = limit_of(root / "sys/fs/cgroup" / controllers / group);
-      if (limit && (!tightest || limit < tightest)) tightest = limit;
-      if (group.empty()) break;
-    }
+  for (const path& group : cgroups_with("cpu", root)) {
+    const auto limit = limit_of(group);
+    if (limit && (!tightest || limit < tightest)) tightest = limit;
   }
   return tightest;
 }
