@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <span>
+#include <string_view>
 
 #include "api/entry.hpp"
 #include "api/predefined.hpp"
@@ -61,8 +63,19 @@ void dismantle() {
   delete std::exchange(running, nullptr);
 }
 
+// For the second part of a call, which the profile has counted already.
+template <class Body>
+int enter_again(Body body, const char* call) {
+  if (Profile* profile = running->profile) {
+    for (Profile::Call& entry : std::span(profile->calls).first(profile->calls_used)) {
+      if (std::string_view(entry.name.data()) == public_name(call)) --entry.count;
+    }
+  }
+  return enter(body, call);
+}
+
 int end_runtime(const char* call) {
-  const int code = enter(leave_job, call);
+  const int code = enter_again(leave_job, call);
   return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle, call);
 }
 
@@ -98,7 +111,7 @@ int release_runtime(User user, const char* call) {
   const auto has_sent_all = [] {
     return !running->messenger.has_backlog() && running->link->is_settled();
   };
-  return enter([&] { running->messenger.wait_until(has_sent_all); }, call);
+  return enter_again([&] { running->messenger.wait_until(has_sent_all); }, call);
 }
 
 void fail_outside_runtime() {

@@ -52,6 +52,12 @@ def test_the_counts_are_what_the_program_sent(link):
         row["hops"] * (row["bytes"] + row["collective_bytes"]) for row in data["hops"])
 
 
+def test_a_call_that_ends_the_job_or_a_session_counts_once():
+    for steps, name in [("if", "MPI_Finalize"), ("oc", "MPI_Session_finalize")]:
+        data, _ = report_of("-n", 2, SCENARIO.with_name("sessions"), steps)
+        assert [rank["calls"][name]["count"] for rank in data["ranks"]] == [1, 1]
+
+
 def test_a_buffered_send_is_the_programs_own():
     data, _ = report_of("-n", 1, SCENARIO, "buffered")
     assert [(pair["bytes"], pair["collective_bytes"]) for pair in data["pairs"]] == [(4, 0)]
