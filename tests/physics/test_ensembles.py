@@ -177,6 +177,16 @@ def test_no_digit_in_a_name_passes_for_a_copys_number(name):
     assert [row["plaquette"] for row in saved] == [first[-1], second[-1]]
 
 
+def test_the_manuals_copies_go_on_from_their_own_lattices():
+    manual = (SOURCE / "docs/lattice.md").read_text()
+    recipe = re.search("pmsrun --copies 8 sh -c '(.*)'", manual)[1]
+    before = copies(SU3, *SMALL.split(), "--beta", 5.7, "--sweeps", 1, "--save", "b.nersc")
+    after = copies("sh", "-c", recipe.replace("pms-su3", f"{SU3} --sweeps 1"))
+    assert [chain[0] for chain in after] == [chain[-1] for chain in before]
+    assert names("b*") == ["b.copy0.nersc", "b.copy1.nersc"]
+    assert all(b"BETA = 5.7\n" in Path(name).read_bytes() for name in names("b*"))
+
+
 def test_a_copy_goes_on_from_a_checkpoint_that_it_wrote_and_from_no_other():
     command = [SU3, *SMALL.split(), "--sweeps", 1, "--checkpoint", "c", "--resume"]
     chains = copies(*command)
