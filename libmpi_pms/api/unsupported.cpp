@@ -5,6 +5,7 @@
 #include <set>
 
 #include "api/entry.hpp"
+#include "base/descriptor.hpp"
 
 namespace pms::api {
 namespace {
@@ -18,7 +19,7 @@ int announce(int code, const char* call) {
                                      running != nullptr ? running->job.name() + ": " : "",
                                      public_name(call), refusal().what());
   // Another thread may hold the lock of stderr.
-  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
+  write_all(STDERR_FILENO, line);
   return code;
 }
 

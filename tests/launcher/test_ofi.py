@@ -1,10 +1,12 @@
 """The ofi link on one host, where each rank counts as a host of its own."""
 import os
+import re
 import signal
 import sys
+import uuid
 
 import pytest
-from harness import PMSRUN, SCENARIO, output, run
+from harness import BUILD, PMSRUN, SCENARIO, output, run, skip_outside_ci, unshare
 from ofi import VERBOSE, reports
 
 OFI = [PMSRUN, "--link", "ofi", "-x", "FI_PROVIDER=tcp"]
@@ -17,6 +19,21 @@ world.alltoall([0] * world.size)
 time.sleep(1)
 world.Barrier()
 """
+# FI_MR_LOCAL and FI_MR_ALLOCATED
+PINNED = "FAKE_MR_MODE=0x24"
+EXCHANGE = """
+for size in 12000, 100000, 1 << 20:
+    room = bytearray([9]) * size
+    world.Sendrecv(bytes([world.rank]) * size, 1 - world.rank, recvbuf=room)
+    assert room.count(1 - world.rank) == size
+"""
+
+
+def faked(offers, *settings):
+    """Options that lay tests/support/fake_provider.cpp over the tcp provider."""
+    settings += ("FI_TCP_IFACE=lo", f"FAKE_OFFERS={offers}",
+                 f"PMS_OFI_LIBRARY={BUILD}/tests/libfake_provider.so")
+    return [word for setting in settings for word in ["-x", setting]]
 
 
 def python(ranks, script, *options):
@@ -36,6 +53,7 @@ def test_only_this_link_loads_libfabric(link, is_loaded):
     (["-x", "PMS_OFI_LIBRARY=libm.so.6"], "undefined symbol: fi_getinfo"),
     (["-x", "FI_PROVIDER=pigeons"], "RMA on this host that matches FI_PROVIDER=pigeons"),
     (["-x", "PMS_OFI_RDMA_BYTES=1M"], "PMS_OFI_RDMA_BYTES takes a number from 1 up, not '1M'"),
+    (faked("efa,efa,efa0", "FAKE_LONGEST_SEND=256"), "efa sends only 256 bytes at once"),
     (["--encrypt"], "the ofi link cannot encrypt")])
 def test_a_job_that_cannot_have_the_link_ends_with_the_cause(options, cause):
     result = run(*OFI, *options, "-n", 2, SCENARIO, "hello")
@@ -110,3 +128,94 @@ world.Barrier()
 print(time.process_time() - before)
 """)
     assert max(map(float, share.split())) < 0.2
+
+
+def test_sends_and_reads_keep_to_their_own_limits():
+    options = faked("efa,efa-direct,efa0", PINNED, "FAKE_LONGEST_SEND=8928",
+                    "FAKE_LONGEST_RMA=300000")
+    for report in reports(python(2, EXCHANGE, *options), 2):
+        assert report.by_fabric > 12 and report.read == 1 << 20
+
+
+def test_a_rank_sends_no_more_than_its_peer_can_receive():
+    script = 'exec env FAKE_LONGEST_SEND=$((4096 << OMPI_COMM_WORLD_RANK)) "$@"'
+    result = run(*OFI, *VERBOSE, *faked("efa,efa,efa0"), "-n", 2, "sh", "-c", script, "sh",
+                 sys.executable, "-m", "mpi4py", "-c", PRELUDE + EXCHANGE)
+    assert all(report.by_fabric > 25 for report in reports(result, 2))
+
+
+def test_calls_of_a_provider_that_are_interrupted_are_made_again():
+    result = python(2, EXCHANGE, *faked("efa,efa,efa0", PINNED, "FAKE_INTERRUPTS=1"))
+    assert all(report.by_fabric > 7 and report.read == 1 << 20 for report in reports(result, 2))
+
+
+@pytest.mark.parametrize("provider, has_descriptor", [("psm3", False), ("opx", False),
+                                                      ("cxi", True)])
+def test_a_provider_that_pins_no_memory_still_counts_as_an_adapter(provider, has_descriptor):
+    result = python(2, EXCHANGE, *faked(f"{provider},net,card0"))
+    assert [report.read for report in reports(result, 2)] == [1 << 20] * 2
+    assert ("waits on a descriptor" in result.stderr) == has_descriptor
+
+
+def test_only_what_a_transfer_needs_is_exposed_and_only_while_it_lasts():
+    result = python(2, """
+import sys
+data = memoryview(bytearray(1 << 21))[1000:][:1 << 20]
+world.Send(data, 1) if world.rank == 0 else world.Recv(data, 0)
+if world.rank == 0:
+    sys.stderr.write("has sent\\n")
+world.Barrier()
+MPI.Win.Create(data[:5000 * (1 - world.rank)], comm=world).Free()
+""", *faked("verbs;ofi_rxm,IB,mlx5_0", PINNED, "FAKE_INJECT_SIZE=16384"))
+    assert reports(result, 2)[1].read == 1 << 20
+    assert re.findall(r"^(?:exposes|withdraws|has sent).*", result.stderr, re.M) == [
+        "exposes 1048576 bytes for reading", "withdraws them", "has sent",
+        "exposes 5000 bytes for reading writing", "withdraws them"]
+
+
+def settings_of_a_job(*given, wrapper=()):
+    """Those that all its ranks have when libfabric starts."""
+    result = run(*OFI, *faked("cxi,cxi,cxi0", *given), "-n", 2, *wrapper, SCENARIO, "hello")
+    assert result.returncode == 0, result.stderr
+    found = re.findall(r"^is set to (\w+)=(.*)", result.stderr, re.M)
+    return dict(pair for pair in found if found.count(pair) == 2)
+
+
+def test_each_job_has_its_own_uuid_and_no_cache_of_registrations_unless_it_asks():
+    first = settings_of_a_job()
+    second = settings_of_a_job("FI_MR_CACHE_MAX_COUNT=99")
+    assert (first["FI_MR_CACHE_MAX_COUNT"], second["FI_MR_CACHE_MAX_COUNT"]) == ("0", "99")
+    assert re.fullmatch("[0-9a-f]{32}", first["FI_OPX_UUID"])
+    assert str(uuid.UUID(first["FI_OPX_UUID"])) == first["FI_PSM3_UUID"] == first["FI_PSM2_UUID"]
+    assert first["FI_OPX_UUID"] != second["FI_OPX_UUID"]
+    assert first["FI_PSM3_NAME_SERVER"] == first["FI_EFA_ENABLE_SHM_TRANSFER"] == "0"
+
+
+def test_on_an_old_kernel_registered_memory_is_kept_from_forked_children():
+    settings = settings_of_a_job(wrapper=["setarch", "--uname-2.6"])
+    assert settings["RDMAV_FORK_SAFE"] == settings["CXI_FORK_SAFE"] == "1"
+
+
+@pytest.mark.parametrize("offers, taken", [
+    ("cxi,cxi,a cxi,cxi,a cxi,cxi,b", "abba"),
+    ("efa,efa-direct,a efa,efa-direct,b efa,efa,c efa,efa,d", "cddc"),
+    ("psm3,one,a,1,200 psm3,other,b,2,200 psm3,one,c,3,25 verbs,one,d,4,200", "aaaa")])
+def test_ranks_take_turns_at_the_adapters_that_are_on_one_network(offers, taken):
+    result = run(*OFI, *VERBOSE, *faked(offers), "-n", 4, SCENARIO, "hello")
+    assert "".join(report.domain for report in reports(result, 4)) == taken
+
+
+def test_a_rank_takes_an_adapter_that_is_near_its_processor():
+    if len(cores := sorted(os.sched_getaffinity(0))) < 2:
+        skip_outside_ci("needs two processors")
+    script = f"""mount -t tmpfs none /sys/bus/pci/devices
+(cd /sys/bus/pci/devices; mkdir 0000:01:00.0 0000:1f:00.0
+ echo {cores[1]}-{cores[1] + 3} > 0000:01:00.0/local_cpulist
+ echo 900-903,{cores[0]} > 0000:1f:00.0/local_cpulist)
+exec "$@"
+"""
+    options = [*VERBOSE, "-x", "FI_PROVIDER=tcp", *faked("cxi,cxi,a,1 cxi,cxi,b,31"), "-n", 1]
+    result = run(*unshare("--mount"), "sh", "-ec", script, "sh", *OFI[:3], "--bind-to", "none",
+                 *options, "taskset", "-c", cores[0], SCENARIO, "hello", ":",
+                 *options, "taskset", "-c", cores[1], SCENARIO, "hello")
+    assert [report.domain for report in reports(result, 2)] == ["b", "a"]

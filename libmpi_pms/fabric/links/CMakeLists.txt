@@ -6,5 +6,5 @@ pms_layer(links
 target_link_libraries(pms_links PRIVATE pms_card pms_ofi pms_shm pms_tcp)
 pms_tests_run_jobs(links)
 if(TARGET links_test)
-  target_link_libraries(links_test PRIVATE pms_libpms)
+  target_link_libraries(links_test PRIVATE pms_libpms pms_ofi)
 endif()

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "links/test_machine.hpp"
+#include "ofi/rdm_endpoint.hpp"
 
 namespace pms {
 namespace {
@@ -81,6 +82,42 @@ TEST(OfiLink, FramesThatARankDoesNotTakeHoldUpNoRdma) {
   }
   transfer_with_rank_2(machine, Rdma::Transfer::Kind::read, start, bytes_in(ours));
   EXPECT_EQ(ours, theirs);
+}
+
+// Rank 2 exposes the second of three pages for reading, and rank 0 tries one word. The provider may
+// break the connection when it refuses, so each try has endpoints of its own.
+bool may_access(FabricOperation::Kind kind, std::ptrdiff_t offset, bool is_withdrawn = false) {
+  constexpr std::size_t page = 4096;
+  const std::deque<Job> jobs = local_jobs({Mesh(three_ranks), LinkKind::ofi});
+  std::vector<std::uint32_t> theirs(3 * page / 4, 5), ours{7};
+  RdmEndpoint origin(jobs[0]), target(jobs[2]);
+  // A cache would go on serving the next registration from this one.
+  EXPECT_TRUE(target.register_remote(bytes_in(theirs), FI_REMOTE_READ | FI_REMOTE_WRITE));
+  auto exposed = target.register_remote(bytes_in(theirs).subspan(page, page), FI_REMOTE_READ);
+  const auto local = origin.register_local(bytes_in(ours), FI_READ | FI_WRITE);
+  FabricOperation access{.kind = kind,
+                         .peer = origin.insert(target.address()).value(),
+                         .bytes = bytes_in(ours),
+                         .descriptor = local.value().descriptor(),
+                         .remote = exposed.value().start};
+  access.remote.address += offset;
+  if (is_withdrawn) exposed.reset();
+  origin.post(access);
+  std::span<const FabricCompletion> done;
+  for (; (done = origin.poll()).empty(); std::this_thread::sleep_for(1ms)) target.poll();
+  const bool has_moved = ours[0] != 7 || std::ranges::count(theirs, 7) != 0;
+  EXPECT_EQ(done.front().error == 0, has_moved);
+  origin.close();
+  target.close();
+  return has_moved;
+}
+
+TEST(OfiLink, ExposedMemoryIsOpenOnlyWithinItsBoundsInItsDirectionAndUntilItIsWithdrawn) {
+  using enum FabricOperation::Kind;
+  EXPECT_TRUE(may_access(read, 0));
+  EXPECT_FALSE(may_access(write, 0));
+  EXPECT_FALSE(may_access(read, 4096));
+  EXPECT_FALSE(may_access(read, 0, true));
 }
 
 TEST(OfiLink, RdmaDoesNotReachARankOnTheSameHost) {

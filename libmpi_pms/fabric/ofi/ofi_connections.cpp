@@ -1,9 +1,11 @@
 #include "ofi/ofi_connections.hpp"
 
 #include <rdma/fi_errno.h>
+#include <unistd.h>
 
-#include <cstdio>
 #include <cstring>
+
+#include "base/signal_mask.hpp"
 
 namespace pms {
 namespace {
@@ -28,7 +30,9 @@ std::uint32_t credit_for(std::size_t payload_bytes) {
 
 OfiConnections::OfiConnections(const Job& job, Doorbell& doorbell)
     : job_(job), doorbell_(doorbell), endpoint_(job), peers_(job.size()) {
-  card_ = {.token = random_word(), .address = endpoint_.address()};
+  card_ = {.token = random_word(),
+           .most_payload = packets_.most_payload(),
+           .address = endpoint_.address()};
   endpoint_.provider().copy(card_.provider.data(), card_.provider.size() - 1);
   std::vector<Packet*> receives(endpoint_.is_software() ? receives_in_software
                                                         : receives_on_adapters);
@@ -42,6 +46,8 @@ OfiConnections::OfiConnections(const Job& job, Doorbell& doorbell)
 
 OfiConnections::~OfiConnections() {
   thread_.reset();
+  // An endpoint cannot be closed while memory is bound to it, as that of an unfreed window may be.
+  rma_.withdraw_all();
   endpoint_.close();
 }
 
@@ -60,6 +66,7 @@ bool OfiConnections::learn_address(WorldRank rank, const FabricCard& card) {
     return false;
   }
   peer.token = card.token;
+  peer.most_payload = std::min(card.most_payload, card_.most_payload);
   peer.address = endpoint_.insert(card.address);
   if (!peer.address) give_up(rank, "its address is of another kind");
   return peer.address.has_value();
@@ -84,6 +91,7 @@ void OfiConnections::advance_probes() {
     auto& [rank, probe] = *next;
     long result = -FI_EAGAIN;
     if (probe.unsent != nullptr && now >= probe.next_try) {
+      const SignalsBlocked blocked;
       result = endpoint_.try_post(*probe.unsent);
       probe.next_try = now + (now - probe.began) / 8 + 100us;
     }
@@ -107,10 +115,11 @@ void OfiConnections::advance_probes() {
 // Between cabled hosts, most pairs have no path that libfabric could take.
 void OfiConnections::give_up(WorldRank rank, const std::string& cause) {
   if (job_.plan().cabled || is_leaving_ || std::exchange(has_warned_, true)) return;
-  const std::string warning =
-      formatted("{}: warning: libfabric's {} on {} does not reach {}: {}; using the tcp link\n",
-                job_.name(), endpoint_.provider(), endpoint_.domain(), job_.name(rank), cause);
-  std::fputs(warning.c_str(), stderr);
+  write_all(
+      STDERR_FILENO,
+      formatted("{}: warning: libfabric's {} on {} does not reach {}: {}{}; using the tcp link\n",
+                job_.name(), endpoint_.provider(), endpoint_.domain(), job_.name(rank), cause,
+                endpoint_.advice()));
 }
 
 void OfiConnections::count_sent_by_tcp(WorldRank to) {
@@ -138,7 +147,7 @@ std::optional<std::span<std::byte>> OfiConnections::reserve(WorldRank to, std::s
   if (!has_room(peer) && !peer.is_awaited_for_room) poll();
   peer.is_awaited_for_room = !has_room(peer);
   if (peer.is_awaited_for_room) return std::span<std::byte>();
-  const std::size_t bytes = std::min(wanted, packets_.most_payload());
+  const std::size_t bytes = std::min(wanted, peer.most_payload);
   job_.ending_on_failure([this] { reserved_ = &packets_.take(); });
   address_packet(*reserved_, to, PacketHeader::Kind::frame, bytes);
   reserved_->header().sequence = peer.next_out++;

@@ -68,6 +68,7 @@ class OfiConnections final : public Rdma {
     bool is_introduced = false, is_reached = false, is_awaited_for_room = false;
     std::optional<fi_addr_t> address;
     std::uint64_t token = 0;
+    std::size_t most_payload = 0;
     int packets_leaving = 0;
     std::uint32_t next_out = 0, next_in = 0;
     // Sums of the costs of frames: to the peer, and from it.

@@ -1,6 +1,7 @@
 #include "ofi/ofi_link.hpp"
 
-#include <cstdio>
+#include <unistd.h>
+
 #include <cstdlib>
 #include <cstring>
 
@@ -147,7 +148,7 @@ void OfiLink::leave() {
   };
   for (Frame frame; !done();) peek(frame) ? consume() : sleep_unless(done, room_retry());
   if (const char* verbose = std::getenv("PMS_OFI_VERBOSE"); verbose != nullptr && *verbose == '1')
-    std::fputs(formatted("{}: {}\n", job_.name(), fabric_->describe_traffic()).c_str(), stderr);
+    write_all(STDERR_FILENO, formatted("{}: {}\n", job_.name(), fabric_->describe_traffic()));
   tcp_->leave();
 }
 

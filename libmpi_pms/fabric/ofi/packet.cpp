@@ -11,9 +11,10 @@ Packet& PacketPool::take() {
     return packet;
   }
   const std::size_t bytes = endpoint_.packet_bytes();
-  auto memory = std::make_unique_for_overwrite<std::byte[]>(bytes);
+  auto memory =
+      std::make_unique_for_overwrite<Packet::Page[]>(round_up(bytes, page_size) / page_size);
   std::optional<Registration> registration =
-      endpoint_.register_local({memory.get(), bytes}, FI_SEND | FI_RECV);
+      endpoint_.register_packet({reinterpret_cast<std::byte*>(memory.get()), bytes});
   if (!registration) {
     fail(ErrorClass::no_memory,
          "libfabric cannot register more than {} KiB of buffers; raise 'ulimit -l'",

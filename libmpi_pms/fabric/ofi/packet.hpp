@@ -2,8 +2,10 @@
 // received in.
 #pragma once
 
+#include <array>
 #include <deque>
 
+#include "base/shared_memory.hpp"
 #include "ofi/rdm_endpoint.hpp"
 
 namespace pms {
@@ -29,23 +31,30 @@ struct PacketHeader {
 struct FabricCard {
   // A random word that only the job's ranks learn. Packets without it are dropped.
   std::uint64_t token = 0;
+  std::uint64_t most_payload = 0;  // That its receives have room for.
   std::array<char, 64> provider{};
   FabricAddress address{};
 };
 
 struct Packet : FabricOperation {
-  PacketHeader& header() const { return *reinterpret_cast<PacketHeader*>(memory.get()); }
+  // A forked child may lack the pages that are registered, so nothing else lies in them.
+  struct alignas(page_size) Page {
+    std::array<std::byte, page_size> bytes;
+  };
+
+  std::byte* start() const { return reinterpret_cast<std::byte*>(memory.get()); }
+  PacketHeader& header() const { return *reinterpret_cast<PacketHeader*>(start()); }
   std::span<std::byte> payload(std::size_t size) const {
-    return {memory.get() + sizeof(PacketHeader), size};
+    return {start() + sizeof(PacketHeader), size};
   }
   // Makes it an operation on its header and so many bytes of payload.
   void prepare(Kind new_kind, fi_addr_t new_peer, std::size_t payload_bytes) {
     kind = new_kind;
     peer = new_peer;
-    bytes = {memory.get(), sizeof(PacketHeader) + payload_bytes};
+    bytes = {start(), sizeof(PacketHeader) + payload_bytes};
   }
 
-  std::unique_ptr<std::byte[]> memory;
+  std::unique_ptr<Page[]> memory;
   Registration registration;
 };
 

@@ -1,18 +1,26 @@
 #include "ofi/provider.hpp"
 
-#include <netinet/in.h>
 #include <rdma/fi_errno.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <cstring>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/error.hpp"
+#include "base/signal_mask.hpp"
+#include "ofi/adapters.hpp"
+#include "ofi/provider_defaults.hpp"
 
 namespace pms {
 namespace {
 
 constexpr std::uint32_t interface_version = FI_VERSION(1, 9);
-constexpr int fewest_peers = 32;
+constexpr std::array software_providers{"net", "shm", "sm2", "sockets", "tcp", "udp"};
+constexpr std::array onload_providers{"opx", "psm2", "psm3"};
 
 // Null if there is none. No order is asked for, because frames are numbered. The modes are what the
 // link can cope with.
@@ -35,26 +43,13 @@ FabricInfo list_providers(std::uint64_t further_capabilities) {
   return FabricInfo(first);
 }
 
-// How far an interface's address is good for. One that is no IP address belongs to a whole fabric.
-enum class Scope : std::uint8_t { host, cable, network };
-
-Scope scope_of(const fi_info& info) {
-  const bool is_ip = info.addr_format == FI_SOCKADDR || info.addr_format == FI_SOCKADDR_IN ||
-                     info.addr_format == FI_SOCKADDR_IN6;
-  if (!is_ip || info.src_addr == nullptr) return Scope::network;
-  if (static_cast<const sockaddr*>(info.src_addr)->sa_family == AF_INET) {
-    const std::uint32_t bits = ntohl(static_cast<sockaddr_in*>(info.src_addr)->sin_addr.s_addr);
-    return bits >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET ? Scope::host : Scope::network;
-  }
-  const in6_addr& address = static_cast<const sockaddr_in6*>(info.src_addr)->sin6_addr;
-  if (IN6_IS_ADDR_LOOPBACK(&address)) return Scope::host;
-  return IN6_IS_ADDR_LINKLOCAL(&address) ? Scope::cable : Scope::network;
-}
-
-// A job on one host opens no port to the outside, if the provider can help it.
-int merit_of(const fi_info& info, bool spans_hosts) {
+// A job on one host opens no port to the outside, if the provider can help it. Of EFA's two
+// fabrics, efa-direct comes first, but has no flow control and limits RMA to known peers.
+std::pair<int, bool> merit_of(const fi_info& info, bool spans_hosts) {
   const Scope scope = scope_of(info);
-  return scope == Scope::host && !spans_hosts ? 3 : static_cast<int>(scope);
+  const char* fabric = info.fabric_attr->name;
+  return {scope == Scope::host && !spans_hosts ? 3 : static_cast<int>(scope),
+          fabric == nullptr || fabric != std::string_view("efa-direct")};
 }
 
 [[noreturn]] void fail_for_lack_of_provider() {
@@ -68,23 +63,32 @@ int merit_of(const fi_info& info, bool spans_hosts) {
 }  // namespace
 
 FabricInfo choose_provider(const Job& job) {
-  // Queues are sized for so many peers. With the default of 1024, they are too long for soft-RoCE
-  // and too short for a larger job. libfabric reads this once, when it is loaded.
-  setenv("FI_UNIVERSE_SIZE", std::to_string(std::max(job.size(), fewest_peers)).c_str(), 0);
+  set_provider_defaults(job);
+  const SignalsBlocked blocked;
   const bool spans_hosts = job.spans_hosts();
   const FabricInfo remote = list_providers(FI_REMOTE_COMM);
   // From libfabric 2 on, that list lacks the loopback interface.
   const FabricInfo any = spans_hosts ? nullptr : list_providers(0);
   const fi_info* best = remote ? remote.get() : any.get();
   if (best == nullptr) fail_for_lack_of_provider();
+  std::vector<const fi_info*> offers{best};
   for (const fi_info* other = any ? any.get() : best; other != nullptr; other = other->next) {
-    if (std::strcmp(other->fabric_attr->prov_name, best->fabric_attr->prov_name) == 0 &&
-        merit_of(*other, spans_hosts) > merit_of(*best, spans_hosts))
-      best = other;
+    if (std::strcmp(other->fabric_attr->prov_name, best->fabric_attr->prov_name) != 0) continue;
+    if (merit_of(*other, spans_hosts) > merit_of(*offers.front(), spans_hosts)) offers.clear();
+    offers.push_back(other);
   }
-  FabricInfo chosen(Libfabric::get().dupinfo(best));
+  FabricInfo chosen(Libfabric::get().dupinfo(&choose_adapter(offers, job)));
   if (!chosen) throw std::bad_alloc();
   return chosen;
+}
+
+Transport transport_of(const fi_info& info) {
+  const std::string_view name = info.fabric_attr->prov_name;
+  const std::string_view core = name.substr(0, name.find(';'));
+  if (std::ranges::count(onload_providers, core) != 0) return Transport::onload;
+  const bool pins_memory = (info.domain_attr->mr_mode & (FI_MR_LOCAL | FI_MR_ALLOCATED)) != 0;
+  return std::ranges::count(software_providers, core) != 0 && !pins_memory ? Transport::software
+                                                                           : Transport::offload;
 }
 
 }  // namespace pms

@@ -1,6 +1,7 @@
 // What the link asks of libfabric, and which of the answers it takes.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "job/job.hpp"
@@ -13,8 +14,16 @@ struct FreeFabricInfo {
 };
 using FabricInfo = std::unique_ptr<fi_info, FreeFabricInfo>;
 
-// The provider that libfabric ranks first, which FI_PROVIDER decides if it is set, and the best of
-// its interfaces. Throws if there is none.
+// The provider that libfabric ranks first, which FI_PROVIDER decides if it is set, and this rank's
+// share of its best adapters. Throws if there is none.
 FabricInfo choose_provider(const Job& job);
+
+// What moves a provider's data.
+enum class Transport : std::uint8_t {
+  software,  // The kernel, as for sockets. Each packet costs system calls.
+  onload,    // An adapter whose protocol runs in the process, and only while it polls.
+  offload,   // An adapter alone.
+};
+Transport transport_of(const fi_info& info);
 
 }  // namespace pms

@@ -1,8 +1,11 @@
 // One reliable datagram (RDM) endpoint of libfabric, with its domain, addresses and completions.
 //
 // It hides how providers differ in registering memory, and that any operation may be refused for
-// now with FI_EAGAIN. Progress is manual: nothing need move, not even another rank's access to this
-// one's memory, unless poll() is called. Only one thread at a time may call it.
+// now or be interrupted. Progress is manual: nothing need move, not even another rank's access to
+// this one's memory, unless poll() is called. Only one thread at a time may call it.
+//
+// Providers take EINTR for a failure where they wait, and their threads inherit the signal mask. So
+// signals are blocked while anything is opened, connected or closed.
 #pragma once
 
 #include <rdma/fi_endpoint.h>
@@ -61,21 +64,25 @@ class RdmEndpoint {
 
   std::string provider() const { return info_->fabric_attr->prov_name; }
   std::string domain() const { return info_->domain_attr->name; }
-  std::size_t longest_operation() const { return info_->ep_attr->max_msg_size; }
-  // A provider that needs no memory to be pinned has the processor move the data, inside poll().
-  bool is_software() const { return !has_mode(FI_MR_LOCAL | FI_MR_ALLOCATED); }
-  // The most that is sent at once.
-  std::size_t packet_bytes() const;
+  Transport transport() const { return transport_; }
+  bool is_software() const { return transport_ == Transport::software; }
+  // The most that is sent at once, and the most that is read or written at once.
+  std::size_t packet_bytes() const { return packet_bytes_; }
+  std::size_t longest_access() const { return longest_access_; }
+  // What to add to a message that the fabric cannot be used. It is mostly empty.
+  const char* advice() const;
   const FabricAddress& address() const { return address_; }
   std::optional<fi_addr_t> insert(const FabricAddress& address);
 
-  // `access` has libfabric's flags. Both give nothing if the provider refuses.
+  // `access` has libfabric's flags. All give nothing if the provider refuses.
   std::optional<Registration> register_remote(std::span<std::byte> bytes, std::uint64_t access);
   std::optional<Registration> register_local(std::span<std::byte> bytes, std::uint64_t access);
+  std::optional<Registration> register_packet(std::span<std::byte> bytes);
 
   // It completes later, perhaps with an error. A write completes when its data is in place.
   void post(FabricOperation& operation);
-  // Returns libfabric's result. Only if that is 0 will the operation complete.
+  // Returns libfabric's result. Only if that is 0 will the operation complete. With -FI_EAGAIN, it
+  // may be tried again.
   long try_post(FabricOperation& operation);
   // Sends a copy, with no completion. False if it is too long for that, or refused.
   bool inject(fi_addr_t peer, std::span<const std::byte> bytes);
@@ -92,10 +99,14 @@ class RdmEndpoint {
  private:
   bool has_mode(int mode) const { return (info_->domain_attr->mr_mode & mode) != 0; }
   void open_queue();
+  std::size_t limit(int option) const;
+  long start(FabricOperation& operation);
   bool offer(FabricOperation& operation);
   void post_deferred();
 
   FabricInfo info_;
+  Transport transport_;
+  std::size_t packet_bytes_, longest_access_ = 0;
   Fid<fid_fabric> fabric_;
   Fid<fid_domain> domain_;
   Fid<fid_av> addresses_;

@@ -61,15 +61,15 @@ bool RmaOperations::start(const Rdma::Transfer& transfer, fi_addr_t peer,
 }
 
 void RmaOperations::post_next(Pieces& pieces) {
-  pieces.bytes = pieces.rest.first(
-      std::min({pieces.rest.size(), longest_piece, endpoint_.longest_operation()}));
+  pieces.bytes =
+      pieces.rest.first(std::min({pieces.rest.size(), longest_piece, endpoint_.longest_access()}));
   endpoint_.post(pieces);
   expect_to_move(pieces.bytes.size());
 }
 
 // At a byte in a nanosecond.
 void RmaOperations::expect_to_move(std::size_t bytes) {
-  if (!endpoint_.is_software()) return;
+  if (endpoint_.transport() == Transport::offload) return;
   const auto now = Clock::now();
   moving_until_ = std::min(std::max(moving_until_, now) + std::chrono::nanoseconds(bytes),
                            now + std::chrono::nanoseconds(longest_piece));

@@ -14,6 +14,7 @@ class RmaOperations {
   std::size_t shortest_message() const { return shortest_message_; }
   std::optional<RemoteAddress> expose(std::span<std::byte> bytes, Rdma::Access access);
   void withdraw(RemoteAddress start) { exposed_.erase(exposed_.find(start)); }
+  void withdraw_all() { exposed_.clear(); }
   bool start(const Rdma::Transfer& transfer, fi_addr_t peer, const FrameHeader& when_done);
 
   // For a read or write that has completed. Returns `when_done` if that was its transfer's last.
