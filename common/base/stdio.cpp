@@ -49,7 +49,9 @@ void flush_unless_held(std::FILE* stream) {
 // The program may have its own use for SIGALRM, so that is the second choice.
 void exit_after_last_flush(int status) try {
   thread_without_signals([status] {
-    std::this_thread::sleep_for(longest_last_flush);
+    // Where a filter denies sleeping, one call would end the process before its last words.
+    const auto end = std::chrono::steady_clock::now() + longest_last_flush;
+    while (std::chrono::steady_clock::now() < end) std::this_thread::sleep_until(end);
     _exit(status);
   }).detach();
 } catch (const std::exception&) {

@@ -1,17 +1,11 @@
 #include "base/system.hpp"
 
-#include <fcntl.h>
-#include <poll.h>
 #include <pthread.h>
-#include <sched.h>
-#include <sys/syscall.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <charconv>
-#include <csignal>
 #include <cstdlib>
 
 #include "base/error.hpp"
@@ -46,12 +40,6 @@ std::optional<std::uint32_t> number_in_environment(const char* variable) {
   return number;
 }
 
-bool can_read_affinity() {
-  // For as many processors as any kernel allows.
-  std::array<cpu_set_t, 8> processors{};
-  return sched_getaffinity(0, sizeof processors, processors.data()) == 0;
-}
-
 std::string advice_on_limits(int error) {
   const auto memory = [] {
     return advice_on(RLIMIT_AS, "-v", 1024) + advice_on(RLIMIT_DATA, "-d", 1024);
@@ -64,21 +52,6 @@ std::string advice_on_limits(int error) {
       return advice_on(RLIMIT_NPROC, "-u", 1) + memory() + advice_on(RLIMIT_STACK, "-s", 1024);
     default: return {};
   }
-}
-
-void require_system_calls() {
-  const auto require = [](const char* name, bool works) {
-    if (!works) fail_with_errno(formatted("use the system call {}", name));
-  };
-  const auto self = static_cast<pid_t>(syscall(SYS_getpid));
-  require("getpid", self > 0);
-  require("getppid", syscall(SYS_getppid) >= 0);
-  require("kill", kill(self, 0) == 0);
-  require("wait4", waitpid(self, nullptr, WNOHANG) < 0 && errno == ECHILD);
-  require("poll", poll(nullptr, 0, 0) == 0);
-  require("fcntl", fcntl(STDERR_FILENO, F_GETFD) >= 0);
-  require("dup2", dup2(STDERR_FILENO, STDERR_FILENO) >= 0);
-  require("rt_sigprocmask", sigprocmask(SIG_BLOCK, nullptr, nullptr) == 0);
 }
 
 void size_stacks() {

@@ -13,15 +13,8 @@ std::string host_name();
 // Empty if the variable is not set. Throws if it holds anything but a number.
 std::optional<std::uint32_t> number_in_environment(const char* variable);
 
-// False if a filter denies that system call. hwloc would then try it for ever.
-bool can_read_affinity();
-
 // What to add to the text of `error`, an errno, if a resource limit may be its cause.
 std::string advice_on_limits(int error);
-
-// For a launcher. Throws if a filter denies a system call whose failure it could not otherwise see
-// or tell, such as those with which it waits for its children and ends them.
-void require_system_calls();
 
 // For a program of ours, not for the library: gives new threads small stacks whatever `ulimit -s`
 // says, so that they fit `ulimit -v`. Throws if the first thread's is too small.

@@ -12,6 +12,7 @@
 #include <cstdlib>
 #include <ctime>
 #include <memory>
+#include <set>
 
 #include "base/descriptor.hpp"
 #include "base/text.hpp"
@@ -21,9 +22,16 @@ namespace {
 
 std::string folder_of(long thread) { return formatted("/proc/self/task/{}", thread); }
 
-// A thread is idle if it waits with no time limit, on a futex that no other process shares or for
-// another thread's end.
-enum class Idleness : std::uint8_t { none, on_futex, joining };
+// A thread is idle if it waits with no time limit, on a futex that no other process shares, for
+// another thread's end, or for a signal.
+enum class Idleness : std::uint8_t { none, on_futex, joining, awaiting_signal };
+
+bool awaits_signal(long call, long third_argument) {
+#ifdef SYS_pause
+  if (call == SYS_pause) return true;
+#endif
+  return call == SYS_rt_sigsuspend || (call == SYS_rt_sigtimedwait && third_argument == 0);
+}
 
 Idleness idleness_of(int thread) {
   std::array<char, 256> text{};
@@ -33,6 +41,7 @@ Idleness idleness_of(int thread) {
   char* rest = text.data();
   for (long& number : numbers) number = static_cast<long>(std::strtoul(rest, &rest, 0));
   const auto [call, address, operation, value, time_limit] = numbers;
+  if (awaits_signal(call, value)) return Idleness::awaiting_signal;
   const int command = static_cast<int>(operation) & FUTEX_CMD_MASK;
   if (call != SYS_futex || time_limit != 0 ||
       (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET)) {
@@ -73,18 +82,19 @@ std::int64_t nanoseconds_run_by(int thread) {
 IdleThreads::Count IdleThreads::count() {
   std::map<int, std::int64_t> now;
   int idle = 0;
-  bool any_on_futex = false;
+  std::set<Idleness> kinds;
   const std::unique_ptr<DIR, int (*)(DIR*)> threads(opendir("/proc/self/task"), closedir);
   while (const dirent* entry = threads ? readdir(threads.get()) : nullptr) {
     const int thread = std::atoi(entry->d_name);
     const Idleness idleness = thread != 0 ? idleness_of(thread) : Idleness::none;
     if (idleness == Idleness::none) continue;
-    any_on_futex |= idleness == Idleness::on_futex;
+    kinds.insert(idleness);
     const std::int64_t run = now[thread] = nanoseconds_run_by(thread);
     idle += run != 0 && nanoseconds_run_[thread] == run ? 1 : 0;
   }
   nanoseconds_run_ = std::move(now);
-  return {idle, any_on_futex && has_signal_handlers()};
+  return {idle, kinds.contains(Idleness::awaiting_signal) ||
+                    (kinds.contains(Idleness::on_futex) && has_signal_handlers())};
 }
 
 }  // namespace pms

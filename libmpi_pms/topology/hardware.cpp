@@ -5,8 +5,8 @@
 
 #include <memory>
 
+#include "base/denied_calls.hpp"
 #include "base/error.hpp"
-#include "base/system.hpp"
 
 namespace pms {
 namespace {

@@ -75,12 +75,22 @@ def jobs_without(calls):
 
 def test_a_job_runs_without_any_call_that_it_can_spare():
     for call, result in jobs_without("""sched_getaffinity sched_setaffinity sched_yield madvise
-            membarrier prctl ioctl sysinfo setpgid getpgid close_range""".split()):
+            membarrier prctl ioctl sysinfo setpgid getpgid close_range
+            clock_nanosleep""".split()):
         assert (result.returncode, sorted(result.stdout.splitlines())) == (7, RING), call
 
 
 def test_any_other_call_is_named():
     for call, result in jobs_without("""poll wait4 kill getpid getppid dup2 fcntl memfd_create
-            ftruncate socketpair signalfd4 pipe2 rt_sigprocmask""".split()):
+            ftruncate socketpair signalfd4 pipe2 rt_sigprocmask exit getdents64 write""".split()):
         assert result.returncode == 1, call
         assert re.match("pmsrun: cannot .*: Operation not permitted", result.stderr), call
+
+
+@pytest.mark.parametrize("call", ["connect", "accept4", "sendto", "recvfrom", "epoll_pwait"])
+def test_a_call_that_sockets_need_is_named_by_the_launcher_or_by_the_ranks(call):
+    launcher = [PMSRUN, "-n", 2, "--link", "tcp"]
+    for command in [*denying(call), *launcher], [*launcher, *denying(call)]:
+        result = run(*command, SHORTAGE, "allocated-window")
+        assert result.returncode != 0
+        assert f"cannot use the system call {call}" in result.stderr

@@ -2,6 +2,7 @@
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -40,14 +41,16 @@ def test_a_request_that_a_thread_may_still_cancel_is_no_deadlock():
     assert run(PMSRUN, "-n", 2, ENDINGS, "listener").returncode == 0
 
 
-def test_a_deadlock_that_a_signal_handler_could_end_is_reported_once_and_the_job_goes_on():
-    with (started(PMSRUN, "-n", 2, "--timeout", 30, ENDINGS, "signalled", "main") as one,
-          started(PMSRUN, "-n", 2, "--timeout", 30, ENDINGS, "signalled", "other") as two):
-        for job in one, two:
+def test_a_deadlock_that_a_signal_could_end_is_reported_once_and_the_job_goes_on():
+    with ExitStack() as stack:
+        command = [PMSRUN, "-n", 2, "--timeout", 30, ENDINGS, "signalled"]
+        waiting = [stack.enter_context(started(*command, way))
+                   for way in ("main", "other", "sigwait")]
+        for job in waiting:
             assert job.stderr.readline().startswith("pmsrun: likely deadlock")
             assert "rank 0 (s000): MPI_Recv" in job.stderr.readline()
         time.sleep(1.5)
-        for job in one, two:
+        for job in waiting:
             job.send_signal(signal.SIGUSR1)
             assert job.wait(30) == 0
             assert "deadlock" not in job.stderr.read()

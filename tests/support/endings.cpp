@@ -77,22 +77,29 @@ void stop_a_listener_late() {
 sem_t signalled;
 
 // Every rank waits, until SIGUSR1 to rank 0 has a thread there send what the others wait for.
-void wait_for_a_signal(bool on_main_thread) {
+void wait_for_a_signal(const std::string& way) {
   if (rank != 0) {
     calls.at("recv")();
     MPI_Send(nullptr, 0, MPI_INT, 0, 0, MPI_COMM_WORLD);
     return;
   }
   sem_init(&signalled, 0, 0);
-  std::signal(SIGUSR1, [](int) { sem_post(&signalled); });
+  sigset_t wanted;
+  sigemptyset(&wanted);
+  sigaddset(&wanted, SIGUSR1);
+  if (way == "sigwait") {
+    pthread_sigmask(SIG_BLOCK, &wanted, nullptr);
+  } else {
+    std::signal(SIGUSR1, [](int) { sem_post(&signalled); });
+  }
   std::function<void()> own = [] {
     MPI_Recv(nullptr, 0, MPI_INT, 1, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   };
-  std::function<void()> others = [] {
-    while (sem_wait(&signalled) != 0) continue;
+  std::function<void()> others = [&] {
+    while ((way == "sigwait" ? sigwaitinfo(&wanted, nullptr) : sem_wait(&signalled)) < 0) continue;
     MPI_Send(nullptr, 0, MPI_INT, 1, 0, MPI_COMM_WORLD);
   };
-  if (on_main_thread) own.swap(others);
+  if (way == "main") own.swap(others);
   const std::jthread other(others);
   own();
 }
@@ -144,7 +151,7 @@ int main(int argc, char** argv) {
     stop_a_listener_late();
   } else if (words[0] == "signalled") {
     std::signal(SIGUSR1, SIG_IGN);
-    wait_for_a_signal(words[1] == "main");
+    wait_for_a_signal(words[1]);
   } else if (words[0] == "joined") {
     std::signal(SIGUSR1, [](int) {});
     std::thread(calls.at(rank == 0 ? "finalize" : "wait")).join();

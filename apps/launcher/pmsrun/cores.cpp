@@ -7,8 +7,8 @@
 #include <fstream>
 #include <memory>
 
+#include "base/denied_calls.hpp"
 #include "base/error.hpp"
-#include "base/system.hpp"
 #include "pmsrun/quota.hpp"
 
 namespace pms {

@@ -116,7 +116,7 @@ void JobMonitor::on_waits(const std::vector<RankWait>& waits) {
   if (deadlocks_.finding() == Deadlock::likely) {
     return on_notice(
         formatted("likely deadlock: every rank waits, and nothing is in flight{}; the job goes on, "
-                  "since a signal handler could still wake a thread{}",
+                  "since a signal could still wake a thread{}",
                   hint, deadlocks_.table()));
   }
   on_failure(deadlock_status, formatted("deadlock: every rank waits, and nothing is in flight{}{}",

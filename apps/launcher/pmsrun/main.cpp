@@ -1,7 +1,12 @@
+#include <sys/uio.h>
 #include <unistd.h>
 
+#include <array>
+#include <cstdio>
+#include <cstring>
 #include <system_error>
 
+#include "base/denied_calls.hpp"
 #include "base/error.hpp"
 #include "base/system.hpp"
 #include "pmsrun/announcements.hpp"
@@ -24,7 +29,10 @@ int run(const pms::JobSpec& spec, pms::RankSet&& ranks, const pms::Options& opti
 
 int launch(const std::vector<std::string>& arguments) {
   pms::raise_file_limit();
-  if (arguments == std::vector<std::string>{"--daemon"}) return pms::run_daemon();
+  if (arguments == std::vector<std::string>{"--daemon"}) {
+    pms::require_socket_calls();
+    return pms::run_daemon();
+  }
   const auto options = pms::parse_options(arguments);
   if (!options) return 0;
   pms::check_reports(*options);
@@ -41,12 +49,19 @@ int launch(const std::vector<std::string>& arguments) {
   if (spec.programs.front().command.empty() || !options->launches) return 0;
   pms::check_output_files(spec, *options);
   pms::report_pid(*options);
-  if (mapping.needs_daemons) return run(spec, pms::Head(mapping, *options), *options);
-  return run(spec, pms::LocalRanks(spec, 0), *options);
+  if (!mapping.needs_daemons) return run(spec, pms::LocalRanks(spec, 0), *options);
+  pms::require_socket_calls();
+  return run(spec, pms::Head(mapping, *options), *options);
 }
 
+// The complaint may be that memory has run out, or that write() is denied.
 int complain(const std::exception& error, int status) {
-  std::fprintf(stderr, "pmsrun: %s\n", error.what());
+  const auto part = [](const char* text) {
+    return iovec{const_cast<char*>(text), std::strlen(text)};
+  };
+  const std::array line{part("pmsrun: "), part(error.what()), part("\n")};
+  if (writev(STDERR_FILENO, line.data(), line.size()) < 0)
+    std::fprintf(stderr, "pmsrun: %s\n", error.what());
   return status;
 }
 
@@ -55,7 +70,7 @@ int complain(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   pms::fill_closed_streams();
   try {
-    pms::require_system_calls();
+    pms::require_process_calls();
     pms::size_stacks();
     return launch({argv + 1, argv + argc});
   } catch (const pms::StartFailure& failure) {
