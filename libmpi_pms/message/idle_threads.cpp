@@ -20,8 +20,6 @@
 namespace pms {
 namespace {
 
-std::string folder_of(long thread) { return formatted("/proc/self/task/{}", thread); }
-
 // A thread is idle if it waits with no time limit, on a futex that no other process shares, for
 // another thread's end, or for a signal.
 enum class Idleness : std::uint8_t { none, on_futex, joining, awaiting_signal };
@@ -33,9 +31,20 @@ bool awaits_signal(long call, long third_argument) {
   return call == SYS_rt_sigsuspend || (call == SYS_rt_sigtimedwait && third_argument == 0);
 }
 
+// pthread_join() waits on the other thread's number, which libc keeps beside that thread's list of
+// robust mutexes. Any other futex is elsewhere, and another process may share it.
+bool is_join(long address, long value) {
+  constexpr long nearby = 256;
+  long list = 0;
+  std::size_t bytes = 0;
+  return value != 0 && syscall(SYS_get_robust_list, value, &list, &bytes) == 0 &&
+         std::abs(address - list) < nearby;
+}
+
 Idleness idleness_of(int thread) {
   std::array<char, 256> text{};
-  const Descriptor file(open((folder_of(thread) + "/syscall").c_str(), O_RDONLY | O_CLOEXEC));
+  const Descriptor file(
+      open(formatted("/proc/self/task/{}/syscall", thread).c_str(), O_RDONLY | O_CLOEXEC));
   if (read(file.get(), text.data(), text.size() - 1) <= 0) return Idleness::none;
   std::array<long, 5> numbers{};
   char* rest = text.data();
@@ -48,10 +57,7 @@ Idleness idleness_of(int thread) {
     return Idleness::none;
   }
   if ((operation & FUTEX_PRIVATE_FLAG) != 0) return Idleness::on_futex;
-  // pthread_join() waits on the other thread's number.
-  const bool joins =
-      (operation & FUTEX_CLOCK_REALTIME) != 0 && access(folder_of(value).c_str(), F_OK) == 0;
-  return joins ? Idleness::joining : Idleness::none;
+  return is_join(address, value) ? Idleness::joining : Idleness::none;
 }
 
 // Threads that wait make no faults, so the handlers for those do not count.

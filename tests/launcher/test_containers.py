@@ -50,6 +50,17 @@ def test_a_window_that_is_freed_returns_its_memory():
         assert heap.stat().st_blocks * 512 <= 64 * 1024
 
 
+@pytest.mark.parametrize("request_", ["alloc-mem", "shared-window", "allocated-window"])
+def test_more_memory_than_the_cgroup_allows_is_refused(request_):
+    script = """mount -t tmpfs none /sys/fs/cgroup; mkdir /sys/fs/cgroup/memory
+        for file in memory.max memory/memory.memsw.limit_in_bytes; do
+            echo 100000000 > /sys/fs/cgroup/$file; done
+        echo 0 > /sys/fs/cgroup/memory.swap.max; exec "$@" """
+    job = [*unshare("--mount"), "sh", "-ec", script, "sh", PMSRUN, "-n", 2, SHORTAGE]
+    output(*job, 40000000, request_)
+    assert "the cgroup allows 100000000 bytes" in run(*job, 120000000, request_).stderr
+
+
 def denying(call):
     """The start of a command in which the call fails. None if this processor has no such call."""
     number = output("cc", "-E", "-P", "-", input=f"#include <sys/syscall.h>\nSYS_{call}").strip()
