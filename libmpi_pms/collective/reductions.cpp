@@ -26,7 +26,7 @@ bool is_long(Team& team, const Reduction& reduction) {
 // value moves between two arrays of ours, depending on which side the rank is on.
 class RecursiveReduction {
  public:
-  // `result` is an array that may be written, if this rank has one.
+  // `result` is an array that may be written, if this rank has one. It may be null, for MPI_BOTTOM.
   RecursiveReduction(Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
                      std::optional<void*> result)
       : schedule_(schedule),
@@ -35,7 +35,7 @@ class RecursiveReduction {
         rank_(team.rank()),
         leaf_(butterfly_.leaf_of(rank_)),
         value_(terms),
-        arrays_{result, std::nullopt} {}
+        arrays_{result.value_or(&absent_), &absent_} {}
 
   bool acts_for_leaf() const { return rank_ == butterfly_.last_rank(leaf_); }
   Buffer value(Segment segment) const { return reduction_.buffer(value_, segment); }
@@ -112,8 +112,8 @@ class RecursiveReduction {
   }
 
   void* array(int number) {
-    if (!arrays_[number]) arrays_[number] = schedule_.scratch(reduction_);
-    return *arrays_[number];
+    if (arrays_[number] == &absent_) arrays_[number] = schedule_.scratch(reduction_);
+    return arrays_[number];
   }
 
   // Receives the elements `kept` from rank `other`, and combines them into the value. The elements
@@ -142,7 +142,8 @@ class RecursiveReduction {
   int rank_;
   int leaf_;
   const void* value_;
-  std::array<std::optional<void*>, 2> arrays_;
+  static inline char absent_;  // Its address stands for an array that is not yet there.
+  std::array<void*, 2> arrays_;
 };
 
 void add_reduce_along_tree(Team& team, Schedule& schedule, RecursiveReduction& recursion,
