@@ -37,9 +37,12 @@ MPI_Datatype kind_type(int combiner, const std::vector<int>& arguments,
 
 int PMPI_Type_create_f90_integer(int range, MPI_Datatype* type) {
   return enter([&] {
-    out(type) = kind_type(
-        MPI_COMBINER_F90_INTEGER, {range},
-        {{0, 2, MPI_INTEGER1}, {0, 4, MPI_INTEGER2}, {0, 9, MPI_INTEGER4}, {0, 18, MPI_INTEGER8}});
+    out(type) = kind_type(MPI_COMBINER_F90_INTEGER, {range},
+                          {{0, 2, MPI_INTEGER1},
+                           {0, 4, MPI_INTEGER2},
+                           {0, 9, MPI_INTEGER4},
+                           {0, 18, MPI_INTEGER8},
+                           {0, 38, MPI_INTEGER16}});
   });
 }
 

@@ -32,11 +32,11 @@ void define_basic_types() {
            {MPI_LOGICAL4, "MPI_LOGICAL4", 4, 4, logical32},
            {MPI_LOGICAL8, "MPI_LOGICAL8", 8, 8, logical64},
 #ifdef MPI_LOGICAL16
-           {MPI_LOGICAL16, "MPI_LOGICAL16", 16, 16, opaque},
+           {MPI_LOGICAL16, "MPI_LOGICAL16", 16, 16, logical128},
 #endif
-           {MPI_INTEGER16, "MPI_INTEGER16", 16, 16, opaque},
-           {MPI_REAL2, "MPI_REAL2", 2, 2, opaque},
-           {MPI_COMPLEX4, "MPI_COMPLEX4", 4, 2, opaque},
+           {MPI_INTEGER16, "MPI_INTEGER16", 16, 16, int128},
+           {MPI_REAL2, "MPI_REAL2", 2, 2, float16},
+           {MPI_COMPLEX4, "MPI_COMPLEX4", 4, 2, complex16},
            {MPI_INTEGER, "MPI_INTEGER", 4, 4, int32},
            {MPI_INTEGER1, "MPI_INTEGER1", 1, 1, int8},
            {MPI_INTEGER2, "MPI_INTEGER2", 2, 2, int16},

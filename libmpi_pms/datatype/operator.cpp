@@ -4,6 +4,8 @@
 #include <functional>
 #include <type_traits>
 
+#include "datatype/short_floats.hpp"
+
 namespace pms {
 namespace {
 
@@ -48,11 +50,9 @@ Kernel arithmetic(Operator op) {
 }
 
 template <class T>
-Kernel real(Operator op) {
+Kernel extreme(Operator op) {
   if (op == Operator::max) return kernel<T>([](T a, T b) { return a > b ? a : b; });
-  if (op == Operator::min) return kernel<T>([](T a, T b) { return a < b ? a : b; });
-  if constexpr (std::is_integral_v<T>) return nullptr;
-  return arithmetic<T>(op);
+  return kernel<T>([](T a, T b) { return a < b ? a : b; });
 }
 
 template <class T>
@@ -65,15 +65,25 @@ Kernel logical(Operator op) {
   }
 }
 
-// Only comparisons see the sign. The rest work on unsigned numbers, which may overflow.
 template <class T>
-Kernel integer(Operator op) {
-  using Bits = std::make_unsigned_t<T>;
+Kernel real(Operator op) {
   switch (op) {
     case Operator::max:
-    case Operator::min: return real<T>(op);
+    case Operator::min: return extreme<T>(op);
+    case Operator::sum:
+    case Operator::product: return arithmetic<T>(op);
+    default: return logical<T>(op);
+  }
+}
+
+// Only comparisons see the sign. The rest work on unsigned numbers, which may overflow.
+template <class T, class Bits = std::make_unsigned_t<T>>
+Kernel integer(Operator op) {
+  switch (op) {
+    case Operator::max:
+    case Operator::min: return extreme<T>(op);
     case Operator::sum: return kernel<Bits>(std::plus());
-    case Operator::product: return kernel<Bits>([](std::uint64_t a, Bits b) { return a * b; });
+    case Operator::product: return kernel<Bits>([](Bits a, Bits b) { return 1U * a * b; });
     case Operator::bit_and: return kernel<Bits>(std::bit_and());
     case Operator::bit_or: return kernel<Bits>(std::bit_or());
     case Operator::bit_xor: return kernel<Bits>(std::bit_xor());
@@ -115,6 +125,7 @@ Kernel kernel_for(Operator op, Element element) {
     case Element::int16: return integer<std::int16_t>(op);
     case Element::int32: return integer<std::int32_t>(op);
     case Element::int64: return integer<std::int64_t>(op);
+    case Element::int128: return integer<__int128_t, __uint128_t>(op);
     case Element::uint8: return integer<std::uint8_t>(op);
     case Element::uint16: return integer<std::uint16_t>(op);
     case Element::uint32: return integer<std::uint32_t>(op);
@@ -123,10 +134,14 @@ Kernel kernel_for(Operator op, Element element) {
     case Element::logical16: return logical<std::uint16_t>(op);
     case Element::logical32: return logical<std::uint32_t>(op);
     case Element::logical64: return logical<std::uint64_t>(op);
+    case Element::logical128: return logical<__uint128_t>(op);
+    case Element::float16: return real<Float16>(op);
+    case Element::bfloat16: return real<Bfloat16>(op);
     case Element::float32: return real<float>(op);
     case Element::float64: return real<double>(op);
     case Element::long_double: return real<long double>(op);
     case Element::float128: return real<Quad>(op);
+    case Element::complex16: return arithmetic<ComplexFloat16>(op);
     case Element::complex32: return arithmetic<std::complex<float>>(op);
     case Element::complex64: return arithmetic<std::complex<double>>(op);
     case Element::complex_long_double: return arithmetic<std::complex<long double>>(op);

@@ -29,6 +29,7 @@ enum class Element : std::uint8_t {
   int16,
   int32,
   int64,
+  int128,
   uint8,
   uint16,
   uint32,
@@ -37,10 +38,14 @@ enum class Element : std::uint8_t {
   logical16,
   logical32,
   logical64,
+  logical128,
+  float16,
+  bfloat16,
   float32,
   float64,
   long_double,
   float128,
+  complex16,
   complex32,
   complex64,
   complex_long_double,
@@ -57,7 +62,13 @@ enum class Element : std::uint8_t {
 
 // Whether every predefined operator gives the same bits in any order.
 constexpr bool is_exact(Element element) {
-  return element >= Element::int8 && element <= Element::logical64;
+  return element >= Element::int8 && element <= Element::logical128;
+}
+
+// The standard has no logical operators on reals, but MPICH has, and so has kernel_for().
+constexpr bool is_logical_on_real(Operator op, Element element) {
+  return element >= Element::float16 && element <= Element::float128 &&
+         (op == Operator::logical_and || op == Operator::logical_or || op == Operator::logical_xor);
 }
 
 #ifdef __SIZEOF_FLOAT128__

@@ -6,8 +6,8 @@ using namespace pms;
 using namespace pms::api;
 
 void pms::face::complete_predefined_handles() {
-  define_type(MPIX_C_FLOAT16, "MPIX_C_FLOAT16", Datatype::basic(2, 2));
-  define_type(MPIX_BFLOAT16, "MPIX_BFLOAT16", Datatype::basic(2, 2));
+  define_type(MPIX_C_FLOAT16, "MPIX_C_FLOAT16", Datatype::basic(2, 2), Element::float16);
+  define_type(MPIX_BFLOAT16, "MPIX_BFLOAT16", Datatype::basic(2, 2), Element::bfloat16);
 }
 
 namespace {

@@ -24,9 +24,11 @@ DatatypePtr pair_of(MPI_Datatype item) {
 }
 
 void define_own_handles() {
-  define_type(&ompi_mpi_short_float, "MPIX_SHORT_FLOAT", Datatype::basic(2, 2));
-  define_type(&ompi_mpi_c_short_float_complex, "MPIX_C_SHORT_FLOAT_COMPLEX", Datatype::basic(4, 2));
-  define_type(&ompi_mpi_cxx_sfltcplex, "MPIX_CXX_SHORT_FLOAT_COMPLEX", Datatype::basic(4, 2));
+  define_type(&ompi_mpi_short_float, "MPIX_SHORT_FLOAT", Datatype::basic(2, 2), Element::float16);
+  define_type(&ompi_mpi_c_short_float_complex, "MPIX_C_SHORT_FLOAT_COMPLEX", Datatype::basic(4, 2),
+              Element::complex16);
+  define_type(&ompi_mpi_cxx_sfltcplex, "MPIX_CXX_SHORT_FLOAT_COMPLEX", Datatype::basic(4, 2),
+              Element::complex16);
   const Type& longest = unwrap<Type>(MPI_C_LONG_DOUBLE_COMPLEX);
   define_type(&ompi_mpi_ldblcplex, "MPI_LONG_DOUBLE_COMPLEX", longest.map, longest.element);
   define_type(MPI_2COMPLEX, "MPI_2COMPLEX", pair_of(MPI_COMPLEX));
