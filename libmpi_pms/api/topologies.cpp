@@ -1,7 +1,10 @@
 // Cartesian topologies.
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "api/collective_call.hpp"
+#include "base/descriptor.hpp"
 #include "collective/subdivision.hpp"
 #include "topology/cartesian.hpp"
 
@@ -32,6 +35,22 @@ MPI_Comm make_cartesian(MPI_Comm parent, const Group& group, const Grid& grid) {
   return child;
 }
 
+// A program that seeds its random numbers by the old rank gives other results than under another
+// MPI, and its user should know why.
+void announce_renumbering(const Team& parent, const Group& placed) {
+  static bool has_announced = false;
+  if (parent.rank() != 0 || has_announced) return;
+  int moved = 0;
+  for (int rank = 0; rank < placed.size(); ++rank)
+    moved += static_cast<int>(placed[rank] != parent.group()[rank]);
+  if (moved == 0) return;
+  has_announced = true;
+  write_all(STDERR_FILENO,
+            formatted("{}: MPI_Cart_create: renumbered {} of {} ranks to fit the cables, as its "
+                      "reorder argument allows; pmsrun --reorder never keeps their numbers\n",
+                      running->job.name(), moved, placed.size()));
+}
+
 int neighbour(MPI_Comm comm, int axis, long steps) {
   const int point = grid_of(comm).shifted(team_of(comm).rank(), axis, steps);
   return point == Grid::off_the_edge ? MPI_PROC_NULL : point;
@@ -53,11 +72,14 @@ int PMPI_Cart_create(MPI_Comm comm, int axes, const int extents[], const int per
     const Grid grid = grid_from(axes, extents, periodic);
     Team& team = intra(team_of(comm));
     // Rank 0 decides, since ranks that chose differently would make different grids.
+    const Cables cables = running->link->capabilities().cables;
     const Renumbering own =
-        reorder != 0 ? renumbering_for(running->job, running->link->capabilities().cables)
-                     : Renumbering::never;
+        reorder != 0 ? renumbering_for(running->job, cables) : Renumbering::never;
     const Renumbering agreed = from_every_rank(checked_team(comm), own).front();
-    result = make_cartesian(comm, place_grid(team, grid, agreed), grid);
+    const Group placed = place_grid(team, grid, agreed);
+    if (agreed == Renumbering::to_save_hops || cables != Cables::none)
+      announce_renumbering(team, placed);
+    result = make_cartesian(comm, placed, grid);
   });
 }
 

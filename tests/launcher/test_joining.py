@@ -1,17 +1,22 @@
 """Which job a program joins, and which numbers its ranks keep."""
 import os
+from pathlib import Path
 
 import pytest
-from harness import BUILD, PMSRUN, SCENARIO, output, run
+from harness import BUILD, PMSRUN, SCENARIO, eventually, output, run
 
 GRID = BUILD / "tests/grid"
 
 
 @pytest.mark.parametrize("options", [[], ["-pmi-port"]])
 def test_a_job_of_mpichs_launcher_is_refused_with_the_cause(options):
-    result = run("mpiexec.mpich", "-hosts", "localhost", *options, "-n", 2, SCENARIO, "hello")
-    assert result.returncode != 0 and "0 of 1" not in result.stdout
-    assert "cannot join a job of MPICH's mpiexec" in result.stderr and "pmsrun" in result.stderr
+    # That launcher may die of SIGPIPE when ranks end early, and then passes nothing on.
+    result = run("mpiexec.mpich", "-hosts", "localhost", *options, "-n", 2,
+                 "sh", "-c", f"exec {SCENARIO} hello >>said 2>&1")
+    said = Path("said")
+    assert eventually(lambda: said.exists() and "pmsrun" in said.read_text())
+    assert result.returncode != 0 and "0 of 1" not in said.read_text()
+    assert "cannot join a job of MPICH's mpiexec" in said.read_text()
 
 
 @pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "FLUX_JOB_SIZE", "PMI_SIZE",
@@ -43,6 +48,13 @@ def test_ranks_are_renumbered_only_where_that_saves_hops():
         assert renumbered("--link", link, grid=(2, 4, 4)) == 0
         assert renumbered("--link", link, "--grid", "4x4x2") == 0
         assert renumbered("--link", link, grid=(8, 1, 1)) == 0
+
+
+@pytest.mark.parametrize("grid, lines", [((4, 4, 2), 1), ((2, 4, 4), 0)])
+def test_one_line_says_that_ranks_have_been_renumbered(grid, lines):
+    result = run(PMSRUN, "-n", 32, "--link", "emu", GRID, *grid)
+    assert result.stderr.count("\n") == lines
+    assert result.stderr.count(f"renumbered {int(result.stdout)} of 32 ranks") == lines
 
 
 def test_the_user_can_choose_either_way():
