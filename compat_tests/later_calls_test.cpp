@@ -58,9 +58,9 @@ TEST_F(Later, ACommunicatorsAutomaticBufferTakesAnyMessageAndCanBeFlushed) {
   Comm comm;
   MPI_Comm_dup(MPI_COMM_WORLD, comm.out());
   Ints data = data_of(me(), past_eager);
-  EXPECT_EQ(class_of(MPI_Bsend(data.data(), 1, MPI_INT, ahead(), 0, comm)), MPI_ERR_BUFFER);
+  EXPECT_EQ(class_of(MPI_Bsend(data.data(), 2000, MPI_INT, ahead(), 0, comm)), MPI_ERR_BUFFER);
   ASSERT_EQ(MPI_Comm_attach_buffer(comm, MPI_BUFFER_AUTOMATIC, 0), MPI_SUCCESS);
-  EXPECT_EQ(class_of(MPI_Bsend(data.data(), 1, MPI_INT, ahead(), 0, MPI_COMM_WORLD)),
+  EXPECT_EQ(class_of(MPI_Bsend(data.data(), 2000, MPI_INT, ahead(), 0, MPI_COMM_WORLD)),
             MPI_ERR_BUFFER);
   ASSERT_EQ(MPI_Bsend(data.data(), past_eager, MPI_INT, ahead(), 0, comm), MPI_SUCCESS);
   MPI_Request flush = MPI_REQUEST_NULL;
@@ -155,6 +155,58 @@ TEST_F(Later, ADatatypeOfLargeCountsKeepsThemAndRefusesTheOldQuestion) {
   EXPECT_EQ(counts, (std::vector<MPI_Count>{many, 4, many - 1, 2, 1, 0}));
   EXPECT_EQ(class_of(MPI_Type_get_envelope(part, &combiner, &combiner, &combiner, &combiner)),
             MPI_ERR_TYPE);
+}
+
+// Rank 0 has `first`, the last rank has `second`, and any other has `neutral`. The result is the
+// same from a short reduction, a long one and a window.
+template <class Value>
+void expect_combination(MPI_Datatype type, MPI_Op op, Value first, Value second, Value neutral,
+                        Value result) {
+  const Value own = me() == 0 ? first : me() == last() ? second : neutral;
+  for (const int count : {1, 20000}) {
+    std::vector<Value> values(count, own);
+    ASSERT_EQ(MPI_Allreduce(MPI_IN_PLACE, values.data(), count, type, op, MPI_COMM_WORLD),
+              MPI_SUCCESS);
+    EXPECT_TRUE(values == std::vector(count, result));
+  }
+  MPI_Win window = MPI_WIN_NULL;
+  MPI_Win_create(&first, sizeof first, 1, MPI_INFO_NULL, MPI_COMM_WORLD, &window);
+  MPI_Win_fence(0, window);
+  MPI_Accumulate(&second, 1, type, ahead(), 0, 1, type, op, window);
+  MPI_Win_fence(0, window);
+  MPI_Win_free(&window);
+  EXPECT_TRUE(first == result);
+}
+
+TEST_F(Later, OperatorsApplyToRealsOfTwoBytes) {
+  using Bits = std::uint16_t;
+  std::vector<MPI_Datatype> halves{MPI_REAL2};
+#ifdef MPIX_BFLOAT16
+  halves.push_back(MPIX_C_FLOAT16);
+  expect_combination<Bits>(MPIX_BFLOAT16, MPI_SUM, 0x3fc0, 0xc080, 0, 0xc020);
+#endif
+  // 1.5 and -4.
+  for (MPI_Datatype half : halves) {
+    expect_combination<Bits>(half, MPI_SUM, 0x3e00, 0xc400, 0, 0xc100);
+    expect_combination<Bits>(half, MPI_PROD, 0x3e00, 0xc400, 0x3c00, 0xc600);
+    expect_combination<Bits>(half, MPI_MAX, 0x3e00, 0xc400, 0, 0x3e00);
+  }
+  // (1 + 2i) 2i = -4 + 2i.
+  expect_combination<std::array<Bits, 2>>(MPI_COMPLEX4, MPI_PROD, {0x3c00, 0x4000}, {0, 0x4000},
+                                          {0x3c00, 0}, {0xc400, 0x4000});
+}
+
+TEST_F(Later, OperatorsApplyToIntegersOfSixteenBytes) {
+  const __int128_t large = __int128_t{3} << 70;
+  MPI_Datatype sized = MPI_DATATYPE_NULL, of_kind = MPI_DATATYPE_NULL;
+  MPI_Type_match_size(MPI_TYPECLASS_INTEGER, 16, &sized);
+  MPI_Type_create_f90_integer(38, &of_kind);
+  for (MPI_Datatype type : {sized, of_kind}) {
+    expect_combination<__int128_t>(type, MPI_SUM, large, -1, 0, large - 1);
+    expect_combination<__int128_t>(type, MPI_PROD, large, -5, 1, -5 * large);
+    expect_combination<__int128_t>(type, MPI_MIN, 1, -large, 0, -large);
+    expect_combination<__int128_t>(type, MPI_LAND, large, 1, 1, 1);
+  }
 }
 
 TEST_F(Later, AnErrorClassIsRemovedAfterItsCodesAndTexts) {

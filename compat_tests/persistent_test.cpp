@@ -172,6 +172,44 @@ TEST_F(LaterPersistent, PartitionedMessagesPairInTheOrderInWhichTheyWereMade) {
   EXPECT_EQ(received, (Ints{0, 2}));
 }
 
+TEST_F(LaterPersistent, APartitionedRequestThatIsFreedUnusedLeavesNoTrace) {
+  int sent = 0, received = -1;
+  const auto make_send = [&](Request& send) {
+    MPI_Psend_init(&sent, 1, 1, MPI_INT, ahead(), 9, MPI_COMM_WORLD, MPI_INFO_NULL, send.out());
+  };
+  const auto make_receive = [&](Request& receive) {
+    MPI_Precv_init(&received, 1, 1, MPI_INT, behind(), 9, MPI_COMM_WORLD, MPI_INFO_NULL,
+                   receive.out());
+  };
+  for (const int unused : {1, 2, 3}) {
+    if (Request send; (unused & 1) != 0) make_send(send);
+    if (Request receive; (unused & 2) != 0) make_receive(receive);
+    Request send, receive;
+    make_send(send);
+    make_receive(receive);
+    sent = 10 * me() + unused;
+    MPI_Start(send.out());
+    MPI_Pready(0, send);
+    receive.run();
+    send.finish();
+    EXPECT_EQ(received, 10 * behind() + unused);
+  }
+}
+
+TEST_F(LaterPersistent, OverlappingBuffersAreSetAsideAtEachStart) {
+  constexpr int count = 50000;
+  Ints array(1UL * count * ranks());
+  Request request;
+  MPI_Alltoall_init(array.data(), count, MPI_INT, array.data(), count, MPI_INT, MPI_COMM_WORLD,
+                    MPI_INFO_NULL, request.out());
+  for (const int round : {0, 1}) {
+    std::ranges::copy(data_of(me() + round, count * ranks()), array.begin());
+    request.run();
+    for (int block = 0; block < ranks(); ++block)
+      ASSERT_EQ(array[1UL * count * block], data_of(block + round, 1).front() + count * me());
+  }
+}
+
 TEST_F(LaterPersistent, MistakesWithPartitionsAreNamed) {
   Ints sent{1, 2, 3, 4}, received(4);
   Request send, receive;

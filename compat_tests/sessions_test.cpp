@@ -67,10 +67,11 @@ TEST(LaterSessions, LendTheirBufferOnlyToTheirOwnCommunicators) {
     MPI_Comm_create_from_group(Half(session, me() % 2), "half", MPI_INFO_NULL, MPI_ERRORS_RETURN,
                                half.out());
     MPI_Comm_dup(half, copy.out());
-    int number = 5;
-    const int code = MPI_Bsend(&number, 1, MPI_INT, me(copy), 0, copy);
+    Ints numbers(2000);
+    const int code = MPI_Bsend(numbers.data(), 2000, MPI_INT, me(copy), 0, copy);
     EXPECT_EQ(class_of(code), session == with ? MPI_SUCCESS : MPI_ERR_BUFFER);
-    if (code == MPI_SUCCESS) MPI_Recv(&number, 1, MPI_INT, me(copy), 0, copy, MPI_STATUS_IGNORE);
+    if (code == MPI_SUCCESS)
+      MPI_Recv(numbers.data(), 2000, MPI_INT, me(copy), 0, copy, MPI_STATUS_IGNORE);
   }
 }
 

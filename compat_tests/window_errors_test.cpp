@@ -60,36 +60,15 @@ TEST(PmsOnlyWindowErrors, MemoryThatIsNotAttachedIsRefusedByTheEndOfTheEpoch) {
   expect_error(MPI_Win_detach(window, &window.own[1]), MPI_ERR_RMA_RANGE, "no memory is attached");
 }
 
-TEST(PmsOnlyWindowErrors, AnAccessOutsideAnEpochChangesNothing) {
-  const LenientWindow window(Flavor::allocated, 2);
-  const auto expect_refusal = [&](const std::string& words) {
-    expect_error(window.put({1, 2}, ahead()), MPI_ERR_RMA_SYNC,
-                 "MPI_Put: the access to bytes 0 to 7" + of_next_rank() + " is outside " + words);
-  };
-  expect_refusal("an epoch");
-  MPI_Win_fence(MPI_MODE_NOSUCCEED, window);
-  expect_refusal("an epoch");
-  MPI_Win_start(MPI_GROUP_EMPTY, 0, window);
-  expect_refusal("the group of MPI_Win_start");
-  MPI_Win_complete(window);
-  MPI_Win_lock(MPI_LOCK_SHARED, me(), 0, window);
-  if (ranks() > 1) expect_refusal("an epoch");
-  MPI_Win_unlock(me(), window);
-  EXPECT_EQ(window.settled_content(), Ints(2));
-}
-
+// tests/support/lapses.cpp has the mistakes that Open MPI lets pass.
 TEST(PmsOnlyWindowErrors, EpochsMustBeOpenedAndClosedInTurn) {
   const LenientWindow window(Flavor::created, 1);
   expect_error(MPI_Win_unlock(0, window), MPI_ERR_RMA_SYNC, "has not locked rank 0");
-  expect_error(MPI_Win_flush(0, window), MPI_ERR_RMA_SYNC, "has not locked rank 0");
   expect_error(MPI_Win_unlock_all(window), MPI_ERR_RMA_SYNC, "has not called MPI_Win_lock_all");
   expect_error(MPI_Win_complete(window), MPI_ERR_RMA_SYNC, "has not called MPI_Win_start");
   expect_error(MPI_Win_wait(window), MPI_ERR_RMA_SYNC, "has not called MPI_Win_post");
   MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, window);
-  MPI_Win copy = window;
   expect_error(MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, window), MPI_ERR_RMA_SYNC, "already locked");
-  expect_error(MPI_Win_fence(0, window), MPI_ERR_RMA_SYNC, "still holds a lock");
-  expect_error(MPI_Win_free(&copy), MPI_ERR_RMA_SYNC, "still holds a lock");
   EXPECT_EQ(MPI_Win_unlock(0, window), MPI_SUCCESS);
 }
 

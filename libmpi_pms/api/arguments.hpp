@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "api/entry.hpp"
+#include "datatype/overlap.hpp"
 #include "large_calls.hpp"
 
 namespace pms::api {
@@ -57,9 +58,11 @@ inline int tag_of(int tag) {
   return tag;
 }
 
-inline const Type& committed(MPI_Datatype handle) {
+// `lapse` is given if some MPI does not ask for the commit here.
+inline const Type& committed(MPI_Datatype handle, std::optional<Lapse> lapse = std::nullopt) {
   Slot<Type>& type = Slot<Type>::of(handle);
-  if (!type->committed) fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
+  if (!type->committed && !(lapse && lets_pass(*lapse))) [[unlikely]]
+    fail(ErrorClass::type, "the datatype needs MPI_Type_commit first");
   CallGuard::keep_alive(type);
   return *type;
 }
@@ -70,7 +73,8 @@ inline const Type& committed(MPI_Datatype handle) {
   if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
     fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());
   Buffer buffer(displaced(address, offset), count_of(count), type);
-  if (address == MPI_IN_PLACE) fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
+  if (address == MPI_IN_PLACE && !(count == 0 && lets_pass(Lapse::of_both))) [[unlikely]]
+    fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
   // MPI_BOTTOM is null too, but goes with addresses in the datatype or the offset.
   if (address == nullptr && offset == 0 && buffer.bytes() != 0 && type.true_bounds().lower == 0) {
     fail(ErrorClass::buffer, "the buffer for {} bytes is null", buffer.bytes());
@@ -81,9 +85,29 @@ inline const Type& committed(MPI_Datatype handle) {
 // MPICH takes no items of the null datatype, and so its programs send them.
 inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
                         std::ptrdiff_t offset = 0) {
-  if (count == 0 && handle == MPI_DATATYPE_NULL) [[unlikely]]
-    handle = MPI_BYTE;
+  if (count == 0) [[unlikely]] {
+    if (handle == MPI_DATATYPE_NULL) handle = MPI_BYTE;
+    return buffer_of(address, 0, *committed(handle, Lapse::of_mpich).map, offset);
+  }
   return buffer_of(address, count, *committed(handle).map, offset);
+}
+
+// Null if the operator does not apply to the element.
+inline Kernel allowed_kernel(Operator op, Element element) {
+  if (is_logical_on_real(op, element) && !lets_pass(Lapse::of_mpich)) [[unlikely]]
+    return nullptr;
+  return kernel_for(op, element);
+}
+
+// Whether what a call sends must be copied first, because it receives into the same memory.
+[[gnu::always_inline]] inline bool must_set_aside(std::span<const Buffer> sent,
+                                                  std::span<const Buffer> received) {
+  const Overlap found = overlap_of(sent, received);
+  if (found == Overlap::none) [[likely]]
+    return false;
+  if (found == Overlap::certain && !lets_pass(Lapse::of_both))
+    fail(ErrorClass::buffer, "the send buffer and the receive buffer overlap");
+  return true;
 }
 
 inline int constant_for(Comparison comparison, int if_same_order) {

@@ -3,6 +3,7 @@
 
 #include "api/arguments.hpp"
 #include "collective/agreement.hpp"
+#include "collective/aside.hpp"
 #include "collective/distribution.hpp"
 
 namespace pms::api {
@@ -37,6 +38,17 @@ struct Role {
   bool is_root;
 };
 
+// The blocks to send: `sent`, or copies of them if `received` overlaps them.
+[[gnu::always_inline]] inline Blocks apart_from(Blocks received, Blocks sent, Aside& aside) {
+  return must_set_aside(sent, received) ? aside.copy_of(sent) : sent;
+}
+
+// Open MPI does not ask whether the datatypes of a gather or scatter are all committed.
+inline Buffer block_of(const void* data, MPI_Count count, MPI_Datatype type) {
+  if (count == 0) return buffer_of(data, count, type);
+  return buffer_of(data, count, *committed(type, Lapse::of_open_mpi).map, 0);
+}
+
 // Lays out the blocks of one side of a collective.
 class Side {
  public:
@@ -59,7 +71,7 @@ class Side {
     require(counts, offsets);
     const std::ptrdiff_t extent = unwrap<Type>(type).map->extent();
     if (blocks_.empty()) return {};
-    const Datatype& map = *committed(type).map;
+    const Datatype& map = *committed(type, Lapse::of_open_mpi).map;
     return fill([&](int block) {
       return buffer_of(data, counts[block], map, checked_product(offsets[block], extent));
     });
@@ -86,13 +98,13 @@ class Side {
 
   Blocks spaced(const void* data, MPI_Count count, MPI_Datatype type, std::ptrdiff_t stride) const {
     if (blocks_.empty()) return {};
-    const Buffer first = buffer_of(data, count, type);
+    const Buffer first = block_of(data, count, type);
     return fill([first, stride](int block) { return first.displaced_by(block * stride); });
   }
 
-  template <class BlockOf>
-  Blocks fill(BlockOf block_of) const {
-    for (int block = 0; block < std::ssize(blocks_); ++block) blocks_[block] = block_of(block);
+  template <class BlockAt>
+  Blocks fill(BlockAt block_at) const {
+    for (int block = 0; block < std::ssize(blocks_); ++block) blocks_[block] = block_at(block);
     return blocks_;
   }
 

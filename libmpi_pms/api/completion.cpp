@@ -193,10 +193,21 @@ void complete_some(Manner manner, Requests requests, int& how_many, int* which,
   batch.close();
 }
 
+// Open MPI lets a program start a message again that it knows to be over, with no wait between.
+[[gnu::noinline]] void conclude_before_restart(Request& request) {
+  const auto is_done = [&request] { return request.is_done(); };
+  if (!lets_pass(request.has_no_peer() ? Lapse::of_both : Lapse::of_open_mpi) ||
+      !reach(request.is_send() ? Manner::wait : Manner::test, is_done))
+    fail(ErrorClass::request, "the request is still active");
+  request.describe(MPI_STATUS_IGNORE);
+  if (const std::optional<CodedError> error = request.conclude()) throw CodedError(*error);
+}
+
 void restart(MPI_Request handle) {
   Request& request = unwrap<Request>(handle);
   if (!request.is_persistent()) fail(ErrorClass::request, "the request is not persistent");
-  if (request.is_active()) fail(ErrorClass::request, "the request is still active");
+  if (request.is_active()) [[unlikely]]
+    conclude_before_restart(request);
   request.start();
 }
 
@@ -306,6 +317,7 @@ int PMPI_Request_free(MPI_Request* request) {
   return enter([&] {
     auto& slot = Slot<Request>::of(one(request));
     const Ref kept(slot);
+    if (PartitionedTransfer* transfer = slot->partitioned()) transfer->withdraw_if_unused();
     if (!slot->is_idle()) adopt(slot);
     // Unfinished work of the program's own is still to be completed through this handle.
     *request = slot->generalized() != nullptr && is_pending(*request) ? MPI_REQUEST_NULL

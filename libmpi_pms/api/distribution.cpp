@@ -11,7 +11,38 @@ bool is_in_place(const Team& team, const void* data) {
 }
 
 OwnBlock own_block(const Team& team, const void* data, MPI_Count count, MPI_Datatype type) {
-  return is_in_place(team, data) ? OwnBlock() : buffer_of(data, count, type);
+  return is_in_place(team, data) ? OwnBlock() : block_of(data, count, type);
+}
+
+// Programs from before MPI_IN_PLACE name their own place among the blocks, which needs no copy.
+OwnBlock sent_apart_from(Blocks blocks, const OwnBlock& own, const Team& team, Aside& aside) {
+  if (!own || !must_set_aside({&*own, 1}, blocks)) return own;
+  if (!team.is_inter() && *own == blocks[team.rank()]) return std::nullopt;
+  return aside.copy_of({&*own, 1}).front();
+}
+
+void gather_apart(Team& team, const OwnBlock& own, Blocks blocks, int root) {
+  Aside aside(team);
+  gather(team, sent_apart_from(blocks, own, team, aside), blocks, root);
+}
+
+void allgather_apart(Team& team, const OwnBlock& own, Blocks blocks) {
+  Aside aside(team);
+  allgather(team, sent_apart_from(blocks, own, team, aside), blocks);
+}
+
+void scatter_apart(Team& team, const OwnBlock& own, Blocks blocks, int root) {
+  if (!own || !must_set_aside(blocks, {&*own, 1})) return scatter(team, own, blocks, root);
+  if (*own == blocks[root]) return scatter(team, std::nullopt, blocks, root);
+  Aside aside(team);
+  scatter(team, own, aside.copy_of(blocks), root);
+}
+
+// `move` is alltoall or alltoall_even.
+template <class Move>
+void alltoall_apart(Move move, Team& team, Blocks sent, Blocks received) {
+  Aside aside(team);
+  move(team, apart_from(received, sent, aside), received);
 }
 
 // `blocks` lays out the root's side, and `move` is gather or scatter.
@@ -24,7 +55,7 @@ int with_root(MPI_Comm comm, int root, const void* data, MPI_Count count, MPI_Da
     if (role.stands_by) return team.begin().run();
     OwnBlock own;
     if (role.has_own_data)
-      own = role.is_root ? own_block(team, data, count, type) : buffer_of(data, count, type);
+      own = role.is_root ? own_block(team, data, count, type) : block_of(data, count, type);
     move(team, own, role.is_root ? blocks() : Blocks(), role.root);
   };
   return enter(comm, body, call);
@@ -51,7 +82,8 @@ int large::PMPI_Gather(const void* sent, MPI_Count send_count, MPI_Datatype send
                        MPI_Comm comm) {
   return with_root(
       comm, root, sent, send_count, send_type,
-      [&] { return Side::received(comm).even(received, receive_count, receive_type); }, gather);
+      [&] { return Side::received(comm).even(received, receive_count, receive_type); },
+      gather_apart);
 }
 
 int large::PMPI_Gatherv(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
@@ -62,7 +94,7 @@ int large::PMPI_Gatherv(const void* sent, MPI_Count send_count, MPI_Datatype sen
       [&] {
         return Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
       },
-      gather);
+      gather_apart);
 }
 
 int large::PMPI_Scatter(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
@@ -70,7 +102,7 @@ int large::PMPI_Scatter(const void* sent, MPI_Count send_count, MPI_Datatype sen
                         int root, MPI_Comm comm) {
   return with_root(
       comm, root, received, receive_count, receive_type,
-      [&] { return Side::sent(comm).even(sent, send_count, send_type); }, scatter);
+      [&] { return Side::sent(comm).even(sent, send_count, send_type); }, scatter_apart);
 }
 
 int large::PMPI_Scatterv(const void* sent, Counts send_counts, Counts send_offsets,
@@ -78,7 +110,8 @@ int large::PMPI_Scatterv(const void* sent, Counts send_counts, Counts send_offse
                          MPI_Datatype receive_type, int root, MPI_Comm comm) {
   return with_root(
       comm, root, received, receive_count, receive_type,
-      [&] { return Side::sent(comm).varied(sent, send_counts, send_offsets, send_type); }, scatter);
+      [&] { return Side::sent(comm).varied(sent, send_counts, send_offsets, send_type); },
+      scatter_apart);
 }
 
 int large::PMPI_Allgather(const void* sent, MPI_Count send_count, MPI_Datatype send_type,
@@ -86,7 +119,8 @@ int large::PMPI_Allgather(const void* sent, MPI_Count send_count, MPI_Datatype s
                           MPI_Comm comm) {
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
-    allgather(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
+    allgather_apart(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type),
+                    blocks);
   });
 }
 
@@ -96,7 +130,8 @@ int large::PMPI_Allgatherv(const void* sent, MPI_Count send_count, MPI_Datatype 
   return enter(comm, [&] {
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
-    allgather(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type), blocks);
+    allgather_apart(checked_team(comm), own_block(team_of(comm), sent, send_count, send_type),
+                    blocks);
   });
 }
 
@@ -106,8 +141,9 @@ int large::PMPI_Alltoall(const void* sent, MPI_Count send_count, MPI_Datatype se
   return enter(comm, [&] {
     const Blocks blocks = Side::received(comm).even(received, receive_count, receive_type);
     if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
-    alltoall_even(checked_team(comm, {.bytes = static_cast<long>(blocks.front().bytes())}),
-                  Side::sent(comm).even(sent, send_count, send_type), blocks);
+    alltoall_apart(alltoall_even,
+                   checked_team(comm, {.bytes = static_cast<long>(blocks.front().bytes())}),
+                   Side::sent(comm).even(sent, send_count, send_type), blocks);
   });
 }
 
@@ -118,8 +154,8 @@ int large::PMPI_Alltoallv(const void* sent, Counts send_counts, Counts send_offs
     const Blocks blocks =
         Side::received(comm).varied(received, receive_counts, receive_offsets, receive_type);
     if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
-    alltoall(checked_team(comm),
-             Side::sent(comm).varied(sent, send_counts, send_offsets, send_type), blocks);
+    alltoall_apart(alltoall, checked_team(comm),
+                   Side::sent(comm).varied(sent, send_counts, send_offsets, send_type), blocks);
   });
 }
 
@@ -131,7 +167,7 @@ int large::PMPI_Alltoallw(const void* sent, Counts send_counts, Counts send_offs
     const Blocks blocks =
         Side::received(comm).mixed(received, receive_counts, receive_offsets, receive_types);
     if (is_in_place(team_of(comm), sent)) return alltoall_in_place(checked_team(comm), blocks);
-    alltoall(checked_team(comm),
-             Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types), blocks);
+    alltoall_apart(alltoall, checked_team(comm),
+                   Side::sent(comm).mixed(sent, send_counts, send_offsets, send_types), blocks);
   });
 }

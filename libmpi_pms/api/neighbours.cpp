@@ -15,7 +15,9 @@ int exchange(MPI_Comm comm, LayOut lay_out, const char* call = __builtin_FUNCTIO
     const auto [sent, received] =
         lay_out(Side::sent(comm, static_cast<int>(neighbours->targets.size())),
                 Side::received(comm, static_cast<int>(neighbours->sources.size())));
-    exchange_with(*neighbours, checked_team(comm), sent, received);
+    Team& team = checked_team(comm);
+    Aside aside(team);
+    exchange_with(*neighbours, team, apart_from(received, sent, aside), received);
   };
   return enter(comm, body, call);
 }

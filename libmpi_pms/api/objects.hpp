@@ -1,11 +1,13 @@
 // What each kind of handle stands for.
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "api/handle.hpp"
 #include "collective/team.hpp"
 #include "comm/attributes.hpp"
+#include "comm/pairings.hpp"
 #include "message/attached_buffer.hpp"
 #include "mpi.h"
 #include "topology/graph.hpp"
@@ -118,7 +120,8 @@ struct Comm {
   std::unique_ptr<Neighbourhood> neighbours;  // In any topology.
   std::string name;
   Attributes attributes;
-  std::unique_ptr<AttachedBuffer> attached_buffer;  // Null unless it has one of its own.
+  std::unique_ptr<AttachedBuffer> attached_buffer;   // Null unless it has one of its own.
+  std::map<std::pair<int, int>, Pairings> pairings;  // By peer and tag.
   // Kept between collectives for their memory alone.
   std::vector<Buffer> sent_blocks, received_blocks;
   std::vector<std::size_t> part_ends;
@@ -171,6 +174,7 @@ struct Type {
   TypeContents contents;
   std::string name;
   Attributes attributes;
+  DatatypePtr external;  // How it lies in an external32 file. Null if that is as in memory.
 };
 
 struct Op {

@@ -23,8 +23,9 @@ int make_partitioned(End end, const void* data, int partitions, MPI_Count count,
     const PartitionedTransfer::Partitions own{data, count_of(partitions), count_of(count),
                                               unwrap<Type>(type).map};
     const auto other = peer != MPI_PROC_NULL ? std::optional(rank_in(team, peer)) : std::nullopt;
+    Pairings& pairings = unwrap<Comm>(comm).pairings[{peer, tag_of(tag)}];
     make_request(
-        Partitioned{std::make_shared<PartitionedTransfer>(team, end, own, other, tag_of(tag))},
+        Partitioned{std::make_shared<PartitionedTransfer>(team, end, own, other, tag, pairings)},
         Request::Life::persistent, comm, type, request);
   };
   return enter(comm, body, call);

@@ -96,7 +96,7 @@ int send_now(Mode mode, const void* data, MPI_Count count, MPI_Datatype type, in
     std::optional<Send> send = send_of(data, count, type, to, tag, comm);
     if (!send) return;
     if (mode == Mode::buffered) {
-      buffer_for(unwrap<Comm>(comm)).send(*send);
+      send_buffered(unwrap<Comm>(comm), *send);
       return;
     }
     send->synchronous |= mode == Mode::synchronous;
@@ -152,13 +152,30 @@ struct ExchangeSend {
 };
 
 // A message that has not left at once goes on from a copy, which is returned.
-std::unique_ptr<std::byte[]> vacate_buffer(Send& started) {
+[[gnu::noinline]] std::unique_ptr<std::byte[]> vacate_buffer(Send& started) {
   if (started.done) return nullptr;
   const std::size_t bytes = started.buffer.bytes();
   auto spare = std::make_unique_for_overwrite<std::byte[]>(bytes);
   started.buffer.pack(0, {spare.get(), bytes});
   started.buffer = {spare.get(), bytes};
   return spare;
+}
+
+[[gnu::always_inline]] inline bool overlap(const std::optional<Send>& send,
+                                           const std::optional<Receive>& receive) {
+  return send && receive && must_set_aside({&send->buffer, 1}, {&receive->buffer, 1});
+}
+
+// Both halves are always posted. Parity orders them on a cable, where it cannot hang a program.
+[[gnu::always_inline]] inline void exchange_now(std::optional<Send>& send,
+                                                std::optional<Receive>& receive,
+                                                MPI_Status* status) {
+  start(send);
+  const auto spare = send && send->may_move && receive ? vacate_buffer(*send) : nullptr;
+  start(receive);
+  await(receive);
+  await(send);
+  conclude(receive, status);
 }
 
 // The request is that of the receive, and waits for the send too.
@@ -295,7 +312,6 @@ int large::PMPI_Recv_init(void* data, MPI_Count count, MPI_Datatype type, int fr
   });
 }
 
-// Both halves are always posted. Parity orders them on a cable, where it cannot hang a program.
 [[gnu::flatten]] int large::PMPI_Sendrecv(const void* sent, MPI_Count send_count,
                                           MPI_Datatype send_type, int to, int send_tag,
                                           void* received, MPI_Count receive_count,
@@ -304,11 +320,8 @@ int large::PMPI_Recv_init(void* data, MPI_Count count, MPI_Datatype type, int fr
   return enter(comm, [&] {
     auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
     auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);
-    start(send);
-    start(receive);
-    await(receive);
-    await(send);
-    conclude(receive, status);
+    if (overlap(send, receive)) send->may_move = true;
+    exchange_now(send, receive, status);
   });
 }
 
@@ -319,12 +332,7 @@ int large::PMPI_Sendrecv_replace(void* data, MPI_Count count, MPI_Datatype type,
     auto send = send_of(data, count, type, to, send_tag, comm);
     auto receive = receive_of(data, count, type, from, receive_tag, comm);
     if (send) send->may_move = true;
-    start(send);
-    const auto spare = send && receive ? vacate_buffer(*send) : nullptr;
-    start(receive);
-    await(receive);
-    await(send);
-    conclude(receive, status);
+    exchange_now(send, receive, status);
   });
 }
 
@@ -333,8 +341,9 @@ int large::PMPI_Isendrecv(const void* sent, MPI_Count send_count, MPI_Datatype s
                           MPI_Datatype receive_type, int from, int receive_tag, MPI_Comm comm,
                           MPI_Request* request) {
   return enter(comm, [&] {
-    const auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
+    auto send = send_of(sent, send_count, send_type, to, send_tag, comm);
     const auto receive = receive_of(received, receive_count, receive_type, from, receive_tag, comm);
+    if (overlap(send, receive)) send->may_move = true;
     exchange_later(send, send_type, receive, receive_type, comm, request);
   });
 }

@@ -48,7 +48,7 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
                       op.function, &Slot<Type>::of(type_handle)};
     return reduction;
   }
-  reduction.kernel = kernel_for(op.predefined, type.element);
+  reduction.kernel = allowed_kernel(op.predefined, type.element);
   reduction.is_exact = is_exact(type.element);
   if (reduction.kernel == nullptr) {
     const bool derived = type.contents.combiner != MPI_COMBINER_NAMED;
@@ -66,31 +66,44 @@ Team& checked_team_for(MPI_Comm comm, const Reduction& reduction, MPI_Op op, int
                              .bytes = static_cast<long>(reduction.bytes())});
 }
 
-// Checks the arrays of a rank that has both, and returns the one with its terms.
-const void* terms_of(const void* terms, long long count, void* result, long long result_count,
-                     MPI_Datatype type) {
-  buffer_of(result, result_count, type);
-  if (terms == result && terms != MPI_BOTTOM && result_count > 1) {
-    fail(ErrorClass::buffer, "the terms and the result are one array; pass MPI_IN_PLACE instead");
+// The terms of a rank that also has room for a result, once both arrays have been checked.
+class Terms {
+ public:
+  // `if_one_array` is given if some MPI takes one array for both.
+  [[gnu::always_inline]] Terms(Team& team, const Reduction& reduction, const void* terms,
+                               void* result, long long result_count,
+                               std::optional<Lapse> if_one_array = std::nullopt)
+      : aside_(team), array_(terms == MPI_IN_PLACE ? result : terms) {
+    const Buffer written = buffer_of(result, result_count, *reduction.type, 0);
+    const Buffer read =
+        buffer_of(array_, static_cast<long long>(reduction.count), *reduction.type, 0);
+    if (terms == MPI_IN_PLACE || (terms == result && terms == MPI_BOTTOM)) return;
+    if (terms == result && result_count > 1 && !(if_one_array && lets_pass(*if_one_array)))
+      fail(ErrorClass::buffer, "the terms and the result are one array; pass MPI_IN_PLACE instead");
+    if (must_set_aside({&read, 1}, {&written, 1}) && (terms != result || team.is_inter()))
+      array_ = aside_.copy_of(reduction, terms);
   }
-  if (terms == MPI_IN_PLACE) terms = result;
-  buffer_of(terms, count, type);
-  return terms;
-}
+
+  const void* array() const { return array_; }
+
+ private:
+  Aside aside_;
+  const void* array_;
+};
 
 template <class CountOf>
 void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Datatype type, MPI_Op op,
                   MPI_Comm comm) {
-  const Team& team = team_of(comm);
+  Team& team = team_of(comm);
   std::vector<std::size_t>& ends = unwrap<Comm>(comm).part_ends;
   ends.resize(team.local_group().size());
   long long total = 0;
   for (int rank = 0; rank < std::ssize(ends); ++rank) {
     ends[rank] = total += static_cast<long long>(count_of(count_for(rank)));
   }
-  terms = terms_of(terms, total, result, count_for(team.rank()), type);
   const Reduction reduction = reduction_of(total, type, op);
-  reduce_scatter(checked_team_for(comm, reduction, op), reduction, terms, result, ends);
+  const Terms own(team, reduction, terms, result, count_for(team.rank()), Lapse::of_open_mpi);
+  reduce_scatter(checked_team_for(comm, reduction, op), reduction, own.array(), result, ends);
 }
 
 template <class Function>
@@ -108,8 +121,8 @@ int large::PMPI_Allreduce(const void* terms, void* result, MPI_Count count, MPI_
                           MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
-    allreduce(checked_team_for(comm, reduction, op), reduction,
-              terms_of(terms, count, result, count, type), result);
+    Team& team = checked_team_for(comm, reduction, op);
+    allreduce(team, reduction, Terms(team, reduction, terms, result, count).array(), result);
   });
 }
 
@@ -118,12 +131,13 @@ int large::PMPI_Reduce(const void* terms, void* result, MPI_Count count, MPI_Dat
   return enter(comm, [&] {
     const Role role(team_of(comm), root);
     if (role.stands_by) return team_of(comm).begin().run();
+    const Reduction reduction = reduction_of(count, type, op);
+    std::optional<Terms> own;
     if (role.is_root && role.has_own_data) {
-      terms = terms_of(terms, count, result, count, type);
+      terms = own.emplace(team_of(comm), reduction, terms, result, count).array();
     } else {
       buffer_of(role.is_root ? result : terms, count, type);
     }
-    const Reduction reduction = reduction_of(count, type, op);
     reduce(checked_team_for(comm, reduction, op, root), reduction, terms, result, role.root);
   });
 }
@@ -147,8 +161,9 @@ int large::PMPI_Scan(const void* terms, void* result, MPI_Count count, MPI_Datat
                      MPI_Comm comm) {
   return enter(comm, [&] {
     const Reduction reduction = reduction_of(count, type, op);
-    scan(intra(checked_team_for(comm, reduction, op)), reduction,
-         terms_of(terms, count, result, count, type), result, Prefix::inclusive);
+    const Terms own(team_of(comm), reduction, terms, result, count, Lapse::of_open_mpi);
+    scan(intra(checked_team_for(comm, reduction, op)), reduction, own.array(), result,
+         Prefix::inclusive);
   });
 }
 
@@ -156,9 +171,11 @@ int large::PMPI_Exscan(const void* terms, void* result, MPI_Count count, MPI_Dat
                        MPI_Op op, MPI_Comm comm) {
   return enter(comm, [&] {
     Team& team = team_of(comm);
-    terms = terms_of(terms, count, result, team.rank() == 0 ? 0 : count, type);
     const Reduction reduction = reduction_of(count, type, op);
-    scan(intra(checked_team_for(comm, reduction, op)), reduction, terms, result, Prefix::exclusive);
+    const Terms own(team, reduction, terms, result, team.rank() == 0 ? 0 : count,
+                    Lapse::of_open_mpi);
+    scan(intra(checked_team_for(comm, reduction, op)), reduction, own.array(), result,
+         Prefix::exclusive);
   });
 }
 
@@ -167,7 +184,8 @@ int large::PMPI_Reduce_local(const void* left, void* right, MPI_Count count, MPI
   return enter([&] {
     const Reduction reduction = reduction_of(count, type, op);
     buffer_of(left, count, type);
-    reduction.apply(terms_of(left, count, right, count, type), right, reduction.whole());
+    const Terms own(team_of(MPI_COMM_SELF), reduction, left, right, count, Lapse::of_open_mpi);
+    reduction.apply(own.array(), right, reduction.whole());
   });
 }
 

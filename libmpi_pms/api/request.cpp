@@ -47,13 +47,13 @@ bool Request::are_sends_done() const {
 }
 
 bool Request::is_idle() const {
-  return (!active_ || is_done()) && (partitioned() == nullptr || partitioned()->is_paired());
+  return (!active_ || is_done()) && (partitioned() == nullptr || partitioned()->is_idle());
 }
 
 void Request::start_other() {
   if (auto* buffered = std::get_if<BufferedSend>(&transfer_)) {
     done_ = nullptr;
-    buffered->copy = buffer_for(*comm_.slot()).send(buffered->send);
+    buffered->copy = send_buffered(*comm_.slot(), buffered->send);
   } else if (const auto* collective = std::get_if<Background>(&transfer_)) {
     if (!type_->slot().is_predefined()) type_->slot().hand_out();
     done_ = &collective->schedule->done;
@@ -99,7 +99,7 @@ void Request::cancel() {
     running->messenger.cancel(*buffered->copy);
     done_ = &buffered->copy->done;
   }
-  if (std::holds_alternative<Background>(transfer_))
+  if (std::holds_alternative<Background>(transfer_) && !lets_pass(Lapse::of_open_mpi))
     fail(ErrorClass::request, "a collective cannot be cancelled");
   if (partitioned() != nullptr)
     fail(ErrorClass::request, "a partitioned message cannot be cancelled");

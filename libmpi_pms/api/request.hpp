@@ -34,6 +34,13 @@ inline AttachedBuffer& buffer_for(const Comm& comm) {
                                                       : running->attached_buffer;
 }
 
+// Open MPI sends a short message without the buffer, so its programs may have none, or too little.
+inline std::shared_ptr<Send> send_buffered(const Comm& comm, const Send& send) {
+  constexpr std::size_t open_mpis_eager_bytes = 4096;
+  return buffer_for(comm).send(
+      send, send.buffer.bytes() <= open_mpis_eager_bytes && lets_pass(Lapse::of_open_mpi));
+}
+
 // A file access, which has been made. A collective one is complete once the ranks know whether it
 // has failed anywhere, and `check` then throws if it has.
 struct Moved {
@@ -124,6 +131,8 @@ class Request {
   MPI_Comm comm() const { return comm_.slot().handle(); }
   bool is_active() const { return active_; }
   bool is_persistent() const { return life_ == Life::persistent; }
+  bool is_send() const { return std::holds_alternative<Send>(transfer_); }
+  bool has_no_peer() const { return std::holds_alternative<NoPeer>(transfer_); }
   bool is_done() const { return (done_ == nullptr || *done_) && (!awaited_ || are_sends_done()); }
 
   // It is not done before these sends are, which have been started elsewhere.

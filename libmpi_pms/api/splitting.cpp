@@ -70,11 +70,12 @@ int colour_for_face_type(int kind) {
 
 void pms::api::split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
   const Comm& parent = unwrap<Comm>(comm);
-  if (colour < 0 && colour != MPI_UNDEFINED) {
+  if (colour < 0 && colour != MPI_UNDEFINED && !lets_pass(Lapse::of_mpich)) {
     fail(ErrorClass::argument, "the colour {} is negative and not MPI_UNDEFINED", colour);
   }
-  result = wrap_child(
-      parent, split(checked_team(comm), colour < 0 ? std::nullopt : std::optional(colour), key));
+  result = wrap_child(parent,
+                      split(checked_team(comm),
+                            colour == MPI_UNDEFINED ? std::nullopt : std::optional(colour), key));
 }
 
 int PMPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* created) {

@@ -48,7 +48,9 @@ class Maker {
   DatatypePtr type(MPI_Datatype handle) { return contents_.types.emplace_back(handle)->map; }
 
   MPI_Datatype finish(DatatypePtr map) {
-    return wrap<Type>(Type{std::move(map), false, Element::opaque, std::move(contents_)});
+    const bool is_committed = contents_.combiner == MPI_COMBINER_RESIZED &&
+                              contents_.types.front()->committed && lets_pass(Lapse::of_open_mpi);
+    return wrap<Type>(Type{std::move(map), is_committed, Element::opaque, std::move(contents_)});
   }
 
  private:
@@ -224,7 +226,7 @@ int large::PMPI_Type_create_subarray(int axes, Counts extents, Counts lengths, C
     std::vector<AxisSelection> selections;
     for (int axis = 0; axis < axes; ++axis) {
       const AxisSelection part{extents[axis], starts[axis], lengths[axis], 0};
-      if (part.extent < 1 || part.start < 0 || part.block < 0 ||
+      if (part.extent < (lets_pass(Lapse::of_mpich) ? 0 : 1) || part.start < 0 || part.block < 0 ||
           part.block > part.extent - part.start) {
         fail(ErrorClass::argument, "{} elements from index {} do not lie on axis {}, of extent {}",
              part.block, part.start, axis, part.extent);

@@ -58,7 +58,13 @@ int PMPI_Type_commit(MPI_Datatype* type) {
 }
 
 int PMPI_Type_free(MPI_Datatype* type) {
-  return enter([&] { free_with_attributes<Type>(out(type)); });
+  return enter([&] {
+    const int combiner = unwrap<Type>(out(type)).contents.combiner;
+    const bool is_kind = combiner == MPI_COMBINER_F90_INTEGER ||
+                         combiner == MPI_COMBINER_F90_REAL || combiner == MPI_COMBINER_F90_COMPLEX;
+    if (!(is_kind && lets_pass(Lapse::of_mpich))) return free_with_attributes<Type>(*type);
+    *type = MPI_DATATYPE_NULL;
+  });
 }
 
 int large::PMPI_Type_size(MPI_Datatype type, CountResult bytes) {
@@ -157,14 +163,17 @@ int PMPI_Type_get_value_index(MPI_Datatype value, MPI_Datatype location, MPI_Dat
 
 int PMPI_Type_match_size(int type_class, int bytes, MPI_Datatype* type) {
   return enter([&] {
-    const std::array<std::pair<int, MPI_Datatype>, 10> sized{{
+    const std::array<std::pair<int, MPI_Datatype>, 13> sized{{
         {MPI_TYPECLASS_INTEGER, MPI_INTEGER1},
         {MPI_TYPECLASS_INTEGER, MPI_INTEGER2},
         {MPI_TYPECLASS_INTEGER, MPI_INTEGER4},
         {MPI_TYPECLASS_INTEGER, MPI_INTEGER8},
+        {MPI_TYPECLASS_INTEGER, MPI_INTEGER16},
+        {MPI_TYPECLASS_REAL, MPI_REAL2},
         {MPI_TYPECLASS_REAL, MPI_REAL4},
         {MPI_TYPECLASS_REAL, MPI_REAL8},
         {MPI_TYPECLASS_REAL, MPI_REAL16},
+        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX4},
         {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX8},
         {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX16},
         {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX32},

@@ -47,6 +47,11 @@ struct Reduction {
 
   // The addresses that an array covers, from its own. Operators may touch an element's padding.
   Bounds span() const;
+  // The same, from an address that suits any type. It is the memory for another such array.
+  Bounds aligned_span() const {
+    const Bounds exact = span();
+    return {exact.lower & -static_cast<std::ptrdiff_t>(alignof(std::max_align_t)), exact.upper};
+  }
   // into[i] = left[i] op right[i]. `into` may be `right`.
   void apply(const void* left, const void* right, void* into, Segment segment) const;
   void apply(const void* left, void* right, Segment segment) const {

@@ -83,8 +83,7 @@ std::byte* Schedule::scratch(std::size_t bytes) {
 }
 
 std::byte* Schedule::scratch(const Reduction& reduction) {
-  Bounds span = reduction.span();
-  span.lower &= -static_cast<std::ptrdiff_t>(alignof(std::max_align_t));
+  const Bounds span = reduction.aligned_span();
   return displaced(scratch(span.extent()), -span.lower);
 }
 

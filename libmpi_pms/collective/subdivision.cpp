@@ -53,11 +53,12 @@ std::optional<Communicator> subdivide(Team& parent, const Group& group) {
 
 std::optional<Communicator> split(Team& parent, std::optional<int> colour, int key) {
   struct Wish {
-    int colour, key;
+    std::int64_t colour;  // Wider, so that no colour stands for none.
+    std::int64_t key;
     Member member;
   };
   const auto wishes =
-      from_every_rank(parent.whole(), Wish{colour.value_or(-1), key, new_member(parent)});
+      from_every_rank(parent.whole(), Wish{colour ? *colour : INT64_MIN, key, new_member(parent)});
   const auto chosen = [&](int first, int count) {
     std::vector<Wish> own(wishes.begin() + first, wishes.begin() + first + count);
     std::erase_if(own, [colour](const Wish& wish) { return wish.colour != colour; });

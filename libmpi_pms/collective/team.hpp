@@ -61,6 +61,8 @@ class Team : public Communicator {
    private:
     Team& team_;
   };
+  // The schedule of the deferral, if there is one.
+  Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
   bool is_deferring() const { return deferred() != nullptr; }
 
   const Mesh& mesh() const { return messenger().job().mesh(); }
@@ -115,7 +117,6 @@ class Team : public Communicator {
   void settle(ShmQueue& queue);
   std::shared_ptr<ShmQueue> nonblocking_queue(Schedule& schedule);
   void attach_segment();
-  Schedule* deferred() const { return (owner_ != nullptr ? owner_ : this)->deferred_.get(); }
 
   Schedule schedule_;
   std::shared_ptr<Schedule> deferred_;

@@ -5,21 +5,25 @@
 namespace pms {
 
 PartitionedTransfer::PartitionedTransfer(const Communicator& comm, End end, Partitions partitions,
-                                         std::optional<int> peer, int tag)
-    : comm_(comm), end_(end), own_(std::move(partitions)), peer_(peer), tag_(tag) {
+                                         std::optional<int> peer, int tag, Pairings& pairings)
+    : comm_(comm),
+      end_(end),
+      own_(std::move(partitions)),
+      peer_(peer),
+      tag_(tag),
+      pairings_(pairings) {
   may_call_program = false;
-  const Buffer pairing(&pairing_, sizeof pairing_);
   if (end == End::receiver) {
     if (!peer) return;
-    pairing_receive_ = comm.receive(pairing, *peer, tag, Traffic::pairing);
-    pairing_receive_.comm_label = &comm.label();
-    // The program may never start it, and then does not need the sender.
-    pairing_receive_.cancellable = true;
-    comm.messenger().start(pairing_receive_);
+    number_ = pairings.add_receive();
+    has_partner_ = false;
     return;
   }
   static std::uint32_t next_tag = 0;
-  pairing_ = {own_.number, bytes_each(), std::exchange(next_tag, next_tag + own_.number)};
+  pairing_ = {.number = pairings.add_send(),
+              .first_tag = std::exchange(next_tag, next_tag + own_.number),
+              .partitions = own_.number,
+              .bytes_each = bytes_each()};
   if (!peer) return;
   const std::ptrdiff_t stride = static_cast<std::ptrdiff_t>(own_.items_each) * own_.type->extent();
   for (std::size_t partition = 0; partition < own_.number; ++partition) {
@@ -28,10 +32,39 @@ PartitionedTransfer::PartitionedTransfer(const Communicator& comm, End end, Part
     sends_.push_back(comm.send(data, *peer, tag_for(partition), Traffic::partitions));
     sends_.back().is_profiled = false;
   }
-  comm.messenger().start(pairing_send_ = comm.send(pairing, *peer, tag, Traffic::pairing));
+}
+
+void PartitionedTransfer::leave_made_state(Pairings::State state) {
+  if (!std::exchange(is_only_made_, false) || !peer_) return;
+  if (end_ == End::receiver) return pairings_.on_receive(number_, state);
+  pairing_.state = state;
+  offer_send_ = comm_.send({&pairing_, sizeof pairing_}, *peer_, tag_, Traffic::pairing);
+  comm_.messenger().start(offer_send_);
+}
+
+// Returns whether it has learnt anything, which may be news for other receives too.
+bool PartitionedTransfer::seek_partner() {
+  for (bool has_learnt = false;; has_learnt = true) {
+    if (incoming_ && offer_receive_.done) {
+      if (!offer_receive_.cancelled) pairings_.on_offer(*incoming_);
+      incoming_.reset();
+    } else if (const std::optional<Pairings::Offer> partner = pairings_.take_partner(number_)) {
+      pairing_ = *partner;
+      has_partner_ = true;
+      comm_.messenger().cancel(offer_receive_);
+    } else if (!has_partner_ && !incoming_) {
+      offer_receive_ =
+          comm_.receive({&incoming_.emplace(), sizeof *incoming_}, *peer_, tag_, Traffic::pairing);
+      offer_receive_.comm_label = &comm_.label();
+      comm_.messenger().start(offer_receive_);
+    } else {
+      return has_learnt;
+    }
+  }
 }
 
 void PartitionedTransfer::start() {
+  leave_made_state(Pairings::State::started);
   done = false;
   completed_ = 0;
   awaits_pairing_ = end_ == End::receiver && peer_;
@@ -90,12 +123,13 @@ bool PartitionedTransfer::is_complete(std::size_t message) {
 }
 
 bool PartitionedTransfer::progress() {
-  if (!is_paired()) return false;
+  const bool has_learnt = (!has_partner_ || incoming_) && seek_partner();
+  if (!has_partner_ || !is_idle()) return has_learnt;
   if (awaits_pairing_) post_receives();
   const std::size_t before = completed_;
   while (completed_ < pairing_.partitions && is_complete(completed_)) ++completed_;
   done = completed_ == pairing_.partitions;
-  return done || completed_ != before;
+  return done || has_learnt || completed_ != before;
 }
 
 // Where the partitions are empty, each stands for an equal share of the message.

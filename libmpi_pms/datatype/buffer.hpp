@@ -26,6 +26,8 @@ class Buffer {
         bytes_(count * type.size()),
         type_(type.is_dense() ? nullptr : &type) {}
 
+  bool operator==(const Buffer&) const = default;
+
   std::size_t bytes() const { return bytes_; }
   // If so, start() is the packed data itself.
   bool is_dense() const { return type_ == nullptr; }
@@ -50,9 +52,10 @@ class Buffer {
     if (!is_dense()) return scatter(position, from);
     copy_bytes<copy_many>(start_ + position, from.data(), from.size());
   }
+  // Where the bytes of a buffer lie that is not dense.
+  Run run() const { return Run::repeat(type_->layout(), bytes_ / type_->size(), type_->extent()); }
 
  private:
-  Run run() const { return Run::repeat(type_->layout(), bytes_ / type_->size(), type_->extent()); }
   void gather(std::size_t position, std::span<std::byte> into) const;
   void scatter(std::size_t position, std::span<const std::byte> from) const;
 

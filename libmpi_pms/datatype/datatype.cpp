@@ -1,6 +1,7 @@
 #include "datatype/datatype.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <utility>
 
 #include "base/error.hpp"
@@ -167,6 +168,8 @@ DatatypePtr Datatype::Builder::finish(Bounds bounds) {
 DatatypePtr Datatype::Builder::seal() {
   const Run two = Run::repeat(type_.layout_, 2, type_.extent());
   type_.dense_ = two.is_dense() && two.offset == 0;
+  static std::atomic<std::uint64_t> made = 0;
+  type_.serial_ = ++made;
   return std::make_shared<const Datatype>(std::move(type_));
 }
 

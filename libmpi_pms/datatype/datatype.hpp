@@ -67,6 +67,8 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   std::size_t alignment() const { return alignment_; }
   Form form() const { return form_; }
   Operand operand() const { return operand_; }
+  // Types that are not dense share a number only if they have one layout and extent. It is not 0.
+  std::uint64_t serial() const { return serial_; }
 
   // How many basic elements `bytes` of packed data hold; nothing if they end inside one.
   std::optional<std::size_t> elements_in(std::size_t bytes) const;
@@ -85,6 +87,7 @@ class Datatype : public std::enable_shared_from_this<Datatype> {
   std::vector<Part> parts_;
   Form form_ = Form::plain;
   Operand operand_;
+  std::uint64_t serial_ = 0;
 };
 
 // Puts a type together from blocks, in sending order.

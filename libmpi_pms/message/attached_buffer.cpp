@@ -19,7 +19,7 @@ void AttachedBuffer::attach_automatic() {
 void AttachedBuffer::flush() {
   messenger_.wait_until([this] {
     forget_sent();
-    return sends_.empty();
+    return sends_.empty() && overflow_.empty();
   });
 }
 
@@ -30,7 +30,9 @@ std::span<std::byte> AttachedBuffer::detach() {
 }
 
 void AttachedBuffer::forget_sent() {
-  while (!sends_.empty() && sends_.front()->done) sends_.pop_front();
+  for (Sends* sends : {&sends_, &overflow_}) {
+    while (!sends->empty() && sends->front()->done) sends->pop_front();
+  }
 }
 
 // The standard's model implementation. A byte after each message tells a full ring from an empty
@@ -50,32 +52,35 @@ std::byte* AttachedBuffer::find_room(std::size_t bytes) {
   return fits(first, oldest) ? first : nullptr;
 }
 
-std::shared_ptr<Send> AttachedBuffer::send(const Send& original) {
+std::shared_ptr<Send> AttachedBuffer::send(const Send& original, bool may_overflow) {
   const std::size_t bytes = original.buffer.bytes();
   struct Copy {
     Send send;
     std::unique_ptr<std::byte[]> own_memory;
   };
-  auto own_memory = is_automatic_ ? std::make_unique_for_overwrite<std::byte[]>(bytes) : nullptr;
-  std::byte* room = own_memory.get();
+  std::byte* room = nullptr;
   if (is_automatic_) {
     forget_sent();
-  } else if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; })) {
+  } else if (!messenger_.poll([&] { return (room = find_room(bytes)) != nullptr; }) &&
+             !may_overflow) {
     fail(ErrorClass::buffer,
          "{} bytes do not fit the attached buffer ({} bytes, holding {} messages); attach a larger "
          "one with MPI_Buffer_attach",
          bytes, memory_.size(), sends_.size());
   }
+  Sends& sends = room != nullptr || is_automatic_ ? sends_ : overflow_;
+  auto own_memory = room == nullptr ? std::make_unique_for_overwrite<std::byte[]>(bytes) : nullptr;
+  if (own_memory) room = own_memory.get();
   original.buffer.pack(0, {room, bytes});
   // The program may free the communicator, and its label, before the message has left.
   static const auto* label = new std::string("a communicator");
   const auto copy = std::make_shared<Copy>(
       Copy{{{room, bytes}, original.to, original.envelope, label}, std::move(own_memory)});
-  sends_.emplace_back(copy, &copy->send);
-  sends_.back()->cancellable = true;
-  messenger_.start(*sends_.back());
-  if (!sends_.back()->done) messenger_.keep_moving();
-  return sends_.back();
+  sends.emplace_back(copy, &copy->send);
+  sends.back()->cancellable = true;
+  messenger_.start(*sends.back());
+  if (!sends.back()->done) messenger_.keep_moving();
+  return sends.back();
 }
 
 }  // namespace pms

@@ -24,8 +24,9 @@ class AttachedBuffer {
   // Those that may not have left yet.
   const Sends& sends() const { return sends_; }
 
-  // Starts and returns a copy of `original`, which is never started. Throws if there is no room.
-  std::shared_ptr<Send> send(const Send& original);
+  // Starts and returns a copy of `original`, which is never started. Throws if there is no room,
+  // unless the message `may_overflow` into memory of its own.
+  std::shared_ptr<Send> send(const Send& original, bool may_overflow = false);
 
  private:
   std::byte* find_room(std::size_t bytes);
@@ -36,6 +37,7 @@ class AttachedBuffer {
   bool is_automatic_ = false;
   // Oldest first; their data lies in memory_ as in a ring.
   Sends sends_;
+  Sends overflow_;
 };
 
 }  // namespace pms

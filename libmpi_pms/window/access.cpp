@@ -61,4 +61,13 @@ void apply_atomically(const Effect& effect, const Buffer& data, const Buffer& re
   }
 }
 
+void apply_through_copies(const Effect& effect, const Buffer& data, const Buffer& result,
+                          const Buffer& target, SpinLock& atomics) {
+  const PackedCopy operands(data);
+  std::vector<std::byte> fetched(effect.fetches ? target.bytes() : 0);
+  const Buffer former(fetched.data(), fetched.size());
+  apply_atomically(effect, operands.buffer(), former, target, atomics);
+  copy(former, result);
+}
+
 }  // namespace pms

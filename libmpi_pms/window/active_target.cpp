@@ -54,4 +54,15 @@ bool ActiveTarget::end_exposure(bool waits) {
   return !exposure_.is_open;
 }
 
+void ActiveTarget::abandon() {
+  for (Epoch* epoch : {&access_, &exposure_}) {
+    if (!epoch->is_open) continue;
+    for (Receive& receive : epoch->receives) comm_.messenger().cancel(receive);
+    for (Send& send : epoch->sends) {
+      if (!send.done) comm_.messenger().cancel(send);
+    }
+    comm_.messenger().wait_until([epoch] { return epoch->is_over(); });
+  }
+}
+
 }  // namespace pms::rma

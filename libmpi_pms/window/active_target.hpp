@@ -25,6 +25,8 @@ class ActiveTarget {
   void complete();
   // Ends the exposure epoch if the origins have completed, and otherwise returns false or waits.
   bool end_exposure(bool waits);
+  // Before the window goes, with epochs that the program has left open.
+  void abandon();
 
  private:
   // An epoch has a message to and from each of its ranks.

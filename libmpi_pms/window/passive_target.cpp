@@ -51,21 +51,20 @@ void PassiveTarget::acquire(int target) {
 }
 
 void PassiveTarget::unlock(int target) {
-  if (has_locked_all_)
-    fail(ErrorClass::rma_sync, "the lock is from MPI_Win_lock_all; call MPI_Win_unlock_all");
   if (!covers(target)) fail(ErrorClass::rma_sync, "this rank has not locked rank {}", target);
   release(target);
 }
 
-void PassiveTarget::unlock_all() {
-  if (!std::exchange(has_locked_all_, false))
-    fail(ErrorClass::rma_sync, "this rank has not called MPI_Win_lock_all");
-  for (int target = 0; target < comm_.size(); ++target) release(target);
+void PassiveTarget::release_all() {
+  for (int target = 0; target < comm_.size(); ++target) {
+    if (covers(target)) release(target);
+  }
 }
 
 void PassiveTarget::release(int target) {
   if (holds_[target].state == State::requested) acquire(target);
   --locked_;
+  has_locked_all_ = has_locked_all_ && is_open();
   if (std::exchange(holds_[target].state, State::none) != State::held) return;
   if (!memory_.reaches(target)) return origin_.unlock(target);
   // This rank may now compute with no progress thread, so each grant must have left.

@@ -15,6 +15,7 @@ class PassiveTarget {
       : comm_(comm), memory_(memory), origin_(origin), holds_(comm.size()) {}
 
   bool is_open() const { return locked_ != 0; }
+  bool has_locked_all() const { return has_locked_all_; }
   bool covers(int target) const { return holds_[target].state != State::none; }
   // Comes before each access to a target that is covered.
   void await_lock(int target) {
@@ -25,7 +26,7 @@ class PassiveTarget {
   void lock_all(LockCheck check);
   // These do not complete the accesses, but each release follows them.
   void unlock(int target);
-  void unlock_all();
+  void release_all();
 
   void on_grant(int target) { holds_[target].state = State::held; }
   // For the deadlock report, as in "holds the shared lock of rank 2".

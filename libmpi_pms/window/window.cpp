@@ -35,11 +35,12 @@ void RmaWindow::close() {
   if (is_closed_) return;
   check_outside_locks();
   check_outside_start();
-  if (active_.is_posted())
-    fail(ErrorClass::rma_sync, "the window is still posted; call MPI_Win_wait first");
+  if (active_.is_posted()) tolerate("the window is still posted; call MPI_Win_wait first");
+  passive_.release_all();
   origin_.complete_all(Completion::remote);
   const Team::Internal internal(team_);
   barrier(team_);
+  active_.abandon();
   team_.messenger().wait_until([this] { return target_.done; });
   is_closed_ = true;
   memory_.withdraw();
@@ -57,29 +58,41 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
 }
 
 [[gnu::flatten]] std::shared_ptr<rma::Transfer> RmaWindow::issue(const WindowAccess& access) {
-  enter_epoch(access);
+  const bool is_in_epoch = enter_epoch(access);
   if (access.bytes() == 0) return nullptr;
   const std::ptrdiff_t offset = offset_of(access);
   if (profile_ != nullptr) [[unlikely]]
     profile(access);
-  if (!memory_.reaches(access.target)) return origin_.issue(access, offset);
+  if (!memory_.reaches(access.target)) {
+    if (is_in_epoch) return origin_.issue(access, offset);
+    issue_and_complete(access, offset);
+    return nullptr;
+  }
   const Buffer target(displaced(memory_.part(access.target).base, offset), access.count,
                       *access.type);
   apply(access.effect, access.data, access.result, target, memory_.atomics(access.target));
   return nullptr;
 }
 
-void RmaWindow::enter_epoch(const WindowAccess& access) {
+// Nothing would complete it later. The program counts on shared memory, where it is over at once.
+void RmaWindow::issue_and_complete(const WindowAccess& access, std::ptrdiff_t offset) {
+  origin_.issue(access, offset);
+  origin_.complete(Completion::remote, access.target);
+}
+
+bool RmaWindow::enter_epoch(const WindowAccess& access) {
   if (fence_ != Fence::none) {
     fence_ = Fence::accessed;
   } else if (passive_.covers(access.target)) {
     passive_.await_lock(access.target);
-  } else if (!active_.is_started()) {
+  } else if (!active_.is_started() || !active_.await_post(access.target)) {
+    if (registry_.allows_loose_epochs()) return false;
     fail_outside(ErrorClass::rma_sync, access,
-                 "an epoch; call MPI_Win_fence, MPI_Win_lock or MPI_Win_start first");
-  } else if (!active_.await_post(access.target)) {
-    fail_outside(ErrorClass::rma_sync, access, "the group of MPI_Win_start");
+                 active_.is_started()
+                     ? "the group of MPI_Win_start"
+                     : "an epoch; call MPI_Win_fence, MPI_Win_lock or MPI_Win_start first");
   }
+  return true;
 }
 
 std::ptrdiff_t RmaWindow::offset_of(const WindowAccess& access) const {
@@ -118,27 +131,31 @@ void RmaWindow::profile(const WindowAccess& access) const {
   if (access.effect.fetches) profile_->count_send(target, access.bytes(), &Loads::read);
 }
 
+void RmaWindow::tolerate(const std::string& cause) const {
+  if (!registry_.allows_loose_epochs()) throw Error(ErrorClass::rma_sync, cause);
+}
+
 void RmaWindow::check_outside_locks() const {
-  if (passive_.is_open())
-    fail(ErrorClass::rma_sync, "this rank still holds a lock; unlock it first");
+  if (passive_.is_open()) tolerate("this rank still holds a lock; unlock it first");
 }
 
 void RmaWindow::check_outside_start() const {
   if (active_.is_started())
-    fail(ErrorClass::rma_sync,
-         "the epoch of MPI_Win_start is still open; call MPI_Win_complete first");
+    tolerate("the epoch of MPI_Win_start is still open; call MPI_Win_complete first");
 }
 
 void RmaWindow::leave_fence() {
-  if (fence_ == Fence::accessed)
-    fail(ErrorClass::rma_sync, "the epoch of MPI_Win_fence is still open; call it again first");
+  if (fence_ == Fence::accessed) {
+    tolerate("the epoch of MPI_Win_fence is still open; call it again first");
+    origin_.complete_all(Completion::remote);
+  }
   fence_ = Fence::none;
 }
 
 void RmaWindow::fence(bool opens) {
   check_outside_locks();
   check_outside_start();
-  fence_ = opens ? Fence::passed : Fence::none;
+  fence_ = opens && !passive_.is_open() && !active_.is_started() ? Fence::passed : Fence::none;
   do_both([this] { origin_.complete_all(Completion::remote); }, [this] { barrier(team_); });
 }
 
@@ -153,7 +170,9 @@ std::vector<int> RmaWindow::ranks_of(const Group& group) const {
 
 void RmaWindow::start(const Group& targets) {
   check_outside_locks();
-  check_outside_start();
+  if (active_.is_started())
+    fail(ErrorClass::rma_sync,
+         "MPI_Win_start has been called already; call MPI_Win_complete first");
   leave_fence();
   active_.start(ranks_of(targets));
 }
@@ -176,26 +195,32 @@ void RmaWindow::lock_all(rma::LockCheck check) {
 }
 
 void RmaWindow::unlock(int target) {
+  if (passive_.has_locked_all())
+    tolerate("the lock is from MPI_Win_lock_all; call MPI_Win_unlock_all");
   passive_.unlock(target);
   origin_.complete(Completion::remote, target);
   sync();
 }
 
 void RmaWindow::unlock_all() {
-  passive_.unlock_all();
+  if (!passive_.has_locked_all()) {
+    const char* cause = "this rank has not called MPI_Win_lock_all";
+    if (!passive_.is_open()) throw Error(ErrorClass::rma_sync, cause);
+    tolerate(cause);
+  }
+  passive_.release_all();
   origin_.complete_all(Completion::remote);
   sync();
 }
 
 void RmaWindow::flush(Completion completion, int target) {
-  if (!passive_.covers(target))
-    fail(ErrorClass::rma_sync, "this rank has not locked rank {}", target);
+  if (!passive_.covers(target)) tolerate(formatted("this rank has not locked rank {}", target));
   origin_.complete(completion, target);
   sync();
 }
 
 void RmaWindow::flush_all(Completion completion) {
-  if (!passive_.is_open()) fail(ErrorClass::rma_sync, "this rank holds no lock");
+  if (!passive_.is_open()) tolerate("this rank holds no lock");
   origin_.complete_all(completion);
   sync();
 }

@@ -64,7 +64,11 @@ class RmaWindow {
   void check_outside_locks() const;
   void check_outside_start() const;
   void leave_fence();
-  void enter_epoch(const WindowAccess& access);
+  // Throws unless epochs may be loose.
+  void tolerate(const std::string& cause) const;
+  // False if the access lies in none.
+  bool enter_epoch(const WindowAccess& access);
+  [[gnu::noinline]] void issue_and_complete(const WindowAccess& access, std::ptrdiff_t offset);
   std::ptrdiff_t offset_of(const WindowAccess& access) const;
   [[noreturn, gnu::cold, gnu::noinline]] void fail_outside(ErrorClass kind,
                                                            const WindowAccess& access,

@@ -37,8 +37,8 @@ def test_an_allocated_window_is_plain_memory_whatever_the_size_of_dev_shm():
     assert sorted(output(*unshare("--mount"), "sh", "-c", script).split()) == ["1", "2"]
 
 
-def test_an_access_outside_an_epoch_ends_the_job_with_its_cause():
-    result = run(PMSRUN, "-n", 2, WINDOWS, "no-epoch")
+def test_an_access_outside_an_epoch_ends_a_strict_job_with_its_cause():
+    result = run(PMSRUN, "--strict", "-n", 2, WINDOWS, "no-epoch")
     assert result.returncode != 0
     assert ("rank 0 (s000): MPI_Put: the access to bytes 16 to 23 of rank 1 is outside an epoch"
             in result.stderr)
