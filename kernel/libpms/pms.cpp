@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 
+#include "base/descriptor.hpp"
 #include "base/error.hpp"
 #include "base/system.hpp"
 #include "libpms/cabling.hpp"
@@ -49,7 +49,7 @@ int reporting_failure(const char* call, int code, Body body) {
     return body();
   } catch (const pms::Error& error) {
     if (error.kind() == pms::ErrorClass::buffer) return refuse(EFAULT);
-    std::fprintf(stderr, "%s: %s\n", call, error.what());
+    for (const char* piece : {call, ": ", error.what(), "\n"}) pms::write_all(STDERR_FILENO, piece);
     return refuse(code);
   } catch (const std::bad_alloc&) {
     return refuse(ENOMEM);

@@ -120,8 +120,9 @@ def test_ranks_that_the_fabric_does_not_join_say_so_and_use_tcp():
     assert result.stdout.count("sum 1") == 2
 
 
-def test_a_rank_that_waits_sleeps():
-    share = output(*OFI, "-n", 2, sys.executable, "-c", PRELUDE + """
+@pytest.mark.parametrize("options", [[], faked("psm3,net,card0")])
+def test_a_rank_that_waits_sleeps(options):
+    share = output(*OFI, *options, "-n", 2, sys.executable, "-c", PRELUDE + """
 before = time.process_time()
 time.sleep(1 - world.rank)
 world.Barrier()

@@ -18,6 +18,7 @@ constexpr int most_packets_leaving = 32;  // For each peer.
 // makes its peer wait and send again.
 constexpr int receives_in_software = 8, receives_on_adapters = 64;
 constexpr auto longest_probe = 10s;
+constexpr auto awake_without_descriptor = 50ms;
 // If the other rank has died, the launcher knows the cause and ends this one first.
 constexpr auto before_reporting_an_error = 3s;
 
@@ -159,6 +160,7 @@ void OfiConnections::commit(const FrameHeader& header) {
   const std::lock_guard lock(mutex_);
   reserved_->header().frame = header;
   ++frames_by_fabric_;
+  has_had_traffic_ = true;
   send(*reserved_);
   leave_rest_to_thread();
 }
@@ -289,6 +291,7 @@ void OfiConnections::show_early_frames(Peer& peer) {
 
 void OfiConnections::show(Arrival& arrival) {
   ready_.push_back(arrival);
+  has_had_traffic_ = true;
   doorbell_.ring();
 }
 
@@ -330,9 +333,18 @@ void OfiConnections::consume() {
 bool OfiConnections::has_news() {
   const std::lock_guard lock(mutex_);
   if (!ready_.empty() || std::exchange(has_new_room_, false)) return true;
-  if ((!job_.plan().crowded && rma_.is_moving_data()) || !endpoint_.prepare_to_wait()) return true;
+  if (should_stay_awake() || !endpoint_.prepare_to_wait()) return true;
   thread_->listen();
   return false;
+}
+
+// With no descriptor, a rank that sleeps is woken milliseconds late. Its peers then wait for long
+// enough to fall asleep too.
+bool OfiConnections::should_stay_awake() {
+  if (job_.plan().crowded) return false;
+  if (std::exchange(has_had_traffic_, false) && endpoint_.wait_descriptor() < 0)
+    awake_until_ = Clock::now() + awake_without_descriptor;
+  return rma_.is_moving_data() || Clock::now() < awake_until_;
 }
 
 void OfiConnections::leave_rest_to_thread() {

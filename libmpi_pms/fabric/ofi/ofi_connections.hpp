@@ -99,6 +99,7 @@ class OfiConnections final : public Rdma {
   void show(Arrival& arrival);
   void tell_of_room(Peer& peer);
   bool needs_polling() const { return endpoint_.needs_polling() || !probes_.empty(); }
+  bool should_stay_awake();
   void leave_rest_to_thread();
   CompletionThread::Next poll_in_background();
 
@@ -120,6 +121,8 @@ class OfiConnections final : public Rdma {
   std::size_t packets_to_spare_ = 0;
   Packet* reserved_ = nullptr;
   bool has_new_room_ = false, has_warned_ = false, is_leaving_ = false;
+  bool has_had_traffic_ = false;  // Since the rank last wanted to sleep.
+  Clock::time_point awake_until_;
   std::optional<std::pair<Clock::time_point, std::string>> pending_loss_;
   std::uint64_t frames_by_fabric_ = 0, frames_by_tcp_ = 0;
   std::optional<CompletionThread> thread_;
