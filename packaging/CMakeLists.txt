@@ -16,7 +16,7 @@ foreach(name ompi ompi-c ompi-cxx ompi-fort)
   pms_configure(usual_name.pc lib/pms-mpi/pkgconfig/${name}.pc)
 endforeach()
 
-install(FILES ../README.md DESTINATION share/doc/pms-mpi)
+install(FILES ../README.md ../CHANGELOG.md DESTINATION share/doc/pms-mpi)
 install(FILES ../LICENSE DESTINATION share/doc/pms-mpi RENAME copyright)
 install(DIRECTORY ../docs DESTINATION share/doc/pms-mpi)
 

@@ -92,13 +92,6 @@ inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handl
   return buffer_of(address, count, *committed(handle).map, offset);
 }
 
-// Null if the operator does not apply to the element.
-inline Kernel allowed_kernel(Operator op, Element element) {
-  if (is_logical_on_real(op, element) && !lets_pass(Lapse::of_mpich)) [[unlikely]]
-    return nullptr;
-  return kernel_for(op, element);
-}
-
 // Whether what a call sends must be copied first, because it receives into the same memory.
 [[gnu::always_inline]] inline bool must_set_aside(std::span<const Buffer> sent,
                                                   std::span<const Buffer> received) {

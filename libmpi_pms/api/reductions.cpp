@@ -48,7 +48,7 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
                       op.function, &Slot<Type>::of(type_handle)};
     return reduction;
   }
-  reduction.kernel = allowed_kernel(op.predefined, type.element);
+  reduction.kernel = kernel_for(op.predefined, type.element);
   reduction.is_exact = is_exact(type.element);
   if (reduction.kernel == nullptr) {
     const bool derived = type.contents.combiner != MPI_COMBINER_NAMED;

@@ -80,7 +80,7 @@ WindowAccess accumulate_of(const Items& origin, const TargetItems& target, MPI_O
   if (unwrap<Type>(origin.type).map->operand() != access.effect.operand)
     fail(ErrorClass::type,
          "the origin's and the target's datatypes are not made of the same predefined one");
-  if (allowed_kernel(op.predefined, access.effect.operand.element) == nullptr)
+  if (kernel_for(op.predefined, access.effect.operand.element) == nullptr)
     fail(ErrorClass::operation, "{} does not apply to what the datatype is made of", op.name);
   return access;
 }

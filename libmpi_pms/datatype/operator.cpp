@@ -67,13 +67,7 @@ Kernel logical(Operator op) {
 
 template <class T>
 Kernel real(Operator op) {
-  switch (op) {
-    case Operator::max:
-    case Operator::min: return extreme<T>(op);
-    case Operator::sum:
-    case Operator::product: return arithmetic<T>(op);
-    default: return logical<T>(op);
-  }
+  return op == Operator::max || op == Operator::min ? extreme<T>(op) : arithmetic<T>(op);
 }
 
 // Only comparisons see the sign. The rest work on unsigned numbers, which may overflow.

@@ -65,12 +65,6 @@ constexpr bool is_exact(Element element) {
   return element >= Element::int8 && element <= Element::logical128;
 }
 
-// The standard has no logical operators on reals, but MPICH has, and so has kernel_for().
-constexpr bool is_logical_on_real(Operator op, Element element) {
-  return element >= Element::float16 && element <= Element::float128 &&
-         (op == Operator::logical_and || op == Operator::logical_or || op == Operator::logical_xor);
-}
-
 #ifdef __SIZEOF_FLOAT128__
 using Quad = __float128;
 #else

@@ -20,12 +20,12 @@ CAUSES = {
     "open-mpi/short buffered send with no buffer": "do not fit the attached buffer",
     "open-mpi/started again with no wait": "the request is still active",
     "open-mpi/one array in a scan": "the terms and the result are one array",
+    "open-mpi/cancelled collective": "a collective cannot be cancelled",
     "open-mpi/nothing in place": "MPI_IN_PLACE is not allowed",
-    "mpich/logical operator on reals": "MPI_LAND does not apply to MPI_FLOAT",
     "mpich/negative colour": "the colour -1 is negative",
     "mpich/no items of an uncommitted type": "needs MPI_Type_commit",
     "mpich/part of an empty array": "do not lie on axis 0",
-    "mpich/freed type of a kind": "cannot be freed",
+    "mpich 5/freed type of a kind": "cannot be freed",
 }
 
 
@@ -44,9 +44,10 @@ def verdicts(*command):
 
 @pytest.mark.parametrize("mpi", LAUNCHERS)
 def test_a_lapse_gives_what_the_programs_own_mpi_gives(built_for, mpi):
-    expected = {name: "right" for name in CAUSES if name.startswith(mpi)}
-    for launcher in [LAUNCHERS[mpi], *([PMSRUN, "--link", link] for link in LINKS)]:
-        assert verdicts(*launcher, "-n", 3, built_for / mpi, mpi) == expected
+    for launcher, start in [(LAUNCHERS[mpi], f"{mpi}/"),
+                            *(([PMSRUN, "--link", link], mpi) for link in LINKS)]:
+        assert verdicts(*launcher, "-n", 3, built_for / mpi, start) == {
+            name: "right" for name in CAUSES if name.startswith(start)}
 
 
 @pytest.mark.parametrize("lapses_of", LAUNCHERS)

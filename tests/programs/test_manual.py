@@ -21,7 +21,8 @@ def test_the_man_page_has_pmsruns_options_and_no_others():
     assert set(re.findall(OPTION, page.stdout)) == set(re.findall(OPTION, listed))
 
 
-@pytest.mark.parametrize("page", [*PAGES, SOURCE / "CONTRIBUTING.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, SOURCE / "CONTRIBUTING.md", SOURCE / "CHANGELOG.md"],
+                         ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
     for name, _, anchor in (link.partition("#")
                             for link in re.findall(r"\]\(([^)]+)\)", page.read_text())):

@@ -161,6 +161,12 @@ void other_lapses_of_open_mpi() {
     passes(MPI_Scan(sums.data(), sums.data(), 2, MPI_INT, MPI_SUM, MPI_COMM_WORLD));
     return sums == Ints(2, me + 1);
   });
+  lapse("open-mpi/cancelled collective", [] {
+    MPI_Request barrier = MPI_REQUEST_NULL;
+    MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
+    passes(MPI_Cancel(&barrier));
+    return passes(MPI_Wait(&barrier, MPI_STATUS_IGNORE));
+  });
   lapse("open-mpi/nothing in place", [] {
     return passes(MPI_Sendrecv(MPI_IN_PLACE, 0, MPI_INT, ahead, 0, nullptr, 0, MPI_INT, behind, 0,
                                MPI_COMM_WORLD, MPI_STATUS_IGNORE));
@@ -168,12 +174,6 @@ void other_lapses_of_open_mpi() {
 }
 
 void lapses_of_mpich() {
-  lapse("mpich/logical operator on reals", [] {
-    const std::array<float, 2> terms{2.5F, me == 0 ? 0.0F : 3.0F};
-    std::array<float, 2> both{};
-    passes(MPI_Allreduce(terms.data(), both.data(), 2, MPI_FLOAT, MPI_LAND, MPI_COMM_WORLD));
-    return both == std::array{1.0F, 0.0F};
-  });
   lapse("mpich/negative colour", [] {
     MPI_Comm rest = MPI_COMM_NULL;
     int size = 0;
@@ -190,7 +190,8 @@ void lapses_of_mpich() {
     MPI_Datatype part = MPI_DATATYPE_NULL;
     return passes(MPI_Type_create_subarray(1, &none, &none, &none, MPI_ORDER_C, MPI_INT, &part));
   });
-  lapse("mpich/freed type of a kind", [] {
+  // MPICH 4.0 crashes later.
+  lapse("mpich 5/freed type of a kind", [] {
     MPI_Datatype real = MPI_DATATYPE_NULL;
     MPI_Type_create_f90_real(6, 30, &real);
     return passes(MPI_Type_free(&real));
