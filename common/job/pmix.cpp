@@ -15,11 +15,14 @@
 #include "base/signal_mask.hpp"
 #include "base/system.hpp"
 #include "job/mailbox.hpp"
+#include "net/key_exchange.hpp"
+#include "net/port_range.hpp"
 
 namespace pms {
 namespace {
 
-constexpr const char* card_key = "pms.calling-card.2";
+constexpr const char* card_key = "pms.calling-card.3";
+constexpr const char* secret_key = "pms.secret.1";
 
 // What each rank tells the others.
 struct BusinessCard {
@@ -28,15 +31,17 @@ struct BusinessCard {
   Place place;
   cpu_set_t processors{};
   Mailbox::Name mailbox;
-  // Rank 0's count.
-  Secret secret;
-  NetworkSettings network;
+  PublicKey public_key{};
+  NetworkSettings network;  // Rank 0's count.
+};
+
+struct SealedSecret {
+  Digest key{};
+  Tag tag{};
 };
 
 BusinessCard own_card(const Mailbox& mailbox) {
-  BusinessCard card{.mailbox = mailbox.name(),
-                    .secret = Secret::random(),
-                    .network = NetworkSettings::from_environment()};
+  BusinessCard card{.mailbox = mailbox.name(), .network = NetworkSettings::from_environment()};
   std::string system;
   std::ifstream("/proc/sys/kernel/random/boot_id") >> system;
   struct stat network{};
@@ -108,25 +113,51 @@ struct Pmix::Client {
     return {value, std::free};
   }
 
-  std::vector<BusinessCard> exchange(BusinessCard own, const char* key) const {
+  // All ranks do this together.
+  template <class Values>
+  void publish(Values& values, const char* key) const {
     pmix_value_t value{.type = PMIX_BYTE_OBJECT};
-    value.data.bo = {reinterpret_cast<char*>(&own), sizeof own};
+    value.data.bo = {reinterpret_cast<char*>(values.data()), std::span(values).size_bytes()};
     check(put(PMIX_GLOBAL, key, &value), "take this rank's address");
     check(commit(), "pass on this rank's address");
     pmix_info_t collect{.key = PMIX_COLLECT_DATA,
                         .value = {.type = PMIX_BOOL, .data = {.flag = true}}};
     check(fence(nullptr, 0, &collect, 1), "bring the ranks together");
+  }
 
-    std::vector<BusinessCard> cards(fetch(PMIX_RANK_WILDCARD, PMIX_JOB_SIZE)->data.uint32);
-    for (std::size_t rank = 0; rank < cards.size(); ++rank) {
-      const Value found = fetch(rank, key);
-      if (found->type != PMIX_BYTE_OBJECT || found->data.bo.size != sizeof own) {
-        fail(ErrorClass::other, "rank {} has another release of PMS-MPI", rank);
-      }
-      std::memcpy(&cards[rank], found->data.bo.bytes, sizeof own);
-      std::free(found->data.bo.bytes);
-    }
+  void look_up(pmix_rank_t rank, const char* key, std::span<std::byte> room) const {
+    const Value found = fetch(rank, key);
+    if (found->type != PMIX_BYTE_OBJECT || found->data.bo.size != room.size())
+      fail(ErrorClass::other, "rank {} has another release of PMS-MPI", rank);
+    std::memcpy(room.data(), found->data.bo.bytes, room.size());
+    std::free(found->data.bo.bytes);
+  }
+
+  std::vector<BusinessCard> exchange(const BusinessCard& own, const char* key) const {
+    std::vector<BusinessCard> cards{own};
+    publish(cards, key);
+    cards.resize(fetch(PMIX_RANK_WILDCARD, PMIX_JOB_SIZE)->data.uint32);
+    for (std::size_t rank = 0; rank < cards.size(); ++rank)
+      look_up(rank, key, std::as_writable_bytes(std::span(&cards[rank], 1)));
     return cards;
+  }
+
+  // PMIx crosses the network in plain text. So rank 0 encrypts the secret for each rank.
+  Secret share_secret(const KeyExchange& own, const std::vector<BusinessCard>& cards) const {
+    const Secret secret = Secret::random();
+    std::vector<SealedSecret> sealed(self.rank == 0 ? cards.size() : 1);
+    for (std::size_t rank = 0; self.rank == 0 && rank < sealed.size(); ++rank) {
+      sealed[rank].key = secret.key;
+      own.keys_with(cards[rank].public_key, true)
+          .sending.encrypt(sealed[rank].key, 0, sealed[rank].tag);
+    }
+    publish(sealed, secret_key);
+    sealed.resize(cards.size());
+    look_up(0, secret_key, std::as_writable_bytes(std::span(sealed)));
+    auto& [key, tag] = sealed[self.rank];
+    if (!own.keys_with(cards.front().public_key, false).receiving.decrypt(key, 0, tag))
+      fail(ErrorClass::other, "the job's secret has come damaged");
+    return {key};
   }
 
   void* library = dlopen("libpmix.so.2", RTLD_NOW | RTLD_GLOBAL);
@@ -165,11 +196,15 @@ JobFiles Pmix::gather_files() {
   std::vector<BusinessCard> cards = client_->exchange(own, card_key);
   const auto is_here = [&own](const BusinessCard& card) { return card.system == own.system; };
   const auto here = std::ranges::count_if(cards, is_here);
+  Secret secret;
   // A job on one host opens no port.
   if (here != std::ssize(cards)) {
-    files.listener = listen_on(Address::any());
+    files.listener = listen_on(Address::any(), PortRange::from_environment());
     offer_addresses(own.place, files.listener);
+    const KeyExchange keys;
+    own.public_key = keys.public_key();
     cards = client_->exchange(own, "pms.addresses.1");
+    secret = client_->share_secret(keys, cards);
   }
 
   const BusinessCard& leader = *std::ranges::find_if(cards, is_here);
@@ -192,7 +227,7 @@ JobFiles Pmix::gather_files() {
   const JobPlan plan{.mesh = Mesh::for_nodes(static_cast<int>(cards.size())),
                      .link = files.listener.sockets.empty() ? LinkKind::shm : link_between_hosts(),
                      .crowded = here > CPU_COUNT(&processors),
-                     .secret = cards.front().secret,
+                     .secret = secret,
                      .network = cards.front().network};
   const ProcessTable filled(files.process_table.get(), plan, places_of(cards));
   return files;

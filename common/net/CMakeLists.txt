@@ -3,7 +3,7 @@ find_path(SODIUM_INCLUDE_DIR sodium.h REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 pms_layer(net
-  SOURCES address.cpp checksum.cpp crypto.cpp handshake.cpp record.cpp socket.cpp
+  SOURCES address.cpp checksum.cpp crypto.cpp handshake.cpp port_range.cpp record.cpp socket.cpp
   USES pms_base ${CMAKE_DL_LIBS}
   TESTS address_test.cpp handshake_test.cpp record_test.cpp)
 target_include_directories(pms_net SYSTEM PRIVATE ${SODIUM_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "net/key_exchange.hpp"
 
 namespace pms {
 namespace {
@@ -41,6 +42,11 @@ struct Sodium {
   decltype(&crypto_verify_32) verify = find<decltype(crypto_verify_32)>("crypto_verify_32");
   Encrypt* encrypt = find<Encrypt>("crypto_aead_chacha20poly1305_ietf_encrypt_detached");
   Decrypt* decrypt = find<Decrypt>("crypto_aead_chacha20poly1305_ietf_decrypt_detached");
+
+  using SessionKeys = decltype(crypto_kx_client_session_keys);
+  decltype(&crypto_kx_keypair) key_pair = find<decltype(crypto_kx_keypair)>("crypto_kx_keypair");
+  SessionKeys* client_keys = find<SessionKeys>("crypto_kx_client_session_keys");
+  SessionKeys* server_keys = find<SessionKeys>("crypto_kx_server_session_keys");
 };
 
 const Sodium& sodium() {
@@ -68,6 +74,9 @@ auto nonce_from(std::uint64_t number) {
 
 static_assert(sizeof(Tag) == crypto_aead_chacha20poly1305_ietf_ABYTES &&
               sizeof(Digest) == crypto_aead_chacha20poly1305_ietf_KEYBYTES);
+static_assert(sizeof(PublicKey) == crypto_kx_PUBLICKEYBYTES);
+static_assert(sizeof(Digest) == crypto_kx_SECRETKEYBYTES);
+static_assert(sizeof(Digest) == crypto_kx_SESSIONKEYBYTES);
 
 }  // namespace
 
@@ -101,6 +110,25 @@ void Secret::encrypt(std::span<std::byte> text, std::uint64_t number, Tag& tag) 
 bool Secret::decrypt(std::span<std::byte> text, std::uint64_t number, const Tag& tag) const {
   return sodium().decrypt(raw(text.data()), nullptr, raw(text.data()), text.size(), raw(tag.data()),
                           nullptr, 0, nonce_from(number).data(), raw(key.data())) == 0;
+}
+
+bool KeyExchange::is_possible() try {
+  sodium();
+  return true;
+} catch (const Error&) {
+  return false;
+}
+
+KeyExchange::KeyExchange() { sodium().key_pair(raw(public_key_.data()), raw(secret_key_.data())); }
+
+KeyExchange::Keys KeyExchange::keys_with(const PublicKey& other, bool is_client) const {
+  Keys keys;
+  const auto derive = is_client ? sodium().client_keys : sodium().server_keys;
+  if (derive(raw(keys.receiving.key.data()), raw(keys.sending.key.data()), raw(public_key_.data()),
+             raw(secret_key_.data()), raw(other.data())) != 0) {
+    fail(ErrorClass::other, "the other end has sent no valid public key");
+  }
+  return keys;
 }
 
 }  // namespace pms

@@ -7,8 +7,11 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <random>
+#include <vector>
 
 #include "base/error.hpp"
+#include "net/port_range.hpp"
 
 namespace pms {
 namespace {
@@ -59,11 +62,29 @@ void add_link_local_sockets(Listener& listener) {
       continue;
     const Endpoint own{Address::ipv4({}), listener.port(), interface.index};
     listener.sockets.push_back(stream_socket(own));
+    set_option(listener.sockets.back(), SOL_SOCKET, SO_REUSEADDR, 1);
     for (const Descriptor& socket : listener.sockets)
       set_option(socket, SOL_SOCKET, SO_REUSEPORT, 1);
     if (!start_listening(listener.sockets.back(), own))
       fail_with_errno("listen on " + interface.name);
   }
+}
+
+// Empty if the port is taken, or is only for root. Port 0 is any.
+std::optional<Listener> try_to_listen(Address address, std::uint32_t port) {
+  Listener listener;
+  const Descriptor& first = listener.sockets.emplace_back(stream_socket({address}));
+  if (!first && errno == EAFNOSUPPORT && address == Address::any())
+    return try_to_listen(Address::ipv4({}), port);
+  if (first && !address.is_ipv4()) set_option(first, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+  // Otherwise the last job's closed connections would hold the port for a minute.
+  if (first && port != 0) set_option(first, SOL_SOCKET, SO_REUSEADDR, 1);
+  if (!first || !start_listening(first, {address, port})) {
+    if (first && port != 0 && (errno == EADDRINUSE || errno == EACCES)) return std::nullopt;
+    fail_with_errno("listen on " + address.text());
+  }
+  if (!address.is_loopback()) add_link_local_sockets(listener);
+  return listener;
 }
 
 }  // namespace
@@ -81,15 +102,22 @@ Listener Listener::duplicate() const {
   return copy;
 }
 
-Listener listen_on(Address address) {
-  Listener listener;
-  const Descriptor& first = listener.sockets.emplace_back(stream_socket({address}));
-  if (!first && errno == EAFNOSUPPORT && address == Address::any())
-    return listen_on(Address::ipv4({}));
-  if (first && !address.is_ipv4()) set_option(first, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-  if (!first || !start_listening(first, {address})) fail_with_errno("listen on " + address.text());
-  if (!address.is_loopback()) add_link_local_sockets(listener);
-  return listener;
+Listener listen_on(Address address) { return try_to_listen(address, 0).value(); }
+
+Listener listen_on(Address address, const PortRange& range) {
+  const std::vector<std::uint32_t> ports = range.ports();
+  if (ports.empty()) return listen_on(address);
+  // From a random place, so that many ranks do not all try the same ports.
+  const std::size_t start = std::random_device()();
+  for (std::size_t step = 0; step < ports.size(); ++step) {
+    if (auto listener = try_to_listen(address, ports[(start + step) % ports.size()]))
+      return std::move(*listener);
+  }
+  if (address.is_loopback()) return listen_on(address);
+  fail(ErrorClass::other,
+       "no port of the range {} to {} is free; a job needs one for each rank of a host, and one "
+       "more",
+       ports.front(), ports.back());
 }
 
 Descriptor accept_from(const Descriptor& listener) {

@@ -20,7 +20,7 @@ UsePAM no
 PidFile none
 MaxStartups 200
 KexAlgorithms curve25519-sha256
-SetEnv HOME={top}/home TMPDIR={top}/scratch
+SetEnv HOME={top}/home XDG_STATE_HOME={top}/scratch
 """
 SSH_CONFIG = """IdentityFile {top}/key
 UserKnownHostsFile {top}/known_hosts
@@ -53,7 +53,7 @@ class Host:
         assert self.holder.stdout.readline() == "up\n"
         self.pid = int(Path(f"/proc/{self.holder.pid}/task/{self.holder.pid}/children").read_text())
         self.enter = ["nsenter", "-t", self.pid, "-n", "-m", "-u", "-p", "--root", "env", "-C",
-                      top / "work", f"TMPDIR={top}/scratch"]
+                      top / "work", f"XDG_STATE_HOME={top}/scratch"]
 
     def close(self):
         self.holder.communicate("\n")
@@ -95,7 +95,8 @@ class Host:
         self.output("nft", "delete table inet faults")
 
     def scratch(self):
-        return sorted(Path(f"/proc/{self.pid}/root{self.top}/scratch").rglob("*"))
+        """The work folders of staged jobs, and all that is in them."""
+        return sorted(Path(f"/proc/{self.pid}/root{self.top}/scratch/pms-mpi").rglob("*"))
 
 
 class Lab(contextlib.ExitStack):

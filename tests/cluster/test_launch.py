@@ -4,7 +4,7 @@ import random
 
 import pytest
 from harness import PMSRUN, SCENARIO
-from lab import Lab
+from lab import Lab, ring
 
 AWKWARD = ["two words", "it's \"quoted\"", "$(touch pwned)", "-n", "`id`;&|", "new\nline", "*", ""]
 
@@ -26,7 +26,7 @@ def hosts_by_rank(head, *options):
 
 def test_a_hostfile_from_windows_with_hosts_that_share_a_label_and_an_address(lab):
     (lab.work / "hosts").write_text("# lab\r\nn1.east\tSlots=2\r\nn1.west:1\r\nn2",
-                                    encoding="utf-16")
+                                    encoding="utf-8-sig")
     assert hosts_by_rank(lab.head, "--hostfile", "hosts") == ["n1.east", "n1.east", "n1.west", "n2"]
 
 
@@ -109,9 +109,9 @@ def test_results_that_are_not_or_cannot_be_collected_stay_on_their_host(lab):
                           "--collect-into", "/dev/full", "sh", "-c",
                           "echo 2 >>input; touch out log")
     assert result.returncode == 1
-    folder, *files = lab["n1.east"].scratch()
+    folder, *files, _record = lab["n1.east"].scratch()
     assert [path.name for path in files] == ["input", "log", "out"]
-    assert f"remain in n1.east:{lab.top}/scratch/{folder.name}" in result.stderr
+    assert f"remain in n1.east:{lab.top}/scratch/pms-mpi/{folder.name}" in result.stderr
 
 
 def test_ten_mebibytes_reach_a_remote_rank_0_and_come_back(lab):
@@ -131,6 +131,9 @@ def test_a_reader_that_leaves_ends_the_job(lab):
     ("-H n2,n1.east absent", 127, ": cannot run 'absent'"),
     ("-H n2 -wdir /absent true", 1, "n2: cannot enter the folder /absent"),
     ("-H n2 --stage absent true", 2, "there is no file or folder 'absent'"),
+    ("-H n2 --exclude n3 true", 2, "has no such host"),
+    ("-H n2 --exclude n2 true", 2, "--exclude leaves no host"),
+    ("-H n2,n1.east -x MPICH_PORT_RANGE=9:1 true", 2, "MPICH_PORT_RANGE takes ports as in"),
     ("-H n2 --collect ../x true", 2, "inside the working folder"),
     ("-H n2,n1.east --link shm true", 2, "works on one host"),
     (f"-H n2,n1.east {SCENARIO} abort 7", 7, "rank 1 (n1.east) aborted"),
@@ -139,6 +142,37 @@ def test_a_failure_is_named(lab, arguments, status, cause):
     result = lab.head.run(PMSRUN, *arguments.split())
     assert (result.returncode, cause in result.stderr) == (status, True), result.stderr
     assert lab.is_left_clean()
+
+
+def test_an_excluded_host_is_left_out_of_a_list_and_of_a_ring(lab, tmp_path):
+    assert hosts_by_rank(lab.head, "-H", "dead,n2:2,n1.east", "--exclude", "Dead,n1.east") == [
+        "n2", "n2"]
+    names = ["a", "b", "c", "d"]
+    with Lab(tmp_path, names, ring(names), management=False) as cabled:
+        cabled["b"].drop("meta l4proto tcp")
+        assert hosts_by_rank(cabled.head, *cabled.machine_file("4"), "--exclude", "b") == [
+            "a", "c", "d"]
+
+
+def test_a_job_keeps_to_the_ports_that_a_firewall_leaves_open(tmp_path):
+    with Lab(tmp_path, ["a", "b"]) as walled:
+        for host in walled.hosts.values():
+            host.output("nft", "table inet wall { chain in { type filter hook input priority 0;"
+                               " ct state established accept; tcp dport { 22, 50000-50002 } accept;"
+                               " iif != lo meta l4proto tcp reject with tcp reset; }; }")
+
+        def run(settings, *options):
+            return walled.head.run("env", *settings.split(), PMSRUN, "-H", "a:2,b:2", *options,
+                                   SCENARIO, "hello")
+
+        assert "a firewall is a likely cause" in run("").stderr
+        assert "no port of the range" in run("PMS_PORT_RANGE=50000:50001").stderr
+        # Each job needs all the ports that the last has just had.
+        for result in [run("MPIEXEC_PORT_RANGE=50000:50002"),
+                       run("", "-genv", "MPIR_CVAR_CH3_PORT_RANGE", "50000:50002"),
+                       run("PRTE_MCA_oob_tcp_dynamic_ipv4_ports=50000", "--mca",
+                           "btl_tcp_port_min_v4", 50001, "--mca", "btl_tcp_port_range_v4", 2)]:
+            assert (result.stdout.count("of 4, sum 6"), result.stderr) == (4, "")
 
 
 def test_hosts_that_reach_each_other_only_through_a_third(tmp_path):
@@ -150,9 +184,12 @@ def test_hosts_that_reach_each_other_only_through_a_third(tmp_path):
         assert "1 of the 3 pairs of hosts cannot reach each other directly" in result.stderr
 
 
-@pytest.mark.parametrize("link, addresses", [("shm", set()), ("tcp", {"127.0.0.1"})])
-def test_a_job_on_one_host_listens_on_loopback_at_most(lab, link, addresses):
-    with lab.head.started(PMSRUN, "-n", 4, "--link", link, "--timeout", 3, SCENARIO, "hang") as job:
+@pytest.mark.parametrize("options, addresses", [
+    ("--link shm", set()), ("--link tcp", {"127.0.0.1"}), ("-H head,localhost", {"127.0.0.1"}),
+    ("-H n2,n1.east --no-agent", {"127.0.0.1"})])
+def test_a_job_on_one_host_listens_on_loopback_at_most(lab, options, addresses):
+    with lab.head.started(PMSRUN, "-n", 4, *options.split(), "--timeout", 3, SCENARIO,
+                          "hang") as job:
         assert job.stdout.readline()
         listeners = [line.split()[3] for line in lab.head.output("ss", "-Hltn").splitlines()]
         assert {place.split(":")[0] for place in listeners if place[-3:] != ":22"} == addresses

@@ -13,7 +13,11 @@ CredType=cred/none
 SlurmUser=root
 ProctrackType=proctrack/pgid
 TaskPlugin=task/none
-SelectType=select/linear
+TaskProlog={top}/switch
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+DefMemPerCPU=100
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 StateSaveLocation=/run/state
 SlurmdSpoolDir=/run/spool
@@ -22,8 +26,15 @@ SlurmdLogFile={top}/slurmd-%n.log
 TmpFS=/run
 MailProg=/bin/true
 ReturnToService=2
-NodeName=n[1-2] CPUs=4
-PartitionName=all Nodes=ALL Default=YES
+NodeName=n[1-2] CPUs=4 RealMemory=1000
+PartitionName=all Nodes=ALL Default=YES OverSubscribe=EXCLUSIVE
+PartitionName=shared Nodes=ALL
+"""
+# Sets variables as Slurm's plug-in for Slingshot does: for each step of several nodes.
+SWITCH = """#!/bin/sh
+[ "${SLURM_STEP_NUM_NODES:-1}" -gt 1 ] || exit 0
+echo "export SLINGSHOT_VNIS=$((SLURM_STEP_ID + 1000))"
+echo "export SLINGSHOT_SVC_IDS=${SLURMD_NODENAME#n}"
 """
 
 
@@ -33,6 +44,8 @@ def slurm(tmp_path_factory):
     top = tmp_path_factory.mktemp("slurm")
     (top / "slurm.conf").write_text(CONFIG.format(top=top))
     (top / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+    (top / "switch").write_text(SWITCH)
+    (top / "switch").chmod(0o755)
     variables = ["env", f"SLURM_CONF={top}/slurm.conf"]
     with Lab(top, ["n1", "n2"], [("n1", "n2")]) as lab:
         lab.head.output(*variables, "slurmctld")
@@ -66,6 +79,65 @@ def test_ranks_make_one_job_on_the_allocated_hosts(slurm, launcher):
     result = slurm(*launcher, SCENARIO, "hello")
     assert sorted(result.stdout.splitlines()) == [
         f"{rank} of 4, sum 6, on n{rank // 2 + 1}" for rank in range(4)], result.stderr
+
+
+def batch(slurm, options, script, submitter=()):
+    """The sorted lines that a batch job prints."""
+    log = slurm.lab.work / "log"
+    log.unlink(missing_ok=True)
+    submitted = slurm(*submitter, "sbatch", "-o", log, *options.split(), "--wrap",
+                      f"{script}; echo ended")
+    assert submitted.returncode == 0, submitted.stderr
+    assert eventually(lambda: log.exists() and log.read_text().endswith("ended\n"), 90)
+    return sorted(log.read_text().splitlines()[:-1])
+
+
+PLACE = "sh -c 'echo $(hostname) $PMS_SIZE $SLURM_CPUS_ON_NODE'"
+
+
+@pytest.mark.parametrize("options, script, places", [
+    ("-N2 --ntasks-per-node=2 -c2", f"SRUN_CPUS_PER_TASK=2 {PMSRUN}",
+     ["n1 4 4", "n1 4 4", "n2 4 4", "n2 4 4"]),
+    ("-N2 -n5 --mem=300 --export=NONE --threads-per-core=1",
+     f"SLURM_EXACT=1 SLURM_DEBUG=1 SRUN_OUTPUT=/dev/null {PMSRUN}", ["n1 5 4"] * 4 + ["n2 5 1"]),
+    ("-N2 -n2", f"srun --mpi=none {PMSRUN} -n 1", ["n1 1 1", "n2 1 1"]),
+    ("-N2 -n2 -c2", f"srun --mpi=pmix -N1 -n1 -c2 -w n2 {PMSRUN} -n 2", ["n2 2 2"] * 2),
+    ("-N2 -n2 -c2", f"srun -N1 -n1 -c1 -w n1 {PMSRUN} -H n2", ["n2 1 2"]),
+], ids=["cpus-per-task", "step-options", "in-each-task", "in-one-task", "named-from-a-task"])
+def test_ranks_get_the_hosts_and_processors_that_are_meant(slurm, options, script, places):
+    assert batch(slurm, f"-p shared {options}", f"{script} {PLACE}") == places
+
+
+def test_a_job_that_was_submitted_from_a_step_has_its_whole_allocation(slurm):
+    assert batch(slurm, "-p shared -N2 -n2", f"{PMSRUN} hostname",
+                 submitter=["srun", "-p", "shared", "-n1"]) == ["n1", "n2"]
+
+
+def test_an_interactive_shell_has_its_whole_allocation(slurm):
+    result = slurm("script", "-qec", "srun -p shared -N2 -n2 --pty sh -c "
+                   f"'test $SLURM_PROCID != 0 || {PMSRUN} hostname'", "/dev/null")
+    assert sorted(re.findall(r"n\d", result.stdout)) == ["n1", "n2"], result
+
+
+def test_variables_reach_the_ranks_but_not_through_srun(slurm):
+    result = slurm("salloc", "-Q", "-w", "n2", "env", "TOKEN=private", PMSRUN, "-n", 1, "sh", "-c",
+                   "echo $TOKEN $SLURMD_NODENAME $(grep -c private /proc/$PPID/environ)")
+    assert result.stdout == "private n2 0\n", result.stderr
+
+
+def test_ranks_on_ofi_share_the_virtual_network_of_one_step(slurm):
+    lines = batch(slurm, "-p shared -N2 -n2", f"{PMSRUN} --link ofi --genvall sh -c "
+                  "'echo $(hostname) $SLINGSHOT_SVC_IDS $SLINGSHOT_VNIS'")
+    assert lines == ["n1 1 1001", "n2 2 1001"]
+
+
+def test_ranks_under_srun_encrypt_and_keep_to_the_port_range(slurm):
+    result = slurm("env", "PMS_ENCRYPT=1", "PMS_PORT_RANGE=50000:50001", "srun", "--mpi=pmix",
+                   "-N2", "-n4", SCENARIO, "hello")
+    assert result.stdout.count("of 4, sum 6") == 4, result.stderr
+    result = slurm("env", "PMS_PORT_RANGE=50000", "srun", "--mpi=pmix", "-K", "-N2", "-n4",
+                   SCENARIO, "hello")
+    assert "no port of the range" in result.stderr
 
 
 @pytest.mark.parametrize("scenario, cause", [("abort", "rank 1 (n2): MPI_Abort"), ("raise", "n2")])

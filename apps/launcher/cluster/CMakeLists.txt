@@ -1,10 +1,11 @@
 find_path(LIBARCHIVE_INCLUDE_DIR archive_entry.h REQUIRED)
 
 pms_layer(cluster
-  SOURCES agent.cpp archive.cpp beacons.cpp channel.cpp child_daemons.cpp circuits.cpp
+  SOURCES agent.cpp agent_process.cpp archive.cpp beacons.cpp channel.cpp child_daemons.cpp
+          circuits.cpp file_list.cpp
           control_message.cpp control_network.cpp daemon_tree.cpp hostfile.cpp incoming_file.cpp
           link_losses.cpp link_states.cpp machine.cpp machine_file.cpp neighbour.cpp
-          outage_watch.cpp relay.cpp routes.cpp stream_mux.cpp tar.cpp text_file.cpp
+          outage_watch.cpp relay.cpp routes.cpp slurm.cpp stream_mux.cpp tar.cpp text_file.cpp
   USES pms_files pms_job ${CMAKE_DL_LIBS}
   TESTS machine_test.cpp archive_test.cpp channel_test.cpp outage_watch_test.cpp)
 target_include_directories(pms_cluster SYSTEM PRIVATE ${LIBARCHIVE_INCLUDE_DIR})

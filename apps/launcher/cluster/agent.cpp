@@ -1,6 +1,9 @@
 #include "cluster/agent.hpp"
 
+#include <sys/auxv.h>
+
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <sstream>
 
@@ -17,13 +20,23 @@ std::string for_the_shell(const std::string& word) {
 
 }  // namespace
 
+// Without /proc there is only the name by which the program was started, which may be relative.
 std::string own_prefix() {
-  return std::filesystem::read_symlink("/proc/self/exe").parent_path().parent_path();
+  static const std::string prefix = [] {
+    std::error_code without_proc;
+    std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
+    if (without_proc)
+      program = std::filesystem::canonical(reinterpret_cast<const char*>(getauxval(AT_EXECFN)));
+    return program.parent_path().parent_path();
+  }();
+  return prefix;
 }
+
+std::vector<std::string> local_daemon() { return {own_prefix() + "/bin/pmsrun", "--daemon"}; }
 
 // All that the remote shell sees is the daemon's path. The job itself goes through the channel.
 std::vector<std::string> Agent::command(const Host& host, const std::string& address) const {
-  if (stays_here) return {own_prefix() + "/bin/pmsrun", "--daemon"};
+  if (stays_here) return local_daemon();
   std::vector<std::string> command;
   std::istringstream given((words.empty() ? "ssh" : words) + " " + arguments);
   for (std::string word; given >> word;) command.push_back(word);
@@ -50,31 +63,6 @@ std::string Agent::daemon_path() const {
 bool Agent::tries_srun(const Host& host) const {
   return std::getenv("SLURM_JOB_ID") != nullptr && words.empty() && arguments.empty() &&
          !stays_here && host.user.empty() && host.port == 0;
-}
-
-// The step has all of the job's processors on the host, beside any other steps. The options also
-// overrule the variables that are meant for the user's own steps.
-std::vector<std::string> Agent::srun_command(const Host& host) const {
-  return {"env",
-          "-u",
-          "SLURM_LABELIO",
-          "-u",
-          "SLURM_HOSTFILE",
-          "srun",
-          "--nodelist=" + host.name,
-          "--nodes=1",
-          "--ntasks=1",
-          "--ntasks-per-node=1",
-          "--overlap",
-          "--whole",
-          "--cpu-bind=none",
-          "--distribution=block",
-          "--mpi=none",
-          "--unbuffered",
-          "--quiet",
-          "--chdir=/",
-          daemon_path(),
-          "--daemon"};
 }
 
 }  // namespace pms

@@ -9,7 +9,6 @@ struct Agent {
   std::vector<std::string> command(const Host& host, const std::string& address) const;
   // Inside a Slurm allocation srun is tried first, unless the user has named an agent or a login.
   bool tries_srun(const Host& host) const;
-  std::vector<std::string> srun_command(const Host& host) const;
   std::string daemon_path() const;
 
   std::string words;        // Empty for OpenSSH.
@@ -20,5 +19,7 @@ struct Agent {
 
 // The installation that this program belongs to.
 std::string own_prefix();
+// The command for a daemon on this host.
+std::vector<std::string> local_daemon();
 
 }  // namespace pms

@@ -18,12 +18,26 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// A link with this mode is none: its target says why the file of its name has failed.
+constexpr mode_t failure_mode = 0;
+
 // Returns what went wrong, if anything. Tar needs a file's size first, so one that grows meanwhile
 // is sent as it was when it was opened.
 std::optional<std::string> pack_file(const Item& item, TarWriter& tar) {
+  if (item.is_link) {
+    std::error_code error;
+    const std::string target = fs::read_symlink(item.source, error);
+    if (error) return error.message();
+    tar.begin({.name = item.name, .mode = 0777, .link_target = target});
+    return std::nullopt;
+  }
   const Descriptor file(open(item.source.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status{};
   if (!file || fstat(file.get(), &status) != 0) return std::strerror(errno);
+  if (S_ISDIR(status.st_mode)) {
+    tar.begin({.name = item.name, .mode = status.st_mode & 0777, .is_folder = true});
+    return std::nullopt;
+  }
   std::array<char, 64 * 1024UL> piece;
   // The size of a short file is what can be read, which also suits those in /proc and /sys.
   std::int64_t first = 0;
@@ -32,7 +46,10 @@ std::optional<std::string> pack_file(const Item& item, TarWriter& tar) {
     if (more < 0) return std::strerror(errno);
   }
   const std::int64_t size = first < std::ssize(piece) ? first : std::max(first, status.st_size);
-  tar.begin({item.name, status.st_mode & 0777, size});
+  tar.begin({.name = item.name,
+             .mode = status.st_mode & 0777,
+             .bytes = size,
+             .modified = status.st_mtime});
   tar.append({piece.data(), static_cast<std::size_t>(first)});
   for (std::int64_t left = size - first; left > 0;) {
     const ssize_t bytes = read(file.get(), piece.data(), std::min(left, std::ssize(piece)));
@@ -45,30 +62,12 @@ std::optional<std::string> pack_file(const Item& item, TarWriter& tar) {
 
 }  // namespace
 
-void add_items(std::vector<Item>& items, const Item& top) {
-  const auto add = [&items](const fs::path& source, const fs::path& name) {
-    const std::string normal = name.lexically_normal();
-    const auto known = std::ranges::find(items, normal, &Item::name);
-    if (known == items.end()) return items.push_back({source, normal});
-    if (!fs::equivalent(known->source, source)) {
-      fail(ErrorClass::argument, "{} and {} would both become {}", known->source.string(),
-           source.string(), normal);
-    }
-  };
-  if (fs::is_regular_file(top.source)) add(top.source, top.name);
-  if (!fs::is_directory(top.source)) return;
-  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(top.source)) {
-    if (entry.is_regular_file())
-      add(entry.path(), top.name / entry.path().lexically_relative(top.source));
-  }
-}
-
-// Real links are never sent. A link says that the file of its name has failed, and why.
 void pack(const std::vector<Item>& items, int into) {
   TarWriter tar(into);
   for (const Item& item : items) {
     if (const auto cause = pack_file(item, tar)) {
       tar.begin({.name = item.name,
+                 .mode = failure_mode,
                  .link_target = formatted("cannot read {}: {}", item.source.string(), *cause)});
     }
   }
@@ -76,25 +75,33 @@ void pack(const std::vector<Item>& items, int into) {
 }
 
 // A file is committed only when the next entry has shown that it was read to its end.
-void unpack(int from, const fs::path& folder, std::vector<std::string>& written) try {
+void unpack(int from, const fs::path& folder, std::vector<std::string>& written,
+            const std::function<OldFile(const IncomingFile&)>& choose) try {
   TarReader tar(from);
   std::optional<IncomingFile> file;
+  std::vector<TarEntry> read_only_folders;
   std::string trouble;
   for (;;) {
     const std::optional<TarEntry> entry = tar.next();
-    if (file && !(entry && entry->link_target && entry->name == file->name())) {
-      file->commit();
+    const bool has_failed = entry && entry->link_target && entry->mode == failure_mode;
+    if (file && !(has_failed && entry->name == file->name())) {
+      file->commit(choose ? choose(*file) : OldFile::backed_up);
       written.push_back(file->name());
     }
     file.reset();
     if (!entry) break;
-    if (entry->link_target) {
+    if (has_failed) {
       trouble = *entry->link_target;
-      continue;
+    } else if (entry->is_folder) {
+      make_incoming_folder(folder, entry->name, entry->mode | S_IRWXU);
+      if ((entry->mode & S_IRWXU) != S_IRWXU) read_only_folders.push_back(*entry);
+    } else {
+      file.emplace(folder, *entry);
+      for (std::string_view bytes; !(bytes = tar.read()).empty();) file->append(bytes);
     }
-    file.emplace(folder, entry->name, entry->mode);
-    for (std::string_view bytes; !(bytes = tar.read()).empty();) file->append(bytes);
   }
+  for (auto each = read_only_folders.rbegin(); each != read_only_folders.rend(); ++each)
+    make_incoming_folder(folder, each->name, each->mode | S_IRUSR | S_IXUSR);
   if (!trouble.empty()) throw Error(ErrorClass::other, trouble);
 } catch (const files::Error& error) {
   throw Error(ErrorClass::other, error.what());

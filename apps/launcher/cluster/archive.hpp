@@ -7,23 +7,18 @@
 #include <vector>
 
 #include "base/thread.hpp"
+#include "cluster/file_list.hpp"
 #include "cluster/incoming_file.hpp"
 
 namespace pms {
 
-struct Item {
-  std::filesystem::path source;
-  std::string name;  // In the archive.
-};
-
-// A file, or all the files below a folder.
-void add_items(std::vector<Item>& items, const Item& top);
-
 // A file that cannot be read makes unpack() fail with the reason, after the other files.
 void pack(const std::vector<Item>& items, int into);
 // Writes nothing outside `folder`, and follows no link inside it. A file appears whole or not at
-// all, and one that was there is kept as NAME.~1~. Adds the names of the files to `written`.
-void unpack(int from, const std::filesystem::path& folder, std::vector<std::string>& written);
+// all. `choose` says what becomes of one that was there, which is otherwise backed up. Adds the
+// names of the files and links to `written`.
+void unpack(int from, const std::filesystem::path& folder, std::vector<std::string>& written,
+            const std::function<OldFile(const IncomingFile&)>& choose = {});
 
 // Packs or unpacks in a thread. Close the other end of its pipe before destroying it.
 class ArchiveThread {

@@ -3,6 +3,7 @@
 
 #include <list>
 
+#include "cluster/agent_process.hpp"
 #include "cluster/control_network.hpp"
 
 namespace pms {
@@ -20,23 +21,24 @@ class ChildDaemons {
   void spawn(int host, const std::vector<std::string>& command);
   void watch(Poll& poll);
   // Gives the network the channels of those that have greeted. Returns `lost` for those that
-  // failed.
+  // failed, and `stray_text` for what the others' agents say.
   std::vector<ControlMessage> advance(const Poll& poll, ControlNetwork& network);
   // Turns the network's `hung_up` into `lost`, with the agent's or the daemon's last words.
   ControlMessage explain(const ControlMessage& hung_up);
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   struct Child {
-    ~Child();
+    Child(int number, const std::vector<std::string>& command) : host(number), agent(command) {}
     void read_errors();
     ControlMessage loss(const std::string& cause);
 
     int host;
-    Descriptor process;
-    Descriptor errors;
+    AgentProcess agent;
     std::string error_text;
     std::optional<Channel> channel;  // Until it has greeted.
-    std::chrono::steady_clock::time_point deadline;
+    Clock::time_point deadline, error_time;
   };
 
   DaemonIdentity identity_;

@@ -8,7 +8,7 @@ namespace pms {
 namespace {
 
 // Counts changes to the messages.
-constexpr int protocol = 2;
+constexpr int protocol = 3;
 constexpr std::uint32_t longest_body = 64U << 20;
 
 struct Heading {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "job/process_table.hpp"
+#include "net/port_range.hpp"
 
 namespace pms {
 
@@ -28,6 +29,7 @@ enum class Topic : std::uint32_t {
   // To a host.
   pause,       // The head will be silent for a while.
   spawn,       // host, command
+  variables,   // NAME=VALUE list, whether they replace the host's own
   find_ports,  // the UDP port for beacons
   try_cables,  // Trial list
   cables,      // LinkState list, Wiring
@@ -38,10 +40,11 @@ enum class Topic : std::uint32_t {
   survey,
   trace_stacks,
   finish,   // whether the job has succeeded, patterns to collect
-  release,  // whether they were collected
+  release,  // whether the collected files may be removed
   // From a host.
   ready,        // HostFacts
   lost,         // the cause; sent in its name by the one who started it
+  stray_text,   // lines from its login script or agent; likewise
   ports_found,  // Interface list, HeardBeacon list
   tried,        // the numbers of the cables that work
   prepared,     // the ports of its ranks
@@ -54,7 +57,7 @@ enum class Topic : std::uint32_t {
   termination,  // signal, text
   notice,       // text
   stack,        // rank, text
-  released,     // a notice for the user
+  released,     // its work folder, if files remain there
   // Either way; see stream_mux.hpp.
   data,
   data_end,
@@ -69,6 +72,7 @@ struct DaemonIdentity {
   Secret secret;
   Address listening_address;
   NetworkSettings network;
+  PortRange ports;
   int parent = the_head;
 };
 

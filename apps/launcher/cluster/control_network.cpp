@@ -186,6 +186,8 @@ void ControlNetwork::advance(Neighbour& neighbour, const Poll& poll) {
     neighbour.send(ControlMessage(Topic::link_states, 0, known));
   }
   for (ControlMessage& message : events.messages) take(std::move(message));
+  if (!events.stray_text.empty())
+    deliver(ControlMessage(Topic::stray_text, id.number, events.stray_text));
 
   const LinkState link = neighbour.state(states_.version(id));
   const bool is_first_end = link.ends[0] == self_;

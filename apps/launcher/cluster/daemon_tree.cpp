@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
@@ -16,6 +17,20 @@ using namespace std::chrono_literals;
 constexpr int most_starting = 32;
 // Without cables to follow, any host might reach a missing one. They are not all waited for.
 constexpr auto longest_search = 25s;
+
+// Several names may all stand for this host.
+Address address_to_listen_on(const Machine& machine, const std::vector<int>& hosts,
+                             const Agent& agent) {
+  const auto is_here = [&](int host) { return agent.stays_here || names_this_host(machine, host); };
+  const bool is_one_host =
+      hosts.size() == 1 || (!machine.is_cabled && std::ranges::all_of(hosts, is_here));
+  return is_one_host ? Address::loopback() : Address::any();
+}
+
+void print_if_notice(const ControlMessage& message) {
+  if (message.topic == Topic::notice)
+    write_all(STDERR_FILENO, formatted("pmsrun: {}\n", message.value<std::string>()));
+}
 
 }  // namespace
 
@@ -47,8 +62,8 @@ DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, A
       agent_(std::move(agent)),
       daemons_(machine.hosts.size()),
       outages_(machine, std::chrono::seconds(settings.outage_seconds)),
-      identity_{Secret::random(), wanted.size() > 1 ? Address::any() : Address::loopback(),
-                settings} {
+      identity_{Secret::random(), address_to_listen_on(machine, wanted, agent_), settings,
+                PortRange::from_environment()} {
   for (int host = 0; host < std::ssize(daemons_); ++host) {
     daemons_[host].is_this_host = names_this_host(machine, host);
   }
@@ -64,20 +79,25 @@ DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, A
         machine.is_cabled || std::chrono::steady_clock::now() < last_success + longest_search;
     if (missing() != wanted.end() && patient) start_more();
     if (std::ranges::none_of(daemons_, is_starting)) {
-      if (!machine.is_cabled || std::ranges::all_of(daemons_, &Daemon::wanted)) {
+      bool has_more = false;
+      for (int host = 0; machine.is_cabled && host < std::ssize(daemons_); ++host) {
+        if (machine.hosts[host].is_excluded && !is_this_host(host)) continue;
+        has_more = !std::exchange(daemons_[host].wanted, true) || has_more;
+      }
+      if (!has_more) {
         const std::string& cause = daemons_[*missing()].first_failure;
         fail(ErrorClass::other, "cannot start on {}: {}", name(*missing()),
              cause.empty()
                  ? "no cable leads there from this host, and there is no management network"
                  : cause);
       }
-      for (Daemon& daemon : daemons_) daemon.wanted = true;
       continue;
     }
     for (const ControlMessage& message : next_messages()) {
       if (message.topic == Topic::lost)
         throw Error(ErrorClass::other, message.value<std::string>());
-      last_success = std::chrono::steady_clock::now();
+      print_if_notice(message);
+      if (message.topic == Topic::ready) last_success = std::chrono::steady_clock::now();
     }
   }
 }
@@ -85,7 +105,8 @@ DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, A
 std::optional<DaemonTree::Way> DaemonTree::next_way(int host) const {
   const std::string& address = machine_.hosts[host].address;
   std::vector<Way> ways;
-  if (!is_this_host(host) && agent_.tries_srun(machine_.hosts[host]))
+  if (agent_.tries_srun(machine_.hosts[host]) &&
+      (!is_this_host(host) || has_slurm_shell(machine_.hosts[host])))
     ways.emplace_back(the_head, "");
   if (machine_.has_management || is_this_host(host)) ways.emplace_back(the_head, address);
   for (const Cable& cable : machine_.cables) {
@@ -118,14 +139,15 @@ void DaemonTree::start_more() {
     daemon.tried.insert(*way);
     daemon.parent = way->first;
     daemon.starting = true;
+    daemon.is_a_step = way->second.empty();
     ++starting;
     if (daemon.parent != the_head) {
       send(ControlMessage(Topic::spawn, daemon.parent, host,
                           agent_.command(machine_.hosts[host], way->second)));
+    } else if (daemon.is_a_step) {
+      children_.spawn(host, srun_daemon(machine_.hosts[host], agent_.daemon_path()));
     } else if (daemon.is_this_host) {
-      children_.spawn(host, {own_prefix() + "/bin/pmsrun", "--daemon"});
-    } else if (way->second.empty()) {
-      children_.spawn(host, agent_.srun_command(machine_.hosts[host]));
+      children_.spawn(host, local_daemon());
     } else {
       children_.spawn(host, agent_.command(machine_.hosts[host], way->second));
     }
@@ -151,6 +173,8 @@ void DaemonTree::on_ready(int host, const HostFacts& facts) {
   Daemon& daemon = daemons_[host];
   daemon.starting = false;
   daemon.facts = facts;
+  if (daemon.is_a_step)
+    send(ControlMessage(Topic::variables, host, variables_kept_from_srun(), false));
   const Address& login = facts.login_address;
   const bool is_by_name = daemon.parent == the_head && !daemon.is_this_host;
   const auto is_login = [&](const Cable& cable) {
@@ -167,6 +191,28 @@ void DaemonTree::on_ready(int host, const HostFacts& facts) {
   network_.stand_by(host, is_known
                               ? std::vector<Endpoint>{{login, facts.relay_port}}
                               : endpoints_to_try(interfaces(), facts.interfaces, facts.relay_port));
+}
+
+void DaemonTree::share_network(const std::vector<int>& hosts) {
+  std::vector<std::string> nodes;
+  const char* own_node = std::getenv("SLURMD_NODENAME");
+  for (const int host : hosts) {
+    if (!daemons_[host].is_a_step && !is_this_host(host)) return;
+    nodes.push_back(daemons_[host].is_a_step || own_node == nullptr ? name(host) : own_node);
+  }
+  if (std::ranges::none_of(daemons_, &Daemon::is_a_step)) return;
+  const auto& variables = network_step_.emplace(nodes).variables();
+  for (std::size_t number = 0; number < hosts.size(); ++number) {
+    if (const auto found = variables.find(nodes[number]); found != variables.end())
+      send(ControlMessage(Topic::variables, hosts[number], found->second, true));
+  }
+}
+
+void DaemonTree::add_stray_text(const ControlMessage& text,
+                                std::vector<ControlMessage>& messages) const {
+  std::istringstream lines(text.value<std::string>());
+  for (std::string line; std::getline(lines >> std::ws, line);)
+    messages.emplace_back(Topic::notice, the_head, formatted("{}: {}", name(text.host), line));
 }
 
 // The daemons that it has started end with it.
@@ -217,6 +263,8 @@ std::vector<ControlMessage> DaemonTree::receive(const Poll& poll) {
     } else if (message.topic == Topic::lost) {
       if (auto loss = on_lost(message.host, message.value<std::string>()))
         messages.push_back(*loss);
+    } else if (message.topic == Topic::stray_text) {
+      add_stray_text(message, messages);
     } else if (!streams_.take(message)) {
       messages.push_back(std::move(message));
     }
@@ -240,8 +288,7 @@ std::map<int, ControlMessage> DaemonTree::await(Topic topic, const std::vector<i
       if (message.topic == topic) answers.emplace(message.host, message);
       if (message.topic == Topic::lost)
         throw Error(ErrorClass::other, message.value<std::string>());
-      if (message.topic == Topic::notice)
-        write_all(STDERR_FILENO, formatted("pmsrun: {}\n", message.value<std::string>()));
+      print_if_notice(message);
       if (message.topic != Topic::failure) continue;
       fail(ErrorClass::other, "{}: {}", name(message.host),
            std::get<1>(message.values<int, std::string>()));

@@ -7,6 +7,7 @@
 #include "cluster/agent.hpp"
 #include "cluster/child_daemons.hpp"
 #include "cluster/outage_watch.hpp"
+#include "cluster/slurm.hpp"
 #include "cluster/stream_mux.hpp"
 
 namespace pms {
@@ -37,6 +38,8 @@ class DaemonTree {
   // keeps up to date. A cable with no addresses stands for any way between its hosts, and is left
   // out if there is none.
   LinkStates try_cables(const std::vector<Cable>& cables);
+  // Under Slurm, puts the ranks of these hosts on one virtual network, if the fabric has such.
+  void share_network(const std::vector<int>& hosts);
 
  private:
   // From which host, and to which address. The address is empty for srun.
@@ -46,6 +49,7 @@ class DaemonTree {
     bool wanted = false;
     bool is_this_host = false;
     bool starting = false;
+    bool is_a_step = false;  // Of Slurm.
     int parent = the_head;
     std::set<Way> tried;
     std::string first_failure;
@@ -58,6 +62,7 @@ class DaemonTree {
   void on_ready(int host, const HostFacts& facts);
   // Empty if it is no loss of the job's.
   std::optional<ControlMessage> on_lost(int host, const std::string& cause);
+  void add_stray_text(const ControlMessage& text, std::vector<ControlMessage>& messages) const;
   void mark_lost(int host);
   void judge_outages(std::vector<ControlMessage>& messages);
   std::uint32_t interface_of(const Cable& cable, int end) const;
@@ -68,6 +73,7 @@ class DaemonTree {
   std::vector<Daemon> daemons_;
   OutageWatch outages_;
   DaemonIdentity identity_;
+  std::optional<NetworkStep> network_step_;
   ChildDaemons children_{identity_};
   ControlNetwork network_{the_head, identity_.secret};
   StreamMux streams_{[this](const ControlMessage& message) { send(message); }};

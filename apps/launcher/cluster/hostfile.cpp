@@ -1,10 +1,8 @@
-// Lists of hosts, from a file, the command line or Slurm.
+// Lists of hosts, from a file or the command line.
 #include <algorithm>
 #include <cctype>
 #include <charconv>
 #include <cstdint>
-#include <cstdio>
-#include <memory>
 #include <span>
 #include <sstream>
 #include <utility>
@@ -182,30 +180,6 @@ Machine parse_host_list(std::string_view text) {
   for (std::string entry; std::getline(entries >> std::ws, entry, ',');)
     machine.add(parse_entry(entry));
   return finished(machine, "-H");
-}
-
-// scontrol expands SLURM_JOB_NODELIST. The tasks are given as in "2(x3),1".
-std::optional<Machine> slurm_allocation() {
-  const char* tasks = std::getenv("SLURM_TASKS_PER_NODE");
-  if (tasks == nullptr || std::getenv("SLURM_JOB_NODELIST") == nullptr) return std::nullopt;
-  // NOLINTNEXTLINE(bugprone-command-processor): the command is fixed.
-  const std::unique_ptr<FILE, int (*)(FILE*)> names(popen("scontrol show hostnames", "re"), pclose);
-  Machine machine;
-  std::istringstream runs(tasks);
-  for (std::string run; std::getline(runs, run, ',');) {
-    const std::size_t bracket = run.find("(x");
-    int repeats = bracket == std::string::npos
-                      ? 1
-                      : parse_slots(run.substr(bracket + 2, run.size() - bracket - 3));
-    for (std::array<char, 256> name{}; repeats > 0; --repeats) {
-      if (!names || std::fscanf(names.get(), "%255s", name.data()) != 1) {
-        fail(ErrorClass::other,
-             "scontrol lists too few hosts for SLURM_TASKS_PER_NODE={}; name them with -H", tasks);
-      }
-      machine.add(parse_entry(name.data() + (":" + run.substr(0, bracket))));
-    }
-  }
-  return finished(machine, "Slurm");
 }
 
 }  // namespace pms

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/error.hpp"
 #include "files/error.hpp"
@@ -16,6 +17,7 @@ namespace fs = std::filesystem;
 
 // All drafts in a folder have one name, so that the next file clears those that were abandoned.
 constexpr const char* draft_name = ".pms-incoming";
+constexpr int folder_flags = O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
 
 // Makes the folders on the way to `name`, and opens the last.
 Descriptor open_folder_of(const fs::path& top, const std::string& name) {
@@ -24,12 +26,11 @@ Descriptor open_folder_of(const fs::path& top, const std::string& name) {
   std::error_code error;
   fs::create_directories(top, error);
   if (error) files::fail_to_write(top / name, error.value());
-  constexpr int flags = O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
-  Descriptor folder(open(top.c_str(), flags));
+  Descriptor folder(open(top.c_str(), folder_flags));
   for (const fs::path& part : fs::path(name).parent_path()) {
     if (!folder || (mkdirat(folder.get(), part.c_str(), 0777) != 0 && errno != EEXIST))
       files::fail_to_write(top / name);
-    folder = Descriptor(openat(folder.get(), part.c_str(), flags));
+    folder = Descriptor(openat(folder.get(), part.c_str(), folder_flags));
   }
   if (!folder) files::fail_to_write(top / name);
   return folder;
@@ -43,21 +44,42 @@ bool stays_inside(const fs::path& name) {
          std::count(name.begin(), name.end(), "..") == 0;
 }
 
-IncomingFile::IncomingFile(const fs::path& top, const std::string& name, mode_t mode)
-    : name_(name),
-      path_(top / name),
-      leaf_(path_.filename()),
-      folder_(open_folder_of(top, name)),
-      draft_(folder_.get(), draft_name, mode & 0777, path_) {}
+// Some file systems have no modes, and the folder may be another user's. It keeps the bit by which
+// it hands down its group.
+void make_incoming_folder(const fs::path& top, const std::string& name, mode_t mode) {
+  const Descriptor above = open_folder_of(top, name);
+  const std::string leaf = fs::path(name).filename();
+  if (mkdirat(above.get(), leaf.c_str(), S_IRWXU) != 0 && errno != EEXIST)
+    files::fail_to_write(top / name);
+  const Descriptor folder(openat(above.get(), leaf.c_str(), folder_flags));
+  struct stat status{};
+  if (!folder || fstat(folder.get(), &status) != 0) files::fail_to_write(top / name);
+  fchmod(folder.get(), (mode & 0777) | (status.st_mode & S_ISGID));
+}
 
-void IncomingFile::commit() const {
+IncomingFile::IncomingFile(const fs::path& top, const TarEntry& entry)
+    : entry_(entry),
+      path_(top / entry.name),
+      leaf_(path_.filename()),
+      folder_(open_folder_of(top, entry.name)),
+      draft_(folder_.get(), draft_name, S_IRUSR | S_IWUSR, path_) {
+  fchmod(draft_.descriptor(), entry.mode & 0777);
+}
+
+void IncomingFile::commit(OldFile old) const {
+  if (old == OldFile::kept) return;
+  const std::array<timespec, 2> times{{{0, UTIME_NOW}, {entry_.modified, 0}}};
+  futimens(draft_.descriptor(), times.data());
   draft_.sync();
   // Otherwise two jobs could back up the same file, and one's new file would be lost.
   const files::Lock lock(folder_.get(), draft_name, std::chrono::seconds(60));
   if (lock.error() == EWOULDBLOCK) files::fail_to_write(path_, "another job holds its folder");
   if (lock.error() != 0) files::fail_to_write(path_, lock.error());
-  if (files::exists(folder_.get(), leaf_)) back_up();
-  draft_.commit(leaf_);
+  if (old == OldFile::backed_up && files::exists(folder_.get(), leaf_)) back_up();
+  if (!link_target()) return draft_.commit(leaf_);
+  unlinkat(folder_.get(), leaf_.c_str(), 0);
+  if (symlinkat(link_target()->c_str(), folder_.get(), leaf_.c_str()) != 0)
+    files::fail_to_write(path_);
 }
 
 // With a hard link, the name is never without a file.

@@ -29,7 +29,9 @@ Host Host::named(std::string_view login) {
   Host host{std::string(login.substr(at + 1))};
   if (at != std::string_view::npos) host.user = login.substr(0, at);
   host.address = host.name;
-  const auto is_unfit = [](unsigned char letter) { return letter < ' ' || letter == '/'; };
+  const auto is_unfit = [](unsigned char letter) {
+    return letter < ' ' || letter > '~' || letter == '/';
+  };
   if (host.name.empty() || host.name.starts_with('.') || host.name.starts_with('-') ||
       login.starts_with('-') || std::ranges::any_of(login, is_unfit)) {
     fail(ErrorClass::argument, "'{}' cannot be a host's name", login);

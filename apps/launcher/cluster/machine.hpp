@@ -23,7 +23,8 @@ struct Host {
   std::string address;  // On the management network. It is the name unless the user says otherwise.
   int slots = 1;
   int max_slots = most_slots;
-  int port = 0;  // Of its ssh server, or 0 for ssh's choice.
+  int port = 0;              // Of its ssh server, or 0 for ssh's choice.
+  bool is_excluded = false;  // It keeps its place in the mesh, but is left alone.
 };
 
 // One entry of a list of hosts, which may name a host many times.
@@ -66,8 +67,6 @@ std::pair<std::string, std::optional<std::string>> split_host_entry(std::string_
 Machine parse_hostfile(std::string_view text, const std::string& name);
 // "a,b:4"
 Machine parse_host_list(std::string_view text);
-// Empty outside a Slurm allocation.
-std::optional<Machine> slurm_allocation();
 
 Machine parse_machine_file(std::string_view text, const std::string& name);
 std::string machine_file_text(const Machine& machine);

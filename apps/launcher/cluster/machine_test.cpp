@@ -47,22 +47,11 @@ std::string with(std::string text, const std::string& old, const std::string& re
 }
 
 std::vector<std::string> as_people_save(const std::string& text) {
-  std::string little;
-  std::string big;
-  for (const char letter : with(text, "\n", "\r\n")) {
-    little += {letter, '\0'};
-    big += {'\0', letter};
-  }
   return {"\xef\xbb\xbf" + text,
           with(text, "\n", "\r\n"),
-          with(text, "\n", "\r"),
-          "\xff\xfe" + little,
-          "\xfe\xff" + big,
-          little,
-          big,
+          "\xef\xbb\xbf" + with(text, "\n", "\r\n"),
           with(text, " ", "\t"),
-          with(text, " ", "\xc2\xa0"),
-          with(text, "\n", " # caf\xe9\n\n"),
+          with(text, "\n", " # caf\xc3\xa9\n\n"),
           with(text, "slots", "Slots"),
           text.substr(0, text.size() - 1)};
 }

@@ -106,6 +106,7 @@ void Neighbour::listen(const Poll& poll, Events& events) {
     has_spoken_ = true;
     if (message->topic != Topic::beat) events.messages.push_back(std::move(*message));
   }
+  events.stray_text = channel_->take_stray_text();
   const long beat = wall_time() / between_beats;
   if (std::exchange(last_beat_, beat) != beat && !channel_->has_unsent())
     channel_->send(ControlMessage(Topic::beat, 0));

@@ -13,6 +13,7 @@ class Neighbour {
   // What advance() has seen.
   struct Events {
     std::vector<ControlMessage> messages;
+    std::string stray_text;
     bool came_up = false;
     std::optional<std::string> ended;  // The cause, which is empty if the other end has closed it.
   };

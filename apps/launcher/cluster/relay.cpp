@@ -7,8 +7,8 @@ namespace pms {
 // A call may go in circles while news of a cable is spreading.
 constexpr std::uint32_t most_relays = 128;
 
-Relay::Relay(const Secret& secret, Address address, ControlNetwork& network)
-    : secret_(secret), network_(network), acceptor_(listen_on(address), secret) {
+Relay::Relay(const Secret& secret, Listener listener, ControlNetwork& network)
+    : secret_(secret), network_(network), acceptor_(std::move(listener), secret) {
   thread_ = thread_without_signals([this] {
     try {
       run();

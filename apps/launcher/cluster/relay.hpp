@@ -10,7 +10,7 @@ namespace pms {
 
 class Relay {
  public:
-  Relay(const Secret& secret, Address address, ControlNetwork& network);
+  Relay(const Secret& secret, Listener listener, ControlNetwork& network);
   ~Relay();
 
   std::uint32_t port() const { return acceptor_.listener().port(); }

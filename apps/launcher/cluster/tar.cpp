@@ -31,10 +31,12 @@ struct Libarchive {
   PMS_FUNCTION(entry_free);
   PMS_FUNCTION(entry_filetype);
   PMS_FUNCTION(entry_hardlink);
+  PMS_FUNCTION(entry_mtime);
   PMS_FUNCTION(entry_new);
   PMS_FUNCTION(entry_pathname);
   PMS_FUNCTION(entry_perm);
   PMS_FUNCTION(entry_set_filetype);
+  PMS_FUNCTION(entry_set_mtime);
   PMS_FUNCTION(entry_set_pathname);
   PMS_FUNCTION(entry_set_perm);
   PMS_FUNCTION(entry_set_size);
@@ -71,6 +73,10 @@ void abandon(archive* writer) {
   lib().write_free(writer);
 }
 
+mode_t type_of(const TarEntry& entry) {
+  return entry.link_target ? AE_IFLNK : entry.is_folder ? AE_IFDIR : AE_IFREG;
+}
+
 }  // namespace
 
 void require_libarchive() { lib(); }
@@ -92,9 +98,10 @@ void TarWriter::begin(const TarEntry& entry) {
   const std::unique_ptr<archive_entry, void (*)(archive_entry*)> header(lib().entry_new(),
                                                                         lib().entry_free);
   lib().entry_set_pathname(header.get(), entry.name.c_str());
-  lib().entry_set_filetype(header.get(), entry.link_target ? AE_IFLNK : AE_IFREG);
+  lib().entry_set_filetype(header.get(), type_of(entry));
   lib().entry_set_perm(header.get(), entry.mode);
   lib().entry_set_size(header.get(), entry.bytes);
+  lib().entry_set_mtime(header.get(), entry.modified, 0);
   if (entry.link_target) lib().entry_set_symlink(header.get(), entry.link_target->c_str());
   check(lib().write_header(archive_.get(), header.get()));
 }
@@ -132,10 +139,13 @@ std::optional<TarEntry> TarReader::next() {
   const char* name = lib().entry_pathname(header);
   const char* target = lib().entry_symlink(header);
   check(name != nullptr && lib().entry_hardlink(header) == nullptr &&
-        lib().entry_sparse_count(header) == 0 &&
-        lib().entry_filetype(header) == (target != nullptr ? AE_IFLNK : AE_IFREG));
+        lib().entry_sparse_count(header) == 0);
   TarEntry entry{name, lib().entry_perm(header), lib().entry_size(header)};
   if (target != nullptr) entry.link_target = target;
+  entry.modified = lib().entry_mtime(header);
+  entry.is_folder = lib().entry_filetype(header) == AE_IFDIR;
+  check(lib().entry_filetype(header) == type_of(entry));
+  if (entry.is_folder && entry.name.ends_with('/')) entry.name.pop_back();
   return entry;
 }
 

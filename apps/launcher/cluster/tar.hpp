@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstdint>
+#include <ctime>
 #include <memory>
 #include <optional>
 #include <string>
@@ -19,12 +20,14 @@ namespace pms {
 // Throws, naming the package, if libarchive is not installed.
 void require_libarchive();
 
-// A regular file, or a symbolic link.
+// A regular file, a symbolic link or a folder.
 struct TarEntry {
   std::string name;
   mode_t mode = 0;
   std::int64_t bytes = 0;
   std::optional<std::string> link_target;
+  bool is_folder = false;
+  std::time_t modified = 0;
 };
 
 class TarWriter {

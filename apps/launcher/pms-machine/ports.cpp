@@ -61,9 +61,11 @@ bool Wire::is_mistyped() const {
 
 Ports::Ports(DaemonTree& daemons, const std::vector<int>& hosts) {
   if (hosts.size() == 1) return;
-  // Above the ports that Linux hands out. Surveys that choose the same one do not disturb each
-  // other.
-  const std::uint32_t udp_port = 61000 + std::random_device()() % 4000;
+  // By default, above the ports that Linux hands out. Surveys that choose the same one do not
+  // disturb each other.
+  const std::uint32_t chance = std::random_device()();
+  const std::vector<std::uint32_t> open = PortRange::from_environment().ports();
+  const std::uint32_t udp_port = open.empty() ? 61000 + chance % 4000 : open[chance % open.size()];
   daemons.send(ControlMessage(Topic::find_ports, ControlMessage::all_hosts, udp_port));
   std::map<Key, std::set<Key>> heard;
   for (const auto& [host, answer] : daemons.await(Topic::ports_found, hosts)) {

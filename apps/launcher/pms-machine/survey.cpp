@@ -140,8 +140,9 @@ bool survey(Machine& machine, const Agent& agent) {
   for (const int host : all) {
     if (routes.connects(host, 0)) continue;
     fail(ErrorClass::other,
-         "no cables lead from {} to {}; a cable joins just two hosts, with no switch",
-         daemons.name(0), daemons.name(host));
+         "no cables lead from {} to {}; a cable joins just two hosts, with no switch. If there "
+         "are some, {}",
+         daemons.name(0), daemons.name(host), firewall_advice);
   }
   return none_is_missing && machine.cables.size() == wires.size();
 }

@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
+#include "net/port_range.hpp"
 #include "pmsrun/foreign_options.hpp"
 #include "pmsrun/mapping_options.hpp"
 #include "pmsrun/own_options.hpp"
@@ -180,6 +181,12 @@ void CommandLine::finish() {
     Words& exports = each.program.exports = each.exports.on_top_of(common_exports);
     exports.insert(exports.end(), job_variables.begin(), job_variables.end());
     options.programs.push_back(each.program);
+    // The launcher opens the ranks' ports for them.
+    for (Text entry : exports) {
+      const std::string name = entry.substr(0, entry.find('='));
+      if (name != entry && PortRange::is_set_by(name))
+        setenv(name.c_str(), entry.c_str() + name.size() + 1, 1);
+    }
   }
   // Open MPI 5.0, unlike 4.1 and Hydra, gives the first program's variables to all.
   const auto sets_variables = [this](const Section& each) {

@@ -54,6 +54,13 @@ DaemonIdentity for_children(DaemonIdentity own, int host) {
   return own;
 }
 
+void set_variables(const std::vector<std::string>& entries, bool replace) {
+  for (const std::string& entry : entries) {
+    const std::size_t equals = entry.find('=');
+    setenv(entry.substr(0, equals).c_str(), entry.substr(equals + 1).c_str(), replace ? 1 : 0);
+  }
+}
+
 // The usual end has no text, like the closing of a channel.
 [[noreturn]] void leave() { throw Error(ErrorClass::other, ""); }
 
@@ -85,6 +92,7 @@ class Daemon final : public RankObserver {
     tell(Topic::stack, rank, stack);
   }
 
+  Listener listen() const { return listen_on(identity_.listening_address, identity_.ports); }
   void watch(Poll& poll);
   void advance(const Poll& poll);
   void obey(const ControlMessage& message);
@@ -114,7 +122,7 @@ class Daemon final : public RankObserver {
   std::vector<std::uint32_t> ports_, relay_ports_;  // By rank and by host.
   ChildDaemons children_{for_children(identity_, host_)};
   ControlNetwork control_{host_, identity_.secret};
-  Relay relay_{identity_.secret, identity_.listening_address, control_};
+  Relay relay_{identity_.secret, listen(), control_};
   std::optional<WorkingDirectory> directory_;
   std::optional<LocalRanks> ranks_;
   // These have threads that end when `streams_` closes their pipes, so it comes last.
@@ -135,7 +143,8 @@ void Daemon::prepare(const ControlMessage& spec) {
   spec_ = spec.value<JobSpec>();
   if (spec_.ranks_on(host_).empty()) return report_prepared();
   if (spec_.style.staged || spec_.style.collects) require_libarchive();
-  directory_.emplace(spec_);
+  if (const std::string& notice = directory_.emplace(spec_, host_).notice(); !notice.empty())
+    on_notice(formatted("{}: {}", spec_.hosts[host_], notice));
   if (!spec_.style.staged) return report_prepared();
   Pipe pipe = Pipe::open();
   streams_.receive_into(host_, Stream::staged, std::move(pipe.write_end));
@@ -147,7 +156,7 @@ void Daemon::report_prepared() {
   std::vector<std::uint32_t> ports(spec_.ranks_on(host_).size());
   for (std::uint32_t& port : ports) {
     if (!uses_sockets(spec_.style.link)) break;
-    port = listeners_.emplace_back(listen_on(identity_.listening_address)).port();
+    port = listeners_.emplace_back(listen()).port();
   }
   tell(Topic::prepared, ports);
 }
@@ -214,6 +223,10 @@ void Daemon::obey(const ControlMessage& message) {
       const auto [host, command] = message.values<int, std::vector<std::string>>();
       return children_.spawn(host, command);
     }
+    case Topic::variables: {
+      const auto [entries, replace] = message.values<std::vector<std::string>, bool>();
+      return set_variables(entries, replace);
+    }
     case Topic::find_ports: {
       const auto heard = exchange_beacons(identity_.secret, host_, message.value<std::uint32_t>());
       return tell(Topic::ports_found, interfaces(), heard);
@@ -238,7 +251,7 @@ void Daemon::obey(const ControlMessage& message) {
     }
     case Topic::release:
       collecting_.reset();
-      if (message.value<bool>()) directory_->note_collection_safe();
+      if (message.value<bool>()) directory_->remove_collected();
       return tell(Topic::released, directory_->tidy());
     default: fail(ErrorClass::other, "the head has sent a message that is not for a host");
   }
@@ -249,6 +262,7 @@ void Daemon::on_news(const ControlMessage& message) {
     losses_.update(control_.link_states(), Clock::now());
     return update_routes();
   }
+  if (message.topic == Topic::stray_text) return control_.send(message);
   if (message.topic == Topic::exited) {
     neighbour_exited_at_ = Clock::now();
     return message.host != the_head ? control_.send(message) : leave();
@@ -303,7 +317,7 @@ void Daemon::on_signal(int number) {
 }
 
 void Daemon::advance(const Poll& poll) {
-  for (const ControlMessage& loss : children_.advance(poll, control_)) control_.send(loss);
+  for (const ControlMessage& news : children_.advance(poll, control_)) control_.send(news);
   if (ranks_) {
     ranks_->advance(poll, *this);
     if (!ranks_->is_running() && !std::exchange(told_idle_, true)) {
@@ -330,8 +344,11 @@ void Daemon::run() {
     poll.wait();
     while (const auto number = signals_.next()) on_signal(*number);
     advance(poll);
-    for (const ControlMessage& message : control_.receive())
-      message.topic < Topic::acknowledgement ? on_news(message) : obey(message);
+    for (const ControlMessage& message : control_.receive()) {
+      const bool is_news =
+          message.topic < Topic::acknowledgement || message.topic == Topic::stray_text;
+      is_news ? on_news(message) : obey(message);
+    }
     check_head();
   }
 }

@@ -90,12 +90,14 @@ std::vector<int> count_for_each(const Machine& machine, const Share& share,
 }  // namespace
 
 Share allowed(const Machine& machine, Share share, const Distribution& distribution) {
-  if (!distribution.avoids_this_host) return share;
-  if (std::erase_if(share.hosts, [&machine](int host) { return names_this_host(machine, host); }) !=
-      0)
-    share.mesh.reset();
-  if (share.hosts.empty())
-    fail(ErrorClass::argument, "-nolocal leaves no host; name others with -H or --hostfile");
+  const auto leave_out = [&share](const char* option, const auto& is_out) {
+    if (std::erase_if(share.hosts, is_out) != 0) share.mesh.reset();
+    if (share.hosts.empty())
+      fail(ErrorClass::argument, "{} leaves no host; name others with -H or --hostfile", option);
+  };
+  leave_out("--exclude", [&machine](int host) { return machine.hosts[host].is_excluded; });
+  if (distribution.avoids_this_host)
+    leave_out("-nolocal", [&machine](int host) { return names_this_host(machine, host); });
   return share;
 }
 

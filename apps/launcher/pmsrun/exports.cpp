@@ -20,10 +20,15 @@ Words matching(Text pattern) {
   return entries;
 }
 
+// By Slurm, on Slingshot.
+bool is_set_for_each_step(Text name) {
+  return name.starts_with("SLINGSHOT_") || name.starts_with("FI_CXI_COLL_");
+}
+
 // These describe a host or a login, so each host keeps its own.
 bool belongs_to_the_login(Text name) {
   return is_one_of(name, "DISPLAY HOME HOSTNAME LOGNAME PWD SHELL TMPDIR USER XAUTHORITY") ||
-         name.starts_with("SSH_") || name.starts_with("XDG_");
+         name.starts_with("SSH_") || name.starts_with("XDG_") || is_set_for_each_step(name);
 }
 
 }  // namespace
@@ -32,6 +37,13 @@ Words own_variables() {
   Words entries;
   for (char** entry = environ; *entry != nullptr; ++entry) entries.emplace_back(*entry);
   return entries;
+}
+
+// Those of OpenMP, of the MPIs, of libfabric, and of the libraries under its providers.
+bool is_for_all_hosts(Text entry) {
+  const std::string prefix = entry.substr(0, entry.find('_'));
+  return is_one_of(prefix, "OMP OMPI PMS FI CXI CXIP EFA HFI IBV MLX5 OPX PSM2 PSM3 RDMAV UCX") &&
+         !is_set_for_each_step(entry);
 }
 
 bool Exports::add(Text option, Text entry) {

@@ -10,6 +10,8 @@ namespace pms {
 
 // This process's environment, as NAME=VALUE.
 Words own_variables();
+// Whether other hosts get this one without being asked.
+bool is_for_all_hosts(Text entry);
 
 struct Exports {
   // How much of the launcher's environment the ranks get. By default that is all of it on this

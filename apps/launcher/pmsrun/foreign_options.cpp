@@ -61,7 +61,7 @@ constexpr auto open_mpi_options = std::to_array<Translation>({
     {"output-proctable", 0, refused, "--show-map prints the hosts; a rank can print its own id"},
     {"index-argv-by-rank", 0, refused, "each rank has its number in PMS_RANK"},
     {"set-cwd-to-session-dir", 0, refused,
-     "name a folder with --wdir, or get a new one by --stage"},
+     "name a folder with --wdir, or get one of the job's own by --stage"},
     {"with-ft", 1, refused, "a rank that fails ends the job; --copies runs independent jobs"},
     {"initial-errhandler", 1, refused, "call MPI_Comm_set_errhandler after MPI_Init"},
 });

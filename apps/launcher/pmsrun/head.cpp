@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "cluster/routes.hpp"
 #include "pmsrun/input.hpp"
+#include "pmsrun/signals.hpp"
 
 namespace pms {
 namespace {
@@ -22,6 +23,8 @@ Head::Head(const Mapping& mapping, const Options& options)
       daemons_(mapping.machine, mapping.hosts, options.agent, mapping.spec.style.network),
       ports_(spec_.size()) {
   if (uses_sockets(spec_.style.link)) try_cables();
+  if (spec_.style.link == LinkKind::ofi && spec_.spans_hosts())
+    daemons_.share_network(mapping.hosts);
   prepare();
 }
 
@@ -53,24 +56,25 @@ void Head::try_cables() {
                                         daemons_.name(cable.ends[0]), daemons_.name(cable.ends[1]));
     if (!routes.connects(cable.ends[0], cable.ends[1]) &&
         std::ranges::all_of(cable.ends, has_ranks))
-      fail(ErrorClass::other, "{}, and there is no way round it", fault);
+      fail(ErrorClass::other, "{}, and there is no way round it; if it is sound, {}", fault,
+           firewall_advice);
     warnings.push_back(formatted("warning: {}; going round it", fault));
   }
   std::vector<int> with_ranks;
   std::ranges::copy_if(mapping_.hosts, std::back_inserter(with_ranks), has_ranks);
   for (const int host : with_ranks) {
     if (routes.connects(host, with_ranks.front())) continue;
-    fail(ErrorClass::other, "no working {} lead from {} to {}",
+    fail(ErrorClass::other, "no working {} lead from {} to {}; {}",
          mapping_.machine.is_cabled ? "cables" : "connections", daemons_.name(with_ranks.front()),
-         daemons_.name(host));
+         daemons_.name(host), firewall_advice);
   }
   daemons_.outages().set_hosts_with_traffic(with_ranks);
   if (const std::size_t apart = intended.size() - links.all().size();
       apart != 0 && !options_.quiet) {
     warn(
         formatted("{} of the {} pairs of hosts cannot reach each other directly; other hosts "
-                  "forward their data",
-                  apart, intended.size()));
+                  "forward their data; {}",
+                  apart, intended.size(), firewall_advice));
   }
   if (std::ssize(warnings) > most_warnings) {
     warnings[most_warnings - 1] =
@@ -158,6 +162,7 @@ void Head::advance(const Poll& poll, RankObserver& observer) {
 
 void Head::signal(int number) {
   daemons_.send(ControlMessage(Topic::signal, ControlMessage::all_hosts, number));
+  is_cut_short_ = is_cut_short_ || ends_job(number) || number == SIGUSR1 || number == SIGUSR2;
   if (number == SIGKILL) daemons_.outages().stop_waiting();
 }
 
@@ -207,14 +212,18 @@ void Head::finish(RankObserver& observer, bool succeeded) {
     warn(formatted("collecting from {}: {}", daemons_.name(host), thread.error()));
     observer.on_failure(1, "");
   }
+  // Otherwise the next run needs them.
+  const bool is_over = succeeded && !is_cut_short_;
   for (const int host : unreleased_) {
     daemons_.send(ControlMessage(
         Topic::release, host,
-        archive_threads_.contains(host) && archive_threads_.at(host).error().empty()));
+        is_over && archive_threads_.contains(host) && archive_threads_.at(host).error().empty()));
   }
   advance_until([this] { return unreleased_.empty(); }, observer);
   for (const auto& [host, folder] : leftovers_) {
-    warn(formatted("files that were not collected remain in {}:{}", daemons_.name(host), folder));
+    warn(formatted("files {} remain in {}:{}",
+                   is_over ? "that were not collected" : "for this command to go on with",
+                   daemons_.name(host), folder));
   }
 }
 

@@ -45,6 +45,7 @@ class Head final : public RankSet {
   DaemonTree daemons_;
   std::vector<std::uint32_t> ports_;  // By rank.
   std::set<int> running_, unreleased_;
+  bool is_cut_short_ = false;  // By a signal, after which ranks may still exit with 0.
   std::map<int, std::string> leftovers_;
   std::vector<RankRecord> records_;
 };

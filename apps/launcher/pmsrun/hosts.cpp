@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "cluster/slurm.hpp"
 #include "cluster/text_file.hpp"
 #include "pmsrun/rankfile.hpp"
 #include "pmsrun/words.hpp"
@@ -58,6 +59,12 @@ std::optional<int> find_in(const Machine& machine, Text name) {
     if (names_this_host(machine, host)) return host;
   }
   return std::nullopt;
+}
+
+bool exclude(Machine& machine, Text name) {
+  const std::optional<int> host = find_in(machine, name);
+  if (host) machine.hosts[*host].is_excluded = true;
+  return host.has_value();
 }
 
 // The list's hosts with the list's slots, and with whatever else `whole` says of them.
@@ -120,9 +127,15 @@ HostPool::HostPool(const Options& options) {
       machine.mesh.reset();
     }
   }
-  if (!machine.hosts.empty()) return;
-  is_given = false;
-  machine = parse_host_list("localhost");
+  is_given = !machine.hosts.empty();
+  if (!is_given) machine = parse_host_list("localhost");
+  // A batch system may not have given the job that host anyway.
+  const bool are_named = !options.hosts.empty() || !options.machine_file.empty();
+  for (Text name : options.excluded_hosts) {
+    if (!exclude(machine, name) && are_named)
+      fail(ErrorClass::argument, "--exclude {}: the job's list of hosts has no such host", name);
+    for (Machine& own : of_program) exclude(own, name);
+  }
 }
 
 std::optional<int> HostPool::find(Text name) const { return find_in(machine, name); }

@@ -21,7 +21,8 @@ struct Program {
 
 struct JobSpec {
   auto members() {
-    return std::tie(style, policy, supervision, programs, ranks, hosts, passed_on, folder);
+    return std::tie(style, policy, supervision, programs, ranks, hosts, passed_on, folder,
+                    work_folder);
   }
 
   struct Style {
@@ -63,6 +64,8 @@ struct JobSpec {
   std::vector<std::string> hosts;      // All of the machine's; none for a job on this host.
   std::vector<std::string> passed_on;  // Variables that other hosts get without being asked.
   std::string folder;                  // The head's.
+  // For staged files: the path that the user has given, or else a name for each host to build on.
+  std::string work_folder;
 };
 
 }  // namespace pms

@@ -21,16 +21,18 @@ namespace {
 Share share_of(const Machine& machine, const Options& options, bool is_given) {
   if (options.part)
     return {machine.part(*options.part, options.part_number + options.copy), options.part};
-  const int count = static_cast<int>(machine.hosts.size());
+  std::vector<int> hosts(machine.hosts.size());
+  std::iota(hosts.begin(), hosts.end(), 0);
+  const Share all = allowed(machine, {hosts, machine.mesh}, {});
+  const int count = static_cast<int>(all.hosts.size());
   const int copies = is_given && count > 1 ? options.copies : 1;
   if (copies > 1 && machine.is_cabled)
     fail(ErrorClass::argument, "on a cabled machine, --copies needs the shape of a --part");
   if (count < copies)
     fail(ErrorClass::argument, "{} hosts are too few for {} copies", count, copies);
-  Share share{std::vector<int>(count / copies), copies == 1 ? machine.mesh : std::nullopt};
-  std::iota(share.hosts.begin(), share.hosts.end(),
-            copies == 1 ? 0 : options.copy * (count / copies));
-  return share;
+  if (copies == 1) return {all.hosts, all.mesh};
+  const auto first = all.hosts.begin() + options.copy * (count / copies);
+  return {std::vector<int>(first, first + count / copies)};
 }
 
 // One host has a card for each node only if they are simulated, and then it knows their cabling.
@@ -144,10 +146,15 @@ NetworkSettings network_for(const JobSpec& spec, const Options& options) {
 
 std::vector<std::string> variables_to_pass_on(const Options& options) {
   Words entries = own_variables();
-  std::erase_if(entries, [](Text entry) {
-    return !entry.starts_with("OMP_") && !entry.starts_with("OMPI_") &&
-           !entry.starts_with("PMS_") && !entry.starts_with("FI_");
-  });
+  std::erase_if(entries, [](Text entry) { return !is_for_all_hosts(entry); });
+  // libfabric's own sockets keep to the first run of open ports. The user's settings come later.
+  if (const auto ports = PortRange::from_environment().ports();
+      !ports.empty() && options.link == LinkKind::ofi) {
+    const auto gap = std::ranges::adjacent_find(ports, [](auto a, auto b) { return a + 1 != b; });
+    entries.insert(entries.begin(), {formatted("FI_TCP_PORT_LOW_RANGE={}", ports.front()),
+                                     formatted("FI_TCP_PORT_HIGH_RANGE={}",
+                                               gap != ports.end() ? *gap : ports.back())});
+  }
   entries.push_back(formatted("PMS_COPY={}", options.copy));
   entries.push_back(formatted("PMS_COPIES={}", options.copies));
   if (options.outage_seconds)
@@ -198,6 +205,8 @@ std::vector<int> deal_by_rankfile(const HostPool& pool, Text file, std::optional
   for (const auto& [name, slots] : lines) {
     const std::optional<int> host = pool.find(name);
     if (!host) fail(ErrorClass::argument, "{}: the job's list of hosts has no {}", file, name);
+    if (pool.machine.hosts[*host].is_excluded)
+      fail(ErrorClass::argument, "{} puts a rank on {}, which is excluded", file, name);
     dealt.push_back(*host);
     policy.rank_slots.push_back(slots);
   }
@@ -227,7 +236,7 @@ std::vector<Item> prepare_programs(JobSpec& spec, const Options& options, bool h
   Words files = options.stage;
   if (options.preload && has_other_hosts) {
     files.insert(files.end(), options.preload->begin(), options.preload->end());
-    notices.emplace_back("preloading is done as by --stage, so the ranks work in a new folder");
+    notices.emplace_back("preloading is done as by --stage, so the ranks work in another folder");
   } else if (options.preload) {
     notices.emplace_back("preloading is ignored: all ranks are on this host");
   }
@@ -235,7 +244,7 @@ std::vector<Item> prepare_programs(JobSpec& spec, const Options& options, bool h
   spec.style.collects = !options.collect.empty();
   if (spec.style.staged || spec.style.collects) require_libarchive();
   std::vector<Item> staged;
-  if (spec.style.staged) staged = stage_files(files, spec.programs);
+  if (spec.style.staged) staged = stage_files(files, options.copy, spec, notices);
   for (Program& program : spec.programs) {
     Words& command = program.command;
     if (!command.empty())
@@ -310,7 +319,7 @@ JobSpec spec_for_copies(const Options& options, const std::vector<std::string>& 
   last.copy = options.copies - 1;
   const Mapping sample(last);
   JobSpec spec{{.extents = {1, 1, options.copies}, .copies = true}};
-  spec.policy.binds = sample.machine.hosts.size() == 1;
+  spec.policy.binds = std::ranges::count(sample.machine.hosts, false, &Host::is_excluded) == 1;
   spec.supervision = for_copies(options.supervision);
   spec.style.threads = sample.spec.size() * std::max(options.policy.cpus_per_rank, 1);
   for (int copy = 0; copy < options.copies; ++copy) {

@@ -49,6 +49,7 @@ struct Options {
 
   HostChoice hosts;
   std::vector<HostChoice> program_hosts;  // For each program, if any has its own.
+  std::vector<std::string> excluded_hosts;
   std::string machine_file, default_hostfile;
   bool uses_batch_system = true;
   Agent agent;

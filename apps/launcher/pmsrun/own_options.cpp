@@ -139,7 +139,7 @@ constexpr auto program_options = std::to_array<OwnOption>({
      "Number of ranks (default: the size of the mesh or grid, else one a slot or core)", set_ranks},
     {"-x", "NAME[=VALUE]", program, "Set or pass on an environment variable",
      [](It it) { export_to(it.line.section.exports, it); }},
-    {"--wdir,--wd", "FOLDER", program, "Where the ranks work",
+    {"--wdir,--wd", "FOLDER", program, "Where the ranks work, and where --stage puts files",
      [](It it) { it.line.section.program.folder = it.value(); }},
     {"-H,--host,--hosts", "A,B:SLOTS", program, "The hosts", add_hosts},
     {"--hostfile,--machinefile,-f", "FILE", program, "The hosts, as Open MPI or MPICH list them",
@@ -238,6 +238,10 @@ constexpr auto placement_options = std::to_array<OwnOption>({
 constexpr auto cluster_options = std::to_array<OwnOption>({
     {"--machine", "FILE.toml", job, "Hosts and their cables, as pms-machine writes them",
      set_machine_file},
+    {"--exclude", "A,B", repeated, "Leave these hosts out",
+     [](It it) {
+       for (Text name : split(it.value(), ',')) it.options.excluded_hosts.push_back(name);
+     }},
     {"--outage-timeout", "SECONDS", job,
      "How long to wait while no path joins the hosts (default: 120)",
      [](It it) { it.options.outage_seconds = parse_count(it.spelling, it.value(), 0); }},

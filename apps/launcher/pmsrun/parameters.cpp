@@ -12,6 +12,7 @@
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
 #include "job/job.hpp"
+#include "net/port_range.hpp"
 #include "pmsrun/foreign_options.hpp"
 
 namespace pms {
@@ -84,9 +85,12 @@ constexpr auto hydra_variables = std::to_array<Translation>({
     {"HYDRA_ENV=none", 1, same_as, "--genvnone"},
     {"HYDRA_DEBUG HYDRA_TOPO_DEBUG", 0, same_as, "--report-bindings"},
     {"HYDRA_CONFIG_FILE", 1, refused, "give the file with --configfile"},
-    {"MPIEXEC_PORTRANGE MPIEXEC_PORT_RANGE MPICH_PORT_RANGE MPIR_CVAR_CH3_PORT_RANGE", 1, ignored,
-     "the system chooses the ports, so a firewall must let all through between the hosts"},
 });
+
+bool is_read_elsewhere(Text parameter) {
+  return is_one_of(parameter, supervision_parameters) ||
+         PortRange::is_set_by("OMPI_MCA_" + parameter);
+}
 
 std::string trimmed(Text text) {
   const std::size_t first = text.find_first_not_of(" \t\"'");
@@ -135,7 +139,7 @@ class Parameters {
     for (const Parameter& each : more) {
       if (std::ranges::count(all, each.name, &Parameter::name) != 0) continue;
       all.push_back(each);
-      if (is_exported || is_one_of(each.name, supervision_parameters))
+      if (is_exported || is_read_elsewhere(each.name))
         setenv(("OMPI_MCA_" + each.name).c_str(), each.value.c_str(), 1);
     }
   }
@@ -224,7 +228,7 @@ void apply_parameters(CommandLine& line) {
   Words unused;
   for (std::size_t number = 0; number < parameters.all.size(); ++number) {
     const Parameter& parameter = parameters.all[number];
-    if (is_one_of(parameter.name, supervision_parameters)) continue;
+    if (is_read_elsewhere(parameter.name)) continue;
     if (!apply(line, mca_parameters, parameter) && number < noticed)
       unused.push_back(parameter.name);
   }
@@ -232,6 +236,7 @@ void apply_parameters(CommandLine& line) {
     if (!entry.starts_with("HYDRA_") && !entry.starts_with("MPI")) continue;
     const std::size_t equals = entry.find('=');
     const Parameter variable{entry.substr(0, equals), entry.substr(equals + 1)};
+    if (PortRange::is_set_by(variable.name)) continue;
     if ((is_for_an_unused_launcher(variable.name) || !apply(line, hydra_variables, variable)) &&
         (entry.starts_with("HYDRA_") || entry.starts_with("MPIR_CVAR_")))
       unused.push_back(variable.name);

@@ -1,4 +1,4 @@
-// Which files --stage copies, and what they are called on the hosts.
+// Which files --stage copies, what they are called on the hosts, and where they go.
 #pragma once
 
 #include "cluster/archive.hpp"
@@ -6,8 +6,9 @@
 
 namespace pms {
 
-// The programs are staged too. Their commands are changed to use the new names.
-std::vector<Item> stage_files(const std::vector<std::string>& given,
-                              std::vector<Program>& programs);
+// The programs are staged too. Changes their commands to use the new names, and sets the spec's
+// work folder, which differs for each `copy`.
+std::vector<Item> stage_files(const std::vector<std::string>& given, int copy, JobSpec& spec,
+                              std::vector<std::string>& notices);
 
 }  // namespace pms

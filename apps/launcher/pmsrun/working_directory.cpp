@@ -1,16 +1,31 @@
 #include "pmsrun/working_directory.hpp"
 
+#include <fcntl.h>
 #include <glob.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <fstream>
+#include <iomanip>
+#include <set>
+#include <sstream>
+#include <utility>
 
 #include "base/error.hpp"
+#include "net/checksum.hpp"
 
 namespace pms {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr const char* record_name = ".pms-staged";
+constexpr const char* record_heading = "pms-staged 1";
+// For the daemon of a job that has just been killed.
+constexpr std::chrono::seconds time_to_leave{2};
 
 // A host without the head's folder can still run a program that does not need it.
 bool needs_heads_folder(const Program& program) {
@@ -19,83 +34,200 @@ bool needs_heads_folder(const Program& program) {
          (!program.folder.empty() || (path.has_parent_path() && path.is_relative()));
 }
 
-bool remove_if_empty(const fs::path& folder) {
+bool make_private_folder(const fs::path& folder) {
   std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
-    if (entry.is_directory(ignored) && !entry.is_symlink(ignored)) remove_if_empty(entry);
+  fs::create_directories(folder.parent_path(), ignored);
+  return mkdir(folder.c_str(), S_IRWXU) == 0 || errno == EEXIST;
+}
+
+// The first that this user can write to. All but the last outlive a reboot.
+fs::path folder_of_work_folders() {
+  const auto is_writable = [](const fs::path& folder) {
+    return folder.is_absolute() && make_private_folder(folder) && access(folder.c_str(), W_OK) == 0;
+  };
+  for (const auto& [variable, below] :
+       {std::pair{"XDG_STATE_HOME", "pms-mpi"}, std::pair{"HOME", ".local/state/pms-mpi"}}) {
+    const char* value = std::getenv(variable);
+    if (value != nullptr && is_writable(fs::path(value) / below)) return fs::path(value) / below;
   }
-  return rmdir(folder.c_str()) == 0;
+  std::error_code ignored;
+  for (const fs::path& common : {fs::path("/var/tmp"), fs::temp_directory_path(ignored)}) {
+    fs::path folder = common / formatted("pms-mpi-{}", geteuid());
+    struct stat status{};
+    if (is_writable(folder) && lstat(folder.c_str(), &status) == 0 && status.st_uid == geteuid())
+      return folder;
+  }
+  fail(ErrorClass::other, "cannot make a work folder under $HOME; name one with --wdir");
+}
+
+std::uint64_t version_of_link(const std::string& target) {
+  return xxh3(std::as_bytes(std::span(target)), 0);
+}
+
+// 0 if it is no file and no link.
+std::uint64_t version_of(const fs::path& path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::symlink_status(path, ignored);
+  if (fs::is_symlink(status)) return version_of_link(fs::read_symlink(path, ignored));
+  if (!fs::is_regular_file(status)) return 0;
+  auto version = static_cast<std::uint64_t>(status.permissions());
+  std::array<char, 64 * 1024UL> piece;
+  for (std::ifstream file(path); file;) {
+    file.read(piece.data(), piece.size());
+    version = xxh3(std::as_bytes(std::span(piece).first(file.gcount())), version);
+  }
+  return version;
+}
+
+// Of a link, its own.
+std::int64_t time_of_change(const fs::path& path) {
+  struct stat status{};
+  lstat(path.c_str(), &status);
+  return status.st_mtim.tv_sec * 1'000'000'000LL + status.st_mtim.tv_nsec;
+}
+
+bool holds_only_folders(const fs::path& folder) {
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+    if (!fs::is_directory(entry.symlink_status(error)) || !holds_only_folders(entry)) return false;
+  }
+  return !error;
+}
+
+void remove_folders(const fs::path& folder) {
+  std::error_code ignored;
+  chmod(folder.c_str(), S_IRWXU);
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+    if (fs::is_directory(entry.symlink_status(ignored))) remove_folders(entry);
+  }
+  rmdir(folder.c_str());
 }
 
 }  // namespace
 
-WorkingDirectory::WorkingDirectory(const JobSpec& spec) {
-  std::string folder = spec.folder;
-  if (spec.style.staged) {
-    folder = fs::temp_directory_path() / "pms-XXXXXX";
-    if (mkdtemp(folder.data()) == nullptr) fail_with_errno("make a folder like " + folder);
-    temporary_ = fs::absolute(folder);
+WorkingDirectory::WorkingDirectory(const JobSpec& spec, int host) {
+  if (fs::path(spec.work_folder).is_absolute()) {
+    if (!make_private_folder(spec.work_folder))
+      fail_with_errno("make the folder " + spec.work_folder);
+    folder_ = fs::canonical(spec.work_folder);
+    record_ = folder_ / record_name;
+  } else if (spec.style.staged) {
+    claim_folder(spec, host);
+    record_ = folder_.string() + record_name;
   }
+  const std::string folder = spec.style.staged ? folder_.string() : spec.folder;
   if (chdir(folder.c_str()) == 0) {
     setenv("PWD", folder.c_str(), 1);
+  } else if (spec.style.staged) {
+    fail_with_errno("enter the folder " + folder);
   } else if (std::ranges::any_of(spec.programs, needs_heads_folder)) {
     fail(ErrorClass::other, "there is no folder {}; copy the program with --stage", folder);
+  } else if (const char* home = std::getenv("HOME"); home != nullptr && chdir(home) == 0) {
+    setenv("PWD", home, 1);
   }
 }
 
-void WorkingDirectory::stamp(const std::string& name, std::vector<Stamp>& stamps) const {
-  std::error_code ignored;
-  stamps.push_back({name, fs::last_write_time(temporary_ / name, ignored)});
+// Folders go by the hosts' numbers and not their names, since a requeued job may get other hosts
+// that share the home folder. There, rank 0 also finds its files after its host has been excluded.
+void WorkingDirectory::claim_folder(const JobSpec& spec, int host) {
+  const std::string stem = fs::canonical(folder_of_work_folders()) / spec.work_folder;
+  int number = host;
+  for (int other = host - 1; other >= 0 && host == spec.ranks.front().host; --other) {
+    if (spec.ranks_on(other).empty() && fs::exists(formatted("{}.{}", stem, other))) number = other;
+  }
+  const std::string usual = formatted("{}.{}", stem, number);
+  folder_ = usual;
+  claim_.emplace(AT_FDCWD, usual, time_to_leave);
+  for (int spare = 2; claim_->error() == EWOULDBLOCK; ++spare) {
+    folder_ = formatted("{}.{}", usual, spare);
+    claim_.emplace(AT_FDCWD, folder_.string());
+    notice_ = formatted("the same command is running in {}, so this job works in {}", usual,
+                        folder_.string());
+  }
+  if (notice_.empty() && fs::exists(folder_))
+    notice_ = formatted("going on with the files that this command has left in {}", usual);
+  if ((errno = claim_->error()) != 0 || !make_private_folder(folder_))
+    fail_with_errno("make the folder " + folder_.string());
 }
 
 void WorkingDirectory::receive_staged(int pipe) {
+  std::ifstream record(record_);
+  std::string word;
+  if (std::getline(record, word) && word == record_heading) {
+    for (Version version = 0; record >> version >> std::quoted(word);) {
+      if (stays_inside(word)) staged_[word] = version;
+    }
+  }
   std::vector<std::string> names;
-  try {
-    unpack(pipe, temporary_, names);
-  } catch (...) {
-    std::error_code ignored;
-    fs::remove_all(temporary_, ignored);
-    throw;
+  unpack(pipe, folder_, names, [this](const IncomingFile& file) {
+    const Version original =
+        file.link_target() ? version_of_link(*file.link_target()) : version_of(file.draft_path());
+    const Version present = version_of(folder_ / file.name());
+    const Version earlier = std::exchange(staged_[file.name()], original);
+    if (present == 0) return OldFile::replaced;
+    if (present == original || earlier == original) return OldFile::kept;
+    return present == earlier ? OldFile::replaced : OldFile::backed_up;
+  });
+  // A run that was killed has left even those that are no longer staged.
+  const std::set<std::string> current(names.begin(), names.end());
+  std::ostringstream text;
+  text << record_heading << '\n';
+  for (const auto& [name, version] : staged_) {
+    if (!current.contains(name)) remove_if_unchanged(name, version);
+    text << version << ' ' << std::quoted(name) << '\n';
   }
-  // Set back, so that even a change within the same tick of the clock shows.
-  for (const std::string& name : names) {
-    fs::last_write_time(temporary_ / name,
-                        fs::last_write_time(temporary_ / name) - std::chrono::seconds(2));
-    stamp(name, disposable_);
-  }
+  const files::Draft draft(AT_FDCWD, record_, 0666, record_);
+  draft.append(text.str());
+  draft.commit(record_);
 }
 
 void WorkingDirectory::send_collected(const std::vector<std::string>& patterns, int pipe) {
-  std::vector<Item> items;
+  std::vector<Item> tops;
   for (const std::string& pattern : patterns) {
     glob_t found{};
     glob(pattern.c_str(), GLOB_BRACE, nullptr, &found);
     const std::vector<std::string> names(found.gl_pathv, found.gl_pathv + found.gl_pathc);
     globfree(&found);
     for (const std::string& name : names) {
-      if (stays_inside(fs::path(name) / "file")) add_items(items, {name, name});
+      if (stays_inside(fs::path(name) / "file")) tops.push_back({name, name});
     }
   }
-  for (const Item& item : items) stamp(item.name, collected_);
+  std::vector<Item> items = FileList(tops).items;
+  std::erase_if(items, [](const Item& item) { return item.name == record_name; });
+  for (const Item& item : items) collected_[item.name] = time_of_change(item.name);
   pack(items, pipe);
 }
 
-void WorkingDirectory::note_collection_safe() {
-  disposable_.insert(disposable_.end(), collected_.begin(), collected_.end());
+// What the program has linked to from elsewhere is not ours to remove.
+void WorkingDirectory::remove(const std::string& name) const {
+  const fs::path path = folder_ / name;
+  std::error_code ignored;
+  if (fs::canonical(path.parent_path(), ignored) != path.parent_path()) return;
+  if (unlink(path.c_str()) == 0 || errno != EACCES) return;
+  fs::permissions(path.parent_path(), fs::perms::owner_write, fs::perm_options::add, ignored);
+  unlink(path.c_str());
+}
+
+void WorkingDirectory::remove_if_unchanged(const std::string& name, Version staged) const {
+  if (claim_ && version_of(folder_ / name) == staged) remove(name);
+}
+
+void WorkingDirectory::remove_collected() {
+  for (const auto& [name, time] : std::exchange(collected_, {})) {
+    if (claim_ && time_of_change(folder_ / name) == time) remove(name);
+  }
 }
 
 std::string WorkingDirectory::tidy() {
-  if (temporary_.empty()) return "";
-  std::error_code ignored;
-  for (const auto& [name, written] : disposable_) {
-    // What the program has linked to from elsewhere is not ours to remove.
-    const fs::path path = temporary_ / name;
-    const bool is_ours = fs::canonical(path.parent_path(), ignored) ==
-                         (fs::canonical(temporary_, ignored) / name).parent_path();
-    if (is_ours && fs::last_write_time(path, ignored) == written) fs::remove(path, ignored);
+  if (!claim_) return "";
+  for (const auto& [name, version] : staged_) remove_if_unchanged(name, version);
+  const bool is_empty = holds_only_folders(folder_);
+  if (is_empty) {
+    remove_folders(folder_);
+    unlink(record_.c_str());
   }
-  const fs::path folder = std::exchange(temporary_, {});
-  return remove_if_empty(folder) ? "" : folder.string();
+  claim_.reset();
+  return is_empty ? "" : folder_.string();
 }
 
 }  // namespace pms

@@ -1,7 +1,12 @@
-// The folder in which a host's ranks work: the head's own, or a temporary one for staged files.
+// The folder in which a host's ranks work: the head's own, or a lasting one for staged files.
 #pragma once
 
+#include <cstdint>
+#include <map>
+#include <optional>
+
 #include "cluster/archive.hpp"
+#include "files/lock.hpp"
 #include "pmsrun/job_spec.hpp"
 
 namespace pms {
@@ -9,29 +14,37 @@ namespace pms {
 class WorkingDirectory {
  public:
   // Makes it this process's working folder.
-  explicit WorkingDirectory(const JobSpec& spec);
+  WorkingDirectory(const JobSpec& spec, int host);
   WorkingDirectory(const WorkingDirectory&) = delete;
   WorkingDirectory& operator=(const WorkingDirectory&) = delete;
   ~WorkingDirectory() { tidy(); }
 
+  // For the user, if another job has had a part in the choice of the folder.
+  const std::string& notice() const { return notice_; }
+  // A file that an earlier run has changed is kept, unless its original has changed too.
   void receive_staged(int pipe);
   // Sends the files that match.
   void send_collected(const std::vector<std::string>& patterns, int pipe);
-  void note_collection_safe();
-  // Removes the staged files that are unchanged and those that have been collected, and a temporary
-  // folder if that leaves it empty. Returns the folder if it stays.
+  // Unless they have changed since.
+  void remove_collected();
+  // Removes the staged files that are unchanged, and the folder if no file is left. Returns the
+  // folder if it stays. Nothing is ever removed from a folder that the user has named.
   std::string tidy();
 
  private:
-  struct Stamp {
-    std::string name;
-    std::filesystem::file_time_type written;
-  };
+  // A hash of a file's content and mode.
+  using Version = std::uint64_t;
 
-  void stamp(const std::string& name, std::vector<Stamp>& stamps) const;
+  void claim_folder(const JobSpec& spec, int host);
+  void remove(const std::string& name) const;
+  void remove_if_unchanged(const std::string& name, Version staged) const;
 
-  std::filesystem::path temporary_;
-  std::vector<Stamp> disposable_, collected_;
+  std::filesystem::path folder_;      // Empty without staging.
+  std::optional<files::Lock> claim_;  // Unless the user has named the folder.
+  std::string notice_;
+  std::filesystem::path record_;  // Keeps `staged_` for the next run.
+  std::map<std::string, Version> staged_;
+  std::map<std::string, std::int64_t> collected_;  // With the time of their last change.
 };
 
 }  // namespace pms

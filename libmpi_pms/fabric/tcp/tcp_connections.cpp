@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/system.hpp"
+#include "net/port_range.hpp"
 
 namespace pms {
 namespace {
@@ -283,9 +284,9 @@ void TcpConnections::note_failed_call(Peer& peer) {
                                                     : longest_first_call;
   if (now - *peer.failing_since > longest_failing ||
       now - peer.refused_since.value_or(now) > longest_refusal) {
-    fail(ErrorClass::other, "{} {}: {}",
+    fail(ErrorClass::other, "{} {}: {}{}",
          peer.was_connected ? "lost the connection to" : "cannot reach", job_.name(peer.rank),
-         peer.connector->cause());
+         peer.connector->cause(), peer.was_connected ? "" : formatted("; {}", firewall_advice));
   }
 }
 

@@ -1,0 +1,101 @@
+#include "net/port_range.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstdlib>
+#include <sstream>
+
+#include "base/error.hpp"
+#include "base/system.hpp"
+
+namespace pms {
+namespace {
+
+constexpr std::uint32_t first_unprivileged_port = 1024, last_port = 65535;
+
+constexpr std::array port_lists{"PMS_PORT_RANGE",
+                                "MPIEXEC_PORT_RANGE",
+                                "MPIEXEC_PORTRANGE",
+                                "MPICH_PORT_RANGE",
+                                "MPICH_PORTRANGE",
+                                "MPICH_CH3_PORT_RANGE",
+                                "MPIR_CVAR_PORT_RANGE",
+                                "MPIR_CVAR_PORTRANGE",
+                                "MPIR_CVAR_CH3_PORT_RANGE",
+                                "MPIR_PARAM_PORT_RANGE",
+                                "MPIR_PARAM_PORTRANGE",
+                                "MPIR_PARAM_CH3_PORT_RANGE",
+                                "OMPI_MCA_oob_tcp_dynamic_ipv4_ports",
+                                "OMPI_MCA_oob_tcp_dynamic_ipv6_ports",
+                                "OMPI_MCA_oob_tcp_static_ipv4_ports",
+                                "OMPI_MCA_oob_tcp_static_ipv6_ports"};
+
+struct CountedPorts {
+  const char* first;
+  const char* count;
+};
+constexpr std::array<CountedPorts, 2> counted_ports{{
+    {"OMPI_MCA_btl_tcp_port_min_v4", "OMPI_MCA_btl_tcp_port_range_v4"},
+    {"OMPI_MCA_btl_tcp_port_min_v6", "OMPI_MCA_btl_tcp_port_range_v6"},
+}};
+
+// Above the last port, if it is no number.
+std::uint32_t port_in(std::string_view text) {
+  std::uint32_t port = last_port + 1;
+  const char* end = text.data() + text.size();
+  return std::from_chars(text.data(), end, port).ptr == end ? port : last_port + 1;
+}
+
+}  // namespace
+
+bool PortRange::is_set_by(std::string_view variable) {
+  return std::ranges::count(port_lists, variable) != 0 ||
+         std::ranges::any_of(counted_ports, [variable](const CountedPorts& names) {
+           return variable == names.first || variable == names.count;
+         });
+}
+
+PortRange PortRange::from_environment() {
+  PortRange range;
+  for (const char* variable : port_lists) {
+    if (const char* list = std::getenv(variable)) range.add(variable, list);
+  }
+  for (const CountedPorts& names : counted_ports) {
+    const auto given = number_in_environment(names.first);
+    const auto count = number_in_environment(names.count);
+    const std::uint64_t first = given.value_or(first_unprivileged_port);
+    if (first > last_port) fail(ErrorClass::argument, "{}={} is no port", names.first, first);
+    if ((given || count) && count != 0U) range.add(first, first + count.value_or(last_port) - 1);
+  }
+  return range;
+}
+
+void PortRange::add(const char* variable, const std::string& list) {
+  std::istringstream runs(list);
+  for (std::string run; std::getline(runs >> std::ws, run, ',');) {
+    const std::size_t separator = run.find_first_of("-:");
+    const std::uint32_t first = port_in(run.substr(0, separator));
+    const std::uint32_t last = port_in(run.substr(separator + 1));
+    if (first > last || last > last_port)
+      fail(ErrorClass::argument, "{} takes ports as in 50000:50100, not '{}'", variable, list);
+    add(first, last);
+  }
+}
+
+// Port 0 stands for any, so MPICH's default, 0:0, adds none.
+void PortRange::add(std::uint64_t first, std::uint64_t last) {
+  for (std::uint64_t port = first; port <= last && port <= last_port; ++port)
+    is_open_[port] = port != 0;
+}
+
+std::vector<std::uint32_t> PortRange::ports() const {
+  std::vector<std::uint32_t> ports;
+  if (is_open_.none()) return ports;
+  for (std::uint32_t port = 0; port <= last_port; ++port) {
+    if (is_open_[port]) ports.push_back(port);
+  }
+  return ports;
+}
+
+}  // namespace pms
