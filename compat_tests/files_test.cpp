@@ -1,3 +1,4 @@
+#include <arpa/inet.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -105,6 +106,88 @@ TEST_F(PmsOnlyFiles, External32IsBigEndian) {
   EXPECT_EQ(contents(ranks()), Ints(ranks(), 1 << 24));
 }
 
+TEST_F(PmsOnlyFiles, External32ShrinksLongsAndTheFileTypesThatAreMadeOfThem) {
+  const int all = 2 * ranks(), own = 2, start = 2 * me();
+  Type block, tile;
+  MPI_Type_create_subarray(1, &all, &own, &start, MPI_ORDER_C, MPI_LONG, block.out());
+  MPI_Type_dup(block, tile.out());
+  MPI_File_set_view(file, 0, MPI_LONG, tile.committed(), "external32", MPI_INFO_NULL);
+  MPI_Aint extent = 0;
+  MPI_File_get_type_extent(file, tile, &extent);
+  EXPECT_EQ(extent, 4 * all);
+  const std::vector<long> mine{start, start + 1, -1, all + start + 1};
+  MPI_Status status;
+  MPI_File_write_all(file, mine.data(), 4, MPI_LONG, &status);
+  EXPECT_EQ(count_in(status, MPI_LONG), 4);
+  MPI_Offset position = 0;
+  MPI_File_get_position(file, &position);
+  EXPECT_EQ(position, 4);
+  std::vector<long> back(6);
+  MPI_File_read_at_all(file, 0, back.data(), 6, MPI_LONG, &status);
+  back.resize(count_in(status, MPI_LONG));
+  EXPECT_EQ(back, mine);
+  Ints expected = counting(2 * all);
+  for (int& number : expected) number = number >= all && number % 2 == 0 ? -1 : htonl(number);
+  EXPECT_EQ(contents(3 * all), expected);
+}
+
+TEST_F(PmsOnlyFiles, External32KeepsDisplacementsThatWereGivenInBytes) {
+  Type tile;
+  MPI_Type_create_hvector(2, 1, 8, MPI_LONG, tile.out());
+  MPI_File_set_view(file, 0, MPI_LONG, tile.committed(), "external32", MPI_INFO_NULL);
+  const std::array numbers{1L, 2L, 3L};
+  MPI_File_write_all(file, numbers.data(), me() == 0 ? 3 : 0, MPI_LONG, MPI_STATUS_IGNORE);
+  EXPECT_EQ(contents(5), (Ints{1 << 24, 0, 2 << 24, 3 << 24}));
+}
+
+TEST_F(PmsOnlyFiles, External32TakesEachKindOfNumber) {
+  MPI_File_set_view(file, 100L * me(), MPI_BYTE, MPI_BYTE, "external32", MPI_INFO_NULL);
+  const auto stored = [this](auto value, MPI_Datatype type) {
+    MPI_Aint extent = 0;
+    MPI_File_get_type_extent(file, type, &extent);
+    MPI_File_write_at(file, 0, &value, 1, type, MPI_STATUS_IGNORE);
+    std::string bytes(extent, '?');
+    MPI_File_read_at(file, 0, bytes.data(), static_cast<int>(extent), MPI_BYTE, MPI_STATUS_IGNORE);
+    decltype(value) back{};
+    MPI_File_read_at(file, 0, &back, 1, type, MPI_STATUS_IGNORE);
+    EXPECT_TRUE(back == value);
+    return bytes;
+  };
+  EXPECT_EQ(stored(0xf1020304UL, MPI_UNSIGNED_LONG), "\xf1\2\3\4");
+  EXPECT_EQ(stored(L'\x3b2', MPI_WCHAR), "\3\xb2");
+  EXPECT_EQ(stored(std::pair{-2L, -3}, MPI_LONG_INT), "\xff\xff\xff\xfe\xff\xff\xff\xfd");
+  EXPECT_EQ(stored(1.5L, MPI_LONG_DOUBLE), "\x3f\xff\x80" + std::string(13, '\0'));
+#ifdef MPI_INTEGER16
+  EXPECT_EQ(stored(std::array<short, 2>{0x102, 0x304}, MPI_COMPLEX4), "\1\2\3\4");
+  EXPECT_EQ(stored(std::array{1L, 2L << 56}, MPI_INTEGER16), "\2" + std::string(14, '\0') + "\1");
+#endif
+}
+
+TEST_F(PmsOnlyFiles, ALongThatDoesNotFitExternal32IsAnErrorButSpoilsNoOtherNumber) {
+  MPI_File_set_view(file, 0, MPI_LONG, MPI_LONG, "external32", MPI_INFO_NULL);
+  const std::array numbers{(1L << 40) + 1, 2L};
+  if (me() == 0) {
+    EXPECT_EQ(class_of(MPI_File_write(file, numbers.data(), 2, MPI_LONG, MPI_STATUS_IGNORE)),
+              MPI_ERR_CONVERSION);
+    EXPECT_EQ(MPI_File_write(file, &numbers[1], 1, MPI_LONG, MPI_STATUS_IGNORE), MPI_SUCCESS);
+  }
+  EXPECT_EQ(contents(4), (Ints{1 << 24, 2 << 24, 2 << 24}));
+}
+
+TEST(PmsOnlyPack, MayOverwriteItsOwnInput) {
+  constexpr int count = 1000;
+  Type backwards;
+  MPI_Type_vector(count, 1, -1, MPI_INT, backwards.out());
+  Ints numbers = counting(count), reversed(numbers.rbegin(), numbers.rend());
+  int position = 0;
+  MPI_Pack(&numbers.back(), 1, backwards.committed(), numbers.data(), 4 * count, &position,
+           MPI_COMM_WORLD);
+  EXPECT_EQ(numbers, reversed);
+  position = 0;
+  MPI_Unpack(numbers.data(), 4 * count, &position, &numbers.back(), 1, backwards, MPI_COMM_WORLD);
+  EXPECT_EQ(numbers, counting(count));
+}
+
 TEST(FileErrors, AMissingFileHasItsClass) {
   EXPECT_EQ(File().open(fresh_name(), MPI_MODE_RDONLY), MPI_ERR_NO_SUCH_FILE);
 }
@@ -175,7 +258,6 @@ TEST_F(PmsOnlyFileMistakes, InAnAccessFailAllRanks) {
     expect(call(data.data(), odd(-1, 1), MPI_INT), MPI_ERR_COUNT, "the count -1");
     expect(call(odd<void*>(nullptr, data.data()), 1, MPI_INT), MPI_ERR_BUFFER, "is null");
     expect(call(data.data(), 1, odd(MPI_DATATYPE_NULL, MPI_INT)), MPI_ERR_TYPE, "is null");
-    expect(call(data.data(), 1, odd(MPI_SHORT, MPI_INT)), MPI_ERR_TYPE, "not whole units");
   }
   const auto write_at = [&](MPI_Offset offset) {
     return MPI_File_write_at_all(file, odd(offset, 0), data.data(), 1, MPI_INT, ignore);
@@ -194,6 +276,9 @@ TEST_F(PmsOnlyFileMistakes, InASettingFailAllRanks) {
   expect(set_view(0, MPI_SHORT, "native"), MPI_ERR_TYPE, "not made of units");
   expect(set_view(0, MPI_INT, "xdr"), MPI_ERR_UNSUPPORTED_DATAREP, "'xdr'");
   expect(set_view(0, MPI_INT, nullptr), MPI_ERR_ARG, "is null");
+  EXPECT_EQ(class_of(MPI_File_write(file, data.data(), 1, MPI_INT, ignore)), MPI_ERR_IO);
+  EXPECT_EQ(class_of(MPI_File_read_all(file, data.data(), 1, MPI_INT, ignore)), MPI_ERR_IO);
+  view(0, MPI_INT);
   expect(MPI_File_set_size(file, odd(-1, 8)), MPI_ERR_ARG, "-1 is negative");
   expect(MPI_File_preallocate(file, odd(-1, 8)), MPI_ERR_ARG, "-1 is negative");
   expect(MPI_File_set_info(file, odd(no_info, MPI_INFO_NULL)), MPI_ERR_INFO, "info");
@@ -211,31 +296,22 @@ TEST_F(PmsOnlyFileMistakes, InOpeningFailAllRanksAndMakeNoFile) {
   File other;
   expect(open(nullptr, anew, MPI_INFO_NULL, other.out()), MPI_ERR_ARG, "name is null");
   expect(open(name.c_str(), 0, MPI_INFO_NULL, other.out()), MPI_ERR_AMODE, "just one");
-  expect(open(name.c_str(), anew | 4096, MPI_INFO_NULL, other.out()), MPI_ERR_AMODE, "no MPI_MODE");
   expect(open(name.c_str(), anew, no_info, other.out()), MPI_ERR_INFO, "info");
   expect(open(name.c_str(), anew, MPI_INFO_NULL, nullptr), MPI_ERR_ARG, "is null");
   expect(open("no/such/file", anew, MPI_INFO_NULL, other.out()), MPI_ERR_NO_SUCH_FILE, "no/such");
   if (ranks() > 1) {
     expect(open("/dev/null", anew, MPI_INFO_NULL, other.out()), MPI_ERR_NOT_SAME, "not the file");
-    expect(open(name.c_str(), MPI_MODE_RDWR, MPI_INFO_NULL, other.out()), MPI_ERR_NOT_SAME, "mode");
+    expect(open(name.c_str(), MPI_MODE_RDONLY, MPI_INFO_NULL, other.out()), MPI_ERR_NOT_SAME,
+           "mode");
   }
   EXPECT_NE(access(name.c_str(), F_OK), 0);
 }
 
 TEST_F(PmsOnlyFileMistakes, OfDisagreementFailAllRanks) {
   if (ranks() == 1) return;
-  const auto set_view = [&](MPI_Datatype unit, const char* format) {
-    return MPI_File_set_view(file, 0, odd(unit, MPI_INT), MPI_INT, odd(format, "native"),
-                             MPI_INFO_NULL);
-  };
-  expect(set_view(MPI_INT, "external32"), MPI_ERR_NOT_SAME, "has external32");
-  expect(set_view(MPI_SHORT, "native"), MPI_ERR_NOT_SAME, "elementary type");
   expect(MPI_File_set_size(file, odd(9, 8)), MPI_ERR_NOT_SAME, "has 9");
   expect(MPI_File_preallocate(file, odd(7, 8)), MPI_ERR_NOT_SAME, "has 7");
   expect(MPI_File_set_atomicity(file, odd(1, 0)), MPI_ERR_NOT_SAME, "the flag");
-  expect(MPI_File_seek_shared(file, odd(3, 4), MPI_SEEK_SET), MPI_ERR_NOT_SAME, "has 3");
-  expect(MPI_File_seek_shared(file, 4, odd(MPI_SEEK_END, MPI_SEEK_SET)), MPI_ERR_NOT_SAME,
-         "has MPI_SEEK_END");
   expect(me() == last() ? MPI_File_close(file.out()) : MPI_File_sync(file), MPI_ERR_NOT_SAME,
          "has MPI_File_close");
   expect(me() == last() ? MPI_File_read_all(file, data.data(), 1, MPI_INT, ignore)

@@ -1,5 +1,6 @@
 // Reading and writing files. A nonblocking or split access is carried out when it is started.
 #include "api/file_call.hpp"
+#include "api/representations.hpp"
 #include "api/request.hpp"
 
 using namespace pms;
@@ -32,9 +33,9 @@ struct Work {
       std::optional<File::Data> data;
       agree_on(handle, reads ? FileCall::read_ordered : FileCall::write_ordered, [&] {
         also();
-        file.units_in(data.emplace(data_for(file)));
+        file.bytes_in(data.emplace(data_for(file)));
       });
-      return file.move_in_order(access, *data);
+      return bytes_moved(file.move_in_order(access, *data));
     }
     std::optional<File::Transfer> transfer;
     const auto prepare = [&] {
@@ -45,25 +46,34 @@ struct Work {
     const bool together = where.company == Company::together;
     together ? agree_on(file.team(), reads ? FileCall::read_all : FileCall::write_all, prepare)
              : prepare();
-    const std::size_t bytes = together ? file.move_together(*transfer) : file.move_alone(*transfer);
-    if (where.pointer == Where::Pointer::own)
-      file.pointer += static_cast<std::int64_t>(bytes) / file.unit_bytes();
-    return bytes;
+    together ? file.move_together(*transfer) : file.move_alone(*transfer);
+    if (where.pointer == Where::Pointer::own) file.pointer += transfer->bytes;
+    return bytes_moved(*transfer);
+  }
+
+  // The data is written and the pointer moved all the same, so the rest of the file is right.
+  static std::size_t bytes_moved(const File::Transfer& transfer) {
+    if (!transfer.fits) throw too_large_for_external32();
+    return transfer.memory_bytes;
   }
 
   File::Data data_for(const File& file) const {
     buffer_of(address, count, type);
     file.check(access);
-    return {const_cast<void*>(address), count_of(count), *unwrap<Type>(type).map};
+    return {const_cast<void*>(address), count_of(count),
+            *unwrap<Type>(type != MPI_DATATYPE_NULL ? type : MPI_BYTE).map};
   }
 
+  // A rank that has no data may have worked out any position.
   std::int64_t start_in(MPI_File handle, const File::Data& data) const {
     File& file = file_of(handle);
     if (where.pointer == Where::Pointer::shared)
-      return file.shared_pointer().advance(file.units_in(data));
+      return file.shared_pointer().advance(file.bytes_in(data));
     const std::int64_t pointer = seekable(handle).pointer;
-    return where.pointer == Where::Pointer::own ? pointer
-                                                : not_negative(where.position, "position");
+    if (where.pointer == Where::Pointer::own) return pointer;
+    if (file.bytes_in(data) != 0) return position_in(file, where.position);
+    if_strict(file.team(), [this] { not_negative(where.position, "position"); });
+    return 0;
   }
 
   Access access;

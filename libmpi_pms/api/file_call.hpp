@@ -69,14 +69,21 @@ File& agree_on(MPI_File file, FileCall call, Check check) {
 
 // For the calls that need a position of their own.
 inline File& seekable(MPI_File file) {
-  if ((unwrap<OpenFile>(file).mode & MPI_MODE_SEQUENTIAL) != 0)
-    fail(ErrorClass::unsupported, "the file is open with MPI_MODE_SEQUENTIAL");
+  if ((unwrap<OpenFile>(file).mode & MPI_MODE_SEQUENTIAL) != 0) {
+    if_strict(file_of(file).team(),
+              [] { fail(ErrorClass::unsupported, "the file is open with MPI_MODE_SEQUENTIAL"); });
+  }
   return file_of(file);
 }
 
 inline MPI_Offset not_negative(MPI_Offset number, const char* what) {
   if (number < 0) fail(ErrorClass::argument, "the {} {} is negative", what, number);
   return number;
+}
+
+// MPI counts positions in units of the view, and a File in bytes.
+inline std::int64_t position_in(const File& file, MPI_Offset units) {
+  return checked_product(not_negative(units, "position"), file.unit_bytes());
 }
 
 }  // namespace pms::api

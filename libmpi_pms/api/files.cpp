@@ -1,8 +1,7 @@
 // Opening files, their views and their pointers.
-#include <unistd.h>
-
 #include <algorithm>
 #include <bit>
+#include <filesystem>
 #include <functional>
 #include <numeric>
 
@@ -35,9 +34,6 @@ int common_mode(int bits) {
 
 File::Mode mode_from(int bits) {
   const auto has = [bits](int wanted) { return (bits & wanted) != 0; };
-  constexpr int known = std::reduce(mode_bits.begin(), mode_bits.end(), 0, std::bit_or());
-  if (has(~known))
-    fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
   if (std::popcount(
           static_cast<unsigned>(bits & (MPI_MODE_RDONLY | MPI_MODE_WRONLY | MPI_MODE_RDWR))) != 1) {
     fail(ErrorClass::access_mode, "the mode needs just one of MPI_MODE_RDONLY, _WRONLY and _RDWR");
@@ -48,6 +44,22 @@ File::Mode mode_from(int bits) {
   }
   return {!has(MPI_MODE_WRONLY), !has(MPI_MODE_RDONLY), has(MPI_MODE_CREATE),
           has(MPI_MODE_EXCL),    has(MPI_MODE_APPEND),  has(MPI_MODE_DELETE_ON_CLOSE)};
+}
+
+// Open MPI lets the ranks differ in the bits of `own`. It and MPICH pass over unknown bits.
+void agree_on_mode(Team& team, int bits, const std::function<void()>& check) {
+  agree_on(team, FileCall::open, [&] {
+    check();
+    constexpr int own =
+        MPI_MODE_WRONLY | MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_EXCL | MPI_MODE_UNIQUE_OPEN;
+    return Commons{{{"the mode", common_mode(bits & ~own)}}};
+  });
+  if_strict(team, [&] {
+    constexpr int known = std::reduce(mode_bits.begin(), mode_bits.end(), 0, std::bit_or());
+    if ((bits & ~known) != 0)
+      fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
+    agree_on(team, FileCall::open, [&] { return Commons{{{"the mode", common_mode(bits)}}}; });
+  });
 }
 
 // Other libraries take a prefix that names the file system.
@@ -69,14 +81,19 @@ Common whence_from(int whence) {
   return {"where to seek from", found - known.begin(), whence_names.data()};
 }
 
-MPI_Offset sought(const File& file, MPI_Offset current, MPI_Offset offset, int whence) {
+std::int64_t sought(File& file, std::int64_t current, MPI_Offset offset, int whence) {
   whence_from(whence);
+  const std::int64_t unit = file.unit_bytes();
   const MPI_Offset from = whence == MPI_SEEK_SET   ? 0
-                          : whence == MPI_SEEK_CUR ? current
-                                                   : file.end_position();
-  if (offset >= end_of_data - from)
+                          : whence == MPI_SEEK_CUR ? current / unit
+                                                   : (file.end_position() + unit - 1) / unit;
+  if (offset >= end_of_data / unit - from)
     fail(ErrorClass::argument, "the offset {} leads past the largest position, 2^62", offset);
-  return not_negative(from + offset, "position");
+  return position_in(file, from + offset) + (whence == MPI_SEEK_CUR ? current % unit : 0);
+}
+
+DatatypePtr map_in_file(const Type& type, bool is_external) {
+  return is_external ? external_map(type) : type.map;
 }
 
 File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {
@@ -97,12 +114,11 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
     if (file != nullptr) *file = MPI_FILE_NULL;
     Team& team = intra(checked_team(comm));
     const Team::Internal internal(team);
-    agree_on(team, FileCall::open, [&] {
+    agree_on_mode(team, mode, [&] {
       out(file);
       check_hints(info);
       path_from(path);
       mode_from(mode);
-      return Commons{{{"the mode", common_mode(mode)}}};
     });
     *file = wrap<OpenFile>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
                            errhandler_of(MPI_FILE_NULL));
@@ -121,7 +137,8 @@ int PMPI_File_close(MPI_File* file) {
 int PMPI_File_delete(const char* path, MPI_Info info) {
   return enter_on_file(MPI_FILE_NULL, [&] {
     check_hints(info);
-    if (unlink(path_from(path).c_str()) != 0) fail_on_file("delete", path);
+    const std::string name = path_from(path);
+    delete_file(name.empty() ? name : std::filesystem::absolute(name).string());
   });
 }
 
@@ -139,7 +156,7 @@ int PMPI_File_preallocate(MPI_File file, MPI_Offset bytes) {
 }
 
 int PMPI_File_get_size(MPI_File file, MPI_Offset* bytes) {
-  return enter_on_file(file, [&] { out(bytes) = file_of(file).storage().size(); });
+  return enter_on_file(file, [&] { out(bytes) = file_of(file).size(); });
 }
 
 int PMPI_File_get_group(MPI_File file, MPI_Group* group) {
@@ -181,6 +198,7 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
                        const char* format, MPI_Info info) {
   return enter_on_file(file, [&] {
     OpenFile& open = unwrap<OpenFile>(file);
+    open.file.drop_view();
     const bool sequential = (open.mode & MPI_MODE_SEQUENTIAL) != 0;
     std::optional<File::Format> next;
     Ref next_unit = open.unit;
@@ -188,14 +206,13 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
     const auto make_format = [&] {
       next_unit = Ref<Type>(unit);
       next_tile = Ref<Type>(tile);
-      next.emplace(not_negative(start, "displacement"), *committed(unit).map, *committed(tile).map,
-                   representation_from(format).value == external32);
+      const bool is_external = representation_from(format).value == external32;
+      next.emplace(not_negative(start, "displacement"), *map_in_file(committed(unit), is_external),
+                   *map_in_file(committed(tile), is_external), is_external);
     };
     agree_on(file, FileCall::set_view, [&] {
       check_hints(info);
       if (!sequential) make_format();
-      return Commons{{representation_from(format),
-                      {"the extent of the elementary type", committed(unit).map->extent()}}};
     });
     if (sequential) {
       const MPI_Offset current = open.file.shared_pointer().settle();
@@ -204,11 +221,26 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
         make_format();
       });
     }
+    if_strict(open.file.team(), [&] {
+      agree_on(file, FileCall::set_view, [&] {
+        const std::int64_t extent = map_in_file(committed(unit), next->external)->extent();
+        return Commons{
+            {representation_from(format), {"the extent of the elementary type", extent}}};
+      });
+    });
     open.file.set_view(std::move(*next));
     open.start = start;
     open.unit = next_unit;
     open.tile = next_tile;
     open.representation = format;
+    // As under Open MPI, this error leaves the view in force: where the data belongs is clear.
+    all_or_none(open.file.team(), [&] {
+      const auto bytes = map_in_file(*open.tile.slot(), open.file.is_external())->size();
+      if (bytes % open.file.unit_bytes() != 0) {
+        fail(ErrorClass::type, "a file type of {} bytes is not made of units of {}", bytes,
+             open.file.unit_bytes());
+      }
+    });
   });
 }
 
@@ -234,34 +266,40 @@ int PMPI_File_seek_shared(MPI_File file, MPI_Offset offset, int whence) {
   return enter_on_file(file, [&] {
     File& open = agree_on(file, FileCall::seek_shared, [&] {
       seekable(file);
-      return Commons{{whence_from(whence), {"the offset", offset}}};
+      whence_from(whence);
+    });
+    if_strict(open.team(), [&] {
+      agree_on(file, FileCall::seek_shared,
+               [&] { return Commons{{whence_from(whence), {"the offset", offset}}}; });
     });
     const MPI_Offset current = open.shared_pointer().settle();
     MPI_Offset position = 0;
     all_or_none(open.team(), [&] { position = sought(open, current, offset, whence); });
-    // The ranks may differ on where the file ends.
+    // The ranks may differ on where the file ends, and Open MPI lets their arguments differ.
     broadcast(open.team(), {&position, sizeof position}, 0);
     open.shared_pointer().move_together(position - current);
   });
 }
 
 int PMPI_File_get_position(MPI_File file, MPI_Offset* offset) {
-  return enter_on_file(file, [&] { out(offset) = seekable(file).pointer; });
+  return enter_on_file(file,
+                       [&] { out(offset) = seekable(file).pointer / file_of(file).unit_bytes(); });
 }
 
 int PMPI_File_get_position_shared(MPI_File file, MPI_Offset* offset) {
-  return enter_on_file(file, [&] { out(offset) = file_of(file).shared_pointer().advance(0); });
+  return enter_on_file(file, [&] {
+    out(offset) = file_of(file).shared_pointer().advance(0) / file_of(file).unit_bytes();
+  });
 }
 
 int PMPI_File_get_byte_offset(MPI_File file, MPI_Offset offset, MPI_Offset* byte) {
   return enter_on_file(
-      file, [&] { out(byte) = file_of(file).offset_of(not_negative(offset, "position")); });
+      file, [&] { out(byte) = file_of(file).offset_of(position_in(file_of(file), offset)); });
 }
 
 int large::PMPI_File_get_type_extent(MPI_File file, MPI_Datatype type, CountResult extent) {
   return enter_on_file(file, [&] {
-    file_of(file).check_type(*unwrap<Type>(type).map);
-    extent.set(unwrap<Type>(type).map->extent());
+    extent.set(map_in_file(unwrap<Type>(type), file_of(file).is_external())->extent());
   });
 }
 

@@ -1,6 +1,8 @@
 // Packing, as it lies in memory or as external32.
 #include "api/arguments.hpp"
+#include "api/representations.hpp"
 #include "datatype/external.hpp"
+#include "datatype/overlap.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -8,7 +10,9 @@ using namespace pms::api;
 namespace {
 
 void require_external32(const char* format) {
-  if (std::string_view(present(format, "the representation")) == "external32") return;
+  if (std::string_view(present(format, "the representation")) == "external32" ||
+      lets_pass(Lapse::of_both))
+    return;
   fail(ErrorClass::representation, "the representation is '{}', not external32", format);
 }
 
@@ -32,6 +36,11 @@ std::span<std::byte> advance(const void* packed, MPI_Count size, CountResult pos
   return {displaced(packed, start), bytes};
 }
 
+// The two may overlap.
+void copy_apart(const Buffer& from, const Buffer& to) {
+  Hull(from).meets(Hull(to)) ? copy(PackedCopy(from).buffer(), to) : copy(from, to);
+}
+
 }  // namespace
 
 int large::PMPI_Pack(const void* data, MPI_Count count, MPI_Datatype type, void* packed,
@@ -39,7 +48,7 @@ int large::PMPI_Pack(const void* data, MPI_Count count, MPI_Datatype type, void*
   return enter(comm, [&] {
     unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
-    buffer.pack(0, advance(packed, bytes, position, buffer.bytes()));
+    copy_apart(buffer, {advance(packed, bytes, position, buffer.bytes()).data(), buffer.bytes()});
   });
 }
 
@@ -48,7 +57,8 @@ int large::PMPI_Unpack(const void* packed, MPI_Count bytes, CountResult position
   return enter(comm, [&] {
     unwrap<Comm>(comm);
     const Buffer buffer = buffer_of(data, count, type);
-    buffer.unpack(0, advance(packed, bytes, position, buffer.bytes()));
+    if (bytes == 0 && lets_pass(Lapse::of_both)) return;
+    copy_apart({advance(packed, bytes, position, buffer.bytes()).data(), buffer.bytes()}, buffer);
   });
 }
 
@@ -68,8 +78,10 @@ int large::PMPI_Pack_external(const char format[], const void* data, MPI_Count c
     const Datatype& map = *unwrap<Type>(type).map;
     std::vector<std::byte> native(buffer.bytes());
     buffer.pack(0, native);
-    to_external(map, count, native.data(),
-                advance(packed, bytes, position, count * external_size(map)).data());
+    const auto external = advance(packed, bytes, position, count * external_size(map));
+    // The standard and the other MPIs keep the low bytes.
+    if (!to_external(map, count, native.data(), external.data()) && running->is_strict)
+      throw too_large_for_external32();
   });
 }
 
@@ -81,7 +93,7 @@ int large::PMPI_Unpack_external(const char format[], const void* packed, MPI_Cou
     const Buffer buffer = buffer_of(data, count, type);
     const Datatype& map = *unwrap<Type>(type).map;
     std::vector<std::byte> native(buffer.bytes());
-    from_external(map, count, advance(packed, bytes, position, count * external_size(map)).data(),
+    from_external(map, count, advance(packed, bytes, position, count * external_size(map)),
                   native.data());
     buffer.unpack(0, native);
   });

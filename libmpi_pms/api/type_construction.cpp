@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "api/arguments.hpp"
+#include "api/representations.hpp"
 #include "datatype/array_types.hpp"
 
 using namespace pms;
@@ -15,7 +16,8 @@ enum class Unit : std::uint8_t { items, bytes };
 // a large-count call widens are kept apart from the others.
 class Maker {
  public:
-  Maker(int combiner, Width width) : contents_{combiner}, is_large_(width == Width::large) {}
+  Maker(int combiner, Width width, bool for_external32 = false)
+      : contents_{combiner}, is_large_(width == Width::large), for_external32_(for_external32) {}
 
   int integer(int value) { return contents_.integers.emplace_back(value); }
   std::span<const int> integers(const int* first, int count, const char* what) {
@@ -45,7 +47,14 @@ class Maker {
   MPI_Aint address(MPI_Aint value) {
     return is_large_ ? number(value) : contents_.addresses.emplace_back(value);
   }
-  DatatypePtr type(MPI_Datatype handle) { return contents_.types.emplace_back(handle)->map; }
+  DatatypePtr type(MPI_Datatype handle) {
+    const Type& item = *contents_.types.emplace_back(handle).slot();
+    const DatatypePtr external = external_map(item);
+    shrinks_ |= external != item.map;
+    return for_external32_ ? external : item.map;
+  }
+  // Whether any of the types is smaller in external32.
+  bool shrinks() const { return shrinks_; }
 
   MPI_Datatype finish(DatatypePtr map) {
     const bool is_committed = contents_.combiner == MPI_COMBINER_RESIZED &&
@@ -55,7 +64,7 @@ class Maker {
 
  private:
   TypeContents contents_;
-  bool is_large_;
+  bool is_large_, for_external32_, shrinks_ = false;
 };
 
 template <class Build>
@@ -64,7 +73,13 @@ int make(int combiner, Width width, MPI_Datatype* created, Build build,
   const auto body = [&] {
     MPI_Datatype& result = out(created);
     Maker maker(combiner, width);
-    result = maker.finish(build(maker));
+    DatatypePtr map = build(maker), external;
+    if (maker.shrinks()) {
+      Maker again(combiner, width, true);
+      external = build(again);
+    }
+    result = maker.finish(std::move(map));
+    unwrap<Type>(result).external = std::move(external);
   };
   return enter(body, call);
 }
@@ -282,6 +297,7 @@ int PMPI_Type_dup(MPI_Datatype type, MPI_Datatype* created) {
                              original.committed,
                              original.element,
                              {MPI_COMBINER_DUP, {}, {}, {Ref<Type>(type)}}});
+    unwrap<Type>(result).external = external_map(original);
     inherit_attributes<Type>(type, result);
   });
 }

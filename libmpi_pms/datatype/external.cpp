@@ -1,6 +1,7 @@
 #include "datatype/external.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <utility>
@@ -40,6 +41,13 @@ struct Number {
     if (form == Form::extended) convert<Quad, long double>(packed, packed);
   }
 
+  bool has_kept(const std::byte* packed, const std::byte* external) const {
+    if (external_bytes == bytes) return true;
+    std::array<std::byte, sizeof(Quad)> again{};
+    read(external, again.data());
+    return std::equal(packed, packed + bytes, again.begin());
+  }
+
   Form form;
   std::size_t bytes;
   std::size_t external_bytes;
@@ -67,22 +75,29 @@ std::size_t external_size(const Datatype& type) {
   return bytes;
 }
 
-void to_external(const Datatype& type, std::size_t count, const std::byte* packed,
+bool to_external(const Datatype& type, std::size_t count, const std::byte* packed,
                  std::byte* external) {
+  bool all_fit = true;
   auto visit = [&](const Number& number) {
-    number.write(std::exchange(packed, packed + number.bytes),
-                 std::exchange(external, external + number.external_bytes));
+    number.write(packed, external);
+    all_fit &= number.has_kept(packed, external);
+    packed += number.bytes;
+    external += number.external_bytes;
   };
   for_each_number(type, count, visit);
+  return all_fit;
 }
 
-void from_external(const Datatype& type, std::size_t count, const std::byte* external,
-                   std::byte* packed) {
+std::size_t from_external(const Datatype& type, std::size_t count,
+                          std::span<const std::byte> external, std::byte* packed) {
+  std::size_t taken = 0, bytes = 0;
   auto visit = [&](const Number& number) {
-    number.read(std::exchange(external, external + number.external_bytes),
-                std::exchange(packed, packed + number.bytes));
+    const std::size_t start = std::exchange(taken, taken + number.external_bytes);
+    if (taken <= external.size())
+      number.read(&external[start], packed + std::exchange(bytes, bytes + number.bytes));
   };
   for_each_number(type, count, visit);
+  return bytes;
 }
 
 }  // namespace pms

@@ -53,8 +53,9 @@ TEST(TwoPhaseAccess, InterleavedPiecesLandInPlaceAndLeaveTheHolesAlone) {
     std::string letters(4, ' '), again(4, ' ');
     std::iota(letters.begin(), letters.end(), 'a' + 4 * team.rank());
     const auto bytes = [](std::string& text) { return reinterpret_cast<std::byte*>(text.data()); };
-    move_together(team, storage, Access::write, extents, bytes(letters));
-    move_together(team, storage, Access::read, extents, bytes(again));
+    const MoveExtents move = [&](auto... given) { storage.move(given...); };
+    move_together(team, move, 64, Access::write, extents, bytes(letters));
+    move_together(team, move, 64, Access::read, extents, bytes(again));
     EXPECT_EQ(again, letters);
   });
   std::string content(16, ' ');

@@ -1,25 +1,50 @@
 #include "io/file.hpp"
 
 #include <fcntl.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <filesystem>
 #include <numeric>
 
 #include "base/error.hpp"
 #include "collective/distribution.hpp"
 #include "datatype/external.hpp"
+#include "io/copies.hpp"
 #include "io/outcome.hpp"
 #include "io/two_phase.hpp"
 
 namespace pms {
 namespace {
 
-void require_same_size(const Datatype& type) {
-  if (external_size(type) == type.size()) return;
-  fail(ErrorClass::representation,
-       "in external32 files, types that change their size, such as MPI_LONG, are not supported");
+// Pieces of these sizes on average cost less to access than to trade.
+constexpr std::int64_t long_piece_on_disk = 64 << 10, long_piece_on_server = 1 << 20;
+// Reading a gap costs less than asking a server again.
+constexpr std::int64_t longest_gap = 64 << 10, longest_sieve = 4 << 20;
+
+// Reads extents that are near each other in one access, and picks their bytes out.
+void read_by_sieving(const MoveExtents& move, std::span<const Extent> extents, std::byte* data) {
+  std::vector<std::byte> sieve;
+  while (!extents.empty()) {
+    Extent whole = extents.front();
+    std::size_t count = 1;
+    for (; count < extents.size(); ++count) {
+      const Extent next = extents[count];
+      if (next.offset < whole.end() || next.offset - whole.end() > longest_gap ||
+          next.end() - whole.offset > longest_sieve)
+        break;
+      whole.bytes = next.end() - whole.offset;
+    }
+    if (count == 1) {
+      move(Access::read, {&whole, 1}, std::exchange(data, data + whole.bytes));
+    } else {
+      sieve.resize(whole.bytes);
+      move(Access::read, {&whole, 1}, sieve.data());
+      for (const auto& [offset, bytes] : extents.first(count))
+        data = std::copy_n(sieve.data() + (offset - whole.offset), bytes, data);
+    }
+    extents = extents.subspan(count);
+  }
 }
 
 // Returns how many bytes are left.
@@ -39,52 +64,90 @@ int flags_for(File::Mode mode) { return !mode.writes ? O_RDONLY : mode.reads ? O
 
 }  // namespace
 
+// A rank with no data may give its empty block as the unit.
 File::Format::Format(std::int64_t start, const Datatype& unit, const Datatype& tile,
                      bool is_external)
-    : view(start, tile), unit_bytes(static_cast<std::int64_t>(unit.size())), external(is_external) {
-  if (unit.size() == 0 || tile.size() % unit.size() != 0) {
-    fail(ErrorClass::type, "a file type of {} bytes is not made of units of {}", tile.size(),
-         unit.size());
+    : view(start, tile),
+      unit_bytes(std::max<std::int64_t>(static_cast<std::int64_t>(unit.size()), 1)),
+      external(is_external) {}
+
+// What a rank has asked for, and found.
+struct File::Opening {
+  // Hosts may have different working folders, and a program may put those before the name.
+  explicit Opening(const std::filesystem::path& path) : name(hash_value(path)) {
+    std::error_code ignored;
+    name_from_here = hash_value(path.lexically_proximate(std::filesystem::current_path(ignored)));
   }
-  if (external) require_same_size(tile);
-}
+
+  std::size_t name, name_from_here = 0;
+  FileStatus status;
+};
 
 File::File(Communicator comm, const std::string& path, Mode mode)
     : team_(std::move(comm)),
       mode_(mode),
+      path_(path),
       format_(0, *Datatype::basic(1, 1), *Datatype::basic(1, 1), false) {
-  struct {
-    std::uint64_t token, name, inode;
-    std::int64_t end;
-  } first{};
-  const std::uint64_t name = std::hash<std::string>()(path);
+  const Opening own(path);
+  Opening first = own;
   on_rank_0([&] {
-    open(path, mode.creates ? O_CREAT | (mode.must_be_new ? O_EXCL : 0) : 0);
-    first = {std::bit_cast<std::array<std::uint64_t, 2>>(random_nonce()).front(), name,
-             storage_->inode(), mode.appends ? storage_->size() : 0};
+    open(mode.creates ? O_CREAT | (mode.must_be_new ? O_EXCL : 0) : 0);
+    first.status = storage_->status();
   });
   broadcast(team_, {&first, sizeof first}, 0);
   try {
     all_or_none(team_, [&] {
-      if (!storage_) open(path, 0);
-      // Under one name, each host may have a copy of its own.
-      if (name != first.name && storage_->inode() != first.inode)
-        fail(ErrorClass::not_same, "{} is not the file that the first rank names", path);
+      if (team_.rank() != 0) reach_ = open_like(first, own);
     });
   } catch (const Error&) {
     // The next try must not find the file in its way.
     on_rank_0([&] {
-      if (mode.creates && mode.must_be_new) unlink(storage_->path().c_str());
+      if (mode.creates && mode.must_be_new) delete_file(path_);
     });
     throw;
   }
-  shared_pointer_.emplace(team_, *storage_, first.token, pointer = first.end);
+  const auto all = least<3>(team_, {is_forwarded() ? 0 : 1, reach_ == Reach::other_file ? 0 : 1,
+                                    !is_forwarded() && storage_->status().is_local ? 1 : 0});
+  some_are_forwarded_ = all[0] == 0;
+  some_have_other_files_ = all[1] == 0;
+  locks_are_shared_ = all[2] != 0;
+  if (some_are_forwarded_) server();
+  pointer = mode.appends ? first.status.bytes : 0;
+  shared_pointer_.emplace(team_, pointer, [this]() -> FileServer& { return server(); });
 }
 
 // The program may change its folder before it closes the file.
-void File::open(const std::string& path, int more_flags) {
-  storage_.emplace(path.empty() ? path : std::filesystem::absolute(path).string(),
-                   flags_for(mode_) | more_flags, !mode_.temporary);
+void File::open(int more_flags) {
+  if (!path_.empty()) path_ = std::filesystem::absolute(path_).string();
+  storage_.emplace(path_, flags_for(mode_) | more_flags, !mode_.temporary);
+}
+
+File::Reach File::open_like(const Opening& first, const Opening& own) {
+  const bool has_same_name = own.name == first.name || own.name_from_here == first.name_from_here;
+  try {
+    open(0);
+  } catch (const Error& error) {
+    if (has_same_name && error.kind() == ErrorClass::no_such_file) return Reach::copy;
+    throw;
+  }
+  const FileStatus& status = storage_->status();
+  if (status.is_same_file(first.status)) return Reach::same_file;
+  if (!has_same_name) {
+    const auto refuse = [this] {
+      fail(ErrorClass::not_same, "{} is not the file that the first rank names", path_);
+    };
+    mode_.must_be_new ? refuse() : if_strict(team_, refuse);
+    return Reach::other_file;
+  }
+  if (!status.is_regular) return Reach::other_file;
+  return !mode_.writes && status.has_same_size_and_time(first.status) ? Reach::same_file
+                                                                      : Reach::copy;
+}
+
+// All ranks make their first call together.
+FileServer& File::server() {
+  if (!server_) server_.emplace(team_, some_are_forwarded_ && storage_ ? &*storage_ : nullptr);
+  return *server_;
 }
 
 void File::on_rank_0(const std::function<void()>& work) {
@@ -93,123 +156,173 @@ void File::on_rank_0(const std::function<void()>& work) {
   });
 }
 
-// Some file systems tell of a full disk only when the file is synced or closed.
 void File::close() {
   for (const auto& agreement : agreements_)
     team_.messenger().wait_until([&] { return agreement->schedule->done; });
-  shared_pointer_->close();
+  if (server_) server_->close();
   std::optional<Error> failure;
   try {
-    all_or_none(team_, [this] {
-      if (mode_.writes && !mode_.temporary) storage_->sync();
-      storage_->close();
-    });
+    close_storage();
   } catch (const Error& error) {
     failure = error;
   }
   on_rank_0([this] {
-    if (mode_.temporary && unlink(storage_->path().c_str()) != 0)
-      fail_on_file("delete", storage_->path());
+    if (mode_.temporary) delete_file(path_);
   });
+  if (mode_.temporary && some_are_forwarded_) {
+    std::error_code ignored;
+    if (has_local_copy()) std::filesystem::remove(path_, ignored);
+    barrier(team_);
+  }
   if (failure) throw Error(*failure);
 }
 
+// Some file systems tell of a full disk only when the file is synced or closed.
+void File::close_storage() {
+  const Storage* copy = has_local_copy() ? &*storage_ : nullptr;
+  const auto none =
+      least<3>(team_, {has_missed_view_ ? 0 : 1, has_written_ ? 0 : 1, copy != nullptr ? 0 : 1});
+  if (none[0] == 0 && team_.rank() == 0) {
+    std::fprintf(stderr,
+                 "%s: MPI_File_close: data of %s was not read or written, because "
+                 "MPI_File_set_view had failed\n",
+                 team_.messenger().job().name().c_str(), path_.c_str());
+  }
+  if (none[1] == 0 && none[2] == 0 && !mode_.temporary) update_copies(team_, path_, copy);
+  all_or_none(team_, [this] {
+    if (!storage_) return;
+    if (mode_.writes && !mode_.temporary) storage_->sync();
+    storage_->close();
+  });
+}
+
 void File::sync() {
-  all_or_none(team_, [this] { storage_->sync(); });
+  all_or_none(team_, [this] {
+    if (!is_forwarded()) storage_->sync();
+  });
 }
 
 void File::resize(std::int64_t bytes) {
+  has_written_ = true;
   on_rank_0([&] { storage_->resize(bytes); });
 }
 
 void File::reserve(std::int64_t bytes) {
+  has_written_ = true;
   on_rank_0([&] { storage_->reserve(bytes); });
 }
 
 void File::set_view(Format format) {
   format_ = std::move(format);
+  has_view_ = true;
   pointer = 0;
   shared_pointer_->move_together(-shared_pointer_->settle());
 }
 
+// A network's file system may have no locks, or keep each host's to itself.
+void File::set_atomic(bool atomic) {
+  if (atomic && !locks_are_shared_ && team_.size() > 1) server();
+  atomic_ = atomic;
+}
+
 void File::check(Access access) const {
   if (access == Access::write && !mode_.writes)
-    fail(ErrorClass::read_only, "{} is open for reading only", storage_->path());
+    fail(ErrorClass::read_only, "{} is open for reading only", path_);
   if (access == Access::read && !mode_.reads)
-    fail(ErrorClass::access, "{} is open for writing only", storage_->path());
+    fail(ErrorClass::access, "{} is open for writing only", path_);
 }
 
-void File::check_type(const Datatype& type) const {
-  if (format_.external) require_same_size(type);
-}
-
-std::int64_t File::units_in(const Data& data) const {
-  check_type(data.type);
-  const std::int64_t bytes = checked_product(static_cast<std::int64_t>(data.count),
-                                             static_cast<std::int64_t>(data.type.size()));
-  if (bytes % unit_bytes() != 0)
-    fail(ErrorClass::type, "{} bytes are not whole units of the view, which have {}", bytes,
-         unit_bytes());
-  if (bytes != 0 && format_.view.is_empty())
+std::int64_t File::bytes_in(const Data& data) {
+  const std::size_t each = format_.external ? external_size(data.type) : data.type.size();
+  const std::int64_t bytes =
+      checked_product(static_cast<std::int64_t>(data.count), static_cast<std::int64_t>(each));
+  if (!has_view_) {
+    has_missed_view_ = true;
+    fail(ErrorClass::io, "{} has no view, because the last MPI_File_set_view failed", path_);
+  }
+  if (bytes % unit_bytes() != 0) {
+    if_strict(team_, [&] {
+      fail(ErrorClass::type, "{} bytes are not whole units of the view, which have {}", bytes,
+           unit_bytes());
+    });
+  }
+  if (bytes == 0 || !format_.view.is_empty()) return bytes;
+  if_strict(team_, [&] {
     fail(ErrorClass::type, "the file's view is empty, so it has no room for {} bytes", bytes);
-  return bytes / unit_bytes();
+  });
+  return 0;
 }
 
-std::int64_t File::offset_of(std::int64_t position) const {
-  return format_.view.offset_of(checked_product(position, unit_bytes()));
-}
-
-std::int64_t File::end_position() const {
-  return (format_.view.position_at(storage_->size()) + unit_bytes() - 1) / unit_bytes();
-}
-
-File::Transfer File::prepare(Access access, std::int64_t position, const Data& data) const {
-  const Buffer buffer(data.address, data.count, data.type);
-  const std::int64_t bytes = units_in(data) * unit_bytes();
-  Transfer transfer{access, data,
+File::Transfer File::prepare(Access access, std::int64_t position, const Data& data) {
+  const std::int64_t bytes = bytes_in(data);
+  const std::size_t count = bytes != 0 ? data.count : 0;
+  const Buffer buffer(data.address, count, data.type);
+  Transfer transfer{access, {data.address, count, data.type},
                     buffer, buffer.is_dense() && !format_.external,
-                    bytes,  format_.view.extents(checked_product(position, unit_bytes()), bytes)};
+                    bytes,  format_.view.extents(position, bytes)};
   // An atomic read measures the file under its lock.
-  if (access == Access::read && !atomic_)
-    transfer.bytes = cut_off_at(transfer.extents, storage_->size());
+  if (access == Access::read && !atomic_) transfer.bytes = cut_off_at(transfer.extents, size());
   if (transfer.direct) return transfer;
-  transfer.packed.resize(bytes);
+  transfer.packed.resize(buffer.bytes());
   if (format_.external) transfer.converted.resize(bytes);
   if (access == Access::read) return transfer;
   buffer.pack(0, transfer.packed);
-  if (format_.external)
-    to_external(data.type, data.count, transfer.packed.data(), transfer.converted.data());
+  if (format_.external) {
+    transfer.fits =
+        to_external(data.type, count, transfer.packed.data(), transfer.converted.data());
+  }
   return transfer;
 }
 
-std::size_t File::finish(Transfer& transfer) const {
-  if (transfer.access == Access::write || transfer.direct) return transfer.bytes;
-  const Data& data = transfer.data;
-  if (format_.external)
-    from_external(data.type, data.count, transfer.converted.data(), transfer.packed.data());
-  transfer.buffer.unpack(0, std::span(transfer.packed).first(transfer.bytes));
-  return transfer.bytes;
+void File::finish(Transfer& transfer) const {
+  const bool reads = transfer.access == Access::read;
+  transfer.memory_bytes = reads ? transfer.bytes : transfer.buffer.bytes();
+  if (!reads || transfer.direct) return;
+  if (format_.external) {
+    transfer.memory_bytes =
+        from_external(transfer.data.type, transfer.data.count,
+                      std::span(transfer.converted).first(transfer.bytes), transfer.packed.data());
+  }
+  transfer.buffer.unpack(0, std::span(transfer.packed).first(transfer.memory_bytes));
 }
 
-std::size_t File::move_alone(Transfer& transfer) {
-  std::optional<Storage::Lock> lock;
-  if (atomic_ && !transfer.extents.empty()) {
+// Gaps are never written, for they may be another rank's.
+void File::move(Access access, std::span<const Extent> extents, std::byte* data) {
+  has_written_ |= access == Access::write && !extents.empty();
+  const auto move_exactly = [this](Access way, std::span<const Extent> pieces, std::byte* bytes) {
+    is_forwarded() ? server_->move(way, pieces, bytes) : storage_->move(way, pieces, bytes);
+  };
+  access == Access::read&& is_remote() ? read_by_sieving(move_exactly, extents, data)
+                                       : move_exactly(access, extents, data);
+}
+
+// Turns keep this opening's ranks apart, and the lock keeps other programs away.
+void File::move_alone(Transfer& transfer) {
+  const auto move_locked = [&] {
     const std::int64_t start = transfer.extents.front().offset;
-    lock.emplace(*storage_, transfer.access, Extent{start, end_of_data - start});
-    if (transfer.access == Access::read)
-      transfer.bytes = cut_off_at(transfer.extents, storage_->size());
+    std::optional<Storage::Lock> lock;
+    if (!is_forwarded())
+      lock.emplace(*storage_, transfer.access, Extent{start, end_of_data - start});
+    if (transfer.access == Access::read) transfer.bytes = cut_off_at(transfer.extents, size());
+    move(transfer.access, transfer.extents, transfer.stored());
+  };
+  if (!atomic_ || transfer.extents.empty()) {
+    move(transfer.access, transfer.extents, transfer.stored());
+  } else if (locks_are_shared_ || !server_) {
+    move_locked();
+  } else {
+    server_->in_turn(move_locked);
   }
-  storage_->move(transfer.access, transfer.extents, transfer.stored());
-  return finish(transfer);
+  finish(transfer);
 }
 
-std::size_t File::move_together(Transfer& transfer) {
-  if (atomic_) {
-    all_or_none(team_, [&] { move_alone(transfer); });
-    return transfer.bytes;
-  }
-  pms::move_together(team_, *storage_, transfer.access, transfer.extents, transfer.stored());
-  return finish(transfer);
+void File::move_together(Transfer& transfer) {
+  if (atomic_ || some_have_other_files_) return all_or_none(team_, [&] { move_alone(transfer); });
+  pms::move_together(
+      team_, [this](auto... given) { this->move(given...); },
+      is_remote() ? long_piece_on_server : long_piece_on_disk, transfer.access, transfer.extents,
+      transfer.stored());
+  finish(transfer);
 }
 
 std::shared_ptr<const File::Agreement> File::start_agreement(const Outcome& own) {
@@ -224,15 +337,15 @@ std::shared_ptr<const File::Agreement> File::start_agreement(const Outcome& own)
   return agreement;
 }
 
-std::size_t File::move_in_order(Access access, const Data& data) {
-  const std::vector<std::int64_t> units = from_every_rank(team_, units_in(data));
+File::Transfer File::move_in_order(Access access, const Data& data) {
+  const std::vector<std::int64_t> bytes = from_every_rank(team_, bytes_in(data));
   const std::int64_t position =
-      std::reduce(units.begin(), units.begin() + team_.rank(), shared_pointer_->settle());
+      std::reduce(bytes.begin(), bytes.begin() + team_.rank(), shared_pointer_->settle());
   std::optional<Transfer> transfer;
   all_or_none(team_, [&] { transfer.emplace(prepare(access, position, data)); });
-  const std::size_t bytes = move_together(*transfer);
-  shared_pointer_->move_together(std::reduce(units.begin(), units.end()));
-  return bytes;
+  move_together(*transfer);
+  shared_pointer_->move_together(std::reduce(bytes.begin(), bytes.end()));
+  return std::move(*transfer);
 }
 
 }  // namespace pms

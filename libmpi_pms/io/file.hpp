@@ -1,4 +1,4 @@
-// A file that a group of ranks has open. Positions count the units of the view.
+// A file that a group of ranks has open. Positions count the bytes that the view shows.
 #pragma once
 
 #include <deque>
@@ -21,7 +21,7 @@ class File {
     std::size_t count;
     const Datatype& type;
   };
-  // A view, with what goes with it.
+  // A view, with what goes with it. Its types are as they lie in the file.
   struct Format {
     Format(std::int64_t start, const Datatype& unit, const Datatype& tile, bool is_external);
 
@@ -39,8 +39,10 @@ class File {
     Data data;
     Buffer buffer;
     bool direct;
-    std::int64_t bytes;
+    std::int64_t bytes;  // In the file.
     std::vector<Extent> extents;
+    bool fits = true;              // No number has lost digits to external32.
+    std::size_t memory_bytes = 0;  // That have been moved.
     std::vector<std::byte> packed, converted;
   };
 
@@ -57,42 +59,67 @@ class File {
   void resize(std::int64_t bytes);
   void reserve(std::int64_t bytes);
   void set_view(Format format);
-  void set_atomic(bool atomic) { atomic_ = atomic; }
+  void set_atomic(bool atomic);
   // Takes turns at the shared pointer in the order of the ranks.
-  std::size_t move_in_order(Access access, const Data& data);
-  std::size_t move_together(Transfer& transfer);
+  Transfer move_in_order(Access access, const Data& data);
+  void move_together(Transfer& transfer);
   // Waits for no other rank.
   std::shared_ptr<const Agreement> start_agreement(const Outcome& own);
 
-  // A move returns its bytes, which are fewer only if a read meets the end of the file.
-  std::size_t move_alone(Transfer& transfer);
-  Transfer prepare(Access access, std::int64_t position, const Data& data) const;
+  // Until the next set_view(), nothing is read or written. Programs ignore the errors of files,
+  // and would go on at the wrong place.
+  void drop_view() { has_view_ = false; }
+  // Fewer bytes are moved only if a read meets the end of the file.
+  void move_alone(Transfer& transfer);
+  Transfer prepare(Access access, std::int64_t position, const Data& data);
   void check(Access access) const;
-  void check_type(const Datatype& type) const;
-  // Throws if the data does not suit the view.
-  std::int64_t units_in(const Data& data) const;
+  // How many bytes the data takes in the view. Throws if there is no view.
+  std::int64_t bytes_in(const Data& data);
 
   Team& team() { return team_; }
-  const Storage& storage() const { return *storage_; }
   bool is_atomic() const { return atomic_; }
+  bool is_external() const { return format_.external; }
   std::int64_t unit_bytes() const { return format_.unit_bytes; }
-  std::int64_t offset_of(std::int64_t position) const;
-  std::int64_t end_position() const;
+  std::int64_t offset_of(std::int64_t position) const { return format_.view.offset_of(position); }
+  std::int64_t size() { return is_forwarded() ? server_->size() : storage_->size(); }
+  std::int64_t end_position() { return format_.view.position_at(size()); }
   SharedPointer& shared_pointer() { return *shared_pointer_; }
 
   std::int64_t pointer = 0;
 
  private:
-  void open(const std::string& path, int more_flags);
+  // What this rank's name for the file leads to.
+  enum class Reach : std::uint8_t {
+    same_file,   // That of rank 0, or an equal copy that nobody writes.
+    other_file,  // Under another name, or a device. The rank uses it on its own.
+    copy,        // Or nothing. Rank 0 reads and writes for this rank.
+  };
+  struct Opening;
+
+  void open(int more_flags);
+  Reach open_like(const Opening& first, const Opening& own);
   void on_rank_0(const std::function<void()>& work);
-  std::size_t finish(Transfer& transfer) const;
+  void close_storage();
+  FileServer& server();
+  bool is_forwarded() const { return reach_ == Reach::copy; }
+  // On a network, what looks like a copy may be an older file that a cached name still leads to.
+  bool has_local_copy() const { return is_forwarded() && storage_ && storage_->status().is_local; }
+  bool is_remote() const { return is_forwarded() || storage_->is_uncached(); }
+  void move(Access access, std::span<const Extent> extents, std::byte* data);
+  void finish(Transfer& transfer) const;
 
   Team team_;
   Mode mode_;
+  std::string path_;
   std::optional<Storage> storage_;
+  Reach reach_ = Reach::same_file;
+  // Of all the ranks.
+  bool some_are_forwarded_ = false, some_have_other_files_ = false, locks_are_shared_ = false;
+  std::optional<FileServer> server_;
   std::optional<SharedPointer> shared_pointer_;
   std::deque<std::shared_ptr<Agreement>> agreements_;  // Those that may not be done.
   Format format_;
+  bool has_view_ = true, has_missed_view_ = false, has_written_ = false;
   bool atomic_ = false;
 };
 

@@ -95,6 +95,17 @@ void agree(Team& team, FileCall call, const std::function<Commons()>& check) {
   if (found[5] != ~found[6]) fail_on_difference(team, second);
 }
 
+void if_strict(const Team& team, const std::function<void()>& check) {
+  const Messenger& messenger = team.messenger();
+  if (!messenger.job().plan().strict) return;
+  try {
+    check();
+  } catch (const Error& error) {
+    // Entry points have their profiling names.
+    messenger.job().abort(formatted("{}: {}", messenger.call.name + 1, error.what()), 1);
+  }
+}
+
 void all_or_none(Team& team, const std::function<void()>& work) {
   const Outcome outcome = Outcome::of(team, work);
   if (least<1>(team, {outcome.has_failed() ? 0 : 1})[0] == 0) fail_together(team, outcome);

@@ -42,6 +42,9 @@ void agree(Team& team, FileCall call, const std::function<Commons()>& check);
 // A later step. If `work` throws on any rank, all throw the error of the lowest such rank.
 void all_or_none(Team& team, const std::function<void()>& work);
 
+// For mistakes that other MPIs let pass. Under --strict the job ends if `check` throws.
+void if_strict(const Team& team, const std::function<void()>& check);
+
 // What one rank's work came to, in a form that can be sent.
 class Outcome {
  public:

@@ -11,8 +11,6 @@ namespace {
 
 constexpr std::int64_t window_bytes = 4 << 20;
 constexpr int most_aggregators = 8;
-// Pieces of this size on average cost less to access than to trade.
-constexpr std::int64_t long_piece = 64 << 10;
 constexpr std::int64_t nowhere = INT64_MAX;
 
 using Extents = std::vector<Extent>;
@@ -71,10 +69,10 @@ class Window {
   Blocks blocks() const { return blocks_; }
 
   // Gaps may be read, but are never written: they may be somebody else's.
-  void access(const Storage& storage, Access access) {
+  void access(const MoveExtents& move, Access access) {
     if (runs_.empty()) return;
     const Extent whole{runs_.front().offset, std::ssize(image_)};
-    if (access == Access::read) storage.move(access, {&whole, 1}, image_.data());
+    if (access == Access::read) move(access, {&whole, 1}, image_.data());
     for (std::size_t rank = 0; rank < pieces_.size(); ++rank) {
       std::byte* next = packed_[rank].data();
       for (const auto& [offset, bytes] : pieces_[rank]) {
@@ -84,7 +82,7 @@ class Window {
       }
     }
     if (access == Access::read) return;
-    for (const Extent& run : runs_) storage.move(access, {&run, 1}, at(run.offset));
+    for (const Extent& run : runs_) move(access, {&run, 1}, at(run.offset));
   }
 
  private:
@@ -98,7 +96,7 @@ class Window {
 };
 
 // Goes on to the end after an error, so that no rank is left waiting.
-void move_in_windows(Team& team, const Storage& storage, Access access, Remainder left,
+void move_in_windows(Team& team, const MoveExtents& move, Access access, Remainder left,
                      std::byte* data) {
   const int aggregators = std::min(team.size(), most_aggregators);
   std::optional<Error> failure;
@@ -114,7 +112,7 @@ void move_in_windows(Team& team, const Storage& storage, Access access, Remainde
     Window window(trade(team, own));
     if (access == Access::write) alltoall(team, blocks, window.blocks());
     try {
-      if (!failure) window.access(storage, access);
+      if (!failure) window.access(move, access);
     } catch (const Error& error) {
       failure = error;
     }
@@ -125,18 +123,19 @@ void move_in_windows(Team& team, const Storage& storage, Access access, Remainde
 
 }  // namespace
 
-void move_together(Team& team, const Storage& storage, Access access,
+void move_together(Team& team, const MoveExtents& move, std::int64_t long_piece, Access access,
                    std::span<const Extent> extents, std::byte* data) {
   const bool in_order = std::ranges::adjacent_find(extents, [](Extent a, Extent b) {
                           return a.end() > b.offset;
                         }) == extents.end();
   const std::int64_t average =
       extents.size() <= 1 ? nowhere : static_cast<std::int64_t>(bytes_in(extents) / extents.size());
-  const auto [all_in_order, shortest] = least<2>(team, {in_order ? 1 : 0, average});
-  const bool trades = all_in_order != 0 && shortest < long_piece;
+  const auto [all_in_order, all_long] =
+      least<2>(team, {in_order ? 1 : 0, average >= long_piece ? 1 : 0});
+  const bool trades = all_in_order != 0 && all_long == 0;
   all_or_none(team, [&] {
-    trades ? move_in_windows(team, storage, access, Remainder(extents), data)
-           : storage.move(access, extents, data);
+    trades ? move_in_windows(team, move, access, Remainder(extents), data)
+           : move(access, extents, data);
   });
 }
 

@@ -26,9 +26,9 @@ View::View(std::int64_t start, const Datatype& tile)
   for (const Layout::Entry& entry : tile.layout().entries()) add(entry.run, 0);
   for (const Extent& piece : pieces_)
     ends_.push_back((ends_.empty() ? 0 : ends_.back()) + piece.bytes);
-  if (!pieces_.empty() && (stride_ <= 0 || pieces_.front().offset < 0 ||
-                           !std::ranges::is_sorted(pieces_, {}, &Extent::offset))) {
-    fail(ErrorClass::type, "the displacements of a file type must not be negative or fall");
+  if (!pieces_.empty() &&
+      (pieces_.front().offset < -start_ || !std::ranges::is_sorted(pieces_, {}, &Extent::offset))) {
+    fail(ErrorClass::type, "the displacements of a file type must not fall, or lead before the file's start");
   }
 }
 
@@ -54,6 +54,8 @@ std::int64_t View::offset_of(std::int64_t position) const {
 std::vector<Extent> View::extents(std::int64_t position, std::int64_t bytes) const {
   if (bytes == 0) return {};
   offset_of(checked_offset(position, bytes));
+  if (stride_ <= 0 && position + bytes > ends_.back())
+    fail(ErrorClass::type, "the access passes the end of a file type whose extent is {}", stride_);
   if (pieces_.size() == 1 && pieces_.front().bytes == stride_)
     return {{offset_of(position), bytes}};
   std::vector<Extent> extents;
@@ -68,9 +70,10 @@ std::vector<Extent> View::extents(std::int64_t position, std::int64_t bytes) con
 }
 
 std::int64_t View::position_at(std::int64_t offset) const {
-  if (pieces_.empty() || offset <= start_) return 0;
+  if (pieces_.empty() || offset <= offset_of(0)) return 0;
   std::int64_t low = 0;
-  for (std::int64_t high = ((offset - start_) / stride_ + 1) * ends_.back(); low < high;) {
+  const std::int64_t tiles = stride_ > 0 ? (offset - offset_of(0)) / stride_ + 1 : 1;
+  for (std::int64_t high = tiles * ends_.back(); low < high;) {
     const std::int64_t middle = low + (high - low) / 2;
     offset_of(middle) < offset ? low = middle + 1 : high = middle;
   }

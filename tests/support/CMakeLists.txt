@@ -1,6 +1,6 @@
 # The MPI programs that the tests of the commands run.
-foreach(source endings.cpp grid.c open_mpi_5.c scenario.cpp sessions.c shared_pointer.cpp
-               shortage.cpp traffic.cpp windows.c)
+foreach(source endings.cpp file_hosts.cpp file_mistakes.cpp grid.c open_mpi_5.c scenario.cpp
+               sessions.c shared_pointer.cpp shortage.cpp traffic.cpp windows.c)
   cmake_path(GET source STEM program)
   pms_test_program(${program} SOURCES ${source} USES mpi_pms)
 endforeach()
