@@ -1,4 +1,4 @@
-// Text files as people save them.
+// Text files, which are UTF-8.
 #pragma once
 
 #include <string>
@@ -6,14 +6,15 @@
 
 namespace files {
 
-// With plain newlines, from UTF-8, UTF-16 or UTF-32 with any line ends. Bytes that are not UTF-8
-// pass, since a comment may be in any code page. Errors start with `name`.
+// Without a byte-order mark, and with plain newlines for those of Windows. Fails, with `name` and
+// the line, on any other encoding or line end.
 std::string decode_text(std::string_view bytes, const std::string& name);
 // Up to 16 MiB, decoded.
 std::string read_text(const std::string& path);
 
-// Text from web pages and word processors has spaces of other widths, and marks that do not show.
-std::string with_plain_spaces(std::string_view text);
+// Pasted text has spaces, quotes and dashes that look like plain ones. This says where the first
+// character is that may be one, and is empty if the line is all ASCII.
+std::string pasted_character_in(std::string_view line);
 std::string lowercase(std::string_view text);
 
 }  // namespace files

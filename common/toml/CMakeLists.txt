@@ -1,5 +1,5 @@
 find_package(tomlplusplus REQUIRED)
 
 pms_layer(toml
-  SOURCES document.cpp screen.cpp section.cpp
+  SOURCES document.cpp section.cpp
   USES pms_files tomlplusplus::tomlplusplus)

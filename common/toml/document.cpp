@@ -1,14 +1,37 @@
 #include "toml/document.hpp"
 
 #include <algorithm>
+#include <sstream>
 #include <vector>
 
 #include "files/error.hpp"
 #include "files/text.hpp"
-#include "toml/screen.hpp"
 
 namespace files {
 namespace {
+
+// The parser limits the nesting of brackets. But each dot of a key is a level too, and it would
+// overflow the stack.
+void check_depth(std::string_view text, const std::string& name) {
+  constexpr int most_dots = 256;
+  int dots = 0;
+  long line = 1;
+  for (const char letter : text) {
+    if (letter == '.' && ++dots > most_dots) {
+      fail_at(name, line, "a line may have at most " + std::to_string(most_dots) + " dots");
+    }
+    if (letter != '\n') continue;
+    dots = 0;
+    ++line;
+  }
+}
+
+std::string line_before_comment(std::string_view text, long number) {
+  std::istringstream lines{std::string(text)};
+  std::string line;
+  for (; number > 0; --number) std::getline(lines, line);
+  return line.substr(0, line.find('#'));
+}
 
 struct Signature {
   std::string description;
@@ -50,13 +73,17 @@ void check_version(const toml::table& root, const std::string& name) {
 }  // namespace
 
 toml::table parse_toml(std::string_view text, const std::string& name, Format format) try {
-  toml::table root = toml::parse(screen_toml(text, name), name);
+  check_depth(text, name);
+  toml::table root = toml::parse(text, name);
   check_format(root, name, format);
   check_version(root, name);
   return root;
 } catch (const toml::parse_error& error) {
-  fail_at(name, error.source().begin.line,
-          "this is not valid TOML: " + std::string(error.description()));
+  const long line = error.source().begin.line;
+  const std::string pasted = pasted_character_in(line_before_comment(text, line));
+  fail_at(name, line,
+          "this is not valid TOML: " + std::string(error.description()) +
+              (pasted.empty() ? "" : "; " + pasted));
 }
 
 }  // namespace files

@@ -85,10 +85,6 @@ bool Section::boolean(const std::string& key) const {
 }
 
 std::string Section::text(const std::string& key) const {
-  return with_plain_spaces(file_name(key));
-}
-
-std::string Section::file_name(const std::string& key) const {
   const auto value = (*this)[key].value_exact<std::string>();
   if (!value || value->find('\0') != std::string::npos) refuse(key, "must be a text in quotes");
   return *value;

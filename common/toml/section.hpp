@@ -23,9 +23,7 @@ class Section {
   std::int64_t whole_number(const std::string& key, std::int64_t least, std::int64_t most) const;
   double number(const std::string& key, double least, double most) const;
   bool boolean(const std::string& key) const;
-  // A text's spaces are made plain. A file's name stays as it is.
   std::string text(const std::string& key) const;
-  std::string file_name(const std::string& key) const;
 
   // "KEY in [TABLE] CAUSE"
   [[noreturn]] void refuse(const std::string& key, const std::string& cause) const;

@@ -12,7 +12,7 @@ SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
            "libmpi_pms/fabric/tcp/replay_buffer", "libmpi_pms/fabric/tcp/session",
            *(f"libmpi_pms/fabric/card/{name}" for name in ["flows", "router", "routes"]),
            *(f"common/net/{name}" for name in ["address", "handshake", "record"]),
-           *(f"common/toml/{name}" for name in ["document", "screen", "section"]),
+           *(f"common/toml/{name}" for name in ["document", "section"]),
            *(f"apps/launcher/cluster/{name}" for name in """archive control_message hostfile
            incoming_file link_states machine machine_file tar text_file""".split())]
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]

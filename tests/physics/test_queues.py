@@ -118,6 +118,16 @@ def test_a_checkpoint_of_version_1_needs_only_what_it_does_not_hold():
     assert rows(mssm(text, *RESUME)) == whole
 
 
+def test_a_checkpoint_may_hold_a_run_file_that_was_pasted_into_an_earlier_release():
+    def as_pasted(head, records):
+        pasted = records["pms-plan"].replace(b" = ", "\xa0=\u202f".encode())
+        records["pms-plan"] = b"```toml\n# caf\xe9\x7f\n" + pasted + b"```"
+
+    whole = rows(mssm(run_file("su2", lattice="2x2x2x2", thermalise=0, sweeps=2), *RESUME))
+    rewrite_checkpoint(as_pasted)
+    assert rows(output(MSSM, *RESUME)) == whole
+
+
 def test_one_command_starts_an_ensemble_and_finishes_it_after_any_number_of_kills():
     su3("--lattice 8x8x8x4 --sweeps 3 --save start.nersc")
     options = "--load start.nersc --sweeps 297 --save-every 30"

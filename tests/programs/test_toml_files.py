@@ -1,4 +1,4 @@
-"""The three programs that read TOML take the same text, and refuse it in the same words."""
+"""The three programs that read TOML take the same text, and refuse the same."""
 import dataclasses
 import re
 from pathlib import Path
@@ -28,7 +28,7 @@ class Reader:
     def refusal(self, content, name="f.toml"):
         result = self.read(content, name)
         assert (result.returncode, result.stdout) == (self.status, ""), result.stderr
-        return re.fullmatch(rf"{self.command[0].name}: (.{{,300}})\n", result.stderr)[1]
+        return re.fullmatch(rf"{self.command[0].name}: (.{{,400}})\n", result.stderr)[1]
 
 
 READERS = {
@@ -44,37 +44,46 @@ READERS = {
 pytestmark = pytest.mark.parametrize("reader", READERS.values(), ids=READERS)
 
 
-def test_text_reads_alike_however_it_is_saved_or_pasted(reader):
+def test_utf_8_reads_alike_however_it_is_saved(reader):
     text = reader.text
     windows = text.replace("\n", "\r\n")
     expected = reader.outcome(text)
     assert len(expected) > 1
-    for content in [
-            *map(windows.encode, ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
-            text.replace("\n", "\r") + "\x1a",
-            text.replace(" =", "\xa0=").replace("= ", "=\u202f").replace("\n", "\u3000\n"),
-            text.replace("\n", "\u200b\n\ufeff").replace('"\u200b', '\u2060"'),
-            text.replace("\n", " # caf\xe9's \"[[[\x7f\n").encode("latin-1"),
-            f"```toml\n{text}```",
-            re.sub(r"(?m)^\[*\w+", lambda key: key[0].upper(), text)]:
+    for content in [text.encode("utf-8-sig"), windows, windows.rstrip().encode("utf-8-sig"),
+                    text.replace("\n", " # caf\xe9's\xa0\u03b2 \"[[[" + "." * 200 + "\n"),
+                    re.sub(r"(?m)^\[*\w+", lambda key: key[0].upper(), text)]:
         assert reader.outcome(content) == expected
+
+
+def test_other_text_is_refused_with_its_line_and_the_cause(reader):
+    text = reader.text
+    for content in map(text.encode, ["utf-16", "utf-16-le", "utf-16-be", "utf-32"]):
+        assert reader.refusal(content) == "f.toml:1: this is not UTF-8 text; save it as such"
+    assert reader.refusal(f"# a\r\n# b\r{text}") == (
+        "f.toml:2: a line must end with LF or CR LF, not with CR alone")
+    assert reader.refusal(f"```toml\n{text}```").startswith("f.toml:1: this is not valid TOML")
+    for line, column in [("a\xa0= 2", 2), ("a =\u202f2", 4), ("a = 2\u200b", 6), ("\ufeffa = 2", 1),
+                         ("a = \u22122", 5), ("a = \u201c2\u201d", 5), ("\u03b2 = 2", 1)]:
+        assert re.match(f"f.toml:2: this is not valid TOML: .* in column {column} is not ASCII",
+                        reader.refusal(f"# caf\xe9\n{line}\n{text}")), line
 
 
 def test_a_bad_line_is_refused_with_its_number_and_the_cause(reader):
     lines = reader.text.encode().splitlines(keepends=True)
     key = lines[2].split()[0].decode()
+    # Python's parser leaves the size of numbers to its caller.
+    too_big = f"{key} must be a " if reader is READERS["plan"] else "this is not valid TOML: "
     for line, cause in [
-            (f"{key} = " + "[" * 10**5, "this is nested more than 16 deep"),
-            (f"{key} = " + "{a = " * 10**4, "this is nested more than 16 deep"),
-            ("a" + ".a" * 10**5 + " = 1", "this is nested more than 16 deep"),
-            ("[a" + ' . "a"' * 10**5 + "]", "this is nested more than 16 deep"),
-            (f"{key} = " + "9" * 5000, "a key or number is longer than 100 characters"),
-            (f"{key} = {2**63}", f"the number {2**63} is too big"),
-            (f"{key} = -1e999", "the number -1e999 is too big"),
-            (f"{key} = \u22122", "TOML has no \u2212 (U+2212); type a plain - instead"),
-            (f"{key} = \u201c2\u201d", 'TOML has no \u201c (U+201C); type a plain " instead'),
-            (f"{key} = '#\udce9'", "this is not UTF-8 text; save it as such"),
-            (f"{key} = \0", "this is not a text file"),
+            (f"{key} = " + "[" * 10**5, "this is not valid TOML: "),
+            (f"{key} = " + "{a = " * 10**4, "this is not valid TOML: "),
+            ("a" + ".a" * 10**5 + " = 1", "a line may have at most 256 dots"),
+            ("[a" + ' . "a"' * 10**5 + "]", "a line may have at most 256 dots"),
+            (f"{key} = " + "9" * 5000, "this is not valid TOML: "),
+            (f"{key} = {2**63}", too_big),
+            (f"{key} = -1e999", too_big),
+            ("\udce9 = 2", "this is not UTF-8 text; save it as such"),
+            (f"{key} = 2 # caf\udce9", "this is not UTF-8 text; save it as such"),
+            (f"{key} = \0", "this is not UTF-8 text; save it as such"),
             (f"{key} 2", "this is not valid TOML: "),
             (f"{key} = '2'", f"{key} must be a "),
             (f"{key} = true", f"{key} must be a "),
@@ -93,9 +102,8 @@ def test_what_is_no_toml_file_is_refused_with_the_cause(reader):
     assert reader.refusal(None, ".") == "cannot read .: Is a directory"
     assert reader.refusal(None, "/dev/zero") == "/dev/zero is longer than 16 MiB"
     assert reader.refusal("# soon\n") == f"f.toml is empty; it should be {reader.description}"
-    assert reader.refusal("a\nb".encode("utf-16")[:-1]) == "f.toml:2: this is not valid UTF-16"
-    assert reader.refusal("[]" * (10**6 + 1)) == (
-        "f.toml:1: the file has more than a million keys and values")
+    deepest = ("a" + ".a" * 256 + " = [\n{") * 127 + "a = 1" + "}]" * 127
+    assert reader.refusal(deepest).startswith("f.toml:")
 
 
 def test_another_programs_file_is_named_as_such(reader):

@@ -108,7 +108,9 @@ std::string without_block_comments(std::string_view text) {
 // Spaces around = and : part nothing.
 std::vector<std::string> words_of(const std::string& line) {
   std::vector<std::string> words;
-  std::istringstream stream(line.substr(0, std::min(line.find('#'), line.find("//"))));
+  const std::string content = line.substr(0, std::min(line.find('#'), line.find("//")));
+  require_ascii(content);
+  std::istringstream stream(content);
   for (std::string word; stream >> word;) {
     const auto joins = [](char letter) { return letter == '=' || letter == ':'; };
     if (words.empty() || !(joins(word.front()) || joins(words.back().back()))) words.emplace_back();

@@ -111,6 +111,9 @@ std::vector<Parameter> read_parameter_file(CommandLine& line, Text file) {
     const std::string place = formatted("{}:{}", file, ++number);
     const std::string content = trimmed(text);
     if (content.empty() || content.starts_with('#')) continue;
+    // A value may be any text.
+    const std::size_t name_ends = content.starts_with('-') ? 0 : text.find('=');
+    require_ascii(text.substr(0, name_ends), place);
     if (const std::size_t equals = content.find('=');
         !content.starts_with('-') && equals != std::string::npos) {
       found.push_back({trimmed(content.substr(0, equals)), trimmed(content.substr(equals + 1))});

@@ -14,7 +14,9 @@ std::vector<RankLine> read_rankfile(Text file) {
   for (std::string line : split(read_text_file(file), '\n')) {
     const std::string place = formatted("{}:{}", file, ++number);
     std::ranges::replace(line, '=', ' ');
-    const Words words = words_in(line.substr(0, std::min(line.find('#'), line.find("//"))));
+    line = line.substr(0, std::min(line.find('#'), line.find("//")));
+    require_ascii(line, place);
+    const Words words = words_in(line);
     if (words.empty()) continue;
     const bool has_slots = words.size() >= 5 && is_one_of(lowercase(words[3]), "slot slots");
     if (lowercase(words[0]) != "rank" || (words.size() != 3 && !has_slots))

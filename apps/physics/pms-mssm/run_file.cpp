@@ -86,7 +86,7 @@ Schedule read_schedule(const Section& top) {
   Schedule schedule;
   schedule.sweeps = read_count(top, "sweeps", 0, many);
   if (top.has("thermalise")) schedule.thermalise = read_count(top, "thermalise", 0, many);
-  if (top.has("checkpoint")) schedule.checkpoint = top.file_name("checkpoint");
+  if (top.has("checkpoint")) schedule.checkpoint = top.text("checkpoint");
   if (top.has("checkpoint_every")) {
     schedule.checkpoint_every = read_count(top, "checkpoint_every", 1, many);
   }
@@ -146,6 +146,16 @@ Run parse_run(const std::string& text, const std::string& path) try {
   throw Failure(error.what());
 }
 
+// An earlier release may have stored a run file with code fences, odd spaces, and comments in any
+// encoding. No value that a resumed run takes from it has such characters.
+std::string plain_ascii(std::string text) {
+  std::erase_if(text, [](char letter) {
+    return (letter < ' ' || letter > '~') && letter != '\n' && letter != '\t';
+  });
+  std::ranges::replace(text, '`', '#');
+  return text;
+}
+
 }  // namespace
 
 Run read_run_file(const std::string& path) {
@@ -156,7 +166,8 @@ Run run_in_checkpoint(const std::string& path) {
   const std::string text = description_in(path, "pms-mssm").plan;
   if (text.empty())
     fail("{} is of version 1, which does not hold its run file; give that too", path);
-  Run run = parse_run(text, path);
+  Run run = parse_run(plain_ascii(text), path);
+  run.description.plan = text;
   // This job may have other ranks than the one that it continues.
   if (run.grid && volume(*run.grid) * run.streams != size_of(MPI_COMM_WORLD)) run.grid.reset();
   return run;

@@ -88,7 +88,7 @@ def read(path: Path) -> Machine:
                       number("bandwidth_mb_s"), duplex, number("price"))
     try:
         return with_size(machine, table.values.get("nodes"), table.values.get("mesh"))
-    except Failure as error:
+    except (Failure, ValueError) as error:  # A number may be too long to print.
         table.refuse("mesh" if "mesh" in table.values else "nodes", str(error))
 
 

@@ -1,4 +1,5 @@
-"""The keys of pms-plan's machine file, by the rules of common/toml/document.cpp and section.cpp."""
+"""The keys of pms-plan's machine file, by the rules of common/files/text.cpp and common/toml."""
+import bisect
 import re
 import tomllib
 from collections.abc import Sequence
@@ -6,8 +7,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from . import Failure
-from .toml_text import read_text, refuse, screened
 
+LONGEST_FILE = 16 * 2**20
+MOST_DOTS = 256
 FILE_VERSION = 1
 OWN_FORMAT = "a machine file for pms-plan --machine"
 # With keys that no other format has.
@@ -16,14 +18,53 @@ FORMATS = {OWN_FORMAT: {"memory_mb", "mflops", "bandwidth_mb_s"},
            "a run file for pms-mssm": {"lattice", "sweeps"}}
 
 
+def refuse(path: Path, line: int, cause: str) -> NoReturn:
+    raise Failure(f"{path}:{line}: {cause}")
+
+
+def read_text(path: Path) -> str:
+    try:
+        with open(path, "rb") as file:
+            content = file.read(LONGEST_FILE + 1)
+    except OSError as error:
+        raise Failure(f"cannot read {path}: {error.strerror}") from None
+    if len(content) > LONGEST_FILE:
+        raise Failure(f"{path} is longer than 16 MiB")
+    text = content.decode("utf-8-sig", "surrogateescape").replace("\r\n", "\n")
+    for pattern, cause in [("[\0\udc80-\udcff]", "this is not UTF-8 text; save it as such"),
+                           ("\r", "a line must end with LF or CR LF, not with CR alone")]:
+        if found := re.search(pattern, text):
+            refuse(path, text.count("\n", 0, found.start()) + 1, cause)
+    return text
+
+
+def overflows(lines: list[str]) -> bool:
+    """Whether they are nested too deeply for the parser, or have a number with too many digits."""
+    try:
+        tomllib.loads("\n".join(lines))
+    except (RecursionError, ValueError) as error:
+        return not isinstance(error, tomllib.TOMLDecodeError)
+    return False
+
+
 def parse(text: str, path: Path) -> dict[str, object]:
+    lines = text.rstrip("\n").split("\n")
+    for number, line in enumerate(lines, 1):
+        if line.count(".") > MOST_DOTS:
+            refuse(path, number, f"a line may have at most {MOST_DOTS} dots")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rpartition(" (at ")
-        line = re.match(r"line (\d+)", place)
-        refuse(path, int(line[1]) if line else text.rstrip("\n").count("\n") + 1,
-               f"this is not valid TOML: {cause}")
+        found = re.match(r"line (\d+)", place)
+        number = min(int(found[1]), len(lines)) if found else len(lines)
+        if pasted := re.search("[^\0-\x7f]", lines[number - 1].partition("#")[0]):
+            cause += (f"; the character in column {pasted.end()} is not ASCII; "
+                      "if it was pasted, delete it or type it again")
+    except (RecursionError, ValueError):
+        cause = "it is nested too deeply, or a number is too long"
+        number = bisect.bisect_left(range(len(lines)), True, key=lambda end: overflows(lines[:end]))
+    refuse(path, number, f"this is not valid TOML: {cause}")
 
 
 def check_format(keys: set[str], path: Path) -> None:
@@ -39,7 +80,7 @@ class Table:
 
     def __init__(self, path: Path, keys: Sequence[str]):
         self.path = path
-        self.text = screened(read_text(path), path)
+        self.text = read_text(path)
         given = sorted(parse(self.text, path).items())
         check_format({key.lower() for key, _ in given}, path)
         for key, value in given:
