@@ -10,6 +10,7 @@ from harness import BUILD, OPEN_MPI, PMSRUN, output, run, started, unshare
 
 SHORTAGE = BUILD / "tests/shortage"
 RING = ["0 sees 1", "1 sees 2", "2 sees 0"]
+WITHOUT_PROC = ["sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "sh"]
 
 
 def lines(*command):
@@ -48,6 +49,12 @@ def test_a_window_that_is_freed_returns_its_memory():
         files = Path(f"/proc/{job.pid}/fd").iterdir()
         heap = next(file for file in files if "pms-heap" in os.path.realpath(file))
         assert heap.stat().st_blocks * 512 <= 64 * 1024
+
+
+@pytest.mark.parametrize("link", ["shm", "tcp"])
+def test_a_job_runs_without_proc(link):
+    assert len(lines(*unshare("--mount"), *WITHOUT_PROC, PMSRUN, "-n", 3, "--link", link, SHORTAGE,
+                     "shared-window")) == 3
 
 
 @pytest.mark.parametrize("request_", ["alloc-mem", "shared-window", "allocated-window"])
