@@ -16,3 +16,7 @@ def test_a_fast_timer_disturbs_no_link(options):
 
 def test_nor_a_start_through_pmix():
     assert output(*OPEN_MPI, "-n", 2, TIMER).split() == ["ok"] * 2
+
+
+def test_a_fast_timer_disturbs_no_call_on_a_file_that_it_could_interrupt():
+    assert output(PMSRUN, "-n", 2, TIMER, "slow-disk") == "ok\n" * 2

@@ -139,8 +139,8 @@ extern "C" {
 [[gnu::visibility("default")]] int unlink(const char* name) noexcept {
   return static_cast<int>(on_disk(SYS_unlinkat, AT_FDCWD, name, 0));
 }
-[[gnu::visibility("default")]] int posix_fallocate(int fd, off_t offset, off_t len) {
-  return on_disk(SYS_ftruncate, fd, offset + len) == 0 ? 0 : errno;
+[[gnu::visibility("default")]] int fallocate(int fd, int mode, off_t offset, off_t len) {
+  return static_cast<int>(on_disk(SYS_fallocate, fd, mode, offset, len));
 }
 }
 
