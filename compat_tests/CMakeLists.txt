@@ -11,7 +11,6 @@ add_executable(compat_test ${sources})
 add_executable(generated_programs generated_programs.cpp)
 foreach(program compat_test generated_programs)
   target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-  target_compile_definitions(${program} PRIVATE PMS_MPI_3)
   target_compile_options(${program} PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(${program} PRIVATE GTest::gtest ${CMAKE_DL_LIBS} ${open_mpi_LINK_LIBRARIES})
   set_target_properties(${program} PROPERTIES

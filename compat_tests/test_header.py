@@ -11,7 +11,7 @@ STATUS_FIELDS = ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]
 # Removed by MPI-3. Open MPI 4.1 still has their values and symbols, under other names.
 NOT_IN_4_1 = {"MPI_LB", "MPI_UB", "MPI_COMBINER_HVECTOR_INTEGER", "MPI_COMBINER_HINDEXED_INTEGER",
               "MPI_COMBINER_STRUCT_INTEGER"}
-# Open MPI 5.0 has these parts of MPI-4 as well. With PMS_MPI_3, our header is that of MPI-3.1.
+# Open MPI 5.0 has these parts of MPI-4 as well.
 CALLS_NEW_IN_5_0 = """Allgather_init Allgatherv_init Allreduce_init Alltoall_init Alltoallv_init
 Alltoallw_init Barrier_init Bcast_init Exscan_init Gather_init Gatherv_init Neighbor_allgather_init
 Neighbor_allgatherv_init Neighbor_alltoall_init Neighbor_alltoallv_init Neighbor_alltoallw_init
@@ -67,8 +67,7 @@ def open_mpi(option):
 
 
 PEER_IS_5 = open_mpi("--modversion")[0].startswith("5.")
-ONLY_OURS, ONLY_THEIRS = (set(), NEW_IN_5_0) if PEER_IS_5 else (NOT_IN_4_1, set())
-OUR_FLAGS = [f"-I{BUILD}/include/pms-mpi", "-DPMS_MPI_3"]
+OUR_FLAGS = [f"-I{BUILD}/include/pms-mpi"]
 THEIR_FLAGS = [*open_mpi("--cflags"), "-DOMPI_SKIP_MPICXX", "-DOMPI_OMIT_MPI1_COMPAT_DECLS=0",
                "-DOMPI_REMOVED_USE_STATIC_ASSERT=0"]
 
@@ -102,14 +101,17 @@ def symbols():
     return exports(BUILD / "lib/libmpi_pms.so"), exports(folder / "libmpi.so")
 
 
-def test_both_headers_declare_the_same_names():
+def test_our_header_has_open_mpis_names_and_adds_only_later_ones():
     ours, theirs = names_in(OUR_FLAGS), names_in(THEIR_FLAGS)
-    assert ours - theirs == ONLY_OURS
-    assert theirs - ours == ONLY_THEIRS
+    assert theirs - ours <= (NEW_IN_5_0 if PEER_IS_5 else set())
+    later = names_in([*OUR_FLAGS, "-DMPI_ABI"]) | {
+        *re.findall(r"\bMPI_\w+", (BUILD / "include/pms-mpi/pms_mpi_4.h").read_text())}
+    assert ours - theirs - later - NEW_IN_5_0 - NOT_IN_4_1 == set()
 
 
 def test_every_constant_size_and_prototype_is_open_mpis(tmp_path):
-    names = names_in(OUR_FLAGS) - ONLY_OURS
+    names = names_in(OUR_FLAGS) & names_in(THEIR_FLAGS) - NEW_IN_5_0 - {"MPI_VERSION"}
+    assert len(names) > 1100
     ours = describe(names, OUR_FLAGS, tmp_path / "ours")
     assert ours["MPI_COMM_WORLD"].endswith(" ompi_mpi_comm_world")
     assert ours == describe(names, THEIR_FLAGS, tmp_path / "theirs")
@@ -117,7 +119,7 @@ def test_every_constant_size_and_prototype_is_open_mpis(tmp_path):
 
 def test_every_call_of_open_mpi_is_exported(symbols):
     ours, theirs = symbols
-    calls = {name for name in names_in(OUR_FLAGS) | ONLY_THEIRS
+    calls = {name for name in names_in(OUR_FLAGS) | NEW_IN_5_0
              if name in theirs and not name.isupper()}
     assert "PMPI_Sendrecv" in calls
     assert calls - set(ours) == set()
@@ -132,15 +134,14 @@ def test_predefined_objects_have_open_mpis_sizes(symbols):
 
 
 @pytest.mark.parametrize("dialect", ["-xc -std=c89", "-xc -std=c17", "-xc++ -std=c++98"])
-@pytest.mark.parametrize("version", ["-DPMS_MPI_3", "-UPMS_MPI_3"])
-def test_the_header_compiles_without_a_warning(dialect, version):
+def test_the_header_compiles_without_a_warning(dialect):
     output("gcc", *dialect.split(), "-Wall", "-Wextra", "-pedantic", "-Wno-long-long", "-Werror",
-           "-fsyntax-only", *OUR_FLAGS, version, "-", input="#include <mpi.h>")
+           "-fsyntax-only", *OUR_FLAGS, "-", input="#include <mpi.h>")
 
 
-@pytest.mark.parametrize("option, version", [("-UPMS_MPI_3", "4.1"), ("-DPMS_MPI_3", "3.1")])
-def test_the_library_states_the_version_of_the_header_that_was_used(tmp_path, option, version):
-    output(BUILD / "bin/pmscc", option, "-xc", "-", "-o", tmp_path / "version", input="""
+@pytest.mark.parametrize("flags, version", [(OUR_FLAGS, "4.1"), (THEIR_FLAGS, "3.1")])
+def test_the_library_states_the_version_of_the_header_that_was_used(tmp_path, flags, version):
+    output("gcc", *flags, "-c", "-xc", "-", "-o", tmp_path / "version.o", input="""
         #include <mpi.h>
         #include <stdio.h>
         int main() {
@@ -148,4 +149,5 @@ def test_the_library_states_the_version_of_the_header_that_was_used(tmp_path, op
           MPI_Get_version(&major, &minor);
           printf("%d.%d %d.%d", MPI_VERSION, MPI_SUBVERSION, major, minor);
         }""")
+    output(BUILD / "bin/pmscc", tmp_path / "version.o", "-o", tmp_path / "version")
     assert output(tmp_path / "version") == f"{version} {version}"

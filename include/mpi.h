@@ -1,9 +1,9 @@
 /* The C interface of PMS-MPI: MPI-4.1, and the calls of MPI-1 that MPI-3 removed. docs/calls.md
  * lists the calls that are declared but not supported.
  *
- * With PMS_MPI_3 defined, this header is that of MPI-3.1. Every value, size and symbol is then that
- * of Open MPI 4.1, so an object file compiled for one library links with the other. With MPI_ABI
- * defined, it is that of MPI-5's standard binary interface instead.
+ * Every value, size and symbol of MPI-3.1 is that of Open MPI 4.1, so an object file that was
+ * compiled for that library links with this one. With MPI_ABI defined, this header is that of
+ * MPI-5's standard binary interface instead.
  */
 #ifdef MPI_ABI
 #include "mpi_abi.h"
@@ -17,12 +17,7 @@ extern "C" {
 #endif
 
 #define PMS_MPI 1
-#ifdef PMS_MPI_3
-#define MPI_VERSION 3
-#else
 #define MPI_VERSION 4
-#define PMS_WITH_LATER_CALLS
-#endif
 #define MPI_SUBVERSION 1
 
 #define PMS_EXPORT __attribute__((visibility("default")))
@@ -463,14 +458,10 @@ enum {
 /* Calls */
 
 #define PMS_WITH_OLD_CALLS
-#ifdef PMS_WITH_LATER_CALLS
 #include "pms_mpi_4.h"
-#endif
-#ifndef PMS_MPI_3
 /* MPI_Get_version agrees with the header that a program was compiled with. */
 PMS_EXPORT int MPI_Get_version(int* version, int* subversion) __asm__("MPI_Get_version_4_1");
 PMS_EXPORT int PMPI_Get_version(int* version, int* subversion) __asm__("PMPI_Get_version_4_1");
-#endif
 #include "pms_mpi_calls.h"
 #define MPI_Aint_add(base, offset) ((MPI_Aint)(base) + (MPI_Aint)(offset))
 #define MPI_Aint_diff(end, start) ((MPI_Aint)(end) - (MPI_Aint)(start))

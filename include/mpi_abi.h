@@ -457,9 +457,6 @@ typedef int MPI_T_source_order;
 typedef int MPI_Fint;
 typedef MPI_Status MPI_F08_status;
 #endif
-#ifndef PMS_WITH_LATER_CALLS
-#define PMS_WITH_LATER_CALLS
-#endif
 #include "pms_mpi_calls.h"
 
 #ifdef __cplusplus

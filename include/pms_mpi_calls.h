@@ -1,7 +1,7 @@
 /* Declares the callbacks and calls, once a header has defined the handles of its binary interface.
  *
- * PMS_WITH_LATER_CALLS adds those of MPI-4 and MPI-5. PMS_WITH_OLD_CALLS adds those that the
- * standard ABI lacks: the conversions for Fortran, and the calls that MPI-3 removed.
+ * PMS_WITH_OLD_CALLS adds those that the standard ABI lacks: the conversions for Fortran, and the
+ * calls that MPI-3 removed.
  */
 
 typedef void MPI_User_function(void* left, void* right, int* count, MPI_Datatype* type);
@@ -30,7 +30,6 @@ typedef MPI_Comm_errhandler_function MPI_Handler_function;
 typedef MPI_Comm_copy_attr_function MPI_Copy_function;
 typedef MPI_Comm_delete_attr_function MPI_Delete_function;
 
-#ifdef PMS_WITH_LATER_CALLS
 typedef void MPI_User_function_c(void* left, void* right, MPI_Count* count, MPI_Datatype* type);
 typedef void MPI_Session_errhandler_function(MPI_Session* handle, int* code, ...);
 typedef MPI_Session_errhandler_function MPI_Session_errhandler_fn;
@@ -43,7 +42,6 @@ typedef void MPI_T_event_free_cb_function(MPI_T_event_registration registration,
                                           MPI_T_cb_safety safety, void* state);
 typedef void MPI_T_event_dropped_cb_function(MPI_Count count, MPI_T_event_registration registration,
                                              int source, MPI_T_cb_safety safety, void* state);
-#endif
 
 /* Every call has a second name, which a profiler uses to reach the library. */
 #define PMS_DECLARE(result, name, parameters) \
@@ -61,7 +59,6 @@ typedef void MPI_T_event_dropped_cb_function(MPI_Count count, MPI_T_event_regist
 #undef PMS_DISP
 #undef PMS_BYTES
 
-#ifdef PMS_WITH_LATER_CALLS
 #define PMS_CALL(result, name, parameters) struct pms_declared_already
 #define PMS_LARGE(result, name, parameters) PMS_DECLARE(result, name##_c, parameters)
 #define PMS_COUNT MPI_Count
@@ -73,6 +70,5 @@ typedef void MPI_T_event_dropped_cb_function(MPI_Count count, MPI_T_event_regist
 #undef PMS_COUNT
 #undef PMS_DISP
 #undef PMS_BYTES
-#endif
 
 #undef PMS_DECLARE

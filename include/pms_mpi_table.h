@@ -823,9 +823,6 @@ PMS_CALL(int, Type_lb, (MPI_Datatype datatype, MPI_Aint* displacement));
 PMS_CALL(int, Type_ub, (MPI_Datatype datatype, MPI_Aint* displacement));
 #endif
 
-/* MPI-4 and MPI-5: the calls that follow, and the large-count forms of those above. */
-#ifdef PMS_WITH_LATER_CALLS
-
 /* MPI-4: messages, buffers and requests */
 
 PMS_LARGE(int, Isendrecv,
@@ -1094,5 +1091,3 @@ PMS_CALL(int, Win_toint, (MPI_Win handle));
 PMS_CALL(MPI_Win, Win_fromint, (int number));
 PMS_CALL(int, Session_toint, (MPI_Session handle));
 PMS_CALL(MPI_Session, Session_fromint, (int number));
-
-#endif

@@ -1,7 +1,7 @@
 """Writes all that follows from the one table of calls, include/pms_mpi_table.h, for one face.
 
 usage: PMS_FACE=openmpi generate.py WHAT OUTPUT
-       PMS_FACE=openmpi generate.py header|module|module_f08 VALUES OUTPUT
+       PMS_FACE=openmpi generate.py header|fixed_header|module|module_f08 VALUES OUTPUT
 
 WHAT is a key of WRITERS. `constants` is a C program that writes the file VALUES, so that the
 numbers in mpif.h and the modules are the library's own. `manual` is the page that lists the calls.
@@ -17,6 +17,7 @@ WRITERS: dict[str, Callable[..., str]] = {
     "declarations": entry_points.declarations, "entry_points": entry_points.source,
     "aliases": aliases.script, "bindings": fortran_bindings.source,
     "numbers": fortran_modules.numbering, "constants": constants.program, "header": header.source,
+    "fixed_header": lambda values: header.source(values, checks_kinds=False),
     "module": module.source, "module_f08": module_f08.source, "manual": manual.page}
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 pms_pytests(compat TIMEOUT 600)
 
 # The tests build these themselves. This is for the warnings and the linter.
-add_library(compat_helpers OBJECT fortran/attributes.c fortran/layer.c fourier.c which.c)
+add_library(compat_helpers OBJECT fortran/attributes.c fortran/layer.c fortran/undefined_span.c
+  fourier.c which.c)
 set_target_properties(compat_helpers PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(compat_helpers PRIVATE mpi_pms)

@@ -1,3 +1,4 @@
+import os
 import re
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output, run
 HEAT = SOURCE / "examples/heat.f90"
 PROGRAMS = SOURCE / "tests/compat/fortran"
 BINDINGS = ["-fallow-argument-mismatch", "-w", SOURCE / "tests/compat/bindings.f"]
+FIXED_KINDS = {**os.environ, "PMS_FIXED_KINDS": "1"}
+each_interface = pytest.mark.parametrize("interface",
+                                         ["include 'mpif.h'", "use mpi", "use mpi_f08"])
 
 
 def result_of(*command):
@@ -44,17 +48,18 @@ def test_binaries_for_mpich_give_its_results():
             == sorted(output(*mpich, "-n", 3, "./a.out").splitlines()))
 
 
-@pytest.mark.parametrize("compiler", ["mpifort.openmpi", "mpif90.mpich"])
+@pytest.mark.parametrize("compiler", [["mpifort.openmpi"], ["mpif90.mpich"], [PMSFORT, "-s"]])
 @pytest.mark.parametrize("spelling", ["-fsecond-underscore", "-fno-underscoring"])
-def test_routines_have_the_other_compilers_spellings(compiler, spelling):
+def test_routines_and_sentinels_have_the_other_compilers_spellings(compiler, spelling):
     Path("size.f90").write_text("""include 'mpif.h'
-        call MPI_Init(i); call MPI_Comm_size(MPI_COMM_WORLD, n, i); print '(i1)', n
-        call MPI_Finalize(i); end""")
-    output(compiler, spelling, "size.f90")
-    assert output(PMSRUN, "-n", 2, "./a.out") == "2\n2\n"
+        call MPI_Init(i); call MPI_Comm_size(MPI_COMM_WORLD, n, i)
+        call MPI_Allreduce(MPI_IN_PLACE, n, 1, MPI_INTEGER, MPI_SUM, MPI_COMM_WORLD, i)
+        print '(i1)', n; call MPI_Finalize(i); end""")
+    output(*compiler, spelling, "size.f90")
+    assert output(PMSRUN, "-n", 2, "./a.out") == "4\n4\n"
 
 
-@pytest.mark.parametrize("interface", ["include 'mpif.h'", "use mpi", "use mpi_f08"])
+@each_interface
 def test_the_version_is_that_which_a_program_was_compiled_for(interface):
     Path("version.f90").write_text(f"""{interface}
         call MPI_Get_version(i, j, k); print '(4i2)', i, j, MPI_VERSION, MPI_SUBVERSION; end""")
@@ -65,7 +70,7 @@ def test_the_version_is_that_which_a_program_was_compiled_for(interface):
 
 def parameters_in(files):
     text = "".join(path.read_text() for path in files)
-    found = re.findall(r"^ +parameter *\((MPI_\w+) *= *(-?\d+)(-1)?\)", text, re.M)
+    found = re.findall(r"^ +parameter *\((MPI_\w+) *= *(-?\d+)(-1)?[)+]", text, re.M)
     return {name: int(value) + int(less or 0) for name, value, less in found}
 
 
@@ -147,6 +152,43 @@ def test_the_header_is_standard_in_both_forms_at_any_line_length(standard):
 def test_the_headers_functions_and_sizeof_work_whatever_the_default_real(compiler):
     output(*compiler, PROGRAMS / "header.f")
     assert output(PMSRUN, "-n", 1, "./a.out") == "8 T\n"
+
+
+def write_sum(interface, declaration, datatype):
+    Path("sum.f90").write_text(f"""{interface}
+        {declaration} :: a(3) = [1, 2, 3]; integer(4) e; call MPI_Init(e)
+        call MPI_Allreduce(MPI_IN_PLACE, a, 3_4, {datatype}, MPI_SUM, MPI_COMM_WORLD, e)
+        print '(3i2)', int(a); call MPI_Finalize(e); end""")
+
+
+@each_interface
+@pytest.mark.parametrize("options, widened, refused, kept, right", [
+    ("-fdefault-real-8", "double precision", "MPI_DOUBLE_PRECISION", "real", "MPI_REAL8"),
+    ("-fdefault-real-8 -fdefault-double-8", "real", "MPI_REAL", "real", "MPI_DOUBLE_PRECISION"),
+    ("-freal-4-real-8", "complex(4)", "MPI_COMPLEX8", "real(4)", "MPI_REAL8")])
+def test_a_datatype_is_refused_if_an_option_has_widened_its_type(interface, options, widened,
+                                                                 refused, kept, right):
+    write_sum(interface, widened, refused)
+    output(PMSFORT, *options.split(), "sum.f90")
+    result = run(PMSRUN, "-n", 2, "./a.out")
+    assert result.returncode != 0 and f"{refused}: an option such as" in result.stderr
+    write_sum(interface, kept, right)
+    output(PMSFORT, *options.split(), "sum.f90")
+    assert output(PMSRUN, "-n", 2, "./a.out") == 2 * " 2 4 6\n"
+
+
+@each_interface
+def test_long_default_integers_are_refused_unless_the_program_expects_the_usual_sizes(interface):
+    write_sum(interface, "real(4)", "MPI_REAL")
+    options = ["-fdefault-integer-8", "-fdefault-real-8", "sum.f90"]
+    assert "-fdefault-integer-8 is not supported" in run(PMSFORT, *options).stderr
+    output(PMSFORT, *options, env=FIXED_KINDS)
+    assert output(PMSRUN, "-n", 2, "./a.out") == 2 * " 2 4 6\n"
+
+
+def test_the_header_refuses_long_default_integers_without_the_wrapper():
+    result = run("gfortran", f"-I{OURS}", "-fdefault-integer-8", PROGRAMS / "header.f")
+    assert result.returncode != 0 and "default_integers_need_4_bytes" in result.stderr
 
 
 def test_attributes_pass_between_c_and_both_forms_of_fortran():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 from gfortran_modules import OURS, PMSFORT, arguments_in, check_refused, module_of
-from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output
+from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output, run
 
 PROGRAMS = SOURCE / "tests/compat/fortran"
 STRICT = ["-std=f2018", "-pedantic", "-Wall", "-Werror"]
@@ -35,24 +35,38 @@ def test_a_section_counts_as_its_elements_in_a_row(program, compiler, links):
     assert passes(program, 3, compiler, links=links)
 
 
-def test_a_pointer_to_components_is_a_section_where_gfortran_defines_its_span():
-    library = output("gfortran", "-print-file-name=libgfortran.so").strip()
-    if "GFORTRAN_13" in output("nm", "-D", library):
-        pytest.skip("from gfortran 13 on, the span in a descriptor may be undefined")
-    Path("span.f90").write_text("""use mpi_f08
-        complex, target :: z(3) = [(1, 2), (3, 4), (5, 6)]
-        real, pointer :: parts(:)
-        call MPI_Init(); parts => z%im; call show(parts); call MPI_Finalize()
-        contains
-        subroutine show(given)
-          real, pointer :: given(:)
-          real :: got(3)
-          call MPI_Allgather(given, 3, MPI_REAL, got, 3, MPI_REAL, MPI_COMM_SELF)
-          print '(3i2)', nint(got)
-        end subroutine
-        end""")
-    output(PMSFORT, "span.f90")
-    assert output(PMSRUN, "-n", 1, "./a.out") == " 2 4 6\n"
+@pytest.mark.parametrize("compiler", [[PMSFORT], [PMSFORT, "-static-libgfortran"],
+                                      ["mpif90.mpich"]])
+def test_a_pointer_to_components_is_a_section(compiler):
+    assert passes("pointers.f90", 2, compiler[0], compiler[1:])
+    part = [PMSRUN, "-n", 2, "./a.out", "part"]
+    if int(output("gfortran", "-dumpversion").split(".")[0]) < 13:
+        assert output(*part) == 2 * "done\n"
+    # Now any release may have compiled it.
+    output("objcopy", "--remove-section=.comment", "a.out")
+    assert output(*part[:-1]) == 2 * "done\n"
+    assert "whether this buffer's elements are 8 or 24 bytes apart" in run(*part).stderr
+
+
+def test_an_undefined_span_is_ignored_or_refused():
+    output(BUILD / "bin/pmscc", PROGRAMS / "undefined_span.c")
+    output("objcopy", "--remove-section=.comment", "a.out")
+    for first, count, span in [(0, 64, 16), (0, 64, 48), (4, 4, 0), (4, 4, -16), (4, 4, 100),
+                               (4, 60, 2**30), (4, 4, 2**46), (4, 1, 16)]:
+        assert output("./a.out", first, count, span) == f"{first + count - 1}\n"
+    assert "declare the array TARGET" in run("./a.out", 4, 4, 16).stderr
+
+
+@pytest.mark.parametrize("declaration, datatype", [
+    ("real(8) a(3)", "REAL"), ("integer(8) a(3)", "INTEGER"), ("complex(8) a(3)", "COMPLEX")])
+def test_elements_that_are_longer_than_their_default_datatype_are_refused(declaration, datatype):
+    Path("kinds.f90").write_text(f"""use mpi_f08; {declaration}; call MPI_Init()
+        call MPI_Bcast(a, 6, MPI_{datatype}, 0, MPI_COMM_WORLD); print '(a)', 'as halves'
+        call MPI_Bcast(a, 3, MPI_{datatype}, 0, MPI_COMM_WORLD); call MPI_Finalize(); end""")
+    output(PMSFORT, "kinds.f90")
+    result = run(PMSRUN, "-n", 1, "./a.out")
+    assert result.returncode != 0 and result.stdout == "as halves\n"
+    assert "MPI_Bcast: the buffer's elements have" in result.stderr
 
 
 def test_every_procedure_and_constant_of_the_module_links():

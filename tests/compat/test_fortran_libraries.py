@@ -2,7 +2,7 @@
 import shutil
 
 import pytest
-from harness import BUILD, LINKS, PMSRUN, SOURCE, output
+from harness import BUILD, LINKS, PMSRUN, SOURCE, output, run
 
 PROGRAMS = SOURCE / "tests/compat/fortran"
 PMSFORT = BUILD / "bin/pmsfort"
@@ -24,12 +24,22 @@ def libraries(tmp_path_factory):
     build("mpifort.openmpi", "-shared", "theirs.o", "-o", "theirs.so")
     build("mpifort.openmpi", "-shared", "theirs.o", "./layer.so", "-o", "layered.so")
     build("gfortran", "-shared", "ours.o", "-o", "unlinked.so")
-    for name, *options in [
-            ("ours", "ours.o"), ("header", "header.o"), ("ours_layered", "ours.o", "./layer.so"),
-            ("symbolic", "ours.o", "-s", "-Wl,-Bsymbolic"),
-            ("old_hash", "header.o", "-s", "-Wl,-Bsymbolic,--hash-style=sysv"),
-            ("hidden", "header.o", "-Wl,--version-script=exports")]:
-        build(PMSFORT, "-shared", *options, "-o", f"{name}.so")
+    hidden = ["-Wl,--version-script=exports"]
+    library = output(BUILD / "bin/pmscc", "--showme:link").split()
+    # With gold, as with Open MPI's library, a library keeps its own copies of the blocks.
+    with_copies = ["gfortran", "-fuse-ld=gold", "header.o", *library]
+    for name, *command in [
+            ("ours", PMSFORT, "ours.o"), ("header", PMSFORT, "header.o"),
+            ("ours_layered", PMSFORT, "ours.o", "./layer.so"),
+            ("symbolic", *with_copies, "-s", "-Wl,-Bsymbolic"),
+            ("old_hash", *with_copies, "-s", "-Wl,-Bsymbolic,--hash-style=sysv"),
+            ("hidden", *with_copies, *hidden),
+            ("no_trace", *with_copies, "-s", *hidden),
+            ("stripped_module", PMSFORT, "ours.o", "-s", *hidden),
+            ("stripped_header", "gfortran", "-fuse-ld=bfd", "header.o", "-s", *hidden, *library),
+            ("stripped_by_gold", PMSFORT, "-fuse-ld=gold", "header.o", "-s", *hidden,
+             "-Wl,--gc-sections")]:
+        build(*command, "-shared", "-o", f"{name}.so")
     shutil.copy(folder / "ours.so", folder / "deep.so")
     (folder / "renamed.so").write_bytes((folder / "symbolic.so").read_bytes().replace(
         b"mpi_fortran_in_place_", b"not_fortran_in_place_"))
@@ -46,7 +56,7 @@ def each(actions, names):
     return " ".join(f"{action}:{name}" for name in names.split() for action in actions.split())
 
 
-ALL = "theirs ours header symbolic old_hash hidden"
+ALL = "theirs ours header symbolic old_hash hidden stripped_module stripped_header stripped_by_gold"
 START = "local:layer start_in_c:layer"
 ORDERS = {
     "after_init": f"{START} {each('local check', ALL)} deep:deep check:deep {each('check', ALL)}",
@@ -68,6 +78,12 @@ def test_sentinels_and_predefined_callbacks_work_in_every_library(libraries, ord
 def test_data_at_the_address_of_a_closed_librarys_sentinel_is_data(libraries):
     take_steps(libraries, f"{START} {each('local check close', 'symbolic')} "
                           f"{each('local check_data finish', 'renamed')}")
+
+
+def test_a_library_with_no_trace_of_its_blocks_is_named(libraries):
+    result = run(PMSRUN, "-n", 1, "/usr/bin/python3", "-S", PROGRAMS / "plugin_host.py",
+                 *each("local start check", "./no_trace.so").split(), cwd=libraries)
+    assert "./no_trace.so is stripped and hides its variables" in result.stderr
 
 
 @pytest.mark.parametrize("start", [START, "local:layered start:layered local:layer"])

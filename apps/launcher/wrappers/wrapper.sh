@@ -5,6 +5,7 @@ set -eu
 
 prefix=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 language=@language@
+fortran=$prefix/lib/pms-mpi/fortran
 
 # Prints the first of these variables that is set.
 first_of() {
@@ -25,13 +26,39 @@ compile_options=("-I$prefix/include/pms-mpi")
 if [[ $language == FC ]]; then
   compiler_variables+=(OMPI_F90 OMPI_F77 MPICH_F90 MPICH_F77)
   flags_variables+=(OMPI_F90FLAGS OMPI_FFLAGS)
-  compile_options+=("-I$prefix/lib/pms-mpi/fortran")
+  compile_options+=("-I$fortran")
 fi
 named=$(first_of "${compiler_variables[@]}")
 read -ra compiler <<<"${named:-@compiler@}"
 # Open MPI lets these replace its own options. Here they add to ours, which no program can do without.
 read -ra more <<<"${OMPI_CPPFLAGS:-} $(first_of "${flags_variables[@]}")"
 compile_options+=("${more[@]}")
+
+# Options that change Fortran's kinds need modules in which the datatypes of those kinds are refused.
+choose_modules() {
+  local option real='' double=-and-double real_4='' other=''
+  for option in "$@"; do
+    case $option in
+      -fdefault-real-*) real=wide-real ;;
+      -fno-default-real-*) real='' ;;
+      -fdefault-double-8) double='' ;;
+      -freal-4-real-*) real_4=$option ;;
+      -fdefault-integer-8 | -finteger-4-integer-8 | -freal-8-real-*) other=$option ;;
+      -fno-default-integer-8) other=${other#-fdefault-integer-8} ;;
+    esac
+  done
+  [[ -z $real || -z $real_4 ]] || other=$real_4
+  [[ -z $other ]] || refuse "$other is not supported: MPI's arguments and datatypes keep their" \
+    "usual sizes; set PMS_FIXED_KINDS=1 if the program is written for that"
+  [[ -z $real ]] || compile_options=("-I$fortran/$real$double" "${compile_options[@]}")
+  [[ -z $real_4 ]] || compile_options=("-I$fortran/wide-real-4" "${compile_options[@]}")
+}
+if [[ $language == FC && ${PMS_FIXED_KINDS:-0} != 0 ]]; then
+  compile_options=("-I$fortran/fixed-kinds" "${compile_options[@]}")
+elif [[ $language == FC ]]; then
+  choose_modules "${compiler[@]}" "${compile_options[@]}" "$@"
+fi
+
 read -ra more <<<"${OMPI_LDFLAGS:-}"
 libraries=$prefix/lib library=mpi_pms
 if [[ " $* " == *" -mpi"[-_]"abi "* ]]; then
@@ -42,6 +69,10 @@ fi
 link_options=("-L$libraries" "-Wl,-rpath,$libraries" "${more[@]}" "-l$library")
 read -ra more <<<"${OMPI_LIBS:-}"
 link_options+=("${more[@]}")
+# This lists Fortran's common blocks, for when no symbol will show them.
+if [[ $library == mpi_pms && ($language == FC || $* == *-version-script*) ]]; then
+  link_options+=("-Wl,$fortran/block_list.o")
+fi
 
 usage() {
   cat <<END

@@ -5,7 +5,7 @@ pms_layer(fortran USES pms_api)
 function(pms_add_fortran library)
   set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
   set(sources attributes.cpp by_hand.cpp choice_buffers.cpp common_blocks.cpp loaded_object.cpp
-    section.cpp section_copies.cpp sentinels.cpp)
+    section.cpp section_copies.cpp sentinels.cpp span.cpp)
   list(TRANSFORM sources PREPEND ${here}/)
   set(generated ${CMAKE_CURRENT_BINARY_DIR}/fortran_bindings.cpp)
   pms_generate(bindings ${generated})
@@ -38,19 +38,28 @@ function(pms_fortran_interface library folder)
     COMMAND ${CMAKE_COMMAND} -E copy_if_different ${values}.new ${values}
     DEPENDS ${writer} VERBATIM)
 
-  file(MAKE_DIRECTORY ${folder})
+  file(MAKE_DIRECTORY ${folder}/fixed-kinds)
   pms_generate(header ${folder}/mpif.h ${values})
-  set(files ${folder}/mpif.h)
+  pms_generate(fixed_header ${folder}/fixed-kinds/mpif.h ${values})
+  set(files ${folder}/mpif.h ${folder}/fixed-kinds/mpif.h)
   find_program(GFORTRAN gfortran)
   if(GFORTRAN AND NOT CMAKE_CROSSCOMPILING)
     pms_generate(module mpi.f90 ${values})
     pms_generate(module_f08 mpi_f08.f90 ${values})
-    foreach(module mpi mpi_f08)
-      add_custom_command(OUTPUT ${folder}/${module}.mod
-        COMMAND ${GFORTRAN} -fsyntax-only -J${folder} ${module}.f90
-        COMMAND ${CMAKE_COMMAND} -E touch ${folder}/${module}.mod
-        DEPENDS ${module}.f90)
-      list(APPEND files ${folder}/${module}.mod)
+    # A module's constants cannot see its user's options, so pmsfort chooses among these folders.
+    foreach(variant "." "wide-real -fdefault-real-8 -fdefault-double-8"
+            "wide-real-and-double -fdefault-real-8" "wide-real-4 -freal-4-real-8")
+      separate_arguments(options UNIX_COMMAND ${variant})
+      list(POP_FRONT options inside)
+      cmake_path(SET place NORMALIZE ${folder}/${inside}/)
+      file(MAKE_DIRECTORY ${place})
+      foreach(module mpi mpi_f08)
+        add_custom_command(OUTPUT ${place}${module}.mod
+          COMMAND ${GFORTRAN} -fsyntax-only ${options} -J${place} ${module}.f90
+          COMMAND ${CMAKE_COMMAND} -E touch ${place}${module}.mod
+          DEPENDS ${module}.f90)
+        list(APPEND files ${place}${module}.mod)
+      endforeach()
     endforeach()
   else()
     message(WARNING "There is no gfortran for this machine, so Fortran programs get mpif.h but no modules.")

@@ -2,6 +2,7 @@
 #include <memory>
 
 #include "api/arguments.hpp"
+#include "fortran/c_calls.hpp"
 #include "fortran/convert.hpp"
 
 using namespace pms::api;
@@ -45,9 +46,9 @@ struct Work {
 template <class Function>
 int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function,
                    MPI_Fint* created) {
-  const pms::GlobalLock lock;
   MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
   const int code = create(function, &handler);
+  const pms::GlobalLock lock;
   if (code == MPI_SUCCESS) (*Slot<Errhandler>::find(handler))->takes_numbers = true;
   *created = PMPI_Errhandler_c2f(handler);
   return code;
@@ -56,12 +57,21 @@ int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function
 template <class Function>
 int create_operator(int (*create)(Function*, int, MPI_Op*), Function* function, int commutes,
                     Op::Binding binding, MPI_Fint* created) {
-  const pms::GlobalLock lock;
   MPI_Op op = MPI_OP_NULL;
   const int code = create(function, commutes, &op);
+  const pms::GlobalLock lock;
   if (code == MPI_SUCCESS) (*Slot<Op>::find(op))->binding = binding;
   *created = PMPI_Op_c2f(op);
   return code;
+}
+
+// A tool may read the command line without asking whether there is one.
+template <class Init, class... Rest>
+int start(Init init, Rest... rest) {
+  int count = 0;
+  char* end = nullptr;
+  char** words = &end;
+  return init(&count, &words, rest...);
 }
 
 // Fortran's lengths do not count a final null.
@@ -87,13 +97,17 @@ int pms::fortran::sources(const MPI_Fint* comm) {
   });
 }
 
-PMS_FORTRAN(void, init, (Ierror code)) { code.set(PMPI_Init(nullptr, nullptr)); }
+PMS_FORTRAN(void, init, (Ierror code)) { code.set(start(PMS_C(Init))); }
+PMS_FORTRAN(void, init_f08, (Ierror code)) { code.set(start(PMS_PMPI(Init))); }
 PMS_FORTRAN(void, init_thread, (const MPI_Fint* required, MPI_Fint* provided, Ierror code)) {
-  code.set(PMPI_Init_thread(nullptr, nullptr, *required, provided));
+  code.set(start(PMS_C(Init_thread), *required, provided));
 }
-PMS_FORTRAN(double, wtime, ()) { return PMPI_Wtime(); }
-PMS_FORTRAN(double, wtick, ()) { return PMPI_Wtick(); }
-PMS_FORTRAN(void, pcontrol, (const MPI_Fint* level)) { PMPI_Pcontrol(*level); }
+PMS_FORTRAN(void, init_thread_f08, (const MPI_Fint* required, MPI_Fint* provided, Ierror code)) {
+  code.set(start(PMS_PMPI(Init_thread), *required, provided));
+}
+PMS_FORTRAN(double, wtime, ()) { return PMS_C(Wtime)(); }
+PMS_FORTRAN(double, wtick, ()) { return PMS_C(Wtick)(); }
+PMS_FORTRAN(void, pcontrol, (const MPI_Fint* level)) { PMS_C(Pcontrol)(*level); }
 PMS_FORTRAN(MPI_Aint, aint_add, (const MPI_Aint* base, const MPI_Aint* offset)) {
   return *base + *offset;
 }
@@ -121,15 +135,15 @@ PMS_FORTRAN(void, sizeof_f08ts, (const ArrayDescriptor* array, MPI_Fint* bytes, 
 }
 
 PMS_FORTRAN(void, info_create_env, (MPI_Fint * created, Ierror code)) {
-  code.set(PMPI_Info_create_env(0, nullptr, Single<PMPI_Info_f2c, PMPI_Info_c2f>(created)));
+  code.set(PMS_C(Info_create_env)(0, nullptr, Single<PMPI_Info_f2c, PMPI_Info_c2f>(created)));
 }
 
 PMS_FORTRAN(void, info_get_string,
             (const MPI_Fint* info, const char* key, MPI_Fint* length, char* value, MPI_Fint* found,
              Ierror code, std::size_t key_length, std::size_t value_length)) {
   int room = room_in_c(*length, value_length);
-  const int result = PMPI_Info_get_string(PMPI_Info_f2c(*info), trimmed(key, key_length).c_str(),
-                                          &room, TextResult(value, value_length), found);
+  const int result = PMS_C(Info_get_string)(PMPI_Info_f2c(*info), trimmed(key, key_length).c_str(),
+                                            &room, TextResult(value, value_length), found);
   if (result == MPI_SUCCESS && *found != 0) *length = room - 1;
   code.set(result);
 }
@@ -137,8 +151,8 @@ PMS_FORTRAN(void, session_get_nth_pset,
             (const MPI_Fint* session, const MPI_Fint* info, const MPI_Fint* number,
              MPI_Fint* length, char* name, Ierror code, std::size_t name_length)) {
   int room = room_in_c(*length, name_length);
-  const int result = PMPI_Session_get_nth_pset(PMPI_Session_f2c(*session), PMPI_Info_f2c(*info),
-                                               *number, &room, TextResult(name, name_length));
+  const int result = PMS_C(Session_get_nth_pset)(PMPI_Session_f2c(*session), PMPI_Info_f2c(*info),
+                                                 *number, &room, TextResult(name, name_length));
   if (result == MPI_SUCCESS) *length = room - 1;
   code.set(result);
 }
@@ -146,34 +160,34 @@ PMS_FORTRAN(void, session_get_nth_pset,
 PMS_FORTRAN(void, op_create,
             (MPI_User_function * function, const MPI_Fint* commutes, MPI_Fint* created,
              Ierror code)) {
-  code.set(create_operator(PMPI_Op_create, function, *commutes, Op::Binding::fortran, created));
+  code.set(create_operator(PMS_C(Op_create), function, *commutes, Op::Binding::fortran, created));
 }
 PMS_FORTRAN(void, op_create_c_f08,
             (MPI_User_function_c * function, const MPI_Fint* commutes, MPI_Fint* created,
              Ierror code)) {
-  code.set(
-      create_operator(PMPI_Op_create_c, function, *commutes, Op::Binding::fortran_large, created));
+  code.set(create_operator(PMS_C(Op_create_c), function, *commutes, Op::Binding::fortran_large,
+                           created));
 }
 
 PMS_FORTRAN(void, comm_create_errhandler,
             (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMPI_Comm_create_errhandler, function, created));
+  code.set(create_handler(PMS_C(Comm_create_errhandler), function, created));
 }
 PMS_FORTRAN(void, errhandler_create,
             (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMPI_Errhandler_create, function, created));
+  code.set(create_handler(PMS_C(Errhandler_create), function, created));
 }
 PMS_FORTRAN(void, file_create_errhandler,
             (MPI_File_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMPI_File_create_errhandler, function, created));
+  code.set(create_handler(PMS_C(File_create_errhandler), function, created));
 }
 PMS_FORTRAN(void, win_create_errhandler,
             (MPI_Win_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMPI_Win_create_errhandler, function, created));
+  code.set(create_handler(PMS_C(Win_create_errhandler), function, created));
 }
 PMS_FORTRAN(void, session_create_errhandler,
             (MPI_Session_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMPI_Session_create_errhandler, function, created));
+  code.set(create_handler(PMS_C(Session_create_errhandler), function, created));
 }
 
 PMS_FORTRAN(void, grequest_start,
@@ -182,7 +196,7 @@ PMS_FORTRAN(void, grequest_start,
              Ierror code)) {
   MPI_Request started = MPI_REQUEST_NULL;
   Work* work = new (std::nothrow) Work{on_query, on_free, on_cancel, state};
-  code.set(work ? PMPI_Grequest_start(Work::query, Work::release, Work::cancel, work, &started)
+  code.set(work ? PMS_C(Grequest_start)(Work::query, Work::release, Work::cancel, work, &started)
                 : MPI_ERR_NO_MEM);
   *request = PMPI_Request_c2f(started);
 }

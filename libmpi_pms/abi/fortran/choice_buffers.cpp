@@ -56,14 +56,14 @@ void* ChoiceBuffers::copy_of(const ArrayDescriptor& array, Access access) {
 template <class Select>
 TypedBuffer ChoiceBuffers::retyped(const ArrayDescriptor& array, Access access, TypedBuffer given,
                                    Select select) {
-  const Section section(array);
   if (given.count <= 0) return given;
   if (is_lost_too_soon(array)) {
     attempt([&] { given.address = copy_of(array, access); });
     return given;
   }
-  if (section.is_contiguous()) return given;
   attempt([&] {
+    const Section section(array);
+    if (section.is_contiguous()) return;
     const GlobalLock lock;
     // The call itself reports a datatype that is not fit, unless it ignores this buffer.
     Slot<Type>* slot = Slot<Type>::find(given.type);
@@ -95,10 +95,39 @@ TypedBuffer ChoiceBuffers::partitioned(const ArrayDescriptor& array, int partiti
 }
 
 void* ChoiceBuffers::copied(const ArrayDescriptor& array, Access access) {
-  if (Section(array).is_contiguous() && !is_lost_too_soon(array)) return to_buffer(array.first);
-  void* copy = nullptr;
-  attempt([&] { copy = copy_of(array, access); });
-  return copy;
+  void* address = nullptr;
+  attempt([&] {
+    const bool serves = Section(array).is_contiguous() && !is_lost_too_soon(array);
+    address = serves ? to_buffer(array.first) : copy_of(array, access);
+  });
+  return address;
+}
+
+// A count that is meant for the elements, with the default type of a narrower kind, would move a
+// part of them. One long integer is let pass, since a small value is all in its first half.
+void ChoiceBuffers::check_kind(const ArrayDescriptor& array, MPI_Count count, MPI_Fint type) {
+  if (array.element_bytes <= sizeof(MPI_Fint)) return;
+  MPI_Datatype given = PMPI_Type_f2c(type);
+  const auto is_narrower = [&](std::int8_t of, MPI_Datatype usual, std::size_t bytes) {
+    return array.type == of && given == usual && array.element_bytes > bytes;
+  };
+  if (!(is_narrower(ArrayDescriptor::real, MPI_REAL, 4) ||
+        is_narrower(ArrayDescriptor::real, MPI_DOUBLE_PRECISION, 8) ||
+        is_narrower(ArrayDescriptor::complex, MPI_COMPLEX, 8) ||
+        is_narrower(ArrayDescriptor::complex, MPI_DOUBLE_COMPLEX, 16) ||
+        (count > 1 && (is_narrower(ArrayDescriptor::integer, MPI_INTEGER, 4) ||
+                       is_narrower(ArrayDescriptor::logical, MPI_LOGICAL, 4))))) {
+    return;
+  }
+  MPI_Count elements = 1;
+  for (const auto& dimension : array.dimensions()) elements *= dimension.extent();
+  if (count != elements || count == 0) return;
+  attempt([&] {
+    fail(ErrorClass::type,
+         "the buffer's elements have {} bytes, which is more than the datatype's; options such as "
+         "-fdefault-real-8 do not change datatypes, so use one that has its size in its name",
+         array.element_bytes);
+  });
 }
 
 void* ChoiceBuffers::first_element(const ArrayDescriptor& array) {

@@ -45,6 +45,7 @@ class ChoiceBuffers {
   // For an atomic operation.
   void* one_element(const ArrayDescriptor& array, MPI_Fint type);
   void* first_element(const ArrayDescriptor& array);
+  void check_kind(const ArrayDescriptor& array, MPI_Count count, MPI_Fint type);
 
   bool has_failed() const { return failure_ != nullptr; }
   // Each passes the failure to the object's error handler, and returns its code.

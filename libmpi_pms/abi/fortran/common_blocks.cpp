@@ -18,7 +18,9 @@
 // These names may be bound to the copy of the executable, or of the library that needed this one.
 #pragma GCC visibility push(default)
 extern "C" {
-#define PMS_DEFINE(symbol, integers) alignas(16) MPI_Fint symbol[integers];
+// GNU ld prefers a library's variable to a common block of the same name, unless it is in .bss. So
+// what is linked to this library has no copy that a version script could hide.
+#define PMS_DEFINE(symbol, Type, count) [[gnu::section(".data")]] alignas(64) Type symbol[count];
 PMS_COMMON_BLOCKS(PMS_DEFINE)
 MPI_Fint* MPI_F_STATUS_IGNORE = PMS_STATUS_IGNORE;
 MPI_Fint* MPI_F_STATUSES_IGNORE = PMS_STATUSES_IGNORE;
@@ -56,7 +58,7 @@ void make_blocks_global() {
   const std::string path = path_of_small_library();
   void* library = path.empty() ? nullptr : dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) return;
-#define PMS_POINT_TO(symbol, integers) \
+#define PMS_POINT_TO(symbol, Type, count) \
   if (void* place = dlsym(library, "address_of_" #symbol)) *static_cast<void**>(place) = symbol;
   PMS_COMMON_BLOCKS(PMS_POINT_TO)
   dlopen(path.c_str(), RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL);
@@ -64,7 +66,7 @@ void make_blocks_global() {
 
 // If this fails, Fortran's own calls still work, since sentinel_at() finds every copy.
 [[gnu::constructor]] void share_blocks() {
-  if (!is_global(std::string(pms::fortran::sentinel_blocks().back().symbol).c_str()))
+  if (!is_global((std::string(pms::fortran::sentinel_blocks().back().symbol) + "_").c_str()))
     make_blocks_global();
   dlerror();  // The program should not find our failures there.
 }

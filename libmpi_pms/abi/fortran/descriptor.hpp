@@ -14,7 +14,7 @@ namespace pms::fortran {
 
 struct ArrayDescriptor {
   static constexpr int highest_rank = 15;
-  static constexpr std::int8_t character = 6;
+  static constexpr std::int8_t integer = 1, logical = 2, real = 3, complex = 4, character = 6;
 
   struct Dimension {
     // May be negative for an empty array, and for the last dimension of one of assumed size.
@@ -36,7 +36,7 @@ struct ArrayDescriptor {
   std::uint8_t rank;
   std::int8_t type;
   std::int16_t attribute;
-  std::ptrdiff_t span;  // More than an element for a pointer to one component of each structure.
+  std::ptrdiff_t span;                                   // May be undefined; see span.hpp.
   std::array<Dimension, highest_rank> first_dimensions;  // Only `rank` of them exist.
 };
 

@@ -5,7 +5,7 @@
 
 typedef void Block(void);
 
-#define PMS_FORWARD(symbol, integers)                                                        \
+#define PMS_FORWARD(symbol, Type, count)                                                     \
   __attribute__((visibility("default"))) Block* address_of_##symbol;                         \
   __attribute__((used)) static Block* resolve_##symbol(void) { return address_of_##symbol; } \
   __attribute__((visibility("default"), ifunc("resolve_" #symbol))) Block symbol;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cinttypes>
 #include <climits>
 #include <cstdint>
@@ -62,6 +63,12 @@ std::vector<Item> read_table(const Descriptor& file, std::size_t offset, std::si
   return items;
 }
 
+std::vector<ElfW(Shdr)> sections_of(const Descriptor& file) {
+  const auto header = read_table<ElfW(Ehdr)>(file, 0, sizeof(ElfW(Ehdr)));
+  if (header.empty()) return {};
+  return read_table<ElfW(Shdr)>(file, header[0].e_shoff, header[0].e_shnum * sizeof(ElfW(Shdr)));
+}
+
 }  // namespace
 
 LoadCounts load_counts() {
@@ -87,6 +94,13 @@ void for_each_loaded_object(std::function<void(const LoadedObject&)> visit) {
 LoadedObject::LoadedObject(const dl_phdr_info& info)
     : base_(info.dlpi_addr), segments_(info.dlpi_phdr), path_(info.dlpi_name) {
   const std::span segments(info.dlpi_phdr, info.dlpi_phnum);
+  for (const ElfW(Phdr) & segment : segments) {
+    if (segment.p_type != PT_LOAD || (segment.p_flags & PF_W) == 0) continue;
+    const auto* start = reinterpret_cast<const std::byte*>(base_ + segment.p_vaddr);
+    // Some linkers put constants with relocations into a writable segment before it.
+    if (data_.start == nullptr || segment.p_filesz > 0) data_ = {start, start + segment.p_filesz};
+    data_.end = start + segment.p_memsz;
+  }
   const auto dynamic = std::ranges::find(segments, ElfW(Word){PT_DYNAMIC}, &ElfW(Phdr)::p_type);
   if (dynamic == segments.end()) return;
   const ElfW(Sym)* symbols = nullptr;
@@ -121,16 +135,33 @@ bool LoadedObject::needs(std::string_view library) const {
   return false;
 }
 
+// Each compiler leaves a text such as "GCC: (Debian 12.2.0-14) 12.2.0" in the section of comments.
+std::optional<int> LoadedObject::newest_gcc() const {
+  const Descriptor file = open_file_mapped_at(segments_);
+  for (const ElfW(Shdr) & section : sections_of(file)) {
+    if (section.sh_flags != (SHF_MERGE | SHF_STRINGS) || section.sh_size > 1 << 16) continue;
+    auto texts = read_table<char>(file, section.sh_offset, section.sh_size);
+    texts.push_back('\0');
+    int newest = 0;
+    for (std::size_t at = 0; at < texts.size(); at += std::strlen(&texts[at]) + 1) {
+      const char* rest = std::strstr(&texts[at], ") ");
+      if (!std::string_view(&texts[at]).starts_with("GCC: (") || rest == nullptr) continue;
+      int release = 0;
+      std::from_chars(rest + 2, &texts.back(), release);
+      newest = std::max(newest, release);
+    }
+    if (newest != 0) return newest;
+  }
+  return std::nullopt;
+}
+
 void LoadedObject::for_each_exported_variable(const Visitor& visit) const {
   visit_variables(dynamic_symbols_, dynamic_names_, visit);
 }
 
 void LoadedObject::for_each_variable_in_file(const Visitor& visit) const {
   const Descriptor file = open_file_mapped_at(segments_);
-  const auto header = read_table<ElfW(Ehdr)>(file, 0, sizeof(ElfW(Ehdr)));
-  if (header.empty()) return;
-  const auto sections =
-      read_table<ElfW(Shdr)>(file, header[0].e_shoff, header[0].e_shnum * sizeof(ElfW(Shdr)));
+  const auto sections = sections_of(file);
   for (const ElfW(Shdr) & section : sections) {
     if (section.sh_type != SHT_SYMTAB || section.sh_link >= sections.size()) continue;
     const ElfW(Shdr) & strings = sections[section.sh_link];
@@ -146,7 +177,9 @@ void LoadedObject::visit_variables(std::span<const ElfW(Sym)> symbols, const cha
                                    const Visitor& visit) const {
   for (const ElfW(Sym) & symbol : symbols) {
     const unsigned type = ELF64_ST_TYPE(symbol.st_info);
-    if (symbol.st_shndx == SHN_UNDEF || (type != STT_OBJECT && type != STT_COMMON)) continue;
+    if (symbol.st_shndx == SHN_UNDEF || symbol.st_shndx == SHN_ABS ||
+        (type != STT_OBJECT && type != STT_COMMON))
+      continue;
     visit(names + symbol.st_name, reinterpret_cast<const void*>(base_ + symbol.st_value));
   }
 }

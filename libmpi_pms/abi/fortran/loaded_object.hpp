@@ -3,7 +3,9 @@
 
 #include <link.h>
 
+#include <cstddef>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -16,6 +18,13 @@ struct LoadCounts {
 };
 LoadCounts load_counts();
 
+// Static variables. Those that begin as zeros come last.
+struct DataSegment {
+  bool contains(const void* address) const { return address >= start && address < end; }
+
+  const std::byte *start = nullptr, *zeros = nullptr, *end = nullptr;
+};
+
 class LoadedObject {
  public:
   using Visitor = std::function<void(std::string_view name, const void* address)>;
@@ -27,6 +36,9 @@ class LoadedObject {
   bool imports(bool (*matches)(std::string_view name)) const;
   std::string_view path() const { return path_; }
   bool needs(std::string_view library) const;
+  const DataSegment& data() const { return data_; }
+  // The highest release that compiled a part of it, if its file still says so.
+  std::optional<int> newest_gcc() const;
   void for_each_exported_variable(const Visitor& visit) const;
   // Hidden ones too, but none if the file is stripped, gone or unreadable.
   void for_each_variable_in_file(const Visitor& visit) const;
@@ -38,6 +50,7 @@ class LoadedObject {
   ElfW(Addr) base_;
   const void* segments_;
   const char* path_;
+  DataSegment data_;
   const ElfW(Dyn) * dynamic_ = nullptr;
   std::span<const ElfW(Sym)> dynamic_symbols_;
   const char* dynamic_names_ = nullptr;

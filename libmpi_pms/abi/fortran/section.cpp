@@ -3,23 +3,10 @@
 #include <algorithm>
 
 #include "base/error.hpp"
-
-// Every libgfortran has the first, and those from release 13 on have the second.
-extern "C" {
-[[gnu::weak, gnu::visibility("default")]] void any_gfortran() asm("_gfortran_stop_string");
-[[gnu::weak, gnu::visibility("default")]] void later_gfortran() asm(
-    "__ieee_exceptions_MOD_ieee_get_modes");
-}
+#include "fortran/span.hpp"
 
 namespace pms::fortran {
 namespace {
-
-// gfortran 14 leaves the span undefined for an array that `a = pack(...)` has allocated, and the
-// procedures that it compiles ignore it. So it counts only beside an older libgfortran.
-std::ptrdiff_t span_of(const ArrayDescriptor& array) {
-  const bool is_defined = any_gfortran != nullptr && later_gfortran == nullptr;
-  return std::max(static_cast<std::ptrdiff_t>(array.element_bytes), is_defined ? array.span : 0);
-}
 
 const DatatypePtr& one_byte() {
   static const auto& type = *new DatatypePtr(Datatype::basic(1, 1));
@@ -29,14 +16,14 @@ const DatatypePtr& one_byte() {
 }  // namespace
 
 Section::Section(const ArrayDescriptor& array) : piece_bytes_(array.element_bytes) {
+  const std::ptrdiff_t span = span_of(array);
   for (const ArrayDescriptor::Dimension& dimension : array.dimensions()) {
     if (dimension.extent() <= 0 || array.element_bytes == 0) {
       piece_bytes_ = 0;
       levels_ = 0;
       return;
     }
-    const Level next{static_cast<std::size_t>(dimension.extent()),
-                     dimension.stride * span_of(array)};
+    const Level next{static_cast<std::size_t>(dimension.extent()), dimension.stride * span};
     if (next.count == 1) continue;
     if (levels_ == 0 && next.stride == static_cast<std::ptrdiff_t>(piece_bytes_)) {
       piece_bytes_ *= next.count;

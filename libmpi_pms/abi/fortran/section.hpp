@@ -11,6 +11,7 @@ namespace pms::fortran {
 
 class Section {
  public:
+  // Throws if the descriptor leaves it open.
   explicit Section(const ArrayDescriptor& array);
 
   bool is_contiguous() const { return levels_ == 0; }

@@ -15,7 +15,7 @@ namespace pms::fortran {
 enum class Sentinel { none, bottom, in_place, automatic, unweighted, weights_empty, no_status };
 
 struct SentinelBlock {
-  std::string_view symbol;
+  std::string_view symbol;  // Without the underscores that a compiler adds.
   Sentinel sentinel;
   int offset = 0;  // In integers.
 };

@@ -7,8 +7,7 @@ import re
 from collections.abc import Iterator
 
 from .calls import CALLS, subroutines
-from .face import EXTENSIONS, FORTRAN, MPIX_CALLS
-from .fortran_bindings import written_by_hand
+from .face import EXTENSIONS, FORTRAN, MPIX_CALLS, WRITTEN_BY_HAND
 from .specifics import specifics
 
 KEY_FUNCTIONS = [f"{owner}{name}_fn" for owner in ["", "comm_", "type_", "win_"]
@@ -42,7 +41,7 @@ def routines() -> list[tuple[str, str, str]]:
     """Those of mpif.h: the name, "x" for an extension, and the name of the function."""
     calls = subroutines()
     names = {call.name.lower() for call in calls} | set(KEY_FUNCTIONS)
-    names |= {name for name in written_by_hand() if not re.search("_f08(ts)?$", name)}
+    names |= {name for name in WRITTEN_BY_HAND if not re.search("_f08(ts)?$", name)}
     names |= {f"{call.name.lower()}_cptr" for call in calls
               if any(each.name == "baseptr" for each in call.parameters)}
     return [*((name, "", f"pmpi_{name}_") for name in names),

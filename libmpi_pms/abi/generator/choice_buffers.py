@@ -46,6 +46,16 @@ def treatment(call: Call, buffer: Parameter) -> tuple[str, dict[str, str]]:
             {name: ".address", count: ".count", datatype: ".type"})
 
 
+def kind_check(call: Call, buffer: Parameter) -> list[str]:
+    """For a buffer that is followed by one count and one datatype, as in sends and reductions."""
+    rest = [each for each in call.parameters[call.parameters.index(buffer):] if not is_buffer(each)]
+    is_typed = (len(rest) > 1 and rest[0].name.endswith("count") and rest[1].kind == "MPI_Datatype"
+                and not rest[1].is_array)
+    if not (is_typed and FORTRAN.get("checks_kinds")):
+        return []
+    return [f"buffers.check_kind(*{buffer.name}, *{rest[0].name}, *{rest[1].name});"]
+
+
 def report(call: Call) -> str:
     for each in call.parameters:
         if each.kind in ("MPI_Comm", "MPI_Win", "MPI_Session") and each.is_input:
@@ -60,11 +70,12 @@ def statements(call: Call, arguments: dict[str, str]) -> list[str]:
     marks = str(FORTRAN.get("marks_temporaries", False)).lower()
     lines = [f"ChoiceBuffers buffers(Until::{until(call)}, {marks});"]
     for buffer in filter(is_buffer, call.parameters):
+        lines += kind_check(call, buffer)
         method, parts = treatment(call, buffer)
         lines.append(f"const auto {buffer.name}_in_c = buffers.{method};")
         arguments = arguments | {name: f"{buffer.name}_in_c{part}" for name, part in parts.items()}
     lines += [f"if (buffers.has_failed()) return ierror.set({report(call)});",
-              f"const int code = PMPI_{call.name}({', '.join(arguments.values())});"]
+              f"const int code = PMS_C({call.name})({', '.join(arguments.values())});"]
     if makes_request(call):
         lines.append("if (code == MPI_SUCCESS) buffers.leave_to(*request);")
     return [*lines, "ierror.set(code);"]

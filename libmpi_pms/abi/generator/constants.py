@@ -23,6 +23,15 @@ SENTINELS = {
     "STATUSES_IGNORE": ("integer", "(MPI_STATUS_SIZE, 1)"),
     "ARGV_NULL": ("character", "(1)"), "ARGVS_NULL": ("character", "(1, 1)")}
 
+# The datatypes whose Fortran type a compiler's option can widen, by a literal of that type and its
+# usual greatest exponent. Programs mean either size by them then, so their numbers change to ones
+# that openmpi/extensions.cpp refuses. The intrinsics here have names that no program would use.
+WIDENED_WITH = {f"MPI_{name}": test for test, names in {
+    ("0.", 128): "REAL COMPLEX 2REAL 2COMPLEX",
+    ("0d0", 1024): "DOUBLE_PRECISION DOUBLE_COMPLEX 2DOUBLE_PRECISION 2DOUBLE_COMPLEX",
+    ("0._4", 128): "REAL4 COMPLEX8", ("0._8", 1024): "REAL8 COMPLEX16"}.items()
+    for name in names.split()}
+
 
 @dataclass(frozen=True)
 class Constant:
@@ -33,6 +42,13 @@ class Constant:
     @property
     def type(self) -> str:
         return "integer(MPI_OFFSET_KIND)" if self.name == "MPI_DISPLACEMENT_CURRENT" else "integer"
+
+    @property
+    def checked_value(self) -> str:
+        if self.name not in WIDENED_WITH:
+            return self.value
+        literal, exponent = WIDENED_WITH[self.name]
+        return f"{self.value}+65536*(maxexponent({literal})-{exponent})"
 
 
 def expressions() -> dict[str, str]:
@@ -68,12 +84,13 @@ def parse(values: str) -> list[Constant]:
     return [Constant(*line.split()) for line in values.splitlines()]
 
 
-def declarations(values: str) -> list[str]:
-    constants = [(each.type, each.name, each.value) for each in parse(values)]
+def declarations(values: str, checks_kinds: bool = True) -> list[str]:
+    constants = [(each.type, each.name, each.checked_value if checks_kinds else each.value)
+                 for each in parse(values)]
     constants += [("logical", name, ".false.") for name in ABILITIES]
     lines = []
     for kind, name, value in constants:
-        lines += [f"{kind} {name}", f"parameter ({name} = {value})"]
+        lines += [f"{kind} {name}", f"parameter ({name}={value})"]
     for name, (kind, shape) in SENTINELS.items():
         block = SETTINGS["common_block_prefix"] + name.lower()
         lines += [f"{kind} MPI_{name}{shape}", f"common /{block}/ MPI_{name}"]

@@ -12,6 +12,9 @@ fortran.spellings         The symbols of a routine besides gfortran's. {p} is fo
 fortran.f08_spellings     Those of a specific procedure of mpi_f08. {c} and {large} mark a
                           large-count form, and {ts} one that takes array descriptors.
 fortran.marks_temporaries Whether only the compiler's own copies of arrays have lower bounds of 0.
+fortran.f08_is_separate   Whether the procedures of mpi_f08 without a buffer call C by the
+                          profiling names, while the routines of mpif.h do not.
+fortran.checks_kinds      Whether a buffer's descriptor is held against its datatype.
 fortran.synonyms          Functions, each with single symbols that stand for it.
 fortran.sizeof_name       The routines of MPI_Sizeof, or else fortran.sizeof.
 fortran.modules           What a compiled module exports; see fortran_modules.py.
@@ -19,6 +22,7 @@ numbers                   Fortran's handles, where they are not C's.
 """
 import os
 import platform
+import re
 import tomllib
 from pathlib import Path
 
@@ -29,6 +33,8 @@ SETTINGS = tomllib.loads((FOLDER / "face.toml").read_text())
 FORTRAN = SETTINGS.get("fortran", {})
 EXTENSIONS = SETTINGS.get("extensions", {})
 HEADER = "".join((FOLDER / name).read_text() for name in SETTINGS["headers"])
+WRITTEN_BY_HAND = {name for path in [*ABI.glob("fortran/*.cpp"), *FOLDER.glob("*.cpp")]
+                   for name in re.findall(r"^PMS_FORTRAN\(\s*\w+,\s+(\w+)", path.read_text(), re.M)}
 EXPORTED = 'extern "C" [[gnu::visibility("default")]]'
 
 

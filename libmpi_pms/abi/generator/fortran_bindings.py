@@ -1,16 +1,9 @@
 """Writes the C++ functions that Fortran calls. Each converts its arguments and calls C."""
-import re
-
 from . import choice_buffers, fortran_modules, sizeof
 from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
 from .entry_points import refusal
-from .face import ABI, EXPORTED, FOLDER, MPIX_CALLS
+from .face import EXPORTED, MPIX_CALLS, WRITTEN_BY_HAND
 from .specifics import is_buffer, specifics
-
-
-def written_by_hand() -> set[str]:
-    return {name for path in [*ABI.glob("fortran/*.cpp"), *FOLDER.glob("*.cpp")]
-            for name in re.findall(r"^PMS_FORTRAN\(\s*\w+,\s+(\w+)", path.read_text(), re.M)}
 
 
 def length_of(call: Call, array: Parameter) -> str:
@@ -77,9 +70,10 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
         converted = {each.name: convert(call, each, in_f08) for each in call.parameters}
         declared = [f"{kind}* {each}" for each, (kind, _) in converted.items()]
         arguments = {each: text for each, (_, text) in converted.items()}
+        function = f"PMS_{'PMPI' if in_f08 else 'C'}({call.name})"
         lines = (choice_buffers.statements(call, arguments)
                  if in_f08 and any(map(is_buffer, call.parameters))
-                 else [f"ierror.set(PMPI_{call.name}({', '.join(arguments.values())}));"])
+                 else [f"ierror.set({function}({', '.join(arguments.values())}));"])
         lengths = [f"std::size_t {each.name}_length" for each in call.parameters
                    if each.kind == "char"]
     return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'Ierror ierror', *lengths])})) {{\n"
@@ -87,18 +81,17 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
 
 
 def source() -> str:
-    parts = ['#include "api/unsupported.hpp"\n#include "fortran/choice_buffers.hpp"\n'
-             '#include "fortran/convert.hpp"\n'
+    parts = ['#include "api/unsupported.hpp"\n#include "fortran/c_calls.hpp"\n'
+             '#include "fortran/choice_buffers.hpp"\n#include "fortran/convert.hpp"\n'
              "using namespace pms::api;\nusing namespace pms::fortran;\n"]
-    by_hand = written_by_hand()
     for call in subroutines():
         name = call.name.lower()
-        if name not in by_hand:
+        if name not in WRITTEN_BY_HAND:
             parts.append(binding(call, name))
         if any(each.name == "baseptr" for each in call.parameters):
             parts.append(binding(call, f"{name}_cptr"))
     parts += [binding(each.call, each.name.lower(), in_f08=True) for each in specifics()
-              if each.has_own_binding and each.name.lower() not in by_hand]
+              if each.has_own_binding and each.name.lower() not in WRITTEN_BY_HAND]
     # Without a table of their arguments, these cannot find IERROR.
     parts += [f'{EXPORTED} void pmpix_{name.lower()}_() {{ refuse_fatally("MPIX_{name}"); }}\n'
               for name in MPIX_CALLS]

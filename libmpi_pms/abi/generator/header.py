@@ -7,10 +7,15 @@ from . import constants, sizeof
 from .procedures import FUNCTIONS, GET_VERSION, predefined_callbacks
 
 HIGHEST_RANK = 7
+# With long default integers the two are ambiguous, and the compiler's error has their generic name.
+INTEGER_CHECK = ["interface default_integers_need_4_bytes",
+                 "subroutine pms_default_integer(i)", "integer i", "end subroutine",
+                 "subroutine pms_long_integer(i)", "integer(8) i", "end subroutine",
+                 "end interface"]
 
 
-def source(values: str) -> str:
-    lines = constants.declarations(values)
+def source(values: str, checks_kinds: bool = True) -> str:
+    lines = constants.declarations(values, checks_kinds) + INTEGER_CHECK * checks_kinds
     for function in FUNCTIONS:
         names = f"MPI_{function.name}, PMPI_{function.name}"
         lines += [f"{function.result} {names}", f"external {names}"]

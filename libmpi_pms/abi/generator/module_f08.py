@@ -119,7 +119,7 @@ def types_module(name: str, values: str) -> list[str]:
                           f"type({kind}), intent(in) :: a, b",
                           f"{function} = a%MPI_VAL {operator} b%MPI_VAL", "end function"]
     for each in constants.parse(values):
-        value = f"{each.handle}({each.value})" if each.handle else each.value
+        value = f"{each.handle}({each.checked_value})" if each.handle else each.value
         kind = f"type({each.handle})" if each.handle else each.type
         lines.append(f"{kind}, parameter :: {each.name} = {value}")
     lines += [f"logical, parameter :: {each} = .true." for each in constants.ABILITIES]

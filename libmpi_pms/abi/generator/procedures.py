@@ -40,7 +40,7 @@ FUNCTIONS = [
       for name, arguments in [("Aint_add", ["base", "disp"]), ("Aint_diff", ["addr1", "addr2"])])]
 
 # What MPI_Get_version stands for, so that it agrees with the MPI_VERSION that we install. Programs
-# that were compiled for MPI-3.1 call the plain name.
+# that were compiled for Open MPI call the plain name.
 GET_VERSION = "Get_version_4_1"
 
 

@@ -2,6 +2,7 @@
 from dataclasses import dataclass, replace
 
 from .calls import CALLS, MARKS, Call, Parameter, subroutines
+from .face import FORTRAN, WRITTEN_BY_HAND
 
 # Arguments that are `void*` in C, but no buffers in Fortran.
 NOT_BUFFERS = {"attribute_val", "extra_state", "baseptr", "buffer_addr", "logical_true",
@@ -42,7 +43,10 @@ class Specific:
     def has_own_binding(self) -> bool:
         """The others take what the routines of mpif.h do, and are the same functions."""
         returns_address = any(each.name == "buffer_addr" for each in self.call.parameters)
-        return not self.call.is_refused and (self.is_large or self.has_buffer or returns_address)
+        is_separate = (FORTRAN.get("f08_is_separate", False)
+                       and self.base.lower() not in WRITTEN_BY_HAND)
+        return not self.call.is_refused and (self.is_large or self.has_buffer or returns_address
+                                             or is_separate or self.name.lower() in WRITTEN_BY_HAND)
 
 
 def large_form(call: Call) -> Call:

@@ -1,8 +1,9 @@
 # What pmsrun preloads; docs/architecture.md says how it works. dlopen must end in a tail call, and
 # some of this runs before a sanitizer has started.
-add_library(pms_loader MODULE dlopen.c libraries.c restart.c)
+add_library(pms_loader MODULE cxx_classes.c dlopen.c libraries.c restart.c)
 target_compile_definitions(pms_loader PRIVATE _GNU_SOURCE)
-target_compile_options(pms_loader PRIVATE -O2 -foptimize-sibling-calls -fno-sanitize=all -fno-builtin)
+target_compile_options(pms_loader PRIVATE
+  -O2 -foptimize-sibling-calls -fno-sanitize=all -fno-builtin -fno-plt)
 target_link_libraries(pms_loader PRIVATE ${CMAKE_DL_LIBS})
 target_link_options(pms_loader PRIVATE LINKER:-z,initfirst,-z,nodelete)
 set_target_properties(pms_loader PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})
@@ -27,3 +28,18 @@ function(pms_stand_in_for library)
     endif()
   endforeach()
 endfunction()
+
+# Has the library NAME replaced, in the same two ways, by one that ends the program and names WHAT.
+function(pms_leave_out name what)
+  add_library(as_${name} MODULE left_out.c)
+  target_compile_definitions(as_${name} PRIVATE "PMS_LEFT_OUT=\"${what}\"")
+  target_compile_options(as_${name} PRIVATE -fno-plt -fno-sanitize=all)
+  target_link_options(as_${name} PRIVATE -fno-sanitize=all LINKER:-soname,${name})
+  set_target_properties(as_${name} PROPERTIES
+    OUTPUT_NAME pms_as_${name} SUFFIX "" LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})
+  file(CREATE_LINK libpms_as_${name} ${PMS_DROP_INS}/${name} SYMBOLIC)
+  add_dependencies(stand_ins as_${name})
+endfunction()
+
+pms_leave_out(liboshmem.so.40 OpenSHMEM)
+pms_leave_out(libmpi_java.so.40 "the Java binding of Open MPI")

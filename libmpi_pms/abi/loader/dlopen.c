@@ -42,7 +42,7 @@ static void load_stand_ins(void) {
   face = first_face;
   for (const Library* library = libraries; library->soname != NULL; ++library) {
     char path[PATH_MAX];
-    if ((face == NULL || strcmp(face, library->face) == 0) &&
+    if ((face == NULL ? strcmp(library->face, LEFT_OUT) != 0 : strcmp(face, library->face) == 0) &&
         find_own_file(STAND_IN, library->soname, path))
       next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL);
   }

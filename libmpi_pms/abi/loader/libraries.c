@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* The NAMES of each face's CMakeLists.txt. */
+/* The NAMES of each face's CMakeLists.txt, and those that this folder's leaves out. */
 const Library libraries[] = {
     {"libmpi.so.40", "libmpi_pms.so.1"},
     {"libmpi_cxx.so.40", "libmpi_pms.so.1"},
@@ -16,6 +16,8 @@ const Library libraries[] = {
     {"libmpich.so.12", "libmpi_pms_mpich.so.1"},
     {"libmpichfort.so.12", "libmpi_pms_mpich.so.1"},
     {"libmpi_abi.so.1", "libmpi_pms_abi.so.1"},
+    {"liboshmem.so.40", LEFT_OUT},
+    {"libmpi_java.so.40", LEFT_OUT},
     {NULL, NULL},
 };
 
@@ -45,18 +47,33 @@ const Library* library_named(const char* name) {
   return NULL;
 }
 
+static ElfW(Addr) dynamic_value(const struct link_map* object, int tag) {
+  for (const ElfW(Dyn)* entry = object->l_ld; entry != NULL && entry->d_tag != DT_NULL; ++entry) {
+    if (entry->d_tag == tag) return entry->d_un.d_val;
+  }
+  return 0;
+}
+
+static const char* names_in(const struct link_map* object) {
+  const ElfW(Addr) names = dynamic_value(object, DT_STRTAB);
+  /* The dynamic linker adds the base only where it can write to the table. */
+  return (const char*)(names < object->l_addr ? names + object->l_addr : names);
+}
+
+bool mentions(const struct link_map* object, const char* name) {
+  const char* names = names_in(object);
+  for (size_t at = 1, size = dynamic_value(object, DT_STRSZ); at < size; ++at) {
+    if (names[at - 1] == '\0' && starts_with(names + at, name)) return true;
+  }
+  return false;
+}
+
 const Library* library_in(const struct link_map* object, int tag) {
   if (object->l_ld == NULL) return NULL;
-  ElfW(Addr) names = 0;
-  for (const ElfW(Dyn)* entry = object->l_ld; entry->d_tag != DT_NULL; ++entry) {
-    if (entry->d_tag == DT_STRTAB) names = entry->d_un.d_ptr;
-  }
-  /* The dynamic linker adds the base only where it can write to the table. */
-  if (names < object->l_addr) names += object->l_addr;
+  const char* names = names_in(object);
   const Library* library = NULL;
   for (const ElfW(Dyn)* entry = object->l_ld; entry->d_tag != DT_NULL && !library; ++entry) {
-    if (entry->d_tag == tag)
-      library = library_named(file_name_in((const char*)names + entry->d_un.d_val));
+    if (entry->d_tag == tag) library = library_named(file_name_in(names + entry->d_un.d_val));
   }
   return library;
 }

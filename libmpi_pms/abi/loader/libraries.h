@@ -7,6 +7,8 @@
 
 /* A stand-in's file is this followed by the soname. */
 #define STAND_IN "libpms_as_"
+/* The face of a library whose stand-in ends the program. */
+#define LEFT_OUT "none"
 
 typedef struct {
   const char* soname;
@@ -16,7 +18,7 @@ typedef struct {
 /* Ends with a null soname. */
 extern const Library libraries[];
 
-/* These four call no function of libc, which a sanitizer might intercept before it has started. */
+/* These five call no function of libc, which a sanitizer might intercept before it has started. */
 bool starts_with(const char* text, const char* start);
 const char* file_name_in(const char* path);
 /* The library whose soname is `name`, or begins it as in libmpi.so.40.30.4. Null if there is none.
@@ -24,6 +26,8 @@ const char* file_name_in(const char* path);
 const Library* library_named(const char* name);
 /* The same for the object's DT_SONAME, or for any of its DT_NEEDED. */
 const Library* library_in(const struct link_map* object, int tag);
+/* Whether the name of one of the object's libraries or dynamic symbols begins so. */
+bool mentions(const struct link_map* object, const char* name);
 
 /* Writes the path of a file beside this library, and returns whether that exists. */
 bool find_own_file(const char* prefix, const char* name, char path[PATH_MAX]);

@@ -456,7 +456,6 @@ typedef int MPI_T_source_order;
 /* Calls, and the constants that are variables */
 
 #define PMS_WITH_OLD_CALLS
-#define PMS_WITH_LATER_CALLS
 #include "pms_mpi_calls.h"
 
 #pragma GCC visibility push(default)

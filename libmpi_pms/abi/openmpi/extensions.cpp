@@ -1,6 +1,7 @@
 // What Open MPI has beyond the standard, and how tools recognise it.
 #include <array>
 
+#include "api/entry.hpp"
 #include "face.hpp"
 #include "fortran/loaded_object.hpp"
 
@@ -12,6 +13,20 @@ const char* pms::face::resource_for_split(int type) {
   static_assert(OMPI_COMM_TYPE_HWTHREAD + resources.size() == OMPI_COMM_TYPE_CLUSTER + 1);
   if (type < OMPI_COMM_TYPE_HWTHREAD || type > OMPI_COMM_TYPE_CLUSTER) return nullptr;
   return resources[type - OMPI_COMM_TYPE_HWTHREAD];
+}
+
+// generator/constants.py adds 65536 times a difference of exponents, which are powers of two from
+// 128 on, to the number of a datatype whose Fortran type is not the usual one.
+void pms::face::check_unknown_type_number(int number) {
+  using namespace api;
+  Slot<Type>* usual = Slot<Type>::with_number(number & 0xffff);
+  if (usual == nullptr || !usual->is_predefined() || (number >> 16) % 128 != 0) return;
+  const Error error(
+      ErrorClass::type,
+      "an option such as -fdefault-real-8 has changed the size of this datatype's Fortran type; "
+      "use a datatype of the right size, such as MPI_REAL8, or compile with PMS_FIXED_KINDS=1 if "
+      "the program means the usual size");
+  deliver<Comm>(error, Errhandler{true}, MPI_COMM_NULL, ("P" + (*usual)->name).c_str());
 }
 
 // A program that was linked to this library by its own name gets that name alone.

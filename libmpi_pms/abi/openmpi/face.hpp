@@ -39,6 +39,9 @@ int number_of(typename Slot::Handle handle) {
   return slot != nullptr ? slot->number() : Slot::unnumbered;
 }
 
+// Ends the job if Fortran's options have made the number that of a datatype of doubtful size.
+[[gnu::cold]] void check_unknown_type_number(int number);
+
 template <class Slot>
 typename Slot::Handle handle_with_number(int number) {
   if (number == null_number<Slot>) return Slot::null();
@@ -48,6 +51,9 @@ typename Slot::Handle handle_with_number(int number) {
     if (number >= 1 && number <= std::ssize(handlers)) return handlers[number - 1];
   }
   Slot* slot = Slot::with_number(number);
+  if constexpr (std::is_same_v<typename Slot::Handle, MPI_Datatype>) {
+    if (slot == nullptr) check_unknown_type_number(number);
+  }
   return slot != nullptr ? slot->handle() : nullptr;
 }
 

@@ -1,21 +1,28 @@
-// MPI_Get_version for programs that were compiled with the headers of MPI-4.1. Those that were
-// compiled for Open MPI or with PMS_MPI_3 use the plain name, and are told 3.1.
+// MPI_Get_version agrees with the header that a program was compiled with. Ours renames it, and so
+// the one of api/, to MPI_Get_version_4_1. Programs for Open MPI use the plain name.
+#include "fortran/c_calls.hpp"
 #include "fortran/convert.hpp"
 #include "mpi.h"
 
 #pragma GCC visibility push(default)
 extern "C" {
 
-int PMPI_Get_version_4_1(int* version, int* subversion) {
+int MPI_Get_version(int* version, int* subversion) { return PMPI_Get_version(version, subversion); }
+
+int get_version_3_1(int* version, int* subversion) asm("PMPI_Get_version");
+int get_version_3_1(int* version, int* subversion) {
   const int code = PMPI_Get_version(version, subversion);
-  if (code == MPI_SUCCESS) *version = 4;
+  if (code == MPI_SUCCESS) *version = 3;
   return code;
 }
-[[gnu::alias("PMPI_Get_version_4_1")]] int MPI_Get_version_4_1(int* version, int* subversion);
 }
 #pragma GCC visibility pop
 
-PMS_FORTRAN(void, get_version_4_1,
-            (MPI_Fint * version, MPI_Fint* subversion, pms::fortran::Ierror code)) {
-  code.set(PMPI_Get_version_4_1(version, subversion));
+using namespace pms::fortran;
+
+PMS_FORTRAN(void, get_version, (MPI_Fint * version, MPI_Fint* subversion, Ierror code)) {
+  code.set(first_definition<get_version_3_1, true>("PMPI_Get_version")(version, subversion));
+}
+PMS_FORTRAN(void, get_version_4_1, (MPI_Fint * version, MPI_Fint* subversion, Ierror code)) {
+  code.set(PMPI_Get_version(version, subversion));
 }
