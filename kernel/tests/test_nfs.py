@@ -9,10 +9,12 @@ from harness import BUILD, output, skip_outside_ci
 
 pytestmark = pytest.mark.timeout(600)
 MOUNTS = {"v3": "vers=3", "v3_without_locks": "vers=3,nolock", "v4": "vers=4.2"}
-# Rank 0 is on the server, which mounts its own export, except in the last job.
+# Rank 0 is on the server, which mounts its own export, except in the job "server".
 SCRIPT = f"""
 PATH=$PATH:/usr/sbin:/sbin
 for folder in /mnt /run /var/lib/nfs; do mount -t tmpfs none $folder; done
+# The guests are twins, so their copies of this file have the same device and inode.
+echo old >/mnt/all
 mkdir /mnt/disk /run/sshd /run/rpcbind /var/lib/nfs/v4recovery /var/lib/nfs/sm /var/lib/nfs/sm.bak
 {{ cat /etc/passwd; echo _rpc:*:101:65534::/run/rpcbind:/bin/false; }} >/run/passwd
 mount --bind /run/passwd /etc/passwd
@@ -46,6 +48,8 @@ job() {{
 }}
 for name in {" ".join(MOUNTS)}; do job $name $name $name; done
 job server disk v4
+pmsrun --agent-arguments -oConnectTimeout=60 -H s000,s001 -n 2 --wdir /mnt \\
+  sh -c '{TESTS}/file_hosts data && cp all /mnt/v4/copy.$(hostname)'
 cp -r /mnt/disk .
 # NFS logs its start as a warning, which pms-vm would take for a fault.
 dmesg -C
@@ -58,6 +62,6 @@ def test_two_hosts_see_and_keep_each_others_data_and_names():
     modules = [f"--module={name}" for name in ["nfsd", "nfsv3", "nfsv4"]]
     output(BUILD / "bin/pms-vm", "--network", "--direct", "--timeout", 480, *modules,
            "sh", "-ec", SCRIPT, timeout=560)
-    for job in *MOUNTS, "server":
-        for name in "all", "comb", "self":
-            assert list(array("i", Path("disk", job, name).read_bytes())) == list(range(1, 601))
+    written = [f"{job}/{name}" for job in [*MOUNTS, "server"] for name in ["all", "comb", "self"]]
+    for path in *written, "copy.s000", "copy.s001":
+        assert list(array("i", Path("disk", path).read_bytes())) == list(range(1, 601)), path

@@ -1,9 +1,9 @@
 #include "io/file.hpp"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <filesystem>
 #include <numeric>
 
@@ -88,6 +88,7 @@ File::File(Communicator comm, const std::string& path, Mode mode)
       mode_(mode),
       path_(path),
       format_(0, *Datatype::basic(1, 1), *Datatype::basic(1, 1), false) {
+  team_.set_label("the file " + path);
   const Opening own(path);
   Opening first = own;
   on_rank_0([&] {
@@ -183,10 +184,9 @@ void File::close_storage() {
   const auto none =
       least<3>(team_, {has_missed_view_ ? 0 : 1, has_written_ ? 0 : 1, copy != nullptr ? 0 : 1});
   if (none[0] == 0 && team_.rank() == 0) {
-    std::fprintf(stderr,
-                 "%s: MPI_File_close: data of %s was not read or written, because "
-                 "MPI_File_set_view had failed\n",
-                 team_.messenger().job().name().c_str(), path_.c_str());
+    write_all(STDERR_FILENO, formatted("{}: MPI_File_close: data of {} was not read or written, "
+                                       "because MPI_File_set_view had failed\n",
+                                       team_.messenger().job().name(), path_));
   }
   if (none[1] == 0 && none[2] == 0 && !mode_.temporary) update_copies(team_, path_, copy);
   all_or_none(team_, [this] {
