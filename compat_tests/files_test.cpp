@@ -174,6 +174,17 @@ TEST_F(PmsOnlyFiles, ALongThatDoesNotFitExternal32IsAnErrorButSpoilsNoOtherNumbe
   EXPECT_EQ(contents(4), (Ints{1 << 24, 2 << 24, 2 << 24}));
 }
 
+// Load can only make the barriers longer.
+TEST(PmsOnlyFileWithHeader, GivesRank0AHeadStartInTheNextBarriers) {
+  File file;
+  file.open(fresh_name(), MPI_MODE_WRONLY | MPI_MODE_CREATE | MPI_MODE_DELETE_ON_CLOSE);
+  MPI_File_set_view(file, 64, MPI_INT, MPI_INT, "native", MPI_INFO_NULL);
+  MPI_File_close(file.out());
+  const double start = MPI_Wtime();
+  for (int barrier = 0; barrier < 4; ++barrier) MPI_Barrier(MPI_COMM_WORLD);
+  EXPECT_TRUE(me() == 0 || MPI_Wtime() - start >= 0.004);
+}
+
 TEST(PmsOnlyPack, MayOverwriteItsOwnInput) {
   constexpr int count = 1000;
   Type backwards;

@@ -1,5 +1,6 @@
 // The collectives that move data without combining it.
 #include "api/collective_call.hpp"
+#include "api/file_header_race.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -64,7 +65,11 @@ int with_root(MPI_Comm comm, int root, const void* data, MPI_Count count, MPI_Da
 }  // namespace
 
 int PMPI_Barrier(MPI_Comm comm) {
-  return enter(comm, [&] { barrier(checked_team(comm)); });
+  return enter(comm, [&] {
+    Team& team = checked_team(comm);
+    barrier(team);
+    give_head_start(team.rank());
+  });
 }
 
 int large::PMPI_Bcast(void* data, MPI_Count count, MPI_Datatype type, int root, MPI_Comm comm) {

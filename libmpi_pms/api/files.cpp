@@ -7,6 +7,7 @@
 
 #include "api/collective_call.hpp"
 #include "api/file_call.hpp"
+#include "api/file_header_race.hpp"
 #include "api/representations.hpp"
 #include "collective/subdivision.hpp"
 
@@ -130,6 +131,7 @@ int PMPI_File_close(MPI_File* file) {
     const Ref<OpenFile> closing(out(file));
     agree_on(*file, FileCall::close, [] {});
     *file = closing.slot().take_back();
+    if ((closing->mode & MPI_MODE_RDONLY) == 0 && closing->start != 0) note_file_with_header();
     closing->file.close();
   });
 }
