@@ -40,6 +40,8 @@ def libraries(tmp_path_factory):
             ("stripped_by_gold", PMSFORT, "-fuse-ld=gold", "header.o", "-s", *hidden,
              "-Wl,--gc-sections")]:
         build(*command, "-shared", "-o", f"{name}.so")
+    build("mpif90.mpich", "-shared", "-DHEADER", "-fallow-argument-mismatch", "-s", *hidden,
+          PROGRAMS / "plugin.F90", "-o", "mpich_no_trace.so")
     shutil.copy(folder / "ours.so", folder / "deep.so")
     (folder / "renamed.so").write_bytes((folder / "symbolic.so").read_bytes().replace(
         b"mpi_fortran_in_place_", b"not_fortran_in_place_"))
@@ -80,10 +82,11 @@ def test_data_at_the_address_of_a_closed_librarys_sentinel_is_data(libraries):
                           f"{each('local check_data finish', 'renamed')}")
 
 
-def test_a_library_with_no_trace_of_its_blocks_is_named(libraries):
+@pytest.mark.parametrize("library", ["./no_trace.so", "./mpich_no_trace.so"])
+def test_a_library_with_no_trace_of_its_blocks_is_named(libraries, library):
     result = run(PMSRUN, "-n", 1, "/usr/bin/python3", "-S", PROGRAMS / "plugin_host.py",
-                 *each("local start check", "./no_trace.so").split(), cwd=libraries)
-    assert "./no_trace.so is stripped and hides its variables" in result.stderr
+                 *each("local start check", library).split(), cwd=libraries)
+    assert f"{library} is stripped and hides its variables" in result.stderr
 
 
 @pytest.mark.parametrize("start", [START, "local:layered start:layered local:layer"])

@@ -112,10 +112,10 @@ class Copies {
     const auto owner = std::ranges::find_if(unreadable_, [address](const auto& each) {
       return address >= each.first.zeros && address < each.first.end;
     });
-    if (owner == unreadable_.end() || reinterpret_cast<std::uintptr_t>(address) % 16 != 0 ||
-        *static_cast<const MPI_Fint*>(address) != 0) {
-      return;
-    }
+    const auto may_hold_it = [word = static_cast<const MPI_Fint*>(address)](const auto& block) {
+      return reinterpret_cast<std::uintptr_t>(word - block.offset) % 16 == 0 && *word == 0;
+    };
+    if (owner == unreadable_.end() || std::ranges::none_of(sentinel_blocks(), may_hold_it)) return;
     const std::string line = formatted(
         "PMS-MPI: {} is stripped and hides its variables, so its MPI_IN_PLACE and the like are "
         "taken for data; link it with pmsfort, or do not strip it\n",
