@@ -41,7 +41,7 @@ constexpr std::array<CountedPorts, 2> counted_ports{{
 }};
 
 // Above the last port, if it is no number.
-std::uint32_t port_in(std::string_view text) {
+std::uint32_t port_in(const std::string& text) {
   std::uint32_t port = last_port + 1;
   const char* end = text.data() + text.size();
   return std::from_chars(text.data(), end, port).ptr == end ? port : last_port + 1;

@@ -17,7 +17,7 @@ TaskProlog={top}/switch
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 DefMemPerCPU=100
-SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
+SchedulerParameters=batch_sched_delay=0,bf_interval=1,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 StateSaveLocation=/run/state
 SlurmdSpoolDir=/run/spool
@@ -103,7 +103,9 @@ PLACE = "sh -c 'echo $(hostname) $PMS_SIZE $SLURM_CPUS_ON_NODE'"
     ("-N2 -n2", f"srun --mpi=none {PMSRUN} -n 1", ["n1 1 1", "n2 1 1"]),
     ("-N2 -n2 -c2", f"srun --mpi=pmix -N1 -n1 -c2 -w n2 {PMSRUN} -n 2", ["n2 2 2"] * 2),
     ("-N2 -n2 -c2", f"srun -N1 -n1 -c1 -w n1 {PMSRUN} -H n2", ["n2 1 2"]),
-], ids=["cpus-per-task", "step-options", "in-each-task", "in-one-task", "named-from-a-task"])
+    ("-n2 -w n1 : -p shared -n1 -c3 -w n2", PMSRUN, ["n1 3 2", "n1 3 2", "n2 3 3"]),
+], ids=["cpus-per-task", "step-options", "in-each-task", "in-one-task", "named-from-a-task",
+        "heterogeneous"])
 def test_ranks_get_the_hosts_and_processors_that_are_meant(slurm, options, script, places):
     assert batch(slurm, f"-p shared {options}", f"{script} {PLACE}") == places
 

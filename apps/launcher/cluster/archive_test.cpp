@@ -49,6 +49,14 @@ TEST_F(Archive, WritesNothingOutsideItsFolder) {
   EXPECT_FALSE(fs::exists(top / "out"));
 }
 
+TEST_F(Archive, WritesThroughNoLinkThatItHasBrought) {
+  fs::create_directory_symlink(top, top / "link");
+  EXPECT_THROW(deliver({{top / "link", "a", true}, {top / "source", "a/out"}}), Error);
+  EXPECT_THROW(deliver({{top / "inside", "a"}}), Error);
+  EXPECT_TRUE(fs::is_symlink(top / "inside/a"));
+  EXPECT_FALSE(fs::exists(top / "out"));
+}
+
 TEST_F(Archive, KeepsWhatWasThereAndWritesThroughNoLink) {
   std::ofstream(top / "precious") << "old";
   fs::create_symlink(top / "precious", top / "inside/result");

@@ -21,7 +21,11 @@ constexpr auto longest_search = 25s;
 // Several names may all stand for this host.
 Address address_to_listen_on(const Machine& machine, const std::vector<int>& hosts,
                              const Agent& agent) {
-  const auto is_here = [&](int host) { return agent.stays_here || names_this_host(machine, host); };
+  const auto is_here = [&](int host) {
+    const std::string& name = machine.hosts[host].name;
+    return agent.stays_here || names_this_host(machine, host) ||
+           (name.starts_with("127.") && Address::parse(name));
+  };
   const bool is_one_host =
       hosts.size() == 1 || (!machine.is_cabled && std::ranges::all_of(hosts, is_here));
   return is_one_host ? Address::loopback() : Address::any();

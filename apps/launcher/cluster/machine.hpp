@@ -23,8 +23,9 @@ struct Host {
   std::string address;  // On the management network. It is the name unless the user says otherwise.
   int slots = 1;
   int max_slots = most_slots;
-  int port = 0;              // Of its ssh server, or 0 for ssh's choice.
-  bool is_excluded = false;  // It keeps its place in the mesh, but is left alone.
+  int port = 0;                  // Of its ssh server, or 0 for ssh's choice.
+  std::optional<int> het_group;  // Its component, in a heterogeneous job of Slurm.
+  bool is_excluded = false;      // It keeps its place in the mesh, but is left alone.
 };
 
 // One entry of a list of hosts, which may name a host many times.

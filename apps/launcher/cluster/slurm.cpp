@@ -39,8 +39,8 @@ constexpr const char* network_step_script =
     "trap '' HUP INT TERM USR1 USR2; "
     "env | sed -n \"s/^SLINGSHOT_/$SLURMD_NODENAME &/p\"; echo \"$SLURMD_NODENAME\"; read -r _; :";
 
-std::string value_of(const char* variable) {
-  const char* value = std::getenv(variable);
+std::string value_of(const std::string& variable) {
+  const char* value = std::getenv(variable.c_str());
   return value != nullptr ? value : "";
 }
 
@@ -64,9 +64,10 @@ bool is_in_a_step() {
 
 bool is_in_a_shell_step() { return !value_of("SLURM_PTY_PORT").empty() && is_in_a_step(); }
 
-Command nodes_of_the_job() {
-  // NOLINTNEXTLINE(bugprone-command-processor): the command is fixed.
-  const std::unique_ptr<FILE, int (*)(FILE*)> names(popen("scontrol show hostnames", "re"), pclose);
+Command nodes_in(const std::string& variable) {
+  const std::string command = formatted(R"(scontrol show hostnames "${}")", variable);
+  // NOLINTNEXTLINE(bugprone-command-processor): it has only the name of one of Slurm's variables.
+  const std::unique_ptr<FILE, int (*)(FILE*)> names(popen(command.c_str(), "re"), pclose);
   Command nodes;
   for (std::array<char, 256> name{}; names && std::fscanf(names.get(), "%255s", name.data()) == 1;)
     nodes.emplace_back(name.data());
@@ -92,17 +93,12 @@ Command srun_on(const Command& nodes, const Command& rest) {
   return command;
 }
 
-}  // namespace
-
-// The tasks are given as in "2(x3),1".
-std::optional<Machine> slurm_allocation() {
-  const std::string tasks = value_of("SLURM_TASKS_PER_NODE");
-  if (tasks.empty() || value_of("SLURM_JOB_NODELIST").empty()) return std::nullopt;
-  const bool is_shell = is_in_a_shell_step();
-  if (is_in_a_step() && !is_shell) return std::nullopt;
-  const Command nodes = nodes_of_the_job();
+// False if some of the nodes have no tasks, which are given as in "2(x3),1".
+bool add_nodes(Machine& machine, std::optional<int> het_group) {
+  const std::string suffix = het_group ? formatted("_HET_GROUP_{}", *het_group) : "";
+  const std::string tasks = value_of("SLURM_TASKS_PER_NODE" + suffix);
+  const Command nodes = nodes_in("SLURM_JOB_NODELIST" + suffix);
   auto node = nodes.begin();
-  std::string list;
   std::istringstream runs(tasks);
   for (std::string run; std::getline(runs, run, ',');) {
     const std::size_t bracket = run.find("(x");
@@ -112,12 +108,33 @@ std::optional<Machine> slurm_allocation() {
         fail(ErrorClass::other,
              "scontrol lists too few hosts for SLURM_TASKS_PER_NODE={}; name them with -H", tasks);
       }
-      list += formatted("{}:{},", *node++, run.substr(0, bracket));
+      Host host =
+          parse_host_list(formatted("{}:{}", *node++, run.substr(0, bracket))).hosts.front();
+      host.het_group = het_group;
+      machine.add(host);
     }
   }
-  // The shell has been given only some of the job's nodes.
-  if (is_shell && node != nodes.end()) return std::nullopt;
-  return parse_host_list(list);
+  return node == nodes.end();
+}
+
+}  // namespace
+
+std::optional<Machine> slurm_allocation() {
+  if (value_of("SLURM_TASKS_PER_NODE").empty() || value_of("SLURM_JOB_NODELIST").empty())
+    return std::nullopt;
+  const bool is_shell = is_in_a_shell_step();
+  if (is_in_a_step() && !is_shell) return std::nullopt;
+  Machine machine;
+  // The variables may be those of another job, from which this one was submitted.
+  if (const std::string leader = value_of("SLURM_JOB_ID_HET_GROUP_0");
+      !leader.empty() && leader == value_of("SLURM_JOB_ID")) {
+    for (int group = 0; group < std::atoi(value_of("SLURM_HET_SIZE").c_str()); ++group)
+      add_nodes(machine, group);
+  }
+  if (machine.hosts.empty() && !add_nodes(machine, std::nullopt) && is_shell) return std::nullopt;
+  if (machine.hosts.empty()) fail(ErrorClass::argument, "Slurm names no host");
+  machine.arrange_by_names();
+  return machine;
 }
 
 bool has_slurm_shell(const Host& host) {
@@ -125,7 +142,9 @@ bool has_slurm_shell(const Host& host) {
 }
 
 Command srun_daemon(const Host& host, const std::string& daemon_path) {
-  return srun_on({host.name}, {"--unbuffered", daemon_path, "--daemon"});
+  Command rest{"--unbuffered", daemon_path, "--daemon"};
+  if (host.het_group) rest.insert(rest.begin(), formatted("--het-group={}", *host.het_group));
+  return srun_on({host.name}, rest);
 }
 
 Command variables_kept_from_srun() {

@@ -240,7 +240,9 @@ constexpr auto cluster_options = std::to_array<OwnOption>({
      set_machine_file},
     {"--exclude", "A,B", repeated, "Leave these hosts out",
      [](It it) {
-       for (Text name : split(it.value(), ',')) it.options.excluded_hosts.push_back(name);
+       for (Text name : split(it.value(), ',')) {
+         if (!name.empty()) it.options.excluded_hosts.push_back(name);
+       }
      }},
     {"--outage-timeout", "SECONDS", job,
      "How long to wait while no path joins the hosts (default: 120)",

@@ -49,7 +49,9 @@ std::string name_of_work_folder(const JobSpec& spec, const std::vector<std::stri
 std::string take_named_folder(JobSpec& spec, const std::vector<Item>& items) {
   const std::string given = spec.programs.front().folder;
   const fs::path normal = (fs::path(given) / "").lexically_normal().parent_path();
-  if (normal.empty() || std::ranges::count(items, normal.string(), &Item::name) != 0) return "";
+  if (normal.empty() || normal == "." ||
+      std::ranges::count(items, normal.string(), &Item::name) != 0)
+    return "";
   for (Program& program : spec.programs) {
     if (program.folder == given) program.folder.clear();
   }
