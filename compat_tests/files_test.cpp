@@ -157,10 +157,6 @@ TEST_F(PmsOnlyFiles, External32TakesEachKindOfNumber) {
   EXPECT_EQ(stored(L'\x3b2', MPI_WCHAR), "\3\xb2");
   EXPECT_EQ(stored(std::pair{-2L, -3}, MPI_LONG_INT), "\xff\xff\xff\xfe\xff\xff\xff\xfd");
   EXPECT_EQ(stored(1.5L, MPI_LONG_DOUBLE), "\x3f\xff\x80" + std::string(13, '\0'));
-#ifdef MPI_INTEGER16
-  EXPECT_EQ(stored(std::array<short, 2>{0x102, 0x304}, MPI_COMPLEX4), "\1\2\3\4");
-  EXPECT_EQ(stored(std::array{1L, 2L << 56}, MPI_INTEGER16), "\2" + std::string(14, '\0') + "\1");
-#endif
 }
 
 TEST_F(PmsOnlyFiles, ALongThatDoesNotFitExternal32IsAnErrorButSpoilsNoOtherNumber) {

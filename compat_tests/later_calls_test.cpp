@@ -209,6 +209,21 @@ TEST_F(Later, OperatorsApplyToIntegersOfSixteenBytes) {
   }
 }
 
+TEST_F(Later, External32TakesTheShortestAndTheLongestNumbers) {
+  const auto stored = [](auto value, MPI_Datatype type) {
+    std::string bytes(sizeof value, '?');
+    const auto room = static_cast<MPI_Aint>(bytes.size());
+    MPI_Aint written = 0, read = 0;
+    MPI_Pack_external("external32", &value, 1, type, bytes.data(), room, &written);
+    decltype(value) back{};
+    MPI_Unpack_external("external32", bytes.data(), room, &read, &back, 1, type);
+    EXPECT_EQ(back, value);
+    return bytes;
+  };
+  EXPECT_EQ(stored(std::array<short, 2>{0x102, 0x304}, MPI_COMPLEX4), "\1\2\3\4");
+  EXPECT_EQ(stored(std::array{1L, 2L << 56}, MPI_INTEGER16), "\2" + std::string(14, '\0') + "\1");
+}
+
 TEST_F(Later, AnErrorClassIsRemovedAfterItsCodesAndTexts) {
   int error_class = 0, code = 0;
   MPI_Add_error_class(&error_class);
