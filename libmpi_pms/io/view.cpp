@@ -28,7 +28,8 @@ View::View(std::int64_t start, const Datatype& tile)
     ends_.push_back((ends_.empty() ? 0 : ends_.back()) + piece.bytes);
   if (!pieces_.empty() &&
       (pieces_.front().offset < -start_ || !std::ranges::is_sorted(pieces_, {}, &Extent::offset))) {
-    fail(ErrorClass::type, "the displacements of a file type must not fall, or lead before the file's start");
+    fail(ErrorClass::type,
+         "the displacements of a file type must not fall, or lead before the file's start");
   }
 }
 

@@ -39,7 +39,8 @@ def hanging_job(lab, scenario="hang"):
 def test_a_cable_that_is_dead_at_the_start_is_gone_round_also_by_the_launch(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS), management=False) as lab:
         lab.cut(0)
-        result = lab.head.run(PMSRUN, *lab.machine_file("4", slots=2), ISING, 16, 10)
+        result = lab.head.run(PMSRUN, *lab.machine_file("4", slots=2), "--reorder", "never",
+                              ISING, 16, 10)
     assert (result.returncode, result.stdout) == (0, output(ISING, 16, 10))
     assert result.stderr == (
         "pmsrun: warning: the cable between ada and bohr is dead; going round it\n")
@@ -116,7 +117,8 @@ def test_a_job_that_is_stopped_for_a_while_is_not_lost(lab):
 
 def test_strangers_garbage_and_silence_on_every_port_disturb_nothing(lab):
     script = f"echo waiting; until [ -e go ]; do sleep 0.1; done; exec {ISING} 16 10"
-    with lab.head.started(PMSRUN, *lab.machine_file("4", slots=2), "sh", "-c", script) as job:
+    with lab.head.started(PMSRUN, *lab.machine_file("4", slots=2), "--reorder", "never",
+                          "sh", "-c", script) as job:
         assert all(job.stdout.readline() for _ in range(8))
         listeners = lab["bohr"].output("ss", "-Hltn")
         ports = set(re.findall(r"(?:\*|0\.0\.0\.0):(\d+)", listeners)) - {"22"}

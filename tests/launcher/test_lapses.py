@@ -1,6 +1,6 @@
 """What a binary's own MPI lets pass is let pass, and --strict names it."""
 import pytest
-from harness import LINKS, OPEN_MPI, PMSRUN, SOURCE, output
+from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, SOURCE, output
 
 # Of Open MPI's components for windows, that for shared memory has the fewest checks.
 LAUNCHERS = {"open-mpi": [*OPEN_MPI, "--mca", "osc", "sm"],
@@ -50,6 +50,10 @@ def test_a_lapse_gives_what_the_programs_own_mpi_gives(built_for, mpi):
             name: "right" for name in CAUSES if name.startswith(start)}
 
 
+def test_a_program_for_our_own_header_counts_as_one_for_open_mpi():
+    assert set(verdicts(PMSRUN, "-n", 2, BUILD / "tests/lapses", "open-mpi").values()) == {"right"}
+
+
 @pytest.mark.parametrize("lapses_of", LAUNCHERS)
 @pytest.mark.parametrize("mpi", LAUNCHERS)
 def test_strict_names_a_lapse_and_so_does_a_run_for_the_other_mpi(built_for, mpi, lapses_of):
@@ -67,8 +71,8 @@ def test_a_call_sends_what_its_buffer_held_before_it_received(built_for, mpi, li
     assert len(found) == 36 and set(found.values()) == {"right"}, found
 
 
-def test_strict_names_buffers_that_overlap_but_not_those_that_interleave(built_for):
-    strict = [PMSRUN, "--strict", "-n", 3, built_for / "open-mpi"]
+def test_strict_names_buffers_that_overlap_but_not_those_that_interleave():
+    strict = [PMSRUN, "--strict", "-n", 3, BUILD / "tests/lapses"]
     found = verdicts(*strict, "overlap/")
     assert len(found) == 24
     assert all("the send buffer and the receive buffer overlap" in text for text in found.values())

@@ -6,6 +6,7 @@
 #include "common_blocks.h"
 
 #define PMS_WEAK __attribute__((weak, visibility("default")))
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define PMS_DECLARE(name, sentinel, offset) extern PMS_WEAK int name[], name##_[], name##__[];
 PMS_SENTINELS(PMS_DECLARE)
 
