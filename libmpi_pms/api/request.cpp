@@ -99,7 +99,7 @@ void Request::cancel() {
     running->messenger.cancel(*buffered->copy);
     done_ = &buffered->copy->done;
   }
-  if (std::holds_alternative<Background>(transfer_) && !lets_pass(Lapse::of_open_mpi))
+  if (std::holds_alternative<Background>(transfer_))
     fail(ErrorClass::request, "a collective cannot be cancelled");
   if (partitioned() != nullptr)
     fail(ErrorClass::request, "a partitioned message cannot be cancelled");

@@ -20,7 +20,6 @@ CAUSES = {
     "open-mpi/short buffered send with no buffer": "do not fit the attached buffer",
     "open-mpi/started again with no wait": "the request is still active",
     "open-mpi/one array in a scan": "the terms and the result are one array",
-    "open-mpi/cancelled collective": "a collective cannot be cancelled",
     "open-mpi/nothing in place": "MPI_IN_PLACE is not allowed",
     "mpich/negative colour": "the colour -1 is negative",
     "mpich/no items of an uncommitted type": "needs MPI_Type_commit",

@@ -49,7 +49,7 @@ def test_the_chart_has_a_point_for_each_row():
 
 def test_the_manuals_machine_is_the_default_and_its_figure_is_current():
     page = (SOURCE / "docs/planning.md").read_text()
-    Path("m.toml").write_text(re.search(r"```toml.*?```", page, re.S).group())
+    Path("m.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
     output(PLAN, *re.search(r"`pms-plan (.*) docs/plan.svg`", page)[1].split(), "a.svg")
     assert Path("a.svg").read_text() == (SOURCE / "docs/plan.svg").read_text()
     assert plan("--machine", "m.toml") == plan()

@@ -161,12 +161,6 @@ void other_lapses_of_open_mpi() {
     passes(MPI_Scan(sums.data(), sums.data(), 2, MPI_INT, MPI_SUM, MPI_COMM_WORLD));
     return sums == Ints(2, me + 1);
   });
-  lapse("open-mpi/cancelled collective", [] {
-    MPI_Request barrier = MPI_REQUEST_NULL;
-    MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
-    passes(MPI_Cancel(&barrier));
-    return passes(MPI_Wait(&barrier, MPI_STATUS_IGNORE));
-  });
   lapse("open-mpi/nothing in place", [] {
     return passes(MPI_Sendrecv(MPI_IN_PLACE, 0, MPI_INT, ahead, 0, nullptr, 0, MPI_INT, behind, 0,
                                MPI_COMM_WORLD, MPI_STATUS_IGNORE));
