@@ -1,5 +1,6 @@
 #include "datatype/overlap.hpp"
 
+#include <cstdlib>
 #include <map>
 
 namespace pms {
@@ -47,6 +48,48 @@ Overlap compare_pieces(std::span<const Buffer> some, std::span<const Buffer> oth
   return Overlap::none;
 }
 
+// Null where the items are plain bytes, or of several runs.
+const Run* inner_run(const Run& run) {
+  return run.item != nullptr && run.item->entries().size() == 1 ? &run.item->entries().front().run
+                                                                : nullptr;
+}
+
+// A stretch that holds all of a nest of runs, if addresses that are whole periods apart count as
+// one.
+std::optional<Bounds> folded(const Run& outermost, std::ptrdiff_t period) {
+  Bounds stretch;
+  for (const Run* run = &outermost; run != nullptr; run = inner_run(*run)) {
+    const bool repeats = run->count == 1 || run->stride == period || run->stride % period == 0;
+    const std::ptrdiff_t last =
+        repeats ? 0 : static_cast<std::ptrdiff_t>(run->count - 1) * run->stride;
+    stretch.lower += run->offset + std::min<std::ptrdiff_t>(last, 0);
+    stretch.upper += run->offset + std::max<std::ptrdiff_t>(last, 0);
+    if (run->item == nullptr)
+      return Bounds{stretch.lower, stretch.upper + static_cast<std::ptrdiff_t>(run->item_bytes)};
+  }
+  return std::nullopt;
+}
+
+// Two faces of an array lie at different places in each row or each plane. This sees that with no
+// look at their pieces, which matters to programs that make their datatypes anew for each exchange.
+bool are_apart_by_a_stride(const Buffer& one, const Buffer& other) {
+  if (one.is_dense() || other.is_dense()) return false;
+  const Run first = one.run(), second = other.run();
+  const auto distance =
+      static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(other.start()) -
+                                  reinterpret_cast<std::uintptr_t>(one.start()));
+  for (const Run* run = &first; run != nullptr; run = inner_run(*run)) {
+    const std::ptrdiff_t period = std::abs(run->stride);
+    if (period == 0) continue;
+    const std::optional<Bounds> a = folded(first, period), b = folded(second, period);
+    if (!a || !b) return false;
+    std::ptrdiff_t gap = (distance + b->lower - a->lower) % period;
+    if (gap < 0) gap += period;
+    if (gap >= a->extent() && gap + b->extent() <= period) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Bounds Hull::bounds_of_scattered(Buffer buffer) {
@@ -58,6 +101,8 @@ Bounds Hull::bounds_of_scattered(Buffer buffer) {
 }
 
 Overlap overlap_of_pieces(std::span<const Buffer> some, std::span<const Buffer> others) {
+  if (some.size() == 1 && others.size() == 1 && are_apart_by_a_stride(some.front(), others.front()))
+    return Overlap::none;
   using Shape = std::vector<std::uint64_t>;
   static auto& remembered = *new std::map<Shape, Overlap>;
   static auto& shape = *new Shape;

@@ -24,7 +24,7 @@ TEST(Overlap, IsFoundExactlyWhereWritingOneBufferChangesTheOther) {
   };
   std::array<int, 2> seen{};
   for (int round = 0; round < 3000; ++round) {
-    const DatatypePtr first = any_type(), second = any_type();
+    const DatatypePtr first = any_type(), second = round % 2 == 0 ? first : any_type();
     const int count = from(0, 2);
     // The second distance meets what has been remembered of the first.
     for (const int distance : {from(-30, 30), from(-30, 30)}) {
@@ -42,10 +42,12 @@ TEST(Overlap, IsFoundExactlyWhereWritingOneBufferChangesTheOther) {
   EXPECT_GT(std::ranges::min(seen), 300);
 }
 
-TEST(Overlap, OfTooManyPiecesIsOnlyPossible) {
+TEST(Overlap, OfVeryManyPiecesIsRuledOutOnlyByTheirStride) {
   const DatatypePtr even = Datatype::vector(1 << 21, 1, 2, Datatype::basic(1, 1));
   const std::vector<std::byte> memory(1 << 22);
-  EXPECT_EQ(overlap_between({memory.data(), 1, *even}, {&memory[1], 1, *even}), Overlap::possible);
+  const Buffer first(memory.data(), 1, *even);
+  EXPECT_EQ(overlap_between(first, {&memory[1], 1, *even}), Overlap::none);
+  EXPECT_EQ(overlap_between(first, {&memory[1], 1}), Overlap::possible);
 }
 
 }  // namespace

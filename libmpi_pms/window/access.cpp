@@ -5,6 +5,7 @@
 #include <array>
 #include <mutex>
 
+#include "datatype/overlap.hpp"
 #include "fabric/backoff.hpp"
 
 namespace pms {

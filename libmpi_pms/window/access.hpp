@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "datatype/overlap.hpp"
+#include "datatype/buffer.hpp"
 
 namespace pms {
 
@@ -58,16 +58,9 @@ void apply_through_copies(const Effect& effect, const Buffer& data, const Buffer
 
 inline void apply(const Effect& effect, const Buffer& data, const Buffer& result,
                   const Buffer& target, SpinLock& atomics) {
-  const Hull place(target);
-  if (effect.kind == Effect::Kind::put) {
-    if (!Hull(data).meets(place)) return copy(data, target);
-  } else if (effect.kind == Effect::Kind::get) {
-    if (!Hull(result).meets(place)) return copy(target, result);
-  } else if (const Hull read(data), written(result);
-             !read.meets(place) && !written.meets(place) && !read.meets(written)) {
-    return apply_atomically(effect, data, result, target, atomics);
-  }
-  apply_through_copies(effect, data, result, target, atomics);
+  if (effect.kind == Effect::Kind::put) return copy(data, target);
+  if (effect.kind == Effect::Kind::get) return copy(target, result);
+  apply_atomically(effect, data, result, target, atomics);
 }
 
 }  // namespace pms

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "collective/distribution.hpp"
+#include "datatype/overlap.hpp"
 
 namespace pms {
 namespace {
@@ -18,6 +19,12 @@ void do_both(First first, Second second) {
     throw;
   }
   second();
+}
+
+// Whether the origin's own buffers may lie in the target.
+bool touches(const WindowAccess& access, const Buffer& target) {
+  const Hull place(target);
+  return Hull(access.data).meets(place) || Hull(access.result).meets(place);
 }
 
 }  // namespace
@@ -70,7 +77,13 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
   }
   const Buffer target(displaced(memory_.part(access.target).base, offset), access.count,
                       *access.type);
-  apply(access.effect, access.data, access.result, target, memory_.atomics(access.target));
+  SpinLock& atomics = memory_.atomics(access.target);
+  if ((access.target == team_.rank() && touches(access, target)) ||
+      (access.effect.fetches && Hull(access.data).meets(Hull(access.result)))) [[unlikely]] {
+    apply_through_copies(access.effect, access.data, access.result, target, atomics);
+  } else {
+    apply(access.effect, access.data, access.result, target, atomics);
+  }
   return nullptr;
 }
 

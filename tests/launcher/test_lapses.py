@@ -67,7 +67,7 @@ def test_strict_names_a_lapse_and_so_does_a_run_for_the_other_mpi(built_for, mpi
                                               ("open-mpi", "emu", 3), ("mpich", "tcp", 3)])
 def test_a_call_sends_what_its_buffer_held_before_it_received(built_for, mpi, link, ranks):
     found = verdicts(PMSRUN, "--link", link, "-n", ranks, built_for / mpi, "overlap")
-    assert len(found) == 36 and set(found.values()) == {"right"}, found
+    assert len(found) == 40 and set(found.values()) == {"right"}, found
 
 
 def test_strict_names_buffers_that_overlap_but_not_those_that_interleave():

@@ -277,6 +277,17 @@ void overlapping_buffers(int count, int shift) {
         return MPI_Scatter(from, count, MPI_INT, to, count, MPI_INT, root, world);
       },
       only_first(numbers_of(root, count, me * count)));
+  shared(
+      "put within the own window",
+      [&](int* from, int* to) {
+        MPI_Win window = MPI_WIN_NULL;
+        MPI_Win_create(to, count * MPI_Aint{sizeof(int)}, 1, MPI_INFO_NULL, world, &window);
+        MPI_Win_fence(0, window);
+        MPI_Put(from, count, MPI_INT, me, 0, count, MPI_INT, window);
+        MPI_Win_fence(0, window);
+        return MPI_Win_free(&window);
+      },
+      only_first(numbers_of(me, count)));
   const int partner = (me ^ 1) < ranks ? me ^ 1 : me;
   shared(
       "fetch and replace",
