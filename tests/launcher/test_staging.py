@@ -98,3 +98,14 @@ def test_a_requeued_run_goes_on_from_its_checkpoint():
             running.send_signal(signal.SIGTERM)
             assert "stopped by SIGTERM" in running.communicate(timeout=60)[1]
     assert rows[0] == rows[1]
+
+
+def test_a_file_from_staging_that_failed_does_not_pass_for_the_jobs_own():
+    job = shell("--stage count --wdir work", "cat count")
+    assert output(*job) == "0\n"
+    Path("count").write_text("10\n")
+    Path("unreadable").symlink_to("/proc/self/mem")
+    result = run(*shell("--stage count --stage unreadable --wdir work", "true"))
+    assert "cannot read unreadable" in result.stderr
+    Path("count").write_text("0\n")
+    assert output(*job) == "0\n"

@@ -153,20 +153,28 @@ void WorkingDirectory::claim_folder(const JobSpec& spec, int host) {
 void WorkingDirectory::receive_staged(int pipe) {
   std::ifstream record(record_);
   std::string word;
+  // A name has more than one if staging was cut short. The job has seen only the first.
+  std::set<std::pair<std::string, Version>> originals;
   if (std::getline(record, word) && word == record_heading) {
     for (Version version = 0; record >> version >> std::quoted(word);) {
-      if (stays_inside(word)) staged_[word] = version;
+      if (stays_inside(word)) staged_.try_emplace(word, version);
+      originals.emplace(word, version);
     }
   }
   std::vector<std::string> names;
-  unpack(pipe, folder_, names, [this](const IncomingFile& file) {
+  unpack(pipe, folder_, names, [&](const IncomingFile& file) {
     const Version original =
         file.link_target() ? version_of_link(*file.link_target()) : version_of(file.draft_path());
     const Version present = version_of(folder_ / file.name());
     const Version earlier = std::exchange(staged_[file.name()], original);
-    if (present == 0) return OldFile::replaced;
-    if (present == original || earlier == original) return OldFile::kept;
-    return present == earlier ? OldFile::replaced : OldFile::backed_up;
+    if (present == original) return OldFile::kept;
+    if (earlier != 0 && earlier != original) {
+      std::ofstream more(record_, std::ios::app);
+      if (!(more << original << ' ' << std::quoted(file.name()) << '\n' << std::flush))
+        fail_with_errno("write " + record_.string());
+    }
+    if (present == 0 || originals.contains({file.name(), present})) return OldFile::replaced;
+    return earlier == original ? OldFile::kept : OldFile::backed_up;
   });
   // A run that was killed has left even those that are no longer staged.
   const std::set<std::string> current(names.begin(), names.end());
