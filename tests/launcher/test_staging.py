@@ -109,3 +109,12 @@ def test_a_file_from_staging_that_failed_does_not_pass_for_the_jobs_own():
     assert "cannot read unreadable" in result.stderr
     Path("count").write_text("0\n")
     assert output(*job) == "0\n"
+
+
+def test_named_variables_and_the_standard_input_are_part_of_the_command():
+    def count(beta, text):
+        Path("input").write_text(text)
+        job = shell(f"--stage count -x BETA={beta}", f"{COUNT}; false")
+        return run("sh", "-c", 'exec "$@" <input', "sh", *job).stdout
+
+    assert [count(5, "a"), count(6, "a"), count(5, "b"), count(5, "a")] == ["1\n"] * 3 + ["2\n"]

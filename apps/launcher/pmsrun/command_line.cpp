@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <iterator>
 #include <utility>
 
 #include "base/error.hpp"
@@ -181,6 +182,8 @@ void CommandLine::finish() {
     Words& exports = each.program.exports = each.exports.on_top_of(common_exports);
     exports.insert(exports.end(), job_variables.begin(), job_variables.end());
     options.programs.push_back(each.program);
+    for (const Exports* given : {&common_exports, &each.exports})
+      std::ranges::copy(given->entries, std::back_inserter(options.named_variables));
     // The launcher opens the ranks' ports for them.
     for (Text entry : exports) {
       const std::string name = entry.substr(0, entry.find('='));

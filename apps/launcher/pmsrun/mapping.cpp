@@ -244,7 +244,7 @@ std::vector<Item> prepare_programs(JobSpec& spec, const Options& options, bool h
   spec.style.collects = !options.collect.empty();
   if (spec.style.staged || spec.style.collects) require_libarchive();
   std::vector<Item> staged;
-  if (spec.style.staged) staged = stage_files(files, options.copy, spec, notices);
+  if (spec.style.staged) staged = stage_files(files, options, spec, notices);
   for (Program& program : spec.programs) {
     Words& command = program.command;
     if (!command.empty())

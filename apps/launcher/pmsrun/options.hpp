@@ -37,7 +37,8 @@ struct Options {
   bool is_throttled = false;
   bool strict = false;
   std::vector<Destination> reports;
-  std::vector<std::string> exec_agent;  // Goes in front of each program's command.
+  std::vector<std::string> named_variables;  // By -x and its like, with their values.
+  std::vector<std::string> exec_agent;       // Goes in front of each program's command.
 
   bool show_map = false;
   bool show_hosts = false;

@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <fstream>
 #include <iomanip>
@@ -16,6 +15,7 @@
 
 #include "base/error.hpp"
 #include "net/checksum.hpp"
+#include "pmsrun/staging.hpp"
 
 namespace pms {
 namespace {
@@ -70,13 +70,7 @@ std::uint64_t version_of(const fs::path& path) {
   const fs::file_status status = fs::symlink_status(path, ignored);
   if (fs::is_symlink(status)) return version_of_link(fs::read_symlink(path, ignored));
   if (!fs::is_regular_file(status)) return 0;
-  auto version = static_cast<std::uint64_t>(status.permissions());
-  std::array<char, 64 * 1024UL> piece;
-  for (std::ifstream file(path); file;) {
-    file.read(piece.data(), piece.size());
-    version = xxh3(std::as_bytes(std::span(piece).first(file.gcount())), version);
-  }
-  return version;
+  return hash_of_content(path, static_cast<std::uint64_t>(status.permissions()));
 }
 
 // Of a link, its own.
