@@ -118,3 +118,12 @@ def test_named_variables_and_the_standard_input_are_part_of_the_command():
         return run("sh", "-c", 'exec "$@" <input', "sh", *job).stdout
 
     assert [count(5, "a"), count(6, "a"), count(5, "b"), count(5, "a")] == ["1\n"] * 3 + ["2\n"]
+
+
+@pytest.mark.parametrize("collect", ["", "--collect count"])
+def test_after_a_success_changed_inputs_start_afresh(home, collect):
+    job = shell(f"--stage count {collect}", "test -e state || cp count state; cat state")
+    assert output(*job) == "0\n"
+    Path("count").write_text("10\n")
+    assert output(*job) == "10\n"
+    assert [path.read_text() for path in home.glob("*.~1~/state")] == ["0\n"]

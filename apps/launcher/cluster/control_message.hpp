@@ -40,7 +40,7 @@ enum class Topic : std::uint32_t {
   survey,
   trace_stacks,
   finish,   // whether the job has succeeded, patterns to collect
-  release,  // whether the collected files may be removed
+  release,  // whether the job is over, and all that was to be collected is safe
   // From a host.
   ready,        // HostFacts
   lost,         // the cause; sent in its name by the one who started it

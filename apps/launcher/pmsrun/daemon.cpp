@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "base/error.hpp"
+#include "cluster/agent.hpp"
 #include "cluster/beacons.hpp"
 #include "cluster/child_daemons.hpp"
 #include "cluster/link_losses.hpp"
@@ -251,7 +252,7 @@ void Daemon::obey(const ControlMessage& message) {
     }
     case Topic::release:
       collecting_.reset();
-      if (message.value<bool>()) directory_->remove_collected();
+      if (message.value<bool>()) directory_->finish(spec_);
       return tell(Topic::released, directory_->tidy());
     default: fail(ErrorClass::other, "the head has sent a message that is not for a host");
   }

@@ -215,9 +215,10 @@ void Head::finish(RankObserver& observer, bool succeeded) {
   // Otherwise the next run needs them.
   const bool is_over = succeeded && !is_cut_short_;
   for (const int host : unreleased_) {
-    daemons_.send(ControlMessage(
-        Topic::release, host,
-        is_over && archive_threads_.contains(host) && archive_threads_.at(host).error().empty()));
+    const bool is_collected = archive_threads_.contains(host)
+                                  ? archive_threads_.at(host).error().empty()
+                                  : !spec_.style.collects;
+    daemons_.send(ControlMessage(Topic::release, host, is_over && is_collected));
   }
   advance_until([this] { return unreleased_.empty(); }, observer);
   for (const auto& [host, folder] : leftovers_) {

@@ -100,6 +100,10 @@ std::vector<Item> stage_files(const std::vector<std::string>& given, const Optio
     notices.push_back(formatted("{} is no file, folder or link, and is not staged", path.string()));
   const std::string named = take_named_folder(spec, list.items);
   spec.work_folder = named.empty() ? usual_folder : named;
+  for (const Item& item : list.items) {
+    spec.staged_hash =
+        hash_of_content(item.source, xxh3(std::as_bytes(std::span(item.name)), spec.staged_hash));
+  }
   return list.items;
 }
 

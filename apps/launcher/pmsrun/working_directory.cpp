@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <iomanip>
@@ -138,10 +139,26 @@ void WorkingDirectory::claim_folder(const JobSpec& spec, int host) {
     notice_ = formatted("the same command is running in {}, so this job works in {}", usual,
                         folder_.string());
   }
+  if (claim_->error() == 0) set_aside_if_outdated(spec);
   if (notice_.empty() && fs::exists(folder_))
     notice_ = formatted("going on with the files that this command has left in {}", usual);
   if ((errno = claim_->error()) != 0 || !make_private_folder(folder_))
     fail_with_errno("make the folder " + folder_.string());
+}
+
+// A job that failed goes on whatever has changed, since its own log may be among the staged files.
+void WorkingDirectory::set_aside_if_outdated(const JobSpec& spec) {
+  std::uint64_t hash = 0;
+  if (std::ifstream(success_mark()) >> hash && hash != spec.staged_hash && fs::exists(folder_)) {
+    std::string aside;
+    for (int number = 1; aside.empty() || fs::exists(aside); ++number)
+      aside = formatted("{}.~{}~", folder_.string(), number);
+    if (std::rename(folder_.c_str(), aside.c_str()) != 0)
+      fail_with_errno("rename " + folder_.string());
+    notice_ =
+        formatted("the staged files have changed, so what the last run left is now in {}", aside);
+  }
+  unlink(success_mark().c_str());
 }
 
 void WorkingDirectory::receive_staged(int pipe) {
@@ -214,7 +231,8 @@ void WorkingDirectory::remove_if_unchanged(const std::string& name, Version stag
   if (claim_ && version_of(folder_ / name) == staged) remove(name);
 }
 
-void WorkingDirectory::remove_collected() {
+void WorkingDirectory::finish(const JobSpec& spec) {
+  if (claim_) std::ofstream(success_mark()) << spec.staged_hash << '\n';
   for (const auto& [name, time] : std::exchange(collected_, {})) {
     if (claim_ && time_of_change(folder_ / name) == time) remove(name);
   }
@@ -227,6 +245,7 @@ std::string WorkingDirectory::tidy() {
   if (is_empty) {
     remove_folders(folder_);
     unlink(record_.c_str());
+    unlink(success_mark().c_str());
   }
   claim_.reset();
   return is_empty ? "" : folder_.string();

@@ -25,8 +25,8 @@ class WorkingDirectory {
   void receive_staged(int pipe);
   // Sends the files that match.
   void send_collected(const std::vector<std::string>& patterns, int pipe);
-  // Unless they have changed since.
-  void remove_collected();
+  // After a success. Removes the collected files, unless they have changed since.
+  void finish(const JobSpec& spec);
   // Removes the staged files that are unchanged, and the folder if no file is left. Returns the
   // folder if it stays. Nothing is ever removed from a folder that the user has named.
   std::string tidy();
@@ -36,6 +36,9 @@ class WorkingDirectory {
   using Version = std::uint64_t;
 
   void claim_folder(const JobSpec& spec, int host);
+  // It is there after a success, and has the hash of the files that were staged.
+  std::string success_mark() const { return folder_.string() + ".pms-done"; }
+  void set_aside_if_outdated(const JobSpec& spec);
   void remove(const std::string& name) const;
   void remove_if_unchanged(const std::string& name, Version staged) const;
 
