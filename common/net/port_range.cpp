@@ -72,6 +72,7 @@ PortRange PortRange::from_environment() {
 }
 
 void PortRange::add(const char* variable, const std::string& list) {
+  if (list == "-1") return;  // Any port, for Open MPI.
   std::istringstream runs(list);
   for (std::string run; std::getline(runs >> std::ws, run, ',');) {
     const std::size_t separator = run.find_first_of("-:");

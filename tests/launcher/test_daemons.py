@@ -54,3 +54,8 @@ def test_the_variables_of_the_fabrics_reach_another_host():
     printed = output("env", *(f"{name}=1" for name in names + others),
                      *through('exec env -i PATH="$PATH" sh -c "$2"'), "env").splitlines()
     assert [name for name in names + others if f"{name}=1" in printed] == names
+
+
+def test_open_mpis_word_for_any_port_is_no_error():
+    assert output(PMSRUN, "-n", 1, "--link", "tcp", "--mca", "oob_tcp_dynamic_ipv4_ports", "-1",
+                  "echo", "ran") == "ran\n"
