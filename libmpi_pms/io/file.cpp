@@ -107,12 +107,13 @@ File::File(Communicator comm, const std::string& path, Mode mode)
     });
     throw;
   }
-  const auto all = least<3>(team_, {is_forwarded() ? 0 : 1, reach_ == Reach::other_file ? 0 : 1,
+  const auto all = least<3>(team_, {is_forwarded() || reach_ == Reach::equal_copy ? 0 : 1,
+                                    reach_ == Reach::other_file ? 0 : 1,
                                     !is_forwarded() && storage_->status().is_local ? 1 : 0});
-  some_are_forwarded_ = all[0] == 0;
+  some_have_copies_ = all[0] == 0;
   some_have_other_files_ = all[1] == 0;
   locks_are_shared_ = all[2] != 0;
-  if (some_are_forwarded_) server();
+  if (some_have_copies_) server();
   pointer = mode.appends ? first.status.bytes : 0;
   shared_pointer_.emplace(team_, pointer, [this]() -> FileServer& { return server(); });
 }
@@ -141,13 +142,13 @@ File::Reach File::open_like(const Opening& first, const Opening& own) {
     return Reach::other_file;
   }
   if (!status.is_regular) return Reach::other_file;
-  return !mode_.writes && status.has_same_size_and_time(first.status) ? Reach::same_file
+  return !mode_.writes && status.has_same_size_and_time(first.status) ? Reach::equal_copy
                                                                       : Reach::copy;
 }
 
 // All ranks make their first call together.
 FileServer& File::server() {
-  if (!server_) server_.emplace(team_, some_are_forwarded_ && storage_ ? &*storage_ : nullptr);
+  if (!server_) server_.emplace(team_, some_have_copies_ && storage_ ? &*storage_ : nullptr);
   return *server_;
 }
 
@@ -170,7 +171,7 @@ void File::close() {
   on_rank_0([this] {
     if (mode_.temporary) delete_file(path_);
   });
-  if (mode_.temporary && some_are_forwarded_) {
+  if (mode_.temporary && some_have_copies_) {
     std::error_code ignored;
     if (has_local_copy()) std::filesystem::remove(path_, ignored);
     barrier(team_);
@@ -197,6 +198,7 @@ void File::close_storage() {
 }
 
 void File::sync() {
+  if (reach_ == Reach::equal_copy) reach_ = Reach::copy;
   all_or_none(team_, [this] {
     if (!is_forwarded()) storage_->sync();
   });

@@ -90,7 +90,8 @@ class File {
  private:
   // What this rank's name for the file leads to.
   enum class Reach : std::uint8_t {
-    same_file,   // That of rank 0, or an equal copy that nobody writes.
+    same_file,   // That of rank 0.
+    equal_copy,  // The rank only reads it, until a sync asks for what others have written.
     other_file,  // Under another name, or a device. The rank uses it on its own.
     copy,        // Or nothing. Rank 0 reads and writes for this rank.
   };
@@ -114,7 +115,7 @@ class File {
   std::optional<Storage> storage_;
   Reach reach_ = Reach::same_file;
   // Of all the ranks.
-  bool some_are_forwarded_ = false, some_have_other_files_ = false, locks_are_shared_ = false;
+  bool some_have_copies_ = false, some_have_other_files_ = false, locks_are_shared_ = false;
   std::optional<FileServer> server_;
   std::optional<SharedPointer> shared_pointer_;
   std::deque<std::shared_ptr<Agreement>> agreements_;  // Those that may not be done.

@@ -87,6 +87,15 @@ def test_a_long_copy_is_brought_up_to_date_with_its_time():
     assert Path("b/out").stat().st_mtime_ns == Path("a/out").stat().st_mtime_ns
 
 
+@pytest.mark.parametrize("task", ["reader"])
+def test_a_copy_that_was_equal_gives_no_stale_data_and_no_error(task):
+    ranks = in_folders("ab", HOSTS, task)
+    for folder in "ab":
+        Path(folder, "staged").write_bytes(b"old " * 50)
+        os.utime(Path(folder, "staged"), (1, 1))
+    assert output(PMSRUN, *ranks).split() == []
+
+
 def test_an_outdated_copy_is_not_read_even_while_rank_0_computes():
     ranks = in_folders("ab", READER, "numbers", "read", Path("sign").absolute())
     Path("a/numbers").write_bytes(array("i", range(1000)).tobytes())

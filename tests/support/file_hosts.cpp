@@ -1,6 +1,7 @@
 // Uses files from ranks on different hosts, and prints each thing that is wrong.
 //
 //   file_hosts data     Writes and reads in every way. It leaves the files "all" and "self".
+//   file_hosts reader   Reads "staged" through one opening while another writes it.
 //   file_hosts names    Opens files that another rank has just made, renamed or deleted.
 #include <mpi.h>
 
@@ -176,6 +177,17 @@ void try_separate_openings() {
   MPI_File_close(&file);
 }
 
+void try_reader_beside_writer() {
+  MPI_File reader = open_file("staged", MPI_MODE_RDONLY), writer = open_file("staged", anew);
+  write_part(writer, 1);
+  MPI_File_sync(writer);
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_File_sync(reader);
+  expect(read_all_of(reader) == counting(count * size, 1), "reading beside a writer");
+  MPI_File_close(&reader);
+  MPI_File_close(&writer);
+}
+
 // All ranks have looked for the name before one of them changes what it leads to.
 void after_looking(const std::string& name, int actor, const std::function<void()>& change) {
   std::error_code ignored;
@@ -224,6 +236,8 @@ int main(int argc, char** argv) {
       try_sync_and_sizes();
       try_atomic_mode();
       try_separate_openings();
+    } else if (task == "reader") {
+      try_reader_beside_writer();
     } else {
       try_names(0);
       try_names(size - 1);
