@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/error.hpp"
 #include "collective/distribution.hpp"
 #include "io/outcome.hpp"
 
@@ -32,9 +33,15 @@ void update_copies(Team& team, const std::string& path, const Storage* copy) {
   std::vector<std::byte> data;
   all_or_none(team, [&] {
     data.resize(copied_at_once);
-    if (team.rank() == 0) status = original.emplace(path, O_RDONLY).status();
+    try {
+      if (team.rank() == 0) status = original.emplace(path, O_RDONLY).status();
+    } catch (const Error& error) {
+      if (error.kind() != ErrorClass::no_such_file) throw;
+    }
   });
   broadcast(team, {&status, sizeof status}, 0);
+  // The program has renamed or deleted it while it was open.
+  if (!status.is_regular) return;
   for (std::int64_t offset = 0; offset < status.bytes; offset += copied_at_once) {
     const Extent piece{offset, std::min(copied_at_once, status.bytes - offset)};
     all_or_none(team, [&] {

@@ -2,6 +2,7 @@
 //
 //   file_hosts data     Writes and reads in every way. It leaves the files "all" and "self".
 //   file_hosts reader   Reads "staged" through one opening while another writes it.
+//   file_hosts renamed  Renames "staged" before it closes it.
 //   file_hosts names    Opens files that another rank has just made, renamed or deleted.
 #include <mpi.h>
 
@@ -188,6 +189,14 @@ void try_reader_beside_writer() {
   MPI_File_close(&writer);
 }
 
+void try_renaming_before_closing() {
+  MPI_File file = open_file("staged", anew);
+  write_part(file, 1);
+  if (rank == 0) std::filesystem::rename("staged", "final");
+  MPI_File_close(&file);
+  expect(contents("final") == counting(count * size, 1), "a file renamed while open");
+}
+
 // All ranks have looked for the name before one of them changes what it leads to.
 void after_looking(const std::string& name, int actor, const std::function<void()>& change) {
   std::error_code ignored;
@@ -238,6 +247,8 @@ int main(int argc, char** argv) {
       try_separate_openings();
     } else if (task == "reader") {
       try_reader_beside_writer();
+    } else if (task == "renamed") {
+      try_renaming_before_closing();
     } else {
       try_names(0);
       try_names(size - 1);
