@@ -23,6 +23,11 @@ bool is_first_with(Team& team, const Storage* copy) {
          });
 }
 
+std::timespec just_before(std::timespec time) {
+  return time.tv_nsec > 0 ? std::timespec{time.tv_sec, time.tv_nsec - 1}
+                          : std::timespec{time.tv_sec - 1, 999'999'999};
+}
+
 }  // namespace
 
 void update_copies(Team& team, const std::string& path, const Storage* copy) {
@@ -52,10 +57,14 @@ void update_copies(Team& team, const std::string& path, const Storage* copy) {
       if (writes) copy->move(Access::write, {&piece, 1}, data.data());
     });
   }
+  // The clock of files ticks slowly, so rank 0's next write may get the same time as its last. The
+  // copies would then still pass for equal.
+  const std::timespec modified = just_before(status.modified);
   all_or_none(team, [&] {
+    if (original) original->set_time(modified);
     if (!writes) return;
     copy->resize(status.bytes);
-    copy->set_time(status.modified);
+    copy->set_time(modified);
   });
 }
 

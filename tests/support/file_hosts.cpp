@@ -3,6 +3,7 @@
 //   file_hosts data     Writes and reads in every way. It leaves the files "all" and "self".
 //   file_hosts reader   Reads "staged" through one opening while another writes it.
 //   file_hosts renamed  Renames "staged" before it closes it.
+//   file_hosts tick     Changes "staged" on rank 0 within the clock tick of the last write.
 //   file_hosts names    Opens files that another rank has just made, renamed or deleted.
 #include <mpi.h>
 
@@ -197,6 +198,21 @@ void try_renaming_before_closing() {
   expect(contents("final") == counting(count * size, 1), "a file renamed while open");
 }
 
+void try_change_within_a_tick() {
+  MPI_File file = open_file("staged", anew);
+  write_part(file, 1);
+  settle(file);
+  const auto tick = std::filesystem::last_write_time("staged");
+  MPI_File_close(&file);
+  Ints wanted = counting(count * size, 1);
+  wanted[0] = -1;
+  if (rank == 0) {
+    std::fstream("staged").write(reinterpret_cast<const char*>(wanted.data()), sizeof(int));
+    std::filesystem::last_write_time("staged", tick);
+  }
+  expect(contents("staged") == wanted, "a header written within the same tick");
+}
+
 // All ranks have looked for the name before one of them changes what it leads to.
 void after_looking(const std::string& name, int actor, const std::function<void()>& change) {
   std::error_code ignored;
@@ -249,6 +265,8 @@ int main(int argc, char** argv) {
       try_reader_beside_writer();
     } else if (task == "renamed") {
       try_renaming_before_closing();
+    } else if (task == "tick") {
+      try_change_within_a_tick();
     } else {
       try_names(0);
       try_names(size - 1);
