@@ -1,4 +1,6 @@
 // One-sided communication in legal programs.
+#include <algorithm>
+
 #include "window.hpp"
 
 namespace {
@@ -200,6 +202,23 @@ TEST(AWindow, ThatIsSharedIsOneArrayForTheRanksOfAHost) {
   *own = me(host);
   MPI_Win_fence(0, window);
   EXPECT_EQ(Ints(all, all + ranks(host)), counting(ranks(host)));
+  MPI_Win_free(&window);
+}
+
+TEST(PmsOnlySharedWindow, AccumulatesWhatAnOriginInsideTheTargetHeldBefore) {
+  Comm host;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, host.out());
+  const int count = window_counts.back(), last = ranks(host) - 1;
+  int *own = nullptr, *all = nullptr, unit = 0;
+  MPI_Aint bytes = me(host) == last ? (count + 1) * MPI_Aint{sizeof(int)} : 0;
+  MPI_Win window = MPI_WIN_NULL;
+  MPI_Win_allocate_shared(bytes, sizeof(int), MPI_INFO_NULL, host, &own, &window);
+  MPI_Win_shared_query(window, last, &bytes, &unit, &all);
+  if (me(host) == last) std::fill_n(own, count + 1, 1);
+  MPI_Win_fence(0, window);
+  if (me(host) == 0) MPI_Accumulate(all, count, MPI_INT, last, 1, count, MPI_INT, MPI_SUM, window);
+  MPI_Win_fence(0, window);
+  EXPECT_EQ(std::count(all + 1, all + 1 + count, 2), count);
   MPI_Win_free(&window);
 }
 

@@ -78,7 +78,7 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
   const Buffer target(displaced(memory_.part(access.target).base, offset), access.count,
                       *access.type);
   SpinLock& atomics = memory_.atomics(access.target);
-  if ((access.target == team_.rank() && touches(access, target)) ||
+  if (touches(access, target) ||
       (access.effect.fetches && Hull(access.data).meets(Hull(access.result)))) [[unlikely]] {
     apply_through_copies(access.effect, access.data, access.result, target, atomics);
   } else {

@@ -9,6 +9,7 @@
 // own accesses and is then a barrier, whatever the program asserts.
 #pragma once
 
+#include "base/error.hpp"
 #include "window/active_target.hpp"
 #include "window/passive_target.hpp"
 #include "window/registry.hpp"
