@@ -1,4 +1,6 @@
 // Reading and writing files. A nonblocking or split access is carried out when it is started.
+#include <algorithm>
+
 #include "api/file_call.hpp"
 #include "api/representations.hpp"
 #include "api/request.hpp"
@@ -38,16 +40,27 @@ struct Work {
       return bytes_moved(file.move_in_order(access, *data));
     }
     std::optional<File::Transfer> transfer;
+    // Other threads get in while rank 0 answers, so the pointer moves before the data does.
+    std::int64_t claimed = 0;
     const auto prepare = [&] {
       also();
       const File::Data data = data_for(file);
-      transfer.emplace(file.prepare(access, start_in(handle, data), data));
+      const std::int64_t start = start_in(handle, data);
+      if (where.pointer == Where::Pointer::own)
+        claimed = std::min(file.bytes_in(data), end_of_data);
+      file.pointer += claimed;
+      transfer.emplace(file.prepare(access, start, data));
     };
     const bool together = where.company == Company::together;
-    together ? agree_on(file.team(), reads ? FileCall::read_all : FileCall::write_all, prepare)
-             : prepare();
-    together ? file.move_together(*transfer) : file.move_alone(*transfer);
-    if (where.pointer == Where::Pointer::own) file.pointer += transfer->bytes;
+    try {
+      together ? agree_on(file.team(), reads ? FileCall::read_all : FileCall::write_all, prepare)
+               : prepare();
+      together ? file.move_together(*transfer) : file.move_alone(*transfer);
+    } catch (...) {
+      file.pointer -= claimed;
+      throw;
+    }
+    if (where.pointer == Where::Pointer::own) file.pointer += transfer->bytes - claimed;
     return bytes_moved(*transfer);
   }
 

@@ -87,7 +87,7 @@ def test_a_long_copy_is_brought_up_to_date_with_its_time():
     assert Path("b/out").stat().st_mtime_ns == Path("a/out").stat().st_mtime_ns
 
 
-@pytest.mark.parametrize("task", ["reader", "renamed", "tick"])
+@pytest.mark.parametrize("task", ["reader", "renamed", "tick", "threads"])
 def test_a_copy_that_was_equal_gives_no_stale_data_and_no_error(task):
     ranks = in_folders("ab", HOSTS, task)
     for folder in "ab":

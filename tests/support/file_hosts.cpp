@@ -4,6 +4,7 @@
 //   file_hosts reader   Reads "staged" through one opening while another writes it.
 //   file_hosts renamed  Renames "staged" before it closes it.
 //   file_hosts tick     Changes "staged" on rank 0 within the clock tick of the last write.
+//   file_hosts threads  Writes "staged" from two threads, through one pointer.
 //   file_hosts names    Opens files that another rank has just made, renamed or deleted.
 #include <mpi.h>
 
@@ -15,6 +16,7 @@
 #include <numeric>
 #include <string>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 namespace {
@@ -213,6 +215,19 @@ void try_change_within_a_tick() {
   expect(contents("staged") == wanted, "a header written within the same tick");
 }
 
+void try_threads() {
+  MPI_File file = open_file("staged", anew);
+  MPI_File_seek(file, rank * part_bytes, MPI_SEEK_SET);
+  const auto write_half = [file] {
+    for (int i = 0; i < count / 2; ++i) MPI_File_write(file, &size, 1, MPI_INT, MPI_STATUS_IGNORE);
+  };
+  std::thread other(write_half);
+  write_half();
+  other.join();
+  MPI_File_close(&file);
+  expect(contents("staged") == Ints(count * size, size), "threads that share a pointer");
+}
+
 // All ranks have looked for the name before one of them changes what it leads to.
 void after_looking(const std::string& name, int actor, const std::function<void()>& change) {
   std::error_code ignored;
@@ -251,7 +266,9 @@ void try_names(int actor) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  MPI_Init(&argc, &argv);
+  int level =
+      argc > 1 && std::string_view(argv[1]) == "threads" ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE;
+  MPI_Init_thread(&argc, &argv, level, &level);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
   MPI_File_set_errhandler(MPI_FILE_NULL, MPI_ERRORS_ARE_FATAL);
@@ -267,6 +284,8 @@ int main(int argc, char** argv) {
       try_renaming_before_closing();
     } else if (task == "tick") {
       try_change_within_a_tick();
+    } else if (task == "threads") {
+      try_threads();
     } else {
       try_names(0);
       try_names(size - 1);
