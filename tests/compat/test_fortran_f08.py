@@ -91,10 +91,11 @@ def test_arguments_have_the_keywords_and_types_of_mpichs_module():
               for name, each in arguments_in(module_of("mpif90.mpich", "mpi_f08.mod")).items()}
     shared = ours.keys() & theirs.keys()
     assert len(shared) > 500
-    # There MPICH departs from the standard: by an IERROR, its kind, and `dest` for `source`.
+    # There MPICH departs from the standard: by an IERROR, its kind, `dest` for `source`, and
+    # `error` for `err`.
     assert {name.removeprefix("p") for name in shared if ours[name] != theirs[name]} <= {
         "mpi_pcontrol_f08", "mpi_f_sync_reg_f08ts", "mpi_conversion_fn_null_c",
-        "mpi_precv_init_f08ts"}
+        "mpi_precv_init_f08ts", "mpi_status_get_error_f08", "mpi_status_set_error_f08"}
 
 
 def test_the_module_refuses_wrong_arguments():

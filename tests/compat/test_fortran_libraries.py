@@ -26,8 +26,8 @@ def libraries(tmp_path_factory):
     build("gfortran", "-shared", "ours.o", "-o", "unlinked.so")
     hidden = ["-Wl,--version-script=exports"]
     library = output(BUILD / "bin/pmscc", "--showme:link").split()
-    # With gold, as with Open MPI's library, a library keeps its own copies of the blocks.
-    with_copies = ["gfortran", "-fuse-ld=gold", "header.o", *library]
+    # With lld, as with Open MPI's library, a library keeps its own copies of the blocks.
+    with_copies = ["gfortran", "-fuse-ld=lld", "header.o", *library]
     for name, *command in [
             ("ours", PMSFORT, "ours.o"), ("header", PMSFORT, "header.o"),
             ("ours_layered", PMSFORT, "ours.o", "./layer.so"),
@@ -37,7 +37,7 @@ def libraries(tmp_path_factory):
             ("no_trace", *with_copies, "-s", *hidden),
             ("stripped_module", PMSFORT, "ours.o", "-s", *hidden),
             ("stripped_header", "gfortran", "-fuse-ld=bfd", "header.o", "-s", *hidden, *library),
-            ("stripped_by_gold", PMSFORT, "-fuse-ld=gold", "header.o", "-s", *hidden,
+            ("stripped_by_lld", PMSFORT, "-fuse-ld=lld", "header.o", "-s", *hidden,
              "-Wl,--gc-sections")]:
         build(*command, "-shared", "-o", f"{name}.so")
     build("mpif90.mpich", "-shared", "-DHEADER", "-fallow-argument-mismatch", "-s", *hidden,
@@ -58,7 +58,7 @@ def each(actions, names):
     return " ".join(f"{action}:{name}" for name in names.split() for action in actions.split())
 
 
-ALL = "theirs ours header symbolic old_hash hidden stripped_module stripped_header stripped_by_gold"
+ALL = "theirs ours header symbolic old_hash hidden stripped_module stripped_header stripped_by_lld"
 START = "local:layer start_in_c:layer"
 ORDERS = {
     "after_init": f"{START} {each('local check', ALL)} deep:deep check:deep {each('check', ALL)}",

@@ -18,7 +18,7 @@ CAUSES = {
     "open-mpi/uncommitted type in a gather": "needs MPI_Type_commit",
     "open-mpi/uncommitted resized type": "needs MPI_Type_commit",
     "open-mpi/short buffered send with no buffer": "do not fit the attached buffer",
-    "open-mpi/started again with no wait": "the request is still active",
+    "open-mpi 4/started again with no wait": "the request is still active",
     "open-mpi/one array in a scan": "the terms and the result are one array",
     "open-mpi/nothing in place": "MPI_IN_PLACE is not allowed",
     "mpich/negative colour": "the colour -1 is negative",

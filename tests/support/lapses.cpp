@@ -76,33 +76,33 @@ MPI_Group group_of(int rank) {
 }
 
 void loose_epochs() {
-  with_window("put in no epoch", [](MPI_Win, auto put) { return put(); });
-  with_window("put after the last fence", [](MPI_Win window, auto put) {
+  with_window("put in no epoch", [](MPI_Win, const auto& put) { return put(); });
+  with_window("put after the last fence", [](MPI_Win window, const auto& put) {
     MPI_Win_fence(MPI_MODE_NOSUCCEED, window);
     return put();
   });
-  with_window("put outside the group", [](MPI_Win window, auto put) {
+  with_window("put outside the group", [](MPI_Win window, const auto& put) {
     MPI_Win_start(MPI_GROUP_EMPTY, 0, window);
     const bool has_put = put();
     MPI_Win_complete(window);
     return has_put;
   });
-  with_window("freed while locked", [](MPI_Win window, auto put) {
+  with_window("freed while locked", [](MPI_Win window, const auto& put) {
     MPI_Win_lock_all(0, window);
     return put() && passes(MPI_Win_flush_all(window));
   });
-  with_window("freed while started", [](MPI_Win window, auto) {
+  with_window("freed while started", [](MPI_Win window, const auto&) {
     MPI_Win_post(group_of(behind), 0, window);
     MPI_Win_start(group_of(ahead), 0, window);
     return false;
   });
-  with_window("fence inside a lock", [](MPI_Win window, auto put) {
+  with_window("fence inside a lock", [](MPI_Win window, const auto& put) {
     MPI_Win_lock_all(0, window);
     put();
     passes(MPI_Win_fence(0, window));
     return passes(MPI_Win_unlock_all(window));
   });
-  with_window("lock and flush inside a fence", [](MPI_Win window, auto put) {
+  with_window("lock and flush inside a fence", [](MPI_Win window, const auto& put) {
     MPI_Win_fence(0, window);
     put();
     if (passes(MPI_Win_flush(ahead, window)) &&
@@ -110,13 +110,13 @@ void loose_epochs() {
       MPI_Win_unlock(me, window);
     return passes(MPI_Win_fence(0, window));
   });
-  with_window("all locked, and unlocked one by one", [](MPI_Win window, auto put) {
+  with_window("all locked, and unlocked one by one", [](MPI_Win window, const auto& put) {
     MPI_Win_lock_all(0, window);
     put();
     for (int rank = 0; rank < ranks; ++rank) passes(MPI_Win_unlock(rank, window));
     return error.empty() || passes(MPI_Win_unlock_all(window));
   });
-  with_window("locked one by one, and all unlocked", [](MPI_Win window, auto put) {
+  with_window("locked one by one, and all unlocked", [](MPI_Win window, const auto& put) {
     for (int rank = 0; rank < ranks; ++rank) MPI_Win_lock(MPI_LOCK_SHARED, rank, 0, window);
     put();
     return passes(MPI_Win_unlock_all(window)) || passes(MPI_Win_flush_all(window));
@@ -145,7 +145,8 @@ void other_lapses_of_open_mpi() {
       MPI_Recv(&got, 1, MPI_INT, behind, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     return got == behind;
   });
-  lapse("open-mpi/started again with no wait", [] {
+  // Open MPI 5 refuses it.
+  lapse("open-mpi 4/started again with no wait", [] {
     int got = -1;
     MPI_Request send = MPI_REQUEST_NULL;
     MPI_Send_init(&me, 1, MPI_INT, ahead, 0, MPI_COMM_WORLD, &send);

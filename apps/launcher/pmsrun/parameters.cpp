@@ -231,7 +231,9 @@ void apply_parameters(CommandLine& line) {
   Words unused;
   for (std::size_t number = 0; number < parameters.all.size(); ++number) {
     const Parameter& parameter = parameters.all[number];
-    if (is_read_elsewhere(parameter.name)) continue;
+    // Slurm's PMIx sets the second for every task.
+    if (is_read_elsewhere(parameter.name) || parameter.name == "orte_precondition_transports")
+      continue;
     if (!apply(line, mca_parameters, parameter) && number < noticed)
       unused.push_back(parameter.name);
   }
