@@ -55,8 +55,10 @@ def test_routines_and_sentinels_have_the_other_compilers_spellings(compiler, spe
         call MPI_Init(i); call MPI_Comm_size(MPI_COMM_WORLD, n, i)
         call MPI_Allreduce(MPI_IN_PLACE, n, 1, MPI_INTEGER, MPI_SUM, MPI_COMM_WORLD, i)
         print '(i1)', n; call MPI_Finalize(i); end""")
-    # Debian 13's MPICH has only one spelling.
-    output(*compiler, spelling, "size.f90", "-Wl,--warn-unresolved-symbols")
+    # Debian 13's MPICH has only one spelling, and there the linker takes the others from ours.
+    spare = ["-Wl,--as-needed", "-lmpichfort", f"-L{BUILD}/lib", f"-Wl,-rpath,{BUILD}/lib",
+             "-lmpi_pms_mpich"]
+    output(*compiler, spelling, "size.f90", *(spare if "mpif90.mpich" in compiler else []))
     assert output(PMSRUN, "-n", 2, "./a.out") == "4\n4\n"
 
 
@@ -107,7 +109,8 @@ STANDARD_ONLY = {
     "mpi_buffer_detach": "buffer_addr", "mpi_cart_create": "comm_old", "mpi_cart_sub": "newcomm",
     "mpi_dup_fn": "ierr", "mpi_null_copy_fn": "ierr", "mpi_errhandler_create": "function",
     "mpi_reduce_local": "inoutbuf", "mpi_rsend": "buf", "mpi_type_set_attr": "attribute_val",
-    "mpi_precv_init": "source", "mpi_status_get_error": "err", "mpi_status_set_error": "err"}
+    "mpi_precv_init": "source", "mpi_status_get_error": "err", "mpi_status_set_error": "err",
+    "mpi_request_get_status_any": "index"}
 
 
 def test_keywords_are_those_of_open_mpi_or_mpich_unless_both_depart_from_the_standard():
@@ -116,10 +119,9 @@ def test_keywords_are_those_of_open_mpi_or_mpich_unless_both_depart_from_the_sta
     ours = keywords_in(OURS / "mpi.mod")
     shared = [routine for routine in ours if any(routine in peer for peer in peers)]
     assert len(shared) > 500
-    for routine in shared:
-        keywords = ours[routine]
-        assert (STANDARD_ONLY.get(routine) in keywords
-                or any(peer.get(routine) == keywords for peer in peers)), (routine, keywords)
+    assert {routine: ours[routine] for routine in shared
+            if STANDARD_ONLY.get(routine) not in ours[routine]
+            and all(peer.get(routine) != ours[routine] for peer in peers)} == {}
 
 
 def test_the_module_refuses_wrong_arguments():
