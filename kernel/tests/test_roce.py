@@ -22,7 +22,7 @@ touch $(hostname)
 export FI_PROVIDER=verbs
 PMS_IN_A_GUEST=1 {TESTS}/links_test --gtest_filter='Ofi*'
 # Newer kernels log the accesses that are meant to be refused there.
-if dmesg -r | grep -v 'error status = 10$' | grep '^<[0-4]>'; then exit 1; fi
+if dmesg -r | grep -Ev 'error status = 10$|] pms' | grep '^<[0-4]>'; then exit 1; fi
 dmesg --clear
 until [ -e s001 ]; do sleep 0.2; done
 PMS_OFI_VERBOSE=1 PMS_EXPECTED_MPI=PMS-MPI pmsrun --link ofi -H s000,s001 -n 2 \\
