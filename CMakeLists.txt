@@ -35,11 +35,7 @@ if(PMS_CCACHE AND CCACHE)
 endif()
 
 include(cmake/Prefix.cmake)
-
-find_package(fmt REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+include(cmake/Dependencies.cmake)
 if(BUILD_TESTING)
   enable_testing()
 endif()

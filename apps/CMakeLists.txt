@@ -1,5 +1,5 @@
-find_package(CLI11 REQUIRED)
-
-foreach(folder launcher physics tools)
-  add_subdirectory(${folder})
-endforeach()
+add_subdirectory(launcher)
+if(PMS_HAS_LATTICE)
+  add_subdirectory(physics)
+endif()
+add_subdirectory(tools)

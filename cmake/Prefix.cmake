@@ -46,7 +46,7 @@ endfunction()
 # Makes the program bin/NAME from the Python package of that name in the current folder.
 function(pms_python_program name)
   string(REPLACE - _ package ${name})
-  pms_script(${name} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/python_program.py)
+  pms_script(${name} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/python_program.sh)
   file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${package}/*.py ${package}/*.sh)
   pms_share(python ${files})
 endfunction()

@@ -148,11 +148,16 @@ Job Job::join() {
     return by_host_name(Mesh::parse(shape));
   }
   if (ticket == nullptr && Pmix::is_present()) {
-    auto pmix = std::make_shared<Pmix>();
-    Job job(pmix->gather_files(), pmix->rank());
-    job.pmix_ = std::move(pmix);
-    excuse_children();
-    return job;
+    if constexpr (Pmix::is_built) {
+      auto pmix = std::make_shared<Pmix>();
+      Job job(pmix->gather_files(), pmix->rank());
+      job.pmix_ = std::move(pmix);
+      excuse_children();
+      return job;
+    }
+    fail(ErrorClass::other,
+         "this PMS-MPI was built without PMIx, which its launcher uses; start the program with "
+         "pmsrun, or install PMIx's headers and build PMS-MPI again");
   }
   if (ticket == nullptr) {
     refuse_other_launchers();
@@ -215,7 +220,9 @@ void Job::abort(std::string_view cause, int status) const {
   report(Stage::aborted);
   release_reserve();
   flush_before_exit(formatted("{}: {}\n", name(), cause), status);
-  if (pmix_) pmix_->abort(status);
+  if constexpr (Pmix::is_built) {
+    if (pmix_) pmix_->abort(status);
+  }
   _exit(status);
 }
 

@@ -172,8 +172,6 @@ struct Pmix::Client {
   pmix_proc_t self{};
 };
 
-bool Pmix::is_present() { return std::getenv("PMIX_NAMESPACE") != nullptr; }
-
 // A signal would fail PMIx's own system calls, and its thread must not take the program's.
 Pmix::Pmix() : client_(std::make_unique<Client>()) {
   const SignalsBlocked blocked;

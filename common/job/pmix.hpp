@@ -1,6 +1,7 @@
 // Joining a job that a scheduler has started under a PMIx server. libpmix is loaded only then.
 #pragma once
 
+#include <cstdlib>
 #include <memory>
 
 #include "job/job.hpp"
@@ -9,7 +10,8 @@ namespace pms {
 
 class Pmix {
  public:
-  static bool is_present();
+  static constexpr bool is_built = PMS_HAS_PMIX;
+  static bool is_present() { return std::getenv("PMIX_NAMESPACE") != nullptr; }
 
   Pmix();
   Pmix(const Pmix&) = delete;

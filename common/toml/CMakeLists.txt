@@ -1,5 +1,3 @@
-find_package(tomlplusplus REQUIRED)
-
 pms_layer(toml
   SOURCES document.cpp section.cpp
   USES pms_files tomlplusplus::tomlplusplus)

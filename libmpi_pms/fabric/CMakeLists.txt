@@ -4,6 +4,10 @@ pms_layer(fabric
   TESTS core_share_test.cpp)
 
 # The layers above use pms_fabric alone, so they cannot see a particular link.
-foreach(folder shm card tcp ofi links)
+foreach(folder shm card tcp)
   add_subdirectory(${folder})
 endforeach()
+if(PMS_HAS_LIBFABRIC)
+  add_subdirectory(ofi)
+endif()
+add_subdirectory(links)

@@ -1,5 +1,3 @@
-pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc)
-
 pms_layer(pmsrun
   SOURCES announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp deadlock.cpp
           descriptor_table.cpp distribution.cpp environment.cpp exports.cpp foreign_options.cpp
@@ -9,7 +7,7 @@ pms_layer(pmsrun
           printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
           stack_tracer.cpp staging.cpp supervision.cpp supervisor.cpp terminal.cpp words.cpp
           working_directory.cpp
-  USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 PkgConfig::hwloc
+  USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 outside::hwloc
   TESTS quota_test.cpp)
 set_source_files_properties(options.cpp supervision.cpp PROPERTIES
   COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")

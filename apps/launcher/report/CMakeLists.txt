@@ -1,5 +1,3 @@
-find_package(nlohmann_json REQUIRED)
-
 pms_layer(report
   SOURCES advice.cpp destination.cpp figures.cpp json.cpp markup.cpp page.cpp record.cpp report.cpp
   USES pms_job nlohmann_json::nlohmann_json

@@ -1,13 +1,10 @@
 # Plain MPI: nothing here includes a header of the library but mpi.h.
-find_package(ZLIB REQUIRED)
-pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
-
 pms_layer(lattice
   SOURCES chain.cpp checkpoint.cpp copies.cpp cost.cpp domain.cpp failure.cpp field.cpp geometry.cpp
           halo.cpp history.cpp hosts.cpp layout.cpp lime_reader.cpp lime_writer.cpp memory.cpp
           program.cpp progress.cpp shared_file.cpp shift.cpp signals.cpp site_data.cpp slab.cpp
           statistics.cpp stencil.cpp sum.cpp text.cpp
-  USES mpi_pms fmt::fmt PkgConfig::highway ZLIB::ZLIB)
+  USES mpi_pms fmt::fmt outside::Highway outside::Random123 outside::zlib)
 target_link_libraries(pms_lattice PRIVATE pms_files)
 target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
