@@ -3,7 +3,7 @@ pms_layer(libpms
   USES pms_job pms_driver)
 
 add_library(pms SHARED pms.cpp)
-target_link_libraries(pms PRIVATE pms_libpms)
+target_link_libraries(pms PRIVATE pms_libpms own_runtime)
 target_include_directories(pms PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_options(pms PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(pms PROPERTIES SOVERSION 1 CXX_VISIBILITY_PRESET default)

@@ -27,16 +27,13 @@ endfunction()
 
 # Links the objects of the face LIBRARY into TARGET.
 function(pms_link_face target library)
-  target_link_libraries(${target} PRIVATE ${library}_api ${CMAKE_DL_LIBS})
+  target_link_libraries(${target} PRIVATE ${library}_api own_runtime)
   set(aliases ${CMAKE_CURRENT_BINARY_DIR}/aliases.ld)
   set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
   # Data must stay preemptible: an executable has its own copies of the predefined objects. And MPI
   # goes on after the library that started it has been closed.
   target_link_options(${target} PRIVATE
     ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined,-z,nodelete)
-  # Loading libstdc++ would be a third of a C program's start-up. The unwinder stays shared, so that
-  # an exception can pass from a program's callback through the library.
-  target_link_options(${target} PRIVATE -static-libstdc++ LINKER:--gc-sections,--as-needed)
   set(hot_code ${PROJECT_SOURCE_DIR}/libmpi_pms/api/hot_code.ld)
   check_linker_flag(CXX "-T${hot_code}" PMS_LINKER_ORDERS_CODE)
   if(PMS_LINKER_ORDERS_CODE)

@@ -1,14 +1,19 @@
 """However a program finds its MPI, it gets this one, and tools and other programs still work."""
 import os
+import platform
 import re
 import shlex
+import shutil
 from pathlib import Path
 
+import conda
 import pytest
-from harness import BUILD, PMSRUN, SOURCE, SYSTEM, output, run
+from harness import BUILD, PMSRUN, SOURCE, SYSTEM, output, run, skip_outside_ci
 
 WHICH = SOURCE / "tests/compat/which.c"
+CHILD = SOURCE / "tests/compat/child.c"
 RPATH = f"-Wl,--disable-new-dtags,-rpath,{SYSTEM}"
+STATIC = ["-static-libgcc", "-static-libstdc++"]
 SONAMES = {"openmpi": "libmpi.so.40", "mpich": "libmpich.so.12"}
 both = pytest.mark.parametrize("mpi", SONAMES)
 
@@ -122,3 +127,97 @@ def test_programs_for_all_three_interfaces_share_a_job():
     assert "[libmpi_abi.so.1]" in output("readelf", "-d", "standard")
     assert output(PMSRUN, "-n", 1, "./mpich", ":", "-n", 2, "./standard", ":", "-n", 1,
                   "./openmpi") == "4 on PMS-MPI\n"
+
+
+def compiler_for(libc):
+    """Its programs run with musl, or with that version of glibc."""
+    if libc == "musl":
+        if not shutil.which("musl-gcc"):
+            skip_outside_ci("musl-gcc is not installed")
+        return ["musl-gcc"]
+    if platform.machine() != "x86_64":
+        pytest.skip("the older glibcs are for x86-64")
+    root = conda.sysroot(libc)
+    return ["gcc", f"--sysroot={root}", f"-B{root}/usr/lib64",
+            f"-Wl,--dynamic-linker={root}/lib64/ld-linux-x86-64.so.2",
+            f"-Wl,--disable-new-dtags,-rpath,{root}/lib64"]
+
+
+def make_library(compiler, name, source, *options):
+    output(*compiler, "-shared", "-fPIC", "-o", name, f"-Wl,-soname,{name}", "-xc", "-", "-L.",
+           *options, "-Wl,--disable-new-dtags,-rpath,$ORIGIN", input=source)
+
+
+def as_a_child(*command):
+    result = run(PMSRUN, "-n", 1, "sh", "-c", '"$@" && echo ended', "sh", *command)
+    return result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("libc", ["2.12", "2.17", "2.28", "musl"])
+def test_a_child_with_another_c_library_runs_and_opens_libraries_in_threads(libc):
+    compiler = compiler_for(libc)
+    output(*compiler, "-xc", "-", "-o", "plain", input="int main(void) { return 0; }")
+    assert as_a_child("./plain") == "ended\n"
+    make_library(compiler, "plugin.so", "int answer(void) { return 42; }")
+    output(*compiler, CHILD, "-pthread", "-ldl", "-Wl,-rpath,$ORIGIN")
+    assert as_a_child("./a.out", "plugin.so") == "42\nended\n"
+    assert re.fullmatch(r".*absent.so.*No such file.*\nended\n", as_a_child("./a.out", "absent.so"))
+
+
+def test_a_module_of_an_older_glibc_may_call_dlopen_in_a_program_that_has_no_libdl():
+    compiler = compiler_for("2.17")
+    make_library(compiler, "module.so", """#include <dlfcn.h>
+        #include <stdio.h>
+        __attribute__((constructor)) void start(void) {
+          puts(dlopen("libm.so.6", RTLD_NOW) ? "opened" : dlerror()); }""", "-ldl")
+    output(*compiler, "-xc", "-", input="""void* __libc_dlopen_mode(const char*, int);
+        int main(void) { return !__libc_dlopen_mode("./module.so", 1); }""")
+    assert as_a_child("./a.out") == "opened\nended\n"
+
+
+def test_an_mpi_program_whose_glibc_is_too_old_is_told_so():
+    compiler = compiler_for("2.12")
+    make_library(compiler, "libmpi.so.40", "int MPI_Finalize(void) { return 0; }")
+    source = "int MPI_Finalize(void); int NAME(void) { return MPI_Finalize(); }"
+    for rpath in [[], ["-Wl,-rpath,$ORIGIN"]]:
+        output(*compiler, "-DNAME=main", "-xc", "-", "-L.", "-l:libmpi.so.40", *rpath, input=source)
+        assert re.search(r"version `GLIBC_2.\d+' not found \(required by .*pms",
+                         as_a_child("./a.out"))
+    make_library(compiler, "plugin.so", source, "-DNAME=answer", "-l:libmpi.so.40")
+    output(*compiler, CHILD, "-pthread", "-ldl")
+    assert "another MPI, because its glibc 2.12 is too old" in as_a_child("./a.out", "./plugin.so")
+
+
+@pytest.mark.parametrize("name", ["libgcc_s.so.1", "libstdc++.so.6", "libm.so.6"])
+def test_a_library_that_is_opened_after_mpi_init_gets_its_own_copy_of(name):
+    make_library(["gcc"], name, "int only_here(void) { return 42; }")
+    make_library(["gcc"], "plugin.so",
+                 "int only_here(void); int answer(void) { return only_here(); }", f"-l:{name}")
+    output("gcc", CHILD, "-o", "plain")
+    assert as_a_child("./plain", "./plugin.so") == "42\nended\n"
+    output(BUILD / "bin/pmscc", CHILD, "-Wl,--no-as-needed", f"-L{BUILD}/lib", "-lpms", "-xc", "-",
+           input="""#include <mpi.h>
+        __attribute__((constructor)) void start(void) { MPI_Init(0, 0); }
+        __attribute__((destructor)) void end(void) { MPI_Finalize(); }""")
+    assert output(PMSRUN, "-n", 2, "./a.out", "./plugin.so") == "42\n42\n"
+
+
+def test_the_loader_takes_the_place_of_no_other_function():
+    names = output("nm", "-Dj", "--defined-only", BUILD / "lib/pms-mpi/libpms_loader.so").split()
+    assert names == ["__asan_default_options", "dlopen"]
+
+
+@pytest.mark.parametrize("options, ways", [
+    ([], "throw exit cancel"),
+    (["-shared", "-fPIC"], "throw exit cancel"),
+    (STATIC, "throw"),
+    ([*STATIC, "-Wl,--no-as-needed", "-l:libgcc_s.so.1"], "throw"),
+    (["-l:libunwind.so.8"], "throw"),
+], ids=["shared", "plugin", "static", "static_and_shared", "libunwind"])
+def test_a_callback_may_throw_or_end_its_thread_whatever_the_programs_unwinder(options, ways):
+    output(BUILD / "bin/pmscxx", SOURCE / "tests/compat/unwinding.cpp", *options)
+    start = ["./a.out"] if "-shared" not in options else python(
+        "ctypes.CDLL('./a.out').unwind(sys.argv[1].encode())")
+    for way in ways.split():
+        caught = "caught 7, " * 3 if way == "throw" else ""
+        assert output(PMSRUN, "-n", 1, *start, way) == f"unwound, {caught}refused\n"

@@ -1,12 +1,31 @@
-# What pmsrun preloads; docs/architecture.md says how it works. dlopen must end in a tail call, and
-# some of this runs before a sanitizer has started.
-add_library(pms_loader MODULE cxx_classes.c dlopen.c libraries.c restart.c)
-target_compile_definitions(pms_loader PRIVATE _GNU_SOURCE)
+# Some of this runs before a sanitizer has started. And a child's libraries must not get a function
+# of ours in place of their own.
+add_compile_options(-fno-sanitize=all -fno-builtin -fno-plt -fvisibility=hidden)
+add_compile_definitions(_GNU_SOURCE)
+
+# What pmsrun preloads; docs/architecture.md says how it works. Every child gets it, whatever its C
+# library. So it asks for no symbol versions, which linking to an empty libc.so.6 achieves, and uses
+# only the functions and relocations that old glibcs and musl have. dlopen must end in a tail call.
+add_library(empty_libc SHARED stand_in.c)
+target_link_options(empty_libc PRIVATE -nostdlib)
+set_target_properties(empty_libc PROPERTIES
+  OUTPUT_NAME c SOVERSION 6 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_library(pms_loader MODULE dlopen.c libraries.c restart.c)
 target_compile_options(pms_loader PRIVATE
-  -O2 -foptimize-sibling-calls -fno-sanitize=all -fno-builtin -fno-plt)
-target_link_libraries(pms_loader PRIVATE ${CMAKE_DL_LIBS})
-target_link_options(pms_loader PRIVATE LINKER:-z,initfirst,-z,nodelete)
-set_target_properties(pms_loader PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})
+  -O2 -foptimize-sibling-calls -fno-stack-protector -Wp,-U_FORTIFY_SOURCE)
+target_link_libraries(pms_loader PRIVATE empty_libc)
+target_link_options(pms_loader PRIVATE
+  -nostdlib LINKER:--no-as-needed,-z,undefs,-z,initfirst,-z,nodelete)
+check_linker_flag(C LINKER:--fatal-warnings,-z,nopack-relative-relocs PMS_LINKER_PACKS_RELOCATIONS)
+if(PMS_LINKER_PACKS_RELOCATIONS)
+  target_link_options(pms_loader PRIVATE LINKER:-z,nopack-relative-relocs)
+endif()
+set_target_properties(pms_loader PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS} SKIP_BUILD_RPATH ON)
+
+# This goes into Open MPI's face, since musl cannot load a library that has an indirect function.
+add_library(cxx_classes OBJECT cxx_classes.c libraries.c)
+target_link_options(cxx_classes INTERFACE LINKER:--undefined=resolved_at_once)
 
 add_custom_target(stand_ins)
 add_dependencies(stand_ins pms_loader)
@@ -33,7 +52,6 @@ endfunction()
 function(pms_leave_out name what)
   add_library(as_${name} MODULE left_out.c)
   target_compile_definitions(as_${name} PRIVATE "PMS_LEFT_OUT=\"${what}\"")
-  target_compile_options(as_${name} PRIVATE -fno-plt -fno-sanitize=all)
   target_link_options(as_${name} PRIVATE -fno-sanitize=all LINKER:-soname,${name})
   set_target_properties(as_${name} PROPERTIES
     OUTPUT_NAME pms_as_${name} SUFFIX "" LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})

@@ -1,5 +1,6 @@
 /* Keeps dlopen from loading another MPI, whether it is named or only needed by what is named. */
 #include <dlfcn.h>
+#include <gnu/libc-version.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,10 +11,65 @@
 
 typedef void* Open(const char* name, int flags);
 
+/* Before glibc 2.34 these are in libdl, which a program need not have. */
+#pragma weak dladdr1
+#pragma weak dlinfo
+#pragma weak dlsym
+/* With these, such a glibc opens its own modules, as for NSS, which may then call dlopen. */
+__attribute__((weak)) void* __libc_dlopen_mode(const char* name, int flags);
+__attribute__((weak)) void* __libc_dlsym(void* library, const char* name);
+#pragma weak gnu_get_libc_version
+
+static void* open_nothing(const char* name, int flags) {
+  (void)name, (void)flags;
+  return NULL;
+}
+
+static Open* find_dlopen(void) {
+  if (dlsym != NULL) return (Open*)dlsym(RTLD_NEXT, "dlopen");
+  void* libdl = __libc_dlopen_mode("libdl.so.2", RTLD_LAZY);
+  return libdl != NULL ? (Open*)__libc_dlsym(libdl, "dlopen") : open_nothing;
+}
+
 static Open* next_dlopen(void) {
   static Open* _Atomic next;
-  if (next == NULL) next = (Open*)dlsym(RTLD_NEXT, "dlopen");
+  if (next == NULL) next = find_dlopen();
   return next;
+}
+
+static bool glibc_is_before(int minor) {
+  int running = 0;
+  for (const char* digit = gnu_get_libc_version() + strlen("2."); *digit >= '0' && *digit <= '9';
+       ++digit)
+    running = 10 * running + (*digit - '0');
+  return running < minor;
+}
+
+/* Set if this process's glibc is too old for our libraries, until the user has been told. */
+static atomic_bool owes_reason;
+
+/* An old glibc may leave a library half loaded when it finds that a version is missing, so there
+ * this does not try. All builds since 2.34 need at least that.
+ */
+static void open_stand_in(const char* path) {
+  if (glibc_is_before(__GLIBC_MINOR__ < 34 ? __GLIBC_MINOR__ : 34) ||
+      (next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL) == NULL && glibc_is_before(__GLIBC_MINOR__)))
+    owes_reason = true;
+}
+
+static int find_other_mpi(struct dl_phdr_info* object, size_t size, void* unused) {
+  (void)size, (void)unused;
+  return library_named(file_name_in(object->dlpi_name)) != NULL;
+}
+
+/* Only a process that has gone on to load another MPI needs to know. */
+__attribute__((destructor)) static void give_reason(void) {
+  if (!owes_reason || dl_iterate_phdr(find_other_mpi, NULL) == 0) return;
+  owes_reason = false;
+  dprintf(STDERR_FILENO,
+          "PMS-MPI: this program has loaded another MPI, because its glibc %s is too old for this "
+          "build of PMS-MPI, which was made with glibc 2.%d; see installing.md\n",
+          gnu_get_libc_version(), __GLIBC_MINOR__);
 }
 
 static int find_face(struct dl_phdr_info* object, size_t size, void* found) {
@@ -38,13 +94,15 @@ static void load_stand_ins(void) {
   if (done) return;
   const char* face = NULL;
   dl_iterate_phdr(find_face, (void*)&face);
-  if (!atomic_exchange(&begun, true)) first_face = face;
+  /* Threads that pass this test together have found the same. */
+  if (!begun) first_face = face;
+  begun = true;
   face = first_face;
   for (const Library* library = libraries; library->soname != NULL; ++library) {
     char path[PATH_MAX];
     if ((face == NULL ? strcmp(library->face, LEFT_OUT) != 0 : strcmp(face, library->face) == 0) &&
         find_own_file(STAND_IN, library->soname, path))
-      next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL);
+      open_stand_in(path);
   }
   done = true;
 }
@@ -96,14 +154,16 @@ static const Library* library_meant_by(const char* name, const void* caller) {
 }
 
 __attribute__((noinline)) static const char* name_to_open(const char* name, const void* caller) {
+  if (!HAS_GLIBC || dlsym == NULL) return name;
   /* Our own libraries open some of their own. */
   if (name == NULL || starts_with(file_name_in(name), "libpms_")) return name;
   load_stand_ins();
+  give_reason();
   const Library* library =
       starts_with(file_name_in(name), "libmpi") ? library_meant_by(name, caller) : NULL;
   char path[PATH_MAX];
   if (library == NULL || !find_own_file(STAND_IN, library->soname, path)) return name;
-  next_dlopen()(path, RTLD_LAZY | RTLD_LOCAL);
+  open_stand_in(path);
   return library->soname;
 }
 

@@ -15,7 +15,7 @@ typedef void Function(void);
 #define WHILE_RELOCATING                                                         \
   __attribute__((used)) static Function* resolve(void);                          \
   __attribute__((visibility("hidden"), ifunc("resolve"))) Function never_called; \
-  __attribute__((used)) static Function* const resolved_at_once = never_called;  \
+  __attribute__((used)) Function* const resolved_at_once = never_called;         \
   static Function* resolve(void)
 
 #define REFUSAL_OF(what) \

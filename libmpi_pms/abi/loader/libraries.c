@@ -1,6 +1,5 @@
 #include "libraries.h"
 
-#include <dlfcn.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -79,9 +78,10 @@ const Library* library_in(const struct link_map* object, int tag) {
 }
 
 bool find_own_file(const char* prefix, const char* name, char path[PATH_MAX]) {
-  Dl_info self;
-  if (dladdr(libraries, &self) == 0) return false;
-  const int folder = (int)(file_name_in(self.dli_fname) - self.dli_fname);
-  return snprintf(path, PATH_MAX, "%.*s%s%s", folder, self.dli_fname, prefix, name) < PATH_MAX &&
+  const struct link_map* self = _r_debug.r_map;
+  while (self != NULL && self->l_ld != _DYNAMIC) self = self->l_next;
+  if (self == NULL) return false;
+  const int folder = (int)(file_name_in(self->l_name) - self->l_name);
+  return snprintf(path, PATH_MAX, "%.*s%s%s", folder, self->l_name, prefix, name) < PATH_MAX &&
          access(path, F_OK) == 0;
 }

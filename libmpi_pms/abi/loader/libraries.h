@@ -5,6 +5,11 @@
 #include <link.h>
 #include <stdbool.h>
 
+/* Only glibc has this list of the loaded objects. With another C library the loader does nothing.
+ */
+#pragma weak _r_debug
+#define HAS_GLIBC (&_r_debug != NULL)
+
 /* A stand-in's file is this followed by the soname. */
 #define STAND_IN "libpms_as_"
 /* The face of a library whose stand-in ends the program. */

@@ -8,12 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "libraries.h"
 
 #define PRELOAD "LD_PRELOAD="
+
+#pragma weak getauxval /* Since glibc 2.16. */
 
 /* ASan otherwise refuses to start behind a preloaded library. This one defines only dlopen. */
 __attribute__((visibility("default"))) const char* __asan_default_options(void) {
@@ -52,10 +53,10 @@ static char** whole_command(void) {
   return words;
 }
 
+/* glibc has exported stat only since 2.33. */
 static bool is_same_file(const char* first, const char* second) {
-  struct stat a, b;
-  return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-         a.st_ino == b.st_ino;
+  char a[PATH_MAX], b[PATH_MAX];
+  return realpath(first, a) != NULL && realpath(second, b) != NULL && strcmp(a, b) == 0;
 }
 
 static bool follows_children(char** valgrind) {
@@ -64,7 +65,7 @@ static bool follows_children(char** valgrind) {
 }
 
 static void execute_again(char** arguments, char** variables, bool in_valgrind) {
-  const char* started_as = (const char*)getauxval(AT_EXECFN);
+  const char* started_as = getauxval != NULL ? (const char*)getauxval(AT_EXECFN) : arguments[0];
   char** command = whole_command();
   if (command == NULL || (in_valgrind && follows_children(command))) {
     execve(started_as, arguments, variables);
@@ -111,10 +112,11 @@ static void forget_stand_ins(char* preload) {
   }
 }
 
-/* libc has not started, so `environ` is not set. */
+/* libc has not started, so `environ` is not set. Only glibc passes the arguments. */
 __attribute__((constructor)) static void check_libraries(int count, char** arguments,
                                                          char** variables) {
   (void)count;
+  if (!HAS_GLIBC) return;
   char** preload = NULL;
   for (char** variable = variables; *variable != NULL; ++variable) {
     if (starts_with(*variable, PRELOAD)) preload = variable;

@@ -7,6 +7,7 @@ pms_face(mpi_pms
         libmpi_usempif08.so.40
   FORTRAN)
 target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(mpi_pms PRIVATE cxx_classes)
 
 # Programs that open Fortran libraries at run time often open MPI first, by a name with no version.
 foreach(name libmpi.so libmpi_mpifh.so libmpi_usempi_ignore_tkr.so libmpi_pms.so.1)
