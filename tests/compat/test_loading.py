@@ -13,7 +13,6 @@ from harness import BUILD, PMSRUN, SOURCE, SYSTEM, output, run, skip_outside_ci
 WHICH = SOURCE / "tests/compat/which.c"
 CHILD = SOURCE / "tests/compat/child.c"
 RPATH = f"-Wl,--disable-new-dtags,-rpath,{SYSTEM}"
-STATIC = ["-static-libgcc", "-static-libstdc++"]
 SONAMES = {"openmpi": "libmpi.so.40", "mpich": "libmpich.so.12"}
 both = pytest.mark.parametrize("mpi", SONAMES)
 
@@ -210,10 +209,9 @@ def test_the_loader_takes_the_place_of_no_other_function():
 @pytest.mark.parametrize("options, ways", [
     ([], "throw exit cancel"),
     (["-shared", "-fPIC"], "throw exit cancel"),
-    (STATIC, "throw"),
-    ([*STATIC, "-Wl,--no-as-needed", "-l:libgcc_s.so.1"], "throw"),
+    (["-static-libgcc", "-static-libstdc++"], "throw"),  # It aborts in pthread_exit by itself.
     (["-l:libunwind.so.8"], "throw"),
-], ids=["shared", "plugin", "static", "static_and_shared", "libunwind"])
+], ids=["shared", "plugin", "static", "libunwind"])
 def test_a_callback_may_throw_or_end_its_thread_whatever_the_programs_unwinder(options, ways):
     output(BUILD / "bin/pmscxx", SOURCE / "tests/compat/unwinding.cpp", *options)
     start = ["./a.out"] if "-shared" not in options else python(

@@ -3,25 +3,31 @@
 add_compile_options(-fno-sanitize=all -fno-builtin -fno-plt -fvisibility=hidden)
 add_compile_definitions(_GNU_SOURCE)
 
-# What pmsrun preloads; docs/architecture.md says how it works. Every child gets it, whatever its C
-# library. So it asks for no symbol versions, which linking to an empty libc.so.6 achieves, and uses
-# only the functions and relocations that old glibcs and musl have. dlopen must end in a tail call.
 add_library(empty_libc SHARED stand_in.c)
 target_link_options(empty_libc PRIVATE -nostdlib)
 set_target_properties(empty_libc PROPERTIES
   OUTPUT_NAME c SOVERSION 6 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-add_library(pms_loader MODULE dlopen.c libraries.c restart.c)
-target_compile_options(pms_loader PRIVATE
-  -O2 -foptimize-sibling-calls -fno-stack-protector -Wp,-U_FORTIFY_SOURCE)
-target_link_libraries(pms_loader PRIVATE empty_libc)
-target_link_options(pms_loader PRIVATE
-  -nostdlib LINKER:--no-as-needed,-z,undefs,-z,initfirst,-z,nodelete)
 check_linker_flag(C LINKER:--fatal-warnings,-z,nopack-relative-relocs PMS_LINKER_PACKS_RELOCATIONS)
-if(PMS_LINKER_PACKS_RELOCATIONS)
-  target_link_options(pms_loader PRIVATE LINKER:-z,nopack-relative-relocs)
-endif()
-set_target_properties(pms_loader PROPERTIES
-  LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS} SKIP_BUILD_RPATH ON)
+
+# Makes a library for LD_PRELOAD. Every child gets it, whatever its C library. So it asks for no
+# symbol versions, which linking to an empty libc.so.6 achieves. It may use only the relocations
+# that glibc 2.12 and musl have, and must refer weakly to any function that either lacks.
+function(pms_preloaded library)
+  add_library(${library} MODULE ${ARGN})
+  target_compile_options(${library} PRIVATE -fno-stack-protector -Wp,-U_FORTIFY_SOURCE)
+  target_link_libraries(${library} PRIVATE empty_libc)
+  target_link_options(${library} PRIVATE -nostdlib LINKER:--no-as-needed,-z,undefs,-z,nodelete)
+  if(PMS_LINKER_PACKS_RELOCATIONS)
+    target_link_options(${library} PRIVATE LINKER:-z,nopack-relative-relocs)
+  endif()
+  set_target_properties(${library} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS} SKIP_BUILD_RPATH ON)
+endfunction()
+
+# What pmsrun preloads; docs/architecture.md says how it works. dlopen must end in a tail call.
+pms_preloaded(pms_loader dlopen.c libraries.c restart.c)
+target_compile_options(pms_loader PRIVATE -O2 -foptimize-sibling-calls)
+target_link_options(pms_loader PRIVATE LINKER:-z,initfirst)
 
 # This goes into Open MPI's face, since musl cannot load a library that has an indirect function.
 add_library(cxx_classes OBJECT cxx_classes.c libraries.c)
