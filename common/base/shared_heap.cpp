@@ -10,6 +10,7 @@
 #include <atomic>
 #include <cerrno>
 #include <chrono>
+#include <mutex>
 
 namespace pms {
 namespace {
@@ -34,11 +35,20 @@ void* map_part(int heap, std::size_t offset, std::size_t bytes) {
 std::size_t take_from(int heap, std::size_t bytes) {
   struct stat status{};
   const std::size_t size = fstat(heap, &status) == 0 ? status.st_size : 0;
-  void* start = size >= granule + bytes ? map_part(heap, 0, granule) : MAP_FAILED;
-  if (start == MAP_FAILED) return 0;
+  if (size < granule + bytes) return 0;
+  // The count stays mapped for the next block. Only tests have more than one heap in a process.
+  static std::mutex mutex;
+  static void* count = MAP_FAILED;
+  static ino_t counted_heap = 0;
+  const std::scoped_lock lock(mutex);
+  if (count == MAP_FAILED || counted_heap != status.st_ino) {
+    if (count != MAP_FAILED) munmap(count, granule);
+    count = map_part(heap, 0, granule);
+    if (count == MAP_FAILED) return 0;
+    counted_heap = status.st_ino;
+  }
   const std::size_t offset =
-      granule + static_cast<std::atomic<std::size_t>*>(start)->fetch_add(bytes);
-  munmap(start, granule);
+      granule + static_cast<std::atomic<std::size_t>*>(count)->fetch_add(bytes);
   return offset <= size - bytes ? offset : 0;
 }
 
