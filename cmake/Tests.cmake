@@ -29,7 +29,8 @@ endfunction()
 # pms_pytests(LABEL [TIMEOUT seconds] [ONE_CORE topic...] [BESIDE_LINT topic...])
 #
 # Makes a test LABEL.TOPIC of each test_TOPIC.py in the current folder. It finds the build through
-# PMS_BUILD. It has both cores to itself, unless it is listed as needing only one. Those that are
+# PMS_BUILD. What the file marks as `full` goes into a second test, LABEL.TOPIC.full, with the label
+# `full`. A test has both cores to itself, unless it is listed as needing only one. Those that are
 # listed either way get the label beside_lint; see scripts/test.
 function(pms_pytests label)
   cmake_parse_arguments(PARSE_ARGV 1 tests "" "TIMEOUT" "ONE_CORE;BESIDE_LINT")
@@ -40,6 +41,7 @@ function(pms_pytests label)
   set(environment PMS_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support
                   PYTHONDONTWRITEBYTECODE=1)
   file(GLOB files CONFIGURE_DEPENDS test_*.py)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
   foreach(file ${files})
     string(REGEX REPLACE ".*/test_(.*)\\.py" "\\1" topic ${file})
     set(cores 2)
@@ -50,10 +52,19 @@ function(pms_pytests label)
     if(topic IN_LIST tests_ONE_CORE OR topic IN_LIST tests_BESIDE_LINT)
       list(APPEND labels beside_lint)
     endif()
-    add_test(NAME ${label}.${topic} COMMAND ${PYTEST} ${file})
-    set_tests_properties(${label}.${topic} PROPERTIES
-      LABELS "${labels}" TIMEOUT ${tests_TIMEOUT} PROCESSORS ${cores}
-      SKIP_REGULAR_EXPRESSION "= [0-9]+ skipped in " ENVIRONMENT "${environment}")
+    set(properties TIMEOUT ${tests_TIMEOUT} PROCESSORS ${cores}
+      SKIP_REGULAR_EXPRESSION "= [0-9]+ skipped(, [0-9]+ deselected)? in ")
+    file(STRINGS ${file} marks REGEX "mark\\.full")
+    if(NOT marks MATCHES "pytestmark")
+      add_test(NAME ${label}.${topic} COMMAND ${PYTEST} -m "not full" ${file})
+      set_tests_properties(${label}.${topic} PROPERTIES
+        ${properties} LABELS "${labels}" ENVIRONMENT "${environment}")
+    endif()
+    if(marks)
+      add_test(NAME ${label}.${topic}.full COMMAND ${PYTEST} -m full ${file})
+      set_tests_properties(${label}.${topic}.full PROPERTIES
+        ${properties} LABELS "${labels};full" ENVIRONMENT "${environment}")
+    endif()
   endforeach()
 endfunction()
 

@@ -17,11 +17,21 @@ foreach(program compat_test generated_programs)
     RUNTIME_OUTPUT_DIRECTORY ${PMS_TEST_DIRECTORY} SKIP_BUILD_RPATH ON)
 endforeach()
 
+# Each face and each link. The rest of the matrix is for scripts/test --full.
+set(by_default [[^shm\.([127]|32|strict|mpich|standard)$|^open_mpi\.7$|^ofi\.3$|threads|later|faces]])
+
 # PMS_EXPECTED_MPI makes a run fail if it finds itself on the other library.
 function(compat_run name library)
   add_test(NAME compat.${name} COMMAND ${ARGN})
+  if(name MATCHES "^(shm|emu|tcp)\\.3$")
+    set(labels compat quick)
+  elseif(name MATCHES "${by_default}")
+    set(labels compat)
+  else()
+    set(labels compat full)
+  endif()
   set_tests_properties(compat.${name} PROPERTIES
-    LABELS compat TIMEOUT 400 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
+    LABELS "${labels}" TIMEOUT 400 PROCESSORS 2 ENVIRONMENT "PMS_EXPECTED_MPI=${library}")
 endfunction()
 
 # The component for windows that Open MPI 4.1 prefers fetches garbage through derived datatypes.
@@ -63,8 +73,6 @@ compat_run(emu.damaged_packets PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_CORRUPT=7 $<TARGET_FILE:compat_test>)
 compat_run(emu.pulled_cables PMS-MPI
   pmsrun --link emu -n 8 -x PMS_EMU_UNPLUG=200 $<TARGET_FILE:compat_test> --gtest_filter=-*ManySends*)
-
-set_tests_properties(compat.shm.3 compat.emu.3 compat.tcp.3 PROPERTIES LABELS "compat;quick")
 
 pms_has_tests(all_wanted compat)
 if(NOT all_wanted)

@@ -9,6 +9,7 @@ pytestmark = pytest.mark.timeout(600)
 SHORT_TIMEOUT = "echo 3000 >/sys/module/pms/parameters/timeout_ms"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("block_mode", [1, 0], ids=["blocks", "polled"])
 def test_the_contract_holds(block_mode):
     report = shell("1x2x3", f"""echo {block_mode} >/sys/module/pms/parameters/block_mode
@@ -16,16 +17,19 @@ def test_the_contract_holds(block_mode):
     assert re.search(r"PASSED  \] [1-9]", report)
 
 
+@pytest.mark.full
 def test_the_link_over_the_driver_keeps_the_contract_of_all_links():
     report = shell("1x1x7", f"{TESTS}/links_test --gtest_also_run_disabled_tests "
                             "--gtest_filter='*Driver*'")
     assert re.search(r"PASSED  \] [1-9]", report)
 
 
+@pytest.mark.full
 def test_the_devices_survive_bad_input_and_faults():
     assert re.search(r"PASSED  \] [1-9]", shell("1x2x3", f"{TESTS}/device_test"))
 
 
+@pytest.mark.full
 def test_a_gibibyte_arrives_intact_with_one_packet_in_100_corrupted(tmp_path):
     table = link_table(shell("2x2x2", f"""echo 100 >{SWITCHES}/corrupt_one_in
                                           pmsrun --link pms pms-linktest --volume 22M
@@ -40,6 +44,7 @@ def test_a_gibibyte_arrives_intact_with_one_packet_in_100_corrupted(tmp_path):
     assert sum(int(row["repeats"]) for row in table.values()) == injected
 
 
+@pytest.mark.full
 def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest():
     table = link_table(shell("1x3x3", f"""{SHORT_TIMEOUT}
                                           echo 4 >{SWITCHES}/pms2/swap_with
@@ -60,6 +65,7 @@ def test_the_link_test_names_miswired_and_unplugged_cables_and_passes_the_rest()
                         "end is switched off"}
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("fault, cause", [
     (f"echo 1 | tee {SWITCHES}/pms[45]/unplugged",
      r"no path .*\n.*from s00\d to s00\d \(direction [45], .z\) is unplugged"),
@@ -86,6 +92,7 @@ def test_the_link_and_a_job_go_round_dead_cables():
     assert re.search(r"rank 0 \(s000\): the cable from s000 to s001 .* is unplugged", report)
 
 
+@pytest.mark.full
 def test_a_job_that_is_killed_leaves_nothing_for_the_next():
     table = link_table(shell("1x2x2", """for pause in 0.1 0.2 0.3; do
                                            pmsrun --link pms pms-linktest --volume 9G >/dev/null &
@@ -98,6 +105,7 @@ def test_a_job_that_is_killed_leaves_nothing_for_the_next():
     assert [row["verdict"] for row in table.values()] == ["ok"] * 24
 
 
+@pytest.mark.full
 def test_modules_refuse_bad_parameters_and_absent_cards_cleanly():
     report = shell("1x1x2", """try() { insmod /dev/pms-vm/"$@" 2>&1 && exit 1; true; }
                                try pms_isa.ko io=0x300 irq=5
@@ -118,6 +126,7 @@ def test_modules_refuse_bad_parameters_and_absent_cards_cleanly():
         "no card answers at 0x300"]
 
 
+@pytest.mark.full
 def test_a_kernel_complaint_fails_the_run():
     result = boot("1x1x1", "--direct", "sh", "-c", "echo '<3>BUG: staged' >/dev/kmsg")
     assert result.returncode == 1

@@ -6,7 +6,7 @@ from guest import (TESTS, assert_open_mpi_writes_the_same, boot, counters, link_
                    save_counters, shell)
 from harness import SCENARIO, SOURCE, output
 
-pytestmark = pytest.mark.timeout(600)
+pytestmark = [pytest.mark.full, pytest.mark.timeout(600)]
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from guest import TESTS, assert_open_mpi_writes_the_same, boot, counters, save_counters, shell
 from harness import BUILD, SOURCE, output, run
 
-pytestmark = pytest.mark.timeout(600)
+pytestmark = [pytest.mark.full, pytest.mark.timeout(600)]
 HOSTS = ["s000", "s001", "s010", "s011"]
 
 

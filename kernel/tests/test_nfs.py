@@ -7,7 +7,7 @@ import pytest
 from guest import TESTS
 from harness import BUILD, output, skip_outside_ci
 
-pytestmark = pytest.mark.timeout(600)
+pytestmark = [pytest.mark.full, pytest.mark.timeout(600)]
 MOUNTS = {"v3": "vers=3", "v3_without_locks": "vers=3,nolock", "v4": "vers=4.2"}
 # Rank 0 is on the server, which mounts its own export, except in the job "server".
 SCRIPT = f"""

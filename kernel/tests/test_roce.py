@@ -11,6 +11,7 @@ from guest import TESTS
 from harness import BUILD, run
 from ofi import reports
 
+pytestmark = pytest.mark.full
 MODULES = ["crc32_generic", "rdma_rxe", "rdma_ucm"]
 FILTER = os.environ.get("PMS_ROCE_FILTER", "*Progress*:Allreduce*:*Windows.*")
 JOB = f"""PATH=$PATH:/sbin

@@ -10,6 +10,7 @@ PCS = ["ada", "bohr", "curie", "dirac"]
 SURVEY = [BUILD / "bin/pms-machine", "-H", ",".join(PCS)]
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("addresses, written", [
     ("fe80", r"fe80::[0-9a-f:]+%cable\d"), ("169.254", r"169\.254\.\d\.\d%cable\d"),
     ("ipv6", r"fd00:\d::\d")])
@@ -36,6 +37,7 @@ def test_daemons_are_started_over_link_local_addresses(tmp_path):
     assert result == output(ISING, 16, 10)
 
 
+@pytest.mark.full
 def test_a_list_of_hosts_needs_only_link_local_cables_and_calls_no_pair_dead(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS), addresses="fe80") as lab:
         for host in lab.hosts.values():
@@ -56,6 +58,7 @@ def test_hosts_may_be_named_by_ipv6_addresses(tmp_path):
 MISTYPE = ["addr flush dev cable1", "addr add 10.1.7.2/30 dev cable1"]
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("addresses, fault, complaint", [
     ("ipv4", ["link set cable1 down"],
      "bohr (cable1, 10.1.1.1) and curie (cable1, 10.1.1.2) is down at curie"),
@@ -72,6 +75,7 @@ def test_a_faulty_cable_is_named_and_changes_the_status(tmp_path, addresses, fau
     assert len(result.stderr.splitlines()) == 1
 
 
+@pytest.mark.full
 def test_a_mistyped_cable_is_used_by_its_link_local_addresses_if_it_has_any(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS), addresses="fe80") as lab:
         lab["bohr"].ip("addr add 10.1.1.1/30 dev cable1")

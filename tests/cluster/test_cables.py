@@ -10,6 +10,7 @@ from lab import Lab, ring, torus
 PCS = ["ada", "bohr", "curie", "dirac"]
 
 
+@pytest.mark.full
 @pytest.mark.timeout(400)
 def test_the_papers_32_hosts_run_a_staged_program_over_the_cables_alone(tmp_path):
     names, cables = torus(2, 4, 4)
@@ -39,12 +40,14 @@ def switchless(tmp_path_factory):
         yield lab
 
 
+@pytest.mark.full
 def test_lammps_runs_on_a_ring_with_no_management_network(switchless):
     log = switchless.head.output(*switchless.pmsrun, *MELT)
     assert "on 8 procs" in log
     assert thermodynamic_rows(log) == thermodynamic_rows(output(*OPEN_MPI, "-n", 8, *MELT))
 
 
+@pytest.mark.full
 def test_so_does_hpcc(switchless):
     shutil.copy(HPCC_INPUT, switchless.work / "hpccinf.txt")
     switchless.head.output(*switchless.pmsrun, "hpcc", timeout=110)
@@ -52,6 +55,7 @@ def test_so_does_hpcc(switchless):
             "CommWorldProcs=8"} < {*(switchless.work / "hpccoutf.txt").read_text().split()}
 
 
+@pytest.mark.full
 def test_and_the_compat_suite(switchless):
     report = switchless.head.output(*switchless.pmsrun, "-x", "PMS_EXPECTED_MPI=PMS-MPI",
                                     BUILD / "tests/compat_test")
@@ -89,6 +93,7 @@ def test_the_manuals_three_pcs(tmp_path):
         assert result == output(ISING, 16, 10)
 
 
+@pytest.mark.full
 def test_a_survey_orders_a_ring_and_names_a_dead_cable(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS)) as lab:
         lab.cut(0)

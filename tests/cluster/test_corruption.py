@@ -37,6 +37,7 @@ def proxies(lab, bytes_between_flips, text=""):
         seen.update(zip(["bytes", "flips", "sightings"], map(sum, zip(*counts))))
 
 
+@pytest.mark.full
 @pytest.mark.timeout(400)
 @pytest.mark.parametrize("megabytes, bytes_between_flips, options", [
     (MEGABYTES, 2e7, []), (60, 3e5, []), (300, 3e6, ["--encrypt"])])

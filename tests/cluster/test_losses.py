@@ -36,6 +36,7 @@ def hanging_job(lab, scenario="hang"):
         yield job
 
 
+@pytest.mark.full
 def test_a_cable_that_is_dead_at_the_start_is_gone_round_also_by_the_launch(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS), management=False) as lab:
         lab.cut(0)
@@ -65,6 +66,7 @@ def kill_agent_of_curie(lab):
             os.kill(process, signal.SIGKILL)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("fault, cause", [
     pytest.param(lambda lab: lab["curie"].drop("iifname != lo"), "lost curie", id="host"),
     pytest.param(kill_agent_of_curie, "lost curie", id="agent"),
@@ -88,6 +90,7 @@ def test_no_rank_on_any_host_survives_the_launcher(lab, number):
     assert lab.is_left_clean()
 
 
+@pytest.mark.full
 def test_signals_reach_every_host_and_sigterm_ends_ranks_that_ignore_it(lab):
     script = "trap 'echo alarm' ALRM; trap '' TERM; cat; while :; do sleep 0.1; done 2>/dev/null"
     with lab.head.started(PMSRUN, *lab.machine_file("4"), "--grace", 0.2, "--stdin", "all",
@@ -103,6 +106,7 @@ def test_signals_reach_every_host_and_sigterm_ends_ranks_that_ignore_it(lab):
     assert lab.is_left_clean()
 
 
+@pytest.mark.full
 def test_a_job_that_is_stopped_for_a_while_is_not_lost(lab):
     with hanging_job(lab) as job:
         kill_all(lab.head, "pmsrun", signal.SIGTSTP)
@@ -115,6 +119,7 @@ def test_a_job_that_is_stopped_for_a_while_is_not_lost(lab):
         assert (job.wait(15), job.stderr.read()) == (130, "")
 
 
+@pytest.mark.full
 def test_strangers_garbage_and_silence_on_every_port_disturb_nothing(lab):
     script = f"echo waiting; until [ -e go ]; do sleep 0.1; done; exec {ISING} 16 10"
     with lab.head.started(PMSRUN, *lab.machine_file("4", slots=2), "--reorder", "never",

@@ -18,6 +18,7 @@ def switched(tmp_path_factory):
                                                   timeout=110)
 
 
+@pytest.mark.full
 def test_lammps_prints_open_mpis_rows_on_four_hosts(switched):
     result = switched("tcp", "-H", ",".join(PCS), "-n", 4, *MELT)
     for report in reports(result, 4):
@@ -27,6 +28,7 @@ def test_lammps_prints_open_mpis_rows_on_four_hosts(switched):
         output(*OPEN_MPI, "-n", 4, *MELT))
 
 
+@pytest.mark.full
 def test_the_compat_suite_passes_with_two_ranks_on_each_host(switched):
     result = switched("tcp", "-H", ",".join(f"{name}:2" for name in PCS), "-n", 8, *COMPAT)
     for report in reports(result, 8):
@@ -43,6 +45,7 @@ def test_libfabrics_variables_reach_the_other_hosts(switched):
     assert result.returncode != 0 and "matches FI_PROVIDER=pigeons" in result.stderr
 
 
+@pytest.mark.full
 # Each rank has one endpoint, on its host's first port, and the hosts forward no IP.
 def test_on_a_ring_of_cables_the_pairs_that_the_fabric_does_not_join_use_tcp(tmp_path):
     with Lab(tmp_path, PCS, ring(PCS), management=False) as lab:

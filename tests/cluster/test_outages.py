@@ -35,6 +35,7 @@ def carries_data(lab, number):
     return eventually(lambda: sent() > before + 2_000_000, 30)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("cut, mend", [(Lab.cut, Lab.mend), (Lab.unplug, Lab.plug_in)],
                          ids=["silent", "unplugged"])
 def test_a_job_goes_round_the_cable_that_launched_it_and_uses_it_again(bare, cut, mend):
@@ -74,6 +75,7 @@ else:
 """
 
 
+@pytest.mark.full
 def test_messages_that_fall_into_a_cut_come_again_while_their_sender_is_outside_mpi(managed):
     with managed.head.started(PMSRUN, *managed.machine_file("4"), "--timeout", 40,
                               "/usr/bin/python3", "-c", ABSENT_SENDER) as job:
@@ -85,6 +87,7 @@ def test_messages_that_fall_into_a_cut_come_again_while_their_sender_is_outside_
         assert job.wait(30) == 0
 
 
+@pytest.mark.full
 def test_a_cable_that_was_dead_at_the_start_is_used_when_it_works(managed):
     managed.cut(1)
     with traffic(managed, *managed.machine_file("4")) as job:
@@ -93,6 +96,7 @@ def test_a_cable_that_was_dead_at_the_start_is_used_when_it_works(managed):
         job.end()
 
 
+@pytest.mark.full
 def test_with_no_path_a_job_waits_also_for_a_host_that_has_lost_both_its_cables(bare):
     with traffic(bare, *bare.machine_file("4")) as job:
         bare["curie"].drop("iifname != lo")
@@ -103,6 +107,7 @@ def test_with_no_path_a_job_waits_also_for_a_host_that_has_lost_both_its_cables(
         job.end()
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("kind", ["managed", "bare"])
 def test_after_its_time_it_ends_naming_the_cables(kind, request):
     lab = request.getfixturevalue(kind)
@@ -115,6 +120,7 @@ def test_after_its_time_it_ends_naming_the_cables(kind, request):
     assert lab.is_left_clean(seconds=15)
 
 
+@pytest.mark.full
 def test_a_host_without_its_management_network_is_reached_over_the_cables(managed):
     with traffic(managed, *managed.machine_file("4"), "--outage-timeout", 1) as job:
         managed["ada"].drop("iifname office")
@@ -124,6 +130,7 @@ def test_a_host_without_its_management_network_is_reached_over_the_cables(manage
         assert job.text("errors") == ""
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("hosts", ["machine", "list"])
 def test_a_job_outlasts_the_whole_management_network_and_its_ssh_connections(managed, hosts):
     options = managed.machine_file("4") if hosts == "machine" else ["-H", ",".join(PCS)]
@@ -137,6 +144,7 @@ def test_a_job_outlasts_the_whole_management_network_and_its_ssh_connections(man
         job.end()
 
 
+@pytest.mark.full
 def test_a_daemon_that_dies_behind_a_cut_is_named_at_once(bare):
     with traffic(bare, *bare.machine_file("4")) as job:
         bare.cut(0)
@@ -146,6 +154,7 @@ def test_a_daemon_that_dies_behind_a_cut_is_named_at_once(bare):
         assert re.search("^pmsrun: .*bohr", job.text("errors").splitlines()[-1])
 
 
+@pytest.mark.full
 @pytest.mark.timeout(300 + 5 * SOAK_CUTS)
 def test_a_soak_of_cuts_on_32_hosts_with_no_management_network_loses_nothing(tmp_path):
     names, cables = torus(2, 4, 4)

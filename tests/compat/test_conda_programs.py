@@ -10,6 +10,7 @@ pytestmark = pytest.mark.timeout(550)
 both = pytest.mark.parametrize("mpi", ["openmpi", "mpich"])
 
 
+@pytest.mark.full
 def test_lammps_prints_the_rows_that_it_prints_under_its_own_mpi():
     programs = environment("openmpi", "lammps") / "bin"
     Path("in").write_text(Path(MELT[-1]).read_text().replace("250", "100"))

@@ -14,6 +14,7 @@ def open_mpis_melt():
     return thermodynamic_rows(output(*OPEN_MPI, "-n", 32, *MELT))
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("link", LINKS)
 def test_lammps_prints_the_rows_that_it_prints_under_open_mpi(link, open_mpis_melt):
     log = output(PMSRUN, "-n", 32, "--link", link, *MELT)
@@ -22,6 +23,7 @@ def test_lammps_prints_the_rows_that_it_prints_under_open_mpi(link, open_mpis_me
     assert thermodynamic_rows(log) == open_mpis_melt
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("link", LINKS)
 def test_hpcc_succeeds(link):
     shutil.copy(HPCC_INPUT, "hpccinf.txt")
@@ -31,6 +33,7 @@ def test_hpcc_succeeds(link):
     assert "CommWorldProcs=4" in report
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize("mode", ["NPopenmpi", "NPopenmpi -a", "NPopenmpi -S", "NPmpich2"])
 def test_netpipe_passes_its_integrity_check(link, mode):
@@ -46,6 +49,7 @@ def test_mpi4py_exchanges_halos(link):
                   SOURCE / "tests/compat/halo.py") == "PMS-MPI [3, 2, 2] 66\n"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("link", LINKS)
 def test_fftws_parallel_transform_matches_its_serial_one(link):
     output("mpicc.openmpi", SOURCE / "tests/compat/fourier.c", "-lfftw3_mpi", "-lfftw3", "-lm")
@@ -62,6 +66,7 @@ def restart_file():
     return "melt.mpiio" if year < 2023 else "melt.restart"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("link", LINKS)
 def test_lammps_writes_a_restart_file_that_both_libraries_read(link, restart_file):
     melt = Path(MELT[-1]).read_text()

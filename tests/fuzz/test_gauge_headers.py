@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from harness import BUILD, SOURCE, output, run
 
+pytestmark = pytest.mark.full
 SOURCES = ["tests/fuzz/gauge_headers",
            *(f"apps/physics/lattice/{name}" for name in ["geometry", "lime_reader", "text"]),
            *(f"apps/physics/pms-su3/{name}" for name in ["formats", "ildg", "milc", "nersc"])]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from harness import BUILD, SOURCE, output, run
 
+pytestmark = pytest.mark.full
 SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
            "libmpi_pms/fabric/tcp/replay_buffer", "libmpi_pms/fabric/tcp/session",
            *(f"libmpi_pms/fabric/card/{name}" for name in ["flows", "router", "routes"]),

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 from harness import LINKS, PMSRUN, SCENARIO, output, run
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 HALOS = [SCENARIO, "halos", 1000]  # Each rank of an 8x4 grid sends to its four neighbours.
 AWKWARD = ["</script><script>document.title='x'</script>", "<img src=x>&amp; \"'", "<!--", "é{}"]
@@ -22,6 +20,9 @@ def report_of(*arguments, status=0):
 
 @pytest.fixture(scope="module")
 def browser():
+    # Only the full tests install these.
+    from selenium import webdriver
+    from selenium.webdriver.chrome.service import Service
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     flags = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
@@ -87,6 +88,7 @@ def test_frequent_calls_are_all_counted_and_their_time_is_sampled():
     assert sender["seconds"] / 20 < sender["calls"]["MPI_Send"]["seconds"] < sender["seconds"] + 0.1
 
 
+@pytest.mark.full
 def test_a_program_without_mpi_has_an_empty_report(browser):
     data, _ = report_of("-n", 1, "true")
     assert (data["pairs"], data["cables"], data["ranks"][0]["calls"]) == ([], [], {})
@@ -119,6 +121,7 @@ def test_a_full_disk_fails_the_job_and_the_other_report_is_written():
     assert json.loads(Path("out.json").read_text())["status"] == 0
 
 
+@pytest.mark.full
 def test_the_page_draws_everything_and_loads_nothing(browser):
     data, _ = report_of("-n", 32, *HALOS)
     every = show(browser)
@@ -134,6 +137,7 @@ def test_the_page_draws_everything_and_loads_nothing(browser):
     assert browser.get_log("browser") == []
 
 
+@pytest.mark.full
 def test_names_and_arguments_stay_text(browser):
     Path("<b>app").symlink_to(SCENARIO)
     command = ["./<b>app", "hello", "0", *AWKWARD]

@@ -1,2 +1,2 @@
 pms_pytests(model TIMEOUT 900 ONE_CORE spin_model)
-set_tests_properties(model.spin_model PROPERTIES COST 100)
+set_tests_properties(model.spin_model.full PROPERTIES COST 100)

@@ -6,6 +6,8 @@ import subprocess
 import pytest
 from harness import SOURCE
 
+pytestmark = pytest.mark.full
+
 
 def search(folder, model, macros, compiler_options, options):
     def output(*command):

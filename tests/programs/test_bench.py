@@ -107,6 +107,7 @@ def test_the_sweep_has_a_cell_for_each_point_and_marks_those_below_par(race):
     assert len(chart.findall("*[@fill='#f5b87f']")) == 1
 
 
+@pytest.mark.full
 def test_the_race_prints_the_libraries_side_by_side():
     text = output(BUILD / "bin/pms-race", "--rounds", 1, "--busy", 1, "2:halo:64", "3:start")
     header, *rows = text.splitlines()

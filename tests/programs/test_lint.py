@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from harness import SOURCE, run
 
+pytestmark = pytest.mark.full
 SETTINGS = "{Checks: '-*,modernize-use-nullptr', WarningsAsErrors: '*', HeaderFilterRegex: '.*'}"
 HEADER = """inline int* none() { return 0; }  // NOLINT
 #ifdef OTHER
