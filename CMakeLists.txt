@@ -24,13 +24,16 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 add_compile_options(-ffunction-sections -fno-semantic-interposition)
 # GCC 12 reports an overlap inside std::string that cannot happen (its bug 105329).
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# Clang reports a deprecated call inside std::stable_sort of GCC 12's library.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 
 if(PMS_CCACHE)
   find_program(CCACHE ccache)
 endif()
 if(PMS_CCACHE AND CCACHE)
   # With paths taken from here, checkouts share their objects.
-  set(CMAKE_C_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  # In depend mode, a miss does not run the preprocessor twice.
+  set(CMAKE_C_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_DEPEND=1 ${CCACHE})
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_C_COMPILER_LAUNCHER})
 endif()
 

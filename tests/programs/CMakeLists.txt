@@ -1,1 +1,2 @@
-pms_pytests(programs ONE_CORE install layers lint manual packages symbols toml_files written_files)
+pms_pytests(programs TIMEOUT 1800
+  ONE_CORE configure install layers lint manual packages symbols toml_files written_files)
