@@ -76,7 +76,12 @@ def test_a_conversion_keeps_the_origin_and_the_number_does_not_change_the_chain(
     Path("first-release.nersc").write_bytes(file.replace(b"PMS_FORMAT = 1\n", b""))
     new, old = (rows(su3(f"--load {name}.nersc --sweeps 2 --beta 5.7 --seed 3"))
                 for name in ["a", "first-release"])
-    assert "states no beta" in run(SU3, "--load", "first-release.nersc", "--sweeps", 1).stderr
+    for options in ["--sweeps 1", "--sweeps 0 --thermalise 1", "--sweeps 0 --checkpoint c",
+                    "--sweeps 0 --save b.nersc --save-every 1"]:
+        result = run(SU3, "--load", "first-release.nersc", *options.split())
+        assert result.returncode == 2 and "states no beta; give it with --beta" in result.stderr
+    su3("--load first-release.nersc --sweeps 0 --save b.nersc")
+    assert b"BETA" not in Path("b.nersc").read_bytes()
     assert [row.pop("sweep") for row in new + old] == list("789012") and new == old
 
 

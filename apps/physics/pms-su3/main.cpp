@@ -26,10 +26,6 @@ Start start(const Options& options, Links& links, const Kernels& kernels) {
   Provenance provenance = load(options.load, links, kernels);
   compare_beta(options.load, provenance, beta, "this run is at");
   if (!provenance.beta && options.is_beta_given) provenance.beta = beta;
-  if (!provenance.beta && options.makes_sweeps()) {
-    warn(fmt::format("{} states no beta, and this run is at {}; --beta sets another", options.load,
-                     beta));
-  }
   // A run that goes on from a saved lattice must not reuse the numbers that made it.
   return {{seed ^ std::bit_cast<std::uint64_t>(kernels.plaquette(links)), provenance.sweep},
           provenance};
