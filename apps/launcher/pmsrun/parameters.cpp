@@ -58,6 +58,8 @@ constexpr auto mca_parameters = std::to_array<Translation>({
     {"mca_base_env_list mca_base_env_list_delimiter mca_base_envar_file_prefix "
      "mca_base_param_file_prefix",
      1, same_as, ""},
+    // Slurm's PMIx sets this for every task.
+    {"orte_precondition_transports", 1, same_as, ""},
     {"rmaps_rank_file_physical", 0, refused, "give logical numbers, as lstopo -l shows them"},
     {"orte_default_dash_host prte_default_dash_host", 1, refused, "name the hosts with -H"},
     {"orte_set_default_slots prte_set_default_slots", 1, refused, "give slots= in the hostfile"},
@@ -231,9 +233,7 @@ void apply_parameters(CommandLine& line) {
   Words unused;
   for (std::size_t number = 0; number < parameters.all.size(); ++number) {
     const Parameter& parameter = parameters.all[number];
-    // Slurm's PMIx sets the second for every task.
-    if (is_read_elsewhere(parameter.name) || parameter.name == "orte_precondition_transports")
-      continue;
+    if (is_read_elsewhere(parameter.name)) continue;
     if (!apply(line, mca_parameters, parameter) && number < noticed)
       unused.push_back(parameter.name);
   }
