@@ -1,15 +1,25 @@
 #include "io/copies.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <string_view>
 
 #include "base/error.hpp"
+#include "base/replacing.hpp"
+#include "base/work_folder.hpp"
 #include "collective/distribution.hpp"
 #include "io/outcome.hpp"
 
 namespace pms {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr std::int64_t copied_at_once = 4 << 20;
 
@@ -23,15 +33,72 @@ bool is_first_with(Team& team, const Storage* copy) {
          });
 }
 
-std::timespec just_before(std::timespec time) {
-  return time.tv_nsec > 0 ? std::timespec{time.tv_sec, time.tv_nsec - 1}
-                          : std::timespec{time.tv_sec - 1, 999'999'999};
+std::uint64_t hash_of_file(const std::string& path) {
+  std::uint64_t hash = 0;
+  std::string piece(copied_at_once, '\0');
+  for (std::ifstream file(path); file;) {
+    const std::size_t bytes = file.read(piece.data(), std::ssize(piece)).gcount();
+    hash = 31 * hash + std::hash<std::string_view>()({piece.data(), bytes});
+  }
+  return hash;
 }
+
+// Whether the file is there, and is not as update_copies() has left it.
+bool may_have_own_data(const std::string& path) {
+  struct stat status{};
+  return stat(path.c_str(), &status) == 0 && status.st_size > 0 &&
+         !is_signed(status, Signature::copy);
+}
+
+// The link that says that a file has had a separate write. Empty outside a work folder.
+struct WriteNote {
+  explicit WriteNote(const std::string& path) {
+    const char* notes = std::getenv(written_files_variable);
+    if (notes == nullptr) return;
+    std::error_code ignored;
+    name = fs::canonical(path, ignored)
+               .lexically_relative(fs::path(notes).parent_path().parent_path());
+    if (!name.empty() && *name.begin() != "..")
+      link = fs::path(notes) / std::to_string(hash_value(name));
+  }
+
+  fs::path name, link;
+};
 
 }  // namespace
 
-void update_copies(Team& team, const std::string& path, const Storage* copy) {
-  const bool writes = is_first_with(team, copy);
+void note_separate_write(const std::string& path) {
+  const WriteNote note(path);
+  if (note.link.empty()) return;
+  std::error_code ignored;
+  fs::create_directories(note.link.parent_path(), ignored);
+  fs::create_symlink(note.name, note.link, ignored);
+}
+
+std::uint64_t check_copies(Team& team, const std::string& path, const Storage* copy,
+                           bool is_to_be_updated) {
+  const bool is_in_doubt = is_first_with(team, copy) && may_have_own_data(path);
+  std::error_code ignored;
+  const bool was_written = is_in_doubt && fs::is_symlink(WriteNote(path).link, ignored);
+  if (least<1>(team, {was_written || (is_in_doubt && is_to_be_updated) ? 0 : 1})[0] != 0) return 0;
+  std::uint64_t hash = team.rank() == 0 ? hash_of_file(path) : 0;
+  broadcast(team, {&hash, sizeof hash}, 0);
+  // A program would ignore an error.
+  if (was_written && hash_of_file(path) != hash) {
+    team.messenger().job().abort(
+        formatted("MPI_File_open: a separate opening has written this host's copy of {}, and the "
+                  "first rank's host lacks that data; open the file on one communicator "
+                  "throughout, or name a shared folder with pmsrun --wdir",
+                  path),
+        1);
+  }
+  return hash;
+}
+
+void update_copies(Team& team, const std::string& path, const Storage* copy,
+                   std::uint64_t hash_at_opening) {
+  std::error_code ignored;
+  const bool writes = is_first_with(team, copy) && fs::exists(path, ignored);
   // The program may have opened it for writing only.
   std::optional<Storage> original;
   FileStatus status;
@@ -47,6 +114,13 @@ void update_copies(Team& team, const std::string& path, const Storage* copy) {
   broadcast(team, {&status, sizeof status}, 0);
   // The program has renamed or deleted it while it was open.
   if (!status.is_regular) return;
+  all_or_none(team, [&] {
+    if (!writes || !may_have_own_data(path) || hash_of_file(path) == hash_at_opening) return;
+    write_all(STDERR_FILENO,
+              formatted("{}: MPI_File_close: this host's {} differed from the first rank's, and is "
+                        "kept as {}\n",
+                        team.messenger().job().name(), path, back_up(path)));
+  });
   for (std::int64_t offset = 0; offset < status.bytes; offset += copied_at_once) {
     const Extent piece{offset, std::min(copied_at_once, status.bytes - offset)};
     all_or_none(team, [&] {
@@ -58,8 +132,8 @@ void update_copies(Team& team, const std::string& path, const Storage* copy) {
     });
   }
   // The clock of files ticks slowly, so rank 0's next write may get the same time as its last. The
-  // copies would then still pass for equal.
-  const std::timespec modified = just_before(status.modified);
+  // copies would then still pass for equal, if their time were not set back.
+  const std::timespec modified = signed_time(status.modified, Signature::copy);
   all_or_none(team, [&] {
     if (original) original->set_time(modified);
     if (!writes) return;

@@ -113,7 +113,12 @@ File::File(Communicator comm, const std::string& path, Mode mode)
   some_have_copies_ = all[0] == 0;
   some_have_other_files_ = all[1] == 0;
   locks_are_shared_ = all[2] != 0;
-  if (some_have_copies_) server();
+  if (some_have_copies_) {
+    const bool has_copy = storage_ && (is_forwarded() || reach_ == Reach::equal_copy);
+    hash_at_opening_ = check_copies(team_, path_, has_copy ? &*storage_ : nullptr,
+                                    has_local_copy() && mode.writes && !mode.temporary);
+    server();
+  }
   pointer = mode.appends ? first.status.bytes : 0;
   shared_pointer_.emplace(team_, pointer, [this]() -> FileServer& { return server(); });
 }
@@ -189,7 +194,11 @@ void File::close_storage() {
                                        "because MPI_File_set_view had failed\n",
                                        team_.messenger().job().name(), path_));
   }
-  if (none[1] == 0 && none[2] == 0 && !mode_.temporary) update_copies(team_, path_, copy);
+  if (none[1] == 0 && !mode_.temporary) {
+    if (team_.rank() == 0 && team_.size() < team_.messenger().job().size())
+      note_separate_write(path_);
+    if (none[2] == 0) update_copies(team_, path_, copy, hash_at_opening_);
+  }
   all_or_none(team_, [this] {
     if (!storage_) return;
     if (mode_.writes && !mode_.temporary) storage_->sync();

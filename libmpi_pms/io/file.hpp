@@ -116,6 +116,7 @@ class File {
   Reach reach_ = Reach::same_file;
   // Of all the ranks.
   bool some_have_copies_ = false, some_have_other_files_ = false, locks_are_shared_ = false;
+  std::uint64_t hash_at_opening_ = 0;
   std::optional<FileServer> server_;
   std::optional<SharedPointer> shared_pointer_;
   std::deque<std::shared_ptr<Agreement>> agreements_;  // Those that may not be done.

@@ -109,7 +109,7 @@ def test_results_that_are_not_or_cannot_be_collected_stay_on_their_host(lab):
                           "--collect-into", "/dev/full", "sh", "-c",
                           "echo 2 >>input; touch out log")
     assert result.returncode == 1
-    folder, *files, _record = lab["n1.east"].scratch()
+    folder, _record, *files = lab["n1.east"].scratch()
     assert [path.name for path in files] == ["input", "log", "out"]
     assert f"remain in n1.east:{lab.top}/scratch/pms-mpi/{folder.name}" in result.stderr
 

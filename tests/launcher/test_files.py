@@ -87,6 +87,18 @@ def test_a_long_copy_is_brought_up_to_date_with_its_time():
     assert Path("b/out").stat().st_mtime_ns == Path("a/out").stat().st_mtime_ns
 
 
+@pytest.mark.parametrize("theirs, kept", [(b"ours", []), (b"mine", [b"mine"])])
+def test_a_copy_with_data_of_its_own_is_backed_up_whatever_its_size_and_time(theirs, kept):
+    ranks = in_folders("abb", HOSTS, "tick", "tick")
+    for folder, content in [("a", b"ours"), ("b", theirs)]:
+        Path(folder, "staged").write_bytes(content)
+        os.utime(Path(folder, "staged"), (1, 1))
+    result = run(PMSRUN, *ranks)
+    assert result.returncode == 0 and result.stderr.count("b/staged.~1~") == len(kept)
+    assert [path.read_bytes() for path in Path().glob("*/*~")] == kept
+    assert numbers("b/staged") == list(range(1, 901))
+
+
 @pytest.mark.parametrize("task", ["reader", "renamed", "tick", "threads"])
 def test_a_copy_that_was_equal_gives_no_stale_data_and_no_error(task):
     ranks = in_folders("ab", HOSTS, task)

@@ -1,11 +1,15 @@
 """What --stage and --collect carry, and the folder in which a staged job works."""
+import contextlib
 import os
 import signal
+import subprocess
+from array import array
 from pathlib import Path
 
 import pytest
 from harness import BUILD, PMSRUN, output, run, started
 
+HOSTS = BUILD / "tests/file_hosts"
 COUNT = "n=$(cat count); echo $((n + 1)) | tee count"
 
 
@@ -50,23 +54,64 @@ def test_a_collected_file_stays_in_a_private_folder():
     assert Path("results/localhost/own").stat().st_mode & 0o777 == 0o700
 
 
-def test_a_failed_job_goes_on_with_its_own_files_until_their_originals_change(home):
+def test_a_failed_job_goes_on_only_with_the_inputs_that_it_had(home):
     job = shell("--stage count --collect count", f"{COUNT}; false")
     assert [run(*job).stdout for _ in range(2)] == ["1\n", "2\n"]
+    [old] = home.iterdir()
     Path("count").write_text("10\n")
     result = run(*job)
     assert result.stdout == "11\n" and f"remain in localhost:{home}/sh-" in result.stderr
-    assert [path.read_text() for path in home.glob("*/count.~1~")] == ["2\n"]
+    assert "starting afresh" in result.stderr and str(old) in result.stderr
+    Path("count").write_text("0\n")
+    assert run(*job).stdout == "3\n"
+    assert output(*shell(f"--stage count --wdir {old}", COUNT)) == "4\n"
+
+
+def test_in_a_named_folder_a_changed_original_replaces_the_jobs_file_and_that_is_kept():
+    job = shell("--stage count --wdir work", COUNT)
+    assert [output(*job) for _ in range(2)] == ["1\n", "2\n"]
+    Path("count").write_text("10\n")
+    assert output(*job) == "11\n" and Path("work/count.~1~").read_text() == "2\n"
+
+
+@pytest.mark.parametrize("change", ["echo 1 >in/a", "touch in/b", "rm in/a", "ln -s a in/b",
+                                    "mkdir -p results/ada; touch results/ada/other"])
+def test_a_requeued_job_goes_on_despite_its_own_outputs_but_not_after_another_change(change):
+    def count(job):
+        with open(f"job{job}.log", "a") as log:
+            run("env", f"SLURM_JOB_ID={job}", f"SSH_TTY={job}", *shell(
+                "-H ada --no-agent --stage . --collect state -outfile rows --report r.json",
+                "echo x >>state; wc -l <state; false"), stderr=log)
+        Path(f"slurm-{job}.out").write_text("a log")
+        return int(Path("rows").read_text())
+
+    output("sh", "-c", "mkdir in; touch in/a")
+    assert [count(job) for job in [99, 99, 100]] == [1, 2, 3]
+    output("sh", "-c", change)
+    assert count(100) == 1
+
+
+@pytest.mark.parametrize("staged, argument", [("results/ada", "-"), (".", "results/ada/a.dat")])
+def test_another_jobs_result_that_is_named_is_an_input(staged, argument):
+    Path("results/ada").mkdir(parents=True)
+    job = shell(f"--stage {staged} --collect *.dat", "cp -n results/ada/a.dat b; cat b; false")
+    for text in "12":
+        Path("results/ada/a.dat").write_text(text)
+        assert run(*job, argument).stdout == text
 
 
 def test_other_commands_members_of_an_array_and_jobs_at_once_have_folders_of_their_own():
-    job = shell("--stage count", f"{COUNT}; cat")
-    with started(*job) as first:
+    job = shell("--stage count --stdin none", f"{COUNT}; while test -e {Path.cwd()}/hold; do "
+                "sleep 0.05; done")
+    Path("hold").touch()
+    with started(*job) as first, contextlib.ExitStack() as stack:
         assert first.stdout.readline() == "1\n"
-        assert [output(*job), output(*job, "argument"),
-                output("env", "SLURM_ARRAY_TASK_ID=1", *job)] == ["1\n"] * 3
-        first.communicate("")
-    assert output(*job) == "2\n"
+        others = [stack.enter_context(started(*command)) for command in [
+            job, [*job, "argument"], ["env", "SLURM_ARRAY_TASK_ID=1", *job]]]
+        assert [other.stdout.readline() for other in others] == ["1\n"] * 3
+        Path("hold").unlink()
+        assert [each.wait(60) for each in [first, *others]] == [0] * 4
+    assert [output("env", "SLURM_ARRAY_TASK_ID=2", *job), output(*job)] == ["1\n", "2\n"]
 
 
 def test_a_named_folder_serves_any_command_and_any_number_of_hosts_and_is_kept():
@@ -89,10 +134,11 @@ def test_rank_0_finds_its_files_in_a_shared_home_on_other_hosts():
 def test_a_requeued_run_goes_on_from_its_checkpoint():
     """It then prints the earlier rows again, whatever --start says."""
     job = shell("--stage count --collect c", f"exec {BUILD}/bin/pms-su3 --lattice 2x2x2x2 "
-                "--start $START --sweeps 1000000 --checkpoint c --resume")
+                f"--start $(cat {Path.cwd()}/start) --sweeps 1000000 --checkpoint c --resume")
     rows = []
     for start in ["hot", "cold"]:
-        with started("env", f"START={start}", *job) as running:
+        Path("start").write_text(start)
+        with started(*job, stdin=subprocess.DEVNULL) as running:
             assert running.stdout.readline().startswith("sweep,")
             rows.append(running.stdout.readline())
             running.send_signal(signal.SIGTERM)
@@ -111,13 +157,47 @@ def test_a_file_from_staging_that_failed_does_not_pass_for_the_jobs_own():
     assert output(*job) == "0\n"
 
 
-def test_named_variables_and_the_standard_input_are_part_of_the_command():
-    def count(beta, text):
-        Path("input").write_text(text)
-        job = shell(f"--stage count -x BETA={beta}", f"{COUNT}; false")
-        return run("sh", "-c", 'exec "$@" <input', "sh", *job).stdout
+@pytest.mark.parametrize("way", ['"$@" <$0', 'cat $0 | "$@"', 'SEED=$0 "$@"',
+                                 'run=$1; shift; $run -x SEED=$0 "$@"'])
+def test_jobs_that_differ_in_a_variable_or_in_their_input_keep_apart(way):
+    for name in "ab":
+        Path(name).write_text(name)
+    job = shell("--stage count", f"{COUNT}; cat; printf %s $SEED; false")
+    assert [run("sh", "-c", way, name, *job).stdout for name in "aba"] == ["1\na", "1\nb", "2\na"]
 
-    assert [count(5, "a"), count(6, "a"), count(5, "b"), count(5, "a")] == ["1\n"] * 3 + ["2\n"]
+
+def test_a_job_whose_input_is_still_to_come_takes_over_no_files():
+    for _ in range(2):
+        with started(*shell("--stage count", f"{COUNT}; false")) as job:
+            assert job.stdout.readline() == "1\n" and job.wait(60) == 1
+
+
+def on_two_hosts(*arguments):
+    Path("staged").write_bytes(bytes(2400))
+    return run(PMSRUN, "-H", "ada,bohr", "--no-agent", "--stage", "staged", "--collect", "staged",
+               *arguments)
+
+
+def test_a_file_that_separate_openings_have_split_fails_the_job_and_all_parts_are_kept(home):
+    result = on_two_hosts(HOSTS, "apart")
+    assert result.returncode == 1
+    assert "ada and bohr have each written their own copy of staged" in result.stderr
+    parts = [array("i", Path("results", host, "staged").read_bytes()) for host in ["ada", "bohr"]]
+    assert list(map(max, *parts)) == list(range(1, 601)) and len(list(home.glob("*/staged"))) == 2
+
+
+def test_a_common_opening_does_not_pass_over_what_a_separate_one_has_written():
+    result = on_two_hosts(HOSTS, "apart", "tick")
+    assert result.returncode == 1 and "a separate opening has written" in result.stderr
+    assert array("i", Path("results/bohr/staged").read_bytes())[-1] == 600
+
+
+def test_separate_openings_are_fine_in_a_shared_folder_or_of_different_files(home):
+    assert on_two_hosts("--wdir", "shared", HOSTS, "apart").returncode == 0
+    assert list(array("i", Path("shared/staged").read_bytes())) == list(range(1, 601))
+    assert on_two_hosts("--collect", "on*", "sh", "-c", f"mkdir on$PMS_RANK; cd on$PMS_RANK; "
+                        f"exec {HOSTS} apart").returncode == 0
+    assert list(home.iterdir()) == []
 
 
 @pytest.mark.parametrize("collect", ["", "--collect count"])
@@ -126,4 +206,4 @@ def test_after_a_success_changed_inputs_start_afresh(home, collect):
     assert output(*job) == "0\n"
     Path("count").write_text("10\n")
     assert output(*job) == "10\n"
-    assert [path.read_text() for path in home.glob("*.~1~/state")] == ["0\n"]
+    assert sorted(path.read_text() for path in home.glob("*/state")) == ["0\n", "10\n"]

@@ -17,6 +17,13 @@ WRITERS = {"report": [PMSRUN, "-n", 4, "--report", "out.html", "true"],
                      "--svg=out.html"]}
 each_writer = pytest.mark.parametrize("writer", WRITERS.values(), ids=WRITERS)
 OUT = Path("out.html")
+# As the first release began its pages, which a report may replace.
+OLD = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+"""
 
 
 def is_whole(text):
@@ -54,7 +61,7 @@ def test_links_and_permissions_stay(writer):
     output(*writer, umask=0o027)
     assert is_whole(real.read_text()) and stat.S_IMODE(real.stat().st_mode) == 0o640
     real.chmod(0o604)
-    real.write_text("old")
+    real.write_text(OLD)
     output(*writer)
     assert is_whole(real.read_text()) and stat.S_IMODE(real.stat().st_mode) == 0o604
     assert OUT.is_symlink() and names("deep") == [real.name]
@@ -64,11 +71,11 @@ def test_links_and_permissions_stay(writer):
 def test_a_full_disk_leaves_the_earlier_file(writer):
     Path("small").mkdir()
     OUT.symlink_to("small/real")
-    script = """mount -t tmpfs -o size=8k none small && echo old >small/real
+    script = """mount -t tmpfs -o size=8k none small && printf %s "$0" >small/real
     "$@"; status=$?; cp -r small after; exit $status"""
-    result = run(*unshare("--mount"), "sh", "-c", script, "sh", *writer)
+    result = run(*unshare("--mount"), "sh", "-c", script, OLD, *writer)
     assert result.returncode == 1 and "cannot write out.html: No space left" in result.stderr
-    assert names("after") == ["real"] and Path("after/real").read_text() == "old\n"
+    assert names("after") == ["real"] and Path("after/real").read_text() == OLD
 
 
 def test_a_file_size_limit_leaves_the_earlier_file():
@@ -96,7 +103,7 @@ def test_standard_output_is_added_to_and_a_fifo_is_waited_for(writer):
 
 @each_writer
 def test_a_file_that_cannot_be_replaced_is_written_in_place_unless_it_is_protected(writer):
-    Path("real").write_text("old" * 10**5)
+    Path("real").write_text(OLD * 2000)
     OUT.touch()
     output(*unshare("--mount"), "sh", "-c", 'mount --bind real out.html && "$@"', "sh", *writer)
     assert is_whole(Path("real").read_text())
@@ -140,6 +147,26 @@ def test_the_output_of_no_rank_or_copy_overwrites_an_input():
     assert Path("in.1").read_text() == "precious"
 
 
+@pytest.mark.parametrize("writer", ["-outfile", "-errfile", "--xml-file", "--report-pid"])
+def test_an_output_replaces_earlier_output_and_keeps_any_other_file(writer):
+    job = [PMSRUN, "-n", 1, writer, "log", "sh", "-c", "echo out; echo err >&2"]
+    Path("log").write_text("an input that no option shows")
+    assert "the old log is kept as log.~1~" in run(*job).stderr
+    output(*job)
+    assert names() == ["log", "log.~1~"] and "input" not in Path("log").read_text()
+    Path("log").write_text("edited")
+    output(*job)
+    assert [Path(name).read_text() for name in names()[1:]] == ["an input that no option shows",
+                                                                "edited"]
+
+
+def test_a_page_replaces_no_other_page():
+    OUT.write_text(page := "<!DOCTYPE html>\n<title>A template</title>\n")
+    result = run(*WRITERS["report"])
+    assert result.returncode == 2 and "a file that is not a report" in result.stderr
+    assert OUT.read_text() == page
+
+
 def test_a_report_replaces_a_report_and_no_other_json():
     report = [PMSRUN, "-n", 1, "--report", "a.json"]
     Path("a.json").touch()
@@ -158,6 +185,19 @@ def test_a_report_does_not_overwrite_one_of_the_other_kind():
     result = run(PMSRUN, "--report", OUT, "--report", "out.json", "true")
     assert result.returncode == 2 and "out.html, another report" in result.stderr
     assert not OUT.exists() or is_whole(OUT.read_text())
+
+
+def test_a_draft_that_is_being_written_is_not_staged():
+    Path("notes.unfinished").touch()
+    with being_written("out.html.unfinished"):
+        assert output(PMSRUN, "-n", 1, "--no-pty", "--stage", ".", "ls") == "notes.unfinished\n"
+
+
+def test_the_process_id_is_added_to_the_launchers_own_output():
+    Path("log").write_text("earlier\n")
+    with open("log", "a") as log:
+        output(PMSRUN, "-n", 1, "--report-pid", "/dev/stdout", "true", stdout=log)
+    assert Path("log").read_text().startswith("earlier\n") and names() == ["log"]
 
 
 def test_jobs_that_collect_at_once_lose_no_file():

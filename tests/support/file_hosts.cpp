@@ -1,6 +1,7 @@
 // Uses files from ranks on different hosts, and prints each thing that is wrong.
 //
 //   file_hosts data     Writes and reads in every way. It leaves the files "all" and "self".
+//   file_hosts apart    Each rank opens "staged" on its own, and writes its part.
 //   file_hosts reader   Reads "staged" through one opening while another writes it.
 //   file_hosts renamed  Renames "staged" before it closes it.
 //   file_hosts tick     Changes "staged" on rank 0 within the clock tick of the last write.
@@ -172,8 +173,8 @@ void try_atomic_mode() {
   MPI_File_close(&file);
 }
 
-void try_separate_openings() {
-  MPI_File file = open_file("self", both_ways, MPI_COMM_SELF);
+void try_separate_openings(const std::string& name) {
+  MPI_File file = open_file(name, both_ways, MPI_COMM_SELF);
   read_all_of(file);
   MPI_Barrier(MPI_COMM_WORLD);
   write_part(file, 1);
@@ -277,7 +278,9 @@ int main(int argc, char** argv) {
       try_ways_of_writing();
       try_sync_and_sizes();
       try_atomic_mode();
-      try_separate_openings();
+      try_separate_openings("self");
+    } else if (task == "apart") {
+      try_separate_openings("staged");
     } else if (task == "reader") {
       try_reader_beside_writer();
     } else if (task == "renamed") {

@@ -39,8 +39,10 @@ enum class Topic : std::uint32_t {
   resize,      // winsize
   survey,
   trace_stacks,
-  finish,   // whether the job has succeeded, patterns to collect
-  release,  // whether the job is over, and all that was to be collected is safe
+  list_written,
+  hash_files,  // their names
+  finish,      // whether the job has succeeded, patterns to collect
+  release,     // whether the job is over, and all that was to be collected is safe
   // From a host.
   ready,        // HostFacts
   lost,         // the cause; sent in its name by the one who started it
@@ -57,6 +59,8 @@ enum class Topic : std::uint32_t {
   termination,  // signal, text
   notice,       // text
   stack,        // rank, text
+  written,      // the files that its ranks have written through openings of their own
+  hashes,       // of the files that were named
   released,     // its work folder, if files remain there
   // Either way; see stream_mux.hpp.
   data,

@@ -1,5 +1,7 @@
 #include "cluster/file_list.hpp"
 
+#include <glob.h>
+
 #include <algorithm>
 #include <map>
 
@@ -72,6 +74,14 @@ class TreeWalk {
 };
 
 }  // namespace
+
+std::vector<std::string> names_matching(const std::string& pattern) {
+  glob_t found{};
+  glob(pattern.c_str(), GLOB_BRACE, nullptr, &found);
+  std::vector<std::string> names(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  globfree(&found);
+  return names;
+}
 
 FileList::FileList(const std::vector<Item>& tops) {
   TreeWalk walk;

@@ -14,6 +14,9 @@ struct Item {
   bool is_link = false;
 };
 
+// Those that a shell would find, braces included.
+std::vector<std::string> names_matching(const std::string& pattern);
+
 struct FileList {
   // A link is replaced by what it leads to. It stays a link if that is inside the same top, or is a
   // folder round the link, or is nothing. Throws if two files would get one name.

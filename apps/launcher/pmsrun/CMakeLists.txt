@@ -6,7 +6,7 @@ pms_layer(pmsrun
           options.cpp orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
           printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
           stack_tracer.cpp staging.cpp supervision.cpp supervisor.cpp terminal.cpp words.cpp
-          working_directory.cpp
+          work_folder_name.cpp working_directory.cpp
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 outside::hwloc
   TESTS quota_test.cpp)
 set_source_files_properties(options.cpp supervision.cpp PROPERTIES

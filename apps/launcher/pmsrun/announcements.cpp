@@ -7,7 +7,9 @@
 
 #include "base/descriptor.hpp"
 #include "base/error.hpp"
+#include "files/output.hpp"
 #include "pmsrun/environment.hpp"
+#include "pmsrun/printer.hpp"
 #include "pmsrun/words.hpp"
 
 namespace pms {
@@ -69,9 +71,12 @@ void report_pid(const Options& options) {
   const std::string text = formatted("{}\n", getpid());
   if (where == "-" || where == "+")
     return print(where == "-" ? STDOUT_FILENO : STDERR_FILENO, text, "the process id");
-  const Descriptor file(open(where.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+  if (const auto stream = files::own_stream(where)) return print(*stream, text, "the process id");
+  const Descriptor file(open(where.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
   if (file.get() < 0) fail_with_errno("write " + where);
+  empty_output_file(file.get(), where);
   print(file.get(), text, where);
+  sign_output_file(file.get());
 }
 
 }  // namespace pms

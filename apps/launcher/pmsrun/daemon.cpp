@@ -17,6 +17,7 @@
 #include "pmsrun/input.hpp"
 #include "pmsrun/local_ranks.hpp"
 #include "pmsrun/signals.hpp"
+#include "pmsrun/words.hpp"
 #include "pmsrun/working_directory.hpp"
 
 namespace pms {
@@ -246,13 +247,16 @@ void Daemon::obey(const ControlMessage& message) {
     case Topic::survey: return ranks_ ? ranks_->survey(*this) : void();
     case Topic::resize: return ranks_ ? ranks_->resize(message.value<winsize>()) : void();
     case Topic::trace_stacks: return ranks_ ? ranks_->trace_stacks() : void();
+    case Topic::list_written: return tell(Topic::written, directory_->separately_written());
+    case Topic::hash_files:
+      return tell(Topic::hashes, directory_->versions_of(message.value<Words>()));
     case Topic::finish: {
       const auto [succeeded, patterns] = message.values<bool, std::vector<std::string>>();
       return finish(succeeded, patterns);
     }
     case Topic::release:
       collecting_.reset();
-      if (message.value<bool>()) directory_->finish(spec_);
+      if (message.value<bool>()) directory_->finish();
       return tell(Topic::released, directory_->tidy());
     default: fail(ErrorClass::other, "the head has sent a message that is not for a host");
   }

@@ -6,6 +6,7 @@
 #include "cluster/routes.hpp"
 #include "pmsrun/input.hpp"
 #include "pmsrun/signals.hpp"
+#include "pmsrun/words.hpp"
 
 namespace pms {
 namespace {
@@ -147,6 +148,8 @@ void Head::advance(const Poll& poll, RankObserver& observer) {
         observer.on_stack(rank, stack);
         break;
       }
+      case Topic::written:
+      case Topic::hashes: answers_.emplace(message.host, message); break;
       case Topic::released:
         unreleased_.erase(message.host);
         if (const auto folder = message.value<std::string>(); !folder.empty())
@@ -184,8 +187,52 @@ void Head::advance_until(Done done, RankObserver& observer) {
   }
 }
 
+std::map<int, ControlMessage> Head::await_answers(RankObserver& observer) {
+  const auto has_answered = [this](int host) { return answers_.contains(host); };
+  advance_until([&] { return std::ranges::all_of(unreleased_, has_answered); }, observer);
+  return std::exchange(answers_, {});
+}
+
+// What the program has taken for one file may have become one on each host. They are not merged,
+// since nothing says which write came last.
+bool Head::has_split_files(RankObserver& observer) {
+  for (const int host : unreleased_) daemons_.send(ControlMessage(Topic::list_written, host));
+  std::map<std::string, std::vector<int>> writers;
+  for (const auto& [host, answer] : await_answers(observer)) {
+    for (Text name : answer.value<Words>()) writers[name].push_back(host);
+  }
+  std::map<int, Words> names;
+  for (const auto& [name, hosts] : writers) {
+    for (const int host : hosts) {
+      if (hosts.size() > 1) names[host].push_back(name);
+    }
+  }
+  for (const int host : unreleased_)
+    daemons_.send(ControlMessage(Topic::hash_files, host, names[host]));
+  std::map<std::string, std::pair<int, std::uint64_t>> first_seen;
+  for (const auto& [host, answer] : await_answers(observer)) {
+    const auto hashes = answer.value<std::vector<std::uint64_t>>();
+    for (std::size_t number = 0; number < hashes.size(); ++number) {
+      if (hashes[number] == 0) continue;
+      Text name = names[host].at(number);
+      const auto [other, hash] = first_seen.try_emplace(name, host, hashes[number]).first->second;
+      if (hash == hashes[number]) continue;
+      observer.on_failure(
+          1,
+          formatted("{} and {} have each written their own copy of {}, through separate calls of "
+                    "MPI_File_open; both are kept; open the file on one communicator, give "
+                    "each host its own name, or name a shared folder with --wdir",
+                    daemons_.name(other), daemons_.name(host), name));
+      return true;
+    }
+  }
+  return false;
+}
+
 void Head::finish(RankObserver& observer, bool succeeded) {
   daemons_.outages().set_hosts_with_traffic({});
+  const bool is_split =
+      succeeded && spec_.style.staged && spec_.spans_hosts() && has_split_files(observer);
   for (const int host : unreleased_) {
     daemons_.send(ControlMessage(Topic::finish, host, succeeded, options_.collect));
     if (options_.collect.empty()) continue;
@@ -213,7 +260,7 @@ void Head::finish(RankObserver& observer, bool succeeded) {
     observer.on_failure(1, "");
   }
   // Otherwise the next run needs them.
-  const bool is_over = succeeded && !is_cut_short_;
+  const bool is_over = succeeded && !is_cut_short_ && !is_split;
   for (const int host : unreleased_) {
     const bool is_collected = archive_threads_.contains(host)
                                   ? archive_threads_.at(host).error().empty()
@@ -223,7 +270,7 @@ void Head::finish(RankObserver& observer, bool succeeded) {
   advance_until([this] { return unreleased_.empty(); }, observer);
   for (const auto& [host, folder] : leftovers_) {
     warn(formatted("files {} remain in {}:{}",
-                   is_over ? "that were not collected" : "for this command to go on with",
+                   is_over ? "that were not collected" : "of the unfinished job",
                    daemons_.name(host), folder));
   }
 }

@@ -37,6 +37,8 @@ class Head final : public RankSet {
   void prepare();
   template <class Done>
   void advance_until(Done done, RankObserver& observer);
+  std::map<int, ControlMessage> await_answers(RankObserver& observer);
+  bool has_split_files(RankObserver& observer);
 
   const Mapping& mapping_;
   const JobSpec& spec_;
@@ -45,6 +47,7 @@ class Head final : public RankSet {
   DaemonTree daemons_;
   std::vector<std::uint32_t> ports_;  // By rank.
   std::set<int> running_, unreleased_;
+  std::map<int, ControlMessage> answers_;
   bool is_cut_short_ = false;  // By a signal, after which ranks may still exit with 0.
   std::map<int, std::string> leftovers_;
   std::vector<RankRecord> records_;

@@ -11,6 +11,7 @@
 #include "cluster/text_file.hpp"
 #include "files/output.hpp"
 #include "pmsrun/printer.hpp"
+#include "pmsrun/reports.hpp"
 #include "pmsrun/words.hpp"
 
 namespace pms {
@@ -35,9 +36,12 @@ bool holds_data(Text path) {
   return std::filesystem::file_size(path, error) > 0 && !error;
 }
 
-}  // namespace
-
-InputFiles::InputFiles(const Options& options) {
+// What each is to the job, by files::identity_of(). They need not exist.
+std::map<std::string, std::string> input_files(const Options& options) {
+  std::map<std::string, std::string> inputs;
+  const auto add = [&inputs](Text path, Text role) {
+    if (!path.empty()) inputs.emplace(files::identity_of(path), path + ", " + role);
+  };
   Words host_files{options.hosts.file, options.default_hostfile, options.machine_file,
                    options.distribution.rankfile};
   for (const HostChoice& choice : options.program_hosts) host_files.push_back(choice.file);
@@ -45,7 +49,7 @@ InputFiles::InputFiles(const Options& options) {
   for (Text file : text_files_read()) add(file, "which pmsrun reads");
   for (Text file : options.stage) add(file, "which is staged");
   for (Text file : options.preload.value_or(Words())) add(file, "which is staged");
-  descriptions_.emplace(files::identity_of(STDIN_FILENO), "the job's standard input");
+  inputs.emplace(files::identity_of(STDIN_FILENO), "the job's standard input");
   for (const Program& program : options.programs) {
     for (Text word : program.command) {
       const Words names = file_names_in(word);
@@ -53,21 +57,13 @@ InputFiles::InputFiles(const Options& options) {
         add(std::filesystem::path(program.folder) / name, "which the job's command names");
     }
   }
+  inputs.erase("");
+  return inputs;
 }
 
-void InputFiles::add(const std::string& path, const std::string& role) {
-  if (!path.empty()) descriptions_.emplace(files::identity_of(path), path + ", " + role);
-}
+}  // namespace
 
-void InputFiles::check_spared(const std::string& path, const std::string& writer) const {
-  const auto found = descriptions_.find(files::identity_of(path));
-  if (found == descriptions_.end() || found->first.empty()) return;
-  fail(ErrorClass::argument, "{} {} would overwrite {}", writer, path, found->second);
-}
-
-// A command has many words that are not names of files, so only a file with data counts as its
-// input.
-void check_output_files(const JobSpec& spec, const Options& options) {
+std::map<std::string, std::string> output_files(const JobSpec& spec, const Options& options) {
   std::map<std::string, std::string> writers;
   if (!options.is_a_copy && !is_one_of(options.report_pid, "- +") && !options.report_pid.empty())
     writers.emplace(options.report_pid, "--report-pid");
@@ -77,12 +73,29 @@ void check_output_files(const JobSpec& spec, const Options& options) {
     for (const PatternFields& fields : fields_of_ranks(spec, stream))
       writers.emplace(expand(pattern, fields), "the output file");
   }
+  for (const Destination& report : destinations_of(options))
+    writers.emplace(report.path(), "--report");
+  return writers;
+}
+
+// A command has many words that are not names of files, so only a file with data counts as its
+// input. But a report is written last, and the job may make such a file.
+void check_output_files(const JobSpec& spec, const Options& options) {
+  const auto writers = output_files(spec, options);
   if (writers.empty()) return;
-  const InputFiles inputs(options);
+  const auto inputs = input_files(options);
   for (const auto& [path, writer] : writers) {
-    if (holds_data(path)) inputs.check_spared(path, writer);
-    for (const Destination& report : options.reports)
-      report.check_apart_from(path, "which is another output");
+    const auto input = inputs.find(files::identity_of(path));
+    if (input != inputs.end() && (writer == "--report" || holds_data(path)))
+      fail(ErrorClass::argument, "{} {} would overwrite {}", writer, path, input->second);
+  }
+  std::vector<Destination> earlier;
+  for (const Destination& report : destinations_of(options)) {
+    for (const Destination& other : earlier) report.check_apart_from(other);
+    for (const auto& [path, writer] : writers) {
+      if (writer != "--report") report.check_apart_from(path, "which is another output");
+    }
+    earlier.emplace_back(report).check_replaces_only_a_report();
   }
 }
 

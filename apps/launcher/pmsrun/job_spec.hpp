@@ -22,7 +22,7 @@ struct Program {
 struct JobSpec {
   auto members() {
     return std::tie(style, policy, supervision, programs, ranks, hosts, passed_on, folder,
-                    work_folder, staged_hash);
+                    work_folder);
   }
 
   struct Style {
@@ -66,7 +66,6 @@ struct JobSpec {
   std::string folder;                  // The head's.
   // For staged files: the path that the user has given, or else a name for each host to build on.
   std::string work_folder;
-  std::uint64_t staged_hash = 0;  // Of the staged files' names and contents.
 };
 
 }  // namespace pms

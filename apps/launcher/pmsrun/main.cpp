@@ -35,7 +35,6 @@ int launch(const std::vector<std::string>& arguments) {
   }
   const auto options = pms::parse_options(arguments);
   if (!options) return 0;
-  pms::check_reports(*options);
   if (options->copies > 1 && !options->is_a_copy) {
     const pms::JobSpec spec = pms::spec_for_copies(*options, arguments);
     pms::check_output_files(spec, *options);

@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "base/error.hpp"
+#include "base/replacing.hpp"
 #include "base/system.hpp"
 #include "base/thread.hpp"
 #include "job/job.hpp"
@@ -64,6 +65,30 @@ std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream) {
   return all;
 }
 
+void empty_output_file(int file, const std::string& name) {
+  struct stat status{};
+  if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) return;
+  if (status.st_size > 0 && !is_signed(status, Signature::output))
+    write_all(STDERR_FILENO, formatted("pmsrun: the old {} is kept as {}\n", name, back_up(name)));
+  if (ftruncate(file, 0) != 0) fail_with_errno("empty " + name);
+}
+
+// If this fails, the next run only makes a needless backup.
+void sign_output_file(int file) {
+  struct stat status{};
+  if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) return;
+  const std::array<timespec, 2> times{
+      {{0, UTIME_OMIT}, signed_time(status.st_mtim, Signature::output)}};
+  futimens(file, times.data());
+}
+
+Sinks::~Sinks() {
+  await_notices();
+  for (const auto& [file, sink] : by_file_) {
+    if (std::ranges::count(standard_, &sink) == 0) sign_output_file(sink.descriptor());
+  }
+}
+
 Sinks::Sinks() {
   const auto own = [](int stream) { return Descriptor(fcntl(stream, F_DUPFD_CLOEXEC, 0)); };
   standard_ = {add(own(STDOUT_FILENO), "the job's output").first,
@@ -84,8 +109,7 @@ Sink& Sinks::open_file(const std::string& name) {
   const auto [sink, is_new] = add(
       Descriptor(open(name.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_CLOEXEC, 0666)),
       name);
-  if (is_new && ftruncate(sink->descriptor(), 0) != 0 && errno != EINVAL)
-    fail_with_errno("empty " + name);
+  if (is_new) empty_output_file(sink->descriptor(), name);
   return *sink;
 }
 

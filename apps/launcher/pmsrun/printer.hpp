@@ -15,13 +15,19 @@ std::string name_of_host(const JobSpec& spec, int host);
 // By rank, as they are before the job starts.
 std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream);
 
+// Empties a file for output. Unless it is earlier output that nobody has changed, it is backed up
+// first, with a notice: the job's input may be a file that no option shows.
+void empty_output_file(int file, const std::string& name);
+// Once it has been written.
+void sign_output_file(int file);
+
 // The launcher's standard streams and the output files. One file has one sink, whatever its names.
 class Sinks {
  public:
   Sinks();
   Sinks(const Sinks&) = delete;
   Sinks& operator=(const Sinks&) = delete;
-  ~Sinks() { await_notices(); }
+  ~Sinks();
 
   Sink& standard(Stream stream) const { return *standard_[output_number(stream)]; }
   // Empties the file when it is first opened, and makes its folders.

@@ -1,14 +1,13 @@
 #include "pmsrun/staging.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
-#include <array>
-#include <cstdlib>
-#include <fstream>
 #include <map>
 
 #include "base/error.hpp"
-#include "net/checksum.hpp"
-#include "pmsrun/words.hpp"
+#include "files/lock.hpp"
+#include "pmsrun/work_folder_name.hpp"
 
 namespace pms {
 namespace {
@@ -29,28 +28,13 @@ std::string stage(std::vector<Item>& tops, const std::string& given) {
   return name;
 }
 
-// The same for the same command in the same folder, so that a requeued job finds its files. The
-// members of a job array may differ in nothing but a variable.
-std::string name_of_work_folder(const JobSpec& spec, const std::vector<std::string>& given,
-                                const Options& options) {
-  std::vector<std::string> words = given;
-  words.insert(words.end(), {spec.folder, std::to_string(options.copy)});
-  for (Text entry : options.named_variables) {
-    // A requeued job gets new values for these.
-    if (!entry.starts_with("SLURM") && !entry.starts_with("PBS_") && !entry.starts_with("TMPDIR="))
-      words.push_back(entry);
-  }
-  for (const char* variable :
-       {"SLURM_ARRAY_TASK_ID", "PBS_ARRAY_INDEX", "PBS_ARRAYID", "SGE_TASK_ID", "LSB_JOBINDEX"}) {
-    if (const char* value = std::getenv(variable)) words.emplace_back(value);
-  }
-  for (const Program& program : spec.programs)
-    words.insert(words.end(), program.command.begin(), program.command.end());
-  std::uint64_t hash = hash_of_content("/proc/self/fd/0", 0);
-  for (const std::string& word : words) hash = xxh3(std::as_bytes(std::span(word)), hash);
-  const std::vector<std::string>& command = spec.programs.front().command;
-  const std::string program = command.empty() ? "" : fs::path(command.front()).filename();
-  return formatted("{}-{:016x}", program.substr(0, 32), hash);
+// Another job or copy is writing it, and it will be gone in a moment. A draft goes before its lock.
+bool is_draft_or_lock(const Item& item) {
+  std::error_code ignored;
+  return item.name.ends_with(files::Lock::file_for("")) ||
+         (item.name.find(".unfinished") != std::string::npos &&
+          (fs::exists(files::Lock::file_for(item.source), ignored) ||
+           !files::exists(AT_FDCWD, item.source)));
 }
 
 // Empty unless the first program's --wdir names a folder other than a staged one.
@@ -68,20 +52,8 @@ std::string take_named_folder(JobSpec& spec, const std::vector<Item>& items) {
 
 }  // namespace
 
-std::uint64_t hash_of_content(const fs::path& path, std::uint64_t seed) {
-  std::error_code ignored;
-  if (!fs::is_regular_file(path, ignored)) return seed;
-  std::array<char, 64 * 1024UL> piece;
-  for (std::ifstream file(path); file;) {
-    file.read(piece.data(), piece.size());
-    seed = xxh3(std::as_bytes(std::span(piece).first(file.gcount())), seed);
-  }
-  return seed;
-}
-
 std::vector<Item> stage_files(const std::vector<std::string>& given, const Options& options,
                               JobSpec& spec, std::vector<std::string>& notices) {
-  const std::string usual_folder = name_of_work_folder(spec, given, options);
   std::vector<Item> tops;
   std::map<std::string, std::string> renamed;
   for (const std::string& name : given) renamed[name] = stage(tops, name);
@@ -95,15 +67,14 @@ std::vector<Item> stage_files(const std::vector<std::string>& given, const Optio
       }
     }
   }
-  const FileList list(tops);
+  FileList list(tops);
+  std::erase_if(list.items, is_draft_or_lock);
   for (const fs::path& path : list.special)
     notices.push_back(formatted("{} is no file, folder or link, and is not staged", path.string()));
-  const std::string named = take_named_folder(spec, list.items);
-  spec.work_folder = named.empty() ? usual_folder : named;
-  for (const Item& item : list.items) {
-    spec.staged_hash =
-        hash_of_content(item.source, xxh3(std::as_bytes(std::span(item.name)), spec.staged_hash));
-  }
+  spec.work_folder = take_named_folder(spec, list.items);
+  // The launcher of all the copies only checks their options.
+  if (spec.work_folder.empty() && (options.copies == 1 || options.is_a_copy))
+    spec.work_folder = name_of_work_folder(spec, options, list.items);
   return list.items;
 }
 

@@ -6,9 +6,6 @@
 
 namespace pms {
 
-// Just the seed for anything but a regular file, or a link to one.
-std::uint64_t hash_of_content(const std::filesystem::path& path, std::uint64_t seed);
-
 // The programs are staged too. Changes their commands to use the new names, and sets the spec's
 // work folder, which differs for each copy.
 std::vector<Item> stage_files(const std::vector<std::string>& given, const Options& options,

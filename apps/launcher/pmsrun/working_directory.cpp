@@ -1,12 +1,10 @@
 #include "pmsrun/working_directory.hpp"
 
 #include <fcntl.h>
-#include <glob.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <iomanip>
@@ -15,8 +13,9 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/work_folder.hpp"
 #include "net/checksum.hpp"
-#include "pmsrun/staging.hpp"
+#include "pmsrun/work_folder_name.hpp"
 
 namespace pms {
 namespace {
@@ -24,6 +23,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* record_name = ".pms-staged";
+constexpr const char* written_name = ".pms-written";
 constexpr const char* record_heading = "pms-staged 1";
 // For the daemon of a job that has just been killed.
 constexpr std::chrono::seconds time_to_leave{2};
@@ -81,9 +81,30 @@ std::int64_t time_of_change(const fs::path& path) {
   return status.st_mtim.tv_sec * 1'000'000'000LL + status.st_mtim.tv_nsec;
 }
 
+bool is_bookkeeping(const fs::path& name) {
+  return std::ranges::any_of(
+      name, [](const fs::path& part) { return part == record_name || part == written_name; });
+}
+
+// The latest folder that the same command has left, on other inputs. Empty if there is none.
+fs::path left_by_other_inputs(const fs::path& usual) {
+  const std::string name = usual.filename(), start = name.substr(0, name.rfind('-'));
+  fs::path latest;
+  std::error_code ignored;
+  for (const fs::path& other : fs::directory_iterator(usual.parent_path(), ignored)) {
+    if (other.filename().string().starts_with(start) && other.extension() == usual.extension() &&
+        !fs::exists(files::Lock::file_for(other), ignored) &&
+        time_of_change(other) > time_of_change(latest)) {
+      latest = other;
+    }
+  }
+  return latest;
+}
+
 bool holds_only_folders(const fs::path& folder) {
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+    if (is_bookkeeping(entry.path().filename())) continue;
     if (!fs::is_directory(entry.symlink_status(error)) || !holds_only_folders(entry)) return false;
   }
   return !error;
@@ -105,10 +126,13 @@ WorkingDirectory::WorkingDirectory(const JobSpec& spec, int host) {
     if (!make_private_folder(spec.work_folder))
       fail_with_errno("make the folder " + spec.work_folder);
     folder_ = fs::canonical(spec.work_folder);
-    record_ = folder_ / record_name;
   } else if (spec.style.staged) {
     claim_folder(spec, host);
-    record_ = folder_.string() + record_name;
+  }
+  record_ = folder_ / record_name;
+  if (spec.style.staged && spec.spans_hosts()) {
+    written_ = folder_ / written_name / std::to_string(host);
+    setenv(written_files_variable, written_.c_str(), 1);
   }
   const std::string folder = spec.style.staged ? folder_.string() : spec.folder;
   if (chdir(folder.c_str()) == 0) {
@@ -139,26 +163,17 @@ void WorkingDirectory::claim_folder(const JobSpec& spec, int host) {
     notice_ = formatted("the same command is running in {}, so this job works in {}", usual,
                         folder_.string());
   }
-  if (claim_->error() == 0) set_aside_if_outdated(spec);
-  if (notice_.empty() && fs::exists(folder_))
+  if (notice_.empty() && fs::exists(folder_)) {
     notice_ = formatted("going on with the files that this command has left in {}", usual);
+  } else if (const fs::path other = left_by_other_inputs(usual);
+             notice_.empty() && !other.empty()) {
+    notice_ = formatted(
+        "starting afresh: the staged files, variables or standard input may differ from those of "
+        "the run that left {}; to go on there all the same, name it with --wdir",
+        other.string());
+  }
   if ((errno = claim_->error()) != 0 || !make_private_folder(folder_))
     fail_with_errno("make the folder " + folder_.string());
-}
-
-// A job that failed goes on whatever has changed, since its own log may be among the staged files.
-void WorkingDirectory::set_aside_if_outdated(const JobSpec& spec) {
-  std::uint64_t hash = 0;
-  if (std::ifstream(success_mark()) >> hash && hash != spec.staged_hash && fs::exists(folder_)) {
-    std::string aside;
-    for (int number = 1; aside.empty() || fs::exists(aside); ++number)
-      aside = formatted("{}.~{}~", folder_.string(), number);
-    if (std::rename(folder_.c_str(), aside.c_str()) != 0)
-      fail_with_errno("rename " + folder_.string());
-    notice_ =
-        formatted("the staged files have changed, so what the last run left is now in {}", aside);
-  }
-  unlink(success_mark().c_str());
 }
 
 void WorkingDirectory::receive_staged(int pipe) {
@@ -203,18 +218,30 @@ void WorkingDirectory::receive_staged(int pipe) {
 void WorkingDirectory::send_collected(const std::vector<std::string>& patterns, int pipe) {
   std::vector<Item> tops;
   for (const std::string& pattern : patterns) {
-    glob_t found{};
-    glob(pattern.c_str(), GLOB_BRACE, nullptr, &found);
-    const std::vector<std::string> names(found.gl_pathv, found.gl_pathv + found.gl_pathc);
-    globfree(&found);
-    for (const std::string& name : names) {
+    for (const std::string& name : names_matching(pattern)) {
       if (stays_inside(fs::path(name) / "file")) tops.push_back({name, name});
     }
   }
   std::vector<Item> items = FileList(tops).items;
-  std::erase_if(items, [](const Item& item) { return item.name == record_name; });
+  std::erase_if(items, [](const Item& item) { return is_bookkeeping(item.name); });
   for (const Item& item : items) collected_[item.name] = time_of_change(item.name);
   pack(items, pipe);
+}
+
+std::vector<std::string> WorkingDirectory::separately_written() const {
+  std::vector<std::string> names;
+  std::error_code ignored;
+  for (const fs::directory_entry& link : fs::directory_iterator(written_, ignored))
+    names.push_back(fs::read_symlink(link, ignored));
+  return names;
+}
+
+std::vector<std::uint64_t> WorkingDirectory::versions_of(
+    const std::vector<std::string>& names) const {
+  std::vector<Version> versions(names.size());
+  std::ranges::transform(names, versions.begin(),
+                         [this](const std::string& name) { return version_of(folder_ / name); });
+  return versions;
 }
 
 // What the program has linked to from elsewhere is not ours to remove.
@@ -231,8 +258,10 @@ void WorkingDirectory::remove_if_unchanged(const std::string& name, Version stag
   if (claim_ && version_of(folder_ / name) == staged) remove(name);
 }
 
-void WorkingDirectory::finish(const JobSpec& spec) {
-  if (claim_) std::ofstream(success_mark()) << spec.staged_hash << '\n';
+void WorkingDirectory::finish() {
+  std::error_code ignored;
+  fs::remove_all(written_, ignored);
+  rmdir(written_.parent_path().c_str());
   for (const auto& [name, time] : std::exchange(collected_, {})) {
     if (claim_ && time_of_change(folder_ / name) == time) remove(name);
   }
@@ -243,9 +272,9 @@ std::string WorkingDirectory::tidy() {
   for (const auto& [name, version] : staged_) remove_if_unchanged(name, version);
   const bool is_empty = holds_only_folders(folder_);
   if (is_empty) {
+    std::error_code ignored;
+    for (const char* name : {record_name, written_name}) fs::remove_all(folder_ / name, ignored);
     remove_folders(folder_);
-    unlink(record_.c_str());
-    unlink(success_mark().c_str());
   }
   claim_.reset();
   return is_empty ? "" : folder_.string();

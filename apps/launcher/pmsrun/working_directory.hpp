@@ -25,8 +25,12 @@ class WorkingDirectory {
   void receive_staged(int pipe);
   // Sends the files that match.
   void send_collected(const std::vector<std::string>& patterns, int pipe);
+  // Those that the ranks have written through openings of their own; see base/work_folder.hpp.
+  std::vector<std::string> separately_written() const;
+  // A hash of each file's content and mode, or 0 if it is gone.
+  std::vector<std::uint64_t> versions_of(const std::vector<std::string>& names) const;
   // After a success. Removes the collected files, unless they have changed since.
-  void finish(const JobSpec& spec);
+  void finish();
   // Removes the staged files that are unchanged, and the folder if no file is left. Returns the
   // folder if it stays. Nothing is ever removed from a folder that the user has named.
   std::string tidy();
@@ -36,9 +40,6 @@ class WorkingDirectory {
   using Version = std::uint64_t;
 
   void claim_folder(const JobSpec& spec, int host);
-  // It is there after a success, and has the hash of the files that were staged.
-  std::string success_mark() const { return folder_.string() + ".pms-done"; }
-  void set_aside_if_outdated(const JobSpec& spec);
   void remove(const std::string& name) const;
   void remove_if_unchanged(const std::string& name, Version staged) const;
 
@@ -46,6 +47,7 @@ class WorkingDirectory {
   std::optional<files::Lock> claim_;  // Unless the user has named the folder.
   std::string notice_;
   std::filesystem::path record_;  // Keeps `staged_` for the next run.
+  std::filesystem::path written_;
   std::map<std::string, Version> staged_;
   std::map<std::string, std::int64_t> collected_;  // With the time of their last change.
 };

@@ -38,15 +38,12 @@ void Destination::check_apart_from(const Destination& other) const {
   if (path_.extension() != other.path_.extension()) check_apart_from(other.path_, "another report");
 }
 
-void Destination::check_replaces_no_other_json() const {
+void Destination::check_replaces_only_a_report() const {
   std::error_code ignored;
-  if (path_.extension() != ".json" || !std::filesystem::is_regular_file(path_, ignored) ||
-      files::own_stream(path_)) {
-    return;
-  }
-  std::string start(64, '\0');
+  if (!std::filesystem::is_regular_file(path_, ignored) || files::own_stream(path_)) return;
+  std::string start(256, '\0');
   start.resize(std::ifstream(path_).read(start.data(), std::ssize(start)).gcount());
-  if (start.empty() || starts_a_report(start)) return;
+  if (start.empty() || starts_a_report(start) || starts_a_page(start)) return;
   fail(ErrorClass::argument,
        "--report {} would overwrite a file that is not a report; choose another name, or remove it",
        path_.string());

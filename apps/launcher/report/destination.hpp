@@ -19,8 +19,8 @@ class Destination {
   // These throw if the names lead to one file. The error says that `other` is `role`.
   void check_apart_from(const std::string& other, const std::string& role) const;
   void check_apart_from(const Destination& other) const;
-  // Programs read and write JSON under names that no option shows.
-  void check_replaces_no_other_json() const;
+  // Programs read and write files under names that no option shows.
+  void check_replaces_only_a_report() const;
   void write(const Report& report) const;
 
  private:

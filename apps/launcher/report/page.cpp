@@ -90,6 +90,11 @@ std::string advice_in_words(const Report& report) {
                    bytes(report.advice->forwarded));
 }
 
+bool starts_a_page(std::string_view text) {
+  const std::string_view own = head;
+  return text.starts_with(own.substr(0, own.find("<style>")));
+}
+
 std::string as_page(const Report& report) {
   std::string command;
   for (const std::string& word : report.command) command += (command.empty() ? "" : " ") + word;
