@@ -37,7 +37,7 @@ Mesh Mesh::parse(std::string_view text) {
          text, given.size());
   }
   Coordinates extents{1, 1, 1};
-  std::copy_backward(given.begin(), given.end(), extents.end());
+  for (std::size_t i = 0; i < given.size(); ++i) extents.at(axes - given.size() + i) = given[i];
   return Mesh(extents);
 }
 
