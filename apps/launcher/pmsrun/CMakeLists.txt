@@ -1,16 +1,17 @@
 pms_layer(pmsrun
-  SOURCES announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp deadlock.cpp
+  # The first two are compiled together, and so share the time that CLI11 takes.
+  SOURCES options.cpp supervision.cpp
+          announcements.cpp binding_policy.cpp command_line.cpp cores.cpp daemon.cpp deadlock.cpp
           descriptor_table.cpp distribution.cpp environment.cpp exports.cpp foreign_options.cpp
           head.cpp hosts.cpp input.cpp input_files.cpp job_monitor.cpp job_spec.cpp local_ranks.cpp
           mapping.cpp mapping_options.cpp
-          options.cpp orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
+          orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
           printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
-          stack_tracer.cpp staging.cpp supervision.cpp supervisor.cpp terminal.cpp words.cpp
+          stack_tracer.cpp staging.cpp supervisor.cpp terminal.cpp words.cpp
           work_folder_name.cpp working_directory.cpp
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 outside::hwloc
   TESTS quota_test.cpp)
-set_source_files_properties(options.cpp supervision.cpp PROPERTIES
-  COMPILE_DEFINITIONS PMS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(pms_pmsrun PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 
 add_executable(pmsrun main.cpp)
 target_link_libraries(pmsrun PRIVATE pms_pmsrun)
