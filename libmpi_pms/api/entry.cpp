@@ -73,8 +73,8 @@ int code_of(ErrorClass kind) {
 // MPI-4. Each face has programs of both kinds, so the other one serves if only it has been given a
 // handler.
 MPI_Comm default_owner() {
-  MPI_Comm first = face::errors_go_to_world ? MPI_COMM_WORLD : MPI_COMM_SELF;
-  MPI_Comm second = face::errors_go_to_world ? MPI_COMM_SELF : MPI_COMM_WORLD;
+  MPI_Comm first = face::is_for_mpich ? MPI_COMM_SELF : MPI_COMM_WORLD;
+  MPI_Comm second = face::is_for_mpich ? MPI_COMM_WORLD : MPI_COMM_SELF;
   return unwrap<Comm>(first).errhandler->fatal ? second : first;
 }
 

@@ -183,7 +183,7 @@ int large::PMPI_Reduce_local(const void* left, void* right, MPI_Count count, MPI
                              MPI_Op op) {
   return enter([&] {
     const Reduction reduction = reduction_of(count, type, op);
-    buffer_of(left, count, type);
+    if (left == MPI_IN_PLACE) buffer_of(left, count, type);  // Refuses what Terms would accept.
     const Terms own(team_of(MPI_COMM_SELF), reduction, left, right, count, Lapse::of_open_mpi);
     reduction.apply(own.array(), right, reduction.whole());
   });

@@ -10,7 +10,6 @@ enum class Overlap : std::uint8_t { none, possible, certain };
 
 // The addresses from a buffer's lowest byte to its highest.
 struct Hull {
-  Hull() = default;
   explicit Hull(const Buffer& buffer) { add(buffer); }
   explicit Hull(std::span<const Buffer> buffers) {
     for (const Buffer& buffer : buffers) add(buffer);

@@ -100,7 +100,6 @@ inline std::string library_version(const std::string& product) {
   return "MPICH Version:\t4.0\nThat is the interface of " + product;
 }
 
-inline constexpr bool errors_go_to_world = false;
 inline constexpr bool is_for_open_mpi = false, is_for_mpich = true;
 
 }  // namespace pms::face

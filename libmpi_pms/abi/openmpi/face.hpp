@@ -82,8 +82,6 @@ inline bool is_duplicating_constant(void* /*function*/) { return false; }
 // an empty name for the whole job. Null if there is no such type.
 const char* resource_for_split(int type);
 
-// Whether an error that belongs to no object goes to MPI_COMM_WORLD first, as in MPI-3.
-inline constexpr bool errors_go_to_world = true;
 // Whose programs have this interface; see lets_pass().
 inline constexpr bool is_for_open_mpi = true, is_for_mpich = false;
 

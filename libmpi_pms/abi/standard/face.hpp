@@ -77,7 +77,6 @@ inline std::string library_version(const std::string& product) {
   return product + ", MPI_ABI_VERSION 1.0";
 }
 
-inline constexpr bool errors_go_to_world = false;
 inline constexpr bool is_for_open_mpi = true, is_for_mpich = true;
 
 }  // namespace pms::face
