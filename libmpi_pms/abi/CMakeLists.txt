@@ -25,21 +25,21 @@ function(pms_generate what output)
     DEPENDS ${inputs} face.toml ${ARGN})
 endfunction()
 
-# Links the objects of the face LIBRARY into TARGET.
-function(pms_link_face target library)
-  target_link_libraries(${target} PRIVATE ${library}_api own_runtime)
+# Links the objects of a face into its library.
+function(pms_link_face library)
+  target_link_libraries(${library} PRIVATE ${library}_api own_runtime)
   set(aliases ${CMAKE_CURRENT_BINARY_DIR}/aliases.ld)
   set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
   # Data must stay preemptible: an executable has its own copies of the predefined objects. And MPI
   # goes on after the library that started it has been closed.
-  target_link_options(${target} PRIVATE
+  target_link_options(${library} PRIVATE
     ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined,-z,nodelete)
   set(hot_code ${PROJECT_SOURCE_DIR}/libmpi_pms/api/hot_code.ld)
   check_linker_flag(CXX "-T${hot_code}" PMS_LINKER_ORDERS_CODE)
   if(PMS_LINKER_ORDERS_CODE)
-    target_link_options(${target} PRIVATE -T${hot_code})
+    target_link_options(${library} PRIVATE -T${hot_code})
   endif()
-  set_target_properties(${target} PROPERTIES
+  set_target_properties(${library} PROPERTIES
     LINK_DEPENDS "${aliases};${exports};${hot_code}" LINKER_LANGUAGE CXX)
 endfunction()
 
@@ -74,7 +74,7 @@ function(pms_face library)
 
   add_library(${library} SHARED ${face_SOURCES})
   target_link_libraries(${library} PRIVATE pms_${name})
-  pms_link_face(${library} ${library})
+  pms_link_face(${library})
   if(face_FORTRAN)
     pms_add_fortran(${library})
   endif()
@@ -82,6 +82,27 @@ function(pms_face library)
   set_target_properties(${library} PROPERTIES SOVERSION 1 UNITY_BUILD OFF)
   pms_stand_in_for(${library} ${face_NAMES})
   pms_install(${library})
+endfunction()
+
+# pms_link_stubs(LIBRARY FOLDER soname...)
+#
+# Makes libraries for the linker alone, with the symbols of LIBRARY and no code. Programs then ask
+# for these names, and so run on any MPI that has the interface.
+function(pms_link_stubs library folder)
+  add_custom_command(OUTPUT symbols.txt
+    COMMAND ${CMAKE_NM} -DP --defined-only $<TARGET_FILE:${library}> >symbols.txt
+    DEPENDS ${library})
+  pms_generate(stub stub.c symbols.txt)
+  add_library(${library}_stub OBJECT stub.c)
+  target_compile_options(${library}_stub PRIVATE -fno-sanitize=all -fno-lto)
+  set_target_properties(${library}_stub PROPERTIES UNITY_BUILD OFF)
+  foreach(name ${ARGN})
+    string(REGEX REPLACE "^lib|\\.so.*" "" stem ${name})
+    add_library(stub_${stem} MODULE $<TARGET_OBJECTS:${library}_stub>)
+    target_link_options(stub_${stem} PRIVATE -nostdlib -s -fno-sanitize=all LINKER:-soname,${name})
+    set_target_properties(stub_${stem} PROPERTIES
+      OUTPUT_NAME ${stem} LIBRARY_OUTPUT_DIRECTORY ${folder} LINKER_LANGUAGE C)
+  endforeach()
 endfunction()
 
 foreach(folder fortran loader openmpi mpich standard)

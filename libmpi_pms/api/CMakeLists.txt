@@ -1,4 +1,5 @@
-pms_layer(api USES pms_io pms_topology pms_window pms_links)
+# These two are the same for every face.
+pms_layer(api SOURCES interfaces.cpp loaded_object.cpp USES pms_io pms_topology pms_window pms_links)
 
 # Makes the object library NAME: the entry points, compiled for the face that the target FACE shows.
 function(pms_compile_api name face)

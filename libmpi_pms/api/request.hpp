@@ -142,6 +142,8 @@ class Request {
   }
 
   void keep(std::unique_ptr<Staging> staging) { staging_ = std::move(staging); }
+  // A number by which a binding can tell it from a later request in the same slot.
+  std::uint32_t& stamp() { return stamp_; }
 
   [[gnu::always_inline]] void start() {
     if (staging_) [[unlikely]]
@@ -197,6 +199,7 @@ class Request {
 
   Life life_;
   bool active_ = false;
+  std::uint32_t stamp_ = 0;
   const bool* done_ = nullptr;
   std::unique_ptr<AttachedBuffer::Sends> awaited_;
   std::unique_ptr<Staging> staging_;

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "api/entry.hpp"
+#include "api/interfaces.hpp"
 #include "api/predefined.hpp"
 #include "base/stdio.hpp"
 #include "collective/distribution.hpp"
@@ -33,6 +34,9 @@ std::string describe_call(const Call& call) {
 }
 
 void start_runtime() {
+  start_interface(!face::is_for_mpich      ? Interface::open_mpi
+                  : !face::is_for_open_mpi ? Interface::mpich
+                                           : Interface::standard);
   auto runtime = std::make_unique<Runtime>();
   predefine_handles(runtime->messenger);
   prepare_streams(runtime->job);

@@ -198,3 +198,36 @@ def test_the_header_refuses_long_default_integers_without_the_wrapper():
 def test_attributes_pass_between_c_and_both_forms_of_fortran():
     output(PMSFORT, PROGRAMS / "attributes.f90", PROGRAMS / "attributes.c")
     assert output(PMSRUN, "-n", 2, "./a.out") == 2 * "done\n"
+
+
+@pytest.mark.parametrize("options", [["-O2"], ["-mpich"], ["-fsecond-underscore"]])
+def test_the_modules_nonblocking_calls_take_sections_with_gaps(options):
+    output(PMSFORT, *options, PROGRAMS / "module_sections.f90")
+    assert output(PMSRUN, "-n", 2, "./a.out") == 2 * "done\n"
+
+
+def test_a_tool_sees_those_calls_and_may_pass_on_a_buffer_of_no_type():
+    Path("tool.f90").write_text("""subroutine MPI_Isend(buf, n, type, to, tag, comm, request, e)
+        use mpi, only: PMPI_Isend; type(*) buf(*); integer n, type, to, tag, comm, request, e
+        print '(a)', 'seen'; call PMPI_Isend(buf, n, type, to, tag, comm, request, e); end""")
+    Path("post.f90").write_text("""subroutine post(buf, request)
+        use mpi; type(*) buf(*); integer request, e
+        call MPI_Irecv(buf, 1, MPI_INTEGER, 0, 0, MPI_COMM_SELF, request, e); end""")
+    Path("main.f90").write_text("""use mpi; integer :: a(2) = [7, 0], r(2), e; call MPI_Init(e)
+        call MPI_Isend(a, 1, MPI_INTEGER, 0, 0, MPI_COMM_SELF, r(1), e); call post(a(2), r(2))
+        call MPI_Waitall(2, r, MPI_STATUSES_IGNORE, e); print '(2i1)', a; call MPI_Finalize(e)
+        end""")
+    output(PMSFORT, "-c", "main.f90", "tool.f90")
+    output(PMSFORT, "main.o", "tool.o", "post.f90")
+    assert output(PMSRUN, "-n", 1, "./a.out") == "seen\n77\n"
+
+
+@pytest.mark.parametrize("compiler", [[PMSFORT, "-O2", "-DHEADER", "-fallow-argument-mismatch"],
+                                      ["mpifort.openmpi", "-O2"], ["mpif90.mpich", "-O0"]])
+def test_a_copy_that_the_compiler_frees_too_soon_is_still_sent_or_else_named(compiler):
+    output(*compiler, PROGRAMS / "freed.F90")
+    for case in ["send", "harmless"]:
+        assert output(PMSRUN, "-n", 2, "./a.out", case) == 2 * "done\n"
+    for case, call in [("receive", "MPI_Irecv"), ("persistent", "MPI_Send_init")]:
+        result = run(PMSRUN, "-n", 2, "./a.out", case)
+        assert result.returncode != 0 and f"{call}: the buffer was freed before" in result.stderr

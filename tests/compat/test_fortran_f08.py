@@ -48,6 +48,16 @@ def test_a_pointer_to_components_is_a_section(compiler):
     assert "whether this buffer's elements are 8 or 24 bytes apart" in run(*part).stderr
 
 
+def test_a_binary_for_mpich_is_stopped_if_it_receives_into_a_copy_that_is_freed():
+    Path("lost.f90").write_text("""use mpi_f08; type pair; real x, y; end type
+        type(pair), allocatable :: a(:); type(MPI_Request) r; allocate (a(2)); call MPI_Init()
+        call MPI_Irecv(a%x, 2, MPI_REAL, 0, 0, MPI_COMM_SELF, r)
+        call MPI_Send([1.5, 2.5], 2, MPI_REAL, 0, 0, MPI_COMM_SELF)
+        call MPI_Wait(r, MPI_STATUS_IGNORE); call MPI_Finalize(); end""")
+    output("mpif90.mpich", "lost.f90")
+    assert "MPI_Irecv: the buffer was freed before" in run(PMSRUN, "-n", 1, "./a.out").stderr
+
+
 def test_an_undefined_span_is_ignored_or_refused():
     output(BUILD / "bin/pmscc", PROGRAMS / "undefined_span.c")
     output("objcopy", "--remove-section=.comment", "a.out")

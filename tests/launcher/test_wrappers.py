@@ -1,5 +1,6 @@
 """The options and variables of Open MPI's and MPICH's compiler wrappers."""
 import shlex
+import shutil
 
 import pytest
 from harness import BUILD, output, run
@@ -52,8 +53,16 @@ def test_each_way_of_asking_shows_its_part_of_the_command(option, compiles, link
     ("MPICC_PROFILE=trace pmscc a.c", "link with -ltrace"),
     ("pmscc -config=icc a.c", "PMS_CC"),
     ("pmscc --showme:all", "there is no option --showme:all"),
+    ("pmsfort -fc=missing a.f90", "there is no compiler missing"),
     ("OMPI_CC=pmscc pmscc a.c", "cannot be the compiler"),
 ])
 def test_what_a_wrapper_cannot_do_is_refused(line, cause):
     result = wrapper(line)
     assert (result.returncode, cause in result.stderr) == (1, True), result.stderr
+
+
+def test_an_installation_without_fortrans_modules_says_so(tmp_path):
+    (tmp_path / "bin").mkdir()
+    pmsfort = shutil.copy(BUILD / "bin/pmsfort", "bin")
+    (tmp_path / "a.f90").write_text("USE MPI_F08\nend\n")
+    assert "was built without Fortran's modules" in run(pmsfort, "-c", "a.f90").stderr

@@ -8,7 +8,7 @@ LIBRARIES = {"libmpi_pms": "libmpi_pms/abi/openmpi/symbols.txt",
              "libpms": "kernel/libpms/symbols.txt"}
 # Fortran's other spellings, and its modules. test_faces.py holds those against Open MPI's own, and
 # test_fortran_f08.py against ours.
-DERIVED = re.compile(r"p?mpix?_\w*([^_]|__|_f08(ts)?_)$|"
+DERIVED = re.compile(r"p?mpix?_\w*([^_]|__|_f08(ts)?_|_fts_)$|"
                      r"P?MPIX?_(\w+_f(08)?|(?!F(08)?_STATUS)[A-Z_0-9]+)$|"
                      r"p?ompix?_\w+_f(08)?$|ompi_f08_|__mpi_")
 

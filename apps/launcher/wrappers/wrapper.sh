@@ -1,11 +1,12 @@
 #!/bin/bash
 # Runs a compiler with the options for PMS-MPI. It finds them from its own place, so the
 # installation can be moved.
-set -eu
+# There is no set -u, under which bash 4.2 takes an empty array for an unset one.
+set -e
 
 prefix=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 language=@language@
-fortran=$prefix/lib/pms-mpi/fortran
+drop_ins=$prefix/lib/pms-mpi
 
 # Prints the first of these variables that is set.
 first_of() {
@@ -20,13 +21,68 @@ refuse() {
   exit 1
 }
 
+# Prints the option for the interface of the nearest ancestor that has an MPI. A process that has
+# started ours maps a file of that name. Before that, only its libraries tell.
+interface_of_caller() {
+  local process=$PPID status maps=() found
+  while ((process > 0)) && read -r status 2>/dev/null <"/proc/$process/stat"; do
+    maps+=("/proc/$process/maps")
+    read -r _ process _ <<<"${status##*) }"
+  done
+  found=$(grep -EHos 'memfd:pmscc-[a-z-]+|/libmpi(_pms|_pms_mpich|_pms_abi|ch)?\.so\.(1|12)\b' \
+    "${maps[@]}" </dev/null) || [[ -n $found ]] || return 0
+  found=$(grep -F "${found%%:*}" <<<"$found")
+  case $found in
+    *memfd:pmscc*) found=${found#*memfd:pmscc}; echo "${found%%$'\n'*}" ;;
+    *_pms.so*) ;;
+    *_abi.so*) echo -mpi-abi ;;
+    *) echo -mpich ;;
+  esac
+}
+
+interface=''
+sources=()
+has_c=false
+for argument in "$@"; do
+  case $argument in
+    -openmpi | -mpich | -mpi[-_]abi) interface=${argument/_/-} ;;
+    [!-]*.[fF] | [!-]*.[fF][0-9][0-9] | [!-]*.[fF][oOpPtT][rRpPnN]) sources+=("$argument") ;;
+    *.[cC] | *.cc | *.c[px][px]) has_c=true ;;
+  esac
+done
+[[ $language$interface != FC-mpi-abi ]] ||
+  refuse "-mpi-abi is not supported: the standard interface has no Fortran"
+interface=${interface:-$(interface_of_caller)}
+[[ $language$interface != FC-mpi-abi ]] || interface=-openmpi
+
+# Whether a line of the Fortran sources matches, once it is without spaces.
+sources_have() {
+  [[ ${#sources[@]} != 0 ]] || return 1
+  cat -- "${sources[@]}" 2>/dev/null | tr -d ' \t' | grep -qaiE "$1"
+}
+
+headers=("$prefix/include/pms-mpi")
+fortran=$drop_ins/fortran
+case $interface in
+  -mpich)
+    headers=("$drop_ins/mpich" "${headers[@]}")
+    fortran=$drop_ins/mpich folder=$drop_ins/mpich run_path=$drop_ins library=mpi
+    # Debian's MPICH has other names. Programs get it without a path, unless pmsrun starts them.
+    if compgen -G '/usr/lib/*/libmpich.so.12' >/dev/null; then library=mpich run_path=''; fi
+    libraries=("$library")
+    [[ $language != FC ]] || libraries=(pms_mpich_support "${library}fort" "$library") ;;
+  -mpi-abi) folder=$drop_ins/standard run_path=$drop_ins libraries=(mpi_abi) ;;
+  *) folder=$prefix/lib run_path=$prefix/lib libraries=(mpi_pms) ;;
+esac
+
 compiler_variables=("PMS_$language" "OMPI_$language" "OMPI_MPI$language" "MPICH_$language")
 flags_variables=("OMPI_${language/#CC/C}FLAGS")
-compile_options=("-I$prefix/include/pms-mpi")
+compile_options=("${headers[@]/#/-I}")
+[[ $interface != -mpi-abi ]] || compile_options+=(-DMPI_ABI)
 if [[ $language == FC ]]; then
   compiler_variables+=(OMPI_F90 OMPI_F77 MPICH_F90 MPICH_F77)
   flags_variables+=(OMPI_F90FLAGS OMPI_FFLAGS)
-  compile_options+=("-I$fortran")
+  [[ $interface == -mpich ]] || compile_options+=("-I$fortran")
 fi
 named=$(first_of "${compiler_variables[@]}")
 read -ra compiler <<<"${named:-@compiler@}"
@@ -39,7 +95,7 @@ choose_modules() {
   local option real='' double=-and-double real_4='' other=''
   for option in "$@"; do
     case $option in
-      -fdefault-real-*) real=wide-real ;;
+      -fdefault-real-*) real=$option ;;
       -fno-default-real-*) real='' ;;
       -fdefault-double-8) double='' ;;
       -freal-4-real-*) real_4=$option ;;
@@ -48,29 +104,39 @@ choose_modules() {
     esac
   done
   [[ -z $real || -z $real_4 ]] || other=$real_4
+  [[ $interface != -mpich ]] || other=${other:-${real_4:-$real}}
   [[ -z $other ]] || refuse "$other is not supported: MPI's arguments and datatypes keep their" \
     "usual sizes; set PMS_FIXED_KINDS=1 if the program is written for that"
-  [[ -z $real ]] || compile_options=("-I$fortran/$real$double" "${compile_options[@]}")
-  [[ -z $real_4 ]] || compile_options=("-I$fortran/wide-real-4" "${compile_options[@]}")
+  [[ -z $real ]] || modules=$fortran/wide-real$double
+  [[ -z $real_4 ]] || modules=$fortran/wide-real-4
 }
-if [[ $language == FC && ${PMS_FIXED_KINDS:-0} != 0 ]]; then
-  compile_options=("-I$fortran/fixed-kinds" "${compile_options[@]}")
-elif [[ $language == FC ]]; then
-  choose_modules "${compiler[@]}" "${compile_options[@]}" "$@"
+if [[ $language == FC ]]; then
+  modules=$fortran
+  if [[ ${PMS_FIXED_KINDS:-0} == 0 ]]; then
+    choose_modules "${compiler[@]}" "${compile_options[@]}" "$@"
+  elif [[ $interface != -mpich ]]; then
+    compile_options=("-I$fortran/fixed-kinds" "${compile_options[@]}")
+  fi
+  [[ $modules == "$fortran" ]] || compile_options=("-I$modules" "${compile_options[@]}")
+  if [[ ! -e $fortran/mpi.mod ]] && sources_have '(^|;)use(::)?mpi(_f08)?\b'; then
+    refuse "this installation was built without Fortran's modules mpi and mpi_f08; build it again" \
+      "where gfortran is installed, or include mpif.h"
+  fi
+  # Its copies of array sections then lie on the heap, where the library sees them being freed.
+  # A C compiler would complain of the option.
+  if [[ ${compiler[*]} == *gfortran* ]] && ! $has_c && sources_have 'callp?mpi_'; then
+    compile_options+=(-fno-inline-arg-packing)
+  fi
 fi
 
 read -ra more <<<"${OMPI_LDFLAGS:-}"
-libraries=$prefix/lib library=mpi_pms
-if [[ " $* " == *" -mpi"[-_]"abi "* ]]; then
-  [[ $language != FC ]] || refuse "-mpi-abi is not supported: the standard interface has no Fortran"
-  libraries=$prefix/lib/pms-mpi library=mpi_abi
-  compile_options+=(-DMPI_ABI)
-fi
-link_options=("-L$libraries" "-Wl,-rpath,$libraries" "${more[@]}" "-l$library")
+link_options=("-L$folder" ${run_path:+"-Wl,-rpath,$run_path"} "${more[@]}" "${libraries[@]/#/-l}")
+# LD_LIBRARY_PATH must be able to lead to another MPI.
+[[ $run_path != "$drop_ins" ]] || link_options+=("-Wl,--enable-new-dtags")
 read -ra more <<<"${OMPI_LIBS:-}"
 link_options+=("${more[@]}")
 # This lists Fortran's common blocks, for when no symbol will show them.
-if [[ $library == mpi_pms && ($language == FC || $* == *-version-script*) ]]; then
+if [[ $interface != -mpi-abi && ($language == FC || $* == *-version-script*) ]]; then
   link_options+=("-Wl,$fortran/block_list.o")
 fi
 
@@ -82,10 +148,12 @@ Usage: @name@ [OPTIONS OF ${compiler[*]}]
   -show, --showme     print the command instead of running it
   --showme:compile    print the options for compiling
   --showme:link       print the options for linking
-  -mpi-abi            use MPI-5's standard binary interface
+  -openmpi, -mpich    build for that MPI's binary interface
+  -mpi-abi            build for MPI-5's standard binary interface
   --version           print the version of PMS-MPI and of the compiler
-The variable PMS_$language names another compiler. The manual's mpirun.md has the options and
-variables of Open MPI's and MPICH's wrappers.
+The interface is that of the MPI program that calls @name@, or else Open MPI's. The variable
+PMS_$language names another compiler. The manual's mpirun.md has the options and variables
+of Open MPI's and MPICH's wrappers.
 
 Example: @name@ -O2 -o app main.o lattice.o
 END
@@ -118,14 +186,14 @@ for argument in "$@"; do
     -showme:compile | -show-compile-info) show "${compile_options[@]}" ;;
     -showme:link | -show-link-info) show "${link_options[@]}" ;;
     -showme:command) show "${compiler[@]}" ;;
-    -showme:incdirs) show "$prefix/include/pms-mpi" ;;
-    -showme:libdirs) show "$libraries" ;;
-    -showme:libs) show "$library" ;;
+    -showme:incdirs) show "${headers[@]}" ;;
+    -showme:libdirs) show "$folder" ;;
+    -showme:libs) show "${libraries[@]}" ;;
     -showme:version) show PMS-MPI @PROJECT_VERSION@ ;;
     -showme:help | -help) usage; exit ;;
     -showme:*) refuse "there is no option $argument; see @name@ --help" ;;
     -cc=* | -cxx=* | -CC=* | -fc=* | -f77=* | -f90=*) read -ra compiler <<<"${argument#*=}" ;;
-    -mpi[-_]abi) ;;
+    -openmpi | -mpich | -mpi[-_]abi) ;;
     -echo) set -x ;;
     -nativelinking | --openmpi:linkall)
       echo "@name@: $argument is ignored: there is only one library to link" >&2 ;;
@@ -150,9 +218,17 @@ profile=$(first_of "MPI${language}_PROFILE" "MPI${language/FC/FORT}_PROFILE")
 [[ ${#compiler[@]} != 0 ]] || refuse "the compiler's name is empty"
 [[ -z ${PMS_INSIDE_WRAPPER:-} ]] || refuse "an MPI wrapper cannot be the compiler; look at ${compiler_variables[*]}"
 export PMS_INSIDE_WRAPPER=1
+[[ $action == show ]] || command -v "${compiler[0]}" >/dev/null ||
+  refuse "there is no compiler ${compiler[0]}; install it, or name another in PMS_$language"
 if [[ $* == --version ]]; then
   "${compiler[@]}" --version
   show PMS-MPI @PROJECT_VERSION@
+fi
+# gfortran cannot make a descriptor for a buffer that has come to a procedure without one.
+if [[ $language$action == FCexec ]] && sources_have 'no_arg_check|type\(\*\)' &&
+  LC_ALL=C "${compiler[@]}" "${compile_options[@]}" "${arguments[@]}" -fsyntax-only 2>&1 |
+  grep -q 'must be assumed-shape or assumed-rank'; then
+  compile_options=("-I$modules/by-address" "${compile_options[@]}")
 fi
 # A question to the compiler, such as -v, must not turn into a link.
 [[ $action == show ]] || $has_input || links=false

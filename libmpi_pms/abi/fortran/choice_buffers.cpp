@@ -40,7 +40,8 @@ void ChoiceBuffers::attempt(Body body) {
 
 bool ChoiceBuffers::is_lost_too_soon(const ArrayDescriptor& array) const {
   const auto is_marked = [](const auto& each) { return each.lower == 0 && each.upper >= 0; };
-  return until_ != Until::return_of_call && marks_temporaries_ && array.rank > 0 &&
+  return until_ != Until::return_of_call && array.rank > 0 &&
+         (marks_temporaries_ || array.version == ArrayDescriptor::marks_temporaries) &&
          std::ranges::all_of(array.dimensions(), is_marked);
 }
 
@@ -167,11 +168,12 @@ int ChoiceBuffers::report_on_session(const char* call, MPI_Session session) cons
   return enter_on<Session>(session, [this](Session&) { std::rethrow_exception(failure_); }, call);
 }
 
-void ChoiceBuffers::leave_to(MPI_Fint request) {
-  if (!copies_) return;
+bool ChoiceBuffers::leave_to(MPI_Fint request) {
+  if (!copies_) return false;
   const GlobalLock lock;
   if (auto* slot = Slot<Request>::find(PMPI_Request_f2c(request)))
     (*slot)->keep(std::move(copies_));
+  return true;
 }
 
 }  // namespace pms::fortran

@@ -53,8 +53,8 @@ class ChoiceBuffers {
   int report_on_win(const char* call, MPI_Win win) const;
   int report_on_session(const char* call, MPI_Session session) const;
 
-  // The request that the call has made takes the copies.
-  void leave_to(MPI_Fint request);
+  // The request that the call has made takes the copies. Returns whether there were any.
+  bool leave_to(MPI_Fint request);
 
  private:
   template <class Body>

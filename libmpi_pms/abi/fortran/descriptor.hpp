@@ -15,6 +15,8 @@ namespace pms::fortran {
 struct ArrayDescriptor {
   static constexpr int highest_rank = 15;
   static constexpr std::int8_t integer = 1, logical = 2, real = 3, complex = 4, character = 6;
+  // A `version` by which our own module says that lower bounds of 0 mean a copy.
+  static constexpr int marks_temporaries = 0x504d53;
 
   struct Dimension {
     // May be negative for an empty array, and for the last dimension of one of assumed size.

@@ -10,9 +10,13 @@
 #include <utility>
 #include <vector>
 
+#include "api/loaded_object.hpp"
+#include "base/descriptor.hpp"
 #include "base/text.hpp"
 #include "fortran/block_list.h"
-#include "fortran/loaded_object.hpp"
+#include "fortran/freed_buffers.hpp"
+
+using namespace pms::api;
 
 namespace pms::fortran {
 namespace {
@@ -76,6 +80,7 @@ class Copies {
       if (std::ranges::find(searched_, object.identity()) != searched_.end()) return;
       searched_.push_back(object.identity());
       search(object);
+      watch_frees_of(object);
     });
   }
 
@@ -120,7 +125,7 @@ class Copies {
         "PMS-MPI: {} is stripped and hides its variables, so its MPI_IN_PLACE and the like are "
         "taken for data; link it with pmsfort, or do not strip it\n",
         owner->second);
-    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
+    write_all(STDERR_FILENO, line);
     unreadable_.erase(owner);
   }
 

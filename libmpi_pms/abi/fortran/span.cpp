@@ -11,8 +11,10 @@
 #include <string_view>
 #include <utility>
 
+#include "api/loaded_object.hpp"
 #include "base/error.hpp"
-#include "fortran/loaded_object.hpp"
+
+using namespace pms::api;
 
 namespace pms::fortran {
 namespace {
@@ -27,7 +29,8 @@ bool all_spans_are_defined() {
     are_defined = true;
     for_each_loaded_object([](const LoadedObject& object) {
       const auto takes_descriptors = [](std::string_view name) {
-        return name.find("_f08ts") != std::string_view::npos;
+        return name.find("_f08ts") != std::string_view::npos ||
+               name.find("_fts") != std::string_view::npos;
       };
       if (object.imports(takes_descriptors) && object.newest_gcc().value_or(13) >= 13)
         are_defined = false;

@@ -56,6 +56,13 @@ def kind_check(call: Call, buffer: Parameter) -> list[str]:
     return [f"buffers.check_kind(*{buffer.name}, *{rest[0].name}, *{rest[1].name});"]
 
 
+def watching(call: Call) -> str:
+    """For buffers that may be the compiler's copies; see fortran/freed_buffers.hpp."""
+    read, written = (next((f"address_in({each.name})" for each in filter(is_buffer, call.parameters)
+                           if each.is_input == is_input), "nullptr") for is_input in [True, False])
+    return f'watch_buffers("MPI_{call.name}", *request, {read}, {written});'
+
+
 def report(call: Call) -> str:
     for each in call.parameters:
         if each.kind in ("MPI_Comm", "MPI_Win", "MPI_Session") and each.is_input:
@@ -76,6 +83,8 @@ def statements(call: Call, arguments: dict[str, str]) -> list[str]:
         arguments = arguments | {name: f"{buffer.name}_in_c{part}" for name, part in parts.items()}
     lines += [f"if (buffers.has_failed()) return ierror.set({report(call)});",
               f"const int code = PMS_C({call.name})({', '.join(arguments.values())});"]
-    if makes_request(call):
+    if makes_request(call) and FORTRAN.get("marks_temporaries"):
         lines.append("if (code == MPI_SUCCESS) buffers.leave_to(*request);")
+    elif makes_request(call):
+        lines.append(f"if (code == MPI_SUCCESS && !buffers.leave_to(*request)) {watching(call)}")
     return [*lines, "ierror.set(code);"]

@@ -14,7 +14,7 @@ FORTRAN_ONLY = {
        for name in ["MPI_SOURCE", "MPI_TAG", "MPI_ERROR"]}}
 # Only mpi_f08 has them.
 ABILITIES = ["MPI_SUBARRAYS_SUPPORTED", "MPI_ASYNC_PROTECTS_NONBLOCKING"]
-# Each has a common block of its own, and is known by its address.
+# They lie in common blocks, and are known by their addresses.
 SENTINELS = {
     "BOTTOM": ("integer", ""), "IN_PLACE": ("integer", ""), "UNWEIGHTED": ("integer", "(1)"),
     "WEIGHTS_EMPTY": ("integer", "(1)"), "ERRCODES_IGNORE": ("integer", "(1)"),
@@ -45,7 +45,7 @@ class Constant:
 
     @property
     def checked_value(self) -> str:
-        if self.name not in WIDENED_WITH:
+        if self.name not in WIDENED_WITH or not SETTINGS.get("checks_kinds"):
             return self.value
         literal, exponent = WIDENED_WITH[self.name]
         return f"{self.value}+65536*(maxexponent({literal})-{exponent})"
@@ -55,8 +55,11 @@ def expressions() -> dict[str, str]:
     """The value of each integer constant, in C. A Fortran string has no final null."""
     values = dict(FORTRAN_ONLY)
     # Those with MPI_F_ tell C about Fortran's status.
-    for name in re.findall(r"#define (MPI_(?!F_)\w+) \(?-?\d+\)?$", HEADER, re.M):
+    number = r"(?:\(\(MPI_Offset\))?\(?-?\d\w*\)*"
+    for name in re.findall(rf"#define (MPI_(?!F_)\w+) {number}$", HEADER, re.M):
         values[name] = f"{name} - 1" if name.startswith("MPI_MAX_") else name
+    for name in SETTINGS.get("shifted_keys", "").split():
+        values[f"MPI_{name}"] += " + 1"
     for members in re.findall(r"^enum {(.*?)};", HEADER, re.S | re.M):
         values.update({name: name for name in re.findall(r"O?MPI_\w+", members)})
     # The tool interface is not for Fortran, and these names are too long for Fortran 95.
@@ -67,15 +70,20 @@ def program() -> str:
     """A C program that writes a line for each Constant to the file that it is given."""
     numbers = ", ".join(f"{kind}: {prefix}_c2f" for kind, prefix in HANDLES.items())
     types = ", ".join(f'{kind}: "{kind}"' for kind in HANDLES)
-    handles = re.findall(rf"#define (MPI_\w+) {re.escape(SETTINGS['handle_starts_with'])}", HEADER)
+    if start := SETTINGS.get("handle_starts_with"):
+        handles = [(name, f"NUMBER({name})", f"TYPE({name})")
+                   for name in re.findall(rf"#define (MPI_\w+) {re.escape(start)}", HEADER)]
+    else:
+        handles = [(name, f"{HANDLES[kind]}_c2f({name})", f'"{kind}"') for name, kind in
+                   re.findall(r"#define (MPI_\w+) \(\((\w+)\)", HEADER) if kind in HANDLES]
     return "\n".join([
-        "#include <mpi.h>", "#include <stdio.h>",
+        "#include <mpi.h>", "#include <stddef.h>", "#include <stdio.h>",
         f"#define NUMBER(it) _Generic(it, {numbers})(it)",
         f"#define TYPE(it) _Generic(it, {types})",
         "int main(int argc, char** argv) {", "MPI_Init(&argc, &argv);",
         'if (!freopen(argv[1], "w", stdout)) return 1;',
         *(f'printf("{name} %d\\n", (int)({value}));' for name, value in expressions().items()),
-        *(f'printf("{name} %d %s\\n", NUMBER({name}), TYPE({name}));' for name in handles),
+        *(f'printf("{name} %d %s\\n", {number}, {kind});' for name, number, kind in handles),
         "return MPI_Finalize();", "}", ""])
 
 
@@ -91,7 +99,15 @@ def declarations(values: str, checks_kinds: bool = True) -> list[str]:
     lines = []
     for kind, name, value in constants:
         lines += [f"{kind} {name}", f"parameter ({name}={value})"]
-    for name, (kind, shape) in SENTINELS.items():
-        block = SETTINGS["common_block_prefix"] + name.lower()
-        lines += [f"{kind} MPI_{name}{shape}", f"common /{block}/ MPI_{name}"]
-    return lines
+    lines += [f"{kind} MPI_{name}{shape}" for name, (kind, shape) in SENTINELS.items()]
+    blocks = SETTINGS.get("blocks") or {SETTINGS["common_block_prefix"] + name.lower(): name
+                                        for name in SENTINELS}
+    return lines + [f"common /{block}/ MPI_{name}" for block, names in blocks.items()
+                    for name in names.split()]
+
+
+def f08_symbol(sentinel: str) -> str:
+    symbols = (SETTINGS.get("f08_sentinels")
+               or {"others": SETTINGS["common_block_prefix"] + "{name}_"})
+    pattern: str = symbols.get(sentinel, symbols["others"])
+    return pattern.format(name=sentinel.lower())

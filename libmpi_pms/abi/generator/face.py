@@ -14,7 +14,11 @@ fortran.f08_spellings     Those of a specific procedure of mpi_f08. {c} and {lar
 fortran.marks_temporaries Whether only the compiler's own copies of arrays have lower bounds of 0.
 fortran.f08_is_separate   Whether the procedures of mpi_f08 without a buffer call C by the
                           profiling names, while the routines of mpif.h do not.
-fortran.checks_kinds      Whether a buffer's descriptor is held against its datatype.
+fortran.checks_kinds      Whether a buffer's descriptor is held against its datatype, and our
+                          header and modules mark the datatypes that an option has widened.
+fortran.runs_under_peer   Whether what is compiled with them may use only MPICH's own symbols.
+fortran.blocks            The sentinels in each common block; or else common_block_prefix.
+fortran.f08_sentinels     Their symbols in mpi_f08, where those are not the blocks.
 fortran.synonyms          Functions, each with single symbols that stand for it.
 fortran.sizeof_name       The routines of MPI_Sizeof, or else fortran.sizeof.
 fortran.modules           What a compiled module exports; see fortran_modules.py.

@@ -71,9 +71,15 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
         declared = [f"{kind}* {each}" for each, (kind, _) in converted.items()]
         arguments = {each: text for each, (_, text) in converted.items()}
         function = f"PMS_{'PMPI' if in_f08 else 'C'}({call.name})"
-        lines = (choice_buffers.statements(call, arguments)
-                 if in_f08 and any(map(is_buffer, call.parameters))
-                 else [f"ierror.set({function}({', '.join(arguments.values())}));"])
+        result = f"{function}({', '.join(arguments.values())})"
+        has_buffer = any(map(is_buffer, call.parameters))
+        if has_buffer and in_f08:
+            lines = choice_buffers.statements(call, arguments)
+        elif has_buffer and choice_buffers.makes_request(call):
+            lines = [f"const int code = {result};", "ierror.set(code);",
+                     f"if (code == MPI_SUCCESS) {choice_buffers.watching(call)}"]
+        else:
+            lines = [f"ierror.set({result});"]
         lengths = [f"std::size_t {each.name}_length" for each in call.parameters
                    if each.kind == "char"]
     return (f"PMS_FORTRAN(void, {name}, ({', '.join([*declared, 'Ierror ierror', *lengths])})) {{\n"
@@ -83,6 +89,7 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
 def source() -> str:
     parts = ['#include "api/unsupported.hpp"\n#include "fortran/c_calls.hpp"\n'
              '#include "fortran/choice_buffers.hpp"\n#include "fortran/convert.hpp"\n'
+             '#include "fortran/freed_buffers.hpp"\n'
              "using namespace pms::api;\nusing namespace pms::fortran;\n"]
     for call in subroutines():
         name = call.name.lower()

@@ -3,9 +3,12 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import replace
 
-from . import constants, sizeof
+from . import constants, fts, sizeof
 from .procedures import (C_POINTER, CHOICE, EXTERNAL, GET_VERSION, Argument, Procedure,
-                         predefined_callbacks, routines)
+                         predefined_callbacks, routines, subroutine_for)
+
+# Without TARGET, gfortran takes it that the library forgets the address when the call returns.
+BUFFER = "type(*), dimension(..), target"
 
 
 def declaration(argument: Argument) -> list[str]:
@@ -54,10 +57,31 @@ def interface(prefix: str, procedure: Procedure) -> list[str]:
             *body(prefix, with_pointer), "end interface"]
 
 
-def source(values: str) -> str:
-    lines = ["module mpi", "implicit none", *constants.declarations(values)]
+def with_descriptor(argument: Argument) -> list[str]:
+    return [f"{BUFFER} :: {argument.name}"] if argument.type == CHOICE else declaration(argument)
+
+
+def fts_module(values: str) -> list[str]:
+    """The module mpi renames these procedures, and so needs no generic names for them."""
+    lines = ["module pms_mpi_fts", "implicit none",
+             *(f"integer, parameter :: {each.name} = {each.value}"
+               for each in constants.parse(values) if each.name.endswith("_KIND")), "interface"]
+    for each in map(subroutine_for, fts.calls()):
+        lines += body("MPI_", replace(each, name=f"{each.name}_fts"), with_descriptor)
+    return [*lines, "end interface", "end module"]
+
+
+def source(values: str, has_descriptors: bool = True) -> str:
+    """gfortran cannot make a descriptor for a dummy argument that is itself TYPE(*) and has none,
+    as a profiling layer's buffer is. So the names with PMPI_ always take addresses.
+    """
+    renamed = [call.name for call in fts.calls() if has_descriptors]
+    lines = [*(fts_module(values) if has_descriptors else []), "module mpi",
+             *(f"use pms_mpi_fts, only: MPI_{name}_fts, MPI_{name} => MPI_{name}_fts"
+               for name in renamed), "implicit none", *constants.declarations(values)]
     for prefix in ["MPI_", "PMPI_"]:
-        lines += [line for each in routines() for line in interface(prefix, each)]
+        lines += [line for each in routines() if prefix == "PMPI_" or each.name not in renamed
+                  for line in interface(prefix, each)]
         lines += sizeof.interface(prefix, sizeof.HIGHEST_RANK)
     lines += [line for each in predefined_callbacks() for line in interface("MPI_", each)]
     return "\n".join([*lines, "end module", ""])

@@ -1,7 +1,7 @@
 """Writes the module mpi_f08.
 
-It is only ever compiled for its interfaces. Its types are in a module of the name that Open MPI
-gives them, for which the library has the comparisons and all else that needs a symbol.
+It is only ever compiled for its interfaces. Its types are in a module of the name that the other
+MPI gives them, for which the library has the comparisons and all else that needs a symbol.
 """
 import itertools
 from dataclasses import replace
@@ -10,7 +10,7 @@ from . import constants
 from .calls import HANDLES, WITH_SHORT_ADDRESSES, Call, Parameter
 from .choice_buffers import until
 from .face import FORTRAN
-from .module import body
+from .module import BUFFER, body
 from .procedures import (ADDRESS, C_POINTER, FUNCTIONS, GET_VERSION, TYPES, Argument, Procedure,
                          is_in_modules, parameters_of, predefined_callbacks, shape_of, type_of)
 from .specifics import is_buffer, specifics
@@ -19,8 +19,6 @@ from .specifics import is_buffer, specifics
 DEPRECATED = WITH_SHORT_ADDRESSES | {"Attr_delete", "Keyval_free", "Errhandler_create",
                                      "Errhandler_get", "Errhandler_set"}
 STATUS = "type(MPI_Status)"
-# Without TARGET, gfortran takes it that the library forgets the address when the call returns.
-BUFFER = "type(*), dimension(..), target"
 KEPT_BUFFER = f"{BUFFER}, asynchronous"
 IERROR = Argument("ierror", "integer, optional")
 
@@ -54,15 +52,17 @@ def without_intent(each: Argument) -> list[str]:
 
 
 def generics() -> list[tuple[str, Procedure]]:
-    """Each specific procedure, after its generic name."""
+    """Each specific procedure, after its generic name. MPICH 4.0 gives them all an IERROR."""
+    odd = [IERROR] if FORTRAN.get("runs_under_peer") else []
     found = [(each.generic, Procedure(each.name.replace("Get_version", GET_VERSION), [
         *(argument(each.call, parameter) for parameter in parameters_of(each.call)),
-        *[IERROR] * (each.base != "Pcontrol")]))
+        *(odd if each.base == "Pcontrol" else [IERROR])]))
         for each in specifics() if is_in_modules(each.call) and each.base not in DEPRECATED]
     found += [(each.name, replace(each, name=f"{each.name}_f08")) for each in FUNCTIONS]
     sized = [Argument("x", BUFFER, is_input=True), Argument("size"), IERROR]
+    synced = [Argument("buf", KEPT_BUFFER), *odd]
     return sorted([*found, ("Sizeof", Procedure("Sizeof_f08ts", sized)),
-                   ("F_sync_reg", Procedure("F_sync_reg_f08ts", [Argument("buf", KEPT_BUFFER)]))],
+                   ("F_sync_reg", Procedure("F_sync_reg_f08ts", synced))],
                   key=lambda pair: pair[0])
 
 
@@ -110,7 +110,7 @@ def types_module(name: str, values: str) -> list[str]:
     lines, functions = [f"module {name}", "implicit none"], []
     for kind in HANDLES:
         lines += [f"type, bind(C) :: {kind}", "integer :: MPI_VAL", "end type"]
-        for pattern, operator in FORTRAN["modules"]["comparisons"].items():
+        for pattern, operator in [*FORTRAN["modules"]["comparisons"].items()][:2]:
             function = pattern.split("_MOD_")[1].format(kind=kind.removeprefix("MPI_").lower())
             operator = operator.replace("!", "/")
             lines += [f"interface operator({operator})", f"module procedure {function}",
@@ -123,12 +123,15 @@ def types_module(name: str, values: str) -> list[str]:
         kind = f"type({each.handle})" if each.handle else each.type
         lines.append(f"{kind}, parameter :: {each.name} = {value}")
     lines += [f"logical, parameter :: {each} = .true." for each in constants.ABILITIES]
-    lines += ["type, bind(C) :: MPI_Status", "integer :: MPI_SOURCE, MPI_TAG, MPI_ERROR",
-              "integer, private :: hidden(MPI_STATUS_SIZE - 3)", "end type"]
+    members = ["integer :: MPI_SOURCE, MPI_TAG, MPI_ERROR",
+               "integer, private :: hidden(MPI_STATUS_SIZE - 3)"]
+    source_is_first = constants.Constant("MPI_SOURCE", "1") in constants.parse(values)
+    lines += ["type, bind(C) :: MPI_Status", *(members if source_is_first else members[::-1]),
+              "end type"]
     for sentinel, (kind, shape) in constants.SENTINELS.items():
         if "STATUS" in sentinel:
             kind, shape = STATUS, "(1)" * ("," in shape)
-        label = f"{FORTRAN['common_block_prefix']}{sentinel.lower()}_"
+        label = constants.f08_symbol(sentinel)
         lines.append(f'{kind}, bind(C, name="{label}"), target :: MPI_{sentinel}{shape}')
     return [*lines, "contains", *functions, "end module"]
 
@@ -142,8 +145,9 @@ def source(values: str) -> str:
                              for line in body("MPI_", each, without_intent)), "end interface"]
     for name, pairs in itertools.groupby(generics(), lambda pair: pair[0]):
         procedures = [procedure for _, procedure in pairs]
-        for prefix in ["MPI_", "PMPI_"]:
+        profiling = "PMPIR_" if FORTRAN.get("runs_under_peer") and name != "Sizeof" else "PMPI_"
+        for prefix, specific in [("MPI_", "MPI_"), ("PMPI_", profiling)]:
             lines += [f"interface {prefix}{name}",
-                      *(line for each in procedures for line in body(prefix, each, declaration)),
+                      *(line for each in procedures for line in body(specific, each, declaration)),
                       "end interface"]
     return "\n".join([*lines, "end module", ""])

@@ -2,6 +2,7 @@
 from dataclasses import dataclass, field
 
 from .calls import WITH_SHORT_ADDRESSES, Call, Parameter, subroutines
+from .face import FORTRAN
 
 CHOICE = "type(*)"
 EXTERNAL = "external"
@@ -41,7 +42,7 @@ FUNCTIONS = [
 
 # What MPI_Get_version stands for, so that it agrees with the MPI_VERSION that we install. Programs
 # that were compiled for Open MPI call the plain name.
-GET_VERSION = "Get_version_4_1"
+GET_VERSION = "Get_version" if FORTRAN.get("runs_under_peer") else "Get_version_4_1"
 
 
 def type_of(call: Call, parameter: Parameter) -> str:

@@ -27,6 +27,10 @@ def specific(of: Type, rank: int) -> str:
 
 def interface(prefix: str, highest_rank: int) -> list[str]:
     lines = [f"interface {prefix}Sizeof"]
+    if "sizeof_name" not in FORTRAN:  # mpich/support.cpp has this one.
+        return [*lines, f"subroutine {prefix}Sizeof_f08ts(x, size, ierror)",
+                "type(*), intent(in) :: x(..)", "integer size, ierror", "end subroutine",
+                "end interface"]
     for of in TYPES:
         if of.kind == 10 and PROCESSOR != "x86_64":
             continue

@@ -2,10 +2,10 @@
 #include <array>
 
 #include "api/entry.hpp"
+#include "api/loaded_object.hpp"
 #include "face.hpp"
-#include "fortran/loaded_object.hpp"
 
-using namespace pms::fortran;
+using namespace pms::api;
 
 const char* pms::face::resource_for_split(int type) {
   constexpr std::array resources{"PU",       "Core",    "L1Cache", "L2Cache", "L3Cache", "Package",
@@ -18,7 +18,6 @@ const char* pms::face::resource_for_split(int type) {
 // generator/constants.py adds 65536 times a difference of exponents, which are powers of two from
 // 128 on, to the number of a datatype whose Fortran type is not the usual one.
 void pms::face::check_unknown_type_number(int number) {
-  using namespace api;
   Slot<Type>* usual = Slot<Type>::with_number(number & 0xffff);
   if (usual == nullptr || !usual->is_predefined() || (number >> 16) % 128 != 0) return;
   const Error error(
@@ -34,7 +33,8 @@ std::string pms::face::library_version(const std::string& product) {
   bool by_own_name = false;
   for_each_loaded_object([&](const LoadedObject& object) {
     const bool is_stand_in = object.path().find("libpms_as_") != std::string_view::npos;
-    by_own_name = by_own_name || (!is_stand_in && object.needs("libmpi_pms.so.1"));
+    const auto is_own = [](std::string_view library) { return library == "libmpi_pms.so.1"; };
+    by_own_name = by_own_name || (!is_stand_in && object.needs(is_own));
   });
   return by_own_name ? product : "Open MPI v5.0.0 interface of " + product;
 }

@@ -9,7 +9,7 @@
 #include <span>
 #include <string_view>
 
-namespace pms::fortran {
+namespace pms::api {
 
 // How many objects have ever been loaded and unloaded.
 struct LoadCounts {
@@ -35,7 +35,9 @@ class LoadedObject {
   const void* identity() const { return segments_; }
   bool imports(bool (*matches)(std::string_view name)) const;
   std::string_view path() const { return path_; }
-  bool needs(std::string_view library) const;
+  bool needs(bool (*matches)(std::string_view library)) const;
+  // Makes its calls of the imported functions that match go to `replacement`.
+  void redirect(bool (*matches)(std::string_view name), const void* replacement) const;
   const DataSegment& data() const { return data_; }
   // The highest release that compiled a part of it, if its file still says so.
   std::optional<int> newest_gcc() const;
@@ -53,10 +55,11 @@ class LoadedObject {
   DataSegment data_;
   const ElfW(Dyn) * dynamic_ = nullptr;
   std::span<const ElfW(Sym)> dynamic_symbols_;
+  std::span<const ElfW(Rela)> relocations_, relocations_of_calls_;
   const char* dynamic_names_ = nullptr;
 };
 
 // No object is unloaded meanwhile. `visit` must not throw.
 void for_each_loaded_object(std::function<void(const LoadedObject&)> visit);
 
-}  // namespace pms::fortran
+}  // namespace pms::api

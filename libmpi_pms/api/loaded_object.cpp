@@ -1,6 +1,7 @@
-#include "fortran/loaded_object.hpp"
+#include "api/loaded_object.hpp"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -16,7 +17,7 @@
 
 #include "base/descriptor.hpp"
 
-namespace pms::fortran {
+namespace pms::api {
 namespace {
 
 // A GNU hash table does not give the number of symbols. They end with the chain that starts last.
@@ -104,7 +105,8 @@ LoadedObject::LoadedObject(const dl_phdr_info& info)
   const auto dynamic = std::ranges::find(segments, ElfW(Word){PT_DYNAMIC}, &ElfW(Phdr)::p_type);
   if (dynamic == segments.end()) return;
   const ElfW(Sym)* symbols = nullptr;
-  std::size_t count = 0;
+  const ElfW(Rela)* of_data = nullptr, *of_calls = nullptr;
+  std::size_t count = 0, bytes_of_data = 0, bytes_of_calls = 0;
   dynamic_ = reinterpret_cast<const ElfW(Dyn)*>(base_ + dynamic->p_vaddr);
   for (const auto* entry = dynamic_; entry->d_tag != DT_NULL; ++entry) {
     // The dynamic linker adds the base only where it can write to the table.
@@ -115,9 +117,15 @@ LoadedObject::LoadedObject(const dl_phdr_info& info)
       case DT_STRTAB: dynamic_names_ = reinterpret_cast<const char*>(address); break;
       case DT_HASH: count = std::max<std::size_t>(count, words[1]); break;
       case DT_GNU_HASH: count = std::max(count, symbols_hashed_in(words)); break;
+      case DT_RELA: of_data = reinterpret_cast<const ElfW(Rela)*>(address); break;
+      case DT_JMPREL: of_calls = reinterpret_cast<const ElfW(Rela)*>(address); break;
+      case DT_RELASZ: bytes_of_data = entry->d_un.d_val; break;
+      case DT_PLTRELSZ: bytes_of_calls = entry->d_un.d_val; break;
       default: break;
     }
   }
+  relocations_ = {of_data, bytes_of_data / sizeof *of_data};
+  relocations_of_calls_ = {of_calls, bytes_of_calls / sizeof *of_calls};
   if (symbols != nullptr && dynamic_names_ != nullptr) dynamic_symbols_ = {symbols, count};
 }
 
@@ -127,12 +135,33 @@ bool LoadedObject::imports(bool (*matches)(std::string_view name)) const {
   });
 }
 
-bool LoadedObject::needs(std::string_view library) const {
+bool LoadedObject::needs(bool (*matches)(std::string_view library)) const {
   for (const auto* entry = dynamic_; dynamic_names_ != nullptr && entry->d_tag != DT_NULL;
        ++entry) {
-    if (entry->d_tag == DT_NEEDED && dynamic_names_ + entry->d_un.d_val == library) return true;
+    if (entry->d_tag == DT_NEEDED && matches(dynamic_names_ + entry->d_un.d_val)) return true;
   }
   return false;
+}
+
+// The page stays writable, since the dynamic linker may still bind other calls in it.
+void LoadedObject::redirect(bool (*matches)(std::string_view name), const void* replacement) const {
+  const auto page = static_cast<std::uintptr_t>(getpagesize());
+  for (const auto table : {relocations_, relocations_of_calls_}) {
+    for (const ElfW(Rela) & relocation : table) {
+      const std::size_t index = ELF64_R_SYM(relocation.r_info);
+      if (index >= dynamic_symbols_.size()) continue;
+      const ElfW(Sym) & symbol = dynamic_symbols_[index];
+      if (symbol.st_shndx != SHN_UNDEF || ELF64_ST_TYPE(symbol.st_info) != STT_FUNC ||
+          !matches(dynamic_names_ + symbol.st_name))
+        continue;
+      const std::uintptr_t place = base_ + relocation.r_offset;
+      auto& target = *reinterpret_cast<std::uintptr_t*>(place);
+      // It is still an offset if another thread is loading the object just now.
+      if (base_ != 0 && target < reinterpret_cast<std::uintptr_t>(data_.end) - base_) continue;
+      if (mprotect(reinterpret_cast<void*>(place & -page), page, PROT_READ | PROT_WRITE) == 0)
+        target = reinterpret_cast<std::uintptr_t>(replacement);
+    }
+  }
 }
 
 // Each compiler leaves a text such as "GCC: (Debian 12.2.0-14) 12.2.0" in the section of comments.
@@ -184,4 +213,4 @@ void LoadedObject::visit_variables(std::span<const ElfW(Sym)> symbols, const cha
   }
 }
 
-}  // namespace pms::fortran
+}  // namespace pms::api

@@ -1,0 +1,47 @@
+! Buffers that are freed while their requests are open, on 2 ranks. The argument says which.
+program freed
+#ifdef HEADER
+  implicit none
+  include 'mpif.h'
+#else
+  use mpi
+  implicit none
+#endif
+  integer, parameter :: world = MPI_COMM_WORLD
+  integer, allocatable :: a(:, :), b(:)
+  integer :: rank, other, request, status(MPI_STATUS_SIZE), code, i, n
+  character(len=10) :: what
+
+  call get_command_argument(1, what)
+  call MPI_Init(code)
+  call MPI_Comm_rank(world, rank, code)
+  other = 1 - rank
+  n = 100000
+  allocate (a(2, n), b(n))
+  a(1, :) = [(i, i = 1, n)]
+  select case (what)
+  case ('send')
+    call MPI_Isend(a(1, :), n, MPI_INTEGER, other, 0, world, request, code)
+    call MPI_Recv(b, n, MPI_INTEGER, other, 0, world, status, code)
+    call MPI_Wait(request, status, code)
+    if (any(b /= a(1, :))) error stop 'a send'
+  case ('receive')
+    call MPI_Irecv(a(2, 1:4), 4, MPI_INTEGER, other, 0, world, request, code)
+    call MPI_Barrier(world, code)
+    call MPI_Send(a(1, :), 4, MPI_INTEGER, other, 0, world, code)
+    call MPI_Wait(request, status, code)
+  case ('persistent')
+    call MPI_Send_init(a(1, :), n, MPI_INTEGER, other, 0, world, request, code)
+    call MPI_Start(request, code)
+  case ('harmless')
+    call MPI_Irecv(b, n, MPI_INTEGER, other, 0, world, request, code)
+    deallocate (b)
+    call MPI_Cancel(request, code)
+    call MPI_Wait(request, status, code)
+    call MPI_Recv_init(a, n, MPI_INTEGER, other, 0, world, request, code)
+    deallocate (a)
+    call MPI_Request_free(request, code)
+  end select
+  call MPI_Finalize(code)
+  print '(a)', 'done'
+end program
