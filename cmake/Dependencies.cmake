@@ -154,7 +154,6 @@ pms_expect(GFORTRAN gfortran "gfortran for the machine that it is built for")
 pms_optional(FORTRAN "Fortran's modules mpi and mpi_f08")
 
 pms_find(Highway hwy/highway.h LIBRARY hwy MODULE libhwy)
-pms_find(Random123 Random123/philox.h)
 pms_find(zlib zlib.h LIBRARY z)
 pms_optional(LATTICE "the lattice programs pms-su3 and pms-mssm")
 

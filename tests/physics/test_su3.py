@@ -82,6 +82,13 @@ def test_progress_reaches_a_terminal_while_the_job_runs():
     os.close(terminal)
 
 
+def test_the_random_numbers_are_those_of_philox():
+    """The values are from a build that had the generator's constants from its authors' library."""
+    printed = su3(f"{SMALL} --sweeps 2 --precision double")
+    assert [float(row["plaquette"]) for row in rows(printed)] == pytest.approx(
+        [-0.00131908738734, 0.354715572933, 0.430483123446], abs=1e-10)
+
+
 def test_a_run_from_a_file_has_random_numbers_of_its_own():
     """At beta 0 a link is the old one times the random numbers', so equal ones would show."""
     first = rows(su3("--lattice 4x4x4x4 --beta 0 --sweeps 1 --overrelax 0"))

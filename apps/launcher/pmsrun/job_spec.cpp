@@ -1,6 +1,7 @@
 #include "pmsrun/job_spec.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

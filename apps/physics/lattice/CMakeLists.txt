@@ -4,7 +4,7 @@ pms_layer(lattice
           halo.cpp history.cpp hosts.cpp layout.cpp lime_reader.cpp lime_writer.cpp memory.cpp
           program.cpp progress.cpp shared_file.cpp shift.cpp signals.cpp site_data.cpp slab.cpp
           statistics.cpp stencil.cpp sum.cpp text.cpp
-  USES mpi_pms fmt::fmt outside::Highway outside::Random123 outside::zlib)
+  USES mpi_pms fmt::fmt outside::Highway outside::zlib)
 target_link_libraries(pms_lattice PRIVATE pms_files)
 target_compile_definitions(pms_lattice PRIVATE PMS_VERSION="${PROJECT_VERSION}")
 target_compile_options(pms_lattice PUBLIC -ffp-contract=off)
@@ -18,3 +18,5 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
   target_compile_options(pms_lattice PUBLIC -march=armv8-a+crypto)
   target_compile_definitions(pms_lattice PUBLIC HWY_COMPILE_ALL_ATTAINABLE)
 endif()
+# Most of its time in the compiler is CLI11's.
+set_source_files_properties(program.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

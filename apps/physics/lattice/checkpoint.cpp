@@ -1,5 +1,6 @@
 #include "lattice/checkpoint.hpp"
 
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <filesystem>

@@ -1,5 +1,7 @@
 #include "lattice/geometry.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <charconv>
 #include <numeric>

@@ -1,5 +1,6 @@
 #include "lattice/program.hpp"
 
+#include <fmt/ranges.h>
 #include <hwy/targets.h>
 
 #include <CLI/CLI.hpp>

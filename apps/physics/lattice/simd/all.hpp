@@ -4,7 +4,6 @@
 //
 // Every lane does the same arithmetic whatever the other lanes hold, and contraction is off. That
 // is what makes a result independent of the layout.
-#include <Random123/philox.h>
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 

@@ -4,17 +4,19 @@
 template <class V>
 using Draw = std::array<V, 4>;
 
-// Random123's philox4x32() on the low halves of 64-bit lanes. Compilers vectorise that function
-// itself with five shuffles for each product.
+// The generator of Salmon, Moraes, Dror and Shaw, on the low halves of 64-bit lanes. Compilers
+// vectorise the scalar form with five shuffles for each product.
 template <class Words>
 HWY_INLINE void philox(Words& a, Words& b, Words& c, Words& d, std::uint64_t key) {
+  constexpr std::uint32_t factor_of_a = 0xD2511F53, factor_of_c = 0xCD9E8D57;
+  constexpr std::uint32_t low_step = 0x9E3779B9, high_step = 0xBB67AE85;
   const hn::DFromV<Words> wide;
   const hn::ScalableTag<std::uint32_t> narrow;
   auto low = static_cast<std::uint32_t>(key), high = static_cast<std::uint32_t>(key >> 32);
 #pragma GCC unroll 10
-  for (int round = 0; round < 10; ++round, low += PHILOX_W32_0, high += PHILOX_W32_1) {
-    const Words first = hn::MulEven(hn::BitCast(narrow, a), hn::Set(narrow, PHILOX_M4x32_0));
-    const Words second = hn::MulEven(hn::BitCast(narrow, c), hn::Set(narrow, PHILOX_M4x32_1));
+  for (int round = 0; round < 10; ++round, low += low_step, high += high_step) {
+    const Words first = hn::MulEven(hn::BitCast(narrow, a), hn::Set(narrow, factor_of_a));
+    const Words second = hn::MulEven(hn::BitCast(narrow, c), hn::Set(narrow, factor_of_c));
     a = hn::ShiftRight<32>(second) ^ (b ^ hn::Set(wide, low));
     c = hn::ShiftRight<32>(first) ^ (d ^ hn::Set(wide, high));
     b = second;
