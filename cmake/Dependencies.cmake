@@ -115,6 +115,15 @@ cmake_pop_check_state()
 pms_expect(PMS_COMPILER_WILL_DO C++ "GCC 12 or Clang 16 or later, with a static libstdc++ 12 or later; \
 ${CMAKE_CXX_COMPILER} is ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION} (RHEL has gcc-toolset-14)")
 
+pms_compiles(PMS_SYSTEM_IS_RECENT [[
+#include <linux/close_range.h>
+#include <sys/single_threaded.h>]])
+if(NOT PMS_SYSTEM_IS_RECENT)
+  set(old_linux ${CMAKE_CURRENT_LIST_DIR}/old_linux)
+  add_compile_options(
+    "$<$<COMPILE_LANGUAGE:CXX>:-idirafter${old_linux};-include${old_linux}/missing.hpp>")
+endif()
+
 function(pms_check_python result program)
   execute_process(COMMAND ${program} -c "import tomllib" RESULT_VARIABLE status ERROR_QUIET)
   if(NOT status EQUAL 0)

@@ -1,9 +1,11 @@
 #include "files/output.hpp"
 
+#include <mntent.h>
 #include <sys/file.h>
 #include <sys/xattr.h>
 
 #include <array>
+#include <climits>
 #include <cstdio>
 #include <filesystem>
 
@@ -33,18 +35,34 @@ std::optional<struct stat> writable_status(const std::string& path) {
   return status;
 }
 
+bool is_mount_point(const fs::path& file) {
+  struct statx status{};
+  if (statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 &&
+      (status.stx_attributes_mask & STATX_ATTR_MOUNT_ROOT) != 0) {
+    return (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+  }
+  // Before Linux 5.8, only the list of mounts tells.
+  FILE* mounts = setmntent("/proc/self/mounts", "r");
+  if (mounts == nullptr) return false;
+  std::error_code ignored;
+  const fs::path whole = fs::canonical(file, ignored);
+  mntent mount{};
+  std::array<char, 2UL * PATH_MAX> line{};
+  bool is_listed = false;
+  while (!is_listed && getmntent_r(mounts, &mount, line.data(), line.size()) != nullptr)
+    is_listed = whole == mount.mnt_dir;
+  endmntent(mounts);
+  return is_listed;
+}
+
 // Why no other file can be renamed to this one's name, or null.
 const char* obstacle(const std::string& path, const struct stat& status) {
   const fs::path target = resolved(path);
-  struct statx named{};
   struct stat folder{};
   // A link in /dev/fd may lead to a file that has no name.
   if (!S_ISREG(status.st_mode) || !exists(AT_FDCWD, target)) return "it is not a regular file";
   if (own_stream(path)) return "it is also the program's standard output or error";
-  if (statx(AT_FDCWD, target.c_str(), 0, 0, &named) == 0 &&
-      (named.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0) {
-    return "it is a mount point, which cannot be replaced";
-  }
+  if (is_mount_point(target)) return "it is a mount point, which cannot be replaced";
   if (access(target.parent_path().c_str(), W_OK) != 0) return "its folder is not writable";
   const uid_t user = geteuid();
   if (stat(target.parent_path().c_str(), &folder) == 0 && (folder.st_mode & S_ISVTX) != 0 &&

@@ -1,9 +1,10 @@
 """What passes between pmsrun and a daemon. The agent here starts it on this host."""
+import errno
 import random
 from pathlib import Path
 
 import pytest
-from harness import PMSRUN, output, run
+from harness import BUILD, PMSRUN, SCENARIO, all_end, output, run
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +28,19 @@ def test_the_agent_carries_nothing_in_plain_text():
     for name in ["there", "back"]:
         carried = Path(name).read_bytes()
         assert len(carried) > 200 and b"private" not in carried
+
+
+def test_a_job_runs_and_ends_its_agent_without_the_calls_that_linux_4_18_lacks():
+    old_kernel = [word for call in range(424, 470)
+                  for word in (BUILD / "tests/deny", call, errno.ENOSYS)]
+    pmsrun = through('echo $$ >number; sh -c "$2"; exec sleep 30')
+    assert "2 of 3" in output(*old_kernel, *pmsrun, "-n", 3, SCENARIO, "hello")
+    assert all_end([int(Path("number").read_text())])
+
+
+def test_an_agent_that_cannot_run_is_named():
+    result = run(PMSRUN, "--agent", "./absent", "-H", "ada", "true")
+    assert result.returncode != 0 and "cannot run './absent': No such file" in result.stderr
 
 
 @pytest.mark.parametrize("stream", [1, 2])

@@ -1,5 +1,6 @@
 """The files of pmsrun, pms-plan, pms-race and pms-compare are whole, and harm no other."""
 import contextlib
+import errno
 import fcntl
 import json
 import os
@@ -99,6 +100,15 @@ def test_standard_output_is_added_to_and_a_fifo_is_waited_for(writer):
         assert "waiting for a reader of out.html" in job.stderr.readline()
         assert is_whole(OUT.read_text()) and job.wait(30) == 0
     assert OUT.is_fifo()
+
+
+@pytest.mark.skipif(os.uname().machine != "x86_64", reason="332 is statx's number only on x86-64")
+def test_a_mount_point_is_seen_on_a_kernel_whose_statx_does_not_show_it():
+    Path("real").write_text(OLD)
+    OUT.touch()
+    output(*unshare("--mount"), "sh", "-c", 'mount --bind real out.html && "$@"', "sh",
+           BUILD / "tests/deny", 332, errno.ENOSYS, *WRITERS["report"])
+    assert is_whole(Path("real").read_text())
 
 
 @each_writer

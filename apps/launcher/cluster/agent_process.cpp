@@ -1,18 +1,16 @@
 #include "cluster/agent_process.hpp"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/socket.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
+#include <csignal>
 #include <cstring>
+#include <thread>
 
 #include "base/error.hpp"
-#include "base/poll.hpp"
 
 namespace pms {
 namespace {
@@ -27,26 +25,30 @@ Descriptor connect_stream(Descriptor& near) {
 }
 
 // In a session of its own, so that Ctrl-C reaches the ranks through us and does not kill ssh.
-Descriptor start_in_session(const std::vector<std::string>& command,
-                            const std::array<Descriptor, 3>& far) {
+// posix_spawn cannot do that before glibc 2.26.
+pid_t start_in_session(const std::vector<std::string>& command,
+                       const std::array<Descriptor, 3>& far) {
   std::vector<char*> arguments(command.size() + 1);
   for (std::size_t i = 0; i < command.size(); ++i)
     arguments[i] = const_cast<char*>(command[i].c_str());
-  posix_spawn_file_actions_t streams;
-  posix_spawn_file_actions_init(&streams);
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-    posix_spawn_file_actions_adddup2(&streams, far[stream].get(), stream);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK);
-  pid_t id = 0;
-  errno = posix_spawnp(&id, arguments.front(), &streams, &attributes, arguments.data(), environ);
-  const int error = errno;
-  posix_spawn_file_actions_destroy(&streams);
-  posix_spawnattr_destroy(&attributes);
-  if (error != 0)
-    fail(ErrorClass::other, "cannot run '{}': {}", command.front(), std::strerror(error));
-  return Descriptor(static_cast<int>(syscall(SYS_pidfd_open, id, 0)));
+  Pipe failure = Pipe::open();
+  const pid_t id = fork();
+  if (id == 0) {
+    setsid();
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, nullptr);
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+      dup2(far[stream].get(), stream);
+    execvp(arguments.front(), arguments.data());
+    write_all(failure.write_end.get(), {reinterpret_cast<const char*>(&errno), sizeof errno});
+    _exit(1);
+  }
+  int error = errno;
+  failure.write_end.close();
+  if (id > 0 && read(failure.read_end.get(), &error, sizeof error) <= 0) return id;
+  if (id > 0) waitpid(id, nullptr, 0);
+  fail(ErrorClass::other, "cannot run '{}': {}", command.front(), std::strerror(error));
 }
 
 }  // namespace
@@ -57,22 +59,24 @@ AgentProcess::AgentProcess(const std::vector<std::string>& command) {
   errors = std::move(pipe.read_end);
   fcntl(errors.get(), F_SETFL, O_NONBLOCK);
   const std::array far{connect_stream(input), connect_stream(output), std::move(pipe.write_end)};
-  process_ = start_in_session(command, far);
+  id_ = start_in_session(command, far);
 }
 
 AgentProcess::~AgentProcess() {
-  syscall(SYS_pidfd_send_signal, process_.get(), SIGKILL, nullptr, 0);
-  siginfo_t ignored{};
-  waitid(P_PIDFD, process_.get(), &ignored, WEXITED);
+  if (is_running()) kill(id_, SIGKILL);
+  waitpid(id_, nullptr, 0);
 }
 
+// The launcher reaps any child that ends, after which the number may be a stranger's.
+bool AgentProcess::is_running() const {
+  siginfo_t ended{};
+  return waitid(P_PID, id_, &ended, WEXITED | WNOHANG | WNOWAIT) == 0 && ended.si_pid == 0;
+}
+
+// Before Linux 5.3, no call waits for a process with a time limit.
 void AgentProcess::await_exit(std::chrono::steady_clock::time_point deadline) const {
-  using std::chrono::milliseconds;
-  Poll poll;
-  poll.add(process_);
-  poll.wake_within(std::max(milliseconds(0), std::chrono::ceil<milliseconds>(
-                                                 deadline - std::chrono::steady_clock::now())));
-  poll.wait();
+  while (is_running() && std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(std::chrono::microseconds(250));
 }
 
 }  // namespace pms

@@ -1,6 +1,8 @@
 // A launch agent that this process has started. It is killed when this object ends.
 #pragma once
 
+#include <sys/types.h>
+
 #include <chrono>
 #include <string>
 #include <vector>
@@ -22,7 +24,9 @@ class AgentProcess {
   Descriptor input, output, errors;
 
  private:
-  Descriptor process_;
+  bool is_running() const;
+
+  pid_t id_ = 0;
 };
 
 }  // namespace pms

@@ -4,7 +4,7 @@ set(sources
   stopwatch.hpp torus.hpp)
 add_executable(pms-bench ${sources})
 target_compile_definitions(pms-bench PRIVATE PMS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(pms-bench PRIVATE mpi_pms)
+target_link_libraries(pms-bench PRIVATE mpi_pms Threads::Threads rt)
 pms_install(pms-bench)
 
 # pms-race builds these sources with each peer's compiler wrapper.

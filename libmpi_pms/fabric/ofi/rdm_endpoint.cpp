@@ -3,7 +3,7 @@
 #include <rdma/fi_cm.h>
 #include <rdma/fi_errno.h>
 #include <rdma/fi_rma.h>
-#include <sys/random.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,0 +1,3 @@
+#pragma once
+
+#define CLOSE_RANGE_UNSHARE 2
