@@ -1,4 +1,4 @@
-# What lets other builds find an installation, and the Debian packages.
+# What lets shells and other builds find an installation, and the Debian packages.
 include(CMakePackageConfigHelpers)
 
 pms_configure(pmsConfig.cmake lib/cmake/pms/pmsConfig.cmake)
@@ -15,6 +15,8 @@ pms_pkg_config(pms pms "The cables of a PMS node")
 foreach(name ompi ompi-c ompi-cxx ompi-fort)
   pms_configure(usual_name.pc lib/pms-mpi/pkgconfig/${name}.pc)
 endforeach()
+
+pms_configure(modulefile share/pms-mpi/modulefiles/pms-mpi/${PROJECT_VERSION})
 
 install(FILES ../README.md ../CHANGELOG.md DESTINATION share/doc/pms-mpi)
 install(FILES ../LICENSE DESTINATION share/doc/pms-mpi RENAME copyright)
@@ -53,4 +55,10 @@ set(CPACK_DEBIAN_DKMS_DESCRIPTION "The kernel driver for PMS cards, as source fo
 set(CPACK_DEBIAN_DKMS_PACKAGE_ARCHITECTURE all)
 set(CPACK_DEBIAN_DKMS_PACKAGE_SECTION kernel)
 set(CPACK_DEBIAN_DKMS_PACKAGE_DEPENDS dkms)
+
+option(PMS_PORTABLE "Whether this is the build of scripts/package" OFF)
+mark_as_advanced(PMS_PORTABLE)
+if(PMS_PORTABLE)
+  include(portable/build.cmake)
+endif()
 include(CPack)

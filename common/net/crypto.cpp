@@ -2,21 +2,22 @@
 
 #include <dlfcn.h>
 #include <sodium.h>
-#include <sys/random.h>
+#include <unistd.h>
 
 #include <cstring>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/library.hpp"
 #include "net/key_exchange.hpp"
 
 namespace pms {
 namespace {
 
 void* open_sodium() {
-  for (const char* name : {"libsodium.so.23", "libsodium.so.26", "libsodium.so"}) {
-    if (void* library = dlopen(name, RTLD_NOW | RTLD_LOCAL)) return library;
-  }
+  void* library = open_library(
+      {"libpms_carried_sodium.so", "libsodium.so.23", "libsodium.so.26", "libsodium.so"});
+  if (library != nullptr) return library;
   fail(ErrorClass::other,
        "connections between hosts need libsodium on each; on Debian, install libsodium23");
 }

@@ -7,13 +7,14 @@
 
 #include "base/denied_calls.hpp"
 #include "base/error.hpp"
+#include "base/library.hpp"
 
 namespace pms {
 namespace {
 
 // Few programs ask, so the others do not wait for hwloc to be loaded.
 void* hwloc_function(const char* name) {
-  static void* const library = dlopen("libhwloc.so.15", RTLD_NOW | RTLD_LOCAL);
+  static void* const library = open_library({"libpms_carried_hwloc.so", "libhwloc.so.15"});
   void* function = library != nullptr ? dlsym(library, name) : nullptr;
   if (function == nullptr)
     fail(ErrorClass::other, "this needs libhwloc.so.15; on Debian, install libhwloc15");

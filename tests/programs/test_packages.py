@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from harness import BUILD, SOURCE, output
 
+pytestmark = pytest.mark.full
+
 
 @pytest.fixture(scope="module")
 def packages():

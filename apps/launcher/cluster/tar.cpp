@@ -6,12 +6,13 @@
 #include <unistd.h>
 
 #include "base/error.hpp"
+#include "base/library.hpp"
 
 namespace pms {
 namespace {
 
 void* find_function(const char* name) {
-  static void* const library = dlopen("libarchive.so.13", RTLD_NOW | RTLD_LOCAL);
+  static void* const library = open_library({"libpms_carried_archive.so", "libarchive.so.13"});
   void* function =
       library != nullptr ? dlsym(library, formatted("archive_{}", name).c_str()) : nullptr;
   if (function == nullptr) {
