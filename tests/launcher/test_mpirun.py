@@ -30,7 +30,7 @@ def rows(heading):
     """The samples in each row under this heading, and the row's second cell."""
     section = PAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
     found = re.findall(r"^\| (`.*?) \| (.*) \|$", section, re.M)
-    assert len(found) > 10
+    assert len(found) > 5
     return [pytest.param(re.findall("`(.*?)`", samples), text, id=samples.split("`")[1])
             for samples, text in found]
 
@@ -51,8 +51,10 @@ def printed(line):
     return " ".join(sorted(result.stdout.split()))
 
 
-@pytest.mark.parametrize("samples, meaning", rows("Options that work"))
+@pytest.mark.parametrize("samples, meaning", rows("Options that work") +
+                         rows("Options that ask for what is always so"))
 def test_an_option_that_works_runs_a_job_without_a_notice(samples, meaning):
+    """test_option_effects.py has what each of them does."""
     for sample in samples:
         result = pmsrun(sample, *([] if sample.endswith("programs") else ["true"]))
         assert (result.returncode, "pmsrun:" in result.stderr) == (0, False), (sample, result)

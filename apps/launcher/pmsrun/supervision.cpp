@@ -249,7 +249,8 @@ void settle(Supervision& supervision) {
   read_parameter("orte_xterm", refuse_xterm);
   for (const char* parameter : {"ess_base_forward_signals", "ess_hnp_forward_signals"}) {
     read_parameter(parameter, [&](Text name, Text list) {
-      if (!parse_forwarding(name, list)) supervision.forwards_signals = false;
+      const bool forwards = parse_forwarding(name, list);
+      supervision.forwards_signals = supervision.forwards_signals.value_or(forwards);
     });
   }
   settle_format(supervision.format);

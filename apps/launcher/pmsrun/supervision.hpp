@@ -40,7 +40,7 @@ struct Supervision {
   int timeout_signal = SIGTERM;
   bool reports_state = false;  // These two at the time-out.
   bool traces_stacks = false;
-  bool forwards_signals = true;  // Those that do not end or suspend the job.
+  std::optional<bool> forwards_signals;  // Those that do not end or suspend the job.
 
   std::optional<bool> survives_failures;  // The other ranks run on.
   bool ignores_statuses = false;          // A failure that the job survives leaves its status 0.

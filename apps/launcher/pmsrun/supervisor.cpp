@@ -114,7 +114,7 @@ void Supervisor::on_signal(int number) {
   } else if (number != SIGCHLD) {
     if (number == SIGWINCH) on_resize();
     const bool resumes = number == SIGCONT && std::exchange(is_suspended_, false);
-    if (resumes || supervision_.forwards_signals) ranks_.signal(number);
+    if (resumes || supervision_.forwards_signals.value_or(true)) ranks_.signal(number);
   }
 }
 
