@@ -1,3 +1,3 @@
-foreach(folder cluster report pmsrun pms-machine wrappers)
+foreach(folder cluster report pmsrun pms-machine pms-with wrappers)
   add_subdirectory(${folder})
 endforeach()

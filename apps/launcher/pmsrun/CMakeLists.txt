@@ -7,7 +7,7 @@ pms_layer(pmsrun
           mapping.cpp mapping_options.cpp
           orphans.cpp output.cpp output_format.cpp own_options.cpp parameters.cpp
           printer.cpp process.cpp quota.cpp rankfile.cpp reports.cpp signals.cpp sink.cpp
-          stack_tracer.cpp staging.cpp supervisor.cpp terminal.cpp words.cpp
+          stack_tracer.cpp staging.cpp supervisor.cpp terminal.cpp usual_name.cpp words.cpp
           work_folder_name.cpp working_directory.cpp
   USES pms_job pms_cluster pms_report fmt::fmt CLI11::CLI11 outside::hwloc
   TESTS quota_test.cpp)

@@ -9,17 +9,17 @@
 namespace pms {
 namespace {
 
-struct GlobalLock {
+struct Turn {
   int host, ranks;
 };
 
 // One pass through the hosts as the user has listed them, repetitions included.
-std::vector<GlobalLock> listed_turns(const Machine& machine, const Share& share,
-                                     const Distribution& distribution) {
+std::vector<Turn> listed_turns(const Machine& machine, const Share& share,
+                               const Distribution& distribution) {
   const auto ranks = [&distribution](int slots) {
     return distribution.is_sequential ? 1 : distribution.per_host.value_or(slots);
   };
-  std::vector<GlobalLock> turns;
+  std::vector<Turn> turns;
   if (distribution.is_sequential || (distribution.wraps_around && !distribution.per_host)) {
     for (const auto& [name, slots] : machine.listing) {
       const int host = machine.find(name).value_or(-1);
@@ -44,7 +44,7 @@ int most_ranks(const Host& host, const Distribution& distribution) {
   fail(ErrorClass::argument, "{} allows only {} of the {} ranks", limit, placed, ranks);
 }
 
-std::vector<int> deal_in_turns(const Machine& machine, const std::vector<GlobalLock>& turns,
+std::vector<int> deal_in_turns(const Machine& machine, const std::vector<Turn>& turns,
                                const Distribution& distribution, int ranks) {
   std::vector<int> dealt;
   std::vector<int> counts(machine.hosts.size());
@@ -103,9 +103,9 @@ Share allowed(const Machine& machine, Share share, const Distribution& distribut
 
 std::vector<int> deal(const Machine& machine, const Share& share, const Distribution& distribution,
                       std::optional<int> wanted) {
-  const std::vector<GlobalLock> turns = listed_turns(machine, share, distribution);
+  const std::vector<Turn> turns = listed_turns(machine, share, distribution);
   long slots = 0;
-  for (const GlobalLock& turn : turns) slots += turn.ranks;
+  for (const Turn& turn : turns) slots += turn.ranks;
   if (const long all = wanted ? *wanted : slots; all > most_slots)
     fail(ErrorClass::argument, "{} ranks are more than the limit, {}", all, most_slots);
   const int ranks = wanted.value_or(static_cast<int>(slots));

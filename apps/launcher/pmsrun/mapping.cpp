@@ -182,13 +182,15 @@ Distribution counted(const Options& options, HostPool& pool, const Share& share,
     }
   }
   const bool counts_slots = !options.ranks && !distribution.per_host;
-  if (!pool.is_given && (counts_slots || distribution.keeps_to_slots || options.show_hosts)) {
+  // Hydra gives this host one slot.
+  const bool counts_cores = counts_slots && !distribution.wraps_around;
+  if (!pool.is_given && (counts_cores || distribution.keeps_to_slots || options.show_hosts)) {
     const int cpus = static_cast<int>(policy.usable_cores().at(policy.cpu).size());
     pool.machine = parse_host_list(
         formatted("localhost:{}", std::max(cpus / std::max(policy.cpus_per_rank, 1), 1)));
   }
-  if (pool.machine.has_bare_names && counts_slots && !distribution.wraps_around &&
-      !distribution.is_sequential && distribution.rankfile.empty()) {
+  if (pool.machine.has_bare_names && counts_cores && !distribution.is_sequential &&
+      distribution.rankfile.empty()) {
     notices.emplace_back(
         "a host without slots= gets one rank, as under MPICH; Open MPI would count its cores");
   }

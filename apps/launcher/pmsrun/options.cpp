@@ -1,9 +1,12 @@
 #include "pmsrun/options.hpp"
 
+#include <cstdio>
+
 #include "base/error.hpp"
 #include "pmsrun/own_options.hpp"
 #include "pmsrun/parameters.hpp"
 #include "pmsrun/parser.hpp"
+#include "pmsrun/usual_name.hpp"
 
 namespace pms {
 namespace {
@@ -37,6 +40,10 @@ bool parse_others(Parser& parser, const Words& words) {
   try {
     parser.parse(Words(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
+    if (has_usual_name()) {
+      std::fputs(version_under_usual_name().c_str(), stdout);
+      if (request.get_name() == "CallForVersion") return false;
+    }
     add_to_the_help(parser);
     parser.exit(request);
     return false;
@@ -105,6 +112,7 @@ std::optional<Options> parse_options(const Words& arguments) {
   CommandLine line([&parser](Text spelling) { return parser.arity(spelling); });
   parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
   add_supervision_options(parser, line.options.supervision);
+  if (stands_for_hydra()) act_as_hydra(line);
   line.read(arguments);
   // The help is there whatever is wrong with files and variables.
   if (std::ranges::none_of(line.others,

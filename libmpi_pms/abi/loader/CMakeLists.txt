@@ -16,7 +16,8 @@ function(pms_preloaded library)
   add_library(${library} MODULE ${ARGN})
   target_compile_options(${library} PRIVATE -fno-stack-protector -Wp,-U_FORTIFY_SOURCE)
   target_link_libraries(${library} PRIVATE empty_libc)
-  target_link_options(${library} PRIVATE -nostdlib LINKER:--no-as-needed,-z,undefs,-z,nodelete)
+  target_link_options(${library} PRIVATE
+    -nostdlib LINKER:--no-as-needed,--unresolved-symbols=ignore-all,-z,nodelete)
   if(PMS_LINKER_PACKS_RELOCATIONS)
     target_link_options(${library} PRIVATE LINKER:-z,nopack-relative-relocs)
   endif()
@@ -28,6 +29,9 @@ endfunction()
 pms_preloaded(pms_loader dlopen.c libraries.c restart.c)
 target_compile_options(pms_loader PRIVATE -O2 -foptimize-sibling-calls)
 target_link_options(pms_loader PRIVATE LINKER:-z,initfirst)
+
+# What pms-with preloads beside it.
+pms_preloaded(pms_with exec.c launchers.c libraries.c)
 
 # This goes into Open MPI's face, since musl cannot load a library that has an indirect function.
 add_library(cxx_classes OBJECT cxx_classes.c libraries.c)

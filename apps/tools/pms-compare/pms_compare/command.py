@@ -112,6 +112,7 @@ def compare(options: argparse.Namespace, prefix: Path) -> int:
 
 
 def main(prefix: Path, version: str) -> int:
+    os.environ["PMS_WITH"] = "0"  # Under pms-with, the other MPI would be ours too.
     try:
         return compare(parse_options(version), prefix)
     except (Failure, FileError, OSError) as error:

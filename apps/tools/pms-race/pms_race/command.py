@@ -5,6 +5,7 @@ A row's ratio is the best peer's median over ours, so above 1 is better. On 2 ra
 the turns at the commonest distance between the cores.
 """
 import argparse
+import os
 import re
 import sys
 import tempfile
@@ -93,6 +94,7 @@ def show(field: list[Contender], points: Iterable[Point], all_distances: bool) -
 
 
 def main(prefix: Path, version: str) -> int:
+    os.environ["PMS_WITH"] = "0"  # Under pms-with, the other MPI would be ours too.
     options = parse_options(version)
     try:
         with tempfile.TemporaryDirectory() as folder:
