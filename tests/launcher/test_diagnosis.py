@@ -1,23 +1,39 @@
 """The deadlock report, --strict, pms-compare and the page of calls."""
 import re
 import signal
-import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from harness import (BUILD, ISING, LINKS, PMSRUN, SCENARIO, SOURCE, eventually, output, process_ids,
-                     run, started, state_of)
+from harness import (BUILD, ISING, LINKS, PMSRUN, SCENARIO, SOURCE, output, process_ids, run,
+                     side_by_side, started)
+from stopped_clock import StoppedClock, let_rest
 
 COMPARE = BUILD / "bin/pms-compare"
 
 
-@pytest.mark.parametrize("link", LINKS)
-def test_a_deadlock_ends_the_job_in_five_seconds_and_says_who_waits_for_whom(link):
-    result = run(PMSRUN, "-n", 4, "--link", link, SCENARIO, "send-first", 1 << 20, timeout=5)
-    assert result.returncode == 125
-    assert "deadlock" in result.stderr
-    assert "rank 1 (s001): MPI_Send on MPI_COMM_WORLD: sends to rank 0, tag 7" in result.stderr
-    assert re.search(r" 3( \(s011\))?: MPI_Finalize", result.stderr)
+@contextmanager
+def a_job_on_each_link(pmsrun, *arguments):
+    """Each with the ids that its four ranks print."""
+    with ExitStack() as stack:
+        jobs = [stack.enter_context(started(*pmsrun, "-n", 4, "--link", link, SCENARIO, *arguments))
+                for link in LINKS]
+        yield {job: process_ids(job, 4) for job in jobs}
+
+
+def test_a_deadlock_ends_the_job_in_five_seconds_and_says_who_waits_for_whom():
+    clock = StoppedClock()
+    with a_job_on_each_link(clock.pmsrun, "deadlock", 1 << 20) as jobs:
+        clock.stop()
+        # The ranks date their reports by the real clock.
+        clock.let_pass(5, [each for job in jobs for each in [job.pid, *jobs[job].values()]],
+                       may_run_ahead=False)
+        for job in jobs:
+            assert job.wait(30) == 125
+            report = job.stderr.read()
+            assert "deadlock" in report
+            assert "rank 1 (s001): MPI_Send on MPI_COMM_WORLD: sends to rank 0, tag 7" in report
+            assert re.search(r" 3( \(s011\))?: MPI_Finalize", report)
 
 
 def test_strict_catches_the_same_program_when_buffering_hides_it():
@@ -36,22 +52,23 @@ def test_strict_names_collectives_that_disagree(way, calls):
 
 
 def test_a_thread_that_could_act_is_no_deadlock_but_two_that_wait_are():
-    assert run(PMSRUN, "-n", 2, SCENARIO, "threads", 4).returncode == 0
-    assert run(PMSRUN, "-n", 2, SCENARIO, "threads", 0).returncode == 125
+    results = side_by_side([["-n", 2, SCENARIO, "threads", seconds] for seconds in (4, 0)])
+    assert [result.returncode for _, result in results] == [0, 125]
 
 
-@pytest.mark.parametrize("link", LINKS)
-def test_a_slow_job_is_left_alone_and_shows_its_waits_on_a_signal(link):
-    with started(PMSRUN, "-n", 4, "--link", link, "--timeout", 4, SCENARIO, "hang") as job:
-        process_ids(job, 4)
-        time.sleep(1)
-        assert eventually(lambda: all(state_of(job.pid) == "S" for _ in range(100)))
-        job.send_signal(signal.SIGQUIT)
-        assert job.wait(20) == 124
-        assert job.stderr.read().splitlines()[1:3] == [
-            "  rank 0 (s000): not waiting in MPI",
-            "  ranks 1 to 3: MPI_Recv on MPI_COMM_WORLD: receives from any rank, tag 99, on "
-            "MPI_COMM_WORLD"]
+def test_a_slow_job_is_left_alone_and_shows_its_waits_on_a_signal():
+    with a_job_on_each_link([PMSRUN], "hang") as jobs:
+        # Each nap is a quarter of a second, and a deadlock would be found after 2 s.
+        let_rest([ranks[rank] for ranks in jobs.values() for rank in (1, 2, 3)], times=14)
+        for job in jobs:
+            job.send_signal(signal.SIGQUIT)
+        for job in jobs:
+            assert [job.stderr.readline() for _ in range(3)][1:] == [
+                "  rank 0 (s000): not waiting in MPI\n",
+                "  ranks 1 to 3: MPI_Recv on MPI_COMM_WORLD: receives from any rank, tag 99, on "
+                "MPI_COMM_WORLD\n"]
+            job.terminate()
+            assert job.wait(30) == 143
 
 
 def test_compare_runs_a_program_of_ours_under_both_libraries():

@@ -6,6 +6,7 @@ import signal
 import socket
 import struct
 import termios
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -103,14 +104,14 @@ def is_nearly_full(pipe):
     return struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))[0] > 16384
 
 
-@pytest.mark.parametrize("options, status", [
-    ("", 143), ("--link tcp --timeout 0.3", 124), ("--copies 2 --timeout 0.3", 124)])
-def test_a_reader_that_takes_nothing_cannot_keep_a_job_from_ending(options, status):
-    with started(PMSRUN, "-n", 1, *options.split(), "sh", "-c", "yes >&2 & yes") as job:
-        if status == 143:
-            assert eventually(lambda: is_nearly_full(job.stdout) and is_nearly_full(job.stderr))
-            job.terminate()
-        assert job.wait(30) == status
+def test_a_reader_that_takes_nothing_cannot_keep_a_job_from_ending():
+    with ExitStack() as stack:
+        jobs = [stack.enter_context(started(PMSRUN, "-n", 1, *options.split(), "sh", "-c",
+                                            "yes >&2 & yes"))
+                for options in ["", "--link tcp --timeout 0.3", "--copies 2 --timeout 0.3"]]
+        assert eventually(lambda: is_nearly_full(jobs[0].stdout) and is_nearly_full(jobs[0].stderr))
+        jobs[0].terminate()
+        assert [job.wait(30) for job in jobs] == [143, 124, 124]
 
 
 @ways
@@ -176,15 +177,19 @@ def test_detached_children_outlive_a_job_that_succeeds(way):
                                   for name in ["nohup", "setsid", "forked"]))
 
 
-@pytest.mark.parametrize("link", ["shm", "tcp"])
-def test_a_child_that_keeps_the_output_holds_up_nobody_and_may_still_write(link):
-    script = f"({AWAIT_GO}; echo late && echo late >&2 && touch done) & echo soon &"
-    with open("log", "w") as log:
-        result = run(PMSRUN, "-n", 1, "--link", link, "sh", "-c", script, stdout=log, timeout=20)
-    assert (result.returncode, "discarded" in result.stderr) == (0, True)
+def test_a_child_that_keeps_the_output_holds_up_nobody_and_may_still_write():
+    script = f"({AWAIT_GO}; echo late && echo late >&2 && touch $0.done) & echo soon &"
+    logged = {"shm": "soon\nlate\n", "tcp": "soon\n"}
+    with ExitStack() as stack:
+        jobs = [stack.enter_context(started(PMSRUN, "-n", 1, "--link", link, "sh", "-c", script,
+                                            link, stdout=stack.enter_context(open(link, "w"))))
+                for link in logged]
+        for job in jobs:
+            errors = job.communicate(timeout=20)[1]
+            assert (job.returncode, "discarded" in errors) == (0, True)
     Path("go").touch()
-    logged = "soon\nlate\n" if link == "shm" else "soon\n"
-    assert eventually(lambda: Path("done").exists() and Path("log").read_text() == logged)
+    assert eventually(lambda: all(Path(f"{link}.done").exists() and Path(link).read_text() == text
+                                  for link, text in logged.items()))
 
 
 @ways

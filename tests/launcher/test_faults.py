@@ -1,13 +1,12 @@
 import os
 import signal
-import time
 
 import pytest
 from harness import (LINKS, PMSRUN, SCENARIO, SOURCE, SYSTEM, all_end, eventually, output,
-                     process_ids, run, started, state_of)
+                     process_ids, run, side_by_side, started, state_of)
+from stopped_clock import StoppedClock, let_rest
 
 
-@pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize("scenario, status, message", [
     ("exit 3", 3, "rank 31 (s133) exited with status 3"),
     ("exit 0", 1, "rank 31 (s133) exited with status 0 without calling MPI_Finalize"),
@@ -20,22 +19,33 @@ from harness import (LINKS, PMSRUN, SCENARIO, SOURCE, SYSTEM, all_end, eventuall
      "rank 5 (s011): MPI_Recv: 4096 bytes from rank 4, tag 7, do not fit a 1024-byte buffer"),
     ("no-init", 16, "MPI_Barrier: called before MPI_Init"),
 ])
-def test_a_failure_gives_its_status_and_cause_every_time(link, scenario, status, message):
-    for _ in range(3):
-        result = run(PMSRUN, "-n", 32, "--link", link, SCENARIO, *scenario.split())
-        assert result.returncode == status
-        assert message in result.stderr
+def test_a_failure_gives_its_status_and_cause_every_time(scenario, status, message):
+    for command, result in side_by_side([["-n", 32, "--link", link, SCENARIO, *scenario.split()]
+                                         for link in LINKS * 3]):
+        assert result.returncode == status, command
+        assert message in result.stderr, command
+
+
+def parent_of(process):
+    with open(f"/proc/{process}/stat") as facts:
+        return int(facts.read().rpartition(")")[2].split()[1])
 
 
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize("scenario", ["hang", "deaf"])
 def test_a_killed_rank_ends_the_job_in_two_seconds_and_leaves_nothing(link, scenario):
-    with started(PMSRUN, "-n", 32, "--link", link, SCENARIO, scenario) as job:
+    clock = StoppedClock()
+    with started(*clock.pmsrun, "-n", 32, "--link", link, SCENARIO, scenario) as job:
         ranks = process_ids(job, 32)
         with open(f"/proc/{ranks[5]}/maps") as maps:
             shared = [line for line in maps if line.split()[1].endswith("s")]
+        starter = parent_of(ranks[5])  # pmsrun, or its daemon.
+        clock.stop()
         os.kill(ranks[5], signal.SIGKILL)
-        assert job.wait(2) == 137
+        assert eventually(lambda: not os.path.exists(f"/proc/{ranks[5]}"), 30)
+        assert eventually(lambda: state_of(starter) in "SZ", 30)
+        clock.let_pass(2, [job.pid])
+        assert job.wait(30) == 137
         assert "rank 5 (s011) was killed by signal 9" in job.stderr.read()
     assert all_end(ranks.values(), seconds=0)
     assert shared and all("/memfd:" in line for line in shared)
@@ -54,7 +64,7 @@ def test_the_first_ctrl_c_is_the_programs_and_the_second_kills():
     with started(PMSRUN, "-n", 8, SCENARIO, "deaf") as job:
         ranks = process_ids(job, 8)
         job.send_signal(signal.SIGINT)
-        time.sleep(0.5)
+        let_rest([job.pid], times=10)
         assert job.poll() is None
         job.send_signal(signal.SIGINT)
         assert job.wait(10) == 130
@@ -87,8 +97,7 @@ def test_a_rank_that_never_joins_is_named():
 ])
 def test_an_mpi_that_we_cannot_stand_in_for_never_runs_as_separate_jobs(compiler, cause):
     output(*compiler.format(libraries=SYSTEM).split(), SOURCE / "examples/ising.c", "-lm")
-    for _ in range(3):
-        result = run(PMSRUN, "-n", 4, "-x", "PMS_PRELOAD=0", "./a.out", 4, 1)
+    for _, result in side_by_side([["-n", 4, "-x", "PMS_PRELOAD=0", "./a.out", 4, 1]] * 3):
         assert result.returncode == 1
         assert cause in result.stderr
         assert "sweep" not in result.stdout

@@ -38,8 +38,18 @@ def test_a_send_of_up_to_256_kib_does_not_wait_for_its_receive(link, scenario):
         output(PMSRUN, "-n", 2, "--link", link, SCENARIO, scenario, size)
 
 
-def test_long_messages_need_no_access_to_other_processes():
-    assert "0 got 1" in output(PMSRUN, "-n", 2, SCENARIO, "confined")
+@pytest.mark.parametrize("ranks, cores", [(2, 2), (17, 1)])
+def test_long_messages_need_no_access_to_other_processes(ranks, cores):
+    """The filter kills a rank that tries a single copy, as each of these jobs would without it."""
+    processors = sorted(os.sched_getaffinity(0))
+    if len(processors) < cores:
+        pytest.skip("needs two processors")
+    job = ["taskset", "-c", ",".join(map(str, processors[:cores])), PMSRUN, "-n", ranks,
+           "--use-hwthread-cpus", SCENARIO]
+    assert output(*job, "confined-exchange") == "10000000 right\n"
+    if "Seccomp:\t0" not in Path("/proc/self/status").read_text():
+        pytest.skip("this process has a filter too, so no job tries a single copy")
+    assert output(*job, "exchange") == "10000000 right, and tried\n"
 
 
 @pytest.mark.parametrize("scenario, apart", [

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sysconfig
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,12 @@ def output(*command, **options):
     result = run(*command, **options)
     assert result.returncode == 0, (result.stdout, result.stderr)
     return result.stdout
+
+
+def side_by_side(commands):
+    """Pairs each list of pmsrun's arguments with its result. For jobs that mostly wait."""
+    with ThreadPoolExecutor(len(commands)) as pool:
+        return list(zip(commands, pool.map(lambda words: run(PMSRUN, *words), commands)))
 
 
 def skip_outside_ci(cause):

@@ -4,6 +4,7 @@
 #include <mpi.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -26,6 +27,7 @@ using namespace std::chrono_literals;
 int rank = 0;
 int size = 0;
 int number = 0;
+bool has_tried_single_copy = false;
 
 void wait_for_ever() {
   MPI_Recv(nullptr, 0, MPI_INT, MPI_ANY_SOURCE, 99, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
@@ -115,6 +117,21 @@ void talk_past_the_others() {
     if (rank == 0) std::fclose(std::fopen("done", "w"));
   }
   while (number == 1 && access("done", F_OK) != 0) std::this_thread::sleep_for(10ms);
+}
+
+// Ranks 0 and 1 trade messages that are long enough, and many enough, for a single copy to be
+// tried.
+void exchange_much() {
+  if (rank > 1) return;
+  const std::vector<int> sent(1000000, rank);
+  std::ptrdiff_t right = 0;
+  for (int round = 0; round < 10; ++round) {
+    std::vector<int> data(sent.size(), -1);
+    MPI_Sendrecv(sent.data(), 1000000, MPI_INT, 1 - rank, 0, data.data(), 1000000, MPI_INT,
+                 1 - rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    right += std::count(data.begin(), data.end(), 1 - rank);
+  }
+  if (rank == 0) std::printf("%td right%s\n", right, has_tried_single_copy ? ", and tried" : "");
 }
 
 // Long enough to be read straight from the root's memory, where that is allowed. A blocking one
@@ -241,13 +258,20 @@ const std::map<std::string, std::function<void()>> scenarios{
        wait_for_ever();
      }},
     {"send-first", send_first},
+    {"deadlock",
+     [] {
+       MPI_Barrier(MPI_COMM_WORLD);
+       std::printf("%d %d\n", rank, getpid());
+       send_first();
+     }},
     {"send-to-self", send_to_oneself},
     {"halos", trade_halos},
     {"buffered", send_buffered},
     {"disagree", disagree},
     {"threads", wait_for_a_thread},
     {"flood", flood},
-    {"confined", talk_past_the_others},
+    {"exchange", exchange_much},
+    {"confined-exchange", exchange_much},
     {"broadcast", broadcast_much},
     {"confined-broadcast", broadcast_much},
     {"pieces", write_in_pieces},
@@ -266,6 +290,16 @@ const std::map<std::string, std::function<void()>> scenarios{
 };
 
 }  // namespace
+
+// The library gets this one in place of libc's.
+__attribute__((visibility("default"))) ssize_t process_vm_readv(pid_t process, const iovec* local,
+                                                                unsigned long local_count,
+                                                                const iovec* remote,
+                                                                unsigned long remote_count,
+                                                                unsigned long flags) noexcept {
+  has_tried_single_copy = true;
+  return syscall(SYS_process_vm_readv, process, local, local_count, remote, remote_count, flags);
+}
 
 int main(int argc, char** argv) {
   const std::string name = argv[1];
