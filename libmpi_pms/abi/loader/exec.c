@@ -31,8 +31,8 @@ static const char* const left_alone[] = {"ompi_info", "oshmem_info", "mpichversi
 typedef struct {
   const char* variable;
   const char* separators;
-  const char* mark;    /* The part by which the item is known, wherever it is installed. */
-  char text[PATH_MAX]; /* Empty if children do not need the item. */
+  const char* mark; /* The part by which the item is known, wherever it is installed. */
+  char text[PATH_MAX + NAME_MAX]; /* Empty if children do not need the item. */
 } Item;
 
 static Item items[] = {{"LD_PRELOAD", ": ", "libpms_with.so"},
