@@ -1,4 +1,5 @@
 // Puts, gets and atomic operations.
+#include "api/latest_access.hpp"
 #include "api/request.hpp"
 
 using namespace pms;
@@ -98,8 +99,11 @@ int issue(MPI_Win win, Describe describe, std::optional<MPI_Request*> request = 
       rank_in(window.rma.team(), access.target);
       transfer = window.rma.issue(access);
     }
-    if (request)
+    if (request) {
       make_request(Accessed{transfer}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE, *request);
+    } else if (transfer) {
+      latest_access() = {transfer, access.data.start(), access.result.start()};
+    }
   };
   return enter_on<Window>(win, body, call);
 }

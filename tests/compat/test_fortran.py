@@ -226,8 +226,12 @@ def test_a_tool_sees_those_calls_and_may_pass_on_a_buffer_of_no_type():
                                       ["mpifort.openmpi", "-O2"], ["mpif90.mpich", "-O0"]])
 def test_a_copy_that_the_compiler_frees_too_soon_is_still_sent_or_else_named(compiler):
     output(*compiler, PROGRAMS / "freed.F90")
-    for case in ["send", "harmless"]:
-        assert output(PMSRUN, "-n", 2, "./a.out", case) == 2 * "done\n"
+    launch = [PMSRUN, "-n", 2, "--link", "emu", "./a.out"]
+    for case in ["send", "put", "harmless"]:
+        assert output(*launch, case) == 2 * "done\n"
     for case, call in [("receive", "MPI_Irecv"), ("persistent", "MPI_Send_init")]:
-        result = run(PMSRUN, "-n", 2, "./a.out", case)
+        result = run(*launch, case)
         assert result.returncode != 0 and f"{call}: the buffer was freed before" in result.stderr
+    # On a loaded machine the data may arrive before the call returns.
+    result = run(*launch, "get")
+    assert result.stdout == 2 * "done\n" or "MPI_Get: the buffer was freed before" in result.stderr

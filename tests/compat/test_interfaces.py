@@ -62,7 +62,9 @@ def check_told(result, kernel, host):
 @pytest.mark.parametrize("host", TITLES)
 def test_a_wrapper_builds_for_the_rank_that_calls_it(host):
     output(PMSCC, host, "host.c", "-ldl")
-    assert output(PMSRUN, "-n", 2, "./a.out", f"mpicc {COMPILE}") == 2 * "sum 2\n"
+    script = f"{sys.executable} -c 'import ctypes, os; os.system(\"mpicc {COMPILE}\")'"
+    for command in [f"mpicc {COMPILE}", f"rm kernel.so && {script}"]:
+        assert output(PMSRUN, "-n", 2, "./a.out", command) == 2 * "sum 2\n"
     output(PMSCC, host, "-shared", "-fPIC", "kernel.c", "-o", "host.so")
     assert output(PMSRUN, "-n", 1, sys.executable, "-c", PYTHON_HOST, f"mpicc {COMPILE}",
                   os.RTLD_LOCAL) == "sum 1\n"
@@ -109,15 +111,16 @@ def test_fortran_for_mpich_gives_the_results_of_its_own_wrapper(files):
 
 
 def test_the_module_mpi_for_mpich_runs_under_both():
-    Path("module.f90").write_text("""use mpi; integer :: a(2, 3) = 1, r(2), e
-        call MPI_Init(e); call MPI_Sizeof(1d0, a(1, 3), e)
+    Path("module.f90").write_text("""use mpi, I => MPI_INFO_NULL; use iso_c_binding
+        integer :: a(2, 3) = 1, r(2), e; type(c_ptr) p
+        call MPI_Init(e); call MPI_Sizeof(1d0, a(1, 3), e); call MPI_Alloc_mem(8_8, I, p, e)
         call MPI_Iallreduce(MPI_IN_PLACE, a(:, 1), 2, MPI_INTEGER, MPI_SUM, MPI_COMM_WORLD, r(1), e)
         call MPI_Wait(r(1), MPI_STATUS_IGNORE, e)
         call MPI_Irecv(a(2, 2:), 2, MPI_INTEGER, 0, 0, MPI_COMM_SELF, r(1), e)
         call MPI_Isend([5, 6], 2, MPI_INTEGER, 0, 0, MPI_COMM_SELF, r(2), e)
         call MPI_Waitall(2, r, MPI_STATUSES_IGNORE, e); print '(6i1)', a; call MPI_Finalize(e); end
         """)
-    output(PMSFORT, "-mpich", "module.f90")
+    output(PMSFORT, "-mpich", "-Wl,-z,now", "module.f90")
     for launcher in [MPICH, [PMSRUN]]:
         assert output(*launcher, "-n", 2, "./a.out") == 2 * "221586\n"
 

@@ -21,8 +21,8 @@ refuse() {
   exit 1
 }
 
-# Prints the option for the interface of the nearest ancestor that has an MPI. A process that has
-# started ours maps a file of that name. Before that, only its libraries tell.
+# Prints the option for the interface of the ancestor that is an MPI program. One that has started
+# ours maps a file of that name. Otherwise only the libraries tell, unless it has all, as Python does.
 interface_of_caller() {
   local process=$PPID status maps=() found
   while ((process > 0)) && read -r status 2>/dev/null <"/proc/$process/stat"; do
@@ -31,7 +31,6 @@ interface_of_caller() {
   done
   found=$(grep -EHos 'memfd:pmscc-[a-z-]+|/libmpi(_pms|_pms_mpich|_pms_abi|ch)?\.so\.(1|12)\b' \
     "${maps[@]}" </dev/null) || [[ -n $found ]] || return 0
-  found=$(grep -F "${found%%:*}" <<<"$found")
   case $found in
     *memfd:pmscc*) found=${found#*memfd:pmscc}; echo "${found%%$'\n'*}" ;;
     *_pms.so*) ;;

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <utility>
 
+#include "api/latest_access.hpp"
 #include "api/request.hpp"
 #include "base/text.hpp"
 
@@ -18,37 +19,37 @@ using namespace pms::api;
 namespace pms::fortran {
 namespace {
 
+void refuse_freed(const char* call) {
+  running->job.abort(
+      formatted("{}: the buffer was freed before the operation had ended, as is the compiler's "
+                "copy of a(1, :) or a(:)%x; pass a contiguous array, or a datatype with gaps",
+                call + 1),
+      MPI_ERR_BUFFER);
+}
+
 class FreedBuffers final : public Staging {
  public:
   explicit FreedBuffers(const char* call) : call_(call) {}
 
   void keep_read(void* buffer) { read_.reset(buffer); }
-  // If the request has ended in the background, the compiler may have copied back too early.
-  void keep_written(void* buffer, bool is_done) {
+  // If the request has just ended in the background, the compiler may have copied back too early.
+  void keep_written(void* buffer, bool has_just_ended) {
     before_.assign(static_cast<const char*>(buffer), malloc_usable_size(buffer));
     written_.reset(buffer);
-    may_have_missed_ = is_done;
+    may_have_missed_ = has_just_ended;
   }
 
-  void copy_in() override { refuse(); }
+  void copy_in() override { refuse_freed(call_); }
   void copy_out() override {
     if (written_ &&
         (may_have_missed_ || std::memcmp(written_.get(), before_.data(), before_.size()) != 0))
-      refuse();
+      refuse_freed(call_);
   }
 
  private:
   struct Free {
     void operator()(void* buffer) const { std::free(buffer); }
   };
-
-  void refuse() const {
-    running->job.abort(
-        formatted("{}: the buffer was freed before the request had ended, as is the compiler's "
-                  "copy of a(1, :) or a(:)%x; pass a contiguous array, or a datatype with gaps",
-                  call_),
-        MPI_ERR_BUFFER);
-  }
 
   const char* call_;
   std::unique_ptr<void, Free> read_, written_;
@@ -61,16 +62,25 @@ struct WatchedCall {
   const char* name = nullptr;
   Slot<Request>* request = nullptr;
   std::uint32_t stamp = 0;
+  const char* entered = nullptr;  // The messenger's name of the call.
   FreedBuffers* freed = nullptr;  // The request owns it.
 };
 thread_local constinit WatchedCall watched;
 
+void finish_access(const void* buffer) {
+  const LatestAccess& latest = latest_access();
+  const auto transfer = latest.transfer.lock();
+  if (!transfer || transfer->is_done()) return;
+  if (buffer == latest.result) refuse_freed(watched.name);
+  if (buffer != latest.data) return;
+  enter([&] { running->messenger.wait_until([&] { return transfer->data.done; }); }, watched.name);
+}
+
+// Returns whether the request has taken the buffer.
 bool leave_to_request(void* buffer) {
-  const GlobalLock lock;
   Slot<Request>& request = *watched.request;
   const bool is_written = buffer == watched.written;
-  (is_written ? watched.written : watched.read) = nullptr;
-  if (running == nullptr || !request.is_live() || request->stamp() != watched.stamp) return false;
+  if (!request.is_live() || request->stamp() != watched.stamp) return false;
   if (watched.freed == nullptr) {
     auto freed = std::make_unique<FreedBuffers>(watched.name);
     watched.freed = freed.get();
@@ -78,7 +88,8 @@ bool leave_to_request(void* buffer) {
   }
   if (request->is_persistent()) return false;
   if (is_written) {
-    watched.freed->keep_written(buffer, request->is_done());
+    const bool is_last_call = running->messenger.call.name == watched.entered;
+    watched.freed->keep_written(buffer, is_last_call && request->is_done());
   } else {
     watched.freed->keep_read(buffer);
   }
@@ -86,8 +97,15 @@ bool leave_to_request(void* buffer) {
 }
 
 void watching_free(void* memory) noexcept {
-  const bool is_buffer = memory != nullptr && (memory == watched.read || memory == watched.written);
-  if (!is_buffer || !leave_to_request(memory)) std::free(memory);
+  if (memory != nullptr && (memory == watched.read || memory == watched.written) &&
+      running != nullptr) [[unlikely]] {
+    const GlobalLock lock;
+    if (watched.request == nullptr) finish_access(memory);
+    const bool is_taken = watched.request != nullptr && leave_to_request(memory);
+    (memory == watched.written ? watched.written : watched.read) = nullptr;
+    if (is_taken) return;
+  }
+  std::free(memory);
 }
 
 }  // namespace
@@ -102,13 +120,17 @@ void watch_frees_of(const LoadedObject& object) {
 }
 
 void watch_buffers(const char* call, MPI_Fint request, const void* read, const void* written) {
-  static std::uint32_t stamps = 0;
+  static std::uint32_t stamp = 1;  // Odd, and so never that of a request that is not watched.
   const GlobalLock lock;
   Slot<Request>* slot = Slot<Request>::find(PMPI_Request_f2c(request));
   if (slot == nullptr || ((*slot)->is_persistent() ? (*slot)->has_no_peer() : (*slot)->is_done()))
     return;
-  stamps += 2;
-  watched = {read, written, call, slot, (*slot)->stamp() = stamps | 1};
+  stamp += 2;
+  watched = {read, written, call, slot, (*slot)->stamp() = stamp, running->messenger.call.name};
+}
+
+void watch_buffers(const char* call, const void* read, const void* written) {
+  watched = {read, written, call};
 }
 
 }  // namespace pms::fortran

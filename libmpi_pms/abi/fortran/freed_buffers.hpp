@@ -14,7 +14,10 @@ namespace pms::fortran {
 // If it calls MPI from Fortran.
 void watch_frees_of(const api::LoadedObject& object);
 
-// For a call that has just made the request. Either buffer may be null.
+// For a call that has just made the request. `call` is its profiling name, and either buffer may be
+// null.
 void watch_buffers(const char* call, MPI_Fint request, const void* read, const void* written);
+// For an access to a window that has none. There free() waits until the data has left.
+void watch_buffers(const char* call, const void* read, const void* written);
 
 }  // namespace pms::fortran

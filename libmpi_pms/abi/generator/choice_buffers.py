@@ -56,11 +56,17 @@ def kind_check(call: Call, buffer: Parameter) -> list[str]:
     return [f"buffers.check_kind(*{buffer.name}, *{rest[0].name}, *{rest[1].name});"]
 
 
+def is_watched(call: Call) -> bool:
+    is_access = call.chapter.startswith("One-sided") and not TAKES_MEMORY.match(call.name)
+    return any(map(is_buffer, call.parameters)) and (makes_request(call) or is_access)
+
+
 def watching(call: Call) -> str:
     """For buffers that may be the compiler's copies; see fortran/freed_buffers.hpp."""
     read, written = (next((f"address_in({each.name})" for each in filter(is_buffer, call.parameters)
                            if each.is_input == is_input), "nullptr") for is_input in [True, False])
-    return f'watch_buffers("MPI_{call.name}", *request, {read}, {written});'
+    request = "*request, " if makes_request(call) else ""
+    return f'watch_buffers("PMPI_{call.name}", {request}{read}, {written});'
 
 
 def report(call: Call) -> str:
@@ -87,4 +93,6 @@ def statements(call: Call, arguments: dict[str, str]) -> list[str]:
         lines.append("if (code == MPI_SUCCESS) buffers.leave_to(*request);")
     elif makes_request(call):
         lines.append(f"if (code == MPI_SUCCESS && !buffers.leave_to(*request)) {watching(call)}")
+    elif is_watched(call) and not FORTRAN.get("marks_temporaries"):
+        lines.append(f"if (code == MPI_SUCCESS) {watching(call)}")
     return [*lines, "ierror.set(code);"]

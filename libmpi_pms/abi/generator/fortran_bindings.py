@@ -72,10 +72,9 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
         arguments = {each: text for each, (_, text) in converted.items()}
         function = f"PMS_{'PMPI' if in_f08 else 'C'}({call.name})"
         result = f"{function}({', '.join(arguments.values())})"
-        has_buffer = any(map(is_buffer, call.parameters))
-        if has_buffer and in_f08:
+        if in_f08 and any(map(is_buffer, call.parameters)):
             lines = choice_buffers.statements(call, arguments)
-        elif has_buffer and choice_buffers.makes_request(call):
+        elif choice_buffers.is_watched(call):
             lines = [f"const int code = {result};", "ierror.set(code);",
                      f"if (code == MPI_SUCCESS) {choice_buffers.watching(call)}"]
         else:

@@ -28,10 +28,12 @@ def procedure(call: Call) -> str:
     else:
         visibility, described = "default", "{}"
         plain = f'first_definition<{name}_, true>("{name}_")'
+    # A program gets all these procedures, and MPICH 4.0 lacks some of the later calls.
+    weak = ", gnu::weak" if call.is_later and FORTRAN.get("runs_under_peer") else ""
     declared = listed("ArrayDescriptor* {}", "void* {}")
     start = f'[[gnu::visibility("{visibility}")]] void {name}_fts'
     return "\n".join([
-        f'[[gnu::visibility("default")]] void {name}_({listed("void*", "void*")}),',
+        f'[[gnu::visibility("default"){weak}]] void {name}_({listed("void*", "void*")}),',
         f"    {name}_f08ts_({declared});",
         f"{start}_({declared}) {{",
         f"  if ({' && '.join(f'is_plain(*{each})' for each in buffers)})",

@@ -15,6 +15,32 @@ void pmpi_sizeof_f08ts_(const ArrayDescriptor* array, int* bytes, int* code) {
   if (code != nullptr) *code = 0;
 }
 [[gnu::alias("pmpi_sizeof_f08ts_")]] void mpi_sizeof_f08ts_(const ArrayDescriptor*, int*, int*);
+
+// It only has to be a call that the compiler cannot see into.
+[[gnu::weak]] void mpi_f_sync_reg_(void* /*buffer*/) {}
+[[gnu::weak]] void mpi_f_sync_reg_f08ts_(void* /*buffer*/, int* code) {
+  if (code != nullptr) *code = 0;
+}
+
+// A TYPE(C_PTR) is passed as an address is.
+// NOLINTBEGIN(bugprone-macro-parentheses): both are lists with their own.
+#define PMS_WITH_POINTER(name, parameters, arguments)     \
+  [[gnu::visibility("default")]] void name##_ parameters; \
+  [[gnu::weak]] void name##_cptr_ parameters { name##_ arguments; }
+// NOLINTEND(bugprone-macro-parentheses)
+PMS_WITH_POINTER(mpi_alloc_mem, (void* size, void* info, void* base, void* code),
+                 (size, info, base, code))
+PMS_WITH_POINTER(mpi_win_allocate,
+                 (void* size, void* unit, void* info, void* comm, void* base, void* win,
+                  void* code),
+                 (size, unit, info, comm, base, win, code))
+PMS_WITH_POINTER(mpi_win_allocate_shared,
+                 (void* size, void* unit, void* info, void* comm, void* base, void* win,
+                  void* code),
+                 (size, unit, info, comm, base, win, code))
+PMS_WITH_POINTER(mpi_win_shared_query,
+                 (void* win, void* rank, void* size, void* unit, void* base, void* code),
+                 (win, rank, size, unit, base, code))
 }
 
 ArrayDescriptor* pms::fortran::for_mpich(ArrayDescriptor* array) {

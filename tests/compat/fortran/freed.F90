@@ -9,7 +9,8 @@ program freed
 #endif
   integer, parameter :: world = MPI_COMM_WORLD
   integer, allocatable :: a(:, :), b(:)
-  integer :: rank, other, request, status(MPI_STATUS_SIZE), code, i, n
+  volatile :: b
+  integer :: rank, other, request, win, status(MPI_STATUS_SIZE), code, i, n
   character(len=10) :: what
 
   call get_command_argument(1, what)
@@ -33,6 +34,18 @@ program freed
   case ('persistent')
     call MPI_Send_init(a(1, :), n, MPI_INTEGER, other, 0, world, request, code)
     call MPI_Start(request, code)
+  case ('put', 'get')
+    b = 0
+    call MPI_Win_create(b, 4_MPI_ADDRESS_KIND * n, 4, MPI_INFO_NULL, world, win, code)
+    call MPI_Win_fence(0, win, code)
+    if (what == 'put') then
+      call MPI_Put(a(1, :), n, MPI_INTEGER, other, 0_MPI_ADDRESS_KIND, n, MPI_INTEGER, win, code)
+    else
+      call MPI_Get(a(1, 1:4), 4, MPI_INTEGER, other, 0_MPI_ADDRESS_KIND, 4, MPI_INTEGER, win, code)
+    end if
+    call MPI_Win_fence(0, win, code)
+    call MPI_Win_free(win, code)
+    if (any(b(:4) /= a(1, :4)) .or. (what == 'put' .and. any(b /= a(1, :)))) error stop 'a window'
   case ('harmless')
     call MPI_Irecv(b, n, MPI_INTEGER, other, 0, world, request, code)
     deallocate (b)
