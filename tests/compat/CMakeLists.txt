@@ -1,4 +1,4 @@
-pms_pytests(compat TIMEOUT 600)
+pms_pytests(compat TIMEOUT 600 ONE_CORE profilers with)
 
 # The tests build these themselves. This is for the warnings and the linter.
 add_library(compat_helpers OBJECT fortran/attributes.c fortran/layer.c fortran/undefined_span.c
