@@ -122,8 +122,9 @@ if [[ $language == FC ]]; then
       "where gfortran is installed, or include mpif.h"
   fi
   # Its copies of array sections then lie on the heap, where the library sees them being freed.
-  # A C compiler would complain of the option.
-  if [[ ${compiler[*]} == *gfortran* ]] && ! $has_c && sources_have 'callp?mpi_'; then
+  # A C compiler would complain of the option, and gfortran has had it only since release 10.
+  if [[ ${compiler[*]} == *gfortran* ]] && ! $has_c && sources_have 'callp?mpi_' &&
+    [[ $("${compiler[@]}" -dumpversion 2>/dev/null) == [1-9][0-9]* ]]; then
     compile_options+=(-fno-inline-arg-packing)
   fi
 fi
