@@ -61,11 +61,10 @@ def in_place_of(link: Path) -> bytes:
         # The program still sees the name by which it was called.
         start = 'exec -a "$0"' if content.startswith(b"\x7fELF") else "exec"
         return f'#!/bin/bash\nme=$(readlink -f "$0")\n{start} "${{me%/*}}/{way}" "$@"\n'.encode()
-    if target.parent == link.parent:  # Such as libpms.so, in which a linker must find the symbols.
+    # A linker must find the symbols in libpms.so. And of two files with one soname, only one loads.
+    if link.name in target.name:
         return content
-    # A second copy would not find its own files. And a library that needs its own name gets itself.
-    needed = target.stem if target.name == link.name else target.name
-    return forwarding_library(needed, os.path.dirname(way))
+    return forwarding_library(target.name, os.path.dirname(way))
 
 
 def pack(prefix: Path, platform: str, folder: Path) -> str:

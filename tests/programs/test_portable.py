@@ -217,6 +217,20 @@ def test_the_wrappers_use_this_machines_compilers(kind, request):
                    examples / "ising.c") == as_user(prefix, "./ising", 8, 1)
 
 
+@pytest.mark.parametrize("interface", ["-openmpi", "-mpich"])
+def test_pmsfort_works_with_the_gfortran_of_rhel_8(tarball, interface):
+    tools = conda.prefix_with("gfortran-8", "gfortran_impl_linux-64=8", "gcc_impl_linux-64=8",
+                              "sysroot_linux-64=2.28")
+    output(tarball / "bin/pmsfort", interface, SOURCE / "examples/heat.f90",
+           env={**os.environ, "PMS_FC": f"{tools}/bin/x86_64-conda-linux-gnu-gfortran"})
+    assert output(tarball / "bin/pmsrun", "-n", 2, "./a.out")
+
+
+def test_the_wheels_pms_with_replaces_mpiexec(wheel):
+    assert "PMS-MPI" in as_user(wheel, "pms-with", "/usr/bin/mpiexec", "--version")
+    assert "(Open MPI)" in as_user(wheel, "pms-with", "sh", "-c", "mpirun --version")
+
+
 @pytest.mark.parametrize("compiler", ["mpicc.openmpi", "mpicc.mpich", "mpifort.openmpi",
                                       "mpifort.mpich"])
 def test_the_wheel_needs_no_symbolic_link_to_replace_another_mpi(wheel, tarball, compiler):

@@ -51,7 +51,9 @@ std::string path_of_small_library() {
     return "";
   }
   const std::string path = resolved.data();
-  return path.substr(0, path.rfind('/')) + "/pms-mpi/" PMS_GLOBAL_BLOCKS;
+  const std::string folder = path.substr(0, path.rfind('/'));
+  // In that folder a wheel has a copy of this library, where other installations have a link.
+  return (folder.ends_with("/pms-mpi") ? folder : folder + "/pms-mpi") + "/" PMS_GLOBAL_BLOCKS;
 }
 
 void make_blocks_global() {
