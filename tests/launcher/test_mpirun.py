@@ -82,7 +82,7 @@ def names_on_the_page():
 
 
 def test_the_page_has_every_name_in_the_launchers_tables():
-    source = "".join((SOURCE / f"apps/launcher/pmsrun/{name}.cpp").read_text()
+    source = "".join((SOURCE / f"apps/launcher/options/{name}.cpp").read_text()
                      for name in ["foreign_options", "parameters"])
     tables = re.sub(r'"\s+"', "", re.sub(r"(?s)void take_runtime_options.*?\n}\n", "", source))
     entries = " ".join(re.findall(r'\{"([^"]+)",\s+\d,', tables)).split()

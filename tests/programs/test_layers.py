@@ -28,6 +28,8 @@ def compiles(entry, source):
     ("libmpi_pms/api/groups.cpp", "openmpi/predefined_storage.hpp", "face.hpp"),
     ("libmpi_pms/api/groups.cpp", "fortran/convert.hpp", "io/file.hpp"),
     ("apps/launcher/pmsrun/head.cpp", "fabric/link.hpp", "job/job.hpp"),
+    ("apps/launcher/options/options.cpp", "placement/mapping.hpp", "spec/job_spec.hpp"),
+    ("apps/launcher/ranks/supervisor.cpp", "options/options.hpp", "streams/printer.hpp"),
     ("apps/physics/lattice/halo.cpp", "base/error.hpp", "mpi.h"),
 ])
 def test_the_compiler_finds_the_headers_below_a_layer_and_no_others(source, above, below):

@@ -1,4 +1,4 @@
-#include "pmsrun/command_line.hpp"
+#include "options/command_line.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -9,9 +9,9 @@
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
 #include "net/port_range.hpp"
-#include "pmsrun/foreign_options.hpp"
-#include "pmsrun/mapping_options.hpp"
-#include "pmsrun/own_options.hpp"
+#include "options/foreign_options.hpp"
+#include "options/mapping_options.hpp"
+#include "options/own_options.hpp"
 
 namespace pms {
 namespace {

@@ -10,8 +10,8 @@
 #include <map>
 #include <set>
 
-#include "pmsrun/exports.hpp"
-#include "pmsrun/options.hpp"
+#include "options/exports.hpp"
+#include "options/options.hpp"
 
 namespace pms {
 

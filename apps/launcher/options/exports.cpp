@@ -1,4 +1,4 @@
-#include "pmsrun/exports.hpp"
+#include "options/exports.hpp"
 
 #include <unistd.h>
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 

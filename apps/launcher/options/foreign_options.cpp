@@ -1,4 +1,4 @@
-#include "pmsrun/foreign_options.hpp"
+#include "options/foreign_options.hpp"
 
 #include <algorithm>
 #include <array>

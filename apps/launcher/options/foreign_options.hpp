@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "pmsrun/own_options.hpp"
+#include "options/own_options.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/mapping_options.hpp"
+#include "options/mapping_options.hpp"
 
 #include <cctype>
 

@@ -1,7 +1,7 @@
 // The values of --map-by, --bind-to and --rank-by, as Open MPI 4.1, 5.0 and Hydra spell them.
 #pragma once
 
-#include "pmsrun/own_options.hpp"
+#include "options/own_options.hpp"
 
 namespace pms {
 

@@ -1,12 +1,13 @@
-#include "pmsrun/options.hpp"
+#include "options/options.hpp"
 
 #include <cstdio>
 
 #include "base/error.hpp"
-#include "pmsrun/own_options.hpp"
-#include "pmsrun/parameters.hpp"
-#include "pmsrun/parser.hpp"
-#include "pmsrun/usual_name.hpp"
+#include "options/own_options.hpp"
+#include "options/parameters.hpp"
+#include "options/parser.hpp"
+#include "options/supervision_options.hpp"
+#include "options/usual_name.hpp"
 
 namespace pms {
 namespace {
@@ -106,6 +107,16 @@ void reconcile(Options& options) {
 }
 
 }  // namespace
+
+std::vector<Destination> destinations_of(const Options& options) {
+  if (!options.is_a_copy && options.copies == 1) return options.reports;
+  std::vector<Destination> all;
+  for (int copy = 0; copy < options.copies; ++copy) {
+    if (options.is_a_copy && copy != options.copy) continue;
+    for (const Destination& given : options.reports) all.push_back(given.for_copy(copy));
+  }
+  return all;
+}
 
 std::optional<Options> parse_options(const Words& arguments) {
   Parser parser;

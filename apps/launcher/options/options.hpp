@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cluster/daemon_tree.hpp"
-#include "pmsrun/job_spec.hpp"
 #include "report/destination.hpp"
+#include "spec/job_spec.hpp"
 
 namespace pms {
 
@@ -70,6 +70,9 @@ struct Options {
   std::string collect_into = "results";
   Supervision supervision;
 };
+
+// Of --report. Each copy has its own. The launcher of all the copies gets those of all.
+std::vector<Destination> destinations_of(const Options& options);
 
 // Throws on bad options. Returns nothing if it has printed the help or the version.
 std::optional<Options> parse_options(const std::vector<std::string>& arguments);

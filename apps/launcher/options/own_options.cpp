@@ -1,4 +1,4 @@
-#include "pmsrun/own_options.hpp"
+#include "options/own_options.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -6,8 +6,8 @@
 
 #include "base/error.hpp"
 #include "cluster/archive.hpp"
-#include "pmsrun/foreign_options.hpp"
-#include "pmsrun/mapping_options.hpp"
+#include "options/foreign_options.hpp"
+#include "options/mapping_options.hpp"
 
 namespace pms {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "pmsrun/command_line.hpp"
+#include "options/command_line.hpp"
 
 namespace pms {
 

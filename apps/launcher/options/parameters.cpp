@@ -1,4 +1,4 @@
-#include "pmsrun/parameters.hpp"
+#include "options/parameters.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -14,7 +14,7 @@
 #include "cluster/text_file.hpp"
 #include "job/job.hpp"
 #include "net/port_range.hpp"
-#include "pmsrun/foreign_options.hpp"
+#include "options/foreign_options.hpp"
 
 namespace pms {
 namespace {
@@ -68,7 +68,7 @@ constexpr auto mca_parameters = std::to_array<Translation>({
     {"mpi_ft_enable", 0, refused, "a rank that fails ends the job; --copies runs independent jobs"},
 });
 
-// supervision.cpp reads these, as OMPI_MCA_NAME.
+// supervision_options.cpp reads these, as OMPI_MCA_NAME.
 constexpr const char* supervision_parameters =
     "ess_base_forward_signals ess_hnp_forward_signals iof_base_redirect_app_stderr_to_stdout "
     "odls_base_sigkill_timeout ompi_stream_buffering orte_abort_on_non_zero_status "

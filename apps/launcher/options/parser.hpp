@@ -3,7 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 

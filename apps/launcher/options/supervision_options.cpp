@@ -1,4 +1,4 @@
-#include "pmsrun/supervision.hpp"
+#include "options/supervision_options.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,8 +9,8 @@
 
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
-#include "pmsrun/parser.hpp"
-#include "pmsrun/signals.hpp"
+#include "options/parser.hpp"
+#include "streams/signals.hpp"
 
 namespace pms {
 namespace {

@@ -1,4 +1,4 @@
-#include "pmsrun/usual_name.hpp"
+#include "options/usual_name.hpp"
 
 #include <unistd.h>
 

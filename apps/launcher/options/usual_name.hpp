@@ -2,7 +2,7 @@
 // it in that launcher's place. In the second case the name is that launcher's path.
 #pragma once
 
-#include "pmsrun/command_line.hpp"
+#include "options/command_line.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/distribution.hpp"
+#include "placement/distribution.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 // Deals the ranks out to the hosts.
 #pragma once
 
-#include "pmsrun/hosts.hpp"
+#include "placement/hosts.hpp"
 
 namespace pms {
 

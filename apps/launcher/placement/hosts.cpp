@@ -1,4 +1,4 @@
-#include "pmsrun/hosts.hpp"
+#include "placement/hosts.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -6,8 +6,8 @@
 #include "base/error.hpp"
 #include "cluster/slurm.hpp"
 #include "cluster/text_file.hpp"
-#include "pmsrun/rankfile.hpp"
-#include "pmsrun/words.hpp"
+#include "placement/rankfile.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 namespace {

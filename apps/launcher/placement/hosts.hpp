@@ -1,7 +1,7 @@
 // Which hosts a job may use: those that the user names, else a batch system's, else this one.
 #pragma once
 
-#include "pmsrun/options.hpp"
+#include "options/options.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/input_files.hpp"
+#include "placement/input_files.hpp"
 
 #include <unistd.h>
 
@@ -10,9 +10,8 @@
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
 #include "files/output.hpp"
-#include "pmsrun/printer.hpp"
-#include "pmsrun/reports.hpp"
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
+#include "streams/printer.hpp"
 
 namespace pms {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "pmsrun/options.hpp"
+#include "options/options.hpp"
 
 namespace pms {
 

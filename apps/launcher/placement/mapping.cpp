@@ -1,4 +1,4 @@
-#include "pmsrun/mapping.hpp"
+#include "placement/mapping.hpp"
 
 #include <algorithm>
 #include <fstream>
@@ -9,11 +9,11 @@
 #include "base/error.hpp"
 #include "cluster/tar.hpp"
 #include "mesh/embedding.hpp"
-#include "pmsrun/distribution.hpp"
-#include "pmsrun/exports.hpp"
-#include "pmsrun/rankfile.hpp"
-#include "pmsrun/staging.hpp"
-#include "pmsrun/supervisor.hpp"
+#include "options/exports.hpp"
+#include "options/supervision_options.hpp"
+#include "placement/distribution.hpp"
+#include "placement/rankfile.hpp"
+#include "placement/staging.hpp"
 
 namespace pms {
 namespace {

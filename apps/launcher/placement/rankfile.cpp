@@ -1,10 +1,10 @@
-#include "pmsrun/rankfile.hpp"
+#include "placement/rankfile.hpp"
 
 #include <algorithm>
 
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 

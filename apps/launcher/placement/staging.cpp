@@ -1,4 +1,4 @@
-#include "pmsrun/staging.hpp"
+#include "placement/staging.hpp"
 
 #include <fcntl.h>
 
@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 #include "files/lock.hpp"
-#include "pmsrun/work_folder_name.hpp"
+#include "placement/work_folder_name.hpp"
 
 namespace pms {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cluster/archive.hpp"
-#include "pmsrun/options.hpp"
+#include "options/options.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/work_folder_name.hpp"
+#include "placement/work_folder_name.hpp"
 
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -19,8 +19,8 @@
 #include "cluster/incoming_file.hpp"
 #include "files/output.hpp"
 #include "net/checksum.hpp"
-#include "pmsrun/exports.hpp"
-#include "pmsrun/input_files.hpp"
+#include "options/exports.hpp"
+#include "placement/input_files.hpp"
 
 namespace pms {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cluster/file_list.hpp"
-#include "pmsrun/options.hpp"
+#include "options/options.hpp"
 
 namespace pms {
 

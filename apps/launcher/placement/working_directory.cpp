@@ -1,4 +1,4 @@
-#include "pmsrun/working_directory.hpp"
+#include "placement/working_directory.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -15,7 +15,7 @@
 #include "base/error.hpp"
 #include "base/work_folder.hpp"
 #include "net/checksum.hpp"
-#include "pmsrun/work_folder_name.hpp"
+#include "placement/work_folder_name.hpp"
 
 namespace pms {
 namespace {

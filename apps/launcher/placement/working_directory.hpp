@@ -7,7 +7,7 @@
 
 #include "cluster/archive.hpp"
 #include "files/lock.hpp"
-#include "pmsrun/job_spec.hpp"
+#include "spec/job_spec.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/announcements.hpp"
+#include "announcements.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -8,9 +8,9 @@
 #include "base/descriptor.hpp"
 #include "base/error.hpp"
 #include "files/output.hpp"
-#include "pmsrun/environment.hpp"
-#include "pmsrun/printer.hpp"
-#include "pmsrun/words.hpp"
+#include "ranks/environment.hpp"
+#include "spec/words.hpp"
+#include "streams/printer.hpp"
 
 namespace pms {
 namespace {

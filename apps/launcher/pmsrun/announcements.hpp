@@ -1,7 +1,7 @@
 // What the launcher says before a job starts.
 #pragma once
 
-#include "pmsrun/mapping.hpp"
+#include "placement/mapping.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/daemon.hpp"
+#include "daemon.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -14,11 +14,11 @@
 #include "cluster/routes.hpp"
 #include "cluster/stream_mux.hpp"
 #include "cluster/tar.hpp"
-#include "pmsrun/input.hpp"
-#include "pmsrun/local_ranks.hpp"
-#include "pmsrun/signals.hpp"
-#include "pmsrun/words.hpp"
-#include "pmsrun/working_directory.hpp"
+#include "placement/working_directory.hpp"
+#include "ranks/local_ranks.hpp"
+#include "spec/words.hpp"
+#include "streams/input.hpp"
+#include "streams/signals.hpp"
 
 namespace pms {
 namespace {

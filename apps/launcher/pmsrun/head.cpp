@@ -1,12 +1,12 @@
-#include "pmsrun/head.hpp"
+#include "head.hpp"
 
 #include <unistd.h>
 
 #include "base/error.hpp"
 #include "cluster/routes.hpp"
-#include "pmsrun/input.hpp"
-#include "pmsrun/signals.hpp"
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
+#include "streams/input.hpp"
+#include "streams/signals.hpp"
 
 namespace pms {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "cluster/archive.hpp"
 #include "cluster/daemon_tree.hpp"
-#include "pmsrun/mapping.hpp"
-#include "pmsrun/rank_set.hpp"
+#include "placement/mapping.hpp"
+#include "ranks/rank_set.hpp"
 
 namespace pms {
 

@@ -6,17 +6,17 @@
 #include <cstring>
 #include <system_error>
 
+#include "announcements.hpp"
 #include "base/denied_calls.hpp"
 #include "base/error.hpp"
 #include "base/system.hpp"
-#include "pmsrun/announcements.hpp"
-#include "pmsrun/daemon.hpp"
-#include "pmsrun/head.hpp"
-#include "pmsrun/input.hpp"
-#include "pmsrun/input_files.hpp"
-#include "pmsrun/local_ranks.hpp"
-#include "pmsrun/reports.hpp"
-#include "pmsrun/supervisor.hpp"
+#include "daemon.hpp"
+#include "head.hpp"
+#include "placement/input_files.hpp"
+#include "ranks/local_ranks.hpp"
+#include "ranks/supervisor.hpp"
+#include "reports.hpp"
+#include "streams/input.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/reports.hpp"
+#include "reports.hpp"
 
 #include "base/error.hpp"
 #include "report/page.hpp"
@@ -20,16 +20,6 @@ JobFacts facts_of(const JobSpec& spec, const Options& options, int status) {
 }
 
 }  // namespace
-
-std::vector<Destination> destinations_of(const Options& options) {
-  if (!options.is_a_copy && options.copies == 1) return options.reports;
-  std::vector<Destination> all;
-  for (int copy = 0; copy < options.copies; ++copy) {
-    if (options.is_a_copy && copy != options.copy) continue;
-    for (const Destination& given : options.reports) all.push_back(given.for_copy(copy));
-  }
-  return all;
-}
 
 bool write_reports(const JobSpec& spec, const Options& options, std::vector<RankRecord> records,
                    int status) {

@@ -1,4 +1,4 @@
-#include "pmsrun/deadlock.hpp"
+#include "ranks/deadlock.hpp"
 
 #include <algorithm>
 

@@ -9,8 +9,8 @@
 // could wake a thread, the deadlock is only likely.
 #pragma once
 
-#include "pmsrun/job_spec.hpp"
-#include "pmsrun/rank_set.hpp"
+#include "ranks/rank_set.hpp"
+#include "spec/job_spec.hpp"
 
 namespace pms {
 

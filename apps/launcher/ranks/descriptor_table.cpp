@@ -1,4 +1,4 @@
-#include "pmsrun/descriptor_table.hpp"
+#include "ranks/descriptor_table.hpp"
 
 #include <fcntl.h>
 #include <linux/close_range.h>

@@ -1,4 +1,4 @@
-#include "pmsrun/environment.hpp"
+#include "ranks/environment.hpp"
 
 #include <unistd.h>
 

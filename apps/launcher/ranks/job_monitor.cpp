@@ -1,4 +1,4 @@
-#include "pmsrun/job_monitor.hpp"
+#include "ranks/job_monitor.hpp"
 
 #include <sys/wait.h>
 

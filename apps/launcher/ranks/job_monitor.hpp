@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "pmsrun/deadlock.hpp"
-#include "pmsrun/printer.hpp"
+#include "ranks/deadlock.hpp"
+#include "streams/printer.hpp"
 
 namespace pms {
 

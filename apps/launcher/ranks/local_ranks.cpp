@@ -1,4 +1,4 @@
-#include "pmsrun/local_ranks.hpp"
+#include "ranks/local_ranks.hpp"
 
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -10,10 +10,10 @@
 
 #include "base/text.hpp"
 #include "job/streams.hpp"
-#include "pmsrun/descriptor_table.hpp"
-#include "pmsrun/input.hpp"
-#include "pmsrun/signals.hpp"
-#include "pmsrun/terminal.hpp"
+#include "ranks/descriptor_table.hpp"
+#include "streams/input.hpp"
+#include "streams/signals.hpp"
+#include "streams/terminal.hpp"
 
 namespace pms {
 

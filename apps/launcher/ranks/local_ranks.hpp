@@ -4,11 +4,11 @@
 #include <list>
 
 #include "job/job.hpp"
-#include "pmsrun/job_spec.hpp"
-#include "pmsrun/orphans.hpp"
-#include "pmsrun/process.hpp"
-#include "pmsrun/rank_set.hpp"
-#include "pmsrun/stack_tracer.hpp"
+#include "ranks/orphans.hpp"
+#include "ranks/process.hpp"
+#include "ranks/rank_set.hpp"
+#include "ranks/stack_tracer.hpp"
+#include "spec/job_spec.hpp"
 
 namespace pms {
 

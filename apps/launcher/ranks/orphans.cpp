@@ -1,4 +1,4 @@
-#include "pmsrun/orphans.hpp"
+#include "ranks/orphans.hpp"
 
 #include <sys/prctl.h>
 #include <sys/wait.h>

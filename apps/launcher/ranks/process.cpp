@@ -1,4 +1,4 @@
-#include "pmsrun/process.hpp"
+#include "ranks/process.hpp"
 
 #include <fcntl.h>
 #include <sched.h>
@@ -14,7 +14,7 @@
 
 #include "base/error.hpp"
 #include "base/system.hpp"
-#include "pmsrun/descriptor_table.hpp"
+#include "ranks/descriptor_table.hpp"
 
 namespace pms {
 namespace {

@@ -14,8 +14,8 @@
 
 #include "base/descriptor.hpp"
 #include "job/process_table.hpp"
-#include "pmsrun/cores.hpp"
-#include "pmsrun/environment.hpp"
+#include "ranks/environment.hpp"
+#include "spec/cores.hpp"
 
 namespace pms {
 

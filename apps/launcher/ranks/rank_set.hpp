@@ -4,8 +4,8 @@
 #include <deque>
 
 #include "base/poll.hpp"
-#include "pmsrun/output.hpp"
 #include "report/record.hpp"
+#include "streams/output.hpp"
 
 namespace pms {
 

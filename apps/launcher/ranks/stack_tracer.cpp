@@ -1,11 +1,11 @@
-#include "pmsrun/stack_tracer.hpp"
+#include "ranks/stack_tracer.hpp"
 
 #include <unistd.h>
 
 #include <algorithm>
 
 #include "base/shared_memory.hpp"
-#include "pmsrun/input.hpp"
+#include "streams/input.hpp"
 
 namespace pms {
 

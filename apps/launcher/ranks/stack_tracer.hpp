@@ -4,8 +4,8 @@
 #include <deque>
 #include <optional>
 
-#include "pmsrun/process.hpp"
-#include "pmsrun/rank_set.hpp"
+#include "ranks/process.hpp"
+#include "ranks/rank_set.hpp"
 
 namespace pms {
 

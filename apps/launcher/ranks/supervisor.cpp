@@ -1,4 +1,4 @@
-#include "pmsrun/supervisor.hpp"
+#include "ranks/supervisor.hpp"
 
 #include <unistd.h>
 
@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/system.hpp"
-#include "pmsrun/input.hpp"
+#include "streams/input.hpp"
 
 namespace pms {
 namespace {

@@ -1,8 +1,8 @@
 // Sees a job through: passes signals and output on, and ends all ranks when one fails.
 #pragma once
 
-#include "pmsrun/job_monitor.hpp"
-#include "pmsrun/signals.hpp"
+#include "ranks/job_monitor.hpp"
+#include "streams/signals.hpp"
 
 namespace pms {
 

@@ -1,10 +1,10 @@
-#include "pmsrun/binding_policy.hpp"
+#include "spec/binding_policy.hpp"
 
 #include <algorithm>
 #include <map>
 
 #include "base/error.hpp"
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 namespace {

@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "job/process_table.hpp"
-#include "pmsrun/cores.hpp"
+#include "spec/cores.hpp"
 
 namespace pms {
 

@@ -1,4 +1,4 @@
-#include "pmsrun/cores.hpp"
+#include "spec/cores.hpp"
 
 #include <hwloc.h>
 
@@ -9,7 +9,7 @@
 
 #include "base/denied_calls.hpp"
 #include "base/error.hpp"
-#include "pmsrun/quota.hpp"
+#include "spec/quota.hpp"
 
 namespace pms {
 namespace {

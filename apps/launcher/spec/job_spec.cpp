@@ -1,4 +1,4 @@
-#include "pmsrun/job_spec.hpp"
+#include "spec/job_spec.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -5,8 +5,8 @@
 
 #include "job/process_table.hpp"
 #include "mesh/grid.hpp"
-#include "pmsrun/binding_policy.hpp"
-#include "pmsrun/supervision.hpp"
+#include "spec/binding_policy.hpp"
+#include "spec/supervision.hpp"
 
 namespace pms {
 

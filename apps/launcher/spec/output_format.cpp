@@ -1,4 +1,4 @@
-#include "pmsrun/output_format.hpp"
+#include "spec/output_format.hpp"
 
 #include <unistd.h>
 
@@ -9,7 +9,7 @@
 #include "base/error.hpp"
 #include "base/system.hpp"
 #include "cluster/text_file.hpp"
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 namespace {

@@ -1,4 +1,4 @@
-#include "pmsrun/quota.hpp"
+#include "spec/quota.hpp"
 
 #include <fstream>
 

@@ -1,4 +1,4 @@
-#include "pmsrun/quota.hpp"
+#include "spec/quota.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

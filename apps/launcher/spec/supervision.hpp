@@ -7,11 +7,9 @@
 #include <optional>
 #include <tuple>
 
-#include "pmsrun/output_format.hpp"
+#include "spec/output_format.hpp"
 
 namespace pms {
-
-class Parser;
 
 struct Supervision {
   // What the hosts need to know. The rest matters only where pmsrun was started.
@@ -46,11 +44,5 @@ struct Supervision {
   bool ignores_statuses = false;          // A failure that the job survives leaves its status 0.
   bool prints_exit_codes = false;
 };
-
-void add_supervision_options(Parser& parser, Supervision& supervision);
-// Fills in what the command line has left open, from the environment and the standard streams.
-void settle(Supervision& supervision);
-// For the launcher whose "ranks" are the launchers of --copies.
-Supervision for_copies(const Supervision& supervision);
 
 }  // namespace pms

@@ -1,4 +1,4 @@
-#include "pmsrun/words.hpp"
+#include "spec/words.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

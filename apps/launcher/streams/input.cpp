@@ -1,4 +1,4 @@
-#include "pmsrun/input.hpp"
+#include "streams/input.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -12,7 +12,7 @@
 #include "base/error.hpp"
 #include "base/poll.hpp"
 #include "base/thread.hpp"
-#include "pmsrun/terminal.hpp"
+#include "streams/terminal.hpp"
 
 namespace pms {
 namespace {

@@ -1,4 +1,4 @@
-#include "pmsrun/output.hpp"
+#include "streams/output.hpp"
 
 #include <fcntl.h>
 #include <sys/syscall.h>
@@ -13,7 +13,7 @@
 
 #include "base/poll.hpp"
 #include "base/thread.hpp"
-#include "pmsrun/signals.hpp"
+#include "streams/signals.hpp"
 
 namespace pms {
 namespace {

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "job/process_table.hpp"
-#include "pmsrun/sink.hpp"
+#include "streams/sink.hpp"
 
 namespace pms {
 

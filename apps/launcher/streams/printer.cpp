@@ -1,4 +1,4 @@
-#include "pmsrun/printer.hpp"
+#include "streams/printer.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -6,8 +6,8 @@
 #include <map>
 #include <set>
 
-#include "pmsrun/job_spec.hpp"
-#include "pmsrun/output.hpp"
+#include "spec/job_spec.hpp"
+#include "streams/output.hpp"
 
 namespace pms {
 

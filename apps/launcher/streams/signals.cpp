@@ -1,4 +1,4 @@
-#include "pmsrun/signals.hpp"
+#include "streams/signals.hpp"
 
 #include <strings.h>
 #include <sys/signalfd.h>

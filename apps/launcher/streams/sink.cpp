@@ -1,4 +1,4 @@
-#include "pmsrun/sink.hpp"
+#include "streams/sink.hpp"
 
 #include <fcntl.h>
 #include <poll.h>

@@ -1,4 +1,4 @@
-#include "pmsrun/terminal.hpp"
+#include "streams/terminal.hpp"
 
 #include <fcntl.h>
 #include <termios.h>
