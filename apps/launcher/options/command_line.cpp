@@ -64,12 +64,9 @@ CommandLine::Word CommandLine::read_option(Word word, Word end) {
   std::string name = spelling.substr(spelling.starts_with("--") ? 2 : 1);
   Words values;
   if (equals != std::string::npos) values.push_back(word->substr(equals + 1));
-  const std::string other = (name.size() == 1 ? "-" : "--") + name;
 
   const OwnOption* own = find_own_option(name);
-  const std::optional<int> others_arity = own == nullptr ? arity_of_others_(other) : std::nullopt;
-  std::optional<int> arity = own != nullptr ? own->arity() : others_arity;
-  if (!arity) arity = foreign_arity(name);
+  std::optional<int> arity = own != nullptr ? own->arity() : foreign_arity(name);
   if (!arity) {
     if (!has_attached_value(*word)) {
       fail(ErrorClass::argument, "there is no option {}; see pmsrun --help", spelling);
@@ -92,15 +89,12 @@ CommandLine::Word CommandLine::read_option(Word word, Word end) {
     values.push_back(*word);
   }
 
-  if (others_arity) {
-    if (!takes_defaults_ || std::ranges::count(others, other) == 0) {
-      others.push_back(*arity == 0 && !values.empty() ? other + "=" + values.front() : other);
-      if (*arity != 0) others.insert(others.end(), values.begin(), values.end());
-    }
-  } else if (*arity == 0 && !values.empty() && !parse_truth(values.front())) {
+  if (*arity == 0 && !values.empty() && !parse_truth(values.front())) {
     // As in --strict=false.
   } else if (own == nullptr) {
     apply_foreign_option(*this, name, spelling, *arity == 0 ? Words() : values);
+  } else if (own->scope == Scope::deferred) {
+    deferred_.emplace(own, values);
   } else if (own->scope != Scope::job || is_in_force(own->name(), spelling, values)) {
     own->take({*this, options, spelling, values});
   }
@@ -164,6 +158,8 @@ void CommandLine::settle_hosts() {
 }
 
 void CommandLine::finish() {
+  for (const auto& [option, values] : deferred_)
+    option->take({*this, options, "--" + option->name(), values});
   const bool is_unfinished = section.program.ranks != outer_.program.ranks ||
                              section.exports.entries != outer_.exports.entries ||
                              section.program.folder != outer_.program.folder ||

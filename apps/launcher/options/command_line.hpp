@@ -1,12 +1,11 @@
 // Reads a command line in the language of Open MPI's mpirun and of MPICH's Hydra.
 //
 // It is a series of sections, parted by ":", each with options and then a program. An option may
-// have one dash or two, and is one of pmsrun's own (own_options.hpp), one about supervision
-// (supervision.hpp), or another launcher's (foreign_options.hpp). MCA parameters and variables
-// (parameters.hpp) then fill in what the options have left open.
+// have one dash or two, and is one of pmsrun's own (own_options.hpp) or another launcher's
+// (foreign_options.hpp). MCA parameters and variables (parameters.hpp) then fill in what the
+// options have left open.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <set>
 
@@ -14,6 +13,8 @@
 #include "options/options.hpp"
 
 namespace pms {
+
+struct OwnOption;
 
 struct Section {
   Program program;
@@ -27,11 +28,6 @@ struct Parameter {
 
 class CommandLine {
  public:
-  // How many values an option takes, if it is one of those that are left for `others`.
-  using Arity = std::function<std::optional<int>(Text spelling)>;
-
-  explicit CommandLine(Arity arity_of_others) : arity_of_others_(std::move(arity_of_others)) {}
-
   void read(const Words& words);
   // Reads the files of --app, with a section on each line.
   void read_program_files();
@@ -42,7 +38,7 @@ class CommandLine {
   // Keeps defaults from being applied to this option.
   void mark_given(Text name) { given_.insert(name); }
   void notice(Text text);
-  // Moves the sections into `options`.
+  // Takes the deferred options, and moves the sections into `options`.
   void finish();
 
   Options options;
@@ -55,7 +51,8 @@ class CommandLine {
   std::optional<bool> ranks_by_host;  // From --rank-by, which overrides --map-by.
   std::optional<Level> ranks_by_level;
   bool default_hostfile_is_hydras = false;
-  Words others;  // The options that are left for CLI11, with their values.
+  bool wants_help = false;
+  bool wants_version = false;
 
  private:
   using Word = Words::const_iterator;
@@ -64,12 +61,12 @@ class CommandLine {
   bool is_in_force(Text name, Text spelling, const Words& values);
   void settle_hosts();
 
-  Arity arity_of_others_;
   std::vector<Section> sections_;
   Section outer_;  // What each section starts from.
   bool takes_defaults_ = false;
   std::set<std::string> given_;
   std::map<std::string, std::pair<std::size_t, Words>> job_values_;  // With their section.
+  std::multimap<const OwnOption*, Words> deferred_;                  // In the order of their table.
 };
 
 }  // namespace pms

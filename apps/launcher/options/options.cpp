@@ -1,57 +1,40 @@
 #include "options/options.hpp"
 
 #include <cstdio>
+#include <utility>
 
 #include "base/error.hpp"
 #include "options/own_options.hpp"
 #include "options/parameters.hpp"
-#include "options/parser.hpp"
 #include "options/supervision_options.hpp"
 #include "options/usual_name.hpp"
 
 namespace pms {
 namespace {
 
-class UsageLine : public CLI::Formatter {
-  std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
-    return "Usage: pmsrun [OPTIONS] PROGRAM [ARGUMENTS] [: -n N PROGRAM [ARGUMENTS] ...]\n";
-  }
-};
-
-void add_to_the_help(Parser& parser) {
-  parser.formatter(std::make_shared<UsageLine>());
-  parser.footer(
-      "The manual's mpirun.md has the other options of Open MPI and MPICH.\n"
-      "Example: pmsrun -n 32 --grid 2x2x2x4 ./su3_ora input");
+std::string help() {
+  constexpr std::size_t column = 30;
+  std::string text =
+      "Runs an MPI program on a mesh of ranks.\n"
+      "Usage: pmsrun [OPTIONS] PROGRAM [ARGUMENTS] [: -n N PROGRAM [ARGUMENTS] ...]\n";
   for (const auto& [heading, options] : own_options()) {
-    parser.begin_group(heading);
+    text += heading;
     for (const OwnOption& option : options) {
       if (*option.help == '\0') continue;
-      if (option.arity() == 0) {
-        parser.add_flag(option.names)->description(option.help)->group(heading);
-      } else {
-        parser.add(option.names, option.value, option.help, [](Text) {});
-      }
+      std::string usage = formatted("  {}", option.names);
+      if (option.arity() != 0) usage += formatted(" {}", option.value);
+      if (usage.size() >= column) text += std::exchange(usage, "") + "\n";
+      text += formatted("{:<{}}{}\n", usage, column, option.help);
     }
   }
+  return text +
+         "\nThe manual's mpirun.md has the other options of Open MPI and MPICH.\n"
+         "Example: pmsrun -n 32 --grid 2x2x2x4 ./su3_ora input\n";
 }
 
-// Returns false if it has printed the help or the version.
-bool parse_others(Parser& parser, const Words& words) {
-  try {
-    parser.parse(Words(words.rbegin(), words.rend()));
-  } catch (const CLI::Success& request) {
-    if (has_usual_name()) {
-      std::fputs(version_under_usual_name().c_str(), stdout);
-      if (request.get_name() == "CallForVersion") return false;
-    }
-    add_to_the_help(parser);
-    parser.exit(request);
-    return false;
-  } catch (const CLI::ParseError& error) {
-    fail(ErrorClass::argument, "{}; see pmsrun --help", error.what());
-  }
-  return true;
+std::string version_or_help(const CommandLine& line) {
+  if (has_usual_name()) return version_under_usual_name() + (line.wants_version ? "" : help());
+  return line.wants_version ? "pmsrun (PMS-MPI) " PMS_VERSION "\n" : help();
 }
 
 void count_ranks(Options& options) {
@@ -119,19 +102,18 @@ std::vector<Destination> destinations_of(const Options& options) {
 }
 
 std::optional<Options> parse_options(const Words& arguments) {
-  Parser parser;
-  CommandLine line([&parser](Text spelling) { return parser.arity(spelling); });
-  parser.set_version_flag("--version,-V", "pmsrun (PMS-MPI) " PMS_VERSION);
-  add_supervision_options(parser, line.options.supervision);
+  CommandLine line;
   if (stands_for_hydra()) act_as_hydra(line);
   line.read(arguments);
   // The help is there whatever is wrong with files and variables.
-  if (std::ranges::none_of(line.others,
-                           [](Text word) { return is_one_of(word, "-h --help -V --version"); })) {
+  if (!line.wants_help && !line.wants_version) {
     line.read_program_files();
     apply_parameters(line);
   }
-  if (!parse_others(parser, line.others)) return std::nullopt;
+  if (line.wants_help || line.wants_version) {
+    std::fputs(version_or_help(line).c_str(), stdout);
+    return std::nullopt;
+  }
   line.finish();
   settle(line.options.supervision);
   reconcile(line.options);

@@ -1,20 +1,19 @@
 #include "options/own_options.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 
 #include "base/error.hpp"
 #include "cluster/archive.hpp"
 #include "options/foreign_options.hpp"
 #include "options/mapping_options.hpp"
+#include "options/supervision_options.hpp"
 
 namespace pms {
 namespace {
 
 using enum Scope;
 using Inheritance = Exports::Inheritance;
-using It = const Given&;
 
 int count(It it, int least = 1) { return parse_count(it.spelling, it.value(), least); }
 
@@ -53,10 +52,8 @@ void set_reorder(It it) {
 
 // The emulator reads its limits from the ranks' environment, as whole numbers of thousandths.
 void throttle(It it, const char* unit, const char* variable) {
-  double value = 0;
-  const char* end = it.value().data() + it.value().size();
-  if (std::from_chars(it.value().data(), end, value).ptr != end ||
-      !(value >= 0.001 && value <= 1e6)) {
+  const double value = parse_number<double>(it.value()).value_or(0);
+  if (!(value >= 0.001 && value <= 1e6)) {
     fail(ErrorClass::argument, "{} takes 0.001 to 1000000 {}, not '{}'", it.spelling, unit,
          it.value());
   }
@@ -134,15 +131,22 @@ void add_preloaded(It it) {
   }
 }
 
+constexpr auto questions = std::to_array<OwnOption>({
+    {"-h,--help", "", repeated, "Print this help message and exit",
+     [](It it) { it.line.wants_help = true; }},
+    {"-V,--version", "", repeated, "Display program version information and exit",
+     [](It it) { it.line.wants_version = true; }},
+});
+
 constexpr auto program_options = std::to_array<OwnOption>({
-    {"-n,--np,-c", "N", program,
+    {"-n,-c,--np", "N", program,
      "Number of ranks (default: the size of the mesh or grid, else one a slot or core)", set_ranks},
     {"-x", "NAME[=VALUE]", program, "Set or pass on an environment variable",
      [](It it) { export_to(it.line.section.exports, it); }},
     {"--wdir,--wd", "FOLDER", program, "Where the ranks work, and where --stage puts files",
      [](It it) { it.line.section.program.folder = it.value(); }},
     {"-H,--host,--hosts", "A,B:SLOTS", program, "The hosts", add_hosts},
-    {"--hostfile,--machinefile,-f", "FILE", program, "The hosts, as Open MPI or MPICH list them",
+    {"-f,--hostfile,--machinefile", "FILE", program, "The hosts, as Open MPI or MPICH list them",
      set_hostfile},
     {"--env", "NAME VALUE", program, "", [](It it) { export_to(it.line.section.exports, it); }},
     {"--envlist", "NAMES", program, "", [](It it) { export_only(it.line.section.exports, it); }},
@@ -206,7 +210,7 @@ constexpr auto placement_options = std::to_array<OwnOption>({
      [](It it) { it.options.show_map = true; }},
     {"--report-bindings", "", job, "The same, to standard error",
      [](It it) { it.options.report_bindings = true; }},
-    {"--npernode,-N,--ppn", "N", job, "Ranks on each host",
+    {"-N,--npernode,--ppn", "N", job, "Ranks on each host",
      [](It it) {
        it.options.distribution.per_host = count(it);
        it.line.mark_given("map-by");
@@ -286,10 +290,14 @@ std::string without_dashes(Text spelling) {
 std::string OwnOption::name() const { return without_dashes(split(names, ',').front()); }
 
 std::span<const OptionGroup> own_options() {
-  static constexpr auto groups = std::to_array<OptionGroup>({{"Options", job_options},
-                                                             {"For each program", program_options},
-                                                             {"Placement", placement_options},
-                                                             {"Several hosts", cluster_options}});
+  static const auto groups = std::to_array<OptionGroup>({
+      {"\nOptions:\n", questions},
+      {"", supervision_options()},
+      {"", job_options},
+      {"\n\nFor each program:\n", program_options},
+      {"\n\nPlacement:\n", placement_options},
+      {"\n\nSeveral hosts:\n", cluster_options},
+  });
   return groups;
 }
 

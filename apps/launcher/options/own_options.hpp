@@ -1,4 +1,4 @@
-// The options that pmsrun carries out itself, but for those about supervision.
+// The options that pmsrun carries out itself.
 #pragma once
 
 #include <cstdint>
@@ -12,6 +12,7 @@ enum class Scope : std::uint8_t {
   program,   // For the program that follows.
   job,       // Has one value for the whole job.
   repeated,  // For the whole job, and its values add up.
+  deferred,  // For the whole job, and taken last: of two that clash, the lower in the table wins.
 };
 
 // An option as it was given.
@@ -23,13 +24,14 @@ struct Given {
   Text spelling;
   const Words& values;
 };
+using It = const Given&;
 
 struct OwnOption {
   int arity() const { return static_cast<int>(words_in(value).size()); }
   // The first of its names, without dashes.
   std::string name() const;
 
-  const char* names;  // "-n,--np"
+  const char* names;  // "-n,-c,--np"
   const char* value;  // A word for each value that it takes.
   Scope scope;
   const char* help;  // Empty if only docs/mpirun.md lists it.
@@ -37,7 +39,7 @@ struct OwnOption {
 };
 
 struct OptionGroup {
-  const char* heading;
+  const char* heading;  // What --help prints before it.
   std::span<const OwnOption> options;
 };
 

@@ -3,31 +3,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <charconv>
+#include <array>
 #include <cstdlib>
-#include <cstring>
 
 #include "base/error.hpp"
 #include "cluster/text_file.hpp"
-#include "options/parser.hpp"
 #include "streams/signals.hpp"
 
 namespace pms {
 namespace {
+
+using enum Scope;
 
 // As long as Slurm and Kubernetes wait.
 constexpr double usual_grace = 30;
 // What the launcher of a copy may need after its own grace time, to bring the output home.
 constexpr double extra_grace_for_copies = 10;
 constexpr double longest_time = 1e9;
-
-template <class Number>
-std::optional<Number> parse_number(Text text) {
-  Number number{};
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (parsed.ec != std::errc() || parsed.ptr != text.data() + text.size()) return std::nullopt;
-  return number;
-}
 
 double parse_seconds(Text name, Text text) {
   const double seconds = parse_number<double>(text).value_or(-1);
@@ -177,73 +169,57 @@ void settle_failures(Supervision& supervision) {
   });
 }
 
-// These add options that other launchers have, and that --help leaves to the manual.
-template <class Take>
-void add_value(Parser& parser, const char* names, Take take) {
-  const std::string_view name(names, std::strcspn(names, ","));
-  parser.add(names, "VALUE", "", [name, take](Text text) { take(std::string(name), text); })
-      ->group("");
-}
+Supervision& asked(It it) { return it.options.supervision; }
 
-void add_switch(Parser& parser, const char* names, const std::function<void()>& take) {
-  parser.add_flag_callback(names, take)->group("");
-}
+constexpr auto supervision_table = std::to_array<OwnOption>({
+    {"--stdin", "RANK|all|none", deferred, "Who gets the standard input (default: 0)",
+     [](It it) { asked(it).streams.reader = parse_reader(it.value()); }},
+    {"--no-pty", "", deferred, "Give the ranks pipes instead of pseudo-terminals",
+     [](It it) { asked(it).streams.uses_ptys = false; }},
+    {"--stream-buffering", "MODE", deferred, "",
+     [](It it) { asked(it).streams.buffering = parse_buffering(it.spelling, it.value()); }},
 
-void add_format_options(Parser& parser, OutputFormat& format) {
-  parser.add_flag_callback(
-      "--tag-output", [&] { format.tag_with_rank(); }, "Start each line of output with its rank");
-  add_switch(parser, "--timestamp-output", [&] { format.timestamps = true; });
-  add_switch(parser, "--merge-stderr-to-stdout", [&] { format.merges_errors = true; });
-  add_switch(parser, "--xml", [&] { format.xml = true; });
-  add_value(parser, "--xml-file", [&](Text, Text file) { format.write_xml_file(file); });
-  add_value(parser, "--output-filename,--output-directory",
-            [&](Text name, Text folder) { format.write_rank_folders(name, folder); });
-  add_value(parser, "--output", [&](Text, Text list) { format.follow_directives(list); });
-  add_value(parser, "--xterm", refuse_xterm);
+    {"--tag-output", "", deferred, "Start each line of output with its rank",
+     [](It it) { asked(it).format.tag_with_rank(); }},
+    {"--timestamp-output", "", deferred, "", [](It it) { asked(it).format.timestamps = true; }},
+    {"--merge-stderr-to-stdout", "", deferred, "",
+     [](It it) { asked(it).format.merges_errors = true; }},
+    {"--xml", "", deferred, "", [](It it) { asked(it).format.xml = true; }},
+    {"--xml-file", "FILE", deferred, "",
+     [](It it) { asked(it).format.write_xml_file(it.value()); }},
+    {"--output-filename,--output-directory", "FOLDER", deferred, "",
+     [](It it) { asked(it).format.write_rank_folders(it.spelling, it.value()); }},
+    {"--output", "LIST", deferred, "",
+     [](It it) { asked(it).format.follow_directives(it.value()); }},
+    {"--xterm", "RANKS", deferred, "", [](It it) { refuse_xterm(it.spelling, it.value()); }},
+    {"--prepend-rank,-l", "", deferred, "", [](It it) { asked(it).format.prefixes.fill("[%r] "); }},
+    {"--prepend-pattern", "PATTERN", deferred, "",
+     [](It it) { asked(it).format.prefixes.fill(from_hydra_pattern(it.spelling, it.value())); }},
+    {"--outfile-pattern,--outfile", "PATTERN", deferred, "",
+     [](It it) { asked(it).format.redirect(Stream::output, it.spelling, it.value()); }},
+    {"--errfile-pattern,--errfile", "PATTERN", deferred, "",
+     [](It it) { asked(it).format.redirect(Stream::errors, it.spelling, it.value()); }},
 
-  add_switch(parser, "--prepend-rank,-l", [&] { format.prefixes.fill("[%r] "); });
-  add_value(parser, "--prepend-pattern",
-            [&](Text name, Text text) { format.prefixes.fill(from_hydra_pattern(name, text)); });
-  for (const Stream stream : output_streams) {
-    add_value(
-        parser,
-        stream == Stream::output ? "--outfile-pattern,--outfile" : "--errfile-pattern,--errfile",
-        [&format, stream](Text name, Text text) { format.redirect(stream, name, text); });
-  }
-}
-
-void add_ending_options(Parser& parser, Supervision& supervision) {
-  parser.add("--timeout", "SECONDS", "End the job after this time",
-             [&](Text text) { supervision.timeout = parse_seconds("--timeout", text); });
-  parser.add("--grace", "SECONDS", "Time from a signal or the time-out to SIGKILL (default: 30)",
-             [&](Text text) { supervision.grace = parse_seconds("--grace", text); });
-  add_switch(parser, "--report-state-on-timeout", [&] { supervision.reports_state = true; });
-  add_switch(parser, "--get-stack-traces", [&] { supervision.traces_stacks = true; });
-  add_value(parser, "--forward-signals", [&](Text name, Text list) {
-    supervision.forwards_signals = parse_forwarding(name, list);
-  });
-  add_switch(parser, "--enable-recovery,--continuous", [&] { enable_recovery(supervision, true); });
-  add_switch(parser, "--disable-auto-cleanup", [&] { supervision.survives_failures = true; });
-  add_switch(parser, "--disable-recovery,--enable-auto-cleanup",
-             [&] { enable_recovery(supervision, false); });
-  add_value(parser, "--max-restarts", refuse_restarts);
-  add_switch(parser, "--print-all-exitcodes", [&] { supervision.prints_exit_codes = true; });
-}
+    {"--timeout", "SECONDS", deferred, "End the job after this time",
+     [](It it) { asked(it).timeout = parse_seconds(it.spelling, it.value()); }},
+    {"--grace", "SECONDS", deferred, "Time from a signal or the time-out to SIGKILL (default: 30)",
+     [](It it) { asked(it).grace = parse_seconds(it.spelling, it.value()); }},
+    {"--report-state-on-timeout", "", deferred, "", [](It it) { asked(it).reports_state = true; }},
+    {"--get-stack-traces", "", deferred, "", [](It it) { asked(it).traces_stacks = true; }},
+    {"--forward-signals", "LIST", deferred, "",
+     [](It it) { asked(it).forwards_signals = parse_forwarding(it.spelling, it.value()); }},
+    {"--enable-recovery,--continuous", "", deferred, "",
+     [](It it) { enable_recovery(asked(it), true); }},
+    {"--disable-auto-cleanup", "", deferred, "", [](It it) { asked(it).survives_failures = true; }},
+    {"--disable-recovery,--enable-auto-cleanup", "", deferred, "",
+     [](It it) { enable_recovery(asked(it), false); }},
+    {"--max-restarts", "N", deferred, "", [](It it) { refuse_restarts(it.spelling, it.value()); }},
+    {"--print-all-exitcodes", "", deferred, "", [](It it) { asked(it).prints_exit_codes = true; }},
+});
 
 }  // namespace
 
-void add_supervision_options(Parser& parser, Supervision& supervision) {
-  Supervision::Streams& streams = supervision.streams;
-  parser.add("--stdin", "RANK|all|none", "Who gets the standard input (default: 0)",
-             [&](Text text) { streams.reader = parse_reader(text); });
-  parser.add_flag_callback(
-      "--no-pty", [&] { streams.uses_ptys = false; },
-      "Give the ranks pipes instead of pseudo-terminals");
-  add_value(parser, "--stream-buffering",
-            [&](Text name, Text text) { streams.buffering = parse_buffering(name, text); });
-  add_format_options(parser, supervision.format);
-  add_ending_options(parser, supervision);
-}
+std::span<const OwnOption> supervision_options() { return supervision_table; }
 
 void settle(Supervision& supervision) {
   read_parameter("orte_xterm", refuse_xterm);

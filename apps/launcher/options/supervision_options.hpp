@@ -1,13 +1,11 @@
 // The options and variables about the ranks' streams and the job's ending.
 #pragma once
 
-#include "spec/supervision.hpp"
+#include "options/own_options.hpp"
 
 namespace pms {
 
-class Parser;
-
-void add_supervision_options(Parser& parser, Supervision& supervision);
+std::span<const OwnOption> supervision_options();
 // Fills in what the command line has left open, from the environment and the standard streams.
 void settle(Supervision& supervision);
 // For the launcher whose "ranks" are the launchers of --copies.

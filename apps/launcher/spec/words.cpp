@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "base/error.hpp"
 #include "cluster/machine.hpp"
@@ -47,9 +46,8 @@ std::string completed(Text option, Text start, std::string_view list) {
 }
 
 int parse_count(Text option, Text text, int least) {
-  int count = -1;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), count);
-  if (parsed.ptr != text.data() + text.size() || count < least || count > most_slots) {
+  const int count = parse_number<int>(text).value_or(-1);
+  if (count < least || count > most_slots) {
     fail(ErrorClass::argument, "{} takes a number from {} to {}, not '{}'", option, least,
          most_slots, text);
   }
