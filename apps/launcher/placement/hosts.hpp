@@ -17,4 +17,13 @@ struct HostPool {
   std::vector<Machine> of_program;
 };
 
+// Of Open MPI's rankfiles, like "rank 0=ada slot=1:0-2".
+struct RankLine {
+  std::string host;   // A name, or "+n2".
+  std::string slots;  // Empty if the rank may run anywhere.
+};
+
+// By rank. Throws unless each rank from 0 to the last has one line.
+std::vector<RankLine> read_rankfile(const std::string& file);
+
 }  // namespace pms

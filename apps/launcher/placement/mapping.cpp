@@ -12,7 +12,6 @@
 #include "options/exports.hpp"
 #include "options/supervision_options.hpp"
 #include "placement/distribution.hpp"
-#include "placement/rankfile.hpp"
 #include "placement/staging.hpp"
 
 namespace pms {

@@ -1,4 +1,4 @@
 pms_layer(spec
-  SOURCES binding_policy.cpp cores.cpp job_spec.cpp output_format.cpp quota.cpp words.cpp
+  SOURCES binding_policy.cpp cores.cpp job_spec.cpp output_format.cpp words.cpp
   USES pms_cluster fmt::fmt outside::hwloc
-  TESTS quota_test.cpp)
+  TESTS cores_test.cpp)

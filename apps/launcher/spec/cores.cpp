@@ -7,9 +7,9 @@
 #include <fstream>
 #include <memory>
 
+#include "base/cgroups.hpp"
 #include "base/denied_calls.hpp"
 #include "base/error.hpp"
-#include "spec/quota.hpp"
 
 namespace pms {
 namespace {
@@ -58,7 +58,27 @@ std::vector<Processors> parts_of(const Topology& topology, hwloc_obj_type_t type
   return parts;
 }
 
+// No limit is written as "max" or -1.
+std::optional<double> limit_of(const std::filesystem::path& group) {
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
+    std::ifstream(group / "cpu.cfs_quota_us") >> quota;
+    std::ifstream(group / "cpu.cfs_period_us") >> period;
+  }
+  return quota > 0 && period > 0 ? std::optional(quota / period) : std::nullopt;
+}
+
 }  // namespace
+
+std::optional<double> processor_quota(const std::filesystem::path& root) {
+  std::optional<double> tightest;
+  for (const std::filesystem::path& group : cgroups_with("cpu", root)) {
+    const auto limit = limit_of(group);
+    if (limit && (!tightest || limit < tightest)) tightest = limit;
+  }
+  return tightest;
+}
 
 Cores Cores::of_this_host() {
   const Topology topology = load_topology();

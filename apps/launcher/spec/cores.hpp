@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cstdint>
+#include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,6 +26,10 @@ struct Binding {
 enum class Level : std::uint8_t { processor, hwthread, core, l1, l2, l3, numa, package, host };
 inline constexpr std::array level_names{"processor", "hwthread", "core",    "l1cache", "l2cache",
                                         "l3cache",   "numa",     "package", "machine"};
+
+// The processors that a container allows: the tightest limit on this process's control groups, in
+// version 1 or 2. `root` is the folder that holds proc/ and sys/.
+std::optional<double> processor_quota(const std::filesystem::path& root = "/");
 
 class Cores {
  public:

@@ -1,4 +1,4 @@
-#include "spec/quota.hpp"
+#include "spec/cores.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
