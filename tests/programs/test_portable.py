@@ -226,6 +226,11 @@ def test_pmsfort_works_with_the_gfortran_of_rhel_8(tarball, interface):
     assert output(tarball / "bin/pmsrun", "-n", 2, "./a.out")
 
 
+def test_the_wrappers_objects_do_not_pass_for_the_work_of_the_users_gfortran(tarball):
+    objects = list(tarball.glob("lib/**/*.[ao]"))
+    assert objects and ".comment" not in output("readelf", "--wide", "--sections", *objects)
+
+
 def test_the_wheels_pms_with_replaces_mpiexec(wheel):
     assert "PMS-MPI" in as_user(wheel, "pms-with", "/usr/bin/mpiexec", "--version")
     assert "(Open MPI)" in as_user(wheel, "pms-with", "sh", "-c", "mpirun --version")

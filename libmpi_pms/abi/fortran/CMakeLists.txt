@@ -79,7 +79,8 @@ function(pms_fortran_interface library folder)
   set(list ${library}_block_list)
   add_library(${list} OBJECT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/block_list.c)
   target_include_directories(${list} PRIVATE . ${PROJECT_BINARY_DIR}/layers/fortran)
-  target_compile_options(${list} PRIVATE -fno-sanitize=all -fno-lto)
+  # span.cpp tells a program's gfortran by the compilers that have signed it, so ours must not.
+  target_compile_options(${list} PRIVATE -fno-sanitize=all -fno-lto -fno-ident)
   set_target_properties(${list} PROPERTIES UNITY_BUILD OFF)
   add_custom_command(OUTPUT ${folder}/block_list.o
     COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_OBJECTS:${list}> ${folder}/block_list.o

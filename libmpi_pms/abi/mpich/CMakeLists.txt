@@ -13,5 +13,5 @@ pms_generate(fts fts.cpp)
 add_library(pms_mpich_support STATIC support.cpp ${CMAKE_CURRENT_BINARY_DIR}/fts.cpp)
 target_include_directories(pms_mpich_support PRIVATE ${PROJECT_BINARY_DIR}/layers/fortran)
 target_compile_options(pms_mpich_support PRIVATE
-  -O2 -fno-exceptions -fno-sanitize=all -fno-lto -U_GLIBCXX_ASSERTIONS)
+  -O2 -fno-exceptions -fno-sanitize=all -fno-lto -fno-ident -U_GLIBCXX_ASSERTIONS)
 set_target_properties(pms_mpich_support PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${folder})
