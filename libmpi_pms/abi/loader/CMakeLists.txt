@@ -32,6 +32,15 @@ target_link_options(pms_loader PRIVATE LINKER:-z,initfirst)
 
 # What pms-with preloads beside it.
 pms_preloaded(pms_with exec.c launchers.c libraries.c)
+target_compile_definitions(pms_with PRIVATE
+  "PMS_OTHER_TOOLS=$<JOIN:$<TARGET_PROPERTY:OTHER_TOOLS>,$<COMMA>>")
+
+# Names programs of another MPI that keep their own library under pms-with.
+function(pms_leave_alone)
+  foreach(name ${ARGN})
+    set_property(TARGET pms_with APPEND PROPERTY OTHER_TOOLS "\"${name}\"")
+  endforeach()
+endfunction()
 
 # This goes into Open MPI's face, since musl cannot load a library that has an indirect function.
 add_library(cxx_classes OBJECT cxx_classes.c libraries.c)

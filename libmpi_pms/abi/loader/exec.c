@@ -24,8 +24,7 @@ __attribute__((weak)) void* __libc_dlopen_mode(const char* name, int flags);
 __attribute__((weak)) void* __libc_dlsym(void* library, const char* name);
 
 /* They tell a build what is installed, and most need symbols that only their own MPI has. */
-static const char* const left_alone[] = {"ompi_info", "oshmem_info", "mpichversion",
-                                         "mpivars",   "ldd",         NULL};
+static const char* const left_alone[] = {PMS_OTHER_TOOLS, "ldd", NULL};
 
 /* An item of the list in a variable. */
 typedef struct {

@@ -9,6 +9,7 @@ pms_face(mpi_pms
         libmpi_usempif08.so.40
   FORTRAN)
 target_include_directories(mpi_pms PUBLIC ${PROJECT_SOURCE_DIR}/include)
+pms_leave_alone(ompi_info oshmem_info)
 target_link_libraries(mpi_pms PRIVATE cxx_classes)
 
 # Programs that open Fortran libraries at run time often open MPI first, by a name with no version.
