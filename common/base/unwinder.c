@@ -11,11 +11,11 @@
 #include <unwind.h>
 
 /* The same names as in CMakeLists.txt. */
-#define EACH_FUNCTION(DO)     \
-  DO(Backtrace)               \
-  DO(GetIPInfo)               \
-  DO(GetLanguageSpecificData) \
-  DO(GetRegionStart) DO(RaiseException) DO(Resume) DO(Resume_or_Rethrow) DO(SetGR) DO(SetIP)
+// clang-format off
+#define EACH_FUNCTION(DO) \
+  DO(Backtrace) DO(GetIPInfo) DO(GetLanguageSpecificData) DO(GetRegionStart) DO(RaiseException) \
+  DO(Resume) DO(Resume_or_Rethrow) DO(SetGR) DO(SetIP)
+// clang-format on
 
 #define DECLARE_OWN(name) extern __typeof__(_Unwind_##name) __real__Unwind_##name;
 EACH_FUNCTION(DECLARE_OWN)

@@ -63,6 +63,7 @@ def slurm(tmp_path_factory):
         yield run
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("nodes, ranks", [(2, 7), (1, 3)])
 def test_the_compat_suite_passes_under_srun(slurm, nodes, ranks):
     result = slurm("env", f"LD_LIBRARY_PATH={BUILD}/lib/pms-mpi", "PMS_EXPECTED_MPI=PMS-MPI",
@@ -95,6 +96,7 @@ def batch(slurm, options, script, submitter=()):
 PLACE = "sh -c 'echo $(hostname) $PMS_SIZE $SLURM_CPUS_ON_NODE'"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("options, script, places", [
     ("-N2 --ntasks-per-node=2 -c2", f"SRUN_CPUS_PER_TASK=2 {PMSRUN}",
      ["n1 4 4", "n1 4 4", "n2 4 4", "n2 4 4"]),
@@ -127,12 +129,14 @@ def test_variables_reach_the_ranks_but_not_through_srun(slurm):
     assert result.stdout == "private n2 0\n", result.stderr
 
 
+@pytest.mark.full
 def test_ranks_on_ofi_share_the_virtual_network_of_one_step(slurm):
     lines = batch(slurm, "-p shared -N2 -n2", f"{PMSRUN} --link ofi --genvall sh -c "
                   "'echo $(hostname) $SLINGSHOT_SVC_IDS $SLINGSHOT_VNIS'")
     assert lines == ["n1 1 1001", "n2 2 1001"]
 
 
+@pytest.mark.full
 def test_ranks_under_srun_encrypt_and_keep_to_the_port_range(slurm):
     result = slurm("env", "PMS_ENCRYPT=1", "PMS_PORT_RANGE=50000:50001", "srun", "--mpi=pmix",
                    "-N2", "-n4", SCENARIO, "hello")
@@ -142,6 +146,7 @@ def test_ranks_under_srun_encrypt_and_keep_to_the_port_range(slurm):
     assert "no port of the range" in result.stderr
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("scenario, cause", [("abort", "rank 1 (n2): MPI_Abort"), ("raise", "n2")])
 def test_a_rank_that_fails_ends_the_step(slurm, scenario, cause):
     result = slurm("srun", "--mpi=pmix", "-N2", "-n2", SCENARIO, scenario, 9)
@@ -149,6 +154,7 @@ def test_a_rank_that_fails_ends_the_step(slurm, scenario, cause):
     assert cause in result.stderr and "launch failed" not in result.stderr
 
 
+@pytest.mark.full
 def test_binary_input_and_output_pass_through_the_daemons_that_srun_has_started(slurm):
     script = (f"head -c 3000000 /dev/urandom >in; {PMSRUN} --stdin 1 {{}} <in >out; cmp in out"
               .format("sh -c 'test $PMS_RANK = 0 || cat'"))
@@ -164,6 +170,7 @@ def test_a_variable_chooses_the_link_under_srun(slurm, link, said):
     assert (result.returncode == 0) == (link == "ofi") and said in result.stderr
 
 
+@pytest.mark.full
 def test_ranks_under_srun_turn_to_another_address_when_theirs_is_cut(slurm):
     lab = slurm.lab
 

@@ -1,4 +1,5 @@
-pms_pytests(compat TIMEOUT 600 ONE_CORE profilers with)
+pms_pytests(compat TIMEOUT 600
+  ONE_CORE fortran fortran_f08 fortran_libraries interfaces loading profilers tools with)
 
 # The tests build these themselves. This is for the warnings and the linter.
 add_library(compat_helpers OBJECT fortran/attributes.c fortran/layer.c fortran/undefined_span.c

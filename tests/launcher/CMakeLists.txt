@@ -1,2 +1,3 @@
-pms_pytests(launcher ONE_CORE diagnosis ending faults files finalize joining mpirun option_effects
-  output_options report streams wrappers)
+pms_pytests(launcher ONE_CORE containers daemons diagnosis ending faults files finalize forwarding
+  joining lapses mpirun ofi option_effects output_options report signals staging streams windows
+  wrappers)

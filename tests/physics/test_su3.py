@@ -12,6 +12,7 @@ SMALL = "--lattice 4x4x4x4 --start hot"
 MEASURED = "--lattice 4x8x6x4 --start hot --sweeps 2 --loops 2 --flow 0.04"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("precision", ["single", "double"])
 def test_the_plaquette_is_the_published_one(precision):
     printed = su3("--lattice 14x14x14x16 --beta 5.8941 --thermalise 50 --sweeps 150 "

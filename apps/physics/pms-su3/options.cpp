@@ -203,13 +203,6 @@ void inherit_from_lattice(const CLI::App& app, Options& options) {
       header_of(options.measure.empty() ? options.load : options.measure[0], given);
   options.lattice = format_extents(file.extents);
   if (!options.is_beta_given) {
-    // A checkpoint and the files of an ensemble state the run's beta.
-    const bool needs_beta =
-        options.makes_sweeps() || options.save_every > 0 || !options.schedule.checkpoint.empty();
-    if (!file.provenance.beta && !options.load.empty() && needs_beta) {
-      throw CLI::ValidationError(
-          fmt::format("{} states no beta; give it with --beta", options.load));
-    }
     options.parameters.beta = file.provenance.beta.value_or(options.parameters.beta);
   }
   if (app.count("--seed") == 0) options.seed = file.provenance.seed.value_or(options.seed);

@@ -1,6 +1,7 @@
 # Debian has names of its own. MPICH's libmpicxx is not replaced, since it only calls the C library.
 set(names libmpi.so.12 libmpifort.so.12 libmpich.so.12 libmpichfort.so.12)
 pms_face(mpi_pms_mpich SOURCES extensions.cpp NAMES ${names} FORTRAN)
+pms_leave_alone(mpichversion mpivars)
 
 # What the wrappers build with.
 set(folder ${PMS_DROP_INS}/mpich)
