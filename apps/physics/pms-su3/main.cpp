@@ -29,7 +29,8 @@ Start start(const Options& options, Links& links, const Kernels& kernels) {
   // A checkpoint and the files of an ensemble state the run's beta.
   const bool needs_beta =
       options.makes_sweeps() || options.save_every > 0 || !options.schedule.checkpoint.empty();
-  if (!provenance.beta && needs_beta) fail("{} states no beta; give it with --beta", options.load);
+  if (!provenance.beta && needs_beta)
+    throw CLI::ValidationError(options.load + " states no beta; give it with --beta");
   // A run that goes on from a saved lattice must not reuse the numbers that made it.
   return {{seed ^ std::bit_cast<std::uint64_t>(kernels.plaquette(links)), provenance.sweep},
           provenance};
