@@ -1,6 +1,7 @@
 """Generated programs give the same under Open MPI and on each link. PMS_SEEDS says how many."""
 import functools
 import os
+import signal
 
 import pytest
 from harness import BUILD, LINKS, OPEN_MPI, PMSRUN, output, run
@@ -16,7 +17,13 @@ pytestmark = pytest.mark.timeout(120 + SEEDS)
 
 @functools.cache
 def theirs(ranks, *arguments):
-    return output(*PEER, "-n", ranks, PROGRAMS, *arguments, timeout=60 + SEEDS).splitlines()
+    # Open MPI 5.0 sometimes crashes in its own progress engine, most often on a busy machine.
+    for _ in range(1 if PEER_IS_4 else 10):
+        result = run(*PEER, "-n", ranks, PROGRAMS, *arguments, timeout=60 + SEEDS)
+        if result.returncode != 128 + signal.SIGSEGV:
+            break
+    assert result.returncode == 0, result.stderr
+    return result.stdout.splitlines()
 
 
 def disagreement(launcher, ranks, first, end):
