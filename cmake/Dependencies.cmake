@@ -5,6 +5,8 @@ include(CMakePushCheckState)
 set(CMAKE_REQUIRED_QUIET ON)
 find_package(PkgConfig QUIET)
 find_package(Threads REQUIRED)
+# It is in glibc, unless the compiler finds the header of GNU libiconv first, as conda's does.
+find_package(Iconv REQUIRED)
 
 # Unless FOUND is true, adds NAME of packages.txt to the list `missing`. WANTED describes it.
 macro(pms_expect found name wanted)
@@ -92,13 +94,18 @@ function(pms_advise result)
       string(APPEND lines "  - ${wanted_${name}}\n")
       foreach(tool apt dnf conda)
         string(REPLACE "," " " packages " ${for_${tool}}")
-        string(APPEND ${tool} "${packages}")
+        if(NOT packages STREQUAL " -")
+          string(APPEND ${tool} "${packages}")
+        endif()
       endforeach()
     endif()
   endforeach()
-  set(${result} "${lines}    Debian, Ubuntu:          apt-get install${apt}
-    Fedora, RHEL with EPEL:  dnf install${dnf}
-    Without root:            conda install -c conda-forge${conda}\n" PARENT_SCOPE)
+  string(APPEND lines "    Debian, Ubuntu:          apt-get install${apt}\n"
+                      "    Fedora, RHEL with EPEL:  dnf install${dnf}\n")
+  if(conda)
+    string(APPEND lines "    Without root:            conda install -c conda-forge${conda}\n")
+  endif()
+  set(${result} "${lines}" PARENT_SCOPE)
 endfunction()
 
 set(missing "")

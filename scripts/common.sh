@@ -8,7 +8,8 @@ quick_linters="git clang-format-22 shellcheck flake8 mypy" slow_linters=clang-ti
 
 # Prints the packages for building, by their names in this column of the table.
 build_packages() {
-  awk -v column="$1" '!/^#/ { gsub(",", " ", $column); printf " %s", $column }' cmake/packages.txt
+  awk -v column="$1" '!/^#/ && $column != "-" { gsub(",", " ", $column); printf " %s", $column }' \
+    cmake/packages.txt
 }
 
 # Installs those of the named Debian packages that are missing, and those needed for building. Fails

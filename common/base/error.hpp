@@ -80,7 +80,7 @@ template <class... Values>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(ErrorClass kind,
                                                  fmt::format_string<Values...> cause,
                                                  Values... values) {
-  throw make_error(kind, cause, fmt::make_format_args(values...));
+  throw make_error(kind, text_of_pattern(cause), fmt::make_format_args(values...));
 }
 
 // Throws "cannot ACTION: " followed by the text of errno.
