@@ -54,7 +54,7 @@ void agree_on(Team& team, FileCall call, Check check) {
   agree(team, call, [&] {
     if constexpr (std::is_void_v<decltype(check())>) {
       check();
-      return Commons{};
+      return Commons();  // GCC 16 crashes on braces here.
     } else {
       return check();
     }
