@@ -17,6 +17,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# The C compiler may be of an older release, and its folders would then supply the wrong libstdc++.
+set(CMAKE_C_IMPLICIT_LINK_DIRECTORIES "")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 10 CACHE STRING "How many files are compiled together")
 set(CMAKE_COMPILE_WARNING_AS_ERROR ${PMS_WERROR})

@@ -20,6 +20,7 @@
 #define DECLARE_OWN(name) extern __typeof__(_Unwind_##name) __real__Unwind_##name;
 EACH_FUNCTION(DECLARE_OWN)
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define MEMBER(name) __typeof__(_Unwind_##name)* name;
 typedef struct {
   EACH_FUNCTION(MEMBER)
