@@ -1,3 +1,3 @@
-foreach(folder base mesh net job files toml svg)
+foreach(folder base choices mesh net job files toml svg)
   add_subdirectory(${folder})
 endforeach()

@@ -1,6 +1,6 @@
 pms_layer(fabric
   SOURCES backoff.cpp collective_segment.cpp core_share.cpp peer_memory.cpp
-  USES pms_job
+  USES pms_choices pms_job
   TESTS core_share_test.cpp)
 
 # The layers above use pms_fabric alone, so they cannot see a particular link.

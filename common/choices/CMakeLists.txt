@@ -1,0 +1,3 @@
+pms_layer(choices
+  SOURCES choice.cpp table.cpp
+  USES pms_base)
