@@ -5,10 +5,10 @@
 
 #include <array>
 #include <cerrno>
-#include <charconv>
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
 
 namespace pms {
 namespace {
@@ -31,12 +31,9 @@ std::string host_name() {
 std::optional<std::uint32_t> number_in_environment(const char* variable) {
   const char* value = std::getenv(variable);
   if (value == nullptr) return std::nullopt;
-  const std::string_view text = value;
-  std::uint32_t number = 0;
-  const auto parsed = std::from_chars(text.begin(), text.end(), number);
-  if (parsed.ec != std::errc() || parsed.ptr != text.end()) {
-    fail(ErrorClass::argument, "{}={} is not a whole number below 2^32", variable, text);
-  }
+  const auto number = parse_number<std::uint32_t>(value);
+  if (!number)
+    fail(ErrorClass::argument, "{}={} is not a whole number below 2^32", variable, value);
   return number;
 }
 

@@ -1,12 +1,12 @@
 #include "mesh/grid.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
 #include <functional>
 #include <numeric>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
 
 namespace pms {
 namespace {
@@ -99,10 +99,9 @@ std::vector<int> parse_extents(std::string_view text) {
   long points = 1;
   for (std::size_t start = 0; start <= text.size();) {
     const std::size_t end = std::min(text.find_first_of("xX", start), text.size());
-    int extent = 0;
-    const auto parsed = std::from_chars(text.data() + start, text.data() + end, extent);
+    const int extent = parse_number<int>(text.substr(start, end - start)).value_or(0);
     points *= extent;
-    if (parsed.ptr != text.data() + end || extent < 1 || points > INT_MAX) {
+    if (extent < 1 || points > INT_MAX) {
       fail(ErrorClass::argument, "'{}' is not a list of extents from 1 up, such as 2x4x4", text);
     }
     extents.push_back(extent);

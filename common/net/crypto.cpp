@@ -1,6 +1,5 @@
 #include "net/crypto.hpp"
 
-#include <dlfcn.h>
 #include <sodium.h>
 #include <unistd.h>
 
@@ -14,40 +13,21 @@
 namespace pms {
 namespace {
 
-void* open_sodium() {
-  void* library = open_library(
-      {"libpms_carried_sodium.so", "libsodium.so.23", "libsodium.so.26", "libsodium.so"});
-  if (library != nullptr) return library;
-  fail(ErrorClass::other,
-       "connections between hosts need libsodium on each; on Debian, install libsodium23");
-}
-
 struct Sodium {
   Sodium() {
-    if (find<decltype(sodium_init)>("sodium_init")() < 0)
-      fail(ErrorClass::other, "libsodium cannot start");
+    if (PMS_FIND(library, sodium_init)() < 0) fail(ErrorClass::other, "libsodium cannot start");
   }
 
-  template <class Function>
-  Function* find(const char* name) const {
-    void* function = dlsym(library, name);
-    if (function == nullptr) fail(ErrorClass::other, "libsodium is too old: it has no {}", name);
-    return reinterpret_cast<Function*>(function);
-  }
-
-  using Encrypt = decltype(crypto_aead_chacha20poly1305_ietf_encrypt_detached);
-  using Decrypt = decltype(crypto_aead_chacha20poly1305_ietf_decrypt_detached);
-
-  void* library = open_sodium();
-  decltype(&crypto_generichash) hash = find<decltype(crypto_generichash)>("crypto_generichash");
-  decltype(&crypto_verify_32) verify = find<decltype(crypto_verify_32)>("crypto_verify_32");
-  Encrypt* encrypt = find<Encrypt>("crypto_aead_chacha20poly1305_ietf_encrypt_detached");
-  Decrypt* decrypt = find<Decrypt>("crypto_aead_chacha20poly1305_ietf_decrypt_detached");
-
-  using SessionKeys = decltype(crypto_kx_client_session_keys);
-  decltype(&crypto_kx_keypair) key_pair = find<decltype(crypto_kx_keypair)>("crypto_kx_keypair");
-  SessionKeys* client_keys = find<SessionKeys>("crypto_kx_client_session_keys");
-  SessionKeys* server_keys = find<SessionKeys>("crypto_kx_server_session_keys");
+  Library library{
+      {"libpms_carried_sodium.so", "libsodium.so.23", "libsodium.so.26", "libsodium.so"},
+      "connections between hosts need libsodium on each; on Debian, install libsodium23"};
+  PMS_BIND(hash, crypto_generichash);
+  PMS_BIND(verify, crypto_verify_32);
+  PMS_BIND(encrypt, crypto_aead_chacha20poly1305_ietf_encrypt_detached);
+  PMS_BIND(decrypt, crypto_aead_chacha20poly1305_ietf_decrypt_detached);
+  PMS_BIND(key_pair, crypto_kx_keypair);
+  PMS_BIND(client_keys, crypto_kx_client_session_keys);
+  PMS_BIND(server_keys, crypto_kx_server_session_keys);
 };
 
 const Sodium& sodium() {

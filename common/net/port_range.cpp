@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cstdlib>
 #include <sstream>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
 #include "base/system.hpp"
 
 namespace pms {
@@ -40,13 +40,6 @@ constexpr std::array<CountedPorts, 2> counted_ports{{
     {"OMPI_MCA_btl_tcp_port_min_v6", "OMPI_MCA_btl_tcp_port_range_v6"},
 }};
 
-// Above the last port, if it is no number.
-std::uint32_t port_in(const std::string& text) {
-  std::uint32_t port = last_port + 1;
-  const char* end = text.data() + text.size();
-  return std::from_chars(text.data(), end, port).ptr == end ? port : last_port + 1;
-}
-
 }  // namespace
 
 bool PortRange::is_set_by(std::string_view variable) {
@@ -76,11 +69,11 @@ void PortRange::add(const char* variable, const std::string& list) {
   std::istringstream runs(list);
   for (std::string run; std::getline(runs >> std::ws, run, ',');) {
     const std::size_t separator = run.find_first_of("-:");
-    const std::uint32_t first = port_in(run.substr(0, separator));
-    const std::uint32_t last = port_in(run.substr(separator + 1));
-    if (first > last || last > last_port)
+    const auto first = parse_number<std::uint16_t>(run.substr(0, separator));
+    const auto last = parse_number<std::uint16_t>(run.substr(separator + 1));
+    if (!first || !last || first > last)
       fail(ErrorClass::argument, "{} takes ports as in 50000:50100, not '{}'", variable, list);
-    add(first, last);
+    add(*first, *last);
   }
 }
 

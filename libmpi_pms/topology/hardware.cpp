@@ -1,6 +1,5 @@
 #include "topology/hardware.hpp"
 
-#include <dlfcn.h>
 #include <hwloc.h>
 
 #include <memory>
@@ -13,15 +12,13 @@ namespace pms {
 namespace {
 
 // Few programs ask, so the others do not wait for hwloc to be loaded.
-void* hwloc_function(const char* name) {
-  static void* const library = open_library({"libpms_carried_hwloc.so", "libhwloc.so.15"});
-  void* function = library != nullptr ? dlsym(library, name) : nullptr;
-  if (function == nullptr)
-    fail(ErrorClass::other, "this needs libhwloc.so.15; on Debian, install libhwloc15");
-  return function;
+const Library& hwloc() {
+  static const Library library({"libpms_carried_hwloc.so", "libhwloc.so.15"},
+                               "this needs libhwloc.so.15; on Debian, install libhwloc15");
+  return library;
 }
 
-#define PMS_HWLOC(name) reinterpret_cast<decltype(&hwloc_##name)>(hwloc_function("hwloc_" #name))
+#define PMS_HWLOC(name) PMS_FIND(hwloc(), hwloc_##name)
 
 hwloc_topology_t load_topology() {
   hwloc_topology_t topology = nullptr;

@@ -1,30 +1,29 @@
 // Lists of hosts, from a file or the command line.
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cstdint>
 #include <span>
 #include <sstream>
 #include <utility>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
 #include "cluster/machine.hpp"
 #include "cluster/text_file.hpp"
 
 namespace pms {
 namespace {
 
-int parse_number(std::string_view text, const char* what, int least, int most) {
-  int number = -1;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (parsed.ptr != text.data() + text.size() || number < least || number > most) {
+int parse_within(std::string_view text, const char* what, int least, int most) {
+  const int number = parse_number<int>(text).value_or(-1);
+  if (number < least || number > most) {
     fail(ErrorClass::argument, "'{}' is not {} from {} to {}", text, what, least, most);
   }
   return number;
 }
 
 int parse_slots(std::string_view text, int least = 1) {
-  return parse_number(text, "a number of slots", least, most_slots);
+  return parse_within(text, "a number of slots", least, most_slots);
 }
 
 // "name" or "name:slots"
@@ -77,7 +76,7 @@ void add_line(Machine& machine, std::span<const std::string> words) {
     } else if (is_among(key, {"user", "username", "user_name"})) {
       host.user = Host::named(value + "@host").user;
     } else if (key == "port") {
-      host.port = parse_number(value, "a port", 1, UINT16_MAX);
+      host.port = parse_within(value, "a port", 1, UINT16_MAX);
     } else if (const char* reason = why_unused(key)) {
       const std::string notice = formatted("{}= in a hostfile is ignored: {}", key, reason);
       if (std::ranges::count(machine.notices, notice) == 0) machine.notices.push_back(notice);

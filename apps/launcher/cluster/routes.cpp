@@ -15,18 +15,10 @@ Routes::Routes(int hosts, const LinkStates& links) : cables_(hosts), distances_(
 const std::vector<int>& Routes::distances_to(int origin) {
   std::vector<int>& distance = distances_[origin];
   if (!distance.empty()) return distance;
-  distance.assign(cables_.size(), unreached);
-  distance[origin] = 0;
-  std::vector<int> reached{origin};
-  for (std::size_t next = 0; next < reached.size() && reached.size() < cables_.size(); ++next) {
-    for (const LinkState& cable : cables_[reached[next]]) {
-      const int host = cable.other_end(reached[next]);
-      if (distance[host] != unreached) continue;
-      distance[host] = distance[reached[next]] + 1;
-      reached.push_back(host);
-    }
-  }
-  return distance;
+  return distance =
+             hops_from(origin, static_cast<int>(cables_.size()), [this](int host, auto reach) {
+               for (const LinkState& cable : cables_[host]) reach(cable.other_end(host));
+             });
 }
 
 std::optional<LinkState> Routes::first_cable(int from, int to, int choice) {

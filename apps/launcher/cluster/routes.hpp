@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cluster/link_states.hpp"
+#include "mesh/paths.hpp"
 
 namespace pms {
 
@@ -12,14 +13,12 @@ class Routes {
   // Only the cables that are up count.
   Routes(int hosts, const LinkStates& links);
 
-  bool connects(int from, int to) { return distances_to(to)[from] != unreached; }
+  bool connects(int from, int to) { return distances_to(to)[from] != no_path; }
   // Between two different hosts; empty if they do not connect. `choice` picks among equally short
   // ways.
   std::optional<LinkState> first_cable(int from, int to, int choice);
 
  private:
-  static constexpr int unreached = -1;
-
   const std::vector<int>& distances_to(int origin);
 
   std::vector<std::vector<LinkState>> cables_;  // By host.

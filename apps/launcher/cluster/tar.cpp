@@ -2,7 +2,6 @@
 
 #include <archive.h>
 #include <archive_entry.h>
-#include <dlfcn.h>
 #include <unistd.h>
 
 #include "base/error.hpp"
@@ -11,24 +10,12 @@
 namespace pms {
 namespace {
 
-void* find_function(const char* name) {
-  static void* const library = open_library({"libpms_carried_archive.so", "libarchive.so.13"});
-  void* function =
-      library != nullptr ? dlsym(library, formatted("archive_{}", name).c_str()) : nullptr;
-  if (function == nullptr) {
-    fail(ErrorClass::other,
-         "--stage and --collect need libarchive.so.13 on every host; on Debian, install "
-         "libarchive13");
-  }
-  return function;
-}
-
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name that is declared.
-#define PMS_FUNCTION(name) \
-  decltype(&archive_##name) name = reinterpret_cast<decltype(name)>(find_function(#name))
-// NOLINTEND(bugprone-macro-parentheses)
+#define PMS_FUNCTION(name) PMS_BIND(name, archive_##name)
 
 struct Libarchive {
+  Library library{
+      {"libpms_carried_archive.so", "libarchive.so.13"},
+      "--stage and --collect need libarchive.so.13 on every host; on Debian, install libarchive13"};
   PMS_FUNCTION(entry_free);
   PMS_FUNCTION(entry_filetype);
   PMS_FUNCTION(entry_hardlink);
