@@ -12,11 +12,13 @@ namespace pms {
 // clang-format off
 enum class Algorithm : std::uint8_t {
   automatic, shared, levels, messages, read_all, counter, groups, flat, binomial, routes, tree,
-  doubling, halving, direct, through_root, chain, bruck, rounds, at_once, single_copy, two_copies
+  doubling, halving, direct, through_root, chain, bruck, rounds, at_once, single_copy, two_copies,
+  rdma, eager, rendezvous
 };
 inline constexpr std::array algorithm_names{
   "auto", "shared", "levels", "messages", "read_all", "counter", "groups", "flat", "binomial", "routes", "tree",
-  "doubling", "halving", "direct", "through_root", "chain", "bruck", "rounds", "at_once", "single_copy", "two_copies"
+  "doubling", "halving", "direct", "through_root", "chain", "bruck", "rounds", "at_once", "single_copy", "two_copies",
+  "rdma", "eager", "rendezvous"
 };
 // clang-format on
 
@@ -35,6 +37,12 @@ enum class Fact : std::uint8_t {
   arena,         // The call and its data are of a kind that shared memory can serve.
   array,         // Several ranks' terms can lie in one array.
   any_order,     // The order of the terms cannot change the result.
+  fits_credit,   // A send is not synchronous, and takes at most half of its peer's credit.
+  to_self,       // It is for the rank itself.
+  readable,      // Its data is one run of the processor's memory, and stays in place.
+  fans_out,      // A collective wants the single copy for it.
+  has_rdma,      // The network can read the sender's memory.
+  fast_rdma,     // It does so faster than it carries frames, at this length.
 };
 
 struct Situation {
