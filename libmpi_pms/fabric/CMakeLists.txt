@@ -1,7 +1,8 @@
 pms_layer(fabric
-  SOURCES backoff.cpp collective_segment.cpp core_share.cpp peer_memory.cpp
+  SOURCES backoff.cpp collective_segment.cpp core_share.cpp endpoints.cpp peer_memory.cpp
   USES pms_choices pms_job
-  TESTS core_share_test.cpp)
+  TESTS core_share_test.cpp endpoints_test.cpp)
+pms_tests_run_jobs(fabric)
 
 # The layers above use pms_fabric alone, so they cannot see a particular link.
 foreach(folder shm card tcp)

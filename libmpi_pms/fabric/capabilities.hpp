@@ -1,13 +1,12 @@
-// What a link can do and what it costs, as far as the layers above need to know.
+// What holds for a whole job, on all its ranks. What differs between peers is in endpoints.hpp.
 #pragma once
 
 #include <cstdint>
 
 #include "fabric/backoff.hpp"
+#include "fabric/endpoints.hpp"
 
 namespace pms {
-
-inline constexpr std::size_t whole_payload_bytes = 512;
 
 class PeerMemory;
 class Rdma;

@@ -15,7 +15,7 @@
 // 5. No call waits, except sleep_unless() and leave(). A frame that comes ends a sleep.
 // 6. Only one thread at a time calls a link. Another may meanwhile sleep on its doorbell.
 //
-// Links differ in what Capabilities says. The layers above ask that, and never the kind of link.
+// The layers above ask a peer's endpoint or the job's capabilities, and never the kind of link.
 #pragma once
 
 #include <algorithm>
@@ -57,13 +57,13 @@ struct Frame {
   std::span<const std::byte> payload;
 };
 
-class Link {
+// One way of carrying frames: shm, tcp, ofi or card.
+class Transport {
  public:
-  Link(const Link&) = delete;
-  Link& operator=(const Link&) = delete;
-  virtual ~Link() = default;
-
-  const Capabilities& capabilities() const { return capabilities_; }
+  Transport() = default;
+  Transport(const Transport&) = delete;
+  Transport& operator=(const Transport&) = delete;
+  virtual ~Transport() = default;
 
   // Starts a frame, and returns room for up to `wanted` bytes of payload. Fill all of it, and then
   // commit(). If the link is full for now, data() is null and no frame has been started.
@@ -78,28 +78,50 @@ class Link {
   // the memory; the caller then makes a copy.
   virtual Lease lease() { return {}; }
 
+  // For a rank that is about to sleep. If it is false, the doorbell will ring for the next frame.
+  virtual bool has_news() = 0;
+  // False while a frame still needs its destination to be running in order to leave this rank.
+  virtual bool is_settled() { return true; }
+};
+
+struct alignas(line_pair) PaddedDoorbell : Doorbell {};
+
+// All that a rank has of the fabric. A job's only transport is its link, and so pays nothing for
+// the others. Several are siblings under links/poller.hpp.
+class Link : public Transport {
+ public:
+  const Capabilities& capabilities() const { return capabilities_; }
+  // As in Endpoints.
+  const PeerEndpoint& endpoint(WorldRank rank) const { return endpoints_[rank]; }
+  int host_of(WorldRank rank) const { return endpoints_.host_of(rank); }
+  int host_ranks() const { return endpoints_.host_ranks(); }
+
+  // The same as peek(), but it looks only at shared memory, which takes no system call.
+  virtual bool peek_nearby(Frame& /*frame*/) { return false; }
+
   // Sleeps until a frame comes or another rank rings, unless `done` already holds. May return
   // early.
   template <class Done>
   void sleep_unless(Done done, Timeout limit = {}) {
     doorbell().sleep_unless([&] { return has_news() || done(); }, limit);
   }
-
-  // What sleep_unless() is made of, for a thread that lets others use the link while it sleeps.
-  virtual Doorbell& doorbell() = 0;
-  virtual bool has_news() = 0;
+  // For a thread that lets others use the link while it sleeps.
+  Doorbell& doorbell() const { return *doorbell_; }
+  // Rings the doorbell of a rank that shares memory with this one.
+  void wake(WorldRank rank) const { doorbells_[endpoints_.host_rank(rank)].ring(); }
   // How soon to look for room again, on a link that does not ring when there is some.
   virtual Timeout room_retry() const { return {}; }
 
-  // False while a frame still needs its destination to be running in order to leave this rank.
-  virtual bool is_settled() { return true; }
   // Once this rank needs no more frames: returns when no other rank needs it to forward any.
   virtual void leave() {}
 
  protected:
-  explicit Link(const Capabilities& capabilities) : capabilities_(capabilities) {}
+  Link(const Job& job, const Capabilities& capabilities)
+      : endpoints_(job), capabilities_(capabilities) {}
 
- private:
+  PaddedDoorbell* doorbells_ = nullptr;  // By host rank.
+  Doorbell* doorbell_ = nullptr;
+  Endpoints endpoints_;
   Capabilities capabilities_;
 };
 

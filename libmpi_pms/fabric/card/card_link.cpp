@@ -20,10 +20,10 @@ constexpr auto tick = torus::CableMonitor::tick;
 
 // Even with a core to itself, the rank yields, because it shares the core with the relay thread.
 CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
-    : Link({.waiting = Waiting::yield,
-            .cables = job.plan().link == LinkKind::pms ? Cables::real : Cables::emulated,
-            .has_host_per_node = true,
-            .helper_threads = 1}),
+    : Link(job, {.waiting = Waiting::yield,
+                 .cables = job.plan().link == LinkKind::pms ? Cables::real : Cables::emulated,
+                 .has_host_per_node = true,
+                 .helper_threads = 1}),
       job_(job),
       rank_on_node_(job.size()),
       outgoing_(packet_bytes),
@@ -31,6 +31,7 @@ CardLink::CardLink(const Job& job, std::unique_ptr<Card> card)
       router_(job.mesh(), job.node()),
       monitor_(job, *card_, router_),
       incoming_(packet_bytes) {
+  doorbell_ = doorbells_ = &own_doorbell_;
   for (int rank = 0; rank < job.size(); ++rank) {
     rank_on_node_[index(job.node_of(WorldRank{rank}))] = WorldRank{rank};
   }
@@ -155,7 +156,7 @@ void CardLink::move_packets() {
   send_packets(events);
   if (for_this_rank) {
     news_ = true;
-    doorbell_.ring();
+    own_doorbell_.ring();
   }
 }
 

@@ -38,7 +38,6 @@ class CardLink final : public Link {
   void warn_neighbours(std::string_view cause);
   void serve_card_for_rank();
 
-  Doorbell& doorbell() override { return doorbell_; }
   bool has_news() override { return news_.exchange(false); }
 
   const Job& job_;
@@ -47,7 +46,7 @@ class CardLink final : public Link {
   std::span<std::byte> reserved_;
   std::vector<std::byte> outgoing_;
 
-  Doorbell doorbell_;
+  PaddedDoorbell own_doorbell_;
   std::atomic<bool> news_{false};  // A frame or credit has come since the rank last went to sleep.
 
   std::mutex mutex_;  // Guards everything below.

@@ -43,10 +43,11 @@ OfiLink::OfiLink(const Job& job, std::unique_ptr<Link> tcp)
     : OfiLink(job, tcp, std::make_unique<OfiConnections>(job, tcp->doorbell())) {}
 
 OfiLink::OfiLink(const Job& job, std::unique_ptr<Link>& tcp, std::unique_ptr<OfiConnections> fabric)
-    : Link(with_fabric(tcp->capabilities(), *fabric)),
+    : Link(job, with_fabric(tcp->capabilities(), *fabric)),
       job_(job),
       tcp_(std::move(tcp)),
       fabric_(std::move(fabric)) {
+  doorbell_ = &tcp_->doorbell();
   for (int rank = 0; rank < job.size() && !shares_host_; ++rank)
     shares_host_ = WorldRank{rank} != job.rank() && is_local(WorldRank{rank});
 }

@@ -19,7 +19,6 @@ class OfiLink final : public Link {
   void consume() override;
   Lease lease() override { return is_showing_fabric_ ? Lease() : tcp_->lease(); }
 
-  Doorbell& doorbell() override { return tcp_->doorbell(); }
   bool has_news() override;
   Timeout room_retry() const override { return tcp_->room_retry(); }
   bool is_settled() override { return tcp_->is_settled(); }

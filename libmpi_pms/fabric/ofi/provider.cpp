@@ -82,13 +82,13 @@ FabricInfo choose_provider(const Job& job) {
   return chosen;
 }
 
-Transport transport_of(const fi_info& info) {
+ProviderKind kind_of(const fi_info& info) {
   const std::string_view name = info.fabric_attr->prov_name;
   const std::string_view core = name.substr(0, name.find(';'));
-  if (std::ranges::count(onload_providers, core) != 0) return Transport::onload;
+  if (std::ranges::count(onload_providers, core) != 0) return ProviderKind::onload;
   const bool pins_memory = (info.domain_attr->mr_mode & (FI_MR_LOCAL | FI_MR_ALLOCATED)) != 0;
-  return std::ranges::count(software_providers, core) != 0 && !pins_memory ? Transport::software
-                                                                           : Transport::offload;
+  return std::ranges::count(software_providers, core) != 0 && !pins_memory ? ProviderKind::software
+                                                                           : ProviderKind::offload;
 }
 
 }  // namespace pms

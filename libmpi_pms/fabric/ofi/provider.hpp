@@ -19,11 +19,11 @@ using FabricInfo = std::unique_ptr<fi_info, FreeFabricInfo>;
 FabricInfo choose_provider(const Job& job);
 
 // What moves a provider's data.
-enum class Transport : std::uint8_t {
+enum class ProviderKind : std::uint8_t {
   software,  // The kernel, as for sockets. Each packet costs system calls.
   onload,    // An adapter whose protocol runs in the process, and only while it polls.
   offload,   // An adapter alone.
 };
-Transport transport_of(const fi_info& info);
+ProviderKind kind_of(const fi_info& info);
 
 }  // namespace pms

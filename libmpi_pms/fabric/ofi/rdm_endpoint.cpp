@@ -51,7 +51,7 @@ std::uint64_t random_word() {
 
 RdmEndpoint::RdmEndpoint(const Job& job)
     : info_(choose_provider(job)),
-      transport_(transport_of(*info_)),
+      kind_(kind_of(*info_)),
       packet_bytes_(is_software() ? packet_in_software : packet_on_adapters),
       keys_(random_word()) {
   const SignalsBlocked blocked;
@@ -108,7 +108,7 @@ void RdmEndpoint::close() {
 void RdmEndpoint::open_queue() {
   fi_cq_attr wanted{.size = completion_queue_size,
                     .format = FI_CQ_FORMAT_MSG,
-                    .wait_obj = transport_ == Transport::onload ? FI_WAIT_NONE : FI_WAIT_FD};
+                    .wait_obj = kind_ == ProviderKind::onload ? FI_WAIT_NONE : FI_WAIT_FD};
   open_fid(queue_, "open a completion queue", [&](fid_cq** made) {
     if (fi_cq_open(domain_.get(), &wanted, made, nullptr) == 0) return 0;
     wanted.wait_obj = FI_WAIT_NONE;

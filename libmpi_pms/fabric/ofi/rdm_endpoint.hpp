@@ -64,8 +64,8 @@ class RdmEndpoint {
 
   std::string provider() const { return info_->fabric_attr->prov_name; }
   std::string domain() const { return info_->domain_attr->name; }
-  Transport transport() const { return transport_; }
-  bool is_software() const { return transport_ == Transport::software; }
+  ProviderKind kind() const { return kind_; }
+  bool is_software() const { return kind_ == ProviderKind::software; }
   // The most that is sent at once, and the most that is read or written at once.
   std::size_t packet_bytes() const { return packet_bytes_; }
   std::size_t longest_access() const { return longest_access_; }
@@ -105,7 +105,7 @@ class RdmEndpoint {
   void post_deferred();
 
   FabricInfo info_;
-  Transport transport_;
+  ProviderKind kind_;
   std::size_t packet_bytes_, longest_access_ = 0;
   Fid<fid_fabric> fabric_;
   Fid<fid_domain> domain_;

@@ -69,7 +69,7 @@ void RmaOperations::post_next(Pieces& pieces) {
 
 // At a byte in a nanosecond.
 void RmaOperations::expect_to_move(std::size_t bytes) {
-  if (endpoint_.transport() == Transport::offload) return;
+  if (endpoint_.kind() == ProviderKind::offload) return;
   const auto now = Clock::now();
   moving_until_ = std::min(std::max(moving_until_, now) + std::chrono::nanoseconds(bytes),
                            now + std::chrono::nanoseconds(longest_piece));

@@ -9,7 +9,7 @@ namespace {
 // still mapped or cached when its receiver's turn comes.
 std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
 // When every block is in use, longer ones do too, in pieces of this size.
-constexpr std::size_t fallback_bytes = 4096;
+constexpr std::size_t fallback_bytes = whole_shared_payload_bytes;
 static_assert(2 * fallback_bytes / cache_line <= UINT8_MAX, "a frame counts its lines in a byte");
 // A long message stays only a few blocks ahead of its receiver, so that they stay in the cache.
 constexpr std::size_t paced_depth = 12;
@@ -41,24 +41,25 @@ ShmLink::Offsets::Offsets(std::size_t ranks)
 ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
 
 ShmLink::ShmLink(const Job& job, const Offsets& offsets)
-    : Link({.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
-            .has_uniform_distance = true,
-            .uncut_bytes = fallback_bytes,
-            .segments = &segments_,
-            .peer_memory = &peer_memory_}),
+    : Link(job, {.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
+                 .has_uniform_distance = true,
+                 .uncut_bytes = fallback_bytes,
+                 .segments = &segments_,
+                 .peer_memory = &peer_memory_}),
       rank_(job.rank()),
       waiting_(capabilities().waiting),
       room_retry_(1 + (job.plan().crowded ? job.size() / most_retries_per_millisecond : 0)),
       memory_(job.link_file(), offsets.end),
-      doorbells_(memory_.at<RankDoorbell>(0)),
       counters_(memory_.at<Counters>(offsets.counters)),
       inboxes_(memory_.at<Inbox>(offsets.inboxes)),
       inbox_(inboxes_[index(rank_)]),
       own_counters_(counters_[index(rank_)]),
-      segments_(memory_.at<std::byte>(offsets.segments), doorbells_, job.size()),
+      segments_(memory_.at<std::byte>(offsets.segments), memory_.at<RankDoorbell>(0), job.size()),
       peer_memory_(job),
       blocks_(memory_.at<std::byte>(offsets.releases), memory_.at<std::byte>(offsets.blocks), rank_,
               waiting_) {
+  doorbells_ = memory_.at<PaddedDoorbell>(0);
+  doorbell_ = &doorbells_[index(rank_)];
   if (waiting_ == Waiting::spin) return;
   for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
     read_once(&inbox_[line]);
@@ -136,7 +137,7 @@ void ShmLink::commit(const FrameHeader& header) {
   for (std::size_t word = 0; word < header.size(); ++word)
     line.header[word] = static_cast<const volatile std::uint64_t&>(header[word]);
   line.stamp.store(stamp_for(claim_.position), std::memory_order_release);  // Pairs with peek().
-  doorbells_[index(claim_.to)].doorbell.ring();
+  doorbells_[index(claim_.to)].ring();
   // In a burst, each claim would wait for the line before it to come from the receiver's cache.
   if (std::exchange(position_at_commit_, position_) == position_ && waiting_ == Waiting::spin)
     prefetch_for_writing(
@@ -182,7 +183,7 @@ void ShmLink::consume() {
   }
   own_counters_.consumed.store(position_, std::memory_order_release);
   // A sender that misses this wakes by room_retry().
-  if (may_be_paced && !has_news()) doorbells_[index(source)].doorbell.ring();
+  if (may_be_paced && !has_news()) doorbells_[index(source)].ring();
 }
 
 }  // namespace pms

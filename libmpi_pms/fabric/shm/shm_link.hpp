@@ -22,10 +22,10 @@ class ShmLink final : public Link {
   std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
   void commit(const FrameHeader& header) override;
   bool peek(Frame& frame) override;
+  bool peek_nearby(Frame& frame) override { return peek(frame); }
   void consume() override;
   Lease lease() override;
 
-  Doorbell& doorbell() override { return doorbells_[index(rank_)].doorbell; }
   bool has_news() override { return own_counters_.claimed != position_; }
   Timeout room_retry() const override { return room_retry_; }
 
@@ -81,7 +81,6 @@ class ShmLink final : public Link {
   Waiting waiting_;
   std::chrono::milliseconds room_retry_;
   SharedMemory memory_;
-  RankDoorbell* doorbells_;
   Counters* counters_;
   Inbox* inboxes_;
   Inbox& inbox_;

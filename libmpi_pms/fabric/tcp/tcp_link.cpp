@@ -19,13 +19,16 @@ Cables cables_of(const JobPlan& plan) {
 }  // namespace
 
 TcpLink::TcpLink(const Job& job)
-    : Link({.waiting = waiting_of(job.plan()),
-            .cables = cables_of(job.plan()),
-            .connects_pairs = true,
-            .helper_threads = 1}),
+    : Link(job, {.waiting = waiting_of(job.plan()),
+                 .cables = cables_of(job.plan()),
+                 .connects_pairs = true,
+                 .helper_threads = 1}),
       job_(job),
       local_(job),
-      connections_(job, local_.doorbell()) {}
+      connections_(job, local_.doorbell()) {
+  doorbell_ = &local_.doorbell();
+  capabilities_.peer_memory = local_.capabilities().peer_memory;
+}
 
 std::span<std::byte> TcpLink::reserve(WorldRank to, std::size_t wanted) {
   writing_local_ = job_.host_of(to) == job_.host_of(job_.rank());

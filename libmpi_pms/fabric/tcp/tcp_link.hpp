@@ -23,7 +23,6 @@ class TcpLink final : public Link {
   void leave() override;
 
  private:
-  Doorbell& doorbell() override { return local_.doorbell(); }
   bool has_news() override { return connections_.take_news_and_listen() || local_.has_news(); }
   Timeout room_retry() const override { return local_.room_retry(); }
 
