@@ -21,9 +21,8 @@ bool prefers_vectors(const std::byte* to, const std::byte* from, std::size_t byt
   return bytes <= 64 * 1024UL || (lead != 0 && lead < 32);
 }
 
-template <bool streams>
-[[gnu::target("avx2")]] void copy_by_vectors(std::byte* to, const std::byte* from,
-                                             std::size_t bytes) {
+[[gnu::hot, gnu::target("avx2")]] void copy_by_vectors(std::byte* to, const std::byte* from,
+                                                       std::size_t bytes) {
   constexpr std::size_t vector = sizeof(__m256i), step = 4 * vector;
   std::memcpy(to, from, vector);
   std::size_t done = vector - reinterpret_cast<std::uintptr_t>(to) % vector;
@@ -33,19 +32,18 @@ template <bool streams>
       auto* target = reinterpret_cast<__m256i*>(to + done + place);
       const __m256i data =
           _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from + done + place));
-      streams ? _mm256_stream_si256(target, data) : _mm256_store_si256(target, data);
+      _mm256_store_si256(target, data);
     }
   }
   std::memcpy(to + done, from + done, bytes - done);
-  if (streams) _mm_sfence();
 }
 #endif
 
 }  // namespace
 
-void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
+[[gnu::hot]] void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
-  if (prefers_vectors(to, from, bytes)) return copy_by_vectors<false>(to, from, bytes);
+  if (prefers_vectors(to, from, bytes)) return copy_by_vectors(to, from, bytes);
   // On AMD's processors the C library gives `rep movsb` up for more than the second cache holds.
   constexpr std::size_t piece = 128 * 1024UL;
   for (; bytes > piece && __builtin_cpu_is("amd"); bytes -= piece, to += piece, from += piece)
@@ -56,19 +54,12 @@ void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
 
 // `rep movsb` is slow to start, and its gain is in taking lines from other cores without their
 // data.
-void copy_many_bytes_in(std::byte* to, const std::byte* from, std::size_t bytes) {
+[[gnu::hot]] void copy_many_bytes_in(std::byte* to, const std::byte* from, std::size_t bytes) {
 #if defined(__x86_64__)
   if (bytes <= 2 * page_size && __builtin_cpu_is("amd") && __builtin_cpu_supports("avx2"))
-    return copy_by_vectors<false>(to, from, bytes);
+    return copy_by_vectors(to, from, bytes);
 #endif
   copy_many_bytes(to, from, bytes);
-}
-
-void stream_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {
-#if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx2")) return copy_by_vectors<true>(to, from, bytes);
-#endif
-  std::memcpy(to, from, bytes);
 }
 
 }  // namespace pms

@@ -20,9 +20,6 @@ void copy_many_bytes(std::byte* to, const std::byte* from, std::size_t bytes);
 
 // The same into memory that no other core has in its cache.
 void copy_many_bytes_in(std::byte* to, const std::byte* from, std::size_t bytes);
-// More than 2 KiB, with stores that go past the caches where the processor has such. They are
-// ordered before any later store.
-void stream_bytes(std::byte* to, const std::byte* from, std::size_t bytes);
 
 template <auto copy_many = copy_many_bytes>
 inline void copy_bytes(std::byte* to, const std::byte* from, std::size_t bytes) {

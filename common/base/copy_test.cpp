@@ -16,8 +16,7 @@ TEST(CopyBytes, MovesTheRangeAndNoMoreAtAnyAlignment) {
       for (std::size_t to = 0; to <= 64; to += bytes > 100000 ? 13 : 1) {
         std::vector<std::byte> expected(bytes + 200), target(bytes + 200);
         std::copy_n(&source[from], bytes, &expected[to]);
-        for (const auto copy :
-             {copy_bytes<>, copy_bytes<copy_many_bytes_in>, copy_bytes<stream_bytes>}) {
+        for (const auto copy : {copy_bytes<>, copy_bytes<copy_many_bytes_in>}) {
           std::ranges::fill(target, std::byte{0});
           copy(&target[to], &source[from], bytes);
           ASSERT_TRUE(target == expected) << bytes << " bytes from " << from << " to " << to;

@@ -52,7 +52,8 @@ void Schedule::clear() {
 void Schedule::send(const Buffer& buffer, int to, std::size_t fan_out) {
   Send send = comm_->send(buffer, to, tag_, Traffic::collective);
   if (may_send_at_once_ && comm_->messenger().send_at_once(send)) return;
-  send.fan_out = static_cast<int>(fan_out);
+  send.wants_single_copy = fan_out > 2 && fan_out * buffer.bytes() > 768 * kib &&
+                           comm_->messenger().job().plan().crowded;
   add<Send>(send);
 }
 

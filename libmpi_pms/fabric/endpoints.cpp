@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "choices/messages.hpp"
+
 namespace pms {
 
 Endpoints::Endpoints(const Job& job)
@@ -25,11 +27,14 @@ int Endpoints::host_of(WorldRank rank) const {
 PeerEndpoint Endpoints::describe(WorldRank rank) const {
   const LinkKind link = job_.plan().link;
   const bool has_cards = !is_one_host_ && !uses_sockets(link);
+  const std::size_t credit =
+      std::max(message_choices().credit() / job_.size(), message_choices().least_credit());
   if (has_cards || host_of(rank) != host_of(job_.rank())) {
     return {.name = {.rank = index(rank)},
             .transport = link,
             .distance = rank == job_.rank() ? Distance::self : Distance::network,
             .hops = has_cards ? job_.mesh().hops(job_.node(), job_.node_of(rank)) : 0,
+            .credit = credit,
             .uncut_bytes = whole_payload_bytes,
             .has_rdma = link == LinkKind::ofi,
             .connects = !has_cards};
@@ -43,6 +48,7 @@ PeerEndpoint Endpoints::describe(WorldRank rank) const {
                       : shares_core       ? Distance::core
                                           : Distance::host,
           .host_rank = is_one_host_ ? index(rank) : static_cast<int>(position),
+          .credit = credit,
           .uncut_bytes = whole_shared_payload_bytes,
           .shares_memory = true,
           .has_single_copy = true};

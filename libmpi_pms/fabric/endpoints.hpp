@@ -22,8 +22,9 @@ struct PeerEndpoint {
   Name name;
   LinkKind transport{};
   Distance distance{};
-  int hops = 0;       // On the shortest way, where frames follow the cables of the mesh.
-  int host_rank = 0;  // Its number among the ranks that share memory with this one.
+  int hops = 0;            // On the shortest way, where frames follow the cables of the mesh.
+  int host_rank = 0;       // Its number among the ranks that share memory with this one.
+  std::size_t credit = 0;  // How much unexpected data each of the two may send the other.
   std::uint32_t uncut_bytes = 0;  // A payload of up to this size goes in one frame.
   bool shares_memory = false;
   // Which of PeerMemory and Rdma may be tried. Both ends agree on it.

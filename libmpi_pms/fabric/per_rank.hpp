@@ -7,7 +7,6 @@
 #include <cstdlib>
 #include <map>
 #include <memory>
-#include <span>
 
 #include "job/process_table.hpp"
 
@@ -27,10 +26,6 @@ class PerRank {
     return index(rank) < ranks_ ? entries_.get()[index(rank)] : later(rank);
   }
   int size() const { return later_.empty() ? ranks_ : index(later_.rbegin()->first) + 1; }
-  WorldRank rank_of(const Entry& entry) const {
-    return WorldRank{static_cast<int>(&entry - entries_.get())};
-  }
-  std::span<Entry> all() const { return {entries_.get(), static_cast<std::size_t>(ranks_)}; }
 
  private:
   struct Free {

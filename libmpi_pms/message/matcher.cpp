@@ -1,10 +1,9 @@
 #include "message/matcher.hpp"
 
+#include "choices/messages.hpp"
+
 namespace pms {
 namespace {
-
-constexpr int longest_search = 32;
-constexpr std::size_t fewest_indexed = 8;
 
 std::array<Envelope, 4> patterns_accepting(const Envelope& envelope) {
   const auto [context, source, tag] = envelope;
@@ -20,14 +19,16 @@ Receive* older(Receive* one, Receive* other) {
 
 }  // namespace
 
-Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
-  int steps = receive_index_ ? longest_search : 0;
+Matcher::Matcher(int ranks) : peers_(ranks), longest_search_(message_choices().longest_search()) {}
+
+[[gnu::hot]] Receive* Matcher::take_receive(WorldRank from, const Envelope& envelope) {
+  std::size_t steps = receive_index_ ? longest_search_ : 0;
   const auto ends_search = [&](const Receive& receive) {
-    return ++steps > longest_search || receive.pattern.accepts(envelope);
+    return ++steps > longest_search_ || receive.pattern.accepts(envelope);
   };
   Receive* oldest = peers_[from].receives.find(ends_search);
   oldest = older(oldest, from_anyone_.find(ends_search));
-  if (steps > longest_search) [[unlikely]]
+  if (steps > longest_search_) [[unlikely]]
     oldest = look_up_receive(envelope);
   if (oldest != nullptr) remove(*oldest);
   return oldest;
@@ -40,10 +41,8 @@ std::vector<const Receive*> Matcher::posted(std::size_t most) const {
     return found.size() == most;
   };
   from_anyone_.find(add);
-  for (const Peer& peer : peers_.all()) {
-    if (found.size() == std::min(most, receive_count_)) break;
-    peer.receives.find(add);
-  }
+  for (int rank = 0; found.size() < std::min(most, receive_count_); ++rank)
+    peers_[WorldRank{rank}].receives.find(add);
   return found;
 }
 
@@ -63,15 +62,15 @@ void Matcher::remove(UnexpectedMessage& message) {
     remove_from_index(message);
 }
 
-UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) {
-  int steps = message_index_ ? longest_search : 0;
+[[gnu::hot]] UnexpectedMessage* Matcher::find_message(WorldRank from, const Envelope& pattern) {
+  std::size_t steps = message_index_ ? longest_search_ : 0;
   const auto ends_search = [&](const UnexpectedMessage& message) {
-    return ++steps > longest_search || pattern.accepts(message.header.envelope);
+    return ++steps > longest_search_ || pattern.accepts(message.header.envelope);
   };
   UnexpectedMessage* found = pattern.source == Envelope::any
                                  ? messages_.find(ends_search)
                                  : peers_[from].messages.find(ends_search);
-  return steps > longest_search ? look_up_message(pattern) : found;
+  return steps > longest_search_ ? look_up_message(pattern) : found;
 }
 
 UnexpectedMessage* Matcher::find_serial(WorldRank from, std::uint64_t serial) const {
@@ -83,7 +82,7 @@ void Matcher::add_to_index(Receive& receive) { receive_index_->add(receive.patte
 
 void Matcher::remove_from_index(Receive& receive) {
   receive_index_->remove(receive.pattern, receive);
-  if (receive_count_ < fewest_indexed) receive_index_.reset();
+  if (receive_count_ < message_choices().fewest_indexed()) receive_index_.reset();
 }
 
 Receive* Matcher::look_up_receive(const Envelope& envelope) {
@@ -94,7 +93,7 @@ Receive* Matcher::look_up_receive(const Envelope& envelope) {
         add_to_index(*receive);
     };
     add_all(from_anyone_);
-    for (const Peer& peer : peers_.all()) add_all(peer.receives);
+    for (int rank = 0; rank < peers_.size(); ++rank) add_all(peers_[WorldRank{rank}].receives);
   }
   Receive* oldest = nullptr;
   for (const Envelope& pattern : patterns_accepting(envelope))
@@ -119,7 +118,7 @@ void Matcher::add_to_index(UnexpectedMessage& message) {
 void Matcher::remove_from_index(UnexpectedMessage& message) {
   message_index_->for_each_key(message,
                                [&](auto& part, const Envelope& key) { part.remove(key, message); });
-  if (message_count_ < fewest_indexed) message_index_.reset();
+  if (message_count_ < message_choices().fewest_indexed()) message_index_.reset();
 }
 
 UnexpectedMessage* Matcher::look_up_message(const Envelope& pattern) {

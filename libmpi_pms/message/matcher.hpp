@@ -11,8 +11,8 @@
 #include <memory>
 #include <vector>
 
+#include "fabric/per_rank.hpp"
 #include "message/envelope_index.hpp"
-#include "message/per_rank.hpp"
 #include "message/transfer.hpp"
 
 namespace pms {
@@ -45,7 +45,7 @@ struct UnexpectedMessage {
 
 class Matcher {
  public:
-  explicit Matcher(int ranks) : peers_(ranks) {}
+  explicit Matcher(int ranks);
 
   void post(Receive& receive) {
     receive.posted = true;
@@ -127,6 +127,7 @@ class Matcher {
   std::uint64_t receives_posted_ = 0;
   WorldRank latest_source_{};
   std::size_t receive_count_ = 0, message_count_ = 0, sum_of_sources_ = 0;
+  std::size_t longest_search_;
   std::unique_ptr<ReceiveIndex> receive_index_;
   std::unique_ptr<MessageIndex> message_index_;
 };

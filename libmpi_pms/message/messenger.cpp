@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "base/error.hpp"
+#include "choices/messages.hpp"
 
 namespace pms {
 namespace {
@@ -33,33 +34,30 @@ Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
       waiting_(link.capabilities().waiting),
-      has_cheap_looks_(link.capabilities().segments != nullptr),
+      frames_per_poll_(static_cast<int>(message_choices().frames_per_poll())),
       core_(job.core_logs(), job.rank()),
       profile_(job.profile()),
       sender_(link, job),
-      receiver_(link, sender_, rdma_, job),
-      wait_reporter_(job, link.capabilities().helper_threads) {
-  register_own_handlers();
-}
+      receiver_(link, sender_, job),
+      wait_reporter_(job, link.capabilities().helper_threads) {}
 
-// It goes on with those that complete a posted receive, unless looking for them takes a system
-// call.
+// It goes on with those that complete a posted receive, as far as they come from this host.
 [[gnu::always_inline]] inline bool Messenger::take_frame() {
   if (!link_.peek(frame_)) return false;
   if (!receiver_.deliver_at_once(frame_)) dispatch(frame_);
   do {
     link_.consume();
     ++frames_received_;
-  } while (has_cheap_looks_ && receiver_.matcher().has_receives() && link_.peek(frame_) &&
+  } while (receiver_.matcher().has_receives() && link_.peek_nearby(frame_) &&
            receiver_.deliver_at_once(frame_));
   return true;
 }
 
 [[gnu::noinline]] bool Messenger::take_rare_frame() { return take_frame(); }
 
-void Messenger::start_in_steps(Send& send) {
+[[gnu::hot]] void Messenger::start_in_steps(Send& send) {
   // A rank that only sends has had no reason to look at its link, where its credit may be waiting.
-  for (int frames = 0; frames < most_frames_per_poll && sender_.lacks_only_credit(send); ++frames) {
+  for (int frames = 0; frames < frames_per_poll_ && sender_.lacks_only_credit(send); ++frames) {
     if (!take_rare_frame()) break;
   }
   if (send.to != job_.rank() || !receiver_.take_from_self(send)) sender_.start(send);
@@ -71,7 +69,7 @@ void Messenger::start_in_steps(Send& send) {
 
 void Messenger::catch_up() {
   int frames = 0;
-  while (frames < most_frames_per_poll && progress()) ++frames;
+  while (frames < frames_per_poll_ && progress()) ++frames;
 }
 
 void Messenger::start(Task& task) {
@@ -94,7 +92,7 @@ bool Messenger::progress_tasks(bool in_background) {
   return moved;
 }
 
-bool Messenger::progress() {
+[[gnu::hot]] bool Messenger::progress() {
   polls_.store(polls() + 1, std::memory_order_relaxed);
   const bool received = take_frame();
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
@@ -243,46 +241,9 @@ std::string Messenger::describe_wait(const Receive* probing) const {
   return text;
 }
 
-void Messenger::register_own_handlers() {
-  using enum FrameKind;
-  const auto on = [this](std::initializer_list<FrameKind> kinds, const FrameHandler& handler) {
-    for (const FrameKind kind : kinds) register_handler(kind, handler);
-  };
-  on({eager, rts}, [this](const Frame& frame, const Header& header) {
-    receiver_.on_envelope(frame.source, header, frame.payload);
-  });
-  on({eager_data}, [this](const Frame& frame, const Header& header) {
-    receiver_.on_eager_data(frame.source, frame.payload, header.send_id);
-  });
-  on({rendezvous_data}, [this](const Frame& frame, const Header& header) {
-    receiver_.on_rendezvous_data(frame.source, frame.payload, header.send_id);
-  });
-  on({cancel_rendezvous}, [this](const Frame& frame, const Header& header) {
-    receiver_.on_cancel_rendezvous(frame.source, header.send_id, header.bytes);
-  });
-  on({cancel_eager}, [this](const Frame& frame, const Header& header) {
-    receiver_.on_cancel_eager(frame.source, header.send_id, header.bytes);
-  });
-  on({cts},
-     [this](const Frame&, const Header& header) { sender_.on_cts(header.send_id, header.bytes); });
-  on({fin},
-     [this](const Frame&, const Header& header) { sender_.on_fin(header.send_id, header.bytes); });
-  on({cancel_refusal},
-     [this](const Frame&, const Header& header) { sender_.on_cancel_refusal(header.send_id); });
-  on({copy_cost}, [this](const Frame& frame, const Header& header) {
-    sender_.on_copy_cost(frame.source, header.send_id, header.bytes);
-  });
-  on({cancel_ack},
-     [this](const Frame&, const Header& header) { sender_.on_cancel_ack(header.send_id); });
-  on({rdma_done}, [this](const Frame&, const Header& header) { rdma_.on_done(header.bytes); });
-  on({credit}, [this](const Frame& frame, const Header& header) {
-    sender_.on_credit(frame.source, header.bytes);
-  });
-}
-
 void Messenger::register_handler(FrameKind kind, FrameHandler handler) {
   const auto number = static_cast<std::size_t>(kind);
-  if (number >= frame_kinds || handlers_[number])
+  if (kind < FrameKind::first_of_higher_layers || number >= frame_kinds || handlers_[number])
     fail(ErrorClass::other, "frames of kind {} cannot get a new handler", number);
   handlers_[number] = std::move(handler);
 }
@@ -293,12 +254,26 @@ void Messenger::send_frame(WorldRank to, const Header& header, std::span<const s
   sender_.send_control(to, header, payload);
 }
 
-[[gnu::noinline]] void Messenger::dispatch(const Frame& frame) {
+[[gnu::hot, gnu::noinline]] void Messenger::dispatch(const Frame& frame) {
   const Header header = decode(frame.header);
-  const auto number = static_cast<std::size_t>(header.kind);
-  if (number >= frame_kinds || !handlers_[number]) [[unlikely]]
-    refuse(frame.source, number);
-  handlers_[number](frame, header);
+  switch (header.kind) {
+    using enum FrameKind;
+    case eager:
+    case rts: return receiver_.on_envelope(frame.source, header, frame.payload);
+    case eager_data: return receiver_.on_eager_data(frame.source, frame.payload);
+    case rendezvous_data: return receiver_.on_rendezvous_data(frame.source, frame.payload);
+    case cancel_rendezvous:
+    case cancel_eager: return receiver_.on_cancel(frame.source, header);
+    case rdma_done: return receiver_.on_rdma_done(header.bytes);
+    case cts: return sender_.on_cts(header.send_id, header.bytes);
+    case fin: return sender_.on_fin(header.send_id);
+    case cancel_ack: return sender_.on_cancel_ack(header.send_id);
+    case credit: return sender_.on_credit(frame.source, header.bytes);
+    default:
+      const auto number = static_cast<std::size_t>(header.kind);
+      if (number >= frame_kinds || !handlers_[number]) refuse(frame.source, number);
+      handlers_[number](frame, header);
+  }
 }
 
 void Messenger::refuse(WorldRank source, std::size_t kind) const {

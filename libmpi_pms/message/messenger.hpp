@@ -54,6 +54,10 @@ class Messenger {
 
   const Job& job() const { return job_; }
   const Capabilities& capabilities() const { return link_.capabilities(); }
+  // As in Link.
+  const PeerEndpoint& endpoint(WorldRank rank) const { return link_.endpoint(rank); }
+  int host_of(WorldRank rank) const { return link_.host_of(rank); }
+  void wake(WorldRank rank) const { link_.wake(rank); }
 
   [[gnu::always_inline]] void start(Send& send) {
     if (!send_at_once(send)) start_in_steps(send);
@@ -82,8 +86,8 @@ class Messenger {
   bool has_backlog() const { return sender_.has_backlog(); }
 
   // False if the link cannot do it. The sequel runs in a later call.
-  bool start(const Rdma::Transfer& transfer, RdmaTransfers::Sequel sequel) {
-    return rdma_.start(transfer, std::move(sequel));
+  bool start(const Rdma::Transfer& transfer, Receiver::Sequel sequel) {
+    return receiver_.start(transfer, std::move(sequel));
   }
 
   // For a standard send that is being waited for. If only a full link holds it up, it goes on from
@@ -146,7 +150,7 @@ class Messenger {
   bool poll(Done done) {
     int frames = 0;
     for (; !done(); ++frames) {
-      if (frames < most_frames_per_poll && progress()) continue;
+      if (frames < frames_per_poll_ && progress()) continue;
       // Programs poll in loops, and the rank or thread that they wait for may need this core.
       if (frames == 0 && (waiting_ == Waiting::yield || GlobalLock::is_shared())) step_aside();
       return false;
@@ -161,8 +165,6 @@ class Messenger {
   std::string (*describe_call)(const Call&) = nullptr;
 
  private:
-  static constexpr int most_frames_per_poll = 256;
-
   // How far a wait has gone since anything last happened.
   struct LongWait {
     std::optional<WaitReporter::Watch> watch;
@@ -188,7 +190,6 @@ class Messenger {
   bool take_frame();
   bool take_rare_frame();  // The same, out of line.
   bool progress_tasks(bool in_background = false);
-  void register_own_handlers();
   void dispatch(const Frame& frame);
   [[noreturn, gnu::cold]] void refuse(WorldRank source, std::size_t kind) const;
   void report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited);
@@ -198,7 +199,7 @@ class Messenger {
   const Job& job_;
   Link& link_;
   Waiting waiting_;
-  bool has_cheap_looks_;
+  int frames_per_poll_;
   CoreShare core_;
   Profile* profile_;
   Sender sender_;
@@ -212,7 +213,6 @@ class Messenger {
   std::array<FrameHandler, frame_kinds> handlers_;
   std::unique_ptr<ProgressThread> progress_thread_;
   bool lacks_threads_ = false;
-  RdmaTransfers rdma_{link_.capabilities().rdma, sender_};
 };
 
 }  // namespace pms

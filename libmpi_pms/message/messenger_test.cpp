@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <fstream>
+
 #include "base/error.hpp"
+#include "choices/messages.hpp"
 #include "unit/local_messengers.hpp"
 
 namespace pms {
@@ -31,9 +34,10 @@ class TwoRanks : public testing::Test {
   LocalMessengers ranks{2};
   std::deque<Send> sends;
   Receive last;
+  const std::size_t eager_limit = message_choices().eager_limit();
   const std::string short_text = "short";
-  const std::string longest_eager = std::string(longest_burst, 'e');
-  const std::string long_text = std::string(longest_burst + 1, 'r');
+  const std::string longest_eager = std::string(eager_limit, 'e');
+  const std::string long_text = std::string(eager_limit + 1, 'r');
 };
 
 TEST_F(TwoRanks, AnEagerSendIsDoneBeforeItsReceiveIsPosted) {
@@ -50,35 +54,17 @@ TEST_F(TwoRanks, LongAndSynchronousSendsWaitForTheirReceives) {
   EXPECT_TRUE(second.done);
 }
 
-TEST_F(TwoRanks, LongMessagesStayWholeThroughTheTrialsOfEveryWayToCopy) {
-  for (const auto& [bytes, messages] :
-       {std::pair{70001UL, 300}, {longest_burst + 77, 300}, {2048 * 1024UL + 5, 12}}) {
-    for (int number = 0; number < messages; ++number) {
-      std::string text(bytes, static_cast<char>(number)), room(bytes, '-');
-      for (std::size_t place = 0; place < bytes; place += 61)
-        text[place] = static_cast<char>(place);
-      last = {{room.data(), bytes}, WorldRank{0}, {{}, 0, 0}};
-      ranks[1].start(last);
-      ASSERT_TRUE(send(text).done && last.done && room == text) << number;
-    }
-  }
-}
-
-TEST_F(TwoRanks, InALongExchangeARankWritesOneBlockAtATimeWhileItHasSomeToRead) {
-  const std::string text(4 * longest_burst, 'x');
-  std::array rooms{std::string(text.size(), '-'), std::string(text.size(), '-')};
-  std::array<Receive, 2> receives;
-  for (const int rank : {0, 1}) {
-    const WorldRank other{1 - rank};
-    receives[rank] = {{rooms[rank].data(), text.size()}, other, {{}, 1 - rank, 0}};
-    ranks[rank].start(receives[rank]);
-    ranks[rank].start(sends.emplace_back(Send{{text.data(), text.size()}, other, {{}, rank, 0}}));
-  }
-  for (const int rank : {0, 1}) ranks[rank].catch_up();
-  ASSERT_TRUE(ranks[0].poll([this] { return sends[0].position != 0; }));
-  EXPECT_LT(8 * sends[0].position, sends[1].position);
-  ranks.settle();
-  EXPECT_TRUE(rooms[0] == text && rooms[1] == text);
+TEST_F(TwoRanks, ARankThatAsksForTheSingleCopySendsOnlyItsRequest) {
+  std::ifstream file("/proc/self/status");
+  const std::string status(std::istreambuf_iterator<char>(file), {});
+  if (status.find("Seccomp:\t0") == std::string::npos) GTEST_SKIP() << "a filter forbids the copy";
+  Send wish{
+      .buffer = {longest_eager.data(), eager_limit}, .to = WorldRank{1}, .wants_single_copy = true};
+  ranks[0].start(wish);
+  EXPECT_FALSE(wish.done);
+  EXPECT_EQ(receive(eager_limit), longest_eager);
+  EXPECT_TRUE(wish.done);
+  EXPECT_EQ(ranks[0].frames_sent(), 1);
 }
 
 TEST_F(TwoRanks, AnEagerMessageDoesNotOvertakeARendezvous) {
@@ -89,13 +75,13 @@ TEST_F(TwoRanks, AnEagerMessageDoesNotOvertakeARendezvous) {
 }
 
 TEST_F(TwoRanks, CreditBoundsUnexpectedDataAndComesBackAndAnyOrderStillWorks) {
-  const std::size_t fitting = CreditLimits(2).window / CreditLimits::cost(longest_burst);
+  const std::size_t fitting = message_choices().credit() / 2 / credit_for(eager_limit);
   for (std::size_t tag = 0; tag < fitting; ++tag) ASSERT_TRUE(send(longest_eager, tag).done);
   const Send& excess = send(longest_eager, fitting);
   EXPECT_FALSE(excess.done);
-  EXPECT_EQ(receive(longest_burst, fitting), longest_eager);
+  EXPECT_EQ(receive(eager_limit, fitting), longest_eager);
   EXPECT_TRUE(excess.done);
-  for (std::size_t count = 0; count < fitting; ++count) receive(longest_burst);
+  for (std::size_t count = 0; count < fitting; ++count) receive(eager_limit);
   EXPECT_TRUE(send(longest_eager).done);
 }
 

@@ -1,27 +1,16 @@
 #include "message/progress_thread.hpp"
 
 #include "base/thread.hpp"
+#include "choices/messages.hpp"
 #include "message/messenger.hpp"
 
 namespace pms {
-namespace {
-
-using namespace std::chrono_literals;
-
-constexpr auto shortest_interval = 250us;
-constexpr std::chrono::microseconds longest_with_users = 1ms, longest_without_users = 8ms;
-// Ranks that share a core also pay for each other's looks.
-constexpr int slowdown_if_crowded = 4;
-// A program that is exchanging messages polls again within this time.
-constexpr auto moment = 50us;
-
-}  // namespace
 
 ProgressThread::ProgressThread(Messenger& messenger, Link& link)
     : messenger_(messenger),
       link_(link),
-      slowdown_(messenger.job().plan().crowded ? slowdown_if_crowded : 1),
-      interval_(slowdown_ * longest_with_users) {
+      slowdown_(messenger.job().plan().crowded ? message_choices().crowded_intervals() : 1),
+      interval_(slowdown_ * time_of(message_choices().window_interval)) {
   GlobalLock::guard_calls();
   thread_ =
       thread_without_signals([this] { messenger_.job().ending_on_failure([this] { run(); }); });
@@ -49,7 +38,8 @@ void ProgressThread::summon() {
 }
 
 std::chrono::microseconds ProgressThread::longest_interval() const {
-  return slowdown_ * (users_ != 0 ? longest_with_users : longest_without_users);
+  const MessageChoices& choices = message_choices();
+  return slowdown_ * time_of(users_ != 0 ? choices.window_interval : choices.idle_interval);
 }
 
 void ProgressThread::run() {
@@ -80,7 +70,7 @@ bool ProgressThread::is_program_away(std::uint32_t polls_before) {
   const std::uint32_t polls = messenger_.polls();
   if (polls == polls_before) return true;
   if (GlobalLock::is_held()) return false;
-  std::this_thread::sleep_for(moment);
+  std::this_thread::sleep_for(time_of(message_choices().away_time));
   return messenger_.polls() == polls;
 }
 
@@ -90,7 +80,8 @@ std::optional<ProgressThread::Listening> ProgressThread::serve() {
   const std::uint64_t frames_sent = messenger_.frames_sent();
   bool has_more = true;
   while (has_more && !GlobalLock::is_wanted()) has_more = messenger_.progress_in_background();
-  if (messenger_.frames_sent() != frames_sent) interval_ = slowdown_ * shortest_interval;
+  if (messenger_.frames_sent() != frames_sent)
+    interval_ = slowdown_ * time_of(message_choices().busy_interval);
   if (has_more) return std::nullopt;
   // A thread of the program that sleeps on the doorbell engages this one again when it wakes.
   if (messenger_.has_sleepers() || (users_ == 0 && !messenger_.has_open_transfers())) {
@@ -100,7 +91,8 @@ std::optional<ProgressThread::Listening> ProgressThread::serve() {
   is_listening_ = true;
   const Doorbell::Ticket ticket = link_.doorbell().arm();
   // A sender may have announced its frame and lost the core before finishing it.
-  if (link_.has_news() || messenger_.has_task_with_news()) return Listening{ticket, moment};
+  if (link_.has_news() || messenger_.has_task_with_news())
+    return Listening{ticket, time_of(message_choices().away_time)};
   return Listening{ticket, messenger_.has_backlog() ? link_.room_retry() : Timeout()};
 }
 

@@ -7,10 +7,10 @@
 // request to send (RTS), which has only the envelope. When a receive has matched that, the receiver
 // answers clear to send (CTS), and the data follows. Or the receiver reads the sender's buffer
 // itself, through the kernel or by RDMA, and answers that it has finished (FIN). An RTS needs no
-// credit, so a receiver may ask for messages in any order.
+// credit, so a receiver may ask for messages in any order. choices/messages.hpp has the rules that
+// pick among these.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 
 #include "fabric/rdma.hpp"
@@ -44,13 +44,11 @@ enum class FrameKind : std::uint8_t {
   rts,                // envelope, bytes, send_id. A payload is the data's RemoteAddress.
   cts,                // send_id, and how many bytes to send
   rendezvous_data,    // For the oldest CTS whose data has not all come.
-  fin,                // send_id, and in `bytes` what the copy has cost
+  fin,                // send_id. The receiver has the data, so it is too late to cancel.
   cancel_rendezvous,  // send_id, and in `bytes` the serial number of the envelope
   cancel_eager,       // The same.
   cancel_ack,         // send_id. No receive had matched the message.
-  cancel_refusal,     // send_id. A receive had already matched the eager message.
   credit,             // bytes
-  copy_cost,          // Answers timed data, which has a send_id, with that and a cost in `bytes`.
   rdma_done,          // From the rank's own link. `bytes` has the number of the transfer.
   // Higher layers number their own kinds from here; see Messenger::register_handler().
   first_of_higher_layers = 16,
@@ -85,17 +83,7 @@ inline Header decode(const FrameHeader& words) {
            static_cast<int>(words[2] >> 32)}};
 }
 
-// The credit that a rank gives to each other rank.
-struct CreditLimits {
-  explicit CreditLimits(int ranks)
-      : window(std::max<std::size_t>(24UL * 1024 * 1024 / ranks, 32 * 1024UL)),
-        longest_eager(std::min(window / 2, longest_burst)) {}
-
-  // The data, and the receiver's record of it.
-  static std::size_t cost(std::size_t bytes) { return bytes + 192; }
-
-  std::size_t window;
-  std::size_t longest_eager;
-};
+// The credit that an eager message takes: its data, and the receiver's record of it.
+inline std::size_t credit_for(std::size_t bytes) { return bytes + 192; }
 
 }  // namespace pms

@@ -1,12 +1,10 @@
 #include "message/receiver.hpp"
 
+#include "choices/messages.hpp"
 #include "fabric/peer_memory.hpp"
 
 namespace pms {
 namespace {
-
-// A pooled fragment keeps memory up to this size for its next use.
-constexpr std::size_t retained_copy_bytes = 1024;
 
 Match match_for(const Header& header) {
   return {header.envelope.source, header.envelope.tag, header.bytes};
@@ -14,16 +12,15 @@ Match match_for(const Header& header) {
 
 }  // namespace
 
-Receiver::Receiver(Link& link, Sender& sender, RdmaTransfers& rdma, const Job& job)
+Receiver::Receiver(Link& link, Sender& sender, const Job& job)
     : link_(link),
       sender_(sender),
       rank_(job.rank()),
-      limits_(job.size()),
+      kept_fragment_(message_choices().kept_fragment()),
       matcher_(job.size()),
-      peers_(job.size()),
-      rdma_(rdma) {}
+      peers_(job.size()) {}
 
-void Receiver::match_or_post(Receive& receive) {
+[[gnu::hot]] void Receiver::match_or_post(Receive& receive) {
   if (receive.matched != nullptr) return take_over(receive, *receive.matched);
   if (UnexpectedMessage* message = matcher_.find_message(receive.from, receive.pattern)) {
     matcher_.remove(*message);
@@ -33,7 +30,7 @@ void Receiver::match_or_post(Receive& receive) {
   }
 }
 
-bool Receiver::take_from_self(Send& send) {
+[[gnu::hot]] bool Receiver::take_from_self(Send& send) {
   if (!sender_.has_sent_just(rank_, peers_[rank_].envelopes)) return false;
   Receive* receive = matcher_.take_receive(rank_, send.envelope);
   if (receive == nullptr) return false;
@@ -61,7 +58,7 @@ std::optional<Match> Receiver::probe(const Receive& pattern) {
   return message != nullptr ? std::optional(match_for(message->header)) : std::nullopt;
 }
 
-void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
+[[gnu::hot]] void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload) {
   Receive* receive = matcher_.take_receive(from, header.envelope);
   UnexpectedMessage* message = nullptr;
   const std::uint64_t serial = peers_[from].envelopes++;
@@ -88,67 +85,53 @@ void Receiver::on_envelope(WorldRank from, const Header& header, Payload payload
   }
 }
 
-void Receiver::on_eager_data(WorldRank from, Payload payload, SendId mark) {
+[[gnu::hot]] void Receiver::on_eager_data(WorldRank from, Payload payload) {
   Peer& peer = peers_[from];
   if (peer.unexpected != nullptr) return keep_fragment(*peer.unexpected, payload);
   Receive& receive = *peer.filling;
-  if (mark == SendId{}) {
-    fill(receive, payload);
-  } else {
-    send_cost(from, mark, cost_of(payload.size(), [&] { fill(receive, payload); }));
-  }
+  fill(receive, payload);
   receive.done = receive.position == receive.match.bytes;
   if (!receive.done) return;
   peer.filling = nullptr;
   --unfilled_;
 }
 
-void Receiver::on_rendezvous_data(WorldRank from, Payload payload, SendId mark) {
+[[gnu::hot]] void Receiver::on_rendezvous_data(WorldRank from, Payload payload) {
   auto& cleared = peers_[from].cleared;
   Receive& receive = *cleared.front();
   fill(receive, payload);
-  rendezvous_clock_.bytes += payload.size();
   if (receive.position != receive.bytes_received()) return;
-  if (mark != SendId{})
-    send_cost(from, mark, cost_since(rendezvous_clock_.start, rendezvous_clock_.bytes));
-  --rendezvous_clock_.open_receives;
   cleared.erase(receive);
   --unfilled_;
   receive.done = true;
 }
 
-// If the RTS is gone, a CTS or a FIN is on its way and the message will be delivered after all.
-void Receiver::on_cancel_rendezvous(WorldRank from, SendId send_id, std::uint64_t serial) {
-  UnexpectedMessage* rts = matcher_.find_serial(from, serial);
-  if (rts == nullptr) return;
-  matcher_.remove(*rts);
-  messages_.give_back(*rts);
-  sender_.send_control(from, {FrameKind::cancel_ack, 0, send_id});
-}
-
-void Receiver::on_cancel_eager(WorldRank from, SendId send_id, std::uint64_t serial) {
-  UnexpectedMessage* message = matcher_.find_serial(from, serial);
-  if (message == nullptr)
-    return sender_.send_control(from, {FrameKind::cancel_refusal, 0, send_id});
+// If an RTS is gone, a CTS or a FIN is on its way already.
+void Receiver::on_cancel(WorldRank from, const Header& header) {
+  const bool is_eager = header.kind == FrameKind::cancel_eager;
+  UnexpectedMessage* message = matcher_.find_serial(from, header.bytes);
+  if (message == nullptr) {
+    if (is_eager) sender_.send_control(from, {FrameKind::fin, 0, header.send_id});
+    return;
+  }
   matcher_.remove(*message);
   Receive nowhere{};
-  take_over(nowhere, *message);
-  sender_.send_control(from, {FrameKind::cancel_ack, 0, send_id});
+  is_eager ? take_over(nowhere, *message) : messages_.give_back(*message);
+  sender_.send_control(from, {FrameKind::cancel_ack, 0, header.send_id});
 }
 
-void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
-                      RemoteAddress address) {
+[[gnu::hot]] void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
+                                   RemoteAddress address) {
   receive.match = match_for(header);
   if (header.kind == FrameKind::eager) {
-    return_credit(from, CreditLimits::cost(header.bytes));
+    return_credit(from, credit_for(header.bytes));
   } else if (from == rank_) {
     Send& send = sender_.release_id(header.send_id);
     copy(send.buffer, receive.buffer);
     send.done = receive.done = true;
-  } else if (!read_whole(receive, from, header.send_id, address)) {
+  } else {
     ++unfilled_;
-    if (rendezvous_clock_.open_receives++ == 0)
-      rendezvous_clock_ = {std::chrono::steady_clock::now(), 0, 1};
+    if (read_whole(receive, from, header.send_id, address)) return;
     peers_[from].cleared.push_back(receive);
     sender_.send_control(from, {FrameKind::cts, receive.bytes_received(), header.send_id});
   }
@@ -157,36 +140,46 @@ void Receiver::accept(Receive& receive, WorldRank from, const Header& header,
 // True if the data has been read, or is being read.
 bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address) {
   if (address == unexposed || !receive.buffer.is_dense()) return false;
-  if (link_.capabilities().rdma != nullptr) return start_reading(receive, from, send_id, address);
-  const std::span into(receive.buffer.start(), receive.bytes_received());
-  const CopyCost cost = cost_of(into.size(), [&] {
-    receive.done = link_.capabilities().peer_memory->read(from, address.address, into);
-  });
-  if (receive.done) sender_.send_control(from, {FrameKind::fin, cost, send_id});
-  return receive.done;
-}
-
-bool Receiver::start_reading(Receive& receive, WorldRank from, SendId send_id,
-                             RemoteAddress address) {
   const std::span into(receive.buffer.start(), receive.bytes_received());
   const auto finish = [this, &receive, from, send_id] {
     --unfilled_;
     receive.done = true;
     sender_.send_control(from, {FrameKind::fin, 0, send_id});
   };
-  if (into.empty() || !rdma_.start({Rdma::Transfer::Kind::read, from, address, into}, finish))
-    return false;
-  ++unfilled_;
+  if (link_.endpoint(from).has_rdma)
+    return !into.empty() && start({Rdma::Transfer::Kind::read, from, address, into}, finish);
+  if (!link_.capabilities().peer_memory->read(from, address.address, into)) return false;
+  finish();
   return true;
 }
 
-void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
+bool Receiver::start(const Rdma::Transfer& transfer, Sequel sequel) {
+  if (spare_sequels_.empty()) {
+    spare_sequels_.push_back(sequels_.size());
+    sequels_.emplace_back();
+  }
+  const std::size_t number = spare_sequels_.back();
+  if (!link_.endpoint(transfer.peer).has_rdma ||
+      !link_.capabilities().rdma->start(transfer, encode({FrameKind::rdma_done, number})))
+    return false;
+  spare_sequels_.pop_back();
+  sequels_[number] = std::move(sequel);
+  sender_.count_frame_from_link();
+  return true;
+}
+
+void Receiver::on_rdma_done(std::size_t number) {
+  spare_sequels_.push_back(number);
+  std::exchange(sequels_[number], nullptr)();
+}
+
+[[gnu::hot]] void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
   accept(receive, message.from, message.header, message.address);
   if (message.is_short()) fill(receive, Payload(message.short_data).first(message.header.bytes));
   while (Fragment* fragment = message.fragments.front()) {
     fill(receive, fragment->bytes);
     if (fragment->lease) fragment->lease.end();
-    if (fragment->copy.capacity() > retained_copy_bytes) fragment->copy = std::vector<std::byte>();
+    if (fragment->copy.capacity() > kept_fragment_) fragment->copy = std::vector<std::byte>();
     message.fragments.erase(*fragment);
     fragments_.give_back(*fragment);
   }
@@ -202,7 +195,7 @@ void Receiver::take_over(Receive& receive, UnexpectedMessage& message) {
 }
 
 // What does not fit the buffer is counted and dropped.
-void Receiver::fill(Receive& receive, Payload payload) {
+[[gnu::hot]] void Receiver::fill(Receive& receive, Payload payload) {
   if (receive.position < receive.buffer.bytes()) {
     const std::size_t room = receive.buffer.bytes() - receive.position;
     const Payload wanted = payload.first(std::min(payload.size(), room));
@@ -212,11 +205,7 @@ void Receiver::fill(Receive& receive, Payload payload) {
   receive.position += payload.size();
 }
 
-void Receiver::send_cost(WorldRank to, SendId mark, CopyCost cost) {
-  sender_.send_control(to, {FrameKind::copy_cost, cost, mark});
-}
-
-void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {
+[[gnu::hot]] void Receiver::keep_fragment(UnexpectedMessage& message, Payload payload) {
   if (message.is_short()) return void(std::ranges::copy(payload, message.short_data.begin()));
   Fragment& fragment = fragments_.take();
   fragment.lease = link_.lease();
@@ -238,8 +227,12 @@ void Receiver::buffer_own_rts(UnexpectedMessage& message) {
   message.fragments.push_back(fragment);
 }
 
-void Receiver::send_credit(WorldRank to) {
-  sender_.send_control(to, {FrameKind::credit, std::exchange(peers_[to].credit_owed, 0)});
+// The quarter of the credit that may stay owed for ever still leaves room for any eager message.
+[[gnu::hot]] void Receiver::send_credit(WorldRank to) {
+  Peer& peer = peers_[to];
+  peer.most_owed = link_.endpoint(to).credit / 4;
+  if (peer.credit_owed >= peer.most_owed)
+    sender_.send_control(to, {FrameKind::credit, std::exchange(peer.credit_owed, 0)});
 }
 
 }  // namespace pms

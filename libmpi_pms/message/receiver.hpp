@@ -1,17 +1,21 @@
 // Turns the frames of messages into completed receives, and keeps the unexpected messages.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "base/pool.hpp"
 #include "message/matcher.hpp"
-#include "message/rdma_transfers.hpp"
+#include "message/sender.hpp"
 
 namespace pms {
 
 class Receiver {
  public:
-  Receiver(Link& link, Sender& sender, RdmaTransfers& rdma, const Job& job);
+  // Follows a read or write by RDMA, and runs as a frame's handler does.
+  using Sequel = std::function<void()>;
+
+  Receiver(Link& link, Sender& sender, const Job& job);
 
   [[gnu::always_inline]] void start(Receive& receive) {
     receive.done = receive.cancelled = false;
@@ -23,6 +27,8 @@ class Receiver {
   // For a rank's message to itself. If its receive is posted and no earlier one is on the way, it
   // is copied straight there, and both are done.
   bool take_from_self(Send& send);
+  // False if the link cannot do it.
+  bool start(const Rdma::Transfer& transfer, Sequel sequel);
   // Succeeds unless a message has matched it.
   void cancel(Receive& receive);
   std::optional<Match> probe(const Receive& pattern);
@@ -45,18 +51,17 @@ class Receiver {
     receive->done = true;
     receive->buffer.unpack<copy_many_bytes_in>(0, frame.payload);
     ++peers_[frame.source].envelopes;
-    return_credit(frame.source, CreditLimits::cost(frame.payload.size()));
+    return_credit(frame.source, credit_for(frame.payload.size()));
     return true;
   }
 
   // A payload belongs to the frame that the link has on show.
   using Payload = std::span<const std::byte>;
   void on_envelope(WorldRank from, const Header& header, Payload payload);
-  // With a `mark`, the sender wants to know what the copy has cost.
-  void on_eager_data(WorldRank from, Payload payload, SendId mark = {});
-  void on_rendezvous_data(WorldRank from, Payload payload, SendId mark);
-  void on_cancel_rendezvous(WorldRank from, SendId send_id, std::uint64_t serial);
-  void on_cancel_eager(WorldRank from, SendId send_id, std::uint64_t serial);
+  void on_eager_data(WorldRank from, Payload payload);
+  void on_rendezvous_data(WorldRank from, Payload payload);
+  void on_cancel(WorldRank from, const Header& header);
+  void on_rdma_done(std::size_t number);
 
  private:
   struct Peer {
@@ -64,43 +69,33 @@ class Receiver {
     Receive* filling = nullptr;
     UnexpectedMessage* unexpected = nullptr;
     IntrusiveList<Receive, &Receive::links> cleared;
-    std::size_t credit_owed = 0;
+    std::size_t credit_owed = 0, most_owed = 0;
     std::uint64_t envelopes = 0;
-  };
-
-  // The time for which some rendezvous has been waiting for its data. Those that overlap share a
-  // core, so they are timed together. In an exchange, the time includes the rank's own writing.
-  struct RendezvousClock {
-    std::chrono::steady_clock::time_point start;
-    std::size_t bytes = 0, open_receives = 0;
   };
 
   void match_or_post(Receive& receive);
   void accept(Receive& receive, WorldRank from, const Header& header, RemoteAddress address);
   void take_over(Receive& receive, UnexpectedMessage& message);
   static void fill(Receive& receive, Payload payload);
-  void send_cost(WorldRank to, SendId mark, CopyCost cost);
   bool read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
-  bool start_reading(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address);
   void keep_fragment(UnexpectedMessage& message, Payload payload);
   void buffer_own_rts(UnexpectedMessage& message);
-  // The quarter of a window that may stay owed for ever still leaves room for any eager message.
   void return_credit(WorldRank to, std::size_t bytes) {
-    if ((peers_[to].credit_owed += bytes) >= limits_.window / 4) send_credit(to);
+    if (Peer& peer = peers_[to]; (peer.credit_owed += bytes) >= peer.most_owed) send_credit(to);
   }
   [[gnu::noinline]] void send_credit(WorldRank to);
 
   Link& link_;
   Sender& sender_;
   WorldRank rank_;
-  CreditLimits limits_;
+  std::size_t kept_fragment_;
   Matcher matcher_;
   PerRank<Peer> peers_;
   std::size_t unfilled_ = 0;  // The receives that have matched, and still wait for data.
-  RendezvousClock rendezvous_clock_;
   Pool<UnexpectedMessage> messages_;
   Pool<Fragment> fragments_;
-  RdmaTransfers& rdma_;
+  std::vector<Sequel> sequels_;
+  std::vector<std::size_t> spare_sequels_;
 };
 
 }  // namespace pms

@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-#include "message/per_rank.hpp"
+#include "choices/choice.hpp"
 #include "message/transfer.hpp"
 
 namespace pms {
@@ -19,8 +19,8 @@ class Sender {
   [[gnu::always_inline]] bool send_at_once(Send& send) {
     const std::size_t bytes = send.buffer.bytes();
     Peer& peer = peers_[send.to];
-    if (bytes > uncut_bytes_ || send.synchronous || send.to == rank_ || peer.backlogged ||
-        CreditLimits::cost(bytes) > credit_with(peer))
+    if (bytes >= peer.at_once_below || send.synchronous || peer.backlogged ||
+        credit_for(bytes) > peer.credit)
       return false;
     const std::span<std::byte> room = link_.reserve(send.to, bytes);
     if (room.data() == nullptr) return false;
@@ -41,14 +41,12 @@ class Sender {
   // and it is done. It cannot be cancelled afterwards.
   bool buffer(Send& send);
   // Whether it would be eager, had the credit that is on its way been taken in.
-  bool lacks_only_credit(const Send& send) const;
+  bool lacks_only_credit(const Send& send);
 
   void on_cts(SendId send_id, std::size_t bytes);
   void on_cancel_ack(SendId send_id);
-  void on_fin(SendId send_id, CopyCost cost);
-  void on_cancel_refusal(SendId send_id) { release_id(send_id).done = true; }
-  void on_copy_cost(WorldRank from, SendId mark, CopyCost cost);
-  void on_credit(WorldRank from, std::size_t bytes) { peers_[from].credit_used -= bytes; }
+  void on_fin(SendId send_id) { release_id(send_id).done = true; }
+  void on_credit(WorldRank from, std::size_t bytes) { peers_[from].credit += bytes; }
   // A rank's rendezvous with itself needs no CTS: the receiver copies the data and calls this.
   Send& release_id(SendId send_id);
   // For such a rendezvous that no receive awaits. If the message may be eager, it is from now on:
@@ -81,9 +79,12 @@ class Sender {
     std::vector<std::byte> payload;
   };
   struct Peer {
-    std::size_t credit_used = 0;
+    WorldRank rank{};
+    bool is_known = false, backlogged = false, has_controls = false;
+    // Shorter standard sends fit one frame, or are eager with no need to ask the table of choices.
+    std::uint32_t at_once_below = 0, eager_below = 0;
+    std::size_t credit = 0;  // What is left of it.
     std::uint64_t envelopes = 0;
-    bool backlogged = false, has_controls = false;
     Queue ordered;  // Eager messages, their cancellations, and RTS frames.
     Queue cleared;  // Data that has had its CTS. It holds up no envelope.
     ListNode<Peer> links;
@@ -98,27 +99,22 @@ class Sender {
     std::size_t cost = 0;
   };
 
-  std::size_t credit_with(const Peer& peer) const { return limits_.window - peer.credit_used; }
-  bool may_go_in_one_copy(const Send& send) const;
-  // Whether two copies would pass through memory and not through the cache.
-  bool outgrows_cache(const Send& send) const;
-  bool may_go_by_rdma(const Send& send) const;
-  RemoteAddress expose(const Send& send);
-  CopyChooser& chooser_for(WorldRank to, CopyChooser::Length length);
-  void choose_copy(Send& send);
-  bool should_read_first(FrameKind kind);
-  void write_timed(const Send& send, std::span<std::byte> room);
-  bool push_controls(WorldRank to);
+  Peer& peer_of(WorldRank rank) { return peers_[rank].is_known ? peers_[rank] : add_peer(rank); }
+  [[gnu::cold]] Peer& add_peer(WorldRank rank);
+  Situation situation_of(const Send& send) const;
   bool may_be_eager(const Send& send) const;
+  Algorithm copy_for(const Send& send) const;
+  RemoteAddress expose(const Send& send, Algorithm copy);
   [[gnu::always_inline]] void commit_eager(Peer& peer, Send& send, std::span<std::byte> room) {
     link_.commit(encode({FrameKind::eager, send.end, {}, send.envelope}));
     ++frames_sent_;
     send.serial = peer.envelopes++;
-    peer.credit_used += CreditLimits::cost(send.end);
+    peer.credit -= credit_for(send.end);
     send.step = Send::Step::eager;
     send.position = room.size();
   }
   bool push(Peer& peer);
+  bool push_controls(WorldRank to);
   bool push_ordered(Peer& peer, Send& send);
   bool push_rts(Peer& peer, Send& send);
   bool push_data(Send& send, FrameKind kind);
@@ -131,9 +127,7 @@ class Sender {
 
   Link& link_;
   WorldRank rank_;
-  CreditLimits limits_;
-  std::size_t uncut_bytes_;
-  bool reads_peer_memory_, is_crowded_;
+  bool is_crowded_;
   PerRank<Peer> peers_;
   IntrusiveList<Peer, &Peer::links> backlog_;
   std::uint64_t frames_sent_ = 0;
@@ -144,7 +138,6 @@ class Sender {
   std::map<WorldRank, Copies> copies_;
   Rdma* rdma_;
   std::map<SendId, RemoteAddress> exposed_;
-  std::map<std::pair<WorldRank, CopyChooser::Length>, CopyChooser> choosers_;
 };
 
 }  // namespace pms

@@ -4,7 +4,6 @@
 
 #include "base/intrusive_list.hpp"
 #include "datatype/buffer.hpp"
-#include "message/copy_chooser.hpp"
 #include "message/protocol.hpp"
 
 namespace pms {
@@ -26,16 +25,15 @@ struct Send {
   Envelope envelope;
   const std::string* comm_label = nullptr;  // Null in the library's own traffic.
   bool synchronous = false;
-  bool may_move = false;     // The caller may put a copy in the place of `buffer` on the way.
-  bool cancellable = false;  // The program has a request for it.
-  bool is_profiled = true;   // Otherwise a higher layer counts its data.
-  int fan_out = 1;           // How many like it the rank starts at once, if that is known.
+  bool may_move = false;           // The caller may put a copy in the place of `buffer` on the way.
+  bool cancellable = false;        // The program has a request for it.
+  bool is_profiled = true;         // Otherwise a higher layer counts its data.
+  bool wants_single_copy = false;  // A collective starts so many that they would leave the cache.
 
   bool done = false;
   bool cancelled = false;
 
   Step step = Step::queued;
-  CopyChooser::Choice copy{};
   SendId send_id{};
   std::uint64_t serial = 0;  // Among the envelopes for its peer.
   std::size_t position = 0;

@@ -46,6 +46,8 @@ def test_long_messages_need_no_access_to_other_processes(ranks, cores):
         pytest.skip("needs two processors")
     job = ["taskset", "-c", ",".join(map(str, processors[:cores])), PMSRUN, "-n", ranks,
            "--use-hwthread-cpus", SCENARIO]
+    if ranks == cores:  # Ranks with cores of their own make two copies, unless they are told.
+        job = ["env", "PMS_CHOICES=rendezvous_copy=single_copy", *job]
     assert output(*job, "confined-exchange") == "10000000 right\n"
     if "Seccomp:\t0" not in Path("/proc/self/status").read_text():
         pytest.skip("this process has a filter too, so no job tries a single copy")

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "fabric/per_rank.hpp"
