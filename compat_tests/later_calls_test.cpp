@@ -349,6 +349,8 @@ TEST(Tools, ReturnTheirErrorsAndCountTheirUsers) {
   for (int user = 0; user < 2; ++user) MPI_T_init_thread(MPI_THREAD_MULTIPLE, &level);
   MPI_T_finalize();
   EXPECT_EQ(MPI_T_cvar_get_num(&count), MPI_SUCCESS);
+  EXPECT_GT(count, 0);
+  EXPECT_EQ(MPI_T_pvar_get_num(&count), MPI_SUCCESS);
   EXPECT_EQ(count, 0);
   EXPECT_EQ(MPI_T_cvar_get_index("name", &count), MPI_T_ERR_INVALID_NAME);
   MPI_T_pvar_session session = MPI_T_PVAR_SESSION_NULL;
@@ -358,6 +360,60 @@ TEST(Tools, ReturnTheirErrorsAndCountTheirUsers) {
   EXPECT_EQ(MPI_T_pvar_start(session, MPI_T_PVAR_ALL_HANDLES), MPI_T_ERR_INVALID_SESSION);
   EXPECT_EQ(MPI_T_finalize(), MPI_SUCCESS);
   EXPECT_EQ(MPI_T_finalize(), MPI_T_ERR_NOT_INITIALIZED);
+}
+
+TEST(Tools, ADecisionIsAVariableWithAnEnumeration) {
+  int level = 0, number = -1, binding = 0, scope = 0, count = 0, halving = -1, value = -1;
+  MPI_T_init_thread(MPI_THREAD_SINGLE, &level);
+  ASSERT_EQ(MPI_T_cvar_get_index("allreduce", &number), MPI_SUCCESS);
+  std::array<char, 32> name{};
+  int length = 4, description_length = 0;
+  MPI_Datatype type = MPI_DATATYPE_NULL;
+  MPI_T_enum items = MPI_T_ENUM_NULL;
+  MPI_T_cvar_get_info(number, name.data(), &length, nullptr, &type, &items, nullptr,
+                      &description_length, &binding, &scope);
+  EXPECT_STREQ(name.data(), "all");
+  EXPECT_EQ(length, 10);
+  EXPECT_GT(description_length, 10);
+  EXPECT_EQ(type, MPI_INT);
+  EXPECT_EQ(binding, MPI_T_BIND_NO_OBJECT);
+  EXPECT_EQ(scope, MPI_T_SCOPE_ALL_EQ);
+  MPI_T_enum_get_info(items, &count, nullptr, nullptr);
+  for (int item = 0; item < count; ++item) {
+    MPI_T_enum_get_item(items, item, &value, name.data(), &(length = name.size()));
+    if (name.data() == std::string("halving")) halving = value;
+  }
+  EXPECT_EQ(MPI_T_enum_get_item(items, count, &value, nullptr, nullptr), MPI_T_ERR_INVALID_INDEX);
+
+  MPI_T_cvar_handle handle = MPI_T_CVAR_HANDLE_NULL;
+  MPI_T_cvar_handle_alloc(number, nullptr, &handle, &count);
+  EXPECT_EQ(count, 1);
+  int before = -1;
+  MPI_T_cvar_read(handle, &before);
+  EXPECT_EQ(MPI_T_cvar_write(handle, &halving), MPI_SUCCESS);
+  for (const int wrong : {-1, 256 + halving})
+    EXPECT_EQ(MPI_T_cvar_write(handle, &wrong), MPI_T_ERR_INVALID);
+  MPI_T_cvar_read(handle, &value);
+  EXPECT_EQ(value, halving);
+  EXPECT_EQ(MPI_T_cvar_write(handle, &before), MPI_SUCCESS);
+  EXPECT_EQ(MPI_T_cvar_handle_free(&handle), MPI_SUCCESS);
+  EXPECT_EQ(MPI_T_cvar_read(handle, &value), MPI_T_ERR_INVALID_HANDLE);
+  EXPECT_EQ(MPI_T_cvar_handle_alloc(-1, nullptr, &handle, &count), MPI_T_ERR_INVALID_INDEX);
+  MPI_T_finalize();
+}
+
+TEST(Tools, ALimitOfMessagesIsFixedOnceTheJobHasBegun) {
+  int level = 0, number = -1, count = 0;
+  MPI_T_init_thread(MPI_THREAD_SINGLE, &level);
+  MPI_T_cvar_get_index("eager_limit", &number);
+  MPI_T_cvar_handle handle = MPI_T_CVAR_HANDLE_NULL;
+  MPI_T_cvar_handle_alloc(number, nullptr, &handle, &count);
+  unsigned long bytes = 0;
+  EXPECT_EQ(MPI_T_cvar_read(handle, &bytes), MPI_SUCCESS);
+  EXPECT_GT(bytes, 0U);
+  EXPECT_EQ(MPI_T_cvar_write(handle, &bytes), MPI_T_ERR_CVAR_SET_NEVER);
+  MPI_T_finalize();
+  EXPECT_EQ(MPI_T_cvar_read(handle, &bytes), MPI_T_ERR_NOT_INITIALIZED);
 }
 
 // For two ranks.

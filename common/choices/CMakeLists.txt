@@ -1,3 +1,3 @@
 pms_layer(choices
-  SOURCES choice.cpp table.cpp
+  SOURCES choice.cpp overrides.cpp table.cpp
   USES pms_base)

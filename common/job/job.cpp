@@ -14,6 +14,7 @@
 #include "base/shared_heap.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
+#include "choices/overrides.hpp"
 #include "job/other_launchers.hpp"
 #include "job/pmix.hpp"
 
@@ -143,6 +144,8 @@ Job Job::join_with_cards() {
 }
 
 Job Job::join() {
+  read_choices_variable();
+  are_message_choices_fixed = true;
   const char* ticket = std::getenv(JobFiles::variable);
   if (const char* shape = std::getenv(mesh_variable); ticket == nullptr && shape != nullptr) {
     return by_host_name(Mesh::parse(shape));

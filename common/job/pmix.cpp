@@ -14,6 +14,7 @@
 #include "base/shared_heap.hpp"
 #include "base/signal_mask.hpp"
 #include "base/system.hpp"
+#include "choices/overrides.hpp"
 #include "job/mailbox.hpp"
 #include "net/key_exchange.hpp"
 #include "net/port_range.hpp"
@@ -22,6 +23,7 @@ namespace pms {
 namespace {
 
 constexpr const char* card_key = "pms.calling-card.3";
+constexpr const char* choices_key = "pms.choices.1";
 constexpr const char* secret_key = "pms.secret.1";
 
 // What each rank tells the others.
@@ -113,12 +115,18 @@ struct Pmix::Client {
     return {value, std::free};
   }
 
-  // All ranks do this together.
+  // The others can look it up after the next publish().
   template <class Values>
-  void publish(Values& values, const char* key) const {
+  void offer(Values& values, const char* key) const {
     pmix_value_t value{.type = PMIX_BYTE_OBJECT};
     value.data.bo = {reinterpret_cast<char*>(values.data()), std::span(values).size_bytes()};
     check(put(PMIX_GLOBAL, key, &value), "take this rank's address");
+  }
+
+  // All ranks do this together.
+  template <class Values>
+  void publish(Values& values, const char* key) const {
+    offer(values, key);
     check(commit(), "pass on this rank's address");
     pmix_info_t collect{.key = PMIX_COLLECT_DATA,
                         .value = {.type = PMIX_BOOL, .data = {.flag = true}}};
@@ -191,7 +199,13 @@ JobFiles Pmix::gather_files() {
   JobFiles files{create_memory_file("pms-processes")};
   const Mailbox mailbox;
   BusinessCard own = own_card(mailbox);
+  // Ranks that chose differently would not meet, so all take rank 0's choices.
+  std::vector<std::size_t> values;
+  for (const Choice* choice : all_choices()) values.push_back(choice->value);
+  if (index(rank()) == 0) client_->offer(values, choices_key);
   std::vector<BusinessCard> cards = client_->exchange(own, card_key);
+  client_->look_up(0, choices_key, std::as_writable_bytes(std::span(values)));
+  for (std::size_t at = 0; at < values.size(); ++at) set_choice(*all_choices()[at], values[at]);
   const auto is_here = [&own](const BusinessCard& card) { return card.system == own.system; };
   const auto here = std::ranges::count_if(cards, is_here);
   Secret secret;

@@ -1,3 +1,3 @@
-pms_pytests(launcher ONE_CORE containers daemons diagnosis ending faults files finalize forwarding
-  joining lapses mpirun ofi option_effects output_options report signals staging streams windows
-  wrappers)
+pms_pytests(launcher ONE_CORE choices containers daemons diagnosis ending faults files finalize
+  forwarding joining lapses mpirun ofi option_effects output_options report signals staging
+  streams windows wrappers)

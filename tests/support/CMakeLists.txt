@@ -5,6 +5,7 @@ foreach(source endings.cpp file_hosts.cpp file_mistakes.cpp grid.c lapses.cpp op
   pms_test_program(${program} SOURCES ${source} USES mpi_pms)
 endforeach()
 target_compile_options(lapses PRIVATE $<$<CONFIG:Release>:-O0>)
+pms_test_program(choices SOURCES choices.c USES mpi_pms mpi_pms_face)
 pms_test_program(deny SOURCES deny.c)
 pms_test_program(noisy_proxy SOURCES noisy_proxy.cpp USES Threads::Threads)
 pms_test_program(timer SOURCES timer.cpp USES mpi_pms)

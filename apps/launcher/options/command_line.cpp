@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/error.hpp"
+#include "choices/overrides.hpp"
 #include "cluster/text_file.hpp"
 #include "net/port_range.hpp"
 #include "options/foreign_options.hpp"
@@ -157,6 +158,31 @@ void CommandLine::settle_hosts() {
   for (const Section& each : sections_) options.program_hosts.push_back(each.hosts);
 }
 
+// Ranks that chose differently would not meet. So all get one list, whatever their own program's
+// options say and whatever a login on their host sets. It is applied here too, which checks it.
+void CommandLine::settle_choices() {
+  const std::string name = choices_variable;
+  const auto sets_it = [&name](Text entry) { return split(entry, '=').front() == name; };
+  std::optional<std::string> given;
+  for (const Section& each : sections_) {
+    const Words exports = each.exports.on_top_of(common_exports);
+    const auto last = std::find_if(exports.rbegin(), exports.rend(), sets_it);
+    if (last == exports.rend()) continue;
+    const std::string its_list = last->substr(std::min(name.size() + 1, last->size()));
+    if (given && *given != its_list)
+      fail(ErrorClass::argument, "{} is for the whole job, so give it once, or use --choose", name);
+    given = its_list;
+  }
+  const char* inherited = std::getenv(choices_variable);
+  std::string list = given.value_or(inherited != nullptr ? inherited : "");
+  override_choices(name, list);
+  for (Text choice : choices) {
+    override_choices("--choose", choice);
+    list += (list.empty() ? "" : ",") + choice;
+  }
+  job_variables.push_back(list.empty() ? name : name + "=" + list);
+}
+
 void CommandLine::finish() {
   for (const auto& [option, values] : deferred_)
     option->take({*this, options, "--" + option->name(), values});
@@ -174,6 +200,7 @@ void CommandLine::finish() {
     common_exports.inheritance = Exports::Inheritance::all;
   common_exports.entries.insert(common_exports.entries.begin(), listed_exports.entries.begin(),
                                 listed_exports.entries.end());
+  settle_choices();
   for (Section& each : sections_) {
     Words& exports = each.program.exports = each.exports.on_top_of(common_exports);
     exports.insert(exports.end(), job_variables.begin(), job_variables.end());

@@ -46,6 +46,7 @@ class CommandLine {
   Exports common_exports;
   Exports listed_exports;  // From parameters and files, which all options override.
   Words job_variables;     // Set by our own options, for all ranks.
+  Words choices;           // From --choose.
   Words program_files, parameter_files;
   std::vector<Parameter> parameters;
   std::optional<bool> ranks_by_host;  // From --rank-by, which overrides --map-by.
@@ -60,6 +61,7 @@ class CommandLine {
   Word read_option(Word word, Word end);
   bool is_in_force(Text name, Text spelling, const Words& values);
   void settle_hosts();
+  void settle_choices();
 
   std::vector<Section> sections_;
   Section outer_;  // What each section starts from.

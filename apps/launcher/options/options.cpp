@@ -38,7 +38,8 @@ std::string version_or_help(const CommandLine& line) {
 }
 
 void count_ranks(Options& options) {
-  const bool only_shows = options.show_map || options.report_bindings || options.show_hosts;
+  const bool only_shows =
+      options.show_map || options.show_choices || options.report_bindings || options.show_hosts;
   bool are_all_known = true;
   int ranks = 0;
   for (std::size_t number = 0; number < options.programs.size(); ++number) {

@@ -41,6 +41,7 @@ struct Options {
   std::vector<std::string> exec_agent;       // Goes in front of each program's command.
 
   bool show_map = false;
+  bool show_choices = false;
   bool show_hosts = false;
   bool report_bindings = false;
   bool launches = true;

@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "files/output.hpp"
 #include "ranks/environment.hpp"
+#include "shown_choices.hpp"
 #include "spec/words.hpp"
 #include "streams/printer.hpp"
 
@@ -58,6 +59,7 @@ void announce(const Mapping& mapping, const Options& options) {
     print(STDOUT_FILENO, spec.table(options.grid, mapping.needs_daemons ? std::nullopt : binding),
           "the map");
   }
+  if (options.show_choices) print(STDOUT_FILENO, shown_choices(mapping, options), "the choices");
   // Without a program, the map is all the output that there is.
   const bool has_program = !spec.programs.front().command.empty();
   if (options.report_bindings && (has_program || !options.show_map))

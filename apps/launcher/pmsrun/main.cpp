@@ -35,7 +35,7 @@ int launch(const std::vector<std::string>& arguments) {
   }
   const auto options = pms::parse_options(arguments);
   if (!options) return 0;
-  if (options->copies > 1 && !options->is_a_copy) {
+  if (options->copies > 1 && !options->is_a_copy && !options->show_choices) {
     const pms::JobSpec spec = pms::spec_for_copies(*options, arguments);
     pms::check_output_files(spec, *options);
     pms::report_pid(*options);
@@ -45,7 +45,8 @@ int launch(const std::vector<std::string>& arguments) {
   const pms::Mapping mapping(*options);
   const pms::JobSpec& spec = mapping.spec;
   pms::announce(mapping, *options);
-  if (spec.programs.front().command.empty() || !options->launches) return 0;
+  if (spec.programs.front().command.empty() || !options->launches || options->show_choices)
+    return 0;
   pms::check_output_files(spec, *options);
   pms::report_pid(*options);
   if (!mapping.needs_daemons) return run(spec, pms::LocalRanks(spec, 0), *options);
