@@ -1,7 +1,8 @@
 pms_layer(fabric
-  SOURCES backoff.cpp collective_segment.cpp core_share.cpp endpoints.cpp peer_memory.cpp
+  SOURCES arena_pool.cpp backoff.cpp collective_segment.cpp core_share.cpp endpoints.cpp
+          network_thread.cpp peer_memory.cpp
   USES pms_choices pms_job
-  TESTS core_share_test.cpp endpoints_test.cpp)
+  TESTS arena_pool_test.cpp core_share_test.cpp endpoints_test.cpp)
 pms_tests_run_jobs(fabric)
 
 # The layers above use pms_fabric alone, so they cannot see a particular link.

@@ -8,6 +8,7 @@
 
 namespace pms {
 
+class ArenaPool;
 class PeerMemory;
 class Rdma;
 class SegmentPool;
@@ -31,14 +32,14 @@ struct Capabilities {
   bool connects_pairs = false;
   // Each node stands for a computer of its own, even where one computer emulates them all.
   bool has_host_per_node = false;
-  // A payload of up to this size goes in one frame.
-  std::size_t uncut_bytes = whole_payload_bytes;
   // The threads that the link runs in each rank. They never call MPI.
   int helper_threads = 0;
 
   // Memory that all the ranks of the job can load from and store to. Null if there is none.
   SegmentPool* segments = nullptr;
-  // Reads another rank's own memory with a single copy. Null unless every rank may try that.
+  // For the collectives of this host's ranks. Null with cards, as is the next.
+  ArenaPool* arenas = nullptr;
+  // Reads the memory of a rank of this host with a single copy.
   PeerMemory* peer_memory = nullptr;
   // Reads and writes the memory of ranks on other hosts. Null on all ranks, or on none.
   Rdma* rdma = nullptr;

@@ -41,7 +41,7 @@ PeerMemory::PeerMemory(const Job& job)
 
 // From another namespace, the owner's number may stand for any process, so its mark is read first.
 bool PeerMemory::is_open(WorldRank owner) {
-  Access& access = access_[index(owner)];
+  Access& access = access_[owner];
   if (access == Access::untried) {
     const auto [process, address, mark] = job_.identity(owner);
     std::uint64_t found = ~mark;

@@ -1,8 +1,7 @@
 // Reads the memory of other ranks on this host, where the system allows it.
 #pragma once
 
-#include <vector>
-
+#include "fabric/per_rank.hpp"
 #include "job/job.hpp"
 
 namespace pms {
@@ -24,7 +23,7 @@ class PeerMemory {
 
   const Job& job_;
   std::uint64_t mark_;
-  std::vector<Access> access_;  // By rank.
+  PerRank<Access> access_;
 };
 
 }  // namespace pms

@@ -20,9 +20,10 @@ inline std::deque<Job> local_jobs(const JobPlan& plan) {
     places[number].addresses = {Address::loopback()};
     places[number].port = listeners[number].port();
   }
-  const JobFiles files = JobFiles::create(plan, places);
+  JobFiles files = JobFiles::create(plan, places);
   std::deque<Job> jobs;
   for (int rank = 0; rank < plan.mesh.size(); ++rank) {
+    if (uses_sockets(plan.link) && rank % 2 == 0) files.link = create_memory_file("pms-link");
     jobs.emplace_back(JobFiles{Descriptor(dup(files.process_table.get())),
                                Descriptor(dup(files.link.get())), std::move(listeners[rank])},
                       WorldRank{rank});

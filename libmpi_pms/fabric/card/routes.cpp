@@ -1,14 +1,10 @@
 #include "card/routes.hpp"
 
 #include <algorithm>
-#include <limits>
+
+#include "mesh/paths.hpp"
 
 namespace pms::torus {
-namespace {
-
-constexpr int no_path = std::numeric_limits<int>::max();
-
-}  // namespace
 
 bool Routes::set_error(Direction port, int error) {
   if (this->error({node_, port}) == error) return false;
@@ -43,34 +39,23 @@ int Routes::error(Port port) const {
   return found == states_.end() ? 0 : found->second.errors[index(port.direction)];
 }
 
-std::vector<int> Routes::hops_from(Node start) const {
-  std::vector<int> hops(mesh_.size(), no_path);
-  hops[index(start)] = 0;
-  std::vector reached{start};
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const Node here = reached[next];
-    for (const Direction port : directions) {
-      const Node there = mesh_.neighbour(here, port);
-      if (hops[index(there)] != no_path || error({here, port}) != 0) continue;
-      hops[index(there)] = hops[index(here)] + 1;
-      reached.push_back(there);
-    }
-  }
-  return hops;
-}
-
 void Routes::find_detours() {
   detours_.clear();
   unreachable_.clear();
   const auto is_whole = [](const auto& entry) { return entry.second.errors == LinkState().errors; };
   if (std::ranges::all_of(states_, is_whole)) return;
 
+  const auto live_cables = [this](int node, auto reach) {
+    for (const Direction port : directions) {
+      if (error({Node{node}, port}) == 0) reach(index(mesh_.neighbour(Node{node}, port)));
+    }
+  };
   detours_.resize(mesh_.size());
   std::vector<int> fewest(mesh_.size(), no_path);
   for (const Direction port : directions) {
     const Node neighbour = mesh_.neighbour(node_, port);
     if (neighbour == node_ || is_dead(port)) continue;
-    const std::vector<int> hops = hops_from(neighbour);
+    const std::vector<int> hops = hops_from(index(neighbour), mesh_.size(), live_cables);
     for (int to = 0; to < mesh_.size(); ++to) {
       if (hops[to] == no_path || hops[to] > fewest[to]) continue;
       if (hops[to] < fewest[to] || port == mesh_.first_hop(node_, Node{to})) detours_[to] = port;

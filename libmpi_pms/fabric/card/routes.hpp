@@ -41,7 +41,6 @@ class Routes {
   std::vector<Port> cut() const;
 
  private:
-  std::vector<int> hops_from(Node start) const;
   void find_detours();
 
   Mesh mesh_;

@@ -1,5 +1,5 @@
 pms_layer(links
-  SOURCES open_link.cpp
+  SOURCES open_link.cpp poller.cpp
   USES pms_fabric
   TESTS conformance_test.cpp ofi_link_test.cpp particular_links_test.cpp
   TEST_LABELS kernel)

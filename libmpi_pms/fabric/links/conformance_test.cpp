@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "fabric/arena_pool.hpp"
 #include "fabric/collective_segment.hpp"
 #include "links/test_machine.hpp"
 
@@ -129,6 +130,23 @@ TEST_P(EveryLink, AllRanksStateTheSameCapabilities) {
     const int number = pool->claim(WorldRank{0}, 5, SegmentPool::Use::reductions);
     EXPECT_EQ(machine.links[6]->capabilities().segments->segment(WorldRank{0}, number).users, 5);
   }
+}
+
+TEST_P(EveryLink, RanksOfOneHostAndNoOthersShareArenasAndDoorbells) {
+  const Machine machine(ring, GetParam());
+  const Link &one = *machine.links[2], &other = *machine.links[3], &far = *machine.links[4];
+  ASSERT_EQ(one.capabilities().arenas != nullptr, one.endpoint(WorldRank{3}).shares_memory);
+  if (one.capabilities().arenas == nullptr) return;
+  const auto first_word = [](const Link& link, int member) -> int& {
+    return *reinterpret_cast<int*>(link.capabilities().arenas->join({1, 2, 3}, member, 3, 64) + 1);
+  };
+  first_word(one, 0) = 77;
+  EXPECT_EQ(first_word(other, 1), 77);
+  EXPECT_EQ(first_word(far, 2) == 77, one.host_of(WorldRank{2}) == one.host_of(WorldRank{4}));
+
+  const Doorbell::Ticket ticket = other.doorbell().arm();
+  one.wake(WorldRank{3});
+  EXPECT_NE(other.doorbell().arm(), ticket);
 }
 
 // The deadlock report counts on it.

@@ -1,4 +1,4 @@
 pms_layer(ofi
-  SOURCES adapters.cpp completion_thread.cpp libfabric.cpp ofi_connections.cpp ofi_link.cpp
+  SOURCES adapters.cpp libfabric.cpp ofi_connections.cpp ofi_over_tcp.cpp
           packet.cpp provider.cpp provider_defaults.cpp rdm_endpoint.cpp rma_operations.cpp
   USES pms_tcp outside::libfabric ${CMAKE_DL_LIBS})

@@ -1,12 +1,8 @@
 #include "ofi/libfabric.hpp"
 
-#include <dlfcn.h>
-
 #include <array>
 #include <csignal>
 #include <cstdlib>
-
-#include "base/error.hpp"
 
 namespace pms {
 namespace {
@@ -36,27 +32,13 @@ class KeptSignalHandlers {
   std::array<struct sigaction, standard_signals> actions_{};
 };
 
-template <class Function>
-void look_up(void* library, const char* name, Function*& function) {
-  function = library != nullptr ? reinterpret_cast<Function*>(dlsym(library, name)) : nullptr;
-  if (function != nullptr) return;
-  fail(ErrorClass::other,
-       "the ofi link cannot load libfabric: {}; install it (Debian's package is libfabric1), or "
-       "name its file in PMS_OFI_LIBRARY",
-       dlerror());
-}
-
 Libfabric load_libfabric() {
   const KeptSignalHandlers kept;
   const char* file = std::getenv("PMS_OFI_LIBRARY");
-  void* library =
-      dlopen(file != nullptr && *file != 0 ? file : "libfabric.so.1", RTLD_NOW | RTLD_LOCAL);
-  Libfabric loaded{};
-  look_up(library, "fi_getinfo", loaded.getinfo);
-  look_up(library, "fi_dupinfo", loaded.dupinfo);
-  look_up(library, "fi_freeinfo", loaded.freeinfo);
-  look_up(library, "fi_fabric", loaded.fabric);
-  look_up(library, "fi_strerror", loaded.strerror);
+  const Libfabric loaded{
+      {{file != nullptr && *file != 0 ? file : "libfabric.so.1"},
+       "the ofi link cannot load libfabric: {}; install it (Debian's package is libfabric1), or "
+       "name its file in PMS_OFI_LIBRARY"}};
   // The first query loads the providers that are libraries of their own.
   fi_info* providers = nullptr;
   if (loaded.getinfo(FI_VERSION(1, 5), nullptr, nullptr, FI_PROV_ATTR_ONLY, nullptr, &providers) ==

@@ -3,8 +3,11 @@
 #pragma once
 
 #include <rdma/fabric.h>
+#include <rdma/fi_errno.h>
 
 #include <string>
+
+#include "base/library.hpp"
 
 namespace pms {
 
@@ -17,11 +20,12 @@ struct Libfabric {
   // Throws "libfabric cannot ACTION" with the cause, if the result is negative.
   void check(long result, const char* action) const;
 
-  decltype(&fi_getinfo) getinfo;
-  decltype(&fi_dupinfo) dupinfo;
-  decltype(&fi_freeinfo) freeinfo;
-  decltype(&fi_fabric) fabric;
-  const char* (*strerror)(int);
+  Library library;
+  PMS_BIND(getinfo, fi_getinfo);
+  PMS_BIND(dupinfo, fi_dupinfo);
+  PMS_BIND(freeinfo, fi_freeinfo);
+  PMS_BIND(fabric, fi_fabric);
+  PMS_BIND(strerror, fi_strerror);
 };
 
 }  // namespace pms

@@ -3,9 +3,11 @@
 #include <rdma/fi_errno.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <cstring>
 
 #include "base/signal_mask.hpp"
+#include "choices/messages.hpp"
 
 namespace pms {
 namespace {
@@ -19,6 +21,10 @@ constexpr int most_packets_leaving = 32;  // For each peer.
 constexpr int receives_in_software = 8, receives_on_adapters = 64;
 constexpr auto longest_probe = 10s;
 constexpr auto awake_without_descriptor = 50ms;
+constexpr auto between_polls = 1ms;
+// Providers have timers of their own, for which their descriptors do not become readable.
+constexpr auto longest_doze = 100ms;
+constexpr int most_polls_in_a_row = 16;
 // If the other rank has died, the launcher knows the cause and ends this one first.
 constexpr auto before_reporting_an_error = 3s;
 
@@ -29,8 +35,8 @@ std::uint32_t credit_for(std::size_t payload_bytes) {
 
 }  // namespace
 
-OfiConnections::OfiConnections(const Job& job, Doorbell& doorbell)
-    : job_(job), doorbell_(doorbell), endpoint_(job), peers_(job.size()) {
+OfiConnections::OfiConnections(const Job& job, const NetworkThread& thread)
+    : job_(job), thread_(thread), endpoint_(job), peers_(job.size()) {
   card_ = {.token = random_word(),
            .most_payload = packets_.most_payload(),
            .address = endpoint_.address()};
@@ -39,14 +45,10 @@ OfiConnections::OfiConnections(const Job& job, Doorbell& doorbell)
                                                         : receives_on_adapters);
   packets_to_spare_ = receives.size() / 2;
   for (Packet*& packet : receives) packet = &packets_.take();
-  const std::lock_guard lock(mutex_);
-  thread_.emplace(job, endpoint_.wait_descriptor(), doorbell,
-                  [this] { return poll_in_background(); });
   for (Packet* packet : receives) post_receive(*packet);
 }
 
 OfiConnections::~OfiConnections() {
-  thread_.reset();
   // An endpoint cannot be closed while memory is bound to it, as that of an unfreed window may be.
   rma_.withdraw_all();
   endpoint_.close();
@@ -141,13 +143,12 @@ bool OfiConnections::has_room(const Peer& peer) {
          peer.sent - peer.acknowledged < credit_window;
 }
 
-std::optional<std::span<std::byte>> OfiConnections::reserve(WorldRank to, std::size_t wanted) {
+std::span<std::byte> OfiConnections::reserve(WorldRank to, std::size_t wanted) {
   const std::lock_guard lock(mutex_);
   Peer& peer = peer_of(to);
-  if (!peer.is_reached) return std::nullopt;
   if (!has_room(peer) && !peer.is_awaited_for_room) poll();
   peer.is_awaited_for_room = !has_room(peer);
-  if (peer.is_awaited_for_room) return std::span<std::byte>();
+  if (peer.is_awaited_for_room) return {};
   const std::size_t bytes = std::min(wanted, peer.most_payload);
   job_.ending_on_failure([this] { reserved_ = &packets_.take(); });
   address_packet(*reserved_, to, PacketHeader::Kind::frame, bytes);
@@ -292,23 +293,27 @@ void OfiConnections::show_early_frames(Peer& peer) {
 void OfiConnections::show(Arrival& arrival) {
   ready_.push_back(arrival);
   has_had_traffic_ = true;
-  doorbell_.ring();
+  thread_.wake_rank();
 }
 
 void OfiConnections::tell_of_room(Peer& peer) {
   if (!peer.is_awaited_for_room || !has_room(peer)) return;
   peer.is_awaited_for_room = false;
   has_new_room_ = true;
-  doorbell_.ring();
+  thread_.wake_rank();
 }
 
 bool OfiConnections::peek(Frame& frame) {
   const std::lock_guard lock(mutex_);
-  thread_->note_poll();
+  has_rank_polled_.store(true, std::memory_order_relaxed);
   if (ready_.empty()) poll();
   leave_rest_to_thread();
   if (ready_.empty()) return false;
-  thread_->stand_by();
+  // Each further event would wake the thread for nothing.
+  if (std::exchange(is_listening_, false)) {
+    thread_.forget(endpoint_.wait_descriptor());
+    rouse_thread();
+  }
   frame = ready_.front()->frame;
   return true;
 }
@@ -333,9 +338,14 @@ void OfiConnections::consume() {
 bool OfiConnections::has_news() {
   const std::lock_guard lock(mutex_);
   if (!ready_.empty() || std::exchange(has_new_room_, false)) return true;
-  if (should_stay_awake() || !endpoint_.prepare_to_wait()) return true;
-  thread_->listen();
-  return false;
+  return should_stay_awake() || !prepare_to_sleep();
+}
+
+// False if there is more to poll for.
+bool OfiConnections::prepare_to_sleep() {
+  if (!endpoint_.prepare_to_wait()) return false;
+  thread_.listen(endpoint_.wait_descriptor());
+  return is_listening_ = true;
 }
 
 // With no descriptor, a rank that sleeps is woken milliseconds late. Its peers then wait for long
@@ -348,16 +358,29 @@ bool OfiConnections::should_stay_awake() {
 }
 
 void OfiConnections::leave_rest_to_thread() {
-  if (needs_polling()) thread_->rouse();
+  if (needs_polling()) rouse_thread();
 }
 
-CompletionThread::Next OfiConnections::poll_in_background() {
-  using enum CompletionThread::Next;
-  const std::lock_guard lock(mutex_);
-  poll();
-  if (!endpoint_.prepare_to_wait()) return nothing;
-  thread_->listen();
-  return needs_polling() ? a_moment : the_descriptor;
+void OfiConnections::rouse_thread() {
+  if (is_thread_dozing_ && is_thread_dozing_.exchange(false)) thread_.rouse();
+}
+
+// While the rank polls, the thread leaves the lock alone.
+void OfiConnections::serve(const Poll& /*poll*/) {
+  is_thread_dozing_ = false;
+  until_next_look_ = std::chrono::ceil<std::chrono::milliseconds>(
+      time_of(message_choices().fabric_standby) * (job_.plan().crowded ? 8 : 1));
+  if (has_rank_polled_.exchange(false, std::memory_order_relaxed)) return;
+  until_next_look_ = between_polls;
+  for (int round = 0; round < most_polls_in_a_row; ++round) {
+    const std::lock_guard lock(mutex_);
+    poll();
+    if (!prepare_to_sleep()) continue;
+    if (needs_polling()) return;
+    is_thread_dozing_ = true;
+    until_next_look_ = longest_doze;
+    return;
+  }
 }
 
 std::vector<WorldRank> OfiConnections::begin_to_leave() {
@@ -367,16 +390,15 @@ std::vector<WorldRank> OfiConnections::begin_to_leave() {
   for (int rank = 0; rank < job_.size(); ++rank) {
     if (peers_[rank] && peers_[rank]->address) ranks.push_back(WorldRank{rank});
   }
+  if (const char* verbose = std::getenv("PMS_OFI_VERBOSE"); verbose != nullptr && *verbose == '1') {
+    write_all(
+        STDERR_FILENO,
+        formatted("{}: {} on {} reached {} ranks; sent {} frames through it and {} by tcp; "
+                  "read {} and wrote {} bytes by RDMA\n",
+                  job_.name(), endpoint_.provider(), endpoint_.domain(), ranks_reached(),
+                  frames_by_fabric_, frames_by_tcp_, rma_.bytes_read(), rma_.bytes_written()));
+  }
   return ranks;
-}
-
-std::string OfiConnections::describe_traffic() {
-  const std::lock_guard lock(mutex_);
-  return formatted(
-      "{} on {} reached {} ranks; sent {} frames through it and {} by tcp; read {} and wrote {} "
-      "bytes by RDMA",
-      endpoint_.provider(), endpoint_.domain(), ranks_reached(), frames_by_fabric_, frames_by_tcp_,
-      rma_.bytes_read(), rma_.bytes_written());
 }
 
 bool OfiConnections::reaches(WorldRank rank) {

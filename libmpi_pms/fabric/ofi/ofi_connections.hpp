@@ -9,23 +9,24 @@
 //
 // A rank may have a window of bytes on the way to each other rank. Whoever polls takes in all that
 // comes, so a rank that consumes nothing holds up neither probes nor RDMA.
+//
+// A rank that is exchanging messages polls for itself, and a wake-up for each would only slow it
+// down. So the network thread stands by, and looks now and then whether the rank has polled. Once
+// it has not, the thread takes over, and sleeps on the provider's descriptor between events.
 #pragma once
 
 #include <mutex>
 
-#include "ofi/completion_thread.hpp"
+#include "fabric/network_thread.hpp"
 #include "ofi/packet.hpp"
 #include "ofi/rma_operations.hpp"
 
 namespace pms {
 
-class OfiConnections final : public Rdma {
+class OfiConnections final : public NetworkTransport, public Rdma {
  public:
-  // It rings the doorbell when there is a frame, or room again.
-  OfiConnections(const Job& job, Doorbell& doorbell);
-  OfiConnections(const OfiConnections&) = delete;
-  OfiConnections& operator=(const OfiConnections&) = delete;
-  ~OfiConnections();
+  OfiConnections(const Job& job, const NetworkThread& thread);
+  ~OfiConnections() override;
 
   const FabricCard& card() const { return card_; }
   void introduce(WorldRank rank, const FabricCard& card);
@@ -33,18 +34,17 @@ class OfiConnections final : public Rdma {
   void count_sent_by_tcp(WorldRank to);
   void count_consumed_by_tcp(WorldRank from);
 
-  // As in Link. reserve() gives nothing if the fabric does not reach that rank.
-  std::optional<std::span<std::byte>> reserve(WorldRank to, std::size_t wanted);
-  void commit(const FrameHeader& header);
-  bool peek(Frame& frame);
-  void consume();
-  bool has_news();
+  std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
+  void commit(const FrameHeader& header) override;
+  bool peek(Frame& frame) override;
+  void consume() override;
+  bool has_news() override;
+  void watch(Poll& poll) override { poll.wake_within(until_next_look_); }
+  void serve(const Poll& /*poll*/) override;
 
   // From now on no further rank is reached, and errors are expected. Returns the ranks that may
   // reach this one, which include all that it reaches.
   std::vector<WorldRank> begin_to_leave();
-  // For PMS_OFI_VERBOSE.
-  std::string describe_traffic();
 
   std::size_t shortest_message() const override { return rma_.shortest_message(); }
   bool reaches(WorldRank rank) override;
@@ -101,12 +101,16 @@ class OfiConnections final : public Rdma {
   bool needs_polling() const { return endpoint_.needs_polling() || !probes_.empty(); }
   bool should_stay_awake();
   void leave_rest_to_thread();
-  CompletionThread::Next poll_in_background();
+  void rouse_thread();
+  bool prepare_to_sleep();
 
   const Job& job_;
-  Doorbell& doorbell_;
+  const NetworkThread& thread_;
   FabricCard card_;
   std::atomic<int> ranks_reached_{0};
+  std::atomic<bool> has_rank_polled_{false};  // Since the thread last looked.
+  std::atomic<bool> is_thread_dozing_{false};
+  std::chrono::milliseconds until_next_look_{};  // The thread's own.
 
   std::mutex mutex_;  // Guards everything below, and so all calls of libfabric.
   RdmEndpoint endpoint_;
@@ -121,11 +125,11 @@ class OfiConnections final : public Rdma {
   std::size_t packets_to_spare_ = 0;
   Packet* reserved_ = nullptr;
   bool has_new_room_ = false, has_warned_ = false, is_leaving_ = false;
+  bool is_listening_ = false;
   bool has_had_traffic_ = false;  // Since the rank last wanted to sleep.
   Clock::time_point awake_until_;
   std::optional<std::pair<Clock::time_point, std::string>> pending_loss_;
   std::uint64_t frames_by_fabric_ = 0, frames_by_tcp_ = 0;
-  std::optional<CompletionThread> thread_;
 };
 
 }  // namespace pms

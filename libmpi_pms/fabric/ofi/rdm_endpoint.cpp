@@ -26,7 +26,7 @@ constexpr int most_tries_to_register = 16;
 
 // With sockets each packet costs system calls, and the longest eager message fits one. With an
 // adapter, packets are pinned, and 16 KiB is as much as rxm sends whole.
-constexpr std::size_t packet_in_software = longest_burst + 1024, packet_on_adapters = 16 * 1024UL;
+constexpr std::size_t packet_in_software = 257 * 1024UL, packet_on_adapters = 16 * 1024UL;
 constexpr std::size_t shortest_packet = 2 * whole_payload_bytes;
 
 // FI_OPT_MAX_MSG_SIZE and FI_OPT_MAX_RMA_SIZE, which older headers lack.

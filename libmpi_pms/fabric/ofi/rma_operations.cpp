@@ -1,10 +1,11 @@
 #include "ofi/rma_operations.hpp"
 
-#include <charconv>
 #include <cstdlib>
 #include <limits>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
+#include "choices/messages.hpp"
 
 namespace pms {
 namespace {
@@ -16,12 +17,11 @@ constexpr std::size_t longest_piece = 16UL * 1024 * 1024;
 std::size_t shortest_message_on(const RdmEndpoint& endpoint) {
   const char* given = std::getenv("PMS_OFI_RDMA_BYTES");
   if (given == nullptr)
-    return endpoint.is_software() ? std::numeric_limits<std::size_t>::max() : 32 * 1024UL;
-  const std::string_view text(given);
-  std::size_t bytes = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), bytes);
-  if (error != std::errc() || end != text.end() || bytes == 0)
-    fail(ErrorClass::argument, "PMS_OFI_RDMA_BYTES takes a number from 1 up, not '{}'", text);
+    return endpoint.is_software() ? std::numeric_limits<std::size_t>::max()
+                                  : message_choices().shortest_rdma();
+  const std::size_t bytes = parse_number<std::size_t>(given).value_or(0);
+  if (bytes == 0)
+    fail(ErrorClass::argument, "PMS_OFI_RDMA_BYTES takes a number from 1 up, not '{}'", given);
   return bytes;
 }
 

@@ -5,7 +5,7 @@
 
 namespace pms {
 
-void BlockPool::look_for_released_blocks() {
+[[gnu::hot]] void BlockPool::look_for_released_blocks() {
   const auto& released = releases_[index(rank_)].generations;
   for (std::uint64_t lent = ~free_; lent != 0; lent &= lent - 1) {
     const int own = std::countr_zero(lent);
@@ -15,7 +15,7 @@ void BlockPool::look_for_released_blocks() {
 }
 
 // A spare that suits becomes the last.
-bool BlockPool::has_block_for(WorldRank to, std::size_t bytes) {
+[[gnu::hot]] bool BlockPool::has_block_for(WorldRank to, std::size_t bytes) {
   for (unsigned spare = spare_count_; spare-- != 0;) {
     if (!may_go_to(spares_[spare], to)) continue;
     std::swap(spares_[spare], spares_[spare_count_ - 1]);
@@ -25,10 +25,9 @@ bool BlockPool::has_block_for(WorldRank to, std::size_t bytes) {
   return free_ != 0;
 }
 
-BlockPool::Block BlockPool::take(WorldRank to) {
+[[gnu::hot]] BlockPool::Block BlockPool::take(WorldRank to) {
   if (spare_count_ == 0) {
-    // Where ranks share cores, the search for a spare costs as much as it saves.
-    if (waiting_ == Waiting::spin) spares_wanted_ = std::min(spares_wanted_ + 1, most_spares);
+    spares_wanted_ = std::min(spares_wanted_ + 1, most_spares_);
   } else {
     const Block spare = spares_[--spare_count_];
     if (may_go_to(spare, to)) return spare;
@@ -40,7 +39,7 @@ BlockPool::Block BlockPool::take(WorldRank to) {
 }
 
 // A rank that reads more than it sends gives its spares back, one for each further block.
-void BlockPool::keep_or_release(Block block) {
+[[gnu::hot]] void BlockPool::keep_or_release(Block block) {
   if (spare_count_ < spares_wanted_ && may_be_held(block)) {
     spares_[spare_count_++] = block;
     return;

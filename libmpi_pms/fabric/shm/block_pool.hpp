@@ -10,6 +10,7 @@
 #pragma once
 
 #include "base/copy.hpp"
+#include "choices/messages.hpp"
 #include "fabric/link.hpp"
 
 namespace pms {
@@ -52,7 +53,7 @@ class BlockPool {
   void keep_or_release(Block block);
 
  private:
-  static constexpr unsigned per_rank = 64, most_spares = 32;
+  static constexpr unsigned per_rank = 64;
 
   // For each of a rank's blocks, the last generation that has been released.
   struct alignas(line_pair) Releases {
@@ -74,8 +75,8 @@ class BlockPool {
   // Looking costs a cache miss, so a sender first works through several. Long payloads, and ranks
   // that share a core, go through fewer, so that the blocks stay in the cache.
   int blocks_between_looks(std::size_t bytes) const {
-    if (waiting_ == Waiting::yield) return 4;
-    return bytes <= 2 * page_size ? 16 : 8;
+    if (waiting_ == Waiting::yield) return cycled_ / 2;
+    return bytes <= 2 * page_size ? 2 * cycled_ : cycled_;
   }
   void look_for_released_blocks();
 
@@ -83,9 +84,12 @@ class BlockPool {
   std::byte* blocks_;
   WorldRank rank_;
   Waiting waiting_;
+  int cycled_ = static_cast<int>(message_choices().cycled_blocks());
+  // Where ranks share cores, the search for a spare costs as much as it saves.
+  unsigned most_spares_ = waiting_ == Waiting::spin ? message_choices().spare_blocks() : 0;
   std::uint64_t free_ = ~std::uint64_t{0};  // As last seen; more may have come back.
   unsigned spare_count_ = 0, spares_wanted_ = 0;
-  std::array<Block, most_spares> spares_;
+  std::array<Block, per_rank / 2> spares_;
   std::array<std::uint8_t, per_rank> generations_{};
 };
 

@@ -2,23 +2,21 @@
 
 #include <algorithm>
 
+#include "choices/messages.hpp"
+
 namespace pms {
 namespace {
 
-// Payloads up to this size travel in the ring. Where ranks share cores, a block's page is seldom
-// still mapped or cached when its receiver's turn comes.
-std::size_t inline_bytes(Waiting waiting) { return waiting == Waiting::spin ? 256 : 1024; }
-// When every block is in use, longer ones do too, in pieces of this size.
+// When every block is in use, long payloads travel in the ring too, in pieces of this size.
 constexpr std::size_t fallback_bytes = whole_shared_payload_bytes;
 static_assert(2 * fallback_bytes / cache_line <= UINT8_MAX, "a frame counts its lines in a byte");
-// A long message stays only a few blocks ahead of its receiver, so that they stay in the cache.
-constexpr std::size_t paced_depth = 12;
 // Thousands of ranks that wait for room in one inbox must leave its owner time to empty it.
 constexpr int most_retries_per_millisecond = 100;
 
-// A write fault maps one page. A read fault also maps those around it that exist.
-void read_once(const void* address) {
-  __atomic_load_n(static_cast<const std::uint32_t*>(address), __ATOMIC_RELAXED);
+// Where one computer stands for many hosts, they have one file between them.
+SharedMemory memory_of_host(const Job& job, int ranks, std::size_t bytes) {
+  if (ranks > 1) return {job.link_file(), bytes};
+  return {create_memory_file("pms-link").get(), bytes};
 }
 
 // If all the losers of a claim tried again at once, the attempts would grow with the square of
@@ -31,38 +29,41 @@ unsigned stand_back(unsigned pauses) {
 }  // namespace
 
 ShmLink::Offsets::Offsets(std::size_t ranks)
-    : counters(ranks * sizeof(RankDoorbell)),
+    : counters(ranks * sizeof(PaddedDoorbell)),
       releases(counters + ranks * sizeof(Counters)),
       inboxes(round_up(releases + BlockPool::bytes_of_releases(ranks), page_size)),
       segments(inboxes + ranks * sizeof(Inbox)),
-      blocks(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size)),
+      arenas(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size)),
+      blocks(arenas + ArenaPool::bytes_for(static_cast<int>(ranks))),
       end(blocks + BlockPool::bytes_of_blocks(ranks)) {}
 
-ShmLink::ShmLink(const Job& job) : ShmLink(job, Offsets(job.size())) {}
-
-ShmLink::ShmLink(const Job& job, const Offsets& offsets)
+ShmLink::ShmLink(const Job& job)
     : Link(job, {.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
                  .has_uniform_distance = true,
-                 .uncut_bytes = fallback_bytes,
                  .segments = &segments_,
+                 .arenas = &arenas_,
                  .peer_memory = &peer_memory_}),
-      rank_(job.rank()),
+      rank_(WorldRank{endpoints_.host_rank(job.rank())}),
       waiting_(capabilities().waiting),
+      inline_bytes_(job.plan().crowded ? message_choices().inline_payload_crowded()
+                                       : message_choices().inline_payload()),
+      paced_blocks_(message_choices().paced_blocks()),
+      longest_burst_(message_choices().longest_burst()),
       room_retry_(1 + (job.plan().crowded ? job.size() / most_retries_per_millisecond : 0)),
-      memory_(job.link_file(), offsets.end),
-      counters_(memory_.at<Counters>(offsets.counters)),
-      inboxes_(memory_.at<Inbox>(offsets.inboxes)),
+      offsets_(host_ranks()),
+      memory_(memory_of_host(job, host_ranks(), offsets_.end)),
+      counters_(memory_.at<Counters>(offsets_.counters)),
+      inboxes_(memory_.at<Inbox>(offsets_.inboxes)),
       inbox_(inboxes_[index(rank_)]),
       own_counters_(counters_[index(rank_)]),
-      segments_(memory_.at<std::byte>(offsets.segments), memory_.at<RankDoorbell>(0), job.size()),
+      segments_(memory_.at<std::byte>(offsets_.segments), memory_.at<RankDoorbell>(0),
+                host_ranks()),
+      arenas_(memory_.at<std::byte>(offsets_.arenas), host_ranks()),
       peer_memory_(job),
-      blocks_(memory_.at<std::byte>(offsets.releases), memory_.at<std::byte>(offsets.blocks), rank_,
-              waiting_) {
+      blocks_(memory_.at<std::byte>(offsets_.releases), memory_.at<std::byte>(offsets_.blocks),
+              rank_, waiting_) {
   doorbells_ = memory_.at<PaddedDoorbell>(0);
   doorbell_ = &doorbells_[index(rank_)];
-  if (waiting_ == Waiting::spin) return;
-  for (std::size_t line = 0; line < inbox_lines; line += page_size / cache_line)
-    read_once(&inbox_[line]);
 }
 
 std::size_t ShmLink::payload_lines(std::size_t bytes) {
@@ -101,11 +102,10 @@ std::byte* ShmLink::inline_payload(Inbox& inbox, Position position, std::size_t 
   claim_.position = position;
   claim_.line = &inboxes_[index(to)][position % inbox_lines];
   claim_.lines = static_cast<std::uint8_t>(lines);
-  if (waiting_ == Waiting::yield) read_once(claim_.line);
   return true;
 }
 
-std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
+[[gnu::hot]] std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   if (wanted > sizeof(Line::payload)) return reserve_beyond_line(to, wanted);
   if (!claim_lines(to, 0, inbox_lines)) return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(wanted);
@@ -113,12 +113,12 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   return {claim_.line->payload.data(), wanted};
 }
 
-[[gnu::noinline]] std::span<std::byte> ShmLink::reserve_beyond_line(WorldRank to,
-                                                                    std::size_t wanted) {
-  const bool in_ring = wanted <= inline_bytes(waiting_) || !blocks_.has_block_for(to, wanted);
+[[gnu::hot, gnu::noinline]] std::span<std::byte> ShmLink::reserve_beyond_line(WorldRank to,
+                                                                              std::size_t wanted) {
+  const bool in_ring = wanted <= inline_bytes_ || !blocks_.has_block_for(to, wanted);
   const std::size_t bytes = std::min(wanted, in_ring ? fallback_bytes : BlockPool::block_bytes);
-  const bool is_paced = wanted > longest_burst && !in_ring;
-  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_depth : inbox_lines))
+  const bool is_paced = wanted > longest_burst_ && !in_ring;
+  if (!claim_lines(to, in_ring ? payload_lines(bytes) : 0, is_paced ? paced_blocks_ : inbox_lines))
     return {};
   claim_.payload_bytes = static_cast<std::uint16_t>(bytes);
   claim_.block = in_ring ? BlockPool::Block() : blocks_.take(to);
@@ -126,7 +126,7 @@ std::span<std::byte> ShmLink::reserve(WorldRank to, std::size_t wanted) {
   return {blocks_.payload(claim_.block.number, bytes), bytes};
 }
 
-void ShmLink::commit(const FrameHeader& header) {
+[[gnu::hot]] void ShmLink::commit(const FrameHeader& header) {
   Line& line = *claim_.line;
   line.source = rank_;
   line.lines = claim_.lines;
@@ -144,7 +144,7 @@ void ShmLink::commit(const FrameHeader& header) {
         &inboxes_[index(claim_.to)][(claim_.position + claim_.lines + 2) % inbox_lines]);
 }
 
-bool ShmLink::peek(Frame& frame) {
+[[gnu::hot]] bool ShmLink::peek(Frame& frame) {
   const Line& line = next_line();
   if (line.stamp.load(std::memory_order_acquire) != stamp_for(position_)) return false;
   const std::byte* payload = line.block == BlockPool::none
@@ -154,7 +154,7 @@ bool ShmLink::peek(Frame& frame) {
   return true;
 }
 
-Lease ShmLink::lease() {
+[[gnu::hot]] Lease ShmLink::lease() {
   const Line& line = next_line();
   if (line.block == BlockPool::none) return {};
   const Lease lease = blocks_.lease({line.block, line.generation});
@@ -162,13 +162,13 @@ Lease ShmLink::lease() {
   return lease;
 }
 
-void ShmLink::consume() {
+[[gnu::hot]] void ShmLink::consume() {
   const Line& line = next_line();
   if (line.payload_bytes > sizeof(Line::payload)) return consume_beyond_line(line);
   own_counters_.consumed.store(++position_, std::memory_order_release);
 }
 
-[[gnu::noinline]] void ShmLink::consume_beyond_line(const Line& line) {
+[[gnu::hot, gnu::noinline]] void ShmLink::consume_beyond_line(const Line& line) {
   if (!std::exchange(leased_, false) && line.block != BlockPool::none)
     blocks_.keep_or_release({line.block, line.generation});
   const WorldRank source = line.source;

@@ -6,8 +6,11 @@
 //
 // A short payload follows its header in the ring, and a long one goes into a block. A receiver that
 // is not ready can lease a block instead of copying it.
+//
+// It numbers ranks within their host. In a job of several hosts, links/poller.hpp translates.
 #pragma once
 
+#include "fabric/arena_pool.hpp"
 #include "fabric/collective_segment.hpp"
 #include "fabric/link.hpp"
 #include "fabric/peer_memory.hpp"
@@ -18,15 +21,16 @@ namespace pms {
 class ShmLink final : public Link {
  public:
   explicit ShmLink(const Job& job);
+  PaddedDoorbell* doorbells() const { return doorbells_; }
 
   std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
   void commit(const FrameHeader& header) override;
   bool peek(Frame& frame) override;
-  bool peek_nearby(Frame& frame) override { return peek(frame); }
+  [[gnu::hot]] bool peek_nearby(Frame& frame) override { return peek(frame); }
   void consume() override;
   Lease lease() override;
 
-  bool has_news() override { return own_counters_.claimed != position_; }
+  [[gnu::hot]] bool has_news() override { return own_counters_.claimed != position_; }
   Timeout room_retry() const override { return room_retry_; }
 
  private:
@@ -56,7 +60,7 @@ class ShmLink final : public Link {
 
   struct Offsets {
     explicit Offsets(std::size_t ranks);
-    std::size_t counters, releases, inboxes, segments, blocks, end;
+    std::size_t counters, releases, inboxes, segments, arenas, blocks, end;
   };
 
   struct Claim {
@@ -68,7 +72,6 @@ class ShmLink final : public Link {
     BlockPool::Block block;
   };
 
-  ShmLink(const Job& job, const Offsets& offsets);
   static std::uint32_t stamp_for(Position position) { return position + 1; }
   static std::size_t payload_lines(std::size_t bytes);
   static std::byte* inline_payload(Inbox& inbox, Position position, std::size_t bytes);
@@ -79,13 +82,17 @@ class ShmLink final : public Link {
 
   WorldRank rank_;
   Waiting waiting_;
+  std::uint16_t inline_bytes_, paced_blocks_;
+  std::size_t longest_burst_;
   std::chrono::milliseconds room_retry_;
+  Offsets offsets_;
   SharedMemory memory_;
   Counters* counters_;
   Inbox* inboxes_;
   Inbox& inbox_;
   Counters& own_counters_;
   SegmentPool segments_;
+  ArenaPool arenas_;
   PeerMemory peer_memory_;
 
   Position position_ = 0, position_at_commit_ = 0;

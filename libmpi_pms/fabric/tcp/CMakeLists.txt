@@ -1,4 +1,4 @@
 pms_layer(tcp
-  SOURCES replay_buffer.cpp session.cpp tcp_connections.cpp tcp_link.cpp
-  USES pms_shm
+  SOURCES replay_buffer.cpp session.cpp tcp_connections.cpp
+  USES pms_fabric
   TESTS session_test.cpp)

@@ -1,8 +1,6 @@
 #include "tcp/tcp_connections.hpp"
 
 #include <sys/epoll.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "base/error.hpp"
 #include "base/system.hpp"
@@ -23,57 +21,21 @@ constexpr auto longest_first_call = 20s;
 constexpr std::size_t most_unsent_while_calling = 64 * 1024UL;
 constexpr int most_ranks_within_usual_file_limit = 256;
 
-Descriptor make_epoll() {
-  Descriptor set(epoll_create1(EPOLL_CLOEXEC));
-  if (!set) fail_with_errno("create an epoll set");
-  return set;
-}
-
-void control(const Descriptor& set, int operation, const Descriptor& member, unsigned events,
-             WorldRank rank = {}) {
-  epoll_event event{events, {.fd = index(rank)}};
-  if (epoll_ctl(set.get(), operation, member.get(), &event) != 0)
-    fail_with_errno("watch a connection");
-}
-
-// libc's epoll_wait() costs extra once there is a second thread.
-void add_ready(const Descriptor& set, std::vector<WorldRank>& ranks) {
-  std::array<epoll_event, 32> events;
-  const long count =
-      syscall(SYS_epoll_pwait, set.get(), events.data(), events.size(), 0, nullptr, 0);
-  for (long i = 0; i < count; ++i) ranks.push_back(WorldRank{events[i].data.fd});
-}
-
 }  // namespace
 
-TcpConnections::TcpConnections(const Job& job, Doorbell& doorbell)
+TcpConnections::TcpConnections(const Job& job, const NetworkThread& thread)
     : job_(job),
-      doorbell_(doorbell),
-      readable_(make_epoll()),
-      broken_(make_epoll()),
-      alarm_(make_epoll()),
+      thread_(thread),
       acceptor_(job.listener().duplicate(), job.plan().secret),
       replay_memory_({.largest_required_pool_block = RecordHeader::longest_body}),
       by_rank_(job.size()) {
   // Not left to the thread, for the program may be holding the dynamic linker's lock by then.
   load_libsodium();
   if (job.size() > most_ranks_within_usual_file_limit) raise_file_limit();
-  control(alarm_, EPOLL_CTL_ADD, readable_, EPOLLONESHOT);
-  thread_ = thread_without_signals([this] { job_.ending_on_failure([this] { run(); }); });
-}
-
-TcpConnections::~TcpConnections() {
-  {
-    const std::lock_guard lock(mutex_);
-    closing_ = true;
-  }
-  wakeup_.give();
-  thread_.join();
-  acceptor_.listener().stop();
 }
 
 TcpConnections::Peer& TcpConnections::peer(WorldRank rank) {
-  Peer*& known = by_rank_[index(rank)];
+  Peer*& known = by_rank_[rank];
   if (known == nullptr) known = &peers_.emplace_back(job_, rank, replay_memory_);
   return *known;
 }
@@ -106,7 +68,7 @@ void TcpConnections::flush(Peer& peer) {
 }
 
 void TcpConnections::need_thread(const Peer& peer) {
-  if (busy_.insert(peer.rank).second) wakeup_.give();
+  if (busy_.insert(peer.rank).second) thread_.rouse();
 }
 
 void TcpConnections::take_in(Peer& peer) {
@@ -125,14 +87,12 @@ bool TcpConnections::show(Peer& peer, Frame& frame) try {
   job_.abort(formatted("from {}: {}", job_.name(peer.rank), error.what()), 1);
 }
 
-bool TcpConnections::peek_buffered(Frame& frame) {
-  if (latest_ == nullptr) return false;
-  const std::lock_guard lock(mutex_);
-  return show(*latest_, frame);
-}
-
 bool TcpConnections::peek(Frame& frame) {
-  if (to_read_.empty()) add_ready(readable_, to_read_);
+  if (latest_ != nullptr) {
+    const std::lock_guard lock(mutex_);
+    if (show(*latest_, frame)) return true;
+  }
+  if (to_read_.empty()) readable_.add_ready(to_read_);
   while (!to_read_.empty()) {
     const std::lock_guard lock(mutex_);
     Peer& next = peer(to_read_.back());
@@ -143,44 +103,39 @@ bool TcpConnections::peek(Frame& frame) {
   return false;
 }
 
-// The thread never touches the records that have passed their checks.
-void TcpConnections::consume() { latest_->session.consume(); }
-
-bool TcpConnections::is_calling() {
+bool TcpConnections::is_settled() {
   const std::lock_guard lock(mutex_);
-  return std::ranges::any_of(busy_, [this](WorldRank rank) { return !peer(rank).was_connected; });
+  return std::ranges::all_of(busy_, [this](WorldRank rank) { return peer(rank).was_connected; });
 }
 
-void TcpConnections::say_goodbye() {
+// A peer may still need what this rank has sent to be sent again. No further peer is taken on.
+bool TcpConnections::try_to_leave() {
   const std::lock_guard lock(mutex_);
-  leaving_ = true;
-  for (Peer& each : peers_) {
-    each.session.say_goodbye();
-    flush(each);
+  if (!std::exchange(leaving_, true)) {
+    for (Peer& each : peers_) {
+      each.session.say_goodbye();
+      flush(each);
+    }
   }
-}
-
-bool TcpConnections::have_all_left() {
-  const std::lock_guard lock(mutex_);
   return std::ranges::all_of(peers_, &Peer::has_left);
 }
 
-bool TcpConnections::take_news_and_listen() {
-  control(alarm_, EPOLL_CTL_MOD, readable_, EPOLLIN | EPOLLONESHOT);
+bool TcpConnections::has_news() {
+  thread_.listen(readable_.descriptor());
   return news_.exchange(false);
 }
 
 void TcpConnections::tell_rank() {
   news_ = true;
-  doorbell_.ring();
+  thread_.wake_rank();
 }
 
 void TcpConnections::connect(Peer& peer, Descriptor socket, std::uint64_t resume_at) {
   if (!peer.session.outgoing().rewind(resume_at)) return;
   // Under pmsrun, the hosts watch the cables.
   if (!job_.has_pmsrun()) keep_probing(socket);
-  control(readable_, EPOLL_CTL_ADD, socket, EPOLLIN, peer.rank);
-  control(broken_, EPOLL_CTL_ADD, socket, 0, peer.rank);
+  readable_.put(socket.get(), EPOLLIN, peer.rank);
+  broken_.put(socket.get(), 0, peer.rank);
   peer.socket = std::move(socket);
   peer.was_connected = true;
   peer.failing_since = peer.refused_since = std::nullopt;
@@ -191,8 +146,8 @@ void TcpConnections::connect(Peer& peer, Descriptor socket, std::uint64_t resume
 // A child of the program may hold the socket too, and closing it would then leave it in the sets.
 void TcpConnections::disconnect(Peer& peer) {
   if (peer.socket) {
-    for (const Descriptor* set : {&readable_, &broken_})
-      control(*set, EPOLL_CTL_DEL, peer.socket, 0);
+    readable_.remove(peer.socket.get());
+    broken_.remove(peer.socket.get());
   }
   reset(peer.socket);
   peer.connector.reset();
@@ -202,7 +157,7 @@ void TcpConnections::disconnect(Peer& peer) {
 
 void TcpConnections::drop_broken_connections() {
   std::vector<WorldRank> ranks;
-  add_ready(broken_, ranks);
+  broken_.add_ready(ranks);
   for (const WorldRank rank : ranks) disconnect(peer(rank));
 }
 
@@ -231,7 +186,7 @@ void TcpConnections::answer(Handshake caller) {
   const Hello& hello = caller.hello();
   if (hello.purpose != Hello::Purpose::ranks || WorldRank{hello.to} != job_.rank() ||
       hello.from < 0 || hello.from >= job_.size() ||
-      (leaving_ && by_rank_[hello.from] == nullptr)) {
+      (leaving_ && by_rank_[WorldRank{hello.from}] == nullptr)) {
     return;
   }
   Peer& from = peer(WorldRank{hello.from});
@@ -291,9 +246,8 @@ void TcpConnections::note_failed_call(Peer& peer) {
 }
 
 void TcpConnections::watch(Poll& poll) {
-  poll.add(wakeup_.descriptor());
-  poll.add(alarm_);
-  poll.add(broken_);
+  const std::lock_guard lock(mutex_);
+  poll.add(broken_.descriptor());
   acceptor_.watch(poll);
   if (job_.has_pmsrun() && job_.spans_hosts()) poll.wake_within(between_looks_at_routes);
   for (const WorldRank rank : busy_) {
@@ -304,32 +258,21 @@ void TcpConnections::watch(Poll& poll) {
   }
 }
 
-void TcpConnections::run() {
-  for (std::unique_lock lock(mutex_); !closing_;) {
-    Poll poll;
-    watch(poll);
-    lock.unlock();
-    poll.wait();
-    if (poll.is_ready(wakeup_.descriptor())) wakeup_.clear();
-    if (epoll_event event; poll.is_ready(alarm_)) {
-      epoll_wait(alarm_.get(), &event, 1, 0);
-      tell_rank();
-    }
-    lock.lock();
-    if (poll.is_ready(broken_)) drop_broken_connections();
-    if (Clock::now() >= next_look_at_routes_) follow_routes();
-    for (Handshake& caller : acceptor_.admit(poll)) answer(std::move(caller));
-    for (const WorldRank rank : busy_) {
-      Peer& each = peer(rank);
-      if (!each.socket && !each.has_left()) call(each, poll);
-      flush(each);
-    }
-    const auto is_served = [this](WorldRank rank) {
-      Peer& each = peer(rank);
-      return each.socket ? each.session.outgoing().unsent_bytes() == 0 : each.has_left();
-    };
-    if (std::erase_if(busy_, is_served) != 0) tell_rank();
+void TcpConnections::serve(const Poll& poll) {
+  const std::lock_guard lock(mutex_);
+  if (poll.is_ready(broken_.descriptor())) drop_broken_connections();
+  if (Clock::now() >= next_look_at_routes_) follow_routes();
+  for (Handshake& caller : acceptor_.admit(poll)) answer(std::move(caller));
+  for (const WorldRank rank : busy_) {
+    Peer& each = peer(rank);
+    if (!each.socket && !each.has_left()) call(each, poll);
+    flush(each);
   }
+  const auto is_served = [this](WorldRank rank) {
+    Peer& each = peer(rank);
+    return each.socket ? each.session.outgoing().unsent_bytes() == 0 : each.has_left();
+  };
+  if (std::erase_if(busy_, is_served) != 0) tell_rank();
 }
 
 }  // namespace pms

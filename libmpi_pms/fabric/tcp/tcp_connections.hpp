@@ -1,6 +1,6 @@
-// A rank's TCP connections, and a thread that looks after them while the rank is elsewhere: it
-// makes and answers calls, and writes what did not fit a socket at once. Reading is left to the
-// rank.
+// A rank's TCP connections. The network thread makes and answers calls, and writes what did not fit
+// a socket at once. Reading is left to the rank. Where no cable leads to a peer's host, the
+// connection runs through the relays of the hosts between.
 //
 // A pair of ranks has one connection at a time, and the first is made when either first sends.
 // Whoever finds it broken calls again, and so does the one who made it when its route changes.
@@ -10,34 +10,30 @@
 #include <mutex>
 #include <set>
 
-#include "base/doorbell.hpp"
-#include "base/thread.hpp"
+#include "fabric/network_thread.hpp"
 #include "net/handshake.hpp"
 #include "tcp/session.hpp"
 
 namespace pms {
 
-class TcpConnections {
+class TcpConnections : public NetworkTransport {
  public:
-  // It rings the doorbell when there is news.
-  TcpConnections(const Job& job, Doorbell& doorbell);
-  ~TcpConnections();
+  TcpConnections(const Job& job, const NetworkThread& thread);
+  ~TcpConnections() override { acceptor_.listener().stop(); }
 
-  // As those of Link. A committed frame gets there without further calls.
-  std::span<std::byte> reserve(WorldRank to, std::size_t wanted);
-  void commit(const FrameHeader& header);
-  // Shows the next frame that has been read, without a system call.
-  bool peek_buffered(Frame& frame);
-  bool peek(Frame& frame);
-  void consume();
-  bool is_calling();
+  std::span<std::byte> reserve(WorldRank to, std::size_t wanted) override;
+  void commit(const FrameHeader& header) override;
+  bool peek(Frame& frame) override;
+  // The thread never touches the records that have passed their checks.
+  void consume() override { latest_->session.consume(); }
+  bool has_news() override;
+  bool is_settled() override;
+  bool try_to_leave() override;
+  void watch(Poll& poll) override;
+  void serve(const Poll& poll) override;
 
-  // Tells every peer, and takes no more calls from others.
-  void say_goodbye();
-  bool have_all_left();
-
-  // For a rank that is about to sleep: there will be news when a connection is readable.
-  bool take_news_and_listen();
+ protected:
+  const Job& job_;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -68,8 +64,6 @@ class TcpConnections {
   void take_in(Peer& peer);
   bool show(Peer& peer, Frame& frame);
 
-  void run();
-  void watch(Poll& poll);
   void drop_broken_connections();
   void follow_routes();
   bool takes_call(const Peer& peer, const Hello& hello) const;
@@ -81,12 +75,8 @@ class TcpConnections {
   void need_thread(const Peer& peer);
   void tell_rank();
 
-  const Job& job_;
-  Doorbell& doorbell_;
-  Descriptor readable_;  // An epoll set of all connections.
-  Descriptor broken_;    // Another, which tells only of errors.
-  Descriptor alarm_;     // Holds `readable_`, for one event at a time.
-  EventFd wakeup_;
+  const NetworkThread& thread_;
+  EpollSet readable_, broken_;  // Both hold all connections. The second tells only of errors.
   std::atomic<bool> news_{false};
 
   // These are the rank's own.
@@ -98,12 +88,10 @@ class TcpConnections {
   Acceptor acceptor_;
   std::pmr::unsynchronized_pool_resource replay_memory_;
   std::deque<Peer> peers_;
-  std::vector<Peer*> by_rank_;
+  PerRank<Peer*> by_rank_;
   std::set<WorldRank> busy_;  // Those that lack a connection or have unsent bytes.
   Clock::time_point next_look_at_routes_;
   bool leaving_ = false;
-  bool closing_ = false;
-  std::thread thread_;
 };
 
 }  // namespace pms
