@@ -1,3 +1,3 @@
-foreach(folder fabric datatype message comm collective topology window io api abi)
+foreach(folder fabric datatype message comm collective topology window io observers api abi)
   add_subdirectory(${folder})
 endforeach()

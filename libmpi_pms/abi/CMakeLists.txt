@@ -34,13 +34,8 @@ function(pms_link_face library)
   # goes on after the library that started it has been closed.
   target_link_options(${library} PRIVATE
     ${aliases} LINKER:--version-script=${exports},-Bsymbolic-functions,--no-undefined,-z,nodelete)
-  set(hot_code ${PROJECT_SOURCE_DIR}/libmpi_pms/api/hot_code.ld)
-  check_linker_flag(CXX "-T${hot_code}" PMS_LINKER_ORDERS_CODE)
-  if(PMS_LINKER_ORDERS_CODE)
-    target_link_options(${library} PRIVATE -T${hot_code})
-  endif()
   set_target_properties(${library} PROPERTIES
-    LINK_DEPENDS "${aliases};${exports};${hot_code}" LINKER_LANGUAGE CXX)
+    LINK_DEPENDS "${aliases};${exports}" LINKER_LANGUAGE CXX)
 endfunction()
 
 # pms_face(LIBRARY [SOURCES file...] NAMES soname... [DEFINITIONS macro...] [FORTRAN])

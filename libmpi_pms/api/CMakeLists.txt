@@ -1,11 +1,12 @@
 # These two are the same for every face.
-pms_layer(api SOURCES interfaces.cpp loaded_object.cpp USES pms_io pms_topology pms_window pms_links)
+pms_layer(api SOURCES interfaces.cpp loaded_object.cpp
+  USES pms_io pms_observers pms_topology pms_window pms_links)
 
 # Makes the object library NAME: the entry points, compiled for the face that the target FACE shows.
 function(pms_compile_api name face)
   set(sources
-    attributes.cpp binary_interface.cpp buffers.cpp call_timer.cpp communicators.cpp completion.cpp
-    distribution.cpp entry.cpp environment.cpp errors.cpp file_access.cpp files.cpp graphs.cpp
+    attributes.cpp binary_interface.cpp buffers.cpp communicators.cpp completion.cpp
+    distribution.cpp entry.cpp environment.cpp errors.cpp file_access.cpp graphs.cpp files.cpp
     groups.cpp handle_numbers.cpp info.cpp kind_types.cpp neighbours.cpp packing.cpp partitioned.cpp
     point_to_point.cpp predefined.cpp reductions.cpp representations.cpp request.cpp
     runtime.cpp sessions.cpp

@@ -67,12 +67,12 @@ inline const Type& committed(MPI_Datatype handle, std::optional<Lapse> lapse = s
   return *type;
 }
 
-// `offset` is in bytes.
+// Makes every buffer that the program gives. `offset` is in bytes.
 [[gnu::always_inline]] inline Buffer buffer_of(const void* address, long long count,
                                                const Datatype& type, std::ptrdiff_t offset) {
   if (count > INT32_MAX && type.size() > static_cast<std::size_t>(INT64_MAX / count)) [[unlikely]]
     fail(ErrorClass::count, "{} elements of {} bytes are more than any memory", count, type.size());
-  Buffer buffer(displaced(address, offset), count_of(count), type);
+  Buffer buffer(displaced(address, offset), count_of(count), type, MemoryKind::host);
   if (address == MPI_IN_PLACE && !(count == 0 && lets_pass(Lapse::of_both))) [[unlikely]]
     fail(ErrorClass::buffer, "MPI_IN_PLACE is not allowed here");
   // MPI_BOTTOM is null too, but goes with addresses in the datatype or the offset.
@@ -83,8 +83,8 @@ inline const Type& committed(MPI_Datatype handle, std::optional<Lapse> lapse = s
 }
 
 // MPICH takes no items of the null datatype, and so its programs send them.
-inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
-                        std::ptrdiff_t offset = 0) {
+[[gnu::hot]] inline Buffer buffer_of(const void* address, long long count, MPI_Datatype handle,
+                                     std::ptrdiff_t offset = 0) {
   if (count == 0) [[unlikely]] {
     if (handle == MPI_DATATYPE_NULL) handle = MPI_BYTE;
     return buffer_of(address, 0, *committed(handle, Lapse::of_mpich).map, offset);

@@ -2,18 +2,17 @@
 #pragma once
 
 #include "api/arguments.hpp"
-#include "collective/agreement.hpp"
 #include "collective/aside.hpp"
 #include "collective/distribution.hpp"
 
 namespace pms::api {
 
-// The communicator's team, once --strict has checked the signature.
-inline Team& checked_team(MPI_Comm comm, Signature signature = {}) {
+// The communicator's team, once the observers have heard of the collective.
+inline Team& checked_team(MPI_Comm comm, CommonArguments common = {}) {
   Team& team = team_of(comm);
-  if (running->is_strict) [[unlikely]] {
-    signature.call = public_name(running->messenger.call.name);
-    check_agreement(team, signature);
+  if (running->messenger.observers.are_listening()) [[unlikely]] {
+    common.call = public_name(running->messenger.call.name);
+    running->messenger.observers.tell(&Observer::on_collective, team, common);
   }
   return team;
 }

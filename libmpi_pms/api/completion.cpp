@@ -225,7 +225,7 @@ void adopt(Slot<Request>& orphan) {
 
 }  // namespace
 
-[[gnu::flatten]] int PMPI_Wait(MPI_Request* request, MPI_Status* status) {
+[[gnu::flatten, gnu::hot]] int PMPI_Wait(MPI_Request* request, MPI_Status* status) {
   int done = 0;
   return enter([&] { complete_one(Manner::wait, one(request), done, status); });
 }
@@ -234,7 +234,8 @@ void adopt(Slot<Request>& orphan) {
   return enter([&] { complete_one(Manner::test, one(request), out(done), status); });
 }
 
-[[gnu::flatten]] int PMPI_Waitall(int count, MPI_Request requests[], MPI_Status statuses[]) {
+[[gnu::flatten, gnu::hot]] int PMPI_Waitall(int count, MPI_Request requests[],
+                                            MPI_Status statuses[]) {
   int done = 0;
   return enter([&] { complete_all(Manner::wait, many(requests, count), done, statuses); });
 }

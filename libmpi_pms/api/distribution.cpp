@@ -64,7 +64,7 @@ int with_root(MPI_Comm comm, int root, const void* data, MPI_Count count, MPI_Da
 
 }  // namespace
 
-int PMPI_Barrier(MPI_Comm comm) {
+[[gnu::hot]] int PMPI_Barrier(MPI_Comm comm) {
   return enter(comm, [&] {
     Team& team = checked_team(comm);
     barrier(team);

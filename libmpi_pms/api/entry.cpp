@@ -105,13 +105,13 @@ std::uint64_t type_uses = 0;
 
 }  // namespace
 
-void CallGuard::keep(MPI_Comm comm) {
+[[gnu::hot]] void CallGuard::keep(MPI_Comm comm) {
   first_type_use_ = type_uses;
   comm_ = Slot<Comm>::find(comm);
   if (comm_ != nullptr) comm_->retain();
 }
 
-void CallGuard::release_kept() const {
+[[gnu::hot]] void CallGuard::release_kept() const {
   if (comm_ != nullptr) comm_->release();
   if (first_type_use_ != type_uses) release_types(first_type_use_);
 }

@@ -3,7 +3,6 @@
 
 #include <exception>
 
-#include "api/call_timer.hpp"
 #include "api/objects.hpp"
 #include "api/runtime.hpp"
 
@@ -71,7 +70,7 @@ class CallGuard {
     GlobalLock::take();
     if (GlobalLock::is_enabled()) keep(comm);
   }
-  void end() const {
+  [[gnu::hot]] void end() const {
     if (first_type_use_ != keeps_nothing) release_kept();
     if (running != nullptr) running->messenger.on_return();
     GlobalLock::give();
@@ -82,6 +81,25 @@ class CallGuard {
 
   Slot<Comm>* comm_ = nullptr;
   std::uint64_t first_type_use_ = keeps_nothing;
+};
+
+// Notes the call that the program is in, and tells the observers of its start and its end.
+class ObservedCall {
+ public:
+  [[gnu::always_inline]] explicit ObservedCall(Call call, bool is_resumed = false) {
+    running->messenger.call = call;
+    if (is_heard_) [[unlikely]]
+      running->messenger.observers.tell(&Observer::on_call, call.name, is_resumed);
+  }
+  ObservedCall(const ObservedCall&) = delete;
+  ObservedCall& operator=(const ObservedCall&) = delete;
+  [[gnu::always_inline]] ~ObservedCall() {
+    if (is_heard_) [[unlikely]]
+      running->messenger.observers.tell(&Observer::on_return);
+  }
+
+ private:
+  bool is_heard_ = running->messenger.observers.are_listening();
 };
 
 // For the few calls that are legal before MPI_Init and after MPI_Finalize. At those times any
@@ -103,8 +121,7 @@ template <class Body>
   const CallGuard guard(comm);
   try {
     if (running == nullptr) fail_outside_runtime();
-    running->messenger.call = {call, bits_of(comm)};
-    const CallTimer timer(running->profile, call);
+    const ObservedCall observed({call, bits_of(comm)});
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
@@ -126,8 +143,7 @@ int enter_on(HandleOf<Object> handle, Body body, const char* call = __builtin_FU
     return enter([handle] { unwrap<Object>(handle); }, call);
   const Ref kept(*slot);
   try {
-    running->messenger.call = {call, bits_of(handle)};
-    const CallTimer timer(running->profile, call);
+    const ObservedCall observed({call, bits_of(handle)});
     body(**slot);
     return MPI_SUCCESS;
   } catch (const std::exception& error) {

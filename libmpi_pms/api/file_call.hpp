@@ -36,8 +36,7 @@ int enter_on_file(MPI_File file, Body body, const char* call = __builtin_FUNCTIO
   if (running == nullptr) return enter([] {}, call);
   const Ref<Errhandler> handler = errhandler_of(file);
   try {
-    running->messenger.call = {call};
-    const CallTimer timer(running->profile, call);
+    const ObservedCall observed({call});
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {

@@ -80,7 +80,7 @@ int large::PMPI_Pack_external(const char format[], const void* data, MPI_Count c
     buffer.pack(0, native);
     const auto external = advance(packed, bytes, position, count * external_size(map));
     // The standard and the other MPIs keep the low bytes.
-    if (!to_external(map, count, native.data(), external.data()) && running->is_strict)
+    if (!to_external(map, count, native.data(), external.data()) && !lets_pass(Lapse::of_both))
       throw too_large_for_external32();
   });
 }

@@ -39,7 +39,7 @@ struct ReceiveArguments {
   const Team& team = team_of(comm);
   Buffer buffer = buffer_of(data, count, type);
   tag_of(tag);
-  return {team, buffer, to != MPI_PROC_NULL ? rank_in(team, to) : 0, tag, running->is_strict};
+  return {team, buffer, to != MPI_PROC_NULL ? rank_in(team, to) : 0, tag, running->sends_wait};
 }
 
 [[gnu::always_inline]] inline ReceiveArguments check_receive(void* data, MPI_Count count,
@@ -112,9 +112,9 @@ template <class Transfer>
   make_request(transfer, life, comm, type, request);
 }
 
-// A dense buffer does not refer to its datatype.
-MPI_Datatype needed_by(const Buffer& buffer, MPI_Datatype type) {
-  return buffer.is_dense() ? MPI_DATATYPE_NULL : type;
+// A dense buffer needs its datatype only when its transfer starts.
+MPI_Datatype needed_by(const Buffer& buffer, Life life, MPI_Datatype type) {
+  return buffer.is_dense() && life == Life::once ? MPI_DATATYPE_NULL : type;
 }
 
 int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Datatype type, int to,
@@ -129,7 +129,7 @@ int send_later(Mode mode, Life life, const void* data, MPI_Count count, MPI_Data
     out(request);
     if (Send short_one = send; life == Life::once && running->messenger.send_at_once(short_one))
       return make_request(Sent(short_one), life, comm, MPI_DATATYPE_NULL, request);
-    make_request(send, life, comm, needed_by(send.buffer, type), request);
+    make_request(send, life, comm, needed_by(send.buffer, life, type), request);
   };
   return enter(comm, body, call);
 }
@@ -139,7 +139,7 @@ int receive_later(Life life, void* data, MPI_Count count, MPI_Datatype type, int
   const auto body = [&] {
     ReceiveArguments receive = check_receive(data, count, type, from, tag, comm);
     if (from == MPI_PROC_NULL) return make_rare_request(NoPeer{}, life, comm, type, request);
-    make_request(receive, life, comm, needed_by(receive.buffer, type), request);
+    make_request(receive, life, comm, needed_by(receive.buffer, life, type), request);
   };
   return enter(comm, body, call);
 }

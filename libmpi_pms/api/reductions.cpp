@@ -35,7 +35,7 @@ void call_operator(const Reduction::UserOperator& op, void* left, void* right, i
   if (is_copy) free_with_attributes<Type>(handle);
 }
 
-Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_handle) {
+[[gnu::hot]] Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_handle) {
   const Type& type = committed(type_handle);
   const Op& op = unwrap<Op>(op_handle);
   Reduction reduction{type.map.get(), count_of(count)};
@@ -59,7 +59,7 @@ Reduction reduction_of(long long count, MPI_Datatype type_handle, MPI_Op op_hand
 }
 
 Team& checked_team_for(MPI_Comm comm, const Reduction& reduction, MPI_Op op, int root = -1) {
-  if (!running->is_strict) return team_of(comm);
+  if (!running->messenger.observers.are_listening()) return team_of(comm);
   const char* name = unwrap<Op>(op).name;
   return checked_team(comm, {.root = root,
                              .op = name != nullptr ? name : "its own operator",

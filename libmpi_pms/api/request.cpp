@@ -107,7 +107,7 @@ void Request::cancel() {
     check_callback(run_callback(work->on_cancel, work->state, work->done));
 }
 
-void Request::describe(MPI_Status* status) {
+[[gnu::hot]] void Request::describe(MPI_Status* status) {
   if (staging_) [[unlikely]]
     staging_->copy_out();
   if (Generalized* work = generalized()) {
@@ -139,7 +139,7 @@ void Request::describe(MPI_Status* status) {
   }
 }
 
-std::optional<CodedError> Request::conclude() {
+[[gnu::hot]] std::optional<CodedError> Request::conclude() {
   active_ = false;
   if (const auto* receive = std::get_if<Receive>(&transfer_);
       receive != nullptr && receive->truncated()) {

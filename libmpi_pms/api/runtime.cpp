@@ -3,8 +3,6 @@
 #include <unistd.h>
 
 #include <cstdlib>
-#include <span>
-#include <string_view>
 
 #include "api/entry.hpp"
 #include "api/interfaces.hpp"
@@ -12,6 +10,7 @@
 #include "base/stdio.hpp"
 #include "collective/distribution.hpp"
 #include "job/streams.hpp"
+#include "observers/observers.hpp"
 
 namespace pms::api {
 
@@ -33,6 +32,15 @@ std::string describe_call(const Call& call) {
          (locks.empty() ? "" : " (" + locks + ")");
 }
 
+void start_observers(Messenger& messenger) {
+  const Job& job = messenger.job();
+  passes_open_mpis = face::is_for_open_mpi && !job.plan().strict;
+  passes_mpichs = face::is_for_mpich && !job.plan().strict;
+  if (job.plan().strict) messenger.observers.add(make_agreement_check());
+  if (Profile* profile = job.profile()) messenger.observers.add(make_profiler(*profile));
+  messenger.observers.add_for_long_sleeps(make_wait_reporter(messenger, describe_call));
+}
+
 void start_runtime() {
   start_interface(!face::is_for_mpich      ? Interface::open_mpi
                   : !face::is_for_open_mpi ? Interface::mpich
@@ -40,8 +48,7 @@ void start_runtime() {
   auto runtime = std::make_unique<Runtime>();
   predefine_handles(runtime->messenger);
   prepare_streams(runtime->job);
-  runtime->messenger.describe_call = describe_call;
-  if (runtime->profile != nullptr) runtime->profile->began = Profile::now();
+  start_observers(runtime->messenger);
   runtime->job.report(Stage::initialized);
   running = runtime.release();
 }
@@ -61,25 +68,21 @@ void leave_job() {
 }
 
 void dismantle() {
-  if (running->profile != nullptr) running->profile->ended = Profile::now();
+  running->messenger.observers = {};
   running->job.report(Stage::finalized);
   has_ended = true;
   delete std::exchange(running, nullptr);
 }
 
-// For the second part of a call, which the profile has counted already.
-template <class Body>
-int enter_again(Body body, const char* call) {
-  if (Profile* profile = running->profile) {
-    for (Profile::Call& entry : std::span(profile->calls).first(profile->calls_used)) {
-      if (std::string_view(entry.name.data()) == public_name(call)) --entry.count;
-    }
-  }
+// For the second part of a call.
+int resume(void (*body)(), const char* call) {
+  const GlobalLock lock;
+  const ObservedCall observed({call}, true);
   return enter(body, call);
 }
 
 int end_runtime(const char* call) {
-  const int code = enter_again(leave_job, call);
+  const int code = resume(leave_job, call);
   return code != MPI_SUCCESS ? code : enter_at_any_time(dismantle, call);
 }
 
@@ -112,10 +115,10 @@ int release_runtime(User user, const char* call) {
     on_exit(end_at_exit, reinterpret_cast<void*>(std::intptr_t{getpid()}));
   // Other ranks may wait for what has not left yet, and this one may not call again before it
   // exits.
-  const auto has_sent_all = [] {
+  static constexpr auto has_sent_all = [] {
     return !running->messenger.has_backlog() && running->link->is_settled();
   };
-  return enter_again([&] { running->messenger.wait_until(has_sent_all); }, call);
+  return resume([] { running->messenger.wait_until(has_sent_all); }, call);
 }
 
 void fail_outside_runtime() {

@@ -4,6 +4,7 @@
 #include <map>
 #include <thread>
 
+#include "comm/lapse.hpp"
 #include "face.hpp"
 #include "links/open_link.hpp"
 #include "message/attached_buffer.hpp"
@@ -17,24 +18,15 @@ struct Runtime {
   Messenger messenger{job, *link};
   AttachedBuffer attached_buffer{messenger};
   std::map<int, std::unique_ptr<AttachedBuffer>> session_buffers;  // By the session's number.
-  int thread_level = 0;  // Of MPI_Init_thread, or before that of the first session.
-  bool is_strict = job.plan().strict;
-  WindowRegistry windows{messenger, face::is_for_open_mpi && !is_strict};
-  Profile* profile = job.profile();
+  int thread_level = 0;                 // Of MPI_Init_thread, or before that of the first session.
+  bool sends_wait = job.plan().strict;  // So that no program can count on buffering.
+  WindowRegistry windows{messenger};
   const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
   std::thread::id main_thread = std::this_thread::get_id();
 };
 
 // Null outside that time.
 [[gnu::visibility("hidden")]] extern Runtime* running;
-
-// A lapse is a breach of the standard that an MPI lets pass and that does no harm, so programs for
-// that MPI have it. Only --strict refuses it then. docs/compatibility.md lists them.
-enum class Lapse : std::uint8_t { of_open_mpi, of_mpich, of_both };
-inline bool lets_pass(Lapse lapse) {
-  return !running->is_strict && (lapse != Lapse::of_open_mpi || face::is_for_open_mpi) &&
-         (lapse != Lapse::of_mpich || face::is_for_mpich);
-}
 
 // For MPI_Init, and for each session. The first starts the runtime.
 void acquire_runtime(int thread_level);

@@ -39,7 +39,7 @@ int on_target(MPI_Win win, int rank, Body body, const char* call = __builtin_FUN
 
 }  // namespace
 
-[[gnu::flatten]] int PMPI_Win_fence(int assertions, MPI_Win win) {
+[[gnu::flatten, gnu::hot]] int PMPI_Win_fence(int assertions, MPI_Win win) {
   return on_window(win, [&](RmaWindow& window) {
     window.fence((checked_assertions(assertions) & MPI_MODE_NOSUCCEED) == 0);
   });

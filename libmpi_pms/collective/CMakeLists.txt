@@ -1,5 +1,5 @@
 pms_layer(collective
-  SOURCES agreement.cpp all_to_all.cpp aside.cpp butterfly.cpp direct_sums.cpp distribution.cpp
+  SOURCES all_to_all.cpp aside.cpp butterfly.cpp direct_sums.cpp distribution.cpp
           inter.cpp reductions.cpp scan.cpp schedule.cpp shm_broadcast.cpp shm_exchange.cpp
           shm_queue.cpp shm_reduction.cpp shm_scan.cpp subdivision.cpp team.cpp team_memory.cpp tree.cpp
   USES pms_comm

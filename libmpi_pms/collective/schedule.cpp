@@ -1,6 +1,7 @@
 #include "collective/schedule.hpp"
 
 #include "base/error.hpp"
+#include "comm/lapse.hpp"
 
 namespace pms {
 namespace {
@@ -15,9 +16,9 @@ static_assert(static_cast<std::uint32_t>(Collective::scan) < persistent_mark);
 }  // namespace
 
 // Under --strict, too few bytes do not fit either.
-[[gnu::noinline]] void refuse_misfit(const Communicator& comm, std::size_t bytes, int from,
+[[gnu::noinline]] void refuse_misfit(const Communicator& /*comm*/, std::size_t bytes, int from,
                                      const Buffer& buffer) {
-  if (bytes < buffer.bytes() && !comm.messenger().job().plan().strict) return;
+  if (bytes < buffer.bytes() && lets_pass(Lapse::of_both)) return;
   fail(ErrorClass::truncated,
        "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
        from, buffer.bytes());

@@ -30,7 +30,7 @@ PartitionedTransfer::PartitionedTransfer(const Communicator& comm, End end, Part
     const Buffer data(displaced(own_.address, static_cast<std::ptrdiff_t>(partition) * stride),
                       own_.items_each, *own_.type);
     sends_.push_back(comm.send(data, *peer, tag_for(partition), Traffic::partitions));
-    sends_.back().is_profiled = false;
+    sends_.back().part_of = Send::Whole::partitioned;
   }
 }
 
@@ -87,12 +87,7 @@ void PartitionedTransfer::mark_ready(std::span<const int> partitions) {
     is_handled_[partitions[next]] = true;
   }
   if (!peer_) return;
-  Profile* profile = comm_.messenger().job().profile();
-  for (const int partition : partitions) {
-    comm_.messenger().start(sends_[partition]);
-    if (profile != nullptr)
-      profile->count_send(index(sends_[partition].to), bytes_each(), &Loads::program);
-  }
+  for (const int partition : partitions) comm_.messenger().start(sends_[partition]);
 }
 
 // Data beyond the end of the buffer is dropped, and check() reports it.

@@ -16,22 +16,36 @@ inline std::byte* displaced(const void* address, std::ptrdiff_t bytes) {
   return reinterpret_cast<std::byte*>(reinterpret_cast<std::uintptr_t>(address) + bytes);
 }
 
-// A view: the memory and the datatype must outlive it. One made for sending is only ever read.
+// Where the memory of a buffer is. The processor can read and write that of the host.
+enum class MemoryKind : std::uint8_t { host };
+
+// A view: the memory must outlive it, and so must the datatype unless the buffer is dense. One made
+// for sending is only ever read.
 class Buffer {
  public:
   Buffer() = default;
   Buffer(const void* address, std::size_t bytes) : start_(displaced(address, 0)), bytes_(bytes) {}
-  Buffer(const void* address, std::size_t count, const Datatype& type)
+  Buffer(const void* address, std::size_t count, const Datatype& type,
+         MemoryKind memory = MemoryKind::host)
       : start_(displaced(address, 0)),
         bytes_(count * type.size()),
-        type_(type.is_dense() ? nullptr : &type) {}
+        form_(reinterpret_cast<std::uintptr_t>(&type) | (type.is_dense() ? 0 : scattered_bit) |
+              static_cast<std::uintptr_t>(memory)) {}
 
-  bool operator==(const Buffer&) const = default;
+  // Whether they are the same bytes in the same order.
+  bool operator==(const Buffer& other) const {
+    return start_ == other.start_ && bytes_ == other.bytes_ &&
+           scattered_type() == other.scattered_type();
+  }
 
   std::size_t bytes() const { return bytes_; }
   // If so, start() is the packed data itself.
-  bool is_dense() const { return type_ == nullptr; }
-  const Datatype* scattered_type() const { return type_; }
+  bool is_dense() const { return (form_ & scattered_bit) == 0; }
+  // Null for plain bytes. The program may free the type of a dense buffer once the call that was
+  // given it has returned, so whoever needs it later takes a share of it during that call.
+  const Datatype* type() const { return reinterpret_cast<const Datatype*>(form_ & ~low_bits); }
+  const Datatype* scattered_type() const { return is_dense() ? nullptr : type(); }
+  MemoryKind memory() const { return static_cast<MemoryKind>(form_ & memory_bits); }
   std::byte* start() const { return start_; }
   Buffer displaced_by(std::ptrdiff_t bytes) const {
     Buffer other = *this;
@@ -53,15 +67,20 @@ class Buffer {
     copy_bytes<copy_many>(start_ + position, from.data(), from.size());
   }
   // Where the bytes of a buffer lie that is not dense.
-  Run run() const { return Run::repeat(type_->layout(), bytes_ / type_->size(), type_->extent()); }
+  Run run() const {
+    return Run::repeat(type()->layout(), bytes_ / type()->size(), type()->extent());
+  }
 
  private:
+  static constexpr std::uintptr_t memory_bits = 3, scattered_bit = 4, low_bits = 7;
+  static_assert(alignof(Datatype) > low_bits);
+
   void gather(std::size_t position, std::span<std::byte> into) const;
   void scatter(std::size_t position, std::span<const std::byte> from) const;
 
   std::byte* start_ = nullptr;
   std::size_t bytes_ = 0;
-  const Datatype* type_ = nullptr;
+  std::uintptr_t form_ = 0;  // The address of the type, and two more facts in its low bits.
 };
 
 void copy_between_layouts(const Buffer& from, const Buffer& to, std::size_t bytes);

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <random>
 
 #include "base/error.hpp"
@@ -99,6 +100,19 @@ TEST(Buffer, FragmentsThatEndAnywhereMoveTheSameBytesAndLeaveGapsAlone) {
     SCOPED_TRACE(seed);
     check_random_type(seed);
   }
+}
+
+TEST(Buffer, KeepsItsDatatypeWhetherOrNotItIsDense) {
+  const DatatypePtr word = Datatype::basic(8, 8), spaced = Datatype::vector(2, 1, 16, word);
+  std::array<std::byte, 32> memory{};
+  const Buffer bytes(memory.data(), 16), dense(memory.data(), 2, *word),
+      scattered(memory.data(), 1, *spaced);
+  EXPECT_EQ(bytes.type(), nullptr);
+  EXPECT_EQ(dense.type(), word.get());
+  EXPECT_EQ(scattered.type(), spaced.get());
+  EXPECT_EQ(scattered.memory(), MemoryKind::host);
+  EXPECT_TRUE(dense.is_dense() && !scattered.is_dense());
+  EXPECT_TRUE(dense == bytes && dense != scattered);
 }
 
 TEST(Datatype, AHugeRegularTypeHasASmallLayout) {

@@ -112,7 +112,7 @@ Kernel located(Operator op) {
 
 }  // namespace
 
-Kernel kernel_for(Operator op, Element element) {
+[[gnu::hot]] Kernel kernel_for(Operator op, Element element) {
   switch (element) {
     case Element::opaque: return nullptr;
     case Element::int8: return integer<std::int8_t>(op);

@@ -5,6 +5,7 @@
 
 #include "collective/distribution.hpp"
 #include "collective/reductions.hpp"
+#include "comm/lapse.hpp"
 
 namespace pms {
 namespace {
@@ -96,8 +97,8 @@ void agree(Team& team, FileCall call, const std::function<Commons()>& check) {
 }
 
 void if_strict(const Team& team, const std::function<void()>& check) {
+  if (lets_pass(Lapse::of_both)) return;
   const Messenger& messenger = team.messenger();
-  if (!messenger.job().plan().strict) return;
   try {
     check();
   } catch (const Error& error) {

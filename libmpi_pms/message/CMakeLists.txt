@@ -1,7 +1,6 @@
 pms_layer(message
-  SOURCES attached_buffer.cpp global_lock.cpp idle_threads.cpp matcher.cpp
-          messenger.cpp progress_thread.cpp receiver.cpp sender.cpp sleepers.cpp
-          wait_reporter.cpp
+  SOURCES attached_buffer.cpp global_lock.cpp matcher.cpp messenger.cpp progress_thread.cpp
+          receiver.cpp sender.cpp sleepers.cpp
   USES pms_datatype pms_fabric
   TESTS global_lock_test.cpp matcher_test.cpp messenger_test.cpp)
 pms_tests_run_jobs(message)

@@ -8,7 +8,7 @@
 namespace pms {
 namespace {
 
-constexpr std::chrono::microseconds nap{20'000}, blink{50};
+constexpr std::chrono::microseconds nap{20'000}, long_nap{250'000}, blink{50};
 // Or the first of thousands of ranks would keep the cores busy with their reports.
 constexpr std::chrono::seconds nap_at_start{2};
 // A thread keeps its core for about as long as an answer takes from one that is running. If both
@@ -36,10 +36,8 @@ Messenger::Messenger(const Job& job, Link& link)
       waiting_(link.capabilities().waiting),
       frames_per_poll_(static_cast<int>(message_choices().frames_per_poll())),
       core_(job.core_logs(), job.rank()),
-      profile_(job.profile()),
       sender_(link, job),
-      receiver_(link, sender_, job),
-      wait_reporter_(job, link.capabilities().helper_threads) {}
+      receiver_(link, sender_, job) {}
 
 // It goes on with those that complete a posted receive, as far as they come from this host.
 [[gnu::always_inline]] inline bool Messenger::take_frame() {
@@ -56,15 +54,13 @@ Messenger::Messenger(const Job& job, Link& link)
 [[gnu::noinline]] bool Messenger::take_rare_frame() { return take_frame(); }
 
 [[gnu::hot]] void Messenger::start_in_steps(Send& send) {
+  if (observers.are_listening()) [[unlikely]]
+    observers.tell(&Observer::on_send, send);
   // A rank that only sends has had no reason to look at its link, where its credit may be waiting.
   for (int frames = 0; frames < frames_per_poll_ && sender_.lacks_only_credit(send); ++frames) {
     if (!take_rare_frame()) break;
   }
   if (send.to != job_.rank() || !receiver_.take_from_self(send)) sender_.start(send);
-  if (profile_ != nullptr && send.is_profiled) [[unlikely]] {
-    profile_->count_send(index(send.to), send.buffer.bytes(),
-                         send.comm_label != nullptr ? &Loads::program : &Loads::collective);
-  }
 }
 
 void Messenger::catch_up() {
@@ -101,17 +97,11 @@ bool Messenger::progress_tasks(bool in_background) {
 }
 
 ProgressThread& Messenger::progress_thread() {
-  if (!progress_thread_) {
-    progress_thread_ = std::make_unique<ProgressThread>(*this, link_);
-    wait_reporter_.add_helper_threads(1);
-  }
+  if (!progress_thread_) progress_thread_ = std::make_unique<ProgressThread>(*this, link_);
   return *progress_thread_;
 }
 
-void Messenger::stop_progress_thread() {
-  if (progress_thread_) wait_reporter_.add_helper_threads(-1);
-  progress_thread_.reset();
-}
+void Messenger::stop_progress_thread() { progress_thread_.reset(); }
 
 // With no thread to be had, transfers go on in the program's next call.
 void Messenger::try_progress_thread() {
@@ -170,8 +160,11 @@ void Messenger::step_aside_slowly() {
 void Messenger::sleep_unless(const std::function<bool()>& done, LongWait& wait, Awaited awaited) {
   const bool is_long = std::exchange(wait.has_napped, true);
   if (is_long && job_.is_starting()) return sleep_unless(done, nap_at_start, wait.disturbances);
-  if (is_long) report_wait(wait.watch, awaited);
-  sleep_unless(done, is_long ? WaitReporter::between_looks : nap, wait.disturbances);
+  if (is_long) {
+    const bool is_first = !std::exchange(wait.has_slept_long, true);
+    observers.tell(&Observer::on_long_sleep, {awaited, is_first, long_nap});
+  }
+  sleep_unless(done, is_long ? long_nap : nap, wait.disturbances);
 }
 
 void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::microseconds limit,
@@ -188,57 +181,6 @@ void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::mic
     link_.sleep_unless(has_news, limit);
   }
   core_.resume();
-}
-
-void Messenger::report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited) {
-  if (!watch) wait_reporter_.begin(watch.emplace(), describe_wait(awaited.probe));
-  if (sender_.has_backlog()) return;
-  if (wait_reporter_.is_new_round(*watch)) list_needs(awaited);
-  wait_reporter_.confirm(*watch, sender_.frames_sent(), frames_received_);
-}
-
-// Another thread could still cancel a request, or send to a receive that takes any source.
-void Messenger::list_needs(Awaited awaited) {
-  constexpr std::size_t most_receives = 4096;
-  for (const WorldRank rank : awaited.ranks) wait_reporter_.need(rank);
-  std::vector<const Receive*> receives = receiver_.matcher().posted(most_receives);
-  if (awaited.probe != nullptr) receives.push_back(awaited.probe);
-  for (const Receive* receive : receives) {
-    if (!receive->cancellable && receive->pattern.source != Envelope::any)
-      wait_reporter_.need(receive->from);
-  }
-  for (const Send* send : sender_.awaiting_answer()) {
-    if (send != nullptr && !send->cancellable) wait_reporter_.need(send->to);
-  }
-}
-
-std::string Messenger::describe_wait(const Receive* probing) const {
-  constexpr std::size_t most = 4;
-  std::vector<std::string> items;
-  const auto add = [&](const char* verb, std::optional<WorldRank> peer, int tag,
-                       const std::string* comm) {
-    std::string item =
-        formatted("{} {}", verb, peer ? formatted("rank {}", index(*peer)) : "any rank");
-    if (comm != nullptr)
-      item += formatted(", {}, on {}", tag == Envelope::any ? "any tag" : formatted("tag {}", tag),
-                        *comm);
-    items.push_back(item);
-  };
-  std::vector<const Receive*> receives = receiver_.matcher().posted(most + 1);
-  if (probing != nullptr) receives.insert(receives.begin(), probing);
-  for (const Receive* receive : receives) {
-    const bool wild = receive->pattern.source == Envelope::any;
-    add("receives from", wild ? std::nullopt : std::optional(receive->from), receive->pattern.tag,
-        receive->comm_label);
-  }
-  for (const Send* send : sender_.awaiting_answer()) {
-    if (items.size() > most) break;
-    if (send != nullptr) add("sends to", send->to, send->envelope.tag, send->comm_label);
-  }
-  std::string text = describe_call != nullptr ? describe_call(call) : "";
-  for (std::size_t i = 0; i < items.size() && i <= most; ++i)
-    text += (i == 0 ? ": " : "; ") + (i < most ? items[i] : "and more");
-  return text;
 }
 
 void Messenger::register_handler(FrameKind kind, FrameHandler handler) {

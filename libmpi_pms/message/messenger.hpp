@@ -5,11 +5,11 @@
 #include <functional>
 
 #include "message/global_lock.hpp"
+#include "message/observer.hpp"
 #include "message/progress_thread.hpp"
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
 #include "message/sleepers.hpp"
-#include "message/wait_reporter.hpp"
 
 namespace pms {
 
@@ -33,18 +33,12 @@ class Task {
 // The call that the program is in, for the deadlock report.
 struct Call {
   const char* name = nullptr;
-  std::uintptr_t context = 0;  // For Messenger::describe_call.
+  std::uintptr_t context = 0;  // The bits of its handle.
 };
 
 // Is given each frame of one kind. The payload lasts until it returns. It may send, but it must not
 // wait or poll.
 using FrameHandler = std::function<void(const Frame& frame, const Header& header)>;
-
-// What a wait is for, beyond the rank's open sends and receives.
-struct Awaited {
-  const Receive* probe = nullptr;
-  std::span<const WorldRank> ranks;  // It cannot end once any of these is in MPI_Finalize.
-};
 
 class Messenger {
  public:
@@ -64,7 +58,7 @@ class Messenger {
   }
   // Does nothing and returns false, unless the message is short and can leave now.
   [[gnu::always_inline]] bool send_at_once(Send& send) {
-    return profile_ == nullptr && sender_.send_at_once(send);
+    return !observers.are_listening() && sender_.send_at_once(send);
   }
   void start(Receive& receive) { receiver_.start(receive); }
   void cancel(Send& send) { sender_.cancel(send); }
@@ -162,13 +156,17 @@ class Messenger {
   void catch_up();
 
   Call call;
-  std::string (*describe_call)(const Call&) = nullptr;
+  Observers observers;
+  // For them to look at.
+  const Sender& sender() const { return sender_; }
+  const Receiver& receiver() const { return receiver_; }
+  std::uint64_t frames_received() const { return frames_received_; }
+  int helper_threads() const { return capabilities().helper_threads + (progress_thread_ ? 1 : 0); }
 
  private:
   // How far a wait has gone since anything last happened.
   struct LongWait {
-    std::optional<WaitReporter::Watch> watch;
-    bool has_napped = false;
+    bool has_napped = false, has_slept_long = false;
     unsigned spins = 0;
     int disturbances = 0;
   };
@@ -192,16 +190,12 @@ class Messenger {
   bool progress_tasks(bool in_background = false);
   void dispatch(const Frame& frame);
   [[noreturn, gnu::cold]] void refuse(WorldRank source, std::size_t kind) const;
-  void report_wait(std::optional<WaitReporter::Watch>& watch, Awaited awaited);
-  void list_needs(Awaited awaited);
-  std::string describe_wait(const Receive* probing) const;
 
   const Job& job_;
   Link& link_;
   Waiting waiting_;
   int frames_per_poll_;
   CoreShare core_;
-  Profile* profile_;
   Sender sender_;
   Receiver receiver_;
   IntrusiveList<Task, &Task::links> tasks_;
@@ -209,7 +203,6 @@ class Messenger {
   std::uint64_t frames_received_ = 0;
   std::atomic<std::uint32_t> polls_{0};
   Sleepers sleepers_{link_};
-  WaitReporter wait_reporter_;
   std::array<FrameHandler, frame_kinds> handlers_;
   std::unique_ptr<ProgressThread> progress_thread_;
   bool lacks_threads_ = false;

@@ -19,6 +19,7 @@ struct Send {
     buffered,  // A copy has taken its place.
     delivered  // Straight to a receive of the same rank.
   };
+  enum class Whole : std::uint8_t { message, partitioned, window_access };
 
   Buffer buffer;
   WorldRank to{};
@@ -27,8 +28,8 @@ struct Send {
   bool synchronous = false;
   bool may_move = false;           // The caller may put a copy in the place of `buffer` on the way.
   bool cancellable = false;        // The program has a request for it.
-  bool is_profiled = true;         // Otherwise a higher layer counts its data.
   bool wants_single_copy = false;  // A collective starts so many that they would leave the cache.
+  Whole part_of = Whole::message;
 
   bool done = false;
   bool cancelled = false;

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "comm/lapse.hpp"
 #include "mesh/embedding.hpp"
 
 namespace pms {
@@ -40,7 +41,7 @@ Renumbering renumbering_for(const Job& job, Cables cables) {
   if (choice != "auto" && choice != "always" && choice != "never")
     fail(ErrorClass::argument, "PMS_REORDER must be auto, always or never, not '{}'", choice);
   if (choice == "never") return Renumbering::never;
-  if (job.plan().strict) return Renumbering::even_for_no_gain;
+  if (!lets_pass(Lapse::of_both)) return Renumbering::even_for_no_gain;
   const bool hops_matter = cables == Cables::real || (cables == Cables::emulated &&
                                                       job.size() > most_kept_on_emulated_cables);
   return choice == "always" || hops_matter ? Renumbering::to_save_hops : Renumbering::never;
@@ -71,7 +72,7 @@ Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering) 
       // This mirrors every axis of the grid, so its neighbours stay as close as they were.
       std::ranges::reverse(nodes);
     }
-    if (Profile* profile = parent.messenger().job().profile()) profile->reordered = true;
+    parent.messenger().observers.tell(&Observer::on_reorder);
   }
 
   std::vector<int> ranks(points);

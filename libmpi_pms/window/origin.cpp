@@ -166,7 +166,7 @@ void Origin::complete(Completion completion, int target) {
   report(target, peer);
 }
 
-void Origin::complete_all(Completion completion) {
+[[gnu::hot]] void Origin::complete_all(Completion completion) {
   for (auto& [target, peer] : peers_) {
     if (completion == Completion::remote && peer.needs_flush) confirm(target, Request::Kind::flush);
   }

@@ -53,7 +53,7 @@ struct Refusal {
 inline Send message_to(const Communicator& comm, int rank, Tag tag, const Buffer& buffer = {}) {
   Send send = comm.send(buffer, rank, tag);
   send.comm_label = nullptr;
-  send.is_profiled = false;
+  send.part_of = Send::Whole::window_access;
   return send;
 }
 

@@ -4,8 +4,7 @@
 
 namespace pms {
 
-WindowRegistry::WindowRegistry(Messenger& messenger, bool allows_loose_epochs)
-    : allows_loose_epochs_(allows_loose_epochs) {
+WindowRegistry::WindowRegistry(Messenger& messenger) {
   const auto deliver = [this](const Frame& frame, const Header& header) {
     windows_.at(header.envelope.context)->on_frame(header, frame.payload);
   };

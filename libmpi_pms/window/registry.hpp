@@ -11,12 +11,10 @@ class RmaWindow;
 
 class WindowRegistry {
  public:
-  WindowRegistry(Messenger& messenger, bool allows_loose_epochs);
+  explicit WindowRegistry(Messenger& messenger);
   WindowRegistry(const WindowRegistry&) = delete;
   WindowRegistry& operator=(const WindowRegistry&) = delete;
 
-  // Whether epochs may overlap, stay open or be left out, as under Open MPI.
-  bool allows_loose_epochs() const { return allows_loose_epochs_; }
   void add(Context context, RmaWindow& window) { windows_[context] = &window; }
   void remove(Context context) { windows_.erase(context); }
   // For the deadlock report: the locks that this rank holds or waits for. Empty if there are none.
@@ -24,7 +22,6 @@ class WindowRegistry {
 
  private:
   std::map<Context, RmaWindow*> windows_;
-  bool allows_loose_epochs_;
 };
 
 }  // namespace pms

@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "collective/distribution.hpp"
+#include "comm/lapse.hpp"
 #include "datatype/overlap.hpp"
 
 namespace pms {
@@ -64,12 +65,13 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
   target_.on_request(header.envelope.source, payload);
 }
 
-[[gnu::flatten]] std::shared_ptr<rma::Transfer> RmaWindow::issue(const WindowAccess& access) {
+[[gnu::flatten, gnu::hot]] std::shared_ptr<rma::Transfer> RmaWindow::issue(
+    const WindowAccess& access) {
   const bool is_in_epoch = enter_epoch(access);
   if (access.bytes() == 0) return nullptr;
   const std::ptrdiff_t offset = offset_of(access);
-  if (profile_ != nullptr) [[unlikely]]
-    profile(access);
+  if (team_.messenger().observers.are_listening()) [[unlikely]]
+    tell_observers(access);
   if (!memory_.reaches(access.target)) {
     if (is_in_epoch) return origin_.issue(access, offset);
     issue_and_complete(access, offset);
@@ -99,7 +101,7 @@ bool RmaWindow::enter_epoch(const WindowAccess& access) {
   } else if (passive_.covers(access.target)) {
     passive_.await_lock(access.target);
   } else if (!active_.is_started() || !active_.await_post(access.target)) {
-    if (registry_.allows_loose_epochs()) return false;
+    if (lets_pass(Lapse::of_open_mpi)) return false;
     fail_outside(ErrorClass::rma_sync, access,
                  active_.is_started()
                      ? "the group of MPI_Win_start"
@@ -138,14 +140,13 @@ void RmaWindow::fail_outside(ErrorClass kind, const WindowAccess& access,
   fail(kind, "the access to {} of rank {} is outside {}", range, access.target, where);
 }
 
-void RmaWindow::profile(const WindowAccess& access) const {
-  const int target = index(team_.group()[access.target]);
-  if (access.data.bytes() != 0) profile_->count_send(target, access.data.bytes(), &Loads::written);
-  if (access.effect.fetches) profile_->count_send(target, access.bytes(), &Loads::read);
+void RmaWindow::tell_observers(const WindowAccess& access) const {
+  team_.messenger().observers.tell(&Observer::on_access, team_.group()[access.target],
+                                   access.data.bytes(), access.effect.fetches ? access.bytes() : 0);
 }
 
 void RmaWindow::tolerate(const std::string& cause) const {
-  if (!registry_.allows_loose_epochs()) throw Error(ErrorClass::rma_sync, cause);
+  if (!lets_pass(Lapse::of_open_mpi)) throw Error(ErrorClass::rma_sync, cause);
 }
 
 void RmaWindow::check_outside_locks() const {
@@ -165,7 +166,7 @@ void RmaWindow::leave_fence() {
   fence_ = Fence::none;
 }
 
-void RmaWindow::fence(bool opens) {
+[[gnu::hot]] void RmaWindow::fence(bool opens) {
   check_outside_locks();
   check_outside_start();
   fence_ = opens && !passive_.is_open() && !active_.is_started() ? Fence::passed : Fence::none;
@@ -226,7 +227,7 @@ void RmaWindow::unlock_all() {
   sync();
 }
 
-void RmaWindow::flush(Completion completion, int target) {
+[[gnu::hot]] void RmaWindow::flush(Completion completion, int target) {
   if (!passive_.covers(target)) tolerate(formatted("this rank has not locked rank {}", target));
   origin_.complete(completion, target);
   sync();

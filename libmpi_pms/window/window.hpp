@@ -65,7 +65,7 @@ class RmaWindow {
   void check_outside_locks() const;
   void check_outside_start() const;
   void leave_fence();
-  // Throws unless epochs may be loose.
+  // Throws unless epochs may overlap, stay open or be left out, as under Open MPI.
   void tolerate(const std::string& cause) const;
   // False if the access lies in none.
   bool enter_epoch(const WindowAccess& access);
@@ -74,7 +74,7 @@ class RmaWindow {
   [[noreturn, gnu::cold, gnu::noinline]] void fail_outside(ErrorClass kind,
                                                            const WindowAccess& access,
                                                            const std::string& where) const;
-  [[gnu::noinline]] void profile(const WindowAccess& access) const;
+  [[gnu::noinline]] void tell_observers(const WindowAccess& access) const;
 
   WindowRegistry& registry_;
   Team team_;
@@ -83,7 +83,6 @@ class RmaWindow {
   rma::Target target_{team_, memory_};
   rma::ActiveTarget active_{team_};
   rma::PassiveTarget passive_{team_, memory_, origin_};
-  Profile* profile_ = team_.messenger().job().profile();
   Fence fence_ = Fence::none;
   bool is_closed_ = false;
   unsigned syncs_ = 0;

@@ -24,3 +24,15 @@ def exported(library):
 def test_the_symbols_are_those_of_the_list(library, listing):
     assert exported(library) == set((SOURCE / listing).read_text().splitlines())
     assert f"[{library}.so.1]" in output("readelf", "-d", BUILD / f"lib/{library}.so")
+
+
+@pytest.mark.parametrize("library", ["libmpi_pms", "libmpi_pms_mpich", "libmpi_pms_abi"])
+def test_the_hot_calls_lie_together_with_no_other_call_among_them(library):
+    if "CMAKE_BUILD_TYPE:STRING=Release" not in (BUILD / "CMakeCache.txt").read_text():
+        pytest.skip("the compiler orders functions only when it optimises")
+    hot = {"Allreduce", "Barrier", "Irecv", "Isend", "Put", "Recv", "Send", "Sendrecv", "Wait",
+           "Waitall", "Win_fence"}
+    by_address = output("nm", "-Dn", "--defined-only", BUILD / f"lib/{library}.so")
+    calls = re.findall(r" T PMPI_([A-Z][a-z_]+?)(?:_c)?$", by_address, re.M)
+    places = [place for place, call in enumerate(calls) if call in hot]
+    assert set(calls[places[0]:places[-1] + 1]) == hot

@@ -9,6 +9,12 @@ from collections.abc import Callable
 from .calls import CALLS, MARKS, Call, Parameter
 from .face import EXPORTED, extensions
 
+# The linker puts all functions that are marked hot together, so halo exchanges and small
+# collectives run in a few pages. A rank that shares its core starts each turn with an empty TLB,
+# and pays for every page that it enters. A call with no large-count form is marked in api/.
+HOT = dict.fromkeys(["Allreduce", "Irecv", "Isend", "Put", "Recv", "Send", "Sendrecv"],
+                    "[[gnu::hot]] ")
+
 
 def refusal(call: Call, value: Callable[[Parameter], str] = lambda each: each.name) -> str:
     """The expression that refuses a call on the handler of its own object."""
@@ -34,7 +40,7 @@ def widened(parameter: Parameter) -> str:
 
 def large_signature(call: Call, scope: str = "") -> str:
     parameters = [*map(widened, call.parameters), *["Width width"] * makes_datatype(call)]
-    return f"int {scope}PMPI_{call.name}({', '.join(parameters)})"
+    return f"{HOT.get(call.name, '')}int {scope}PMPI_{call.name}({', '.join(parameters)})"
 
 
 def declarations() -> str:
@@ -48,7 +54,7 @@ def definition(call: Call, name: str, result: str) -> str:
     form = int(name != call.name)
     parameters = ", ".join(f"[[maybe_unused]] {each.declaration}" for each in call.parameters)
     parameters = re.sub(r"PMS_\w+", lambda mark: MARKS[mark[0]][form], parameters)
-    return f"int PMPI_{name}({parameters}) {{ return {result}; }}"
+    return f"{HOT.get(call.name, '')}int PMPI_{name}({parameters}) {{ return {result}; }}"
 
 
 def nonblocking(call: Call) -> str:

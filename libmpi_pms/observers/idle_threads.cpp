@@ -1,4 +1,4 @@
-#include "message/idle_threads.hpp"
+#include "observers/idle_threads.hpp"
 
 #include <dirent.h>
 #include <fcntl.h>
