@@ -18,7 +18,8 @@ foreach(program compat_test generated_programs)
 endforeach()
 
 # Each face and each link. The rest of the matrix is for scripts/test --full.
-set(by_default [[^shm\.([127]|32|strict|mpich|standard)$|^open_mpi\.7$|^ofi\.3$|threads|later|faces]])
+set(by_default
+  [[^shm\.([127]|32|strict|mpich|standard)$|^open_mpi\.7$|^(ofi|many_cores)\.3$|threads|later|faces]])
 
 # PMS_EXPECTED_MPI makes a run fail if it finds itself on the other library.
 function(compat_run name library)
@@ -55,6 +56,13 @@ foreach(link shm emu tcp)
   # Most of its time would go on page faults.
   set_property(TEST compat.${link}.large APPEND PROPERTY ENVIRONMENT
     GLIBC_TUNABLES=glibc.malloc.hugetlb=1)
+endforeach()
+# Each rank believes that it has a core to itself. It has not, so it spins only briefly.
+foreach(ranks 3 7 12)
+  compat_run(many_cores.${ranks} PMS-MPI pmsrun --bind-to none --choose spin_time=5 -n ${ranks}
+    $<TARGET_FILE:compat_test> --gtest_filter=-*File*:PmsOnlyF*:Datatype.*)
+  set_property(TEST compat.many_cores.${ranks} APPEND PROPERTY ENVIRONMENT
+    "HWLOC_SYNTHETIC=package:2 core:8 pu:1")
 endforeach()
 # Each rank takes a while to load libfabric, so this link has fewer runs.
 # Long messages go by RDMA, as they would on an adapter.

@@ -115,6 +115,12 @@ def test_showing_has_each_kind_of_host_once():
         "The 2 ranks of a host such as curie"]
 
 
+@pytest.mark.parametrize("ranks, is_crowded", [(12, False), (17, True)])
+def test_a_made_up_machine_decides_whether_ranks_share_cores(ranks, is_crowded, monkeypatch):
+    monkeypatch.setenv("HWLOC_SYNTHETIC", "package:2 core:8 pu:1")
+    assert ("outnumber the cores" in output(PMSRUN, "-n", ranks, "--show-choices")) == is_crowded
+
+
 def test_the_manual_has_todays_table():
     """build/tests/choices_page docs/choices.md renews it."""
     page = SOURCE / "docs/choices.md"

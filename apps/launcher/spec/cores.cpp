@@ -86,6 +86,8 @@ Cores Cores::of_this_host() {
                              HWLOC_OBJ_L1CACHE,  HWLOC_OBJ_L2CACHE, HWLOC_OBJ_L3CACHE,
                              HWLOC_OBJ_NUMANODE, HWLOC_OBJ_PACKAGE, HWLOC_OBJ_MACHINE};
   Cores cores;
+  // A machine that HWLOC_SYNTHETIC has made up is not held to this one's quota.
+  if (hwloc_topology_is_thissystem(topology.get()) != 0) cores.quota_ = processor_quota();
   std::ranges::transform(types, cores.parts_.begin(),
                          [&topology](hwloc_obj_type_t type) { return parts_of(topology, type); });
   const auto parts = [&cores](Level level) -> auto& {
@@ -119,8 +121,7 @@ Binding Cores::bind(const Mesh& mesh, std::span<const Node> own_nodes, int threa
       at(nodes * threads > count() ? Level::hwthread : Level::core);
   const long available = std::ssize(units);
   const bool shared = nodes * threads > available;
-  const std::optional<double> quota = processor_quota();
-  Binding binding{shared || (quota && *quota < static_cast<double>(nodes)),
+  Binding binding{shared || (quota_ && *quota_ < static_cast<double>(nodes)),
                   std::vector<Processors>(nodes)};
   if (shared && (threads > 1 || nodes % available != 0)) return binding;
 

@@ -47,6 +47,7 @@ class Cores {
 
  private:
   std::array<std::vector<Processors>, level_names.size()> parts_;
+  std::optional<double> quota_;
 };
 
 }  // namespace pms
