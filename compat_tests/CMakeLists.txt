@@ -19,7 +19,7 @@ endforeach()
 
 # Each face and each link. The rest of the matrix is for scripts/test --full.
 set(by_default
-  [[^shm\.([127]|32|strict|mpich|standard)$|^open_mpi\.7$|^(ofi|many_cores)\.3$|threads|later|faces]])
+  [[^shm\.([127]|32|strict|mpich|standard)$|^open_mpi\.7$|^(ofi|many_cores)\.3$|by_node|threads|later|faces]])
 
 # PMS_EXPECTED_MPI makes a run fail if it finds itself on the other library.
 function(compat_run name library)
@@ -73,6 +73,11 @@ endforeach()
 compat_run(ofi.threads PMS-MPI pmsrun ${ofi} -n 4 -x PMS_THREADS=1 $<TARGET_FILE:compat_test>)
 compat_run(ofi.large PMS-MPI pmsrun ${ofi} -x GLIBC_TUNABLES=glibc.malloc.hugetlb=1
   -n 2 $<TARGET_FILE:compat_test> --gtest_also_run_disabled_tests --gtest_filter=*Large*)
+# Several ranks on each of several hosts, which are all this one.
+foreach(placement slot node)
+  compat_run(hosts.by_${placement} PMS-MPI
+    pmsrun --no-agent -H ada:3,bohr:2,curie:2 --map-by ${placement} $<TARGET_FILE:compat_test>)
+endforeach()
 # --strict ends a job whose ranks disagree on a size, and makes every send wait.
 compat_run(shm.strict PMS-MPI
   pmsrun --strict -n 7 $<TARGET_FILE:compat_test>

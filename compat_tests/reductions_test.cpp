@@ -111,7 +111,7 @@ TEST(ReduceScatter, WorksInPlaceOnLongRaggedParts) {
               sum_of(ranks(), parts[me()], std::reduce(parts.begin(), parts.begin() + me())));
 }
 
-// PMS-MPI changes its method after a few calls, for terms of up to 32 KiB.
+// PMS-MPI has another method for terms of up to 32 KiB.
 TEST(ReduceScatter, StaysRightWhenFrequentAndBetweenOtherCollectives) {
   Comm comm;
   MPI_Comm_dup(MPI_COMM_WORLD, comm.out());

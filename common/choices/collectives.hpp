@@ -12,6 +12,8 @@ struct CollectiveChoices {
   using enum Algorithm;
   using enum Fact;
   static constexpr auto count = Choice::Unit::count, size = Choice::Unit::bytes;
+  // Arrays on the stack have room for so many.
+  static constexpr std::size_t most_ranks_reading_all = 8, most_ranks_direct = 64;
 
   Choices table;
 
@@ -20,11 +22,13 @@ struct CollectiveChoices {
     "The longest sum that goes through a host's arena."};
   Choice exchange_bytes{table, "exchange_bytes", size, {32 * kib, 64, 32 * kib},
     "What each rank may write to the arena in one round of an exchange."};
+  Choice scan_bytes{table, "scan_bytes", size, {512, 0, 512},
+    "The longest scan that goes through the arena."};
   Choice ring_piece{table, "ring_piece", size, {64 * kib, 8, 512 * kib},
     "What the root of a broadcast writes to the arena before the others start to read."};
-  Choice most_reading_all{table, "most_reading_all", count, {8, 0, 8},
+  Choice most_reading_all{table, "most_reading_all", count, {8, 0, most_ranks_reading_all},
     "The most ranks that each read all the slots of a sum."};
-  Choice group_ranks{table, "group_ranks", count, {8, 2, 64},
+  Choice group_ranks{table, "group_ranks", count, {8, 8, 64},
     "The ranks that count their arrivals together, rounded down to a power of two."};
   Choice last_spins{table, "last_spins", count, {512, 0, 100'000},
     "How often the last rank to arrive on a shared core looks for the result before it yields."};
@@ -36,9 +40,9 @@ struct CollectiveChoices {
     "A sum is long if splitting it leaves each rank more than this."};
   Choice direct_bytes{table, "direct_bytes", size, {512, 0, 16 * mib},
     "The longest terms that all go straight to the root of a sum."};
-  Choice few_ranks{table, "few_ranks", count, {8, 0, 64},
+  Choice few_ranks{table, "few_ranks", count, {8, 0, 1'000'000},
     "Up to this many ranks can all send to one without contending for its inbox."};
-  Choice most_direct{table, "most_direct", count, {64, 0, 64},
+  Choice most_direct{table, "most_direct", count, {64, 0, most_ranks_direct},
     "The most ranks whose terms one rank sums alone."};
   Choice unsplit_ranks{table, "unsplit_ranks", count, {3, 0, 1'000'000},
     "Up to this many ranks, the root of a long sum gains nothing from splitting it."};
@@ -64,7 +68,7 @@ struct CollectiveChoices {
   Choice barrier{table, "barrier", "MPI_Barrier", {
     {shared, {one_host, arena}, {}, "It needs no messages."},
     {levels, {mixed_hosts}, {}, "Only the hosts' leaders cross the network."},
-    {doubling, {power_of_two}, {!crowded}, "It takes log P steps."},
+    {doubling, {}, {power_of_two, !crowded}, "It takes log P steps."},
     {tree, {}, {}, "Each rank sends up the tree once."}}};
   Choice bcast{table, "bcast", "MPI_Bcast", {
     {shared, {one_host, arena}, {}, "The root writes once, however many read."},
@@ -84,10 +88,9 @@ struct CollectiveChoices {
     {tree, {}, {}, "Each rank sends once."}}};
   Choice reduce_scatter{table, "reduce_scatter", "MPI_Reduce_scatter and its block form", {
     {shared, {one_host, arena, bytes <= exchange_bytes}, {!pair}, "It needs no messages."},
-    {direct, {ranks <= most_direct}, {one_host, ranks <= few_ranks}, "It takes one step."},
-    {direct, {ranks <= most_direct}, {one_host, share > long_share}, "No element moves twice."},
     {halving, {}, {}, "It takes log P + 1 steps."}}};
   Choice scan{table, "scan", "MPI_Scan and MPI_Exscan", {
+    {shared, {one_host, arena, bytes <= scan_bytes, ranks <= most_direct}, {}, "A rank waits only for the terms of those below it."},
     {chain, {pair}, {}, "It is one message."},
     {chain, {any_order}, {crowded, bytes > short_scan}, "It has the least work in all."},
     {doubling, {}, {}, "It takes log P steps."}}};

@@ -208,9 +208,6 @@ int plan(MPI_Comm comm, MPI_Datatype operand_type, MPI_Info info, MPI_Request* r
          const std::function<void()>& blocking, const char* call) {
   const auto body = [&] {
     check_hints(info);
-    if (const std::string_view name = call;
-        name == "PMPI_Allreduce_init" || name == "PMPI_Barrier_init")
-      team_of(comm).reserve_segment();
     defer(comm, operand_type, request, call, blocking, Request::Life::persistent);
   };
   return enter(comm, body, call);

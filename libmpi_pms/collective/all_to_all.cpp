@@ -5,16 +5,6 @@
 namespace pms {
 namespace {
 
-// When ranks share cores, data that is sent to all at once has left the cache before most of it is
-// received. So if a rank has more than `cached_bytes` to send, it exchanges with one partner at a
-// time. That takes a round for each rank, and pays only up to `most_in_rounds` ranks. The link
-// itself paces blocks that are longer than a burst.
-constexpr std::size_t cached_bytes = 1024 * 1024UL;
-constexpr int most_in_rounds = 8;
-// Bruck's algorithm saves connections but moves each block several times.
-constexpr int fewest_ranks_for_bruck = 16;
-constexpr std::size_t longest_block_for_bruck = 256;
-
 // The one whose number adds up with this rank's to that of the round.
 int partner_in(int round, const Team& team) {
   return (round - team.rank() + team.size()) % team.size();
@@ -22,18 +12,16 @@ int partner_in(int round, const Team& team) {
 
 // Rank r sends to r + 1 first, then to r + 2, and so on, so that the ranks do not all begin with
 // the same target.
-void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks received) {
+void exchange_with_all(Team& team, Algorithm algorithm, Blocks sent, Blocks received) {
+  Schedule& schedule = team.begin(Collective::alltoall);
   const int size = team.size();
   const auto receive_from = [&](int from) {
     if (received[from].bytes() != 0) schedule.receive(received[from], from);
   };
-  const auto send_to = [&](int to, int fan_out) {
-    if (sent[to].bytes() != 0) schedule.send(sent[to], to, fan_out);
+  const auto send_to = [&](int to, int receivers) {
+    if (sent[to].bytes() != 0) schedule.send(sent[to], to, receivers);
   };
-  const std::size_t bytes = sent.front().bytes();
-  const bool are_few = size <= most_in_rounds;
-  if (team.is_oversubscribed() && are_few && bytes * size > cached_bytes &&
-      bytes <= longest_burst) {
+  if (algorithm == Algorithm::rounds) {
     for (int round = 0; round < size; ++round) {
       const int partner = partner_in(round, team);
       if (partner == team.rank()) continue;
@@ -41,42 +29,41 @@ void exchange_with_all(const Team& team, Schedule& schedule, Blocks sent, Blocks
       send_to(partner, 1);
       schedule.wait();
     }
-    return;
+  } else {
+    for (int distance = 1; distance < size; ++distance)
+      receive_from((team.rank() - distance + size) % size);
+    for (int distance = 1; distance < size; ++distance)
+      send_to((team.rank() + distance) % size, size - 1);
   }
-  for (int distance = 1; distance < size; ++distance)
-    receive_from((team.rank() - distance + size) % size);
-  for (int distance = 1; distance < size; ++distance)
-    send_to((team.rank() + distance) % size, are_few ? 1 : size - 1);
-}
-
-}  // namespace
-
-void alltoall(Team& team, Blocks sent, Blocks received) {
-  if (team.is_inter())
-    return inter::exchange(
-        team, Collective::alltoall, [sent](int to) { return sent[to]; }, received);
-  Schedule& schedule = team.begin(Collective::alltoall);
-  exchange_with_all(team, schedule, sent, received);
   schedule.copy(sent[team.rank()], received[team.rank()]);
   schedule.run();
 }
 
-// Where each new partner costs a connection, short blocks go by Bruck's algorithm, in which a rank
-// has only log N partners.
-//
-// A rank lays its blocks out in a row, so that the block at place p is for the rank that is p
-// further on. There is a round for each bit of p. In the round for bit b, all blocks whose place
-// has that bit move b ranks on, and keep their place. At the end, place p holds the block from the
-// rank that is p further back.
+}  // namespace
+
+// The ranks may choose differently, since each algorithm for it has the same messages.
+void alltoall(Team& team, Blocks sent, Blocks received) {
+  if (team.is_inter())
+    return inter::exchange(
+        team, Collective::alltoall, [sent](int to) { return sent[to]; }, received);
+  exchange_with_all(team, team.choose(Collective::alltoall, {sent.front().bytes()}), sent,
+                    received);
+}
+
+// In Bruck's algorithm, a rank lays its blocks out in a row, so that the block at place p is for
+// the rank that is p further on. There is a round for each bit of p. In the round for bit b, all
+// blocks whose place has that bit move b ranks on, and keep their place. At the end, place p holds
+// the block from the rank that is p further back.
 void alltoall_even(Team& team, Blocks sent, Blocks received) {
-  if (ShmExchange* shm = team.shm_exchange(); shm != nullptr && shm->alltoall(sent, received))
-    return;
+  if (team.is_inter()) return alltoall(team, sent, received);
+  // Long blocks go there first too, so that ranks which disagree on the count find out.
+  ShmExchange* shm = team.chooses_arena(Collective::alltoall) ? team.shm_exchange() : nullptr;
+  if (shm != nullptr && shm->alltoall(sent, received)) return;
   const int size = team.size();
   const std::size_t bytes = sent.front().bytes();
-  if (!team.messenger().capabilities().connects_pairs || size < fewest_ranks_for_bruck ||
-      bytes > longest_block_for_bruck || bytes == 0 || team.is_inter()) {
-    return alltoall(team, sent, received);
-  }
+  const Algorithm algorithm =
+      team.choose(Collective::alltoall, Situation{bytes}.with(Fact::array, bytes != 0));
+  if (algorithm != Algorithm::bruck) return exchange_with_all(team, algorithm, sent, received);
   Schedule& schedule = team.begin(Collective::alltoall);
   std::byte* row = schedule.scratch(size * bytes);
   std::byte* leaving = schedule.scratch(size * bytes);

@@ -1,6 +1,7 @@
 // Combines the elements of a long message as they come, straight from the link's memory.
 #pragma once
 
+#include "choices/collectives.hpp"
 #include "collective/reduction.hpp"
 #include "message/transfer.hpp"
 
@@ -20,7 +21,7 @@ class Combiner final : public Consumer {
   static bool is_worthwhile(const Combination& whole) {
     const Datatype& type = *whole.reduction.type;
     return whole.reduction.kernel != nullptr && type.is_dense() &&
-           whole.segment.count() * type.size() >= page_size;
+           whole.segment.count() * type.size() >= collective_choices().combine_bytes();
   }
 
   // The message is to be received into `operand`, which is the left one or the right one.

@@ -1,21 +1,17 @@
 #include "collective/distribution.hpp"
 
+#include <numeric>
+
+#include "choices/messages.hpp"
 #include "collective/inter.hpp"
 
 namespace pms {
 namespace {
 
-// A long broadcast goes down the tree in pieces of this size, so that the levels work at once.
-constexpr std::size_t broadcast_piece = 128 * 1024UL;
-
 // The blocks of all ranks, packed one after the other.
 class Row {
  public:
-  // An array of equal blocks.
-  Row(std::byte* start, std::size_t bytes_each, int ranks)
-      : ranks_(ranks), bytes_each_(bytes_each), start_(start) {}
-  Row(Schedule& schedule, Blocks blocks)
-      : ranks_(static_cast<int>(blocks.size())), blocks_(blocks), start_(blocks.front().start()) {
+  Row(Schedule& schedule, Blocks blocks) : blocks_(blocks), start_(blocks.front().start()) {
     std::size_t bytes = 0;
     for (const Buffer& block : blocks) {
       in_place_ = in_place_ && block.is_dense() &&
@@ -25,15 +21,18 @@ class Row {
     if (!in_place_) start_ = schedule.scratch(bytes);
   }
 
-  // The blocks themselves are the row.
-  bool in_place() const { return in_place_; }
+  // Puts this rank's block in its place, unless it is there.
+  void pack(Schedule& schedule, const OwnBlock& own, int place) const {
+    if (own || !in_place_) schedule.copy(own.value_or(blocks_[place]), ranks(place, place + 1));
+  }
   Buffer ranks(int first, int end) const {
     const std::size_t before = bytes_of(0, first);
     return {displaced(start_, static_cast<std::ptrdiff_t>(before)), bytes_of(first, end)};
   }
-  Buffer whole() const { return ranks(0, ranks_); }
+  Buffer whole() const { return ranks(0, static_cast<int>(blocks_.size())); }
 
   void unpack(Schedule& schedule) const {
+    schedule.wait();
     if (in_place_) return;
     const std::byte* next = start_;
     for (const Buffer& block : blocks_) {
@@ -44,50 +43,21 @@ class Row {
 
  private:
   std::size_t bytes_of(int first, int end) const {
-    if (blocks_.empty()) return (end - first) * bytes_each_;
     std::size_t bytes = 0;
     for (; first < end; ++first) bytes += blocks_[first].bytes();
     return bytes;
   }
 
-  int ranks_;
-  std::size_t bytes_each_ = 0;
   Blocks blocks_;
   std::byte* start_;
-  bool in_place_ = true;
+  bool in_place_ = true;  // The blocks themselves are the row.
 };
 
-// Each level doubles the stretch of the row that a leaf holds.
-void spread_by_butterfly(Team& team, Schedule& schedule, const Row& row) {
-  const Butterfly& butterfly = team.butterfly();
-  const int leaf = butterfly.leaf_of(team.rank());
-  const int first = butterfly.first_rank(leaf);
-  const int last = butterfly.last_rank(leaf);
-  if (team.rank() != last) {
-    schedule.send(row.ranks(first, last), last);
-    schedule.wait();
-    return schedule.receive(row.whole(), last);
-  }
-  if (first != last) schedule.receive(row.ranks(first, last), first);
-  schedule.wait();
-  for (int level = 0; level < butterfly.levels(); ++level) {
-    const auto stretch_of = [&](int holder) {
-      const int start = holder >> level << level;
-      return row.ranks(butterfly.first_rank(start), butterfly.first_rank(start + (1 << level)));
-    };
-    const int partner = butterfly.partner(leaf, level);
-    schedule.receive(stretch_of(partner), butterfly.last_rank(partner));
-    schedule.send(stretch_of(leaf), butterfly.last_rank(partner));
-    schedule.wait();
-  }
-  if (first != last) schedule.send(row.whole(), first);
-}
-
-void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
-  const Tree& tree = team.tree(0);
+void add_gather_through_root(Team& team, Schedule& schedule, const Row& row) {
+  const Tree& tree = team.levels().all.tree(0, Algorithm::flat);
+  const auto widest = static_cast<int>(collective_choices().widest_tree());
   const auto subtree_of = [&](int rank) {
-    return row.ranks(
-        rank, rank % Tree::widest == 0 ? std::min(rank + Tree::widest, team.size()) : rank + 1);
+    return row.ranks(rank, rank % widest == 0 ? std::min(rank + widest, team.size()) : rank + 1);
   };
   for (const int child : tree.children) schedule.receive(subtree_of(child), child);
   schedule.wait();
@@ -98,27 +68,91 @@ void spread_through_rank_0(Team& team, Schedule& schedule, const Row& row) {
   add_broadcast(schedule, tree, row.whole());
 }
 
-void spread(Team& team, Schedule& schedule, const Row& row) {
-  (team.is_oversubscribed() ? spread_through_rank_0 : spread_by_butterfly)(team, schedule, row);
+// The row has the blocks host by host.
+void add_gather_by_levels(Levels& levels, Schedule& schedule, const OwnBlock& own, Blocks blocks) {
+  std::vector<int> starts(levels.leaders.size() + 1);
+  for (const int host : levels.host_of) ++starts[host + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Buffer> sorted(blocks.size());
+  std::vector<int> next = starts;
+  for (std::size_t rank = 0; rank < blocks.size(); ++rank)
+    sorted[next[levels.host_of[rank]]++] = blocks[rank];
+
+  const Row row(schedule, sorted);
+  const Level& host = levels.host;
+  const int first = starts[levels.leaders.own()];
+  const auto block_of = [&](int member) { return row.ranks(first + member, first + member + 1); };
+  row.pack(schedule, own, first + host.own());
+  if (host.own() != 0) {
+    schedule.send(block_of(host.own()), host[0]);
+  } else {
+    for (int member = 1; member < host.size(); ++member)
+      schedule.receive(block_of(member), host[member]);
+    add_doubling_gather(levels.leaders, schedule,
+                        [&](int from, int end) { return row.ranks(starts[from], starts[end]); });
+  }
   schedule.wait();
+  add_broadcast(schedule, levels.tree_on_host(host[0]), row.whole());
+  row.unpack(schedule);
+}
+
+void broadcast_by_levels(Team& team, const Buffer& buffer, int root) {
+  Levels& levels = team.levels();
+  Schedule& schedule = team.begin(Collective::broadcast);
+  ShmBroadcast* ring = team.meets_leader_in_arena() ? team.shm_broadcast() : nullptr;
+  if (ring == nullptr) {
+    add_broadcast(schedule, levels.tree(root), buffer);
+    return schedule.run();
+  }
+  if (const int leader = levels.leader(levels.leaders.own(), root); leader != team.rank())
+    return require_fit(ring->read(buffer, levels.host.number_of(leader)), root, buffer);
+  add_broadcast(schedule, levels.tree_of_leaders(root), buffer);
+  schedule.run_and([&](bool /*is_sound*/) { ring->post(buffer); });
 }
 
 }  // namespace
 
-void barrier(Team& team) {
-  if (ShmReduction* shm_reduction = team.shm_reduction()) return shm_reduction->barrier();
+// Each step doubles the stretch that a leaf holds.
+void add_doubling_gather(Level& level, Schedule& schedule,
+                         const std::function<Buffer(int first, int end)>& stretch) {
+  const Butterfly& butterfly = level.butterfly();
+  const int leaf = butterfly.leaf_of(level.own());
+  const int first = butterfly.first_rank(leaf), last = butterfly.last_rank(leaf);
+  schedule.wait();
+  if (level.own() != last) {
+    schedule.send(stretch(first, last), level[last]);
+    schedule.wait();
+    return schedule.receive(stretch(0, level.size()), level[last]);
+  }
+  if (first != last) schedule.receive(stretch(first, last), level[first]);
+  schedule.wait();
+  for (int step = 0; step < butterfly.levels(); ++step) {
+    const auto stretch_of = [&](int holder) {
+      const int start = holder >> step << step;
+      return stretch(butterfly.first_rank(start), butterfly.first_rank(start + (1 << step)));
+    };
+    const int partner = butterfly.partner(leaf, step);
+    schedule.receive(stretch_of(partner), level[butterfly.last_rank(partner)]);
+    schedule.send(stretch_of(leaf), level[butterfly.last_rank(partner)]);
+    schedule.wait();
+  }
+  if (first != last) schedule.send(stretch(0, level.size()), level[first]);
+}
+
+[[gnu::hot]] void barrier(Team& team) {
   if (team.is_inter()) return inter::barrier(team);
+  Algorithm algorithm = team.choose(Collective::barrier, Situation().with(Fact::arena));
+  if (algorithm == Algorithm::shared) {
+    if (team.meet_in_arena(ShmReduction::Operation::barrier(), nullptr, nullptr)) return;
+    algorithm = team.choose(Collective::barrier, {});
+  }
+  if (algorithm == Algorithm::levels) return barrier_by_levels(team);
   Schedule& schedule = team.begin(Collective::barrier);
-  if (team.defer_in_shared_memory(schedule)) return;
-  if (const Butterfly& butterfly = team.butterfly();
-      butterfly.count() == team.size() && !team.is_oversubscribed()) {
-    for (int level = 0; level < butterfly.levels(); ++level) {
-      schedule.receive({}, butterfly.partner(team.rank(), level));
-      schedule.send({}, butterfly.partner(team.rank(), level));
-      schedule.wait();
-    }
+  if (algorithm == Algorithm::doubling) {
+    add_doubling_gather(team.levels().all, schedule,
+                        [](int /*first*/, int /*end*/) { return Buffer(); });
   } else {
-    const Tree& tree = team.tree(0);
+    const Tree& tree = team.levels().all.tree(0);
     for (const int child : tree.children) schedule.receive({}, child);
     schedule.wait();
     if (tree.parent) schedule.send({}, *tree.parent);
@@ -130,10 +164,11 @@ void barrier(Team& team) {
 // The last piece is always short, even if that makes it empty. A rank that expects less than the
 // root sends then finds one that does not fit, instead of succeeding with part of the data.
 void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
-  const bool staged = !buffer.is_dense() && buffer.bytes() >= broadcast_piece;
+  const std::size_t longest = collective_choices().tree_piece();
+  const bool staged = !buffer.is_dense() && buffer.bytes() >= longest;
   const Buffer packed = staged ? Buffer(schedule.scratch(buffer.bytes()), buffer.bytes()) : buffer;
   if (staged && !tree.parent) schedule.copy(buffer, packed);
-  const std::size_t step = tree.is_flat ? buffer.bytes() + 1 : broadcast_piece;
+  const std::size_t step = tree.is_flat ? buffer.bytes() + 1 : longest;
   for (std::size_t position = 0; position <= buffer.bytes(); position += step) {
     const Buffer piece =
         packed.is_dense() ? Buffer(displaced(packed.start(), static_cast<std::ptrdiff_t>(position)),
@@ -141,19 +176,23 @@ void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer) {
                           : packed;
     if (tree.parent) schedule.receive(piece, *tree.parent);
     schedule.wait();
-    for (const int child : tree.children) schedule.send(piece, child, tree.children.size());
+    for (const int child : tree.children)
+      schedule.send(piece, child, static_cast<int>(tree.children.size()));
   }
   if (staged && tree.parent) schedule.copy(packed, buffer);
 }
 
 void broadcast(Team& team, const Buffer& buffer, int root) {
   if (team.is_inter()) return inter::broadcast(team, buffer, root);
-  if (ShmBroadcast* shm_broadcast = team.shm_broadcast()) {
-    if (team.rank() == root) return shm_broadcast->post(buffer);
-    return require_fit(team, shm_broadcast->read(buffer, root), root, buffer);
+  if (ShmBroadcast* ring =
+          team.chooses_arena(Collective::broadcast) ? team.shm_broadcast() : nullptr) {
+    if (team.rank() == root) return ring->post(buffer);
+    return require_fit(ring->read(buffer, root), root, buffer);
   }
+  if (team.choose(Collective::broadcast, {}) == Algorithm::levels)
+    return broadcast_by_levels(team, buffer, root);
   Schedule& schedule = team.begin(Collective::broadcast);
-  add_broadcast(schedule, team.tree(root), buffer);
+  add_broadcast(schedule, team.levels().all.tree(root), buffer);
   schedule.run();
 }
 
@@ -180,7 +219,7 @@ void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root) {
       if (to != root) schedule.send(blocks[to], to, team.size() - 1);
     }
     // A rendezvous would stand still during the copy.
-    if (own && own->bytes() > longest_burst) schedule.wait();
+    if (own && own->bytes() > message_choices().eager_limit()) schedule.wait();
     if (own) schedule.copy(blocks[root], *own);
   }
   schedule.run();
@@ -190,27 +229,31 @@ void allgather(Team& team, const OwnBlock& own, Blocks blocks) {
   if (team.is_inter())
     return inter::exchange(
         team, Collective::allgather, [&own](int /*rank*/) { return *own; }, blocks);
-  if (ShmExchange* shm = team.shm_exchange(); shm != nullptr && shm->allgather(own, blocks)) return;
+  ShmExchange* shm = team.chooses_arena(Collective::allgather) ? team.shm_exchange() : nullptr;
+  if (shm != nullptr && shm->allgather(own, blocks)) return;
+  std::size_t bytes = 0;
+  for (const Buffer& block : blocks) bytes += block.bytes();
+  const Algorithm algorithm = team.choose(Collective::allgather, {bytes / blocks.size()});
   Schedule& schedule = team.begin(Collective::allgather);
-  if (team.size() == 2) {
-    const int other = 1 - team.rank();
-    schedule.receive(blocks[other], other);
-    schedule.send(own.value_or(blocks[team.rank()]), other);
+  if (algorithm == Algorithm::direct) {
+    if (const int other = 1 - team.rank(); other < team.size()) {
+      schedule.receive(blocks[other], other);
+      schedule.send(own.value_or(blocks[team.rank()]), other);
+    }
     if (own) schedule.copy(*own, blocks[team.rank()]);
-    return schedule.run();
+  } else if (algorithm == Algorithm::levels) {
+    add_gather_by_levels(team.levels(), schedule, own, blocks);
+  } else {
+    const Row row(schedule, blocks);
+    row.pack(schedule, own, team.rank());
+    if (algorithm == Algorithm::through_root) {
+      add_gather_through_root(team, schedule, row);
+    } else {
+      add_doubling_gather(team.levels().all, schedule,
+                          [&row](int first, int end) { return row.ranks(first, end); });
+    }
+    row.unpack(schedule);
   }
-  const Row row(schedule, blocks);
-  if (own || !row.in_place()) {
-    schedule.copy(own.value_or(blocks[team.rank()]), row.ranks(team.rank(), team.rank() + 1));
-  }
-  spread(team, schedule, row);
-  row.unpack(schedule);
-  schedule.run();
-}
-
-void allgather_in_array(Team& team, void* array, std::size_t bytes_each) {
-  Schedule& schedule = team.begin(Collective::allgather);
-  spread(team, schedule, {static_cast<std::byte*>(array), bytes_each, team.size()});
   schedule.run();
 }
 

@@ -11,8 +11,6 @@ void broadcast(Team& team, const Buffer& buffer, int root);
 void gather(Team& team, const OwnBlock& own, Blocks blocks, int root);
 void scatter(Team& team, const OwnBlock& own, Blocks blocks, int root);
 void allgather(Team& team, const OwnBlock& own, Blocks blocks);
-// In place, and not on an intercommunicator.
-void allgather_in_array(Team& team, void* array, std::size_t bytes_each);
 void alltoall(Team& team, Blocks sent, Blocks received);
 // Every block of every rank has the same size.
 void alltoall_even(Team& team, Blocks sent, Blocks received);
@@ -23,7 +21,9 @@ template <class Value>
 std::vector<Value> from_every_rank(Team& team, const Value& own) {
   const Team::Internal internal(team);
   std::vector<Value> values(team.size(), own);
-  allgather_in_array(team, values.data(), sizeof(Value));
+  std::vector<Buffer> blocks;
+  for (Value& value : values) blocks.emplace_back(&value, sizeof value);
+  allgather(team, std::nullopt, blocks);
   return values;
 }
 
@@ -52,5 +52,8 @@ std::vector<std::vector<Value>> trade(Team& team, const std::vector<std::vector<
 
 // For collectives that end with a broadcast.
 void add_broadcast(Schedule& schedule, const Tree& tree, const Buffer& buffer);
+// Gives each of a level's ranks what all have. `stretch` says where the data of some of them lies.
+void add_doubling_gather(Level& level, Schedule& schedule,
+                         const std::function<Buffer(int first, int end)>& stretch);
 
 }  // namespace pms

@@ -5,10 +5,10 @@
 
 namespace pms {
 
-// In bytes: for pieces that are passed on whole, and for those that the ranks split among them.
-inline constexpr std::size_t piece_along_tree = 128 * 1024UL;
+// In bytes, for pieces that the ranks split among them. Each half is worth a piece along a tree.
 inline std::size_t piece_to_split(const Team& team) {
-  return std::max(256 * 1024UL, 32 * 1024UL * team.size());
+  const CollectiveChoices& table = collective_choices();
+  return std::max(2 * table.tree_piece(), table.split_piece() * team.size());
 }
 
 // Calls `add` with each piece and the number of its first element, and then runs the schedule. The
@@ -19,11 +19,9 @@ void run_in_pieces(Schedule& schedule, const Reduction& reduction, std::size_t b
   const std::size_t step =
       reduction.bytes() <= bytes ? reduction.count + 1 : bytes / reduction.type->size() + 1;
   const std::size_t scratches = schedule.scratches_used();
-  Reduction piece = reduction;
   for (std::size_t first = 0; first <= reduction.count; first += step) {
     if (first != 0) schedule.wait_and_reuse_scratches(scratches);
-    piece.count = std::min(step, reduction.count - first);
-    add(piece, first);
+    add(reduction.with_count(std::min(step, reduction.count - first)), first);
   }
   schedule.run();
 }

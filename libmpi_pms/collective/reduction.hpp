@@ -36,6 +36,9 @@ struct Reduction {
   bool is_exact = false;  // The order of the terms cannot change the result.
 
   Segment whole() const { return {0, count}; }
+  Reduction with_count(std::size_t elements) const {
+    return {type, elements, kernel, user, is_exact};
+  }
   std::size_t bytes() const { return count * type->size(); }
   std::byte* element(const void* array, std::size_t number) const {
     return displaced(array, static_cast<std::ptrdiff_t>(number) * type->extent());

@@ -1,21 +1,11 @@
 #include "collective/reductions.hpp"
 
-#include "collective/direct_sums.hpp"
 #include "collective/distribution.hpp"
 #include "collective/inter.hpp"
 #include "collective/pieces.hpp"
 
 namespace pms {
 namespace {
-
-// A short reduction is bound by latency, so partners exchange all their data (recursive doubling).
-// A long one is bound by bandwidth, so they split it (recursive halving). A reduction counts as
-// long if every leaf would be left with at least this many bytes.
-constexpr std::size_t least_share = 4096;
-
-bool is_long(Team& team, const Reduction& reduction) {
-  return reduction.bytes() >= least_share * team.butterfly().count();
-}
 
 // Writes one rank's steps of a reduction into a schedule. butterfly.hpp explains the leaves, the
 // levels and the partners.
@@ -31,7 +21,7 @@ class RecursiveReduction {
                      std::optional<void*> result)
       : schedule_(schedule),
         reduction_(reduction),
-        butterfly_(team.butterfly()),
+        butterfly_(team.levels().all.butterfly()),
         rank_(team.rank()),
         leaf_(butterfly_.leaf_of(rank_)),
         value_(terms),
@@ -148,8 +138,8 @@ class RecursiveReduction {
 
 void add_reduce_along_tree(Team& team, Schedule& schedule, RecursiveReduction& recursion,
                            const Reduction& reduction, void* result, int root) {
-  const int top = team.butterfly().leaf_of(root);
-  const int holder = team.butterfly().last_rank(top);
+  const int top = team.levels().all.butterfly().leaf_of(root);
+  const int holder = team.levels().all.butterfly().last_rank(top);
   if (recursion.acts_for_leaf()) recursion.reduce_towards(top);
   if (team.rank() == holder && holder == root) {
     recursion.store(result, reduction.whole());
@@ -170,7 +160,7 @@ void add_split_and_delivery(Team& team, Schedule& schedule, const Reduction& pie
   RecursiveReduction recursion(team, schedule, piece, piece.element(terms, start), spare);
   recursion.fold_pair();
   if (recursion.acts_for_leaf()) recursion.halve_recursively();
-  const Butterfly& butterfly = team.butterfly();
+  const Butterfly& butterfly = team.levels().all.butterfly();
   // In the piece.
   const auto part_for = [&](int rank, int leaf) {
     const Segment held = recursion.final_share(leaf), wanted = wanted_by(rank);
@@ -197,15 +187,15 @@ void add_split_and_delivery(Team& team, Schedule& schedule, const Reduction& pie
 }
 
 void add_allreduce(Team& team, Schedule& schedule, const Reduction& reduction, const void* terms,
-                   void* result, bool splits) {
+                   void* result, Algorithm algorithm) {
   RecursiveReduction recursion(team, schedule, reduction, terms, result);
   recursion.fold_pair();
-  if (team.is_oversubscribed() && !splits) {
+  if (algorithm == Algorithm::through_root) {
     const int root = team.size() - 1;
     add_reduce_along_tree(team, schedule, recursion, reduction, result, root);
-    return add_broadcast(schedule, team.tree(root), reduction.buffer(result));
+    return add_broadcast(schedule, team.levels().all.tree(root), reduction.buffer(result));
   }
-  if (recursion.acts_for_leaf() && splits) {
+  if (recursion.acts_for_leaf() && algorithm == Algorithm::halving) {
     recursion.halve_recursively();
     recursion.allgather_shares(result);
   } else if (recursion.acts_for_leaf()) {
@@ -215,37 +205,67 @@ void add_allreduce(Team& team, Schedule& schedule, const Reduction& reduction, c
   recursion.unfold_pair(result);
 }
 
+// The root's steps, when the others each send it their terms.
+void add_direct_sum(const Team& team, Schedule& schedule, const Reduction& reduction,
+                    const void* terms, void* result) {
+  const int last = team.size() - 1;
+  std::array<void*, CollectiveChoices::most_ranks_direct> arrays;
+  for (int from = 0; from <= last; ++from) {
+    arrays[from] = from == last && terms != result ? result : schedule.scratch(reduction);
+    if (from != team.rank()) schedule.receive(reduction.buffer(arrays[from]), from);
+  }
+  schedule.wait();
+  bool is_own_untouched = true;
+  const auto value = [&](int rank) {
+    return rank == team.rank() && is_own_untouched ? terms : arrays[rank];
+  };
+  Leaves(team.size()).combine_all([&](int left, int right) {
+    schedule.combine({reduction, value(left), value(right), arrays[right], reduction.whole()});
+    is_own_untouched &= right != team.rank();
+  });
+  if (value(last) != result) schedule.copy(reduction.buffer(value(last)), reduction.buffer(result));
+}
+
+// Predefined operators take only datatypes that can be repeated.
+Situation situation_of(const Reduction& reduction) {
+  return Situation{reduction.bytes()}.with(
+      Fact::array, reduction.kernel != nullptr || reduction.type->is_dense());
+}
+
 }  // namespace
 
-void allreduce(Team& team, const Reduction& reduction, const void* terms, void* result) {
+[[gnu::hot]] void allreduce(Team& team, const Reduction& reduction, const void* terms,
+                            void* result) {
   if (team.is_inter()) return inter::allreduce(team, reduction, terms, result, reduction.whole());
   if (reduction.bytes() == 0) return;
-  if (ShmReduction::can_hold(reduction)) {
-    if (ShmReduction* shm_reduction = team.shm_reduction())
-      return shm_reduction->allreduce(reduction, terms, result);
+  const Situation call = situation_of(reduction);
+  Algorithm algorithm =
+      team.choose(Collective::allreduce, call.with(Fact::arena, ShmReduction::can_hold(reduction)));
+  if (algorithm == Algorithm::shared) {
+    if (team.meet_in_arena(ShmReduction::Operation::of(reduction), terms, result)) return;
+    algorithm = team.choose(Collective::allreduce, call);
   }
+  if (algorithm == Algorithm::levels) return allreduce_by_levels(team, reduction, terms, result);
   Schedule& schedule = team.begin(Collective::allreduce);
-  if (team.defer_in_shared_memory(schedule, reduction, terms, result)) return;
-  const bool splits = is_long(team, reduction);
   const auto add = [&](const Reduction& piece, std::size_t first) {
     add_allreduce(team, schedule, piece, piece.element(terms, first), piece.element(result, first),
-                  splits);
+                  algorithm);
   };
   run_in_pieces(schedule, reduction, piece_to_split(team), add);
 }
 
-// Splitting spares the root, but makes no less work in all. So it pays only with many cores.
 void reduce(Team& team, const Reduction& reduction, const void* terms, void* result, int root) {
   if (team.is_inter()) return inter::reduce(team, reduction, terms, result, root);
   if (reduction.bytes() == 0) return;
+  const Algorithm algorithm = team.choose(Collective::reduce, situation_of(reduction));
+  if (algorithm == Algorithm::levels) return reduce_by_levels(team, reduction, terms, result, root);
   Schedule& schedule = team.begin(Collective::reduce);
-  if (team.size() > 2 && reduction.bytes() <= whole_payload_bytes &&
-      may_sum_directly(team, team.is_oversubscribed())) {
-    team.rank() == root ? add_direct_sums(team, schedule, reduction, terms, result, terms == result)
+  if (algorithm == Algorithm::direct) {
+    team.rank() == root ? add_direct_sum(team, schedule, reduction, terms, result)
                         : schedule.send(reduction.buffer(terms), root);
     return schedule.run();
   }
-  const bool splits = is_long(team, reduction) && team.size() > 3 && !team.is_oversubscribed();
+  const bool splits = algorithm == Algorithm::halving;
   const auto add = [&](const Reduction& piece, std::size_t first) {
     void* its_result = piece.element(result, first);
     const auto spare = team.rank() == root ? std::optional(its_result) : std::nullopt;
@@ -258,7 +278,8 @@ void reduce(Team& team, const Reduction& reduction, const void* terms, void* res
     recursion.fold_pair();
     add_reduce_along_tree(team, schedule, recursion, piece, its_result, root);
   };
-  run_in_pieces(schedule, reduction, splits ? piece_to_split(team) : piece_along_tree, add);
+  run_in_pieces(schedule, reduction,
+                splits ? piece_to_split(team) : collective_choices().tree_piece(), add);
 }
 
 void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, void* result,
@@ -267,13 +288,12 @@ void reduce_scatter(Team& team, const Reduction& reduction, const void* terms, v
   if (team.is_inter())
     return inter::allreduce(team, reduction, terms, result, part_of(team.rank()));
   if (reduction.bytes() == 0) return;
-  if (ShmExchange::can_hold(reduction, team.size())) {
+  if (reduction.kernel != nullptr && reduction.type->is_dense() &&
+      team.chooses_arena(Collective::reduce_scatter, reduction.bytes())) {
     ShmExchange* shm = team.shm_exchange();
     if (shm != nullptr && shm->reduce_scatter(reduction, terms, result, ends)) return;
   }
   Schedule& schedule = team.begin(Collective::reduce_scatter);
-  if (may_sum_directly(team, is_long(team, reduction)))
-    return scatter_direct_sums(team, schedule, reduction, terms, result, ends);
   const auto add = [&](const Reduction& piece, std::size_t first) {
     add_split_and_delivery(team, schedule, piece, first, terms, result, std::nullopt, part_of);
   };

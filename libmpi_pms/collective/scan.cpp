@@ -5,9 +5,6 @@
 namespace pms {
 namespace {
 
-// From here on the work counts for more than the steps.
-constexpr std::size_t shortest_in_chain = 4096;
-
 // In each round, a rank sends its running total to the rank that is `distance` further on, and adds
 // the one that it gets. The distance doubles, and so does the number of ranks that a total covers.
 void add_doubling(const Team& team, Schedule& schedule, const Reduction& reduction,
@@ -74,16 +71,16 @@ void add_chain(const Team& team, Schedule& schedule, const Reduction& reduction,
 // effect.
 void scan(Team& team, const Reduction& reduction, const void* terms, void* result, Prefix prefix) {
   if (reduction.bytes() == 0) return;
-  ShmScan* shm = team.shm_scan();
+  ShmScan* shm = team.chooses_arena(Collective::scan) ? team.shm_scan() : nullptr;
   Schedule& schedule = team.begin(Collective::scan);
   if (shm != nullptr && shm->scan(reduction, terms, result, prefix)) return;
-  const bool is_chain = team.size() == 2 || (reduction.is_exact && team.is_oversubscribed() &&
-                                             reduction.bytes() >= shortest_in_chain);
+  const Situation call = Situation{reduction.bytes()}.with(Fact::any_order, reduction.is_exact);
+  const bool is_chain = team.choose(Collective::scan, call) == Algorithm::chain;
   const auto add = [&](const Reduction& piece, std::size_t first) {
     (is_chain ? add_chain : add_doubling)(team, schedule, piece, piece.element(terms, first),
                                           piece.element(result, first), prefix);
   };
-  run_in_pieces(schedule, reduction, piece_along_tree, add);
+  run_in_pieces(schedule, reduction, collective_choices().tree_piece(), add);
 }
 
 }  // namespace pms

@@ -6,8 +6,6 @@
 namespace pms {
 namespace {
 
-// Scratch memory up to this size is kept for the next collective.
-constexpr std::size_t retained_scratch_bytes = 4UL * 1024 * 1024;
 // A persistent collective keeps its tag while the serial numbers wrap round, so it has a mark too.
 constexpr std::uint32_t persistent_mark = 16;
 constexpr int kind_bits = 5;
@@ -16,8 +14,7 @@ static_assert(static_cast<std::uint32_t>(Collective::scan) < persistent_mark);
 }  // namespace
 
 // Under --strict, too few bytes do not fit either.
-[[gnu::noinline]] void refuse_misfit(const Communicator& /*comm*/, std::size_t bytes, int from,
-                                     const Buffer& buffer) {
+[[gnu::noinline]] void refuse_misfit(std::size_t bytes, int from, const Buffer& buffer) {
   if (bytes < buffer.bytes() && lets_pass(Lapse::of_both)) return;
   fail(ErrorClass::truncated,
        "{} bytes from rank {} do not fit a {}-byte buffer; the ranks disagree on the count", bytes,
@@ -46,15 +43,18 @@ void Schedule::clear() {
   actions_.clear();
   combiners_.clear();
   types_.clear();
-  in_shared_memory_.reset();
+  in_arena_.reset();
   completed_ = scratches_used_ = 0;
 }
 
-void Schedule::send(const Buffer& buffer, int to, std::size_t fan_out) {
+void Schedule::send(const Buffer& buffer, int to, int receivers) {
   Send send = comm_->send(buffer, to, tag_, Traffic::collective);
   if (may_send_at_once_ && comm_->messenger().send_at_once(send)) return;
-  send.wants_single_copy = fan_out > 2 && fan_out * buffer.bytes() > 768 * kib &&
-                           comm_->messenger().job().plan().crowded;
+  if (receivers > 1) {
+    const Situation call = Situation{buffer.bytes(), receivers}.with(
+        Fact::crowded, comm_->messenger().job().plan().crowded);
+    send.wants_single_copy = collective_choices().fan_out(call) == Algorithm::single_copy;
+  }
   add<Send>(send);
 }
 
@@ -104,6 +104,16 @@ std::byte* Schedule::scratch(const Reduction& reduction) {
   check();
 }
 
+void Schedule::run_and(const std::function<void(bool)>& then) {
+  try {
+    run();
+  } catch (...) {
+    then(false);
+    throw;
+  }
+  then(true);
+}
+
 void Schedule::keep_types() {
   const auto keep = [this](const Datatype* type) {
     if (type != nullptr && (types_.empty() || types_.back().get() != type))
@@ -126,7 +136,7 @@ void Schedule::start() {
   emptied_.clear();
   done = has_failed_ = false;
   next_ = completed_ = 0;
-  if (in_shared_memory_) in_shared_memory_->start();
+  if (in_arena_) in_arena_->start();
   comm_->messenger().start(*this);
 }
 
@@ -135,28 +145,18 @@ bool Schedule::progress() {
   for (; next_ < steps_.size(); ++next_) {
     if (std::holds_alternative<Wait>(steps_[next_]) && !complete_before(next_))
       return next_ != first;
-    if (std::holds_alternative<InSharedMemory>(steps_[next_])) {
-      const QueuedReduction::State state = progress_in_shared_memory();
-      if (state == QueuedReduction::State::waiting) return next_ != first;
-      if (state == QueuedReduction::State::done) break;
-    }
     perform(steps_[next_]);
+  }
+  try {
+    if (in_arena_ && !in_arena_->progress()) return next_ != first;
+  } catch (const Error&) {
+    failure_ = std::current_exception();
   }
   return done = true;
 }
 
-QueuedReduction::State Schedule::progress_in_shared_memory() {
-  try {
-    return in_shared_memory_->progress();
-  } catch (const Error&) {
-    failure_ = std::current_exception();
-    return QueuedReduction::State::done;
-  }
-}
-
 bool Schedule::has_news() const {
-  return !done && next_ < steps_.size() && std::holds_alternative<InSharedMemory>(steps_[next_]) &&
-         in_shared_memory_->has_news();
+  return !done && next_ == steps_.size() && in_arena_ && in_arena_->has_news();
 }
 
 void Schedule::perform(Step& step) {
@@ -207,17 +207,18 @@ bool Schedule::complete_before(std::size_t end) {
 
 void Schedule::check() {
   for (Scratch& used : scratches_) {
-    if (used.bytes > retained_scratch_bytes && manner_ != Manner::persistent) used = {};
+    if (used.bytes > collective_choices().kept_scratch() && manner_ != Manner::persistent)
+      used = {};
   }
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   for (const Step& step : steps_) {
     // In a reduction, an empty message says that its sender has no result.
     if (const auto* receive = std::get_if<Receive>(&step);
         receive != nullptr && !(is_reduction_ && receive->match.bytes == 0)) {
-      require_fit(*comm_, receive->match.bytes, receive->match.source, receive->buffer);
+      require_fit(receive->match.bytes, receive->match.source, receive->buffer);
     }
     if (const auto* buffers = std::get_if<Copy>(&step))
-      require_fit(*comm_, buffers->from.bytes(), comm_->rank(), buffers->to);
+      require_fit(buffers->from.bytes(), comm_->rank(), buffers->to);
   }
   if (has_failed_) fail_reduction();
 }

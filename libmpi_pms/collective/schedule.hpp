@@ -15,10 +15,9 @@ namespace pms {
 
 // Both throw if the `bytes` that a rank has sent do not suit `buffer`. The first knows that they
 // differ.
-void refuse_misfit(const Communicator& comm, std::size_t bytes, int from, const Buffer& buffer);
-inline void require_fit(const Communicator& comm, std::size_t bytes, int from,
-                        const Buffer& buffer) {
-  if (bytes != buffer.bytes()) refuse_misfit(comm, bytes, from, buffer);
+void refuse_misfit(std::size_t bytes, int from, const Buffer& buffer);
+inline void require_fit(std::size_t bytes, int from, const Buffer& buffer) {
+  if (bytes != buffer.bytes()) refuse_misfit(bytes, from, buffer);
 }
 // For a rank that has not been given all the terms.
 [[noreturn]] void fail_reduction();
@@ -54,7 +53,8 @@ class Schedule final : public Task {
   // A blocking schedule is cleared. One for the background adds to its steps.
   void begin(const Communicator& comm, Collective kind, std::uint32_t serial);
 
-  void send(const Buffer& buffer, int to, std::size_t fan_out = 1);
+  // `receivers` says to how many ranks as much is sent at once.
+  void send(const Buffer& buffer, int to, int receivers = 1);
   void receive(const Buffer& buffer, int from);
   void wait() {
     if (!steps_.empty() && !std::holds_alternative<Wait>(steps_.back())) add<Wait>();
@@ -73,10 +73,15 @@ class Schedule final : public Task {
   Combiner* receive_operand(const Combination& combination, const void* operand, int from,
                             bool is_in_use);
 
-  // Only for the background. The steps after it are for ranks that find no segment.
-  void try_in_shared_memory(QueuedReduction operation) {
-    add<InSharedMemory>();
-    in_shared_memory_.emplace(std::move(operation));
+  // Only for the background, as the last step.
+  void end_in_arena(QueuedReduction operation) {
+    wait();
+    in_arena_.emplace(std::move(operation));
+  }
+  // This rank lacks some of its terms.
+  void mark_failed() {
+    has_failed_ = true;
+    may_send_at_once_ = false;
   }
 
   // Memory that lasts until the schedule has run.
@@ -92,6 +97,8 @@ class Schedule final : public Task {
   // Throws only at the end, so that the other ranks are not left waiting. A schedule for the
   // background does nothing until start().
   void run();
+  // The same for a leader, whose host waits for `then` whether or not that has succeeded.
+  void run_and(const std::function<void(bool is_sound)>& then);
   // Keeps the datatypes of the steps so far alive, since the program may free its own.
   void keep_types();
   void start();
@@ -100,7 +107,6 @@ class Schedule final : public Task {
 
  private:
   struct Wait {};
-  struct InSharedMemory {};
   struct Copy {
     Buffer from, to;
   };
@@ -111,7 +117,7 @@ class Schedule final : public Task {
   struct Act {
     std::size_t number;
   };
-  using Step = std::variant<Wait, Send, Receive, Copy, Combine, Act, InSharedMemory>;
+  using Step = std::variant<Wait, Send, Receive, Copy, Combine, Act>;
 
   struct Scratch {
     std::unique_ptr<std::byte[]> memory;
@@ -129,7 +135,6 @@ class Schedule final : public Task {
   // Whether every step before `end` is complete.
   bool complete_before(std::size_t end);
   bool progress() override;
-  QueuedReduction::State progress_in_shared_memory();
   bool has_news() const override;
 
   const Communicator* comm_;
@@ -147,7 +152,7 @@ class Schedule final : public Task {
   std::forward_list<Combiner> combiners_;
   std::vector<DatatypePtr> types_;
   std::vector<std::pair<Send*, Buffer>> emptied_;  // The sends that a failure has emptied.
-  std::optional<QueuedReduction> in_shared_memory_;
+  std::optional<QueuedReduction> in_arena_;
   std::size_t next_ = 0;
   std::size_t completed_ = 0;
   std::vector<Scratch> scratches_;

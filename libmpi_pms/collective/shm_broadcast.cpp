@@ -3,15 +3,19 @@
 namespace pms {
 namespace {
 
-// The readers start on one piece while the root writes the next.
-constexpr std::size_t longest_piece = 64 * 1024UL;
 constexpr std::size_t word = sizeof(std::uint64_t);
 
 }  // namespace
 
+std::unique_ptr<ShmBroadcast> ShmBroadcast::in(const ShmReduction& slots) {
+  std::byte* ring = slots.arena().part(ArenaPool::Part::ring, sizeof(BroadcastRing));
+  if (ring == nullptr) return nullptr;
+  return std::make_unique<ShmBroadcast>(slots.arena(), *reinterpret_cast<BroadcastRing*>(ring));
+}
+
 std::span<std::byte> ShmBroadcast::next_piece(std::size_t wanted) const {
   const auto rest = std::span(ring_).subspan(position_ % ring_.size());
-  return rest.first(std::min({wanted, longest_piece, rest.size()}));
+  return rest.first(std::min({wanted, longest_piece_, rest.size()}));
 }
 
 void ShmBroadcast::post(const Buffer& buffer) {
@@ -27,10 +31,10 @@ void ShmBroadcast::write(const Buffer& buffer) {
     const std::span<std::byte> piece = next_piece(buffer.bytes() - done);
     const Position end = position_ + round_up(piece.size(), word);
     if (!has_room_until(end)) {
-      segment_.blocked_writer = comm_.rank() + 1;
-      comm_.messenger().wait_until([&] { return has_room_until(end); },
-                                   {.ranks = comm_.group().members()});
-      segment_.blocked_writer = 0;
+      arena_.header().blocked_writer = arena_.rank() + 1;
+      arena_.messenger().wait_until([&] { return has_room_until(end); },
+                                    {.ranks = arena_.members()});
+      arena_.header().blocked_writer = 0;
     }
     buffer.pack(done, piece);
     done += piece.size();
@@ -41,15 +45,15 @@ void ShmBroadcast::write(const Buffer& buffer) {
 // `posted`, `blocked_writer` and the read positions are all sequentially consistent, as Doorbell
 // asks.
 void ShmBroadcast::publish() const {
-  read_position(comm_.rank()) = position_;
-  segment_.posted = position_;
-  for (int member = 0; member < comm_.size(); ++member) pool_.wake(comm_.group()[member]);
+  read_position(arena_.rank()) = position_;
+  arena_.header().posted = position_;
+  arena_.wake(arena_.members());
 }
 
 bool ShmBroadcast::has_room_until(Position end) {
   if (end <= read_by_all_ + ring_.size()) return true;
   Position least = position_;
-  for (int member = 0; member < comm_.size(); ++member) {
+  for (int member = 0; member < arena_.size(); ++member) {
     least = std::min(least, read_position(member).load());
     if (end > least + ring_.size()) return false;
   }
@@ -66,16 +70,17 @@ std::size_t ShmBroadcast::read(const Buffer& buffer, int root) {
 
 void ShmBroadcast::take(const Buffer& buffer, std::size_t bytes, int root) {
   for (std::size_t done = 0; done < bytes;) {
-    comm_.messenger().wait_until([this] { return segment_.posted != position_; },
-                                 {.ranks = comm_.group().members().subspan(root, 1)});
-    const auto piece = next_piece(std::min<std::size_t>(bytes - done, segment_.posted - position_));
+    arena_.messenger().wait_until([this] { return arena_.header().posted != position_; },
+                                  {.ranks = arena_.members().subspan(root, 1)});
+    const auto piece =
+        next_piece(std::min<std::size_t>(bytes - done, arena_.header().posted - position_));
     if (done < buffer.bytes())
       buffer.unpack(done, piece.first(std::min(piece.size(), buffer.bytes() - done)));
     done += piece.size();
     position_ += round_up(piece.size(), word);
-    read_position(comm_.rank()) = position_;
-    if (const int writer = segment_.blocked_writer - 1; writer >= 0)
-      pool_.wake(comm_.group()[writer]);
+    read_position(arena_.rank()) = position_;
+    if (const int writer = arena_.header().blocked_writer - 1; writer >= 0)
+      arena_.wake(arena_.members().subspan(writer, 1));
   }
 }
 

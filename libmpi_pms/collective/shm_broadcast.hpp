@@ -4,20 +4,18 @@
 // root writes once, however many read, and every broadcast passes through the same few pages.
 #pragma once
 
-#include "comm/communicator.hpp"
-#include "fabric/collective_segment.hpp"
+#include "collective/shm_reduction.hpp"
 
 namespace pms {
 
 class ShmBroadcast {
  public:
-  ShmBroadcast(const Communicator& comm, SegmentPool& pool, CollectiveSegment& segment,
-               CollectiveSegment::Ring& ring)
-      : comm_(comm), pool_(pool), segment_(segment), ring_(ring) {}
+  static std::unique_ptr<ShmBroadcast> in(const ShmReduction& slots);
+  ShmBroadcast(const Arena& arena, BroadcastRing& ring) : arena_(arena), ring_(ring) {}
 
   // The root posts. It waits only while the ring is full.
   void post(const Buffer& buffer);
-  // Returns the root's length. What does not fit is dropped.
+  // Returns the root's length. What does not fit is dropped. `root` counts the arena's members.
   std::size_t read(const Buffer& buffer, int root);
 
  private:
@@ -26,7 +24,7 @@ class ShmBroadcast {
   using Position = std::uint64_t;
 
   std::atomic<Position>& read_position(int member) const {
-    return segment_.slot(member, comm_.size(), 0).read_position;
+    return arena_.slot(member, 0).read_position;
   }
   std::span<std::byte> next_piece(std::size_t wanted) const;
   void write(const Buffer& buffer);
@@ -34,10 +32,9 @@ class ShmBroadcast {
   bool has_room_until(Position end);
   void take(const Buffer& buffer, std::size_t bytes, int root);
 
-  const Communicator& comm_;
-  SegmentPool& pool_;
-  CollectiveSegment& segment_;
-  CollectiveSegment::Ring& ring_;
+  const Arena& arena_;
+  BroadcastRing& ring_;
+  std::size_t longest_piece_ = round_up(collective_choices().ring_piece(), sizeof(Position));
   Position position_ = 0;
   Position read_by_all_ = 0;  // As last seen.
 };

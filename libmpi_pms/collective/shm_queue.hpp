@@ -1,7 +1,7 @@
 // Nonblocking and persistent barriers and small reductions in shared memory.
 //
-// They cannot use the segment of the blocking ones, since some programs start one on either side of
-// a blocking call. A communicator's nonblocking ones share a queue, with a segment in which they
+// They cannot use the arena of the blocking ones, since some programs start one on either side of
+// a blocking call. A communicator's nonblocking ones share a queue, with an arena in which they
 // run one after the other. Persistent ones may start in any order, so each has a queue to itself.
 #pragma once
 
@@ -12,22 +12,20 @@
 namespace pms {
 
 struct ShmQueue {
-  // Whether the ranks' segment is known. They may have found none.
-  bool is_settled = false;
-  int segment_number = SegmentPool::no_segment;
-  std::optional<ShmReduction> segment;
+  explicit ShmQueue(ShmReduction its_arena) : arena(std::move(its_arena)) {}
+
+  ShmReduction arena;
   std::uint32_t started = 0, finished = 0;
 };
 
 // It has only a predefined operator.
 class QueuedReduction {
  public:
-  enum class State : std::uint8_t { waiting, done, has_no_segment };
-
-  // Without a reduction it is a barrier.
-  QueuedReduction(std::shared_ptr<ShmQueue> queue, const std::optional<Reduction>& reduction,
+  QueuedReduction(std::shared_ptr<ShmQueue> queue, ShmReduction::Operation operation,
                   const void* terms, void* result)
-      : queue_(std::move(queue)), reduction_(reduction), terms_(terms), result_(result) {}
+      : queue_(std::move(queue)), terms_(terms), result_(result) {
+    if (operation.reduction != nullptr) reduction_ = *operation.reduction;
+  }
 
   void start() {
     place_ = queue_->started++;
@@ -35,12 +33,19 @@ class QueuedReduction {
   }
   // Whether progress() has anything to do.
   bool has_news() const {
-    if (!queue_->is_settled) return false;
-    if (!queue_->segment) return true;
-    return place_ == queue_->finished && (!has_arrived_ || queue_->segment->is_complete());
+    return place_ == queue_->finished && (!has_arrived_ || queue_->arena.is_complete());
   }
-  // Throws if the ranks disagree, and is then over too.
-  State progress();
+  // True once it is over. Throws if the ranks disagree, and is then over too.
+  bool progress() {
+    if (!has_news()) return false;
+    using Operation = ShmReduction::Operation;
+    const Operation operation = reduction_ ? Operation::of(*reduction_) : Operation::barrier();
+    if (!std::exchange(has_arrived_, true)) queue_->arena.arrive(operation, terms_);
+    if (!queue_->arena.is_complete()) return false;
+    ++queue_->finished;
+    queue_->arena.leave(operation, result_);
+    return true;
+  }
 
  private:
   std::shared_ptr<ShmQueue> queue_;

@@ -5,42 +5,43 @@
 namespace pms {
 namespace {
 
-constexpr int most_spins = 512;
-
 void copy_array(const Reduction& reduction, const void* from, void* to) {
   copy(reduction.buffer(from), reduction.buffer(to));
 }
 
 }  // namespace
 
-ShmReduction::ShmReduction(const Communicator& comm, SegmentPool& pool, CollectiveSegment& segment)
-    : comm_(comm),
-      pool_(pool),
-      segment_(segment),
-      is_crowded_(comm.messenger().job().plan().crowded),
-      reads_all_(comm.size() <= most_reading_all && !is_crowded_),
-      core_group_(comm) {}
+ShmReduction::ShmReduction(Arena arena, const Situation& team)
+    : arena_(std::move(arena)),
+      arrivals_(team[Fact::one_host] != 0 ? collective_choices().arrivals(team)
+                                          : Algorithm::levels),
+      group_size_(static_cast<int>(std::bit_floor(collective_choices().group_ranks()))),
+      last_spins_(static_cast<int>(collective_choices().last_spins())),
+      core_group_(arena_) {}
 
-ShmReduction::CoreGroup::CoreGroup(const Communicator& comm) : first(comm.rank()) {
-  const Job& job = comm.messenger().job();
+ShmReduction::CoreGroup::CoreGroup(const Arena& arena) : first(arena.rank()) {
+  const Job& job = arena.messenger().job();
   const int core = job.core_of(job.rank());
   if (core == Place::no_one_core) {
     count = 1;
     own_the_core = false;
     return;
   }
-  for (int member = comm.size() - 1; member >= 0; --member) {
-    if (job.core_of(comm.group()[member]) != core) continue;
+  for (int member = arena.size() - 1; member >= 0; --member) {
+    if (job.core_of(arena.members()[member]) != core) continue;
     first = member;
     ++count;
   }
   std::uint32_t tenants = 0;
-  for (int rank = 0; rank < job.size(); ++rank) tenants += job.core_of(WorldRank{rank}) == core;
+  for (int number = 0; number < job.size(); ++number) {
+    const WorldRank rank{number};
+    tenants += job.core_of(rank) == core && job.host_of(rank) == job.host_of(job.rank());
+  }
   own_the_core = tenants == count;
 }
 
-[[gnu::flatten]] void ShmReduction::carry_out(Operation operation, const void* terms,
-                                              void* result) {
+[[gnu::flatten, gnu::hot]] void ShmReduction::carry_out(Operation operation, const void* terms,
+                                                        void* result) {
   arrive(operation, terms);
   linger();
   leave(operation, result);
@@ -69,10 +70,14 @@ ShmReduction::Operation ShmReduction::comparison() {
 // could not have ended.
 void ShmReduction::arrive(Operation operation, const void* terms) {
   ++round_;
-  RankSlot& own = slot(comm_.rank());
+  RankSlot& own = slot(arena_.rank());
   if (operation.reduction != nullptr) copy_array(*operation.reduction, terms, own.data.data());
-  if (reads_all_) return announce(own, stamp(operation.purpose));
-  if (!is_crowded_) return climb(operation);
+  if (arrivals_ == Algorithm::read_all) return announce(own, stamp(operation.purpose));
+  if (arrivals_ == Algorithm::groups) return climb(operation);
+  if (arrivals_ == Algorithm::levels) {
+    own.round = stamp(operation.purpose);
+    return arena_.wake(arena_.members().first(1));
+  }
   was_last_of_core_ = count_arrival(operation);
 }
 
@@ -80,84 +85,99 @@ void ShmReduction::arrive(Operation operation, const void* terms) {
 // is.
 void ShmReduction::linger() const {
   if (!was_last_of_core_ || !core_group_.own_the_core) return;
-  for (int spins = 0; spins < most_spins && !is_filled(segment_.result); ++spins) relax();
+  for (int spins = 0; spins < last_spins_ && !is_filled(arena_.header().result); ++spins) relax();
 }
 
 bool ShmReduction::is_complete() const {
-  if (!reads_all_) return is_filled(segment_.result);
-  for (int member = 0; member < comm_.size(); ++member) {
+  if (arrivals_ != Algorithm::read_all) return is_filled(arena_.header().result);
+  for (int member = 0; member < arena_.size(); ++member) {
     if (!is_filled(slot(member))) return false;
   }
   return true;
 }
 
 void ShmReduction::leave(Operation operation, void* result) {
-  if (reads_all_) return sum_all(operation, result);
-  if (await(segment_.result) != stamp(operation.purpose)) fail_reduction();
+  if (arrivals_ == Algorithm::read_all) return sum_all(operation, result);
+  if (await(arena_.header().result) != stamp(operation.purpose)) fail_reduction();
   if (operation.reduction != nullptr)
-    copy_array(*operation.reduction, segment_.result.data.data(), result);
+    copy_array(*operation.reduction, arena_.header().result.data.data(), result);
+}
+
+bool ShmReduction::take_terms(Operation operation, int member, const Buffer& into) const {
+  if (await(slot(member)) != stamp(operation.purpose)) return false;
+  copy(operation.reduction->buffer(slot(member).data.data()), into);
+  return true;
+}
+
+void ShmReduction::give_result(Operation operation, const void* result, bool is_sound) const {
+  RankSlot& shown = arena_.header().result;
+  if (is_sound && operation.reduction != nullptr)
+    copy_array(*operation.reduction, result, shown.data.data());
+  announce(shown, stamp(is_sound ? operation.purpose : failed));
 }
 
 // The store and the load in await() are the sequentially consistent pair that Doorbell asks for.
 void ShmReduction::announce(RankSlot& filled, std::uint32_t its_stamp) const {
   filled.round = its_stamp;
-  for (int member = 0; member < comm_.size(); ++member) pool_.wake(comm_.group()[member]);
+  arena_.wake(arena_.members());
 }
 
 std::uint32_t ShmReduction::await(const RankSlot& awaited) const {
-  comm_.messenger().wait_until([&] { return is_filled(awaited); },
-                               {.ranks = comm_.group().members()});
+  arena_.messenger().wait_until([&] { return is_filled(awaited); }, {.ranks = arena_.members()});
   return awaited.round.load(std::memory_order_relaxed);
 }
 
 [[gnu::noinline, gnu::flatten]] void ShmReduction::sum_all(Operation operation, void* result) {
   const Reduction* reduction = operation.reduction;
-  alignas(std::max_align_t) std::array<decltype(RankSlot::data), most_reading_all> terms;
+  alignas(std::max_align_t)
+      std::array<decltype(RankSlot::data), CollectiveChoices::most_ranks_reading_all>
+          terms;
   bool all_agree = true;
-  for (int member = 0; member < comm_.size(); ++member) {
+  for (int member = 0; member < arena_.size(); ++member) {
     all_agree &= await(slot(member)) == stamp(operation.purpose);
     if (reduction != nullptr)
       copy_array(*reduction, slot(member).data.data(), terms[member].data());
   }
   if (!all_agree) fail_reduction();
   if (reduction == nullptr) return;
-  Leaves(comm_.size()).combine_all([&](int left, int right) {
+  Leaves(arena_.size()).combine_all([&](int left, int right) {
     reduction->apply(terms[left].data(), terms[right].data(), reduction->whole());
   });
-  copy_array(*reduction, terms[comm_.size() - 1].data(), result);
+  copy_array(*reduction, terms[arena_.size() - 1].data(), result);
 }
 
 // True for the last rank of its core.
 bool ShmReduction::count_arrival(Operation operation) {
   // The arrival below releases it to the rank that concludes. A barrier leaves the slot alone.
   if (operation.reduction != nullptr)
-    slot(comm_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
-  if (++segment_.slot(core_group_.first, comm_.size(), 0).group_arrivals !=
-      round_ * core_group_.count)
+    slot(arena_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
+  if (++arena_.slot(core_group_.first, 0).group_arrivals != round_ * core_group_.count)
     return false;
-  if ((segment_.arrivals += core_group_.count) == round_ * comm_.size()) conclude(operation);
+  if ((arena_.header().arrivals += core_group_.count) == round_ * arena_.size())
+    conclude(operation);
   return true;
 }
 
 [[gnu::noinline]] void ShmReduction::conclude(Operation operation) {
-  if (operation.reduction == nullptr) return announce(segment_.result, stamp(operation.purpose));
+  if (operation.reduction == nullptr)
+    return announce(arena_.header().result, stamp(operation.purpose));
   std::exception_ptr thrown;
-  sum_block(operation, {0, Leaves(comm_.size()).count(), 1}, thrown);
+  sum_block(operation, {0, Leaves(arena_.size()).count(), 1}, thrown);
   publish_sum(operation, thrown);
 }
 
 // The groups are blocks of the butterfly's leaves, so the order of the sum is the same as ever.
 [[gnu::noinline]] void ShmReduction::climb(Operation operation) {
-  slot(comm_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
-  const Leaves leaves(comm_.size());
+  slot(arena_.rank()).round.store(stamp(operation.purpose), std::memory_order_relaxed);
+  const Leaves leaves(arena_.size());
   std::exception_ptr thrown;
-  for (int level = 0, done = 1; done < leaves.count(); ++level, done *= group_size) {
-    const int count = std::min(done * group_size, leaves.count());
-    const int first = leaves.leaf_of(comm_.rank()) / count * count;
+  for (int level = 0, done = 1; done < leaves.count(); ++level, done *= group_size_) {
+    const int count = std::min(done * group_size_, leaves.count());
+    const int first = leaves.leaf_of(arena_.rank()) / count * count;
     const int expected =
         level == 0 ? leaves.first_rank(first + count) - leaves.first_rank(first) : count / done;
     // Groups with the same first leaf count in the slots that follow it.
-    RankSlot& counting = segment_.slot(leaves.first_rank(first + level), comm_.size(), 0);
+    RankSlot& counting = arena_.slot(leaves.first_rank(first + level), 0);
     if (++counting.group_arrivals != round_ * expected) {
       if (thrown) std::rethrow_exception(thrown);
       return;
@@ -168,7 +188,7 @@ bool ShmReduction::count_arrival(Operation operation) {
 }
 
 void ShmReduction::sum_block(Operation operation, Leaves::Block block, std::exception_ptr& thrown) {
-  const Leaves leaves(comm_.size());
+  const Leaves leaves(arena_.size());
   bool is_sound = true;
   leaves.combine_block(block, [&](int left, int right) {
     __builtin_prefetch(&slot(left));
@@ -187,17 +207,15 @@ void ShmReduction::sum_block(Operation operation, Leaves::Block block, std::exce
   } catch (...) {
     is_sound = false;
     thrown = std::current_exception();
-    if (!thrown) comm_.messenger().job().abort("an operator has not returned", 1);
+    if (!thrown) arena_.messenger().job().abort("an operator has not returned", 1);
   }
   if (!is_sound) slot(leaves.last_rank(block.first + block.count - 1)).round = stamp(failed);
 }
 
 void ShmReduction::publish_sum(Operation operation, const std::exception_ptr& thrown) {
-  const RankSlot& sum = slot(comm_.size() - 1);
-  const std::uint32_t its_stamp = sum.round.load(std::memory_order_relaxed);
-  if (operation.reduction != nullptr && its_stamp != stamp(failed))
-    copy_array(*operation.reduction, sum.data.data(), segment_.result.data.data());
-  announce(segment_.result, its_stamp);
+  const RankSlot& sum = slot(arena_.size() - 1);
+  give_result(operation, sum.data.data(),
+              sum.round.load(std::memory_order_relaxed) != stamp(failed));
   if (thrown) std::rethrow_exception(thrown);
 }
 

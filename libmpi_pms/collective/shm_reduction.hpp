@@ -1,18 +1,17 @@
 // Barriers and small reductions among ranks that share memory, with no messages.
 //
-// Each rank writes its operands into its slot of the segment. What follows depends on the ranks:
+// Each rank writes its operands into its slot of the arena. What follows depends on the ranks:
 // - If there are few and each has a core, every rank reads all the slots and does the sum itself.
 //   That takes one transfer of a cache line from start to end.
-// - If there are more, they count their arrivals in groups of eight. The last of a group does its
+// - If there are more, they count their arrivals in groups. The last of a group does its
 //   sum, and arrives for it in a group of groups. So no line is wanted by more than a few cores.
 // - If they share cores, the last of all does the whole sum. Each rank then needs to run only once.
+// - If the communicator has other hosts too, the leader takes the terms and gives the result.
 #pragma once
 
 #include <exception>
 
-#include "collective/butterfly.hpp"
-#include "comm/communicator.hpp"
-#include "fabric/collective_segment.hpp"
+#include "collective/arena.hpp"
 
 namespace pms {
 
@@ -24,10 +23,9 @@ class ShmReduction {
            reduction.bytes() <= RankSlot::capacity;
   }
 
-  ShmReduction(const Communicator& comm, SegmentPool& pool, CollectiveSegment& segment);
-  ShmReduction(const ShmReduction&) = delete;
-  ShmReduction& operator=(const ShmReduction&) = delete;
-  ~ShmReduction() { --segment_.users; }
+  // `team` is the situation of the whole communicator.
+  ShmReduction(Arena arena, const Situation& team);
+  const Arena& arena() const { return arena_; }
 
   // One barrier, reduction or comparison. The ranks fail unless they come for the same purpose.
   struct Operation {
@@ -40,10 +38,7 @@ class ShmReduction {
     std::uint32_t purpose = 0;
   };
 
-  void barrier() { carry_out(Operation::barrier(), nullptr, nullptr); }
-  void allreduce(const Reduction& reduction, const void* terms, void* result) {
-    carry_out(Operation::of(reduction), terms, result);
-  }
+  void carry_out(Operation operation, const void* terms, void* result);
 
   // A barrier that also tells whether all ranks have given the same number. `no_number` is the same
   // as none. A rank need not stay for the answer, if it learns otherwise that all have come.
@@ -56,9 +51,11 @@ class ShmReduction {
   void arrive(Operation operation, const void* terms);
   bool is_complete() const;
   void leave(Operation operation, void* result);
+  // What a leader does in place of leave(). The first is false if that member disagrees.
+  bool take_terms(Operation operation, int member, const Buffer& into) const;
+  void give_result(Operation operation, const void* result, bool is_sound) const;
 
  private:
-  static constexpr int most_reading_all = 8, group_size = 8;
   // A purpose is 0 for a barrier, the bytes of a reduction, `comparing`, or in the result `failed`.
   static constexpr int purpose_bits = 8;
   static constexpr std::uint32_t failed = (1 << purpose_bits) - 1, comparing = failed - 1;
@@ -66,15 +63,14 @@ class ShmReduction {
 
   // The members that are bound to this rank's core count their arrivals among themselves first.
   struct CoreGroup {
-    explicit CoreGroup(const Communicator& comm);
+    explicit CoreGroup(const Arena& arena);
     int first;
     std::uint32_t count = 0;
     bool own_the_core = true;  // No other rank of the job runs on it.
   };
 
-  RankSlot& slot(int member) const { return segment_.slot(member, comm_.size(), round_); }
+  RankSlot& slot(int member) const { return arena_.slot(member, round_); }
   static Operation comparison();
-  void carry_out(Operation operation, const void* terms, void* result);
   void linger() const;
   void sum_all(Operation operation, void* result);
   bool count_arrival(Operation operation);
@@ -92,10 +88,9 @@ class ShmReduction {
   // Returns its stamp.
   std::uint32_t await(const RankSlot& awaited) const;
 
-  const Communicator& comm_;
-  SegmentPool& pool_;
-  CollectiveSegment& segment_;
-  bool is_crowded_, reads_all_;
+  Arena arena_;
+  Algorithm arrivals_;
+  int group_size_, last_spins_;
   bool was_last_of_core_ = false;
   CoreGroup core_group_;
   std::uint32_t round_ = 0;

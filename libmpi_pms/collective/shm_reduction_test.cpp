@@ -19,9 +19,9 @@ class ManyCores : public testing::TestWithParam<int> {
  protected:
   ManyCores() {
     for (int rank = 0; rank < size; ++rank) {
-      SegmentPool& pool = *messengers[rank].capabilities().segments;
-      ranks.emplace_back(comms.emplace_back(Communicator::world(messengers[rank])), pool,
-                         pool.segment(WorldRank{0}, SegmentPool::world_segment));
+      const Communicator world = Communicator::world(messengers[rank]);
+      const std::unique_ptr<Levels> levels = Levels::of(world);
+      ranks.emplace_back(Arena::join(world, levels->host, 0).value(), levels->all.situation());
       terms.push_back(std::sin(rank + 1.0) * std::pow(10.0, rank * 7 % 13));
     }
   }
@@ -50,7 +50,6 @@ class ManyCores : public testing::TestWithParam<int> {
 
   const int size = GetParam();
   LocalMessengers messengers{size};
-  std::deque<Communicator> comms;
   std::deque<ShmReduction> ranks;
   std::vector<double> terms;
   DatatypePtr type = Datatype::basic(sizeof(double), alignof(double));

@@ -1,14 +1,24 @@
 #include "collective/team.hpp"
 
-#include "collective/distribution.hpp"
-#include "collective/team_memory.hpp"
-
 namespace pms {
 namespace {
 
-// Mapping memory takes as long as several collectives, and many communicators have only one.
-constexpr int calls_by_messages = 8;
-constexpr int fewest_ranks_for_shm_exchange = 3;
+// The numbers of a team's arenas. Those of persistent requests follow.
+enum : std::uint32_t { blocking_arena, nonblocking_arena };
+
+const Choice& decision_for(Collective kind) {
+  const CollectiveChoices& table = collective_choices();
+  switch (kind) {
+    case Collective::barrier: return table.barrier;
+    case Collective::broadcast: return table.bcast;
+    case Collective::allgather: return table.allgather;
+    case Collective::alltoall: return table.alltoall;
+    case Collective::reduce: return table.reduce;
+    case Collective::allreduce: return table.allreduce;
+    case Collective::reduce_scatter: return table.reduce_scatter;
+    default: return table.scan;
+  }
+}
 
 }  // namespace
 
@@ -38,106 +48,34 @@ Team& Team::whole() {
   return *whole_;
 }
 
-std::vector<Node> Team::nodes() const {
-  std::vector<Node> nodes(size());
-  for (int member = 0; member < size(); ++member) nodes[member] = node_of(member);
-  return nodes;
+Team::Chosen Team::choose_anew(Collective kind, Situation call) {
+  return {call, Choice::edition, decision_for(kind)(levels().all.situation(call))};
 }
 
-bool Team::is_oversubscribed() const {
-  return messenger().capabilities().has_uniform_distance && messenger().job().plan().crowded;
+bool Team::meets_leader_in_arena() {
+  const Situation call = Situation().with(Fact::arena, !is_deferring() && !is_internal_);
+  return collective_choices().host_level(call) == Algorithm::shared;
 }
 
-const Butterfly& Team::butterfly() {
-  if (butterfly_) return *butterfly_;
-  if (messenger().capabilities().has_uniform_distance) return butterfly_.emplace(size());
-  return butterfly_.emplace(mesh(), nodes());
+void Team::seek_arena() {
+  has_sought_arena_ = true;
+  if (std::optional<Arena> arena = Arena::join(*this, levels().host, blocking_arena))
+    shm_reduction_.emplace(std::move(*arena), levels().all.situation());
 }
 
-const Tree& Team::tree(int root) {
-  if (tree_ && tree_->root == root) return *tree_;
-  if (!messenger().capabilities().has_uniform_distance)
-    return tree_.emplace(Tree::along_routes(rank(), mesh(), nodes(), root));
-  return tree_.emplace((is_oversubscribed() ? Tree::flat : Tree::binomial)(rank(), size(), root));
-}
-
-int Team::claim_segment(SegmentPool::Use use) {
-  const Internal internal(*this);
-  int number = rank() == 0 ? pool()->claim(group()[0], size(), use) : SegmentPool::no_segment;
-  broadcast(*this, {&number, sizeof number}, 0);
-  return number;
-}
-
-void Team::settle(ShmQueue& queue) {
-  if (queue.segment_number != SegmentPool::no_segment)
-    queue.segment.emplace(*this, *pool(), pool()->segment(group()[0], queue.segment_number));
-  queue.is_settled = true;
-}
-
-void Team::reserve_segment() {
-  if (pool() == nullptr || size() == 1 || is_inter()) return;
-  const auto queue = std::make_shared<ShmQueue>();
-  queue->segment_number = claim_segment(SegmentPool::Use::reductions);
-  settle(*queue);
-  reserved_ = queue;
-}
-
-// A nonblocking call may not wait for the others, so the first one's schedule brings the segment's
-// number.
-std::shared_ptr<ShmQueue> Team::nonblocking_queue(Schedule& schedule) {
-  if (nonblocking_queue_) return nonblocking_queue_;
-  ShmQueue& queue = *(nonblocking_queue_ = std::make_shared<ShmQueue>());
-  if (rank() == 0)
-    queue.segment_number = pool()->claim(group()[0], size(), SegmentPool::Use::reductions);
-  add_broadcast(schedule, tree(0), {&queue.segment_number, sizeof queue.segment_number});
-  schedule.wait();
-  schedule.act([this, &queue] { settle(queue); });
-  return nonblocking_queue_;
-}
-
-bool Team::defer_in_shared_memory(Schedule& schedule, const std::optional<Reduction>& reduction,
-                                  const void* terms, void* result) {
-  if (!deferred_ || is_internal_ || pool() == nullptr || size() == 1) return false;
-  if (reduction && (reduction->kernel == nullptr || !ShmReduction::can_hold(*reduction)))
-    return false;
+bool Team::defer_in_arena(ShmReduction::Operation operation, const void* terms, void* result) {
+  const auto queue_in = [this](std::uint32_t number) -> std::shared_ptr<ShmQueue> {
+    std::optional<Arena> arena = Arena::join(*this, levels().host, number);
+    if (!arena) return nullptr;
+    return std::make_shared<ShmQueue>(ShmReduction(std::move(*arena), levels().all.situation()));
+  };
+  if (operation.reduction != nullptr && operation.reduction->kernel == nullptr) return false;
+  const bool is_persistent = deferred()->manner() == Schedule::Manner::persistent;
+  if (!is_persistent && !nonblocking_queue_) nonblocking_queue_ = queue_in(nonblocking_arena);
   const std::shared_ptr<ShmQueue> queue =
-      schedule.manner() == Schedule::Manner::persistent ? reserved_ : nonblocking_queue(schedule);
-  if (!queue) return false;
-  schedule.try_in_shared_memory({queue, reduction, terms, result});
-  return queue->segment.has_value();
-}
-
-template <class Algorithm, class Helper>
-Algorithm* Team::once_frequent(Mapped<Algorithm>& mapped, Helper& helper) {
-  if (mapped.calls <= calls_by_messages && mapped.calls++ == calls_by_messages) {
-    if (auto memory = map_on_every_rank(*this, Algorithm::bytes_for(size())))
-      mapped.made = std::make_unique<Algorithm>(*this, helper, std::move(*memory));
-  }
-  return mapped.made.get();
-}
-
-ShmExchange* Team::shm_exchange() {
-  if (size() < fewest_ranks_for_shm_exchange || shm_reduction() == nullptr) return nullptr;
-  return once_frequent(shm_exchange_, *shm_reduction_);
-}
-
-ShmScan* Team::shm_scan() {
-  if (pool() == nullptr || size() == 1 || size() > ShmScan::most_ranks ||
-      !may_block_in_shared_memory())
-    return nullptr;
-  return once_frequent(shm_scan_, *pool());
-}
-
-void Team::attach_segment() {
-  segment_sought_ = true;
-  if (pool() == nullptr || size() == 1) return;
-  const int number =
-      is_world() ? SegmentPool::world_segment : claim_segment(SegmentPool::Use::broadcasts_too);
-  if (number == SegmentPool::no_segment) return;
-  CollectiveSegment& segment = pool()->segment(group()[0], number);
-  shm_reduction_.emplace(*this, *pool(), segment);
-  if (CollectiveSegment::Ring* ring = pool()->ring(group()[0], number))
-    shm_broadcast_.emplace(*this, *pool(), segment, *ring);
+      is_persistent ? queue_in(nonblocking_arena + ++persistent_arenas_) : *nonblocking_queue_;
+  if (queue) deferred()->end_in_arena({queue, operation, terms, result});
+  return queue != nullptr;
 }
 
 }  // namespace pms

@@ -1,14 +1,12 @@
 // A communicator together with the state of its collectives: the count that pairs the ranks' calls,
-// the trees and partners that have been worked out, and its shared memory.
+// its levels, what has been chosen for it, and its arenas.
 #pragma once
 
-#include "collective/butterfly.hpp"
+#include "collective/level_sums.hpp"
 #include "collective/schedule.hpp"
 #include "collective/shm_broadcast.hpp"
 #include "collective/shm_exchange.hpp"
-#include "collective/shm_reduction.hpp"
 #include "collective/shm_scan.hpp"
-#include "collective/tree.hpp"
 
 namespace pms {
 
@@ -48,10 +46,7 @@ class Team : public Communicator {
     explicit Deferral(Team& team, Schedule::Manner manner = Schedule::Manner::background);
     Deferral(const Deferral&) = delete;
     Deferral& operator=(const Deferral&) = delete;
-    ~Deferral() {
-      team_.deferred_.reset();
-      team_.reserved_.reset();
-    }
+    ~Deferral() { team_.deferred_.reset(); }
     // Once it has been written down.
     const std::shared_ptr<Schedule>& schedule() const {
       team_.deferred_->keep_types();
@@ -66,73 +61,80 @@ class Team : public Communicator {
   bool is_deferring() const { return deferred() != nullptr; }
 
   const Mesh& mesh() const { return messenger().job().mesh(); }
-  // Where each rank is in the mesh.
-  std::vector<Node> nodes() const;
-  // Whether ranks outnumber cores, with no distance between them to save. Each round of an
-  // algorithm then costs every rank a switch of processes, so a few wide rounds are best.
-  bool is_oversubscribed() const;
+  // Neither is for an intercommunicator.
+  Levels& levels() { return levels_ ? *levels_ : *(levels_ = Levels::of(*this)); }
+  const SumByLevels& sum_by_levels() {
+    return sum_by_levels_ ? *sum_by_levels_ : sum_by_levels_.emplace(levels());
+  }
 
-  const Butterfly& butterfly();
-  const Tree& tree(int root);
-  // Barriers and small reductions through shared memory. Null in these cases, which use messages:
-  // - The link has no shared memory, or rank 0 has no segment to spare.
-  // - The collective is nonblocking; see defer_in_shared_memory().
-  // - The collective is the library's own, and so must not pair with one of the program's.
-  // The first call is collective.
+  // Asks the table of choices, unless the last such call was the same. The library's own
+  // collectives never use the arena, where they could pair with one of the program's.
+  Algorithm choose(Collective kind, Situation call) {
+    if (is_internal_) call = call.with(Fact::arena, false);
+    Chosen& last = chosen_[static_cast<std::size_t>(kind)][call.with(Fact::arena) == call ? 1 : 0];
+    if (last.edition != Choice::edition || last.call != call) last = choose_anew(kind, call);
+    return last.algorithm;
+  }
+  // For the collectives that use the arena only when they block.
+  bool chooses_arena(Collective kind, std::size_t bytes = 0) {
+    return !is_deferring() && choose(kind, Situation{bytes}.with(Fact::arena)) == Algorithm::shared;
+  }
+  bool meets_leader_in_arena();
+
+  // The protocols of the arena for blocking calls. Each is null, on all ranks of the host, if the
+  // pool has no room for it.
   ShmReduction* shm_reduction() {
-    if (!may_block_in_shared_memory()) return nullptr;
-    if (!segment_sought_) attach_segment();
+    if (!has_sought_arena_) seek_arena();
     return shm_reduction_ ? &*shm_reduction_ : nullptr;
   }
-  // Under a deferral, writes a barrier or small reduction down as one in shared memory. False if
-  // the schedule still needs the steps of one by messages, because there is or may be no segment.
-  bool defer_in_shared_memory(Schedule& schedule, const std::optional<Reduction>& reduction = {},
-                              const void* terms = nullptr, void* result = nullptr);
-  // Collective. Finds a segment for the next deferral, which is of a persistent collective.
-  void reserve_segment();
-  // The same as shm_reduction(), for broadcasts. It is also null if the segment has no ring.
-  ShmBroadcast* shm_broadcast() {
-    return shm_reduction() != nullptr && shm_broadcast_ ? &*shm_broadcast_ : nullptr;
+  ShmBroadcast* shm_broadcast() { return in_arena(shm_broadcast_); }
+  ShmExchange* shm_exchange() { return in_arena(shm_exchange_); }
+  ShmScan* shm_scan() { return in_arena(shm_scan_); }
+  // Runs a barrier or a short reduction in an arena, or under a deferral writes that down. False
+  // if there is no arena.
+  bool meet_in_arena(ShmReduction::Operation operation, const void* terms, void* result) {
+    if (is_deferring()) return defer_in_arena(operation, terms, result);
+    if (shm_reduction() == nullptr) return false;
+    shm_reduction_->carry_out(operation, terms, result);
+    return true;
   }
-  // The same for all-to-alls and their like. It is also null for the first few, and for few ranks.
-  ShmExchange* shm_exchange();
-  // The same for scans. It is also null for the first few, and for many ranks.
-  ShmScan* shm_scan();
 
  private:
-  // A collective's own shared memory, which is mapped once the collective has proved frequent.
-  template <class Algorithm>
-  struct Mapped {
-    std::unique_ptr<Algorithm> made;
-    int calls = 0;  // Until the memory has been sought.
+  struct Chosen {
+    Situation call;
+    unsigned edition = 0;
+    Algorithm algorithm{};
   };
+  // Empty until it has been sought.
+  template <class Protocol>
+  using Sought = std::optional<std::unique_ptr<Protocol>>;
 
-  template <class Algorithm, class Helper>
-  Algorithm* once_frequent(Mapped<Algorithm>& mapped, Helper& helper);
-  bool may_block_in_shared_memory() const {
-    return !is_deferring() && !is_inter() && !is_internal_;
+  Chosen choose_anew(Collective kind, Situation call);
+  void seek_arena();
+  bool defer_in_arena(ShmReduction::Operation operation, const void* terms, void* result);
+  template <class Protocol>
+  Protocol* in_arena(Sought<Protocol>& protocol) {
+    if (protocol) return protocol->get();
+    return protocol.emplace(shm_reduction() != nullptr ? Protocol::in(*shm_reduction_) : nullptr)
+        .get();
   }
-  SegmentPool* pool() const { return messenger().capabilities().segments; }
-  int claim_segment(SegmentPool::Use use);
-  void settle(ShmQueue& queue);
-  std::shared_ptr<ShmQueue> nonblocking_queue(Schedule& schedule);
-  void attach_segment();
 
   Schedule schedule_;
   std::shared_ptr<Schedule> deferred_;
   std::shared_ptr<Schedule> last_nonblocking_;  // To be used again, once its request is gone.
   std::unique_ptr<Team> whole_;
   const Team* owner_ = nullptr;  // If this is another's whole().
-  std::uint32_t collectives_ = 0;
-  std::optional<Butterfly> butterfly_;
-  std::optional<Tree> tree_;
-  bool is_internal_ = false;
-  bool segment_sought_ = false;
+  std::uint32_t collectives_ = 0, persistent_arenas_ = 0;
+  bool is_internal_ = false, has_sought_arena_ = false;
+  // By kind, and by whether the arena could serve.
+  std::array<std::array<Chosen, 2>, static_cast<std::size_t>(Collective::scan) + 1> chosen_;
+  std::unique_ptr<Levels> levels_;
+  std::optional<SumByLevels> sum_by_levels_;
   std::optional<ShmReduction> shm_reduction_;
-  std::shared_ptr<ShmQueue> nonblocking_queue_, reserved_;
-  Mapped<ShmExchange> shm_exchange_;
-  Mapped<ShmScan> shm_scan_;
-  std::optional<ShmBroadcast> shm_broadcast_;  // In the segment that shm_reduction_ holds.
+  Sought<ShmBroadcast> shm_broadcast_;
+  Sought<ShmExchange> shm_exchange_;
+  Sought<ShmScan> shm_scan_;
+  std::optional<std::shared_ptr<ShmQueue>> nonblocking_queue_;
 };
 
 }  // namespace pms

@@ -1,11 +1,13 @@
 #include "collective/tree.hpp"
 
+#include "choices/collectives.hpp"
+
 namespace pms {
 namespace {
 
 template <class ParentOf>
 Tree tree_of(int rank, int ranks, int root, ParentOf parent_of) {
-  Tree tree{root};
+  Tree tree;
   if (rank != root) tree.parent = parent_of(rank);
   // The farthest child comes first: in a binomial tree it has the most to pass on.
   for (int distance = ranks - 1; distance > 0; --distance) {
@@ -18,6 +20,7 @@ Tree tree_of(int rank, int ranks, int root, ParentOf parent_of) {
 }  // namespace
 
 Tree Tree::flat(int rank, int ranks, int root) {
+  const auto widest = static_cast<int>(collective_choices().widest_tree());
   Tree tree = tree_of(rank, ranks, root, [=](int child) {
     const int distance = (child - root + ranks) % ranks;
     return distance % widest == 0 ? root : (root + distance / widest * widest) % ranks;

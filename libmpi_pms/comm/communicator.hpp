@@ -57,7 +57,7 @@ class Communicator {
   const Group& group() const { return peers_.group; }
   int rank() const { return rank_; }
   int size() const { return group().size(); }
-  bool is_world() const { return own_context_ == Context{}; }
+  Context context_of(int rank) const { return peers_.contexts[rank]; }
   Node node_of(int rank) const { return messenger_->job().node_of(group()[rank]); }
 
   Send send(const Buffer& buffer, int to, int tag, Traffic traffic = Traffic::program) const {

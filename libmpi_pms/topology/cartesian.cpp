@@ -57,10 +57,10 @@ Group place_grid(const Team& parent, const Grid& grid, Renumbering renumbering) 
            format_extents(grid.extents), parent.size());
     }
   }
-  std::vector<Node> nodes = parent.nodes();
-  nodes.resize(points);
+  std::vector<Node> nodes;
   std::vector<int> rank_on(parent.mesh().size());
-  for (int rank = 0; rank < points; ++rank) rank_on[index(nodes[rank])] = rank;
+  for (int rank = 0; rank < points; ++rank)
+    rank_on[index(nodes.emplace_back(parent.node_of(rank)))] = rank;
   if (renumbering != Renumbering::never) {
     const Mesh& mesh = parent.mesh();
     std::vector<Node> best = embed(grid, mesh, nodes);
