@@ -100,6 +100,31 @@ TEST(ShmLink, OldPayloadNeverPassesForAFrame) {
   }
 }
 
+// Ranks 2 and 3 share a host.
+TEST(Poller, ANearbyLookFindsOnlyFramesOfThisHostAndNamesTheirWorldRank) {
+  Machine machine({1, 1, 4}, LinkKind::tcp);
+  ASSERT_TRUE(machine.try_send(0, 2, 1, 100));
+  machine.await(2);
+  Frame frame;
+  EXPECT_FALSE(machine.links[2]->peek_nearby(frame));
+  ASSERT_TRUE(machine.try_send(3, 2, 2, 100));
+  ASSERT_TRUE(machine.links[2]->peek_nearby(frame));
+  EXPECT_EQ(frame.source, WorldRank{3});
+}
+
+TEST(Poller, ABusyNeighbourOnTheHostDoesNotStarveTheNetwork) {
+  for (const LinkKind link : {LinkKind::tcp, LinkKind::ofi}) {
+    Machine machine({1, 1, 4}, link);
+    ASSERT_TRUE(machine.try_send(0, 2, 1, 100));
+    machine.await(2);
+    for (int looks = 0;; ++looks, machine.links[2]->consume()) {
+      ASSERT_LT(looks, 100);
+      ASSERT_TRUE(machine.try_send(3, 2, 2, 8));
+      if (machine.await(2).source == WorldRank{0}) break;
+    }
+  }
+}
+
 TEST(CardLink, TheTraceShowsTheEvenEndOfAnExchangeGoingFirst) {
   Machine machine({1, 1, 4}, LinkKind::emu);
   Emulator emulator(machine.jobs[0].link_file(), machine.jobs[0].mesh());

@@ -5,24 +5,19 @@
 namespace pms {
 
 Packet& PacketPool::take() {
-  if (!idle_.empty()) {
-    Packet& packet = *idle_.back();
-    idle_.pop_back();
-    return packet;
-  }
+  Packet& packet = pool_.take();
+  if (packet.memory) return packet;
   const std::size_t bytes = endpoint_.packet_bytes();
-  auto memory =
+  packet.memory =
       std::make_unique_for_overwrite<Packet::Page[]>(round_up(bytes, page_size) / page_size);
-  std::optional<Registration> registration =
-      endpoint_.register_packet({reinterpret_cast<std::byte*>(memory.get()), bytes});
+  std::optional<Registration> registration = endpoint_.register_packet({packet.start(), bytes});
   if (!registration) {
     fail(ErrorClass::no_memory,
          "libfabric cannot register more than {} KiB of buffers; raise 'ulimit -l'",
-         all_.size() * bytes / 1024);
+         registered_bytes_ / 1024);
   }
-  Packet& packet = all_.emplace_back();
+  registered_bytes_ += bytes;
   packet.descriptor = registration->descriptor();
-  packet.memory = std::move(memory);
   packet.registration = std::move(*registration);
   return packet;
 }

@@ -3,8 +3,8 @@
 #pragma once
 
 #include <array>
-#include <deque>
 
+#include "base/pool.hpp"
 #include "base/shared_memory.hpp"
 #include "ofi/rdm_endpoint.hpp"
 
@@ -22,8 +22,7 @@ struct PacketHeader {
   WorldRank source{};
   // Both counts wrap round.
   std::uint32_t sequence = 0;  // The frames before this one, with those that went by TCP.
-  std::uint32_t consumed =
-      0;  // The cost of all the receiver's frames that the sender is done with.
+  std::uint32_t consumed = 0;  // The cost of the receiver's frames that the sender is done with.
   FrameHeader frame{};
 };
 
@@ -58,7 +57,7 @@ struct Packet : FabricOperation {
   Registration registration;
 };
 
-// Grows on demand. The packet that came back last is taken first, since it may be in the cache.
+// Gives each packet its memory when it is first taken.
 class PacketPool {
  public:
   explicit PacketPool(RdmEndpoint& endpoint) : endpoint_(endpoint) {}
@@ -66,12 +65,12 @@ class PacketPool {
   std::size_t most_payload() const { return endpoint_.packet_bytes() - sizeof(PacketHeader); }
   // Throws if more memory cannot be registered.
   Packet& take();
-  void give_back(Packet& packet) { idle_.push_back(&packet); }
+  void give_back(Packet& packet) { pool_.give_back(packet); }
 
  private:
   RdmEndpoint& endpoint_;
-  std::deque<Packet> all_;
-  std::vector<Packet*> idle_;
+  Pool<Packet> pool_;
+  std::size_t registered_bytes_ = 0;
 };
 
 }  // namespace pms

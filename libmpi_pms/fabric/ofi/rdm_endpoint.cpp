@@ -3,9 +3,9 @@
 #include <rdma/fi_cm.h>
 #include <rdma/fi_errno.h>
 #include <rdma/fi_rma.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstdlib>
 
 #include "base/error.hpp"
@@ -44,9 +44,7 @@ void open_fid(Fid<Object>& owner, const char* action, Open open) {
 }  // namespace
 
 std::uint64_t random_word() {
-  std::uint64_t word = 0;
-  if (getentropy(&word, sizeof word) != 0) fail_with_errno("get random bytes");
-  return word;
+  return std::bit_cast<std::array<std::uint64_t, 2>>(random_nonce())[0];
 }
 
 RdmEndpoint::RdmEndpoint(const Job& job)
