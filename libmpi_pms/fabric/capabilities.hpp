@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "fabric/backoff.hpp"
+#include "fabric/core_share.hpp"
 #include "fabric/endpoints.hpp"
 
 namespace pms {
@@ -12,6 +12,11 @@ class ArenaPool;
 class PeerMemory;
 class Rdma;
 class SegmentPool;
+
+enum class Waiting : std::uint8_t {
+  spin,   // The core is ours.
+  yield,  // The rank that we wait for may need this core.
+};
 
 // What carries a frame from one node to a neighbour in the mesh, when other frames must pass
 // through the nodes in between.

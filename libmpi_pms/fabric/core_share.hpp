@@ -13,6 +13,15 @@
 
 namespace pms {
 
+// The processor's pause, for a loop that spins.
+inline void relax() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
 class CoreShare {
  public:
   CoreShare(CoreLogs& logs, WorldRank rank);
@@ -41,7 +50,7 @@ class CoreShare {
     Log& log = logs_[core].core;
     if (const Ticks then = log.yielded_at.load(relaxed); then != 0) {
       log.yielded_at.store(0, relaxed);
-      if (now - then > shortest_slice) [[unlikely]]
+      if (now - then > shortest_slice_) [[unlikely]]
         note_absence(core, then, now);
     }
     holding_.store(core + 1, relaxed);
@@ -52,7 +61,6 @@ class CoreShare {
   using Ticks = std::int64_t;
   using Log = CoreLog::OfCore;
   static constexpr auto relaxed = std::memory_order_relaxed;  // Everything here is a hint.
-  static constexpr Ticks shortest_slice = 1'000'000;
 
   struct Moment {
     unsigned core;
@@ -87,6 +95,7 @@ class CoreShare {
 
   CoreLogs& logs_;
   std::atomic<unsigned>& holding_;
+  Ticks shortest_slice_;
   bool has_rdtscp_ = false;  // Older processors lack it, and so do QEMU's models of them.
 };
 

@@ -101,23 +101,18 @@ Receive* Matcher::look_up_receive(const Envelope& envelope) {
   return oldest;
 }
 
-template <class Visit>
-void Matcher::MessageIndex::for_each_key(const UnexpectedMessage& message, Visit visit) {
-  const std::array keys = patterns_accepting(message.header.envelope);
-  visit(by_envelope, keys[0]);
-  visit(by_source, keys[1]);
-  visit(by_tag, keys[2]);
-  visit(by_context, keys[3]);
-}
-
 void Matcher::add_to_index(UnexpectedMessage& message) {
-  message_index_->for_each_key(message,
-                               [&](auto& part, const Envelope& key) { part.add(key, message); });
+  IndexEntry* entry = message.in_index.data();
+  for (const Envelope& key : patterns_accepting(message.header.envelope)) {
+    entry->message = &message;
+    message_index_->add(key, *entry++);
+  }
 }
 
 void Matcher::remove_from_index(UnexpectedMessage& message) {
-  message_index_->for_each_key(message,
-                               [&](auto& part, const Envelope& key) { part.remove(key, message); });
+  IndexEntry* entry = message.in_index.data();
+  for (const Envelope& key : patterns_accepting(message.header.envelope))
+    message_index_->remove(key, *entry++);
   if (message_count_ < message_choices().fewest_indexed()) message_index_.reset();
 }
 
@@ -127,12 +122,8 @@ UnexpectedMessage* Matcher::look_up_message(const Envelope& pattern) {
     for (auto* message = messages_.front(); message != nullptr; message = message->among_all.next)
       add_to_index(*message);
   }
-  const MessageIndex& all = *message_index_;
-  if (pattern.source == Envelope::any)
-    return pattern.tag == Envelope::any ? all.by_context.oldest(pattern)
-                                        : all.by_tag.oldest(pattern);
-  return pattern.tag == Envelope::any ? all.by_source.oldest(pattern)
-                                      : all.by_envelope.oldest(pattern);
+  const IndexEntry* oldest = message_index_->oldest(pattern);
+  return oldest != nullptr ? oldest->message : nullptr;
 }
 
 }  // namespace pms

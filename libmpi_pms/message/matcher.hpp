@@ -27,6 +27,11 @@ struct Fragment {
 
 // A message that came before its receive.
 struct UnexpectedMessage {
+  struct IndexEntry {
+    UnexpectedMessage* message = nullptr;
+    ListNode<IndexEntry> links;
+  };
+
   bool is_short() const {
     return header.kind == FrameKind::eager && header.bytes <= short_data.size();
   }
@@ -40,7 +45,7 @@ struct UnexpectedMessage {
   IntrusiveList<Fragment, &Fragment::links> fragments;
   ListNode<UnexpectedMessage> among_all;
   ListNode<UnexpectedMessage> among_peers;
-  ListNode<UnexpectedMessage> by_envelope, by_source, by_tag, by_context;
+  std::array<IndexEntry, 4> in_index;  // Under each pattern that accepts it.
 };
 
 class Matcher {
@@ -99,16 +104,8 @@ class Matcher {
   };
 
   using ReceiveIndex = EnvelopeIndex<Receive, &Receive::in_index>;
-  struct MessageIndex {
-    // Calls `visit` with each of the four indices, and the message's key in it.
-    template <class Visit>
-    void for_each_key(const UnexpectedMessage& message, Visit visit);
-
-    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_envelope> by_envelope;
-    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_source> by_source;
-    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_tag> by_tag;
-    EnvelopeIndex<UnexpectedMessage, &UnexpectedMessage::by_context> by_context;
-  };
+  using IndexEntry = UnexpectedMessage::IndexEntry;
+  using MessageIndex = EnvelopeIndex<IndexEntry, &IndexEntry::links>;
 
   Receives& queue_of(const Receive& receive) {
     return receive.pattern.source == Envelope::any ? from_anyone_ : peers_[receive.from].receives;

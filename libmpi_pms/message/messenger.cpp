@@ -1,47 +1,21 @@
 #include "message/messenger.hpp"
 
-#include <thread>
-
 #include "base/error.hpp"
 #include "choices/messages.hpp"
 
 namespace pms {
-namespace {
-
-constexpr std::chrono::microseconds nap{20'000}, long_nap{250'000}, blink{50};
-// Or the first of thousands of ranks would keep the cores busy with their reports.
-constexpr std::chrono::seconds nap_at_start{2};
-// A thread keeps its core for about as long as an answer takes from one that is running. If both
-// ranks then changed threads, they would miss each other again, so the lower rank stays longer.
-constexpr unsigned spins_among_threads = 90, spins_for_higher_rank = 250;
-
-// Other threads make calls of their own while the lock is released.
-class KeptCall {
- public:
-  explicit KeptCall(Call& call) : call_(call), own_(call) {}
-  KeptCall(const KeptCall&) = delete;
-  KeptCall& operator=(const KeptCall&) = delete;
-  ~KeptCall() { call_ = own_; }
-
- private:
-  Call& call_;
-  Call own_;
-};
-
-}  // namespace
 
 Messenger::Messenger(const Job& job, Link& link)
     : job_(job),
       link_(link),
-      waiting_(link.capabilities().waiting),
       frames_per_poll_(static_cast<int>(message_choices().frames_per_poll())),
-      core_(job.core_logs(), job.rank()),
+      waiter_(job, link, call),
       sender_(link, job),
       receiver_(link, sender_, job) {}
 
 // It goes on with those that complete a posted receive, as far as they come from this host.
-[[gnu::always_inline]] inline bool Messenger::take_frame() {
-  if (!link_.peek(frame_)) return false;
+[[gnu::always_inline]] inline bool Messenger::take_frame(bool is_nearby) {
+  if (!(is_nearby ? link_.peek_nearby(frame_) : link_.peek(frame_))) return false;
   if (!receiver_.deliver_at_once(frame_)) dispatch(frame_);
   do {
     link_.consume();
@@ -51,7 +25,7 @@ Messenger::Messenger(const Job& job, Link& link)
   return true;
 }
 
-[[gnu::noinline]] bool Messenger::take_rare_frame() { return take_frame(); }
+[[gnu::noinline]] bool Messenger::take_rare_frame() { return take_frame(false); }
 
 [[gnu::hot]] void Messenger::start_in_steps(Send& send) {
   if (observers.are_listening()) [[unlikely]]
@@ -88,9 +62,9 @@ bool Messenger::progress_tasks(bool in_background) {
   return moved;
 }
 
-[[gnu::hot]] bool Messenger::progress() {
+[[gnu::hot]] bool Messenger::progress(bool is_nearby) {
   polls_.store(polls() + 1, std::memory_order_relaxed);
-  const bool received = take_frame();
+  const bool received = take_frame(is_nearby);
   const bool sent = sender_.has_backlog() && sender_.push_backlog();
   const bool worked = !tasks_.empty() && progress_tasks();
   return received || sent || worked;
@@ -113,7 +87,7 @@ void Messenger::try_progress_thread() {
 }
 
 void Messenger::tell_other_threads() const {
-  sleepers_.wake_finished();
+  waiter_.wake_finished();
   if (progress_thread_ && (has_backlog() || !tasks_.empty())) progress_thread_->hand_over();
 }
 
@@ -121,7 +95,7 @@ bool Messenger::progress_in_background() {
   const bool received = take_rare_frame();
   const bool sent = sender_.push_backlog();
   const bool moved = progress_tasks(true) || received || sent;
-  if (moved) sleepers_.wake_finished();
+  if (moved) waiter_.wake_finished();
   return moved;
 }
 
@@ -129,58 +103,14 @@ bool Messenger::has_open_transfers() const {
   return !tasks_.empty() || sender_.has_open_sends() || receiver_.has_open_receives();
 }
 
-// A rank's threads usually share its core. If two exchange messages, they keep their cores for as
-// long as the answers come at once. False if the thread should sleep.
-bool Messenger::pause_among_threads(Backoff& backoff, LongWait& wait) {
-  if (has_sleepers()) sleepers_.wake_finished();
-  const unsigned most_spins = receiver_.matcher().awaited_source() > job_.rank()
-                                  ? spins_for_higher_rank
-                                  : spins_among_threads;
-  if (waiting_ == Waiting::spin && ++wait.spins < most_spins && !GlobalLock::is_wanted()) {
-    if (wait.spins >= Backoff::spins_without_pause) relax();
-    return true;
-  }
-  const KeptCall kept(call);
-  const GlobalLock::Released released;
-  return backoff.yield();
-}
-
-void Messenger::step_aside_slowly() {
-  if (!GlobalLock::is_shared()) {
-    int disturbances = 0;
-    return sleep_unless([] { return false; }, blink, disturbances);
-  }
-  sleepers_.wake_finished();
-  const KeptCall kept(call);
-  const GlobalLock::Released released;
-  std::this_thread::yield();
-}
-
-// Most sleeps are short, and not worth describing to the launcher.
-void Messenger::sleep_unless(const std::function<bool()>& done, LongWait& wait, Awaited awaited) {
-  const bool is_long = std::exchange(wait.has_napped, true);
-  if (is_long && job_.is_starting()) return sleep_unless(done, nap_at_start, wait.disturbances);
-  if (is_long) {
-    const bool is_first = !std::exchange(wait.has_slept_long, true);
-    observers.tell(&Observer::on_long_sleep, {awaited, is_first, long_nap});
-  }
-  sleep_unless(done, is_long ? long_nap : nap, wait.disturbances);
-}
-
-void Messenger::sleep_unless(const std::function<bool()>& done, std::chrono::microseconds limit,
-                             int& disturbances) {
-  const auto has_news = [&] { return done() || has_task_with_news(); };
+void Messenger::sleep_unless(const std::function<bool()>& done, Waiter::Wait& wait,
+                             Awaited awaited) {
+  std::chrono::microseconds limit = waiter_.next_nap(wait);
+  if (wait.long_naps != 0)
+    observers.tell(&Observer::on_long_sleep, {awaited, wait.long_naps == 1, limit});
   if (has_backlog()) limit = std::min(limit, link_.room_retry().value_or(limit));
-  core_.leave();
-  if (GlobalLock::is_enabled()) {
-    const KeptCall kept(call);
-    sleepers_.wake_finished();
-    sleepers_.sleep_unless(has_news, limit, disturbances);
-    if (progress_thread_) progress_thread_->engage();
-  } else {
-    link_.sleep_unless(has_news, limit);
-  }
-  core_.resume();
+  waiter_.sleep_unless([&] { return done() || has_task_with_news(); }, limit, wait);
+  if (progress_thread_ && GlobalLock::is_enabled()) progress_thread_->engage();
 }
 
 void Messenger::register_handler(FrameKind kind, FrameHandler handler) {

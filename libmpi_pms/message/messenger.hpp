@@ -9,7 +9,7 @@
 #include "message/progress_thread.hpp"
 #include "message/receiver.hpp"
 #include "message/sender.hpp"
-#include "message/sleepers.hpp"
+#include "message/waiter.hpp"
 
 namespace pms {
 
@@ -28,12 +28,6 @@ class Task {
 
  protected:
   ~Task() = default;
-};
-
-// The call that the program is in, for the deadlock report.
-struct Call {
-  const char* name = nullptr;
-  std::uintptr_t context = 0;  // The bits of its handle.
 };
 
 // Is given each frame of one kind. The payload lasts until it returns. It may send, but it must not
@@ -108,7 +102,7 @@ class Messenger {
   bool has_task_with_news() const {
     return tasks_.find([](const Task& task) { return task.has_news(); }) != nullptr;
   }
-  bool has_sleepers() const { return !sleepers_.empty(); }
+  bool has_sleepers() const { return waiter_.has_sleepers(); }
 
   // A call of the program that holds the global lock is about to return.
   void on_return() const {
@@ -123,30 +117,23 @@ class Messenger {
       Done done, Awaited awaited = {}, BeforeSleep before_sleep = [] {}) {
     while (!done()) {
       if (progress()) continue;
-      LongWait wait;
-      // Looks at sockets are too slow to spin on, and the answer may need a relay to run.
-      Backoff backoff(
-          waiting_, core_,
-          capabilities().connects_pairs ? std::nullopt : receiver_.matcher().awaited_source());
+      Waiter::Wait wait = waiter_.begin(receiver_.matcher().awaited_source());
       do {
-        if (!(GlobalLock::is_shared() ? pause_among_threads(backoff, wait) : backoff.pause()))
-            [[unlikely]] {
+        if (!waiter_.pause(wait)) [[unlikely]] {
           before_sleep();
           sleep_unless(done, wait, awaited);
         }
         if (done()) return;
-      } while (!progress());
+      } while (!progress(wait.expects_answer));
     }
   }
 
   // Moves messages along without waiting for any, and returns done().
   template <class Done>
   bool poll(Done done) {
-    int frames = 0;
-    for (; !done(); ++frames) {
+    for (int frames = 0; !done(); ++frames) {
       if (frames < frames_per_poll_ && progress()) continue;
-      // Programs poll in loops, and the rank or thread that they wait for may need this core.
-      if (frames == 0 && (waiting_ == Waiting::yield || GlobalLock::is_shared())) step_aside();
+      if (frames == 0) waiter_.pause_after_poll();
       return false;
     }
     return true;
@@ -164,28 +151,14 @@ class Messenger {
   int helper_threads() const { return capabilities().helper_threads + (progress_thread_ ? 1 : 0); }
 
  private:
-  // How far a wait has gone since anything last happened.
-  struct LongWait {
-    bool has_napped = false, has_slept_long = false;
-    unsigned spins = 0;
-    int disturbances = 0;
-  };
-
   void start_in_steps(Send& send);
-  bool pause_among_threads(Backoff& backoff, LongWait& wait);
-  [[gnu::always_inline]] void step_aside() {
-    if (GlobalLock::is_shared() || !core_.yield()) step_aside_slowly();
-  }
-  void step_aside_slowly();
-  [[gnu::noinline]] void sleep_unless(const std::function<bool()>& done, LongWait& wait,
+  [[gnu::noinline]] void sleep_unless(const std::function<bool()>& done, Waiter::Wait& wait,
                                       Awaited awaited);
-  void sleep_unless(const std::function<bool()>& done, std::chrono::microseconds limit,
-                    int& disturbances);
   void try_progress_thread();
   void tell_other_threads() const;
-  // True if anything happened.
-  bool progress();
-  bool take_frame();
+  // True if anything happened. With `is_nearby`, it looks for frames only in shared memory.
+  bool progress(bool is_nearby = false);
+  bool take_frame(bool is_nearby);
   bool take_rare_frame();  // The same, out of line.
   bool progress_tasks(bool in_background = false);
   void dispatch(const Frame& frame);
@@ -193,16 +166,14 @@ class Messenger {
 
   const Job& job_;
   Link& link_;
-  Waiting waiting_;
   int frames_per_poll_;
-  CoreShare core_;
+  Waiter waiter_;
   Sender sender_;
   Receiver receiver_;
   IntrusiveList<Task, &Task::links> tasks_;
   Frame frame_;  // The one on show.
   std::uint64_t frames_received_ = 0;
   std::atomic<std::uint32_t> polls_{0};
-  Sleepers sleepers_{link_};
   std::array<FrameHandler, frame_kinds> handlers_;
   std::unique_ptr<ProgressThread> progress_thread_;
   bool lacks_threads_ = false;

@@ -54,19 +54,6 @@ TEST_F(TwoRanks, LongAndSynchronousSendsWaitForTheirReceives) {
   EXPECT_TRUE(second.done);
 }
 
-TEST_F(TwoRanks, ARankThatAsksForTheSingleCopySendsOnlyItsRequest) {
-  std::ifstream file("/proc/self/status");
-  const std::string status(std::istreambuf_iterator<char>(file), {});
-  if (status.find("Seccomp:\t0") == std::string::npos) GTEST_SKIP() << "a filter forbids the copy";
-  Send wish{
-      .buffer = {longest_eager.data(), eager_limit}, .to = WorldRank{1}, .wants_single_copy = true};
-  ranks[0].start(wish);
-  EXPECT_FALSE(wish.done);
-  EXPECT_EQ(receive(eager_limit), longest_eager);
-  EXPECT_TRUE(wish.done);
-  EXPECT_EQ(ranks[0].frames_sent(), 1);
-}
-
 TEST_F(TwoRanks, AnEagerMessageDoesNotOvertakeARendezvous) {
   send(long_text, 1);
   send(short_text, 2);
@@ -140,6 +127,24 @@ TEST_F(TwoRanks, AFrameThatNobodyHandlesEndsTheJob) {
   ranks[0].send_frame(WorldRank{1}, {FrameKind::first_of_higher_layers});
   EXPECT_EXIT(ranks.settle(), testing::ExitedWithCode(1),
               "has sent a frame of the unknown kind 16");
+}
+
+// Ranks 0 and 1 share a host, and on tcp rank 2 has another.
+TEST(SingleCopy, TakesOnlyARequestBetweenRanksOfOneHostInAnyJob) {
+  std::ifstream file("/proc/self/status");
+  const std::string status(std::istreambuf_iterator<char>(file), {});
+  if (status.find("Seccomp:\t0") == std::string::npos) GTEST_SKIP() << "a filter forbids the copy";
+  for (const LinkKind link : {LinkKind::shm, LinkKind::tcp}) {
+    LocalMessengers ranks(JobPlan{Mesh({1, 1, 3}), link});
+    std::string text(100'000, 's'), room(text.size(), '-');
+    Send send{.buffer = {text.data(), text.size()}, .to = WorldRank{1}, .wants_single_copy = true};
+    Receive receive{.buffer = {room.data(), room.size()}};
+    ranks[0].start(send);
+    ranks[1].start(receive);
+    ranks.settle();
+    EXPECT_TRUE(send.done && receive.done && room == text);
+    EXPECT_EQ(ranks[0].frames_sent(), 1);
+  }
 }
 
 }  // namespace

@@ -139,7 +139,9 @@ void Receiver::on_cancel(WorldRank from, const Header& header) {
 
 // True if the data has been read, or is being read.
 bool Receiver::read_whole(Receive& receive, WorldRank from, SendId send_id, RemoteAddress address) {
-  if (address == unexposed || !receive.buffer.is_dense()) return false;
+  if (address == unexposed || !receive.buffer.is_dense() ||
+      receive.buffer.memory() != MemoryKind::host)
+    return false;
   const std::span into(receive.buffer.start(), receive.bytes_received());
   const auto finish = [this, &receive, from, send_id] {
     --unfilled_;

@@ -32,7 +32,8 @@ Situation Sender::situation_of(const Send& send) const {
       .with(Fact::one_host, endpoint.has_single_copy)
       .with(Fact::to_self, send.to == rank_)
       .with(Fact::fits_credit, !send.synchronous && bytes <= endpoint.credit / 2)
-      .with(Fact::readable, send.buffer.is_dense() && !send.may_move)
+      .with(Fact::readable,
+            send.buffer.memory() == MemoryKind::host && send.buffer.is_dense() && !send.may_move)
       .with(Fact::fans_out, send.wants_single_copy);
 }
 
@@ -130,7 +131,6 @@ void Sender::forget_sent_copies() {
   const bool may_be_read = copy != Algorithm::two_copies;
   const std::span<std::byte> room = link_.reserve(send.to, may_be_read ? sizeof(RemoteAddress) : 0);
   if (room.data() == nullptr) return false;
-  ++frames_sent_;
   send.serial = peer.envelopes++;
   send.step = Send::Step::rts_sent;
   assign_id(send);
@@ -138,16 +138,15 @@ void Sender::forget_sent_copies() {
     const RemoteAddress address = expose(send, copy);
     std::memcpy(room.data(), &address, sizeof address);
   }
-  link_.commit(encode({FrameKind::rts, send.end, send.send_id, send.envelope}));
+  commit({FrameKind::rts, send.end, send.send_id, send.envelope});
   return true;
 }
 
 // Unlike a control frame, it follows the last of the message's data.
 bool Sender::push_cancel_eager(Send& send) {
   if (link_.reserve(send.to, 0).data() == nullptr) return false;
-  ++frames_sent_;
   assign_id(send);
-  link_.commit(encode({FrameKind::cancel_eager, send.serial, send.send_id}));
+  commit({FrameKind::cancel_eager, send.serial, send.send_id});
   return true;
 }
 
@@ -156,9 +155,8 @@ bool Sender::push_cancel_eager(Send& send) {
   do {
     const std::span<std::byte> room = link_.reserve(send.to, send.end - send.position);
     if (room.data() == nullptr) return false;
-    ++frames_sent_;
     send.buffer.pack(send.position, room);
-    link_.commit(encode({kind}));
+    commit({kind});
     send.position += room.size();
   } while (send.position != send.end);
   return true;
@@ -168,9 +166,8 @@ bool Sender::push_cancel_eager(Send& send) {
                                        std::span<const std::byte> payload) {
   const std::span<std::byte> room = link_.reserve(to, payload.size());
   if (room.data() == nullptr) return false;
-  ++frames_sent_;
   std::copy(payload.begin(), payload.end(), room.begin());
-  link_.commit(encode(header));
+  commit(header);
   return true;
 }
 

@@ -105,9 +105,12 @@ class Sender {
   bool may_be_eager(const Send& send) const;
   Algorithm copy_for(const Send& send) const;
   RemoteAddress expose(const Send& send, Algorithm copy);
-  [[gnu::always_inline]] void commit_eager(Peer& peer, Send& send, std::span<std::byte> room) {
-    link_.commit(encode({FrameKind::eager, send.end, {}, send.envelope}));
+  [[gnu::always_inline]] void commit(const Header& header) {
+    link_.commit(encode(header));
     ++frames_sent_;
+  }
+  [[gnu::always_inline]] void commit_eager(Peer& peer, Send& send, std::span<std::byte> room) {
+    commit({FrameKind::eager, send.end, {}, send.envelope});
     send.serial = peer.envelopes++;
     peer.credit -= credit_for(send.end);
     send.step = Send::Step::eager;

@@ -1,19 +1,16 @@
 #include "window/access.hpp"
 
-#include <sched.h>
-
 #include <array>
 #include <mutex>
 
 #include "datatype/overlap.hpp"
-#include "fabric/backoff.hpp"
+#include "message/waiter.hpp"
 
 namespace pms {
 namespace {
 
 // A multiple of the packed size of every element.
 constexpr std::size_t staged_bytes = 3840;
-constexpr int spins_before_yielding = 200;
 
 bool is_array(const Buffer& buffer, Operand operand) {
   const std::size_t alignment = std::min<std::size_t>(operand.bytes & -operand.bytes, 16);
@@ -37,16 +34,7 @@ void combine(const Effect& effect, const Buffer& data, const Buffer& target) {
 
 }  // namespace
 
-// The holder may have lost its core to this rank.
-void SpinLock::wait() const {
-  for (int spins = 0; is_held_.load(std::memory_order_relaxed); ++spins) {
-    if (spins < spins_before_yielding) {
-      relax();
-    } else {
-      sched_yield();
-    }
-  }
-}
+void SpinLock::wait() const { Waiter::await_release(is_held_); }
 
 void apply_atomically(const Effect& effect, const Buffer& data, const Buffer& result,
                       const Buffer& target, SpinLock& atomics) {
