@@ -6,11 +6,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstdlib>
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/number.hpp"
 #include "base/shared_heap.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
@@ -55,13 +55,10 @@ class TicketReader {
 
   template <class Number>
   Number next() {
-    Number number{};
-    const auto parsed = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
-    if (parsed.ec != std::errc()) {
-      fail(ErrorClass::other, "{}={} was not set by pmsrun; unset it", JobFiles::variable, ticket_);
-    }
-    rest_.remove_prefix(std::min<std::size_t>(parsed.ptr - rest_.data() + 1, rest_.size()));
-    return number;
+    const std::string_view word = rest_.substr(0, rest_.find(':'));
+    rest_.remove_prefix(std::min(word.size() + 1, rest_.size()));
+    if (const auto number = parse_number<Number>(word)) return *number;
+    fail(ErrorClass::other, "{}={} was not set by pmsrun; unset it", JobFiles::variable, ticket_);
   }
 
   // A wrapper between pmsrun and the program may have closed the descriptors that it inherited, as

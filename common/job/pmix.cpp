@@ -1,6 +1,5 @@
 #include "job/pmix.hpp"
 
-#include <dlfcn.h>
 #include <pmix.h>
 #include <sched.h>
 #include <sys/stat.h>
@@ -11,6 +10,7 @@
 #include <fstream>
 
 #include "base/error.hpp"
+#include "base/library.hpp"
 #include "base/shared_heap.hpp"
 #include "base/signal_mask.hpp"
 #include "base/system.hpp"
@@ -94,13 +94,6 @@ std::vector<Place> places_of(const std::vector<BusinessCard>& cards) {
 }  // namespace
 
 struct Pmix::Client {
-  template <class Function>
-  Function* find(const char* name) const {
-    void* function = library != nullptr ? dlsym(library, name) : nullptr;
-    if (function == nullptr) fail(ErrorClass::other, "cannot load PMIx: {}", dlerror());
-    return reinterpret_cast<Function*>(function);
-  }
-
   void check(pmix_status_t status, const char* action) const {
     if (status == PMIX_SUCCESS) return;
     fail(ErrorClass::other, "PMIx cannot {}: {}", action, describe(status));
@@ -168,15 +161,15 @@ struct Pmix::Client {
     return {key};
   }
 
-  void* library = dlopen("libpmix.so.2", RTLD_NOW | RTLD_GLOBAL);
-  decltype(&PMIx_Init) init = find<decltype(PMIx_Init)>("PMIx_Init");
-  decltype(&PMIx_Put) put = find<decltype(PMIx_Put)>("PMIx_Put");
-  decltype(&PMIx_Commit) commit = find<decltype(PMIx_Commit)>("PMIx_Commit");
-  decltype(&PMIx_Fence) fence = find<decltype(PMIx_Fence)>("PMIx_Fence");
-  decltype(&PMIx_Get) get = find<decltype(PMIx_Get)>("PMIx_Get");
-  decltype(&PMIx_Abort) abort = find<decltype(PMIx_Abort)>("PMIx_Abort");
-  decltype(&PMIx_Finalize) finalize = find<decltype(PMIx_Finalize)>("PMIx_Finalize");
-  decltype(&PMIx_Error_string) describe = find<decltype(PMIx_Error_string)>("PMIx_Error_string");
+  Library library{{"libpmix.so.2"}, "cannot load PMIx: {}", RTLD_GLOBAL};
+  PMS_BIND(init, PMIx_Init);
+  PMS_BIND(put, PMIx_Put);
+  PMS_BIND(commit, PMIx_Commit);
+  PMS_BIND(fence, PMIx_Fence);
+  PMS_BIND(get, PMIx_Get);
+  PMS_BIND(abort, PMIx_Abort);
+  PMS_BIND(finalize, PMIx_Finalize);
+  PMS_BIND(describe, PMIx_Error_string);
   pmix_proc_t self{};
 };
 

@@ -4,7 +4,6 @@
 #include <climits>
 #include <map>
 
-#include "api/arguments.hpp"
 #include "api/callback.hpp"
 #include "api/error_codes.hpp"
 
@@ -38,9 +37,9 @@ AttributeKeyPtr key_of(int number) {
 }
 
 template <class Object>
-void create_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*),
-                int (*on_delete)(HandleOf<Object>, int, void*, void*), int* key, void* state) {
-  const int number = out(key) = new_key_number();
+void make_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*),
+              int (*on_delete)(HandleOf<Object>, int, void*, void*), int& key, void* state) {
+  const int number = key = new_key_number();
   const auto copy = [=](void* owner, AttributeValue& value) -> std::optional<AttributeValue> {
     void* given = as_pointer(value);
     void* copied = nullptr;
@@ -64,12 +63,21 @@ void create_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*)
   add_key<Object>(number, {copy, drop});
 }
 
+template <class Object, class Copy, class Delete>
+int create_key(Copy on_copy, Delete on_delete, int* key, void* state,
+               const char* call = __builtin_FUNCTION()) {
+  return enter([&] { make_key<Object>(on_copy, on_delete, out(key), state); }, call);
+}
+
 template <class Object>
-void free_key(int* key) {
-  key_of<Object>(out(key));
-  const auto entry = keys<Object>().find(std::exchange(*key, MPI_KEYVAL_INVALID));
-  entry->second.until_freed.reset();
-  if (entry->second.key.expired()) keys<Object>().erase(entry);
+int free_key(int* key, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    key_of<Object>(out(key));
+    const auto entry = keys<Object>().find(std::exchange(*key, MPI_KEYVAL_INVALID));
+    entry->second.until_freed.reset();
+    if (entry->second.key.expired()) keys<Object>().erase(entry);
+  };
+  return enter(body, call);
 }
 
 // Null if the key is not predefined.
@@ -112,16 +120,23 @@ std::optional<FoundAttribute> predefined_attribute(Window& window, int key) {
 }
 
 template <class Object>
-void get_value(HandleOf<Object> owner, int key, void* value, int* found) {
-  const auto stored = find_attribute<Object>(owner, key);
-  out(found) = stored.has_value();
-  if (stored) out(static_cast<void**>(value)) = stored->for_c;
+int get_attribute(HandleOf<Object> owner, int key, void* value, int* found,
+                  const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const auto stored = find_attribute<Object>(owner, key);
+    out(found) = stored.has_value();
+    if (stored) out(static_cast<void**>(value)) = stored->for_c;
+  };
+  return enter_for<Object>(owner, body, call);
 }
 
 template <class Object>
-void delete_value(HandleOf<Object> owner, int key) {
-  const Ref<Object> object(owner);
-  object->attributes.erase(&object.slot(), key_of<Object>(key));
+int delete_attribute(HandleOf<Object> owner, int key, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const Ref<Object> object(owner);
+    object->attributes.erase(&object.slot(), key_of<Object>(key));
+  };
+  return enter_for<Object>(owner, body, call);
 }
 
 // Null handles have had names since MPI-4.1.
@@ -168,36 +183,24 @@ template std::optional<FoundAttribute> find_attribute<Type>(MPI_Datatype, int);
 template std::optional<FoundAttribute> find_attribute<Window>(MPI_Win, int);
 
 template <class Object>
-void set_attribute(HandleOf<Object> owner, int key, AttributeValue value) {
-  const Ref<Object> object(owner);
-  object->attributes.set(&object.slot(), key_of<Object>(key), value);
+int set_attribute(HandleOf<Object> owner, int key, AttributeValue value, const char* call) {
+  const auto body = [&] {
+    const Ref<Object> object(owner);
+    object->attributes.set(&object.slot(), key_of<Object>(key), value);
+  };
+  return enter_for<Object>(owner, body, call);
 }
-template void set_attribute<Comm>(MPI_Comm, int, AttributeValue);
-template void set_attribute<Type>(MPI_Datatype, int, AttributeValue);
-template void set_attribute<Window>(MPI_Win, int, AttributeValue);
+template int set_attribute<Comm>(MPI_Comm, int, AttributeValue, const char*);
+template int set_attribute<Type>(MPI_Datatype, int, AttributeValue, const char*);
+template int set_attribute<Window>(MPI_Win, int, AttributeValue, const char*);
 
 }  // namespace pms::api
 
-int PMPI_Comm_create_keyval(MPI_Comm_copy_attr_function* on_copy,
-                            MPI_Comm_delete_attr_function* on_delete, int* key, void* state) {
-  return enter([&] { create_key<Comm>(on_copy, on_delete, key, state); });
-}
-
-int PMPI_Comm_free_keyval(int* key) {
-  return enter([&] { free_key<Comm>(key); });
-}
-
-int PMPI_Comm_set_attr(MPI_Comm comm, int key, void* value) {
-  return enter(comm, [&] { set_attribute<Comm>(comm, key, value); });
-}
-
-int PMPI_Comm_get_attr(MPI_Comm comm, int key, void* value, int* found) {
-  return enter(comm, [&] { get_value<Comm>(comm, key, value, found); });
-}
-
-int PMPI_Comm_delete_attr(MPI_Comm comm, int key) {
-  return enter(comm, [&] { delete_value<Comm>(comm, key); });
-}
+PMS_FORWARD(PMPI_Comm_create_keyval, create_key<Comm>)
+PMS_FORWARD(PMPI_Comm_free_keyval, free_key<Comm>)
+PMS_FORWARD(PMPI_Comm_set_attr, set_attribute<Comm>)
+PMS_FORWARD(PMPI_Comm_get_attr, get_attribute<Comm>)
+PMS_FORWARD(PMPI_Comm_delete_attr, delete_attribute<Comm>)
 
 int PMPI_Comm_set_name(MPI_Comm comm, const char* name) {
   return enter(comm, [&] { unwrap<Comm>(comm).set_name(name_from(name)); });
@@ -207,47 +210,17 @@ int PMPI_Comm_get_name(MPI_Comm comm, char* name, int* length) {
   return enter(comm, [&] { out(length) = copy_name<Comm>(comm, "MPI_COMM_NULL", name); });
 }
 
-int PMPI_Keyval_create(MPI_Copy_function* on_copy, MPI_Delete_function* on_delete, int* key,
-                       void* state) {
-  return enter([&] { create_key<Comm>(on_copy, on_delete, key, state); });
-}
+PMS_FORWARD(PMPI_Keyval_create, create_key<Comm>)
+PMS_FORWARD(PMPI_Keyval_free, free_key<Comm>)
+PMS_FORWARD(PMPI_Attr_put, set_attribute<Comm>)
+PMS_FORWARD(PMPI_Attr_get, get_attribute<Comm>)
+PMS_FORWARD(PMPI_Attr_delete, delete_attribute<Comm>)
 
-int PMPI_Keyval_free(int* key) {
-  return enter([&] { free_key<Comm>(key); });
-}
-
-int PMPI_Attr_put(MPI_Comm comm, int key, void* value) {
-  return enter(comm, [&] { set_attribute<Comm>(comm, key, value); });
-}
-
-int PMPI_Attr_get(MPI_Comm comm, int key, void* value, int* found) {
-  return enter(comm, [&] { get_value<Comm>(comm, key, value, found); });
-}
-
-int PMPI_Attr_delete(MPI_Comm comm, int key) {
-  return enter(comm, [&] { delete_value<Comm>(comm, key); });
-}
-
-int PMPI_Type_create_keyval(MPI_Type_copy_attr_function* on_copy,
-                            MPI_Type_delete_attr_function* on_delete, int* key, void* state) {
-  return enter([&] { create_key<Type>(on_copy, on_delete, key, state); });
-}
-
-int PMPI_Type_free_keyval(int* key) {
-  return enter([&] { free_key<Type>(key); });
-}
-
-int PMPI_Type_set_attr(MPI_Datatype type, int key, void* value) {
-  return enter([&] { set_attribute<Type>(type, key, value); });
-}
-
-int PMPI_Type_get_attr(MPI_Datatype type, int key, void* value, int* found) {
-  return enter([&] { get_value<Type>(type, key, value, found); });
-}
-
-int PMPI_Type_delete_attr(MPI_Datatype type, int key) {
-  return enter([&] { delete_value<Type>(type, key); });
-}
+PMS_FORWARD(PMPI_Type_create_keyval, create_key<Type>)
+PMS_FORWARD(PMPI_Type_free_keyval, free_key<Type>)
+PMS_FORWARD(PMPI_Type_set_attr, set_attribute<Type>)
+PMS_FORWARD(PMPI_Type_get_attr, get_attribute<Type>)
+PMS_FORWARD(PMPI_Type_delete_attr, delete_attribute<Type>)
 
 int PMPI_Type_set_name(MPI_Datatype type, const char* name) {
   return enter([&] { unwrap<Type>(type).name = name_from(name); });
@@ -257,27 +230,11 @@ int PMPI_Type_get_name(MPI_Datatype type, char* name, int* length) {
   return enter([&] { out(length) = copy_name<Type>(type, "MPI_DATATYPE_NULL", name); });
 }
 
-int PMPI_Win_create_keyval(MPI_Win_copy_attr_function* on_copy,
-                           MPI_Win_delete_attr_function* on_delete, int* key, void* state) {
-  return enter([&] { create_key<Window>(on_copy, on_delete, key, state); });
-}
-
-int PMPI_Win_free_keyval(int* key) {
-  return enter([&] { free_key<Window>(key); });
-}
-
-int PMPI_Win_set_attr(MPI_Win win, int key, void* value) {
-  return enter_on<Window>(win, [&](Window& /*window*/) { set_attribute<Window>(win, key, value); });
-}
-
-int PMPI_Win_get_attr(MPI_Win win, int key, void* value, int* found) {
-  return enter_on<Window>(win,
-                          [&](Window& /*window*/) { get_value<Window>(win, key, value, found); });
-}
-
-int PMPI_Win_delete_attr(MPI_Win win, int key) {
-  return enter_on<Window>(win, [&](Window& /*window*/) { delete_value<Window>(win, key); });
-}
+PMS_FORWARD(PMPI_Win_create_keyval, create_key<Window>)
+PMS_FORWARD(PMPI_Win_free_keyval, free_key<Window>)
+PMS_FORWARD(PMPI_Win_set_attr, set_attribute<Window>)
+PMS_FORWARD(PMPI_Win_get_attr, get_attribute<Window>)
+PMS_FORWARD(PMPI_Win_delete_attr, delete_attribute<Window>)
 
 int PMPI_Win_set_name(MPI_Win win, const char* name) {
   return enter_on<Window>(

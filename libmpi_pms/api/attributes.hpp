@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "api/objects.hpp"
+#include "api/enter_for.hpp"
 
 namespace pms::api {
 
@@ -27,6 +27,7 @@ struct FoundAttribute {
 template <class Object>
 std::optional<FoundAttribute> find_attribute(HandleOf<Object> owner, int key);
 template <class Object>
-void set_attribute(HandleOf<Object> owner, int key, AttributeValue value);
+int set_attribute(HandleOf<Object> owner, int key, AttributeValue value,
+                  const char* call = __builtin_FUNCTION());
 
 }  // namespace pms::api

@@ -47,10 +47,7 @@ int PMPI_Abi_get_version(int* version, int* subversion) {
 }
 
 int PMPI_Abi_get_info(MPI_Info* info) {
-  return enter_at_any_time([&] {
-    MPI_Info& result = out(info);
-    result = wrap<Info>(sizes_in_c());
-  });
+  return enter_at_any_time([&] { wrap_into<Info>(out(info), sizes_in_c()); });
 }
 
 // Which optional types a program has depends on its header, unless that is the standard one.

@@ -1,7 +1,6 @@
 // Communicators.
 #include "api/collective_call.hpp"
 #include "api/request.hpp"
-#include "api/splitting.hpp"
 #include "collective/subdivision.hpp"
 
 using namespace pms;
@@ -63,9 +62,7 @@ int PMPI_Comm_rank(MPI_Comm comm, int* rank) {
 
 int PMPI_Comm_group(MPI_Comm comm, MPI_Group* group) {
   return enter(comm, [&] {
-    MPI_Group& result = out(group);
-    result = wrap<Group>(team_of(comm).local_group());
-    unwrap<Group>(result).session = unwrap<Comm>(comm).session;
+    wrap_into<Group>(out(group), team_of(comm).local_group()).session = unwrap<Comm>(comm).session;
   });
 }
 
@@ -92,17 +89,6 @@ int PMPI_Comm_dup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created) {
   return enter(comm, [&] {
     check_hints(info);
     duplicate_with_attributes(comm, out(created));
-  });
-}
-
-int PMPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* created) {
-  return enter(comm, [&] {
-    MPI_Comm& result = out(created);
-    if (team_of(comm).is_inter()) {
-      const std::optional<int> rank = unwrap<Group>(group).rank_of(running->job.rank());
-      return split_by(comm, rank ? 0 : MPI_UNDEFINED, rank.value_or(0), result);
-    }
-    result = wrap_child(unwrap<Comm>(comm), subdivide(checked_team(comm), unwrap<Group>(group)));
   });
 }
 
@@ -146,10 +132,7 @@ int PMPI_Comm_remote_size(MPI_Comm comm, int* size) {
 }
 
 int PMPI_Comm_remote_group(MPI_Comm comm, MPI_Group* group) {
-  return enter(comm, [&] {
-    MPI_Group& result = out(group);
-    result = wrap<Group>(inter(comm).group());
-  });
+  return enter(comm, [&] { wrap_into<Group>(out(group), inter(comm).group()); });
 }
 
 int PMPI_Intercomm_create(MPI_Comm comm, int leader, MPI_Comm bridge, int remote_leader, int tag,
@@ -184,7 +167,6 @@ int PMPI_Comm_set_info(MPI_Comm comm, MPI_Info info) {
 int PMPI_Comm_get_info(MPI_Comm comm, MPI_Info* info) {
   return enter(comm, [&] {
     unwrap<Comm>(comm);
-    MPI_Info& hints_in_use = out(info);
-    hints_in_use = wrap<Info>();
+    wrap_into<Info>(out(info));
   });
 }

@@ -1,7 +1,7 @@
 // Error handlers, classes and texts.
 #include <map>
 
-#include "api/arguments.hpp"
+#include "api/enter_for.hpp"
 #include "api/error_codes.hpp"
 
 using namespace pms;
@@ -115,96 +115,84 @@ void remove_added(int code, bool as_class) {
   last_used_code = added_codes().empty() ? MPI_ERR_LASTCODE : added_codes().rbegin()->first;
 }
 
+// A session's handler is made before the session.
 template <class Function>
-void create_handler(Function* function, MPI_Errhandler& result, Kind owner = Kind::comm) {
-  result = wrap<Errhandler>(Errhandler{
-      false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")), owner});
+int create_handler(Kind owner, Function* function, MPI_Errhandler* created,
+                   const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    auto* general = reinterpret_cast<Errhandler::Function*>(present(function, "the function"));
+    wrap_into<Errhandler>(out(created), Errhandler{false, general, owner});
+  };
+  return owner == Kind::session ? enter_at_any_time(body, call) : enter(body, call);
 }
 
-void get_handler(MPI_Comm comm, MPI_Errhandler& result) {
-  result = unwrap<Comm>(comm).errhandler.slot().hand_out();
+template <class Object>
+Ref<Errhandler>& handler_of(HandleOf<Object> handle) {
+  if constexpr (std::is_same_v<Object, OpenFile>) {
+    if (handle == MPI_FILE_NULL) return errhandler_of(handle);
+  }
+  return unwrap<Object>(handle).errhandler;
 }
 
-CodedError raised(int code) { return {code, formatted("the program raised error {}", code)}; }
+template <class Object>
+int set_handler(HandleOf<Object> handle, MPI_Errhandler handler,
+                const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    Ref<Errhandler>& own = handler_of<Object>(handle);
+    own = handler_for(Traits<Object>::kind, handler);
+  };
+  return enter_for<Object>(handle, body, call);
+}
+
+template <class Object>
+int get_handler(HandleOf<Object> handle, MPI_Errhandler* handler,
+                const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    MPI_Errhandler& result = out(handler);
+    result = handler_of<Object>(handle).slot().hand_out();
+  };
+  return enter_for<Object>(handle, body, call);
+}
 
 template <class Object>
 int call_handler(HandleOf<Object> handle, int code, const char* call = __builtin_FUNCTION()) {
-  const int own_code = enter_on<Object>(handle, [](Object& /*object*/) {}, call);
-  if (own_code == MPI_SUCCESS)
-    enter_on<Object>(handle, [code](Object& /*object*/) { throw raised(code); }, call);
+  const int own_code = enter_for<Object>(handle, [&] { handler_of<Object>(handle); }, call);
+  const auto body = [code] {
+    throw CodedError(code, formatted("the program raised error {}", code));
+  };
+  if (own_code == MPI_SUCCESS) enter_for<Object>(handle, body, call);
   return own_code;
 }
 
 }  // namespace
 
-int PMPI_Comm_create_errhandler(MPI_Comm_errhandler_function* function, MPI_Errhandler* created) {
-  return enter([&] { create_handler(function, out(created)); });
-}
+PMS_FORWARD(PMPI_Comm_create_errhandler, create_handler, Kind::comm)
+PMS_FORWARD(PMPI_Comm_set_errhandler, set_handler<Comm>)
+PMS_FORWARD(PMPI_Comm_get_errhandler, get_handler<Comm>)
+PMS_FORWARD(PMPI_Comm_call_errhandler, call_handler<Comm>)
 
-int PMPI_Errhandler_create(MPI_Handler_function* function, MPI_Errhandler* created) {
-  return enter([&] { create_handler(function, out(created)); });
-}
-
-int PMPI_Comm_set_errhandler(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap<Comm>(comm).errhandler = handler_for(Kind::comm, handler); });
-}
-
-int PMPI_Errhandler_set(MPI_Comm comm, MPI_Errhandler handler) {
-  return enter(comm, [&] { unwrap<Comm>(comm).errhandler = handler_for(Kind::comm, handler); });
-}
-
-int PMPI_Comm_get_errhandler(MPI_Comm comm, MPI_Errhandler* handler) {
-  return enter(comm, [&] { get_handler(comm, out(handler)); });
-}
-
-int PMPI_Errhandler_get(MPI_Comm comm, MPI_Errhandler* handler) {
-  return enter(comm, [&] { get_handler(comm, out(handler)); });
-}
+PMS_FORWARD(PMPI_Errhandler_create, create_handler, Kind::comm)
+PMS_FORWARD(PMPI_Errhandler_set, set_handler<Comm>)
+PMS_FORWARD(PMPI_Errhandler_get, get_handler<Comm>)
 
 int PMPI_Errhandler_free(MPI_Errhandler* handler) {
   return enter_at_any_time([&] { *handler = Slot<Errhandler>::of(out(handler)).take_back(); });
 }
 
-int PMPI_Comm_call_errhandler(MPI_Comm comm, int code) {
-  const int own_code = enter(comm, [&] { unwrap<Comm>(comm); });
-  if (own_code == MPI_SUCCESS) enter(comm, [&] { throw raised(code); });
-  return own_code;
-}
+PMS_FORWARD(PMPI_File_create_errhandler, create_handler, Kind::file)
+PMS_FORWARD(PMPI_File_set_errhandler, set_handler<OpenFile>)
+PMS_FORWARD(PMPI_File_get_errhandler, get_handler<OpenFile>)
+PMS_FORWARD(PMPI_File_call_errhandler, call_handler<OpenFile>)
 
-int PMPI_Win_create_errhandler(MPI_Win_errhandler_function* function, MPI_Errhandler* created) {
-  return enter([&] { create_handler(function, out(created), Kind::window); });
-}
+PMS_FORWARD(PMPI_Win_create_errhandler, create_handler, Kind::window)
+PMS_FORWARD(PMPI_Win_set_errhandler, set_handler<Window>)
+PMS_FORWARD(PMPI_Win_get_errhandler, get_handler<Window>)
+PMS_FORWARD(PMPI_Win_call_errhandler, call_handler<Window>)
 
-int PMPI_Win_set_errhandler(MPI_Win win, MPI_Errhandler handler) {
-  return enter_on<Window>(
-      win, [&](Window& window) { window.errhandler = handler_for(Kind::window, handler); });
-}
-
-int PMPI_Win_get_errhandler(MPI_Win win, MPI_Errhandler* handler) {
-  return enter_on<Window>(
-      win, [&](Window& window) { out(handler) = window.errhandler.slot().hand_out(); });
-}
-
-int PMPI_Win_call_errhandler(MPI_Win win, int code) { return call_handler<Window>(win, code); }
-
-int PMPI_Session_create_errhandler(MPI_Session_errhandler_function* function,
-                                   MPI_Errhandler* created) {
-  return enter_at_any_time([&] { create_handler(function, out(created), Kind::session); });
-}
-
-int PMPI_Session_set_errhandler(MPI_Session session, MPI_Errhandler handler) {
-  return enter_on<Session>(
-      session, [&](Session& own) { own.errhandler = handler_for(Kind::session, handler); });
-}
-
-int PMPI_Session_get_errhandler(MPI_Session session, MPI_Errhandler* handler) {
-  return enter_on<Session>(session,
-                           [&](Session& own) { out(handler) = own.errhandler.slot().hand_out(); });
-}
-
-int PMPI_Session_call_errhandler(MPI_Session session, int code) {
-  return call_handler<Session>(session, code);
-}
+PMS_FORWARD(PMPI_Session_create_errhandler, create_handler, Kind::session)
+PMS_FORWARD(PMPI_Session_set_errhandler, set_handler<Session>)
+PMS_FORWARD(PMPI_Session_get_errhandler, get_handler<Session>)
+PMS_FORWARD(PMPI_Session_call_errhandler, call_handler<Session>)
 
 int PMPI_Error_class(int code, int* error_class) {
   return enter_at_any_time([&] { out(error_class) = meaning_of(code).error_class; });

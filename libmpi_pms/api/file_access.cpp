@@ -23,8 +23,6 @@ constexpr Where own{Where::Pointer::own};
 constexpr Where own_all{Where::Pointer::own, Company::together};
 constexpr Where shared{Where::Pointer::shared};
 constexpr Where ordered{Where::Pointer::ordered, Company::together};
-Where at(MPI_Offset position) { return {Where::Pointer::given, Company::alone, position}; }
-Where at_all(MPI_Offset position) { return {Where::Pointer::given, Company::together, position}; }
 
 struct Work {
   // `also` is a further check, which may fail like those of the arguments.
@@ -100,8 +98,7 @@ void set_moved(MPI_Status* status, std::size_t bytes) {
   set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, bytes);
 }
 
-int now(MPI_File file, const Work& work, MPI_Status* status,
-        const char* call = __builtin_FUNCTION()) {
+int now(MPI_File file, const Work& work, MPI_Status* status, const char* call) {
   const auto body = [&] {
     set_moved(status, 0);
     set_moved(status, work.carry_out(file));
@@ -109,8 +106,7 @@ int now(MPI_File file, const Work& work, MPI_Status* status,
   return enter_on_file(file, body, call);
 }
 
-int later(MPI_File file, const Work& work, MPI_Request* request,
-          const char* call = __builtin_FUNCTION()) {
+int later(MPI_File file, const Work& work, MPI_Request* request, const char* call) {
   const auto body = [&] {
     out(request) = MPI_REQUEST_NULL;
     make_request(Moved{work.carry_out(file)}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE,
@@ -128,8 +124,7 @@ MPI_Comm without_handler() {
 
 // The call must not wait for the other ranks, so each works alone and they agree in the background.
 // A rank that has the cause fails at once, and the others when they complete their requests.
-int later_together(MPI_File handle, const Work& work, MPI_Request* request,
-                   const char* call = __builtin_FUNCTION()) {
+int later_together(MPI_File handle, const Work& work, MPI_Request* request, const char* call) {
   const auto body = [&] {
     if (request != nullptr) *request = MPI_REQUEST_NULL;
     const Ref<OpenFile> open(handle);
@@ -152,7 +147,7 @@ int later_together(MPI_File handle, const Work& work, MPI_Request* request,
   return enter_on_file(handle, body, call);
 }
 
-int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION()) {
+int begin_split(MPI_File file, const Work& work, std::nullptr_t /*result*/, const char* call) {
   const auto body = [&] {
     unwrap<OpenFile>(file).begun = work.carry_out(file, [file] {
       if (unwrap<OpenFile>(file).begun)
@@ -162,7 +157,8 @@ int begin(MPI_File file, const Work& work, const char* call = __builtin_FUNCTION
   return enter_on_file(file, body, call);
 }
 
-int end(MPI_File file, MPI_Status* status, const char* call = __builtin_FUNCTION()) {
+int end_split(MPI_File file, const void* /*data*/, MPI_Status* status,
+              const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     if (!unwrap<OpenFile>(file).begun)
       fail(ErrorClass::io, "no split collective has been begun on the file");
@@ -171,167 +167,60 @@ int end(MPI_File file, MPI_Status* status, const char* call = __builtin_FUNCTION
   return enter_on_file(file, body, call);
 }
 
+// `run` is one of the functions above, and `result` the call's status or request, if it has one.
+template <auto run, class Result = std::nullptr_t>
+int from_pointer(Access access, Where where, MPI_File file, const void* data, MPI_Count count,
+                 MPI_Datatype type, Result result = {}, const char* call = __builtin_FUNCTION()) {
+  return run(file, {access, where, data, count, type}, result, call);
+}
+
+template <auto run, class Result = std::nullptr_t>
+int from_offset(Access access, Company company, MPI_File file, MPI_Offset offset, const void* data,
+                MPI_Count count, MPI_Datatype type, Result result = {},
+                const char* call = __builtin_FUNCTION()) {
+  return run(file, {access, {Where::Pointer::given, company, offset}, data, count, type}, result,
+             call);
+}
+
 }  // namespace
 
-int large::PMPI_File_read(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                          MPI_Status* status) {
-  return now(file, {Access::read, own, data, count, type}, status);
-}
+PMS_FORWARD(PMPI_File_read, from_pointer<now>, Access::read, own)
+PMS_FORWARD(PMPI_File_read_all, from_pointer<now>, Access::read, own_all)
+PMS_FORWARD(PMPI_File_read_shared, from_pointer<now>, Access::read, shared)
+PMS_FORWARD(PMPI_File_read_ordered, from_pointer<now>, Access::read, ordered)
+PMS_FORWARD(PMPI_File_read_at, from_offset<now>, Access::read, Company::alone)
+PMS_FORWARD(PMPI_File_read_at_all, from_offset<now>, Access::read, Company::together)
 
-int large::PMPI_File_read_all(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                              MPI_Status* status) {
-  return now(file, {Access::read, own_all, data, count, type}, status);
-}
+PMS_FORWARD(PMPI_File_iread, from_pointer<later>, Access::read, own)
+PMS_FORWARD(PMPI_File_iread_all, from_pointer<later_together>, Access::read, own)
+PMS_FORWARD(PMPI_File_iread_shared, from_pointer<later>, Access::read, shared)
+PMS_FORWARD(PMPI_File_iread_at, from_offset<later>, Access::read, Company::alone)
+PMS_FORWARD(PMPI_File_iread_at_all, from_offset<later_together>, Access::read, Company::alone)
 
-int large::PMPI_File_read_shared(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                                 MPI_Status* status) {
-  return now(file, {Access::read, shared, data, count, type}, status);
-}
+PMS_FORWARD(PMPI_File_read_all_begin, from_pointer<begin_split>, Access::read, own_all)
+PMS_FORWARD(PMPI_File_read_ordered_begin, from_pointer<begin_split>, Access::read, ordered)
+PMS_FORWARD(PMPI_File_read_at_all_begin, from_offset<begin_split>, Access::read, Company::together)
+PMS_FORWARD(PMPI_File_read_all_end, end_split)
+PMS_FORWARD(PMPI_File_read_ordered_end, end_split)
+PMS_FORWARD(PMPI_File_read_at_all_end, end_split)
 
-int large::PMPI_File_read_ordered(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                                  MPI_Status* status) {
-  return now(file, {Access::read, ordered, data, count, type}, status);
-}
+PMS_FORWARD(PMPI_File_write, from_pointer<now>, Access::write, own)
+PMS_FORWARD(PMPI_File_write_all, from_pointer<now>, Access::write, own_all)
+PMS_FORWARD(PMPI_File_write_shared, from_pointer<now>, Access::write, shared)
+PMS_FORWARD(PMPI_File_write_ordered, from_pointer<now>, Access::write, ordered)
+PMS_FORWARD(PMPI_File_write_at, from_offset<now>, Access::write, Company::alone)
+PMS_FORWARD(PMPI_File_write_at_all, from_offset<now>, Access::write, Company::together)
 
-int large::PMPI_File_read_at(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
-                             MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::read, at(offset), data, count, type}, status);
-}
+PMS_FORWARD(PMPI_File_iwrite, from_pointer<later>, Access::write, own)
+PMS_FORWARD(PMPI_File_iwrite_all, from_pointer<later_together>, Access::write, own)
+PMS_FORWARD(PMPI_File_iwrite_shared, from_pointer<later>, Access::write, shared)
+PMS_FORWARD(PMPI_File_iwrite_at, from_offset<later>, Access::write, Company::alone)
+PMS_FORWARD(PMPI_File_iwrite_at_all, from_offset<later_together>, Access::write, Company::alone)
 
-int large::PMPI_File_read_at_all(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
-                                 MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::read, at_all(offset), data, count, type}, status);
-}
-
-int large::PMPI_File_iread(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                           MPI_Request* request) {
-  return later(file, {Access::read, own, data, count, type}, request);
-}
-
-int large::PMPI_File_iread_all(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                               MPI_Request* request) {
-  return later_together(file, {Access::read, own, data, count, type}, request);
-}
-
-int large::PMPI_File_iread_shared(MPI_File file, void* data, MPI_Count count, MPI_Datatype type,
-                                  MPI_Request* request) {
-  return later(file, {Access::read, shared, data, count, type}, request);
-}
-
-int large::PMPI_File_iread_at(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
-                              MPI_Datatype type, MPI_Request* request) {
-  return later(file, {Access::read, at(offset), data, count, type}, request);
-}
-
-int large::PMPI_File_iread_at_all(MPI_File file, MPI_Offset offset, void* data, MPI_Count count,
-                                  MPI_Datatype type, MPI_Request* request) {
-  return later_together(file, {Access::read, at(offset), data, count, type}, request);
-}
-
-int large::PMPI_File_read_all_begin(MPI_File file, void* data, MPI_Count count, MPI_Datatype type) {
-  return begin(file, {Access::read, own_all, data, count, type});
-}
-
-int large::PMPI_File_read_ordered_begin(MPI_File file, void* data, MPI_Count count,
-                                        MPI_Datatype type) {
-  return begin(file, {Access::read, ordered, data, count, type});
-}
-
-int large::PMPI_File_read_at_all_begin(MPI_File file, MPI_Offset offset, void* data,
-                                       MPI_Count count, MPI_Datatype type) {
-  return begin(file, {Access::read, at_all(offset), data, count, type});
-}
-
-int PMPI_File_read_all_end(MPI_File file, void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
-
-int PMPI_File_read_ordered_end(MPI_File file, void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
-
-int PMPI_File_read_at_all_end(MPI_File file, void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
-
-int large::PMPI_File_write(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
-                           MPI_Status* status) {
-  return now(file, {Access::write, own, data, count, type}, status);
-}
-
-int large::PMPI_File_write_all(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
-                               MPI_Status* status) {
-  return now(file, {Access::write, own_all, data, count, type}, status);
-}
-
-int large::PMPI_File_write_shared(MPI_File file, const void* data, MPI_Count count,
-                                  MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::write, shared, data, count, type}, status);
-}
-
-int large::PMPI_File_write_ordered(MPI_File file, const void* data, MPI_Count count,
-                                   MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::write, ordered, data, count, type}, status);
-}
-
-int large::PMPI_File_write_at(MPI_File file, MPI_Offset offset, const void* data, MPI_Count count,
-                              MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::write, at(offset), data, count, type}, status);
-}
-
-int large::PMPI_File_write_at_all(MPI_File file, MPI_Offset offset, const void* data,
-                                  MPI_Count count, MPI_Datatype type, MPI_Status* status) {
-  return now(file, {Access::write, at_all(offset), data, count, type}, status);
-}
-
-int large::PMPI_File_iwrite(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
-                            MPI_Request* request) {
-  return later(file, {Access::write, own, data, count, type}, request);
-}
-
-int large::PMPI_File_iwrite_all(MPI_File file, const void* data, MPI_Count count, MPI_Datatype type,
-                                MPI_Request* request) {
-  return later_together(file, {Access::write, own, data, count, type}, request);
-}
-
-int large::PMPI_File_iwrite_shared(MPI_File file, const void* data, MPI_Count count,
-                                   MPI_Datatype type, MPI_Request* request) {
-  return later(file, {Access::write, shared, data, count, type}, request);
-}
-
-int large::PMPI_File_iwrite_at(MPI_File file, MPI_Offset offset, const void* data, MPI_Count count,
-                               MPI_Datatype type, MPI_Request* request) {
-  return later(file, {Access::write, at(offset), data, count, type}, request);
-}
-
-int large::PMPI_File_iwrite_at_all(MPI_File file, MPI_Offset offset, const void* data,
-                                   MPI_Count count, MPI_Datatype type, MPI_Request* request) {
-  return later_together(file, {Access::write, at(offset), data, count, type}, request);
-}
-
-int large::PMPI_File_write_all_begin(MPI_File file, const void* data, MPI_Count count,
-                                     MPI_Datatype type) {
-  return begin(file, {Access::write, own_all, data, count, type});
-}
-
-int large::PMPI_File_write_ordered_begin(MPI_File file, const void* data, MPI_Count count,
-                                         MPI_Datatype type) {
-  return begin(file, {Access::write, ordered, data, count, type});
-}
-
-int large::PMPI_File_write_at_all_begin(MPI_File file, MPI_Offset offset, const void* data,
-                                        MPI_Count count, MPI_Datatype type) {
-  return begin(file, {Access::write, at_all(offset), data, count, type});
-}
-
-int PMPI_File_write_all_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
-
-int PMPI_File_write_ordered_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
-
-int PMPI_File_write_at_all_end(MPI_File file, const void* /*data*/, MPI_Status* status) {
-  return end(file, status);
-}
+PMS_FORWARD(PMPI_File_write_all_begin, from_pointer<begin_split>, Access::write, own_all)
+PMS_FORWARD(PMPI_File_write_ordered_begin, from_pointer<begin_split>, Access::write, ordered)
+PMS_FORWARD(PMPI_File_write_at_all_begin, from_offset<begin_split>, Access::write,
+            Company::together)
+PMS_FORWARD(PMPI_File_write_all_end, end_split)
+PMS_FORWARD(PMPI_File_write_ordered_end, end_split)
+PMS_FORWARD(PMPI_File_write_at_all_end, end_split)

@@ -104,10 +104,6 @@ File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {
   });
 }
 
-void check_file_or_null(MPI_File file) {
-  if (file != MPI_FILE_NULL) unwrap<OpenFile>(file);
-}
-
 }  // namespace
 
 int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI_File* file) {
@@ -162,10 +158,7 @@ int PMPI_File_get_size(MPI_File file, MPI_Offset* bytes) {
 }
 
 int PMPI_File_get_group(MPI_File file, MPI_Group* group) {
-  return enter_on_file(file, [&] {
-    MPI_Group& result = out(group);
-    result = wrap<Group>(file_of(file).team().group());
-  });
+  return enter_on_file(file, [&] { wrap_into<Group>(out(group), file_of(file).team().group()); });
 }
 
 int PMPI_File_get_amode(MPI_File file, int* mode) {
@@ -180,8 +173,7 @@ int PMPI_File_set_info(MPI_File file, MPI_Info info) {
 int PMPI_File_get_info(MPI_File file, MPI_Info* info) {
   return enter_on_file(file, [&] {
     unwrap<OpenFile>(file);
-    MPI_Info& hints_in_use = out(info);
-    hints_in_use = wrap<Info>();
+    wrap_into<Info>(out(info));
   });
 }
 
@@ -303,36 +295,4 @@ int large::PMPI_File_get_type_extent(MPI_File file, MPI_Datatype type, CountResu
   return enter_on_file(file, [&] {
     extent.set(map_in_file(unwrap<Type>(type), file_of(file).is_external())->extent());
   });
-}
-
-int PMPI_File_create_errhandler(MPI_File_errhandler_function* function, MPI_Errhandler* created) {
-  return enter([&] {
-    MPI_Errhandler& result = out(created);
-    result = wrap<Errhandler>(Errhandler{
-        false, reinterpret_cast<Errhandler::Function*>(present(function, "the function")),
-        Kind::file});
-  });
-}
-
-int PMPI_File_set_errhandler(MPI_File file, MPI_Errhandler handler) {
-  return enter_on_file(file, [&] {
-    check_file_or_null(file);
-    errhandler_of(file) = handler_for(Kind::file, handler);
-  });
-}
-
-int PMPI_File_get_errhandler(MPI_File file, MPI_Errhandler* handler) {
-  return enter_on_file(file, [&] {
-    check_file_or_null(file);
-    MPI_Errhandler& result = out(handler);
-    result = errhandler_of(file).slot().hand_out();
-  });
-}
-
-int PMPI_File_call_errhandler(MPI_File file, int code) {
-  const int own_code = enter_on_file(file, [&] { check_file_or_null(file); });
-  if (own_code == MPI_SUCCESS)
-    enter_on_file(file,
-                  [&] { throw CodedError(code, formatted("the program raised error {}", code)); });
-  return own_code;
 }

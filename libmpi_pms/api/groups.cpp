@@ -34,6 +34,13 @@ std::vector<int> ranks_in_ranges(const Group& group, int count, int (*ranges)[3]
   return ranks;
 }
 
+template <auto operation>
+int combine_groups(MPI_Group first, MPI_Group second, MPI_Group* created,
+                   const char* call = __builtin_FUNCTION()) {
+  const auto build = [&] { return (unwrap<Group>(first).*operation)(unwrap<Group>(second)); };
+  return make_group(first, created, build, call);
+}
+
 }  // namespace
 
 int PMPI_Group_size(MPI_Group group, int* size) {
@@ -67,20 +74,9 @@ int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* comparison) {
   });
 }
 
-int PMPI_Group_union(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(first, created,
-                    [&] { return unwrap<Group>(first).united_with(unwrap<Group>(second)); });
-}
-
-int PMPI_Group_intersection(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(first, created,
-                    [&] { return unwrap<Group>(first).also_in(unwrap<Group>(second)); });
-}
-
-int PMPI_Group_difference(MPI_Group first, MPI_Group second, MPI_Group* created) {
-  return make_group(first, created,
-                    [&] { return unwrap<Group>(first).not_in(unwrap<Group>(second)); });
-}
+PMS_FORWARD(PMPI_Group_union, combine_groups<&Group::united_with>)
+PMS_FORWARD(PMPI_Group_intersection, combine_groups<&Group::also_in>)
+PMS_FORWARD(PMPI_Group_difference, combine_groups<&Group::not_in>)
 
 int PMPI_Group_incl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
   return make_group(group, created,

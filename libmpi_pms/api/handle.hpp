@@ -234,6 +234,12 @@ HandleOf<Object> wrap(Arguments&&... arguments) {
   return Slot<Object>::create(std::forward<Arguments>(arguments)...).handle();
 }
 
+// Unlike `result = wrap(...)`, this finds the place for the handle before it makes the object.
+template <class Object, class... Arguments>
+Object& wrap_into(HandleOf<Object>& result, Arguments&&... arguments) {
+  return unwrap<Object>(result = wrap<Object>(std::forward<Arguments>(arguments)...));
+}
+
 // The slot of a handle that the program is about to free.
 template <class Object>
 Slot<Object>& freeable(HandleOf<Object> handle) {

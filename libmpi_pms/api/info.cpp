@@ -34,26 +34,20 @@ Info environment_before_init() {
 }  // namespace
 
 int PMPI_Info_create(MPI_Info* created) {
-  return enter_at_any_time([&] {
-    MPI_Info& result = out(created);
-    result = wrap<Info>();
-  });
+  return enter_at_any_time([&] { wrap_into<Info>(out(created)); });
 }
 
 // The size of the job is not known before MPI_Init.
 int PMPI_Info_create_env(int /*argc*/, char* /*argv*/[], MPI_Info* created) {
   return enter_at_any_time([&] {
-    MPI_Info& result = out(created);
     auto* environment = Slot<Info>::find(MPI_INFO_ENV);
-    result = wrap<Info>(environment != nullptr ? **environment : environment_before_init());
+    wrap_into<Info>(out(created),
+                    environment != nullptr ? **environment : environment_before_init());
   });
 }
 
 int PMPI_Info_dup(MPI_Info info, MPI_Info* created) {
-  return enter_at_any_time([&] {
-    MPI_Info& result = out(created);
-    result = wrap<Info>(unwrap<Info>(info));
-  });
+  return enter_at_any_time([&] { wrap_into<Info>(out(created), unwrap<Info>(info)); });
 }
 
 int PMPI_Info_free(MPI_Info* info) {

@@ -56,16 +56,8 @@ void mark_ready(MPI_Request request, std::span<const int> partitions) {
 
 }  // namespace
 
-int PMPI_Psend_init(const void* data, int partitions, MPI_Count count, MPI_Datatype type, int to,
-                    int tag, MPI_Comm comm, MPI_Info info, MPI_Request* request) {
-  return make_partitioned(End::sender, data, partitions, count, type, to, tag, comm, info, request);
-}
-
-int PMPI_Precv_init(void* data, int partitions, MPI_Count count, MPI_Datatype type, int from,
-                    int tag, MPI_Comm comm, MPI_Info info, MPI_Request* request) {
-  return make_partitioned(End::receiver, data, partitions, count, type, from, tag, comm, info,
-                          request);
-}
+PMS_FORWARD(PMPI_Psend_init, make_partitioned, End::sender)
+PMS_FORWARD(PMPI_Precv_init, make_partitioned, End::receiver)
 
 int PMPI_Pready(int partition, MPI_Request request) {
   return enter_on_request(request, [&] { mark_ready(request, {&partition, 1}); });

@@ -100,25 +100,7 @@ void define_basic_types() {
 }
 
 void define_pairs() {
-  struct Pair {
-    MPI_Datatype handle;
-    const char* name;
-    MPI_Datatype value, location;
-    Element element;
-  };
-  using enum Element;
-  for (const Pair& pair : std::initializer_list<Pair>{
-           {MPI_2REAL, "MPI_2REAL", MPI_REAL, MPI_REAL, float_at_float},
-           {MPI_2DOUBLE_PRECISION, "MPI_2DOUBLE_PRECISION", MPI_REAL8, MPI_REAL8, double_at_double},
-           {MPI_2INTEGER, "MPI_2INTEGER", MPI_INTEGER, MPI_INTEGER, int_at_int},
-           {MPI_FLOAT_INT, "MPI_FLOAT_INT", MPI_FLOAT, MPI_INT, float_at_int},
-           {MPI_DOUBLE_INT, "MPI_DOUBLE_INT", MPI_DOUBLE, MPI_INT, double_at_int},
-           {MPI_LONG_DOUBLE_INT, "MPI_LONG_DOUBLE_INT", MPI_LONG_DOUBLE, MPI_INT,
-            long_double_at_int},
-           {MPI_LONG_INT, "MPI_LONG_INT", MPI_LONG, MPI_INT, long_at_int},
-           {MPI_2INT, "MPI_2INT", MPI_INT, MPI_INT, int_at_int},
-           {MPI_SHORT_INT, "MPI_SHORT_INT", MPI_SHORT, MPI_INT, short_at_int},
-       }) {
+  for (const PairType& pair : pair_types()) {
     const DatatypePtr& value = unwrap<Type>(pair.value).map;
     const DatatypePtr& location = unwrap<Type>(pair.location).map;
     const std::ptrdiff_t offset = std::max(value->extent(), location->extent());
@@ -151,6 +133,22 @@ void define_operators() {
 }
 
 }  // namespace
+
+std::array<PairType, 9> pair_types() {
+  using enum Element;
+  return {{
+      {MPI_2REAL, "MPI_2REAL", MPI_REAL, MPI_REAL, float_at_float},
+      {MPI_2DOUBLE_PRECISION, "MPI_2DOUBLE_PRECISION", MPI_DOUBLE_PRECISION, MPI_DOUBLE_PRECISION,
+       double_at_double},
+      {MPI_2INTEGER, "MPI_2INTEGER", MPI_INTEGER, MPI_INTEGER, int_at_int},
+      {MPI_FLOAT_INT, "MPI_FLOAT_INT", MPI_FLOAT, MPI_INT, float_at_int},
+      {MPI_DOUBLE_INT, "MPI_DOUBLE_INT", MPI_DOUBLE, MPI_INT, double_at_int},
+      {MPI_LONG_DOUBLE_INT, "MPI_LONG_DOUBLE_INT", MPI_LONG_DOUBLE, MPI_INT, long_double_at_int},
+      {MPI_LONG_INT, "MPI_LONG_INT", MPI_LONG, MPI_INT, long_at_int},
+      {MPI_2INT, "MPI_2INT", MPI_INT, MPI_INT, int_at_int},
+      {MPI_SHORT_INT, "MPI_SHORT_INT", MPI_SHORT, MPI_INT, short_at_int},
+  }};
+}
 
 void define_type(MPI_Datatype handle, const char* name, const DatatypePtr& map, Element element) {
   Slot<Type>::predefine(handle, Type{Datatype::predefined(*map, element), true, element, {}, name});

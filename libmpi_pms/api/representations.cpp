@@ -28,7 +28,10 @@ std::optional<std::int64_t> representation_named(const char* name) {
                                         : std::nullopt;
 }
 
-int register_representation(const char* name, bool converts,
+// With no conversion, the extents in the file are those in memory.
+template <class Conversion>
+int register_representation(const char* name, Conversion* read, Conversion* write,
+                            MPI_Datarep_extent_function* /*extent*/, void* /*state*/,
                             const char* call = __builtin_FUNCTION()) {
   const auto body = [&] {
     if (representation_named(name))
@@ -36,7 +39,7 @@ int register_representation(const char* name, bool converts,
                        formatted("the representation '{}' exists already", name));
     if (*name == '\0' || std::strlen(name) >= MPI_MAX_DATAREP_STRING)
       fail(ErrorClass::argument, "a name has 1 to {} characters", MPI_MAX_DATAREP_STRING - 1);
-    if (converts)
+    if (read != nullptr || write != nullptr)
       fail(ErrorClass::unsupported,
            "PMS-MPI calls no conversion functions; both must be MPI_CONVERSION_FN_NULL");
     registered_names().insert(name);
@@ -66,15 +69,5 @@ CodedError pms::api::too_large_for_external32() {
           "wchar_t; use MPI_INT64_T or MPI_INT32_T"};
 }
 
-// With no conversion, the extents in the file are those in memory.
-int PMPI_Register_datarep(const char* name, MPI_Datarep_conversion_function* read,
-                          MPI_Datarep_conversion_function* write,
-                          MPI_Datarep_extent_function* /*extent*/, void* /*state*/) {
-  return register_representation(name, read != nullptr || write != nullptr);
-}
-
-int PMPI_Register_datarep_c(const char* name, MPI_Datarep_conversion_function_c* read,
-                            MPI_Datarep_conversion_function_c* write,
-                            MPI_Datarep_extent_function* /*extent*/, void* /*state*/) {
-  return register_representation(name, read != nullptr || write != nullptr);
-}
+PMS_FORWARD(PMPI_Register_datarep, register_representation)
+PMS_FORWARD(PMPI_Register_datarep_c, register_representation)

@@ -117,10 +117,10 @@ int PMPI_Session_finalize(MPI_Session* session) {
 
 int PMPI_Session_get_info(MPI_Session session, MPI_Info* info) {
   return enter_on<Session>(session, [&](const Session& own) {
-    MPI_Info& result = out(info);
     const char* level =
         std::ranges::find(thread_levels, own.thread_level, &ThreadLevel::first)->second;
-    result = wrap<Info>(Info{{"thread_level", level}, {"mpi_memory_alloc_kinds", "mpi,system"}});
+    wrap_into<Info>(out(info),
+                    Info{{"thread_level", level}, {"mpi_memory_alloc_kinds", "mpi,system"}});
   });
 }
 
@@ -147,16 +147,13 @@ int PMPI_Session_get_nth_pset(MPI_Session session, MPI_Info info, int number, in
 
 int PMPI_Session_get_pset_info(MPI_Session session, const char* name, MPI_Info* info) {
   return enter_on<Session>(session, [&](const Session& /*own*/) {
-    MPI_Info& result = out(info);
-    result = wrap<Info>(Info{{"mpi_size", std::to_string(members_of(name).size())}});
+    wrap_into<Info>(out(info), Info{{"mpi_size", std::to_string(members_of(name).size())}});
   });
 }
 
 int PMPI_Group_from_session_pset(MPI_Session session, const char* name, MPI_Group* created) {
   return enter_on<Session>(session, [&](const Session& own) {
-    MPI_Group& result = out(created);
-    result = wrap<Group>(members_of(name));
-    unwrap<Group>(result).session = own.number;
+    wrap_into<Group>(out(created), members_of(name)).session = own.number;
   });
 }
 

@@ -1,6 +1,4 @@
-// Splitting a communicator by colours, or by the hardware that its ranks share.
-#include "api/splitting.hpp"
-
+// Splitting a communicator by colours, by a group, or by the hardware that its ranks share.
 #include <algorithm>
 
 #include "api/collective_call.hpp"
@@ -66,9 +64,8 @@ int colour_for_face_type(int kind) {
   return colour != MPI_UNDEFINED ? colour : INT32_MAX - index(running->job.rank());
 }
 
-}  // namespace
-
-void pms::api::split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
+// The colour may be MPI_UNDEFINED.
+void split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
   const Comm& parent = unwrap<Comm>(comm);
   if (colour < 0 && colour != MPI_UNDEFINED && !lets_pass(Lapse::of_mpich)) {
     fail(ErrorClass::argument, "the colour {} is negative and not MPI_UNDEFINED", colour);
@@ -76,6 +73,19 @@ void pms::api::split_by(MPI_Comm comm, int colour, int key, MPI_Comm& result) {
   result = wrap_child(parent,
                       split(checked_team(comm),
                             colour == MPI_UNDEFINED ? std::nullopt : std::optional(colour), key));
+}
+
+}  // namespace
+
+int PMPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* created) {
+  return enter(comm, [&] {
+    MPI_Comm& result = out(created);
+    if (team_of(comm).is_inter()) {
+      const std::optional<int> rank = unwrap<Group>(group).rank_of(running->job.rank());
+      return split_by(comm, rank ? 0 : MPI_UNDEFINED, rank.value_or(0), result);
+    }
+    result = wrap_child(unwrap<Comm>(comm), subdivide(checked_team(comm), unwrap<Group>(group)));
+  });
 }
 
 int PMPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* created) {
@@ -107,11 +117,10 @@ int PMPI_Comm_split_type(MPI_Comm comm, int kind, int key, MPI_Info info, MPI_Co
 
 int PMPI_Get_hw_resource_info(MPI_Info* created) {
   return enter([&] {
-    MPI_Info& result = out(created);
     Info bound;
     for (const std::string resource : resources)
       bound.emplace_back("hwloc://" + resource,
                          colour_for(resource) != MPI_UNDEFINED ? "true" : "false");
-    result = wrap<Info>(std::move(bound));
+    wrap_into<Info>(out(created), std::move(bound));
   });
 }

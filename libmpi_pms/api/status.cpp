@@ -19,13 +19,31 @@ int copy_status(const From* from, To* to, const char* call = __builtin_FUNCTION(
   return enter([&] { std::memcpy(&given(to), &given(from), sizeof(MPI_Status)); }, call);
 }
 
-MPI_Count elements_in(const MPI_Status* status, MPI_Datatype type) {
-  const auto elements = unwrap<Type>(type).map->elements_in(face::bytes_of(given(status)));
-  return elements ? static_cast<MPI_Count>(*elements) : MPI_UNDEFINED;
+int get_elements(const MPI_Status* status, MPI_Datatype type, CountResult count,
+                 const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const auto elements = unwrap<Type>(type).map->elements_in(face::bytes_of(given(status)));
+    count.set(elements ? static_cast<MPI_Count>(*elements) : MPI_UNDEFINED);
+  };
+  return enter(body, call);
 }
 
-void set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
-  face::set_bytes(given(status), unwrap<Type>(type).map->bytes_of(count_of(count)));
+int set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count,
+                 const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    face::set_bytes(given(status), unwrap<Type>(type).map->bytes_of(count_of(count)));
+  };
+  return enter(body, call);
+}
+
+int get_member(int MPI_Status::* member, const MPI_Status* status, int* value,
+               const char* call = __builtin_FUNCTION()) {
+  return enter([&] { out(value) = given(status).*member; }, call);
+}
+
+int set_member(int MPI_Status::* member, MPI_Status* status, int value,
+               const char* call = __builtin_FUNCTION()) {
+  return enter([&] { given(status).*member = value; }, call);
 }
 
 }  // namespace
@@ -42,21 +60,10 @@ int large::PMPI_Get_count(const MPI_Status* status, MPI_Datatype type, CountResu
   });
 }
 
-int large::PMPI_Get_elements(const MPI_Status* status, MPI_Datatype type, CountResult count) {
-  return enter([&] { count.set(elements_in(status, type)); });
-}
-
-int PMPI_Get_elements_x(const MPI_Status* status, MPI_Datatype type, MPI_Count* count) {
-  return enter([&] { out(count) = elements_in(status, type); });
-}
-
-int large::PMPI_Status_set_elements(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
-  return enter([&] { set_elements(status, type, count); });
-}
-
-int PMPI_Status_set_elements_x(MPI_Status* status, MPI_Datatype type, MPI_Count count) {
-  return enter([&] { set_elements(status, type, count); });
-}
+PMS_FORWARD(PMPI_Get_elements, get_elements)
+PMS_FORWARD(PMPI_Get_elements_x, get_elements)
+PMS_FORWARD(PMPI_Status_set_elements, set_elements)
+PMS_FORWARD(PMPI_Status_set_elements_x, set_elements)
 
 int PMPI_Test_cancelled(const MPI_Status* status, int* cancelled) {
   return enter([&] { out(cancelled) = face::is_cancelled(given(status)); });
@@ -66,33 +73,16 @@ int PMPI_Status_set_cancelled(MPI_Status* status, int cancelled) {
   return enter([&] { face::set_cancelled(given(status), cancelled); });
 }
 
-int PMPI_Status_get_source(const MPI_Status* status, int* value) {
-  return enter([&] { out(value) = given(status).MPI_SOURCE; });
-}
+PMS_FORWARD(PMPI_Status_get_source, get_member, &MPI_Status::MPI_SOURCE)
+PMS_FORWARD(PMPI_Status_set_source, set_member, &MPI_Status::MPI_SOURCE)
+PMS_FORWARD(PMPI_Status_get_tag, get_member, &MPI_Status::MPI_TAG)
+PMS_FORWARD(PMPI_Status_set_tag, set_member, &MPI_Status::MPI_TAG)
+PMS_FORWARD(PMPI_Status_get_error, get_member, &MPI_Status::MPI_ERROR)
+PMS_FORWARD(PMPI_Status_set_error, set_member, &MPI_Status::MPI_ERROR)
 
-int PMPI_Status_set_source(MPI_Status* status, int value) {
-  return enter([&] { given(status).MPI_SOURCE = value; });
-}
-
-int PMPI_Status_get_tag(const MPI_Status* status, int* value) {
-  return enter([&] { out(value) = given(status).MPI_TAG; });
-}
-
-int PMPI_Status_set_tag(MPI_Status* status, int value) {
-  return enter([&] { given(status).MPI_TAG = value; });
-}
-
-int PMPI_Status_get_error(const MPI_Status* status, int* value) {
-  return enter([&] { out(value) = given(status).MPI_ERROR; });
-}
-
-int PMPI_Status_set_error(MPI_Status* status, int value) {
-  return enter([&] { given(status).MPI_ERROR = value; });
-}
-
-int PMPI_Status_c2f(const MPI_Status* from, MPI_Fint* to) { return copy_status(from, to); }
-int PMPI_Status_c2f08(const MPI_Status* from, MPI_F08_status* to) { return copy_status(from, to); }
-int PMPI_Status_f2c(const MPI_Fint* from, MPI_Status* to) { return copy_status(from, to); }
-int PMPI_Status_f2f08(const MPI_Fint* from, MPI_F08_status* to) { return copy_status(from, to); }
-int PMPI_Status_f082c(const MPI_F08_status* from, MPI_Status* to) { return copy_status(from, to); }
-int PMPI_Status_f082f(const MPI_F08_status* from, MPI_Fint* to) { return copy_status(from, to); }
+PMS_FORWARD(PMPI_Status_c2f, copy_status)
+PMS_FORWARD(PMPI_Status_c2f08, copy_status)
+PMS_FORWARD(PMPI_Status_f2c, copy_status)
+PMS_FORWARD(PMPI_Status_f2f08, copy_status)
+PMS_FORWARD(PMPI_Status_f082c, copy_status)
+PMS_FORWARD(PMPI_Status_f082f, copy_status)

@@ -84,43 +84,55 @@ int make(int combiner, Width width, MPI_Datatype* created, Build build,
   return enter(body, call);
 }
 
-DatatypePtr hvector(Maker& maker, MPI_Count count, MPI_Count length, MPI_Aint stride,
-                    MPI_Datatype item) {
-  maker.count(count);
-  maker.lengths(length);
-  return Datatype::vector(count, length, maker.address(stride), maker.type(item));
+int make_hvector(MPI_Count count, MPI_Count length, MPI_Aint stride, MPI_Datatype item,
+                 MPI_Datatype* created, Width width = Width::ordinary,
+                 const char* call = __builtin_FUNCTION()) {
+  const auto build = [&](Maker& maker) {
+    maker.count(count);
+    maker.lengths(length);
+    return Datatype::vector(count, length, maker.address(stride), maker.type(item));
+  };
+  return make(MPI_COMBINER_HVECTOR, width, created, build, call);
 }
 
 // `lengths` is an array, or one number for all blocks.
 template <class Lengths>
-DatatypePtr indexed(Maker& maker, MPI_Count count, Lengths lengths, Counts offsets, Unit unit,
-                    MPI_Datatype handle) {
-  maker.lengths(lengths, maker.count(count));
-  const DatatypePtr item = maker.type(handle);
-  array(offsets, count, "displacements");
-  Datatype::Builder builder;
-  for (MPI_Count block = 0; block < count; ++block) {
-    const MPI_Aint offset = unit == Unit::bytes
-                                ? maker.address(offsets[block])
-                                : checked_product(maker.number(offsets[block]), item->extent());
-    if constexpr (std::is_integral_v<Lengths>) {
-      builder.add(offset, lengths, item);
-    } else {
-      builder.add(offset, lengths[block], item);
+int make_indexed(int combiner, Unit unit, MPI_Count count, Lengths lengths, Counts offsets,
+                 MPI_Datatype handle, MPI_Datatype* created, Width width = Width::ordinary,
+                 const char* call = __builtin_FUNCTION()) {
+  const auto build = [&](Maker& maker) {
+    maker.lengths(lengths, maker.count(count));
+    const DatatypePtr item = maker.type(handle);
+    array(offsets, count, "displacements");
+    Datatype::Builder builder;
+    for (MPI_Count block = 0; block < count; ++block) {
+      const MPI_Aint offset = unit == Unit::bytes
+                                  ? maker.address(offsets[block])
+                                  : checked_product(maker.number(offsets[block]), item->extent());
+      if constexpr (std::is_integral_v<Lengths>) {
+        builder.add(offset, lengths, item);
+      } else {
+        builder.add(offset, lengths[block], item);
+      }
     }
-  }
-  return builder.finish();
+    return builder.finish();
+  };
+  return make(combiner, width, created, build, call);
 }
 
-DatatypePtr structure(Maker& maker, MPI_Count count, Counts lengths, Counts offsets,
-                      const MPI_Datatype* items) {
-  maker.lengths(lengths, maker.count(count));
-  array(offsets, count, "displacements");
-  array(items, count, "datatypes");
-  Datatype::Builder builder;
-  for (MPI_Count block = 0; block < count; ++block)
-    builder.add(maker.address(offsets[block]), lengths[block], maker.type(items[block]));
-  return builder.finish();
+int make_struct(MPI_Count count, Counts lengths, Counts offsets, const MPI_Datatype* items,
+                MPI_Datatype* created, Width width = Width::ordinary,
+                const char* call = __builtin_FUNCTION()) {
+  const auto build = [&](Maker& maker) {
+    maker.lengths(lengths, maker.count(count));
+    array(offsets, count, "displacements");
+    array(items, count, "datatypes");
+    Datatype::Builder builder;
+    for (MPI_Count block = 0; block < count; ++block)
+      builder.add(maker.address(offsets[block]), lengths[block], maker.type(items[block]));
+    return builder.finish();
+  };
+  return make(MPI_COMBINER_STRUCT, width, created, build, call);
 }
 
 DatatypePtr part_of_array(Maker& maker, std::vector<AxisSelection> axes, int order,
@@ -172,64 +184,15 @@ int large::PMPI_Type_vector(MPI_Count count, MPI_Count length, MPI_Count stride,
   });
 }
 
-int large::PMPI_Type_create_hvector(MPI_Count count, MPI_Count length, MPI_Count stride,
-                                    MPI_Datatype item, MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_HVECTOR, width, created,
-              [&](Maker& maker) { return hvector(maker, count, length, stride, item); });
-}
-
-int PMPI_Type_hvector(int count, int length, MPI_Aint stride, MPI_Datatype item,
-                      MPI_Datatype* created) {
-  return make(MPI_COMBINER_HVECTOR, Width::ordinary, created,
-              [&](Maker& maker) { return hvector(maker, count, length, stride, item); });
-}
-
-int large::PMPI_Type_indexed(MPI_Count count, Counts lengths, Counts offsets, MPI_Datatype item,
-                             MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_INDEXED, width, created, [&](Maker& maker) {
-    return indexed(maker, count, lengths, offsets, Unit::items, item);
-  });
-}
-
-int large::PMPI_Type_create_hindexed(MPI_Count count, Counts lengths, Counts offsets,
-                                     MPI_Datatype item, MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_HINDEXED, width, created, [&](Maker& maker) {
-    return indexed(maker, count, lengths, offsets, Unit::bytes, item);
-  });
-}
-
-int PMPI_Type_hindexed(int count, int lengths[], MPI_Aint offsets[], MPI_Datatype item,
-                       MPI_Datatype* created) {
-  return make(MPI_COMBINER_HINDEXED, Width::ordinary, created, [&](Maker& maker) {
-    return indexed(maker, count, Counts(lengths), offsets, Unit::bytes, item);
-  });
-}
-
-int large::PMPI_Type_create_indexed_block(MPI_Count count, MPI_Count length, Counts offsets,
-                                          MPI_Datatype item, MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_INDEXED_BLOCK, width, created, [&](Maker& maker) {
-    return indexed(maker, count, length, offsets, Unit::items, item);
-  });
-}
-
-int large::PMPI_Type_create_hindexed_block(MPI_Count count, MPI_Count length, Counts offsets,
-                                           MPI_Datatype item, MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_HINDEXED_BLOCK, width, created, [&](Maker& maker) {
-    return indexed(maker, count, length, offsets, Unit::bytes, item);
-  });
-}
-
-int large::PMPI_Type_create_struct(MPI_Count count, Counts lengths, Counts offsets,
-                                   const MPI_Datatype items[], MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_STRUCT, width, created,
-              [&](Maker& maker) { return structure(maker, count, lengths, offsets, items); });
-}
-
-int PMPI_Type_struct(int count, int lengths[], MPI_Aint offsets[], MPI_Datatype items[],
-                     MPI_Datatype* created) {
-  return make(MPI_COMBINER_STRUCT, Width::ordinary, created,
-              [&](Maker& maker) { return structure(maker, count, lengths, offsets, items); });
-}
+PMS_FORWARD(PMPI_Type_create_hvector, make_hvector)
+PMS_FORWARD(PMPI_Type_hvector, make_hvector)
+PMS_FORWARD(PMPI_Type_indexed, make_indexed, MPI_COMBINER_INDEXED, Unit::items)
+PMS_FORWARD(PMPI_Type_create_hindexed, make_indexed, MPI_COMBINER_HINDEXED, Unit::bytes)
+PMS_FORWARD(PMPI_Type_hindexed, make_indexed, MPI_COMBINER_HINDEXED, Unit::bytes)
+PMS_FORWARD(PMPI_Type_create_indexed_block, make_indexed, MPI_COMBINER_INDEXED_BLOCK, Unit::items)
+PMS_FORWARD(PMPI_Type_create_hindexed_block, make_indexed, MPI_COMBINER_HINDEXED_BLOCK, Unit::bytes)
+PMS_FORWARD(PMPI_Type_create_struct, make_struct)
+PMS_FORWARD(PMPI_Type_struct, make_struct)
 
 int large::PMPI_Type_create_subarray(int axes, Counts extents, Counts lengths, Counts starts,
                                      int order, MPI_Datatype item, MPI_Datatype* created,

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "api/arguments.hpp"
+#include "api/predefined.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -10,9 +11,15 @@ namespace {
 
 const Datatype& map_of(MPI_Datatype type) { return *unwrap<Type>(type).map; }
 
-void describe(const Bounds& bounds, CountResult lower, CountResult extent) {
-  lower.set(bounds.lower);
-  extent.set(bounds.extent());
+template <auto bounds_of>
+int get_extent(MPI_Datatype type, CountResult lower, CountResult extent,
+               const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    const Bounds& bounds = (map_of(type).*bounds_of)();
+    lower.set(bounds.lower);
+    extent.set(bounds.extent());
+  };
+  return enter(body, call);
 }
 
 const TypeContents& contents_of(MPI_Datatype type, Width width) {
@@ -75,21 +82,10 @@ int PMPI_Type_size_x(MPI_Datatype type, MPI_Count* bytes) {
   return enter([&] { out(bytes) = static_cast<MPI_Count>(map_of(type).size()); });
 }
 
-int large::PMPI_Type_get_extent(MPI_Datatype type, CountResult lower, CountResult extent) {
-  return enter([&] { describe(map_of(type).bounds(), lower, extent); });
-}
-
-int PMPI_Type_get_extent_x(MPI_Datatype type, MPI_Count* lower, MPI_Count* extent) {
-  return enter([&] { describe(map_of(type).bounds(), lower, extent); });
-}
-
-int large::PMPI_Type_get_true_extent(MPI_Datatype type, CountResult lower, CountResult extent) {
-  return enter([&] { describe(map_of(type).true_bounds(), lower, extent); });
-}
-
-int PMPI_Type_get_true_extent_x(MPI_Datatype type, MPI_Count* lower, MPI_Count* extent) {
-  return enter([&] { describe(map_of(type).true_bounds(), lower, extent); });
-}
+PMS_FORWARD(PMPI_Type_get_extent, get_extent<&Datatype::bounds>)
+PMS_FORWARD(PMPI_Type_get_extent_x, get_extent<&Datatype::bounds>)
+PMS_FORWARD(PMPI_Type_get_true_extent, get_extent<&Datatype::true_bounds>)
+PMS_FORWARD(PMPI_Type_get_true_extent_x, get_extent<&Datatype::true_bounds>)
 
 int PMPI_Type_extent(MPI_Datatype type, MPI_Aint* extent) {
   return enter([&] { out(extent) = map_of(type).extent(); });
@@ -145,18 +141,8 @@ int PMPI_Type_get_value_index(MPI_Datatype value, MPI_Datatype location, MPI_Dat
     unwrap<Type>(value);
     unwrap<Type>(location);
     out(pair) = MPI_DATATYPE_NULL;
-    for (const auto& [its_value, its_location, named] :
-         std::initializer_list<std::array<MPI_Datatype, 3>>{
-             {MPI_FLOAT, MPI_INT, MPI_FLOAT_INT},
-             {MPI_DOUBLE, MPI_INT, MPI_DOUBLE_INT},
-             {MPI_LONG_DOUBLE, MPI_INT, MPI_LONG_DOUBLE_INT},
-             {MPI_SHORT, MPI_INT, MPI_SHORT_INT},
-             {MPI_INT, MPI_INT, MPI_2INT},
-             {MPI_LONG, MPI_INT, MPI_LONG_INT},
-             {MPI_REAL, MPI_REAL, MPI_2REAL},
-             {MPI_DOUBLE_PRECISION, MPI_DOUBLE_PRECISION, MPI_2DOUBLE_PRECISION},
-             {MPI_INTEGER, MPI_INTEGER, MPI_2INTEGER}}) {
-      if (its_value == value && its_location == location) *pair = named;
+    for (const PairType& known : pair_types()) {
+      if (known.value == value && known.location == location) *pair = known.handle;
     }
   });
 }

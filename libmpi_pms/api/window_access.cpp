@@ -50,19 +50,6 @@ void set_result(WindowAccess& access, const Items& result) {
          access.result.bytes());
 }
 
-WindowAccess put_of(const Items& origin, const TargetItems& target) {
-  WindowAccess access = access_to(target);
-  set_data(access, origin);
-  return access;
-}
-
-WindowAccess get_of(const Items& origin, const TargetItems& target) {
-  WindowAccess access = access_to(target);
-  access.effect.kind = Effect::Kind::get;
-  set_result(access, origin);
-  return access;
-}
-
 WindowAccess accumulate_of(const Items& origin, const TargetItems& target, MPI_Op op_handle,
                            const std::optional<Items>& result = std::nullopt) {
   const Op& op = unwrap<Op>(op_handle);
@@ -86,9 +73,11 @@ WindowAccess accumulate_of(const Items& origin, const TargetItems& target, MPI_O
   return access;
 }
 
-// `request` is empty for the calls that have none.
+// Empty for the calls that have none.
+using OptionalRequest = std::optional<MPI_Request*>;
+
 template <class Describe>
-int issue(MPI_Win win, Describe describe, std::optional<MPI_Request*> request = std::nullopt,
+int issue(MPI_Win win, Describe describe, OptionalRequest request = {},
           const char* call = __builtin_FUNCTION()) {
   const auto body = [&](Window& window) {
     if (request) out(*request) = MPI_REQUEST_NULL;
@@ -108,86 +97,60 @@ int issue(MPI_Win win, Describe describe, std::optional<MPI_Request*> request = 
   return enter_on<Window>(win, body, call);
 }
 
-}  // namespace
-
-[[gnu::flatten]] int large::PMPI_Put(const void* data, MPI_Count count, MPI_Datatype type, int rank,
-                                     MPI_Count displacement, MPI_Count target_count,
-                                     MPI_Datatype target_type, MPI_Win win) {
-  return issue(win, [&] {
-    return put_of({data, count, type}, {rank, displacement, target_count, target_type});
-  });
+int put(const void* data, MPI_Count count, MPI_Datatype type, int rank, MPI_Count displacement,
+        MPI_Count target_count, MPI_Datatype target_type, MPI_Win win, OptionalRequest request = {},
+        const char* call = __builtin_FUNCTION()) {
+  const auto describe = [&] {
+    WindowAccess access = access_to({rank, displacement, target_count, target_type});
+    set_data(access, {data, count, type});
+    return access;
+  };
+  return issue(win, describe, request, call);
 }
 
-int large::PMPI_Rput(const void* data, MPI_Count count, MPI_Datatype type, int rank,
-                     MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
-                     MPI_Win win, MPI_Request* request) {
-  return issue(
-      win,
-      [&] { return put_of({data, count, type}, {rank, displacement, target_count, target_type}); },
-      request);
+int fetch(void* data, MPI_Count count, MPI_Datatype type, int rank, MPI_Count displacement,
+          MPI_Count target_count, MPI_Datatype target_type, MPI_Win win,
+          OptionalRequest request = {}, const char* call = __builtin_FUNCTION()) {
+  const auto describe = [&] {
+    WindowAccess access = access_to({rank, displacement, target_count, target_type});
+    access.effect.kind = Effect::Kind::get;
+    set_result(access, {data, count, type});
+    return access;
+  };
+  return issue(win, describe, request, call);
 }
 
-int large::PMPI_Get(void* data, MPI_Count count, MPI_Datatype type, int rank,
-                    MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
-                    MPI_Win win) {
-  return issue(win, [&] {
-    return get_of({data, count, type}, {rank, displacement, target_count, target_type});
-  });
-}
-
-int large::PMPI_Rget(void* data, MPI_Count count, MPI_Datatype type, int rank,
-                     MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
-                     MPI_Win win, MPI_Request* request) {
-  return issue(
-      win,
-      [&] { return get_of({data, count, type}, {rank, displacement, target_count, target_type}); },
-      request);
-}
-
-int large::PMPI_Accumulate(const void* data, MPI_Count count, MPI_Datatype type, int rank,
-                           MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
-                           MPI_Op op, MPI_Win win) {
-  return issue(win, [&] {
+int update(const void* data, MPI_Count count, MPI_Datatype type, int rank, MPI_Count displacement,
+           MPI_Count target_count, MPI_Datatype target_type, MPI_Op op, MPI_Win win,
+           OptionalRequest request = {}, const char* call = __builtin_FUNCTION()) {
+  const auto describe = [&] {
     return accumulate_of({data, count, type}, {rank, displacement, target_count, target_type}, op);
-  });
+  };
+  return issue(win, describe, request, call);
 }
 
-int large::PMPI_Raccumulate(const void* data, MPI_Count count, MPI_Datatype type, int rank,
-                            MPI_Count displacement, MPI_Count target_count,
-                            MPI_Datatype target_type, MPI_Op op, MPI_Win win,
-                            MPI_Request* request) {
-  return issue(
-      win,
-      [&] {
-        return accumulate_of({data, count, type}, {rank, displacement, target_count, target_type},
-                             op);
-      },
-      request);
-}
-
-int large::PMPI_Get_accumulate(const void* data, MPI_Count count, MPI_Datatype type, void* result,
-                               MPI_Count result_count, MPI_Datatype result_type, int rank,
-                               MPI_Count displacement, MPI_Count target_count,
-                               MPI_Datatype target_type, MPI_Op op, MPI_Win win) {
-  return issue(win, [&] {
+int fetch_and_update(const void* data, MPI_Count count, MPI_Datatype type, void* result,
+                     MPI_Count result_count, MPI_Datatype result_type, int rank,
+                     MPI_Count displacement, MPI_Count target_count, MPI_Datatype target_type,
+                     MPI_Op op, MPI_Win win, OptionalRequest request = {},
+                     const char* call = __builtin_FUNCTION()) {
+  const auto describe = [&] {
     return accumulate_of({data, count, type}, {rank, displacement, target_count, target_type}, op,
                          Items{result, result_count, result_type});
-  });
+  };
+  return issue(win, describe, request, call);
 }
 
-int large::PMPI_Rget_accumulate(const void* data, MPI_Count count, MPI_Datatype type, void* result,
-                                MPI_Count result_count, MPI_Datatype result_type, int rank,
-                                MPI_Count displacement, MPI_Count target_count,
-                                MPI_Datatype target_type, MPI_Op op, MPI_Win win,
-                                MPI_Request* request) {
-  return issue(
-      win,
-      [&] {
-        return accumulate_of({data, count, type}, {rank, displacement, target_count, target_type},
-                             op, Items{result, result_count, result_type});
-      },
-      request);
-}
+}  // namespace
+
+[[gnu::flatten]] PMS_FORWARD(PMPI_Put, put)
+PMS_FORWARD(PMPI_Rput, put)
+PMS_FORWARD(PMPI_Get, fetch)
+PMS_FORWARD(PMPI_Rget, fetch)
+PMS_FORWARD(PMPI_Accumulate, update)
+PMS_FORWARD(PMPI_Raccumulate, update)
+PMS_FORWARD(PMPI_Get_accumulate, fetch_and_update)
+PMS_FORWARD(PMPI_Rget_accumulate, fetch_and_update)
 
 int PMPI_Fetch_and_op(const void* data, void* result, MPI_Datatype type, int rank,
                       MPI_Aint displacement, MPI_Op op, MPI_Win win) {

@@ -93,15 +93,8 @@ int large::PMPI_Win_create(void* base, MPI_Count bytes, MPI_Count unit, MPI_Info
   });
 }
 
-int large::PMPI_Win_allocate(MPI_Count bytes, MPI_Count unit, MPI_Info info, MPI_Comm comm,
-                             void* base, MPI_Win* created) {
-  return allocate_window(Flavor::allocated, bytes, unit, info, comm, base, created);
-}
-
-int large::PMPI_Win_allocate_shared(MPI_Count bytes, MPI_Count unit, MPI_Info info, MPI_Comm comm,
-                                    void* base, MPI_Win* created) {
-  return allocate_window(Flavor::shared, bytes, unit, info, comm, base, created);
-}
+PMS_FORWARD(PMPI_Win_allocate, allocate_window, Flavor::allocated)
+PMS_FORWARD(PMPI_Win_allocate_shared, allocate_window, Flavor::shared)
 
 int PMPI_Win_create_dynamic(MPI_Info info, MPI_Comm comm, MPI_Win* created) {
   return enter(comm, [&] { make_window(Flavor::dynamic, {}, info, comm, out(created)); });
@@ -140,10 +133,8 @@ int PMPI_Win_free(MPI_Win* win) {
 }
 
 int PMPI_Win_get_group(MPI_Win win, MPI_Group* group) {
-  return enter_on<Window>(win, [&](Window& window) {
-    MPI_Group& result = out(group);
-    result = wrap<Group>(window.rma.team().group());
-  });
+  return enter_on<Window>(
+      win, [&](Window& window) { wrap_into<Group>(out(group), window.rma.team().group()); });
 }
 
 int PMPI_Win_set_info(MPI_Win win, MPI_Info info) {
@@ -155,8 +146,5 @@ int PMPI_Win_set_info(MPI_Win win, MPI_Info info) {
 }
 
 int PMPI_Win_get_info(MPI_Win win, MPI_Info* info) {
-  return enter_on<Window>(win, [&](Window& window) {
-    MPI_Info& result = out(info);
-    result = wrap<Info>(window.hints);
-  });
+  return enter_on<Window>(win, [&](Window& window) { wrap_into<Info>(out(info), window.hints); });
 }

@@ -3,35 +3,25 @@
 #include <cstdlib>
 #include <map>
 
+#include "datatype/pieces.hpp"
+
 namespace pms {
 namespace {
 
 constexpr std::size_t most_pieces = 1 << 20;
 constexpr std::size_t most_remembered = 256;
 
-// False if that would make too many.
-bool add_pieces(const Run& run, std::intptr_t base, std::vector<Bounds>& pieces) {
-  for (std::size_t item = 0; item < run.count; ++item) {
-    const std::intptr_t start = base + run.offset + static_cast<std::ptrdiff_t>(item) * run.stride;
-    if (run.item == nullptr) {
-      if (pieces.size() == most_pieces) return false;
-      pieces.push_back({start, start + static_cast<std::ptrdiff_t>(run.item_bytes)});
-      continue;
-    }
-    for (const Layout::Entry& entry : run.item->entries()) {
-      if (!add_pieces(entry.run, start, pieces)) return false;
-    }
-  }
-  return true;
-}
-
+// Nothing if there are too many.
 std::optional<std::vector<Bounds>> sorted_pieces(std::span<const Buffer> buffers) {
   std::vector<Bounds> pieces;
+  const auto add = [&pieces](Bounds piece) {
+    pieces.push_back(piece);
+    return pieces.size() <= most_pieces;
+  };
   for (const Buffer& buffer : buffers) {
     if (buffer.bytes() == 0) continue;
     const Run run = buffer.is_dense() ? Run::of_bytes(buffer.bytes()) : buffer.run();
-    if (!add_pieces(run, reinterpret_cast<std::intptr_t>(buffer.start()), pieces))
-      return std::nullopt;
+    if (!all_pieces(run, reinterpret_cast<std::intptr_t>(buffer.start()), add)) return std::nullopt;
   }
   if (!std::ranges::is_sorted(pieces, {}, &Bounds::lower))
     std::ranges::sort(pieces, {}, &Bounds::lower);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "datatype/pieces.hpp"
 
 namespace pms {
 namespace {
@@ -23,24 +24,16 @@ std::int64_t checked_offset(std::int64_t base, std::int64_t distance) {
 
 View::View(std::int64_t start, const Datatype& tile)
     : start_(checked_offset(start, 0)), stride_(tile.extent()) {
-  for (const Layout::Entry& entry : tile.layout().entries()) add(entry.run, 0);
+  all_pieces({.count = 1, .item = &tile.layout()}, 0, [this](Bounds piece) {
+    append(pieces_, {piece.lower, piece.extent()});
+    return true;
+  });
   for (const Extent& piece : pieces_)
     ends_.push_back((ends_.empty() ? 0 : ends_.back()) + piece.bytes);
   if (!pieces_.empty() &&
       (pieces_.front().offset < -start_ || !std::ranges::is_sorted(pieces_, {}, &Extent::offset))) {
     fail(ErrorClass::type,
          "the displacements of a file type must not fall, or lead before the file's start");
-  }
-}
-
-void View::add(const Run& run, std::int64_t base) {
-  for (std::int64_t item = 0; item < static_cast<std::int64_t>(run.count); ++item) {
-    const std::int64_t offset = base + run.offset + item * run.stride;
-    if (run.item == nullptr) {
-      append(pieces_, {offset, static_cast<std::int64_t>(run.item_bytes)});
-      continue;
-    }
-    for (const Layout::Entry& entry : run.item->entries()) add(entry.run, offset);
   }
 }
 

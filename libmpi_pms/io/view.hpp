@@ -29,8 +29,6 @@ class View {
   std::int64_t position_at(std::int64_t offset) const;
 
  private:
-  void add(const Run& run, std::int64_t base);
-
   std::int64_t start_;
   std::int64_t stride_;
   std::vector<Extent> pieces_;

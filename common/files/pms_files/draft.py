@@ -1,18 +1,15 @@
-"""A file that is written as NAME.unfinished, or .unfinished.1 and so on, and renamed when whole."""
+"""A file that is written as NAME.unfinished.NUMBER, and renamed when whole."""
 import contextlib
 import fcntl
-import itertools
 import os
+import re
+import secrets
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 LONGEST_STEM = 220
-NUMBERS_SEARCHED = 16
-
-
-def lock_file(path: Path) -> Path:
-    return Path(f"{path}.pms-lock")
+LOCK = ".pms-lock"
 
 
 def has_name(descriptor: int, path: Path) -> bool:
@@ -23,14 +20,14 @@ def has_name(descriptor: int, path: Path) -> bool:
 
 
 @contextlib.contextmanager
-def locked(path: Path) -> Iterator[bool]:
-    """Raises BlockingIOError if another process holds it. False where there are no locks."""
-    name = lock_file(path)
+def locked(path: Path, waits: bool = False) -> Iterator[bool]:
+    """False where there are no locks. Unless it waits, raises BlockingIOError if it is held."""
+    name = Path(f"{path}{LOCK}")
     while True:
         with open(os.open(name, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "rb") as file:
             is_exclusive = True
             try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(file, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
             except BlockingIOError:
                 raise
             except OSError:
@@ -46,44 +43,25 @@ def locked(path: Path) -> Iterator[bool]:
             return
 
 
-def draft_name(target: Path, number: int) -> Path:
-    stem = os.fsdecode(os.fsencode(target.name)[:LONGEST_STEM])
-    return target.with_name(f"{stem}.unfinished" + (f".{number}" if number else ""))
-
-
-def remove_abandoned_drafts(target: Path) -> None:
-    for number in itertools.count():
-        name = draft_name(target, number)
-        if os.path.lexists(lock_file(name)):
-            with contextlib.suppress(OSError), locked(name) as is_exclusive:
+def remove_abandoned_drafts(folder: Path, stem: str) -> None:
+    for lock in folder.glob(f"*{LOCK}"):
+        if re.fullmatch(rf"{re.escape(stem)}(\.\d+)?", lock.stem):
+            with contextlib.suppress(OSError), locked(folder / lock.stem) as is_exclusive:
                 if is_exclusive:
-                    name.unlink()
-        elif number >= NUMBERS_SEARCHED:
-            return
+                    (folder / lock.stem).unlink()
 
 
 @contextlib.contextmanager
 def draft(target: Path, mode: int) -> Iterator[tuple[BinaryIO, Path]]:
     """An open file and its name. It is removed afterwards, unless it has been renamed."""
-    remove_abandoned_drafts(target)
-    for number in itertools.count():
-        name = draft_name(target, number)
-        with contextlib.ExitStack() as stack:
-            try:
-                if stack.enter_context(locked(name)):
-                    with contextlib.suppress(OSError):
-                        name.unlink()
-                descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
-            except (BlockingIOError, FileExistsError):
-                continue
-            except PermissionError:
-                if os.path.lexists(lock_file(name)) and os.access(target.parent, os.W_OK):
-                    continue
-                raise
-            file = stack.enter_context(open(descriptor, "wb"))
-            try:
+    stem = os.fsdecode(os.fsencode(target.name)[:LONGEST_STEM]) + ".unfinished"
+    remove_abandoned_drafts(target.parent, stem)
+    name = target.with_name(f"{stem}.{secrets.randbits(40)}")
+    # Another writer may hold the new lock for a moment, taking it for an abandoned one.
+    with locked(name, waits=True):
+        descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+        try:
+            with open(descriptor, "wb") as file:
                 yield file, name
-            finally:
-                if has_name(descriptor, name):
-                    name.unlink()
-            return
+        finally:
+            name.unlink(missing_ok=True)

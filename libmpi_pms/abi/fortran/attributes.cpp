@@ -45,97 +45,57 @@ int create_key(Copy<Integer>* on_copy, Delete<Integer>* on_delete, Integer first
   return number;
 }
 
+template <class Object>
+HandleOf<Object> from_fortran(MPI_Fint number) {
+  const GlobalLock lock;
+  return face::handle_with_number<Slot<Object>>(number);
+}
+
 template <class Object, class Integer>
-void get_value(HandleOf<Object> owner, int key, Integer* value, MPI_Fint* found) {
-  const auto stored = find_attribute<Object>(owner, face::key_from_fortran(key));
-  *found = stored.has_value();
-  if (stored) *value = static_cast<Integer>(stored->for_fortran);
-}
-
-template <class Integer>
-int set_on_comm(MPI_Fint number, int key, Integer value, const char* call) {
-  MPI_Comm comm = PMPI_Comm_f2c(number);
-  const auto set = [&] { set_attribute<Comm>(comm, key, value); };
-  return enter(comm, set, call);
-}
-
-template <class Integer>
-int get_from_comm(MPI_Fint number, int key, Integer* value, MPI_Fint* found, const char* call) {
-  MPI_Comm comm = PMPI_Comm_f2c(number);
-  const auto get = [&] { get_value<Comm>(comm, key, value, found); };
-  return enter(comm, get, call);
+int get_value(HandleOf<Object> owner, int key, Integer* value, MPI_Fint* found, const char* call) {
+  const auto body = [&] {
+    const auto stored = find_attribute<Object>(owner, face::key_from_fortran(key));
+    *found = stored.has_value();
+    if (stored) *value = static_cast<Integer>(stored->for_fortran);
+  };
+  return enter_for<Object>(owner, body, call);
 }
 
 }  // namespace
 
-PMS_FORTRAN(void, keyval_create,
-            (Copy<MPI_Fint> * on_copy, Delete<MPI_Fint>* on_delete, MPI_Fint* key,
-             const MPI_Fint* state, Ierror code)) {
-  code.set(
-      enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); }, "PMPI_Keyval_create"));
-}
-PMS_FORTRAN(void, comm_create_keyval,
-            (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, Ierror code)) {
-  code.set(enter([&] { *key = create_key<Comm>(on_copy, on_delete, *state); },
-                 "PMPI_Comm_create_keyval"));
-}
-PMS_FORTRAN(void, type_create_keyval,
-            (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, Ierror code)) {
-  code.set(enter([&] { *key = create_key<Type>(on_copy, on_delete, *state); },
-                 "PMPI_Type_create_keyval"));
-}
-PMS_FORTRAN(void, win_create_keyval,
-            (Copy<MPI_Aint> * on_copy, Delete<MPI_Aint>* on_delete, MPI_Fint* key,
-             const MPI_Aint* state, Ierror code)) {
-  code.set(enter([&] { *key = create_key<Window>(on_copy, on_delete, *state); },
-                 "PMPI_Win_create_keyval"));
-}
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
+#define PMS_FORTRAN_CREATE_KEY(Object, name, Value, call)                                  \
+  PMS_FORTRAN(void, name,                                                                  \
+              (Copy<Value> * on_copy, Delete<Value> * on_delete, MPI_Fint * key,           \
+               const Value* state, Ierror code)) {                                         \
+    code.set(enter([&] { *key = create_key<Object>(on_copy, on_delete, *state); }, call)); \
+  }
+PMS_FORTRAN_CREATE_KEY(Comm, keyval_create, MPI_Fint, "PMPI_Keyval_create")
+PMS_FORTRAN_CREATE_KEY(Comm, comm_create_keyval, MPI_Aint, "PMPI_Comm_create_keyval")
+PMS_FORTRAN_CREATE_KEY(Type, type_create_keyval, MPI_Aint, "PMPI_Type_create_keyval")
+PMS_FORTRAN_CREATE_KEY(Window, win_create_keyval, MPI_Aint, "PMPI_Win_create_keyval")
 
-PMS_FORTRAN(void, attr_put,
-            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Fint* value, Ierror code)) {
-  code.set(set_on_comm(*comm, *key, *value, "PMPI_Attr_put"));
-}
-PMS_FORTRAN(void, comm_set_attr,
-            (const MPI_Fint* comm, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
-  code.set(set_on_comm(*comm, *key, *value, "PMPI_Comm_set_attr"));
-}
-PMS_FORTRAN(void, type_set_attr,
-            (const MPI_Fint* type, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
-  code.set(enter([&] { set_attribute<Type>(PMPI_Type_f2c(*type), *key, *value); },
-                 "PMPI_Type_set_attr"));
-}
-PMS_FORTRAN(void, win_set_attr,
-            (const MPI_Fint* number, const MPI_Fint* key, const MPI_Aint* value, Ierror code)) {
-  MPI_Win win = PMPI_Win_f2c(*number);
-  const auto set = [&](Window& /*window*/) { set_attribute<Window>(win, *key, *value); };
-  code.set(enter_on<Window>(win, set, "PMPI_Win_set_attr"));
-}
+#define PMS_FORTRAN_SET(Object, name, Value, call)                                             \
+  PMS_FORTRAN(void, name,                                                                      \
+              (const MPI_Fint* owner, const MPI_Fint* key, const Value* value, Ierror code)) { \
+    code.set(set_attribute<Object>(from_fortran<Object>(*owner), *key, *value, call));         \
+  }
+PMS_FORTRAN_SET(Comm, attr_put, MPI_Fint, "PMPI_Attr_put")
+PMS_FORTRAN_SET(Comm, comm_set_attr, MPI_Aint, "PMPI_Comm_set_attr")
+PMS_FORTRAN_SET(Type, type_set_attr, MPI_Aint, "PMPI_Type_set_attr")
+PMS_FORTRAN_SET(Window, win_set_attr, MPI_Aint, "PMPI_Win_set_attr")
 
-PMS_FORTRAN(void, attr_get,
-            (const MPI_Fint* comm, const MPI_Fint* key, MPI_Fint* value, MPI_Fint* found,
-             Ierror code)) {
-  code.set(get_from_comm(*comm, *key, value, found, "PMPI_Attr_get"));
-}
-PMS_FORTRAN(void, comm_get_attr,
-            (const MPI_Fint* comm, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             Ierror code)) {
-  code.set(get_from_comm(*comm, *key, value, found, "PMPI_Comm_get_attr"));
-}
-PMS_FORTRAN(void, type_get_attr,
-            (const MPI_Fint* type, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             Ierror code)) {
-  code.set(enter([&] { get_value<Type>(PMPI_Type_f2c(*type), *key, value, found); },
-                 "PMPI_Type_get_attr"));
-}
-PMS_FORTRAN(void, win_get_attr,
-            (const MPI_Fint* number, const MPI_Fint* key, MPI_Aint* value, MPI_Fint* found,
-             Ierror code)) {
-  MPI_Win win = PMPI_Win_f2c(*number);
-  const auto get = [&](Window& /*window*/) { get_value<Window>(win, *key, value, found); };
-  code.set(enter_on<Window>(win, get, "PMPI_Win_get_attr"));
-}
+#define PMS_FORTRAN_GET(Object, name, Value, call)                                                \
+  PMS_FORTRAN(                                                                                    \
+      void, name,                                                                                 \
+      (const MPI_Fint* owner, const MPI_Fint* key, Value* value, MPI_Fint* found, Ierror code)) { \
+    code.set(get_value<Object>(from_fortran<Object>(*owner), *key, value, found, call));          \
+  }
+PMS_FORTRAN_GET(Comm, attr_get, MPI_Fint, "PMPI_Attr_get")
+PMS_FORTRAN_GET(Comm, comm_get_attr, MPI_Aint, "PMPI_Comm_get_attr")
+PMS_FORTRAN_GET(Type, type_get_attr, MPI_Aint, "PMPI_Type_get_attr")
+PMS_FORTRAN_GET(Window, win_get_attr, MPI_Aint, "PMPI_Win_get_attr")
+// NOLINTEND(bugprone-macro-parentheses)
 
 // The predefined functions of keys.
 #define PMS_KEY_FUNCTIONS(prefix, Value)                                                           \

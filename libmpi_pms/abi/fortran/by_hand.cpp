@@ -44,10 +44,10 @@ struct Work {
 };
 
 template <class Function>
-int create_handler(int (*create)(Function*, MPI_Errhandler*), Function* function,
+int create_handler(int (*create)(Function*, MPI_Errhandler*), void (*function)(),
                    MPI_Fint* created) {
   MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
-  const int code = create(function, &handler);
+  const int code = create(reinterpret_cast<Function*>(function), &handler);
   const pms::GlobalLock lock;
   if (code == MPI_SUCCESS) (*Slot<Errhandler>::find(handler))->takes_numbers = true;
   *created = PMPI_Errhandler_c2f(handler);
@@ -169,26 +169,15 @@ PMS_FORTRAN(void, op_create_c_f08,
                            created));
 }
 
-PMS_FORTRAN(void, comm_create_errhandler,
-            (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMS_C(Comm_create_errhandler), function, created));
-}
-PMS_FORTRAN(void, errhandler_create,
-            (MPI_Comm_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMS_C(Errhandler_create), function, created));
-}
-PMS_FORTRAN(void, file_create_errhandler,
-            (MPI_File_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMS_C(File_create_errhandler), function, created));
-}
-PMS_FORTRAN(void, win_create_errhandler,
-            (MPI_Win_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMS_C(Win_create_errhandler), function, created));
-}
-PMS_FORTRAN(void, session_create_errhandler,
-            (MPI_Session_errhandler_function * function, MPI_Fint* created, Ierror code)) {
-  code.set(create_handler(PMS_C(Session_create_errhandler), function, created));
-}
+#define PMS_FORTRAN_CREATE_HANDLER(in_c, name)                                    \
+  PMS_FORTRAN(void, name, (void (*function)(), MPI_Fint* created, Ierror code)) { \
+    code.set(create_handler(PMS_C(in_c), function, created));                     \
+  }
+PMS_FORTRAN_CREATE_HANDLER(Comm_create_errhandler, comm_create_errhandler)
+PMS_FORTRAN_CREATE_HANDLER(Errhandler_create, errhandler_create)
+PMS_FORTRAN_CREATE_HANDLER(File_create_errhandler, file_create_errhandler)
+PMS_FORTRAN_CREATE_HANDLER(Win_create_errhandler, win_create_errhandler)
+PMS_FORTRAN_CREATE_HANDLER(Session_create_errhandler, session_create_errhandler)
 
 PMS_FORTRAN(void, grequest_start,
             (decltype(Work::on_query) on_query, decltype(Work::on_free) on_free,

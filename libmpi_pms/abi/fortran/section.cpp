@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "datatype/pieces.hpp"
 #include "fortran/span.hpp"
 
 namespace pms::fortran {
@@ -80,27 +81,18 @@ DatatypePtr Section::leading(std::size_t bytes) const {
   return builder.add(offset_of(position), bytes - position, one_byte()).finish();
 }
 
-void Section::add_run(Datatype::Builder& builder, std::ptrdiff_t position, const Run& run) const {
-  position += run.offset;
-  for (std::size_t item = 0; item < run.count; ++item, position += run.stride) {
-    if (run.item != nullptr) {
-      for (const Layout::Entry& entry : run.item->entries()) add_run(builder, position, entry.run);
-      continue;
-    }
-    const std::size_t end = position + run.item_bytes;
-    for (std::size_t at = position; at < end;) {
-      const std::size_t bytes = std::min(end - at, piece_bytes_ - at % piece_bytes_);
-      builder.add(offset_of(at), bytes, one_byte());
-      at += bytes;
-    }
-  }
-}
-
 DatatypePtr Section::select(std::size_t count, const Datatype& type) const {
   check_room(count, type);
   if (type.is_dense()) return leading(count * type.size());
   Datatype::Builder builder;
-  add_run(builder, 0, Run::repeat(type.layout(), count, type.extent()));
+  all_pieces(Run::repeat(type.layout(), count, type.extent()), 0, [&](Bounds positions) {
+    for (std::size_t at = positions.lower, end = positions.upper; at < end;) {
+      const std::size_t bytes = std::min(end - at, piece_bytes_ - at % piece_bytes_);
+      builder.add(offset_of(at), bytes, one_byte());
+      at += bytes;
+    }
+    return true;
+  });
   return builder.finish();
 }
 

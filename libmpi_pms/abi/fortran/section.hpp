@@ -38,7 +38,6 @@ class Section {
   void check_room(std::size_t count, const Datatype& type) const;
   std::ptrdiff_t offset_of(std::size_t position) const;
   DatatypePtr leading(std::size_t bytes) const;
-  void add_run(Datatype::Builder& builder, std::ptrdiff_t position, const Run& run) const;
 
   std::size_t piece_bytes_;
   int levels_ = 0;

@@ -38,7 +38,7 @@ FORTRAN = SETTINGS.get("fortran", {})
 EXTENSIONS = SETTINGS.get("extensions", {})
 HEADER = "".join((FOLDER / name).read_text() for name in SETTINGS["headers"])
 WRITTEN_BY_HAND = {name for path in [*ABI.glob("fortran/*.cpp"), *FOLDER.glob("*.cpp")]
-                   for name in re.findall(r"^PMS_FORTRAN\(\s*\w+,\s+(\w+)", path.read_text(), re.M)}
+                   for name in re.findall(r"^PMS_FORTRAN\w*\(\w+,\s+(\w+)", path.read_text(), re.M)}
 EXPORTED = 'extern "C" [[gnu::visibility("default")]]'
 
 

@@ -1,5 +1,4 @@
 /* Keeps dlopen from loading another MPI, whether it is named or only needed by what is named. */
-#include <dlfcn.h>
 #include <gnu/libc-version.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -11,13 +10,6 @@
 
 typedef void* Open(const char* name, int flags);
 
-/* Before glibc 2.34 these are in libdl, which a program need not have. */
-#pragma weak dladdr1
-#pragma weak dlinfo
-#pragma weak dlsym
-/* With these, such a glibc opens its own modules, as for NSS, which may then call dlopen. */
-__attribute__((weak)) void* __libc_dlopen_mode(const char* name, int flags);
-__attribute__((weak)) void* __libc_dlsym(void* library, const char* name);
 #pragma weak gnu_get_libc_version
 
 static void* open_nothing(const char* name, int flags) {

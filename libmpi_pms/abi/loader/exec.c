@@ -5,7 +5,6 @@
  */
 #include "exec.h"
 
-#include <dlfcn.h>
 #include <spawn.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -17,11 +16,6 @@
 #include "libraries.h"
 
 #define EXPORTED __attribute__((visibility("default")))
-
-/* Before glibc 2.34, dlsym is in libdl, which a program need not have. */
-#pragma weak dlsym
-__attribute__((weak)) void* __libc_dlopen_mode(const char* name, int flags);
-__attribute__((weak)) void* __libc_dlsym(void* library, const char* name);
 
 /* They tell a build what is installed, and most need symbols that only their own MPI has. */
 static const char* const left_alone[] = {PMS_OTHER_TOOLS, "ldd", NULL};

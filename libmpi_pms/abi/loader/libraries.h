@@ -1,6 +1,7 @@
 /* The libraries of other MPIs that PMS-MPI stands in for. */
 #pragma once
 
+#include <dlfcn.h>
 #include <limits.h>
 #include <link.h>
 #include <stdbool.h>
@@ -9,6 +10,14 @@
  */
 #pragma weak _r_debug
 #define HAS_GLIBC (&_r_debug != NULL)
+
+/* Before glibc 2.34 these are in libdl, which a program need not have. */
+#pragma weak dladdr1
+#pragma weak dlinfo
+#pragma weak dlsym
+/* With these, such a glibc opens its own modules, as for NSS, which may then call dlopen. */
+__attribute__((weak)) void* __libc_dlopen_mode(const char* name, int flags);
+__attribute__((weak)) void* __libc_dlsym(void* library, const char* name);
 
 /* A stand-in's file is this followed by the soname. */
 #define STAND_IN "libpms_as_"

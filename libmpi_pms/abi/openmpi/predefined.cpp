@@ -18,10 +18,7 @@ static_assert(sizeof(Slot<Group>) <= small_storage);
 static_assert(sizeof(Slot<Info>) <= small_storage);
 static_assert(sizeof(Slot<Message>) <= small_storage);
 
-DatatypePtr pair_of(MPI_Datatype item) {
-  const DatatypePtr& map = unwrap<Type>(item).map;
-  return Datatype::Builder().add(0, 1, map).add(map->extent(), 1, map).finish();
-}
+DatatypePtr pair_of(MPI_Datatype item) { return Datatype::contiguous(2, unwrap<Type>(item).map); }
 
 void define_own_handles() {
   define_type(&ompi_mpi_short_float, "MPIX_SHORT_FLOAT", Datatype::basic(2, 2), Element::float16);
