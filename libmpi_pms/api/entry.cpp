@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "api/callback.hpp"
+#include "api/error_codes.hpp"
 #include "api/file_call.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
@@ -17,57 +18,6 @@ struct LastError {
   std::array<char, MPI_MAX_ERROR_STRING> message{};
 };
 thread_local LastError last_error;
-
-int code_of(ErrorClass kind) {
-  switch (kind) {
-    case ErrorClass::argument: return MPI_ERR_ARG;
-    case ErrorClass::buffer: return MPI_ERR_BUFFER;
-    case ErrorClass::communicator: return MPI_ERR_COMM;
-    case ErrorClass::count: return MPI_ERR_COUNT;
-    case ErrorClass::dimensions: return MPI_ERR_DIMS;
-    case ErrorClass::group: return MPI_ERR_GROUP;
-    case ErrorClass::info: return MPI_ERR_INFO;
-    case ErrorClass::info_key: return MPI_ERR_INFO_KEY;
-    case ErrorClass::info_missing_key: return MPI_ERR_INFO_NOKEY;
-    case ErrorClass::info_value: return MPI_ERR_INFO_VALUE;
-    case ErrorClass::keyval: return MPI_ERR_KEYVAL;
-    case ErrorClass::no_memory: return MPI_ERR_NO_MEM;
-    case ErrorClass::operation: return MPI_ERR_OP;
-    case ErrorClass::other: return MPI_ERR_OTHER;
-    case ErrorClass::rank: return MPI_ERR_RANK;
-    case ErrorClass::request: return MPI_ERR_REQUEST;
-    case ErrorClass::root: return MPI_ERR_ROOT;
-    case ErrorClass::session: return MPI_ERR_SESSION;
-    case ErrorClass::tag: return MPI_ERR_TAG;
-    case ErrorClass::topology: return MPI_ERR_TOPOLOGY;
-    case ErrorClass::truncated: return MPI_ERR_TRUNCATE;
-    case ErrorClass::type: return MPI_ERR_TYPE;
-    case ErrorClass::unsupported: return MPI_ERR_UNSUPPORTED_OPERATION;
-    case ErrorClass::access: return MPI_ERR_ACCESS;
-    case ErrorClass::access_mode: return MPI_ERR_AMODE;
-    case ErrorClass::bad_file: return MPI_ERR_BAD_FILE;
-    case ErrorClass::file: return MPI_ERR_FILE;
-    case ErrorClass::file_exists: return MPI_ERR_FILE_EXISTS;
-    case ErrorClass::io: return MPI_ERR_IO;
-    case ErrorClass::no_space: return MPI_ERR_NO_SPACE;
-    case ErrorClass::no_such_file: return MPI_ERR_NO_SUCH_FILE;
-    case ErrorClass::not_same: return MPI_ERR_NOT_SAME;
-    case ErrorClass::quota: return MPI_ERR_QUOTA;
-    case ErrorClass::read_only: return MPI_ERR_READ_ONLY;
-    case ErrorClass::representation: return MPI_ERR_UNSUPPORTED_DATAREP;
-    case ErrorClass::assertion: return MPI_ERR_ASSERT;
-    case ErrorClass::displacement: return MPI_ERR_DISP;
-    case ErrorClass::lock_type: return MPI_ERR_LOCKTYPE;
-    case ErrorClass::rma_attach: return MPI_ERR_RMA_ATTACH;
-    case ErrorClass::rma_flavor: return MPI_ERR_RMA_FLAVOR;
-    case ErrorClass::rma_range: return MPI_ERR_RMA_RANGE;
-    case ErrorClass::rma_shared: return MPI_ERR_RMA_SHARED;
-    case ErrorClass::rma_sync: return MPI_ERR_RMA_SYNC;
-    case ErrorClass::size: return MPI_ERR_SIZE;
-    case ErrorClass::window: return MPI_ERR_WIN;
-  }
-  return MPI_ERR_INTERN;
-}
 
 // An error that belongs to no object goes to MPI_COMM_WORLD in MPI-3, and to MPI_COMM_SELF in
 // MPI-4. Each face has programs of both kinds, so the other one serves if only it has been given a

@@ -16,70 +16,87 @@ struct Meaning {
   std::string text;
 };
 
-constexpr auto standard_texts = std::to_array<std::pair<int, const char*>>({
+struct StandardClass {
+  int code;
+  const char* text;
+  std::optional<ErrorClass> kind;  // If the layers below raise it.
+};
+
+constexpr auto standard_classes = std::to_array<StandardClass>({
     {MPI_SUCCESS, "MPI_SUCCESS: no error"},
-    {MPI_ERR_BUFFER, "MPI_ERR_BUFFER: bad buffer address"},
-    {MPI_ERR_COUNT, "MPI_ERR_COUNT: bad count"},
-    {MPI_ERR_TYPE, "MPI_ERR_TYPE: bad datatype"},
-    {MPI_ERR_TAG, "MPI_ERR_TAG: bad tag"},
-    {MPI_ERR_COMM, "MPI_ERR_COMM: bad communicator"},
-    {MPI_ERR_RANK, "MPI_ERR_RANK: bad rank"},
-    {MPI_ERR_REQUEST, "MPI_ERR_REQUEST: bad request"},
-    {MPI_ERR_ROOT, "MPI_ERR_ROOT: bad root"},
-    {MPI_ERR_GROUP, "MPI_ERR_GROUP: bad group"},
-    {MPI_ERR_OP, "MPI_ERR_OP: bad reduction operator"},
-    {MPI_ERR_TOPOLOGY, "MPI_ERR_TOPOLOGY: bad or missing topology"},
-    {MPI_ERR_DIMS, "MPI_ERR_DIMS: bad grid dimensions"},
-    {MPI_ERR_ARG, "MPI_ERR_ARG: bad argument"},
+    {MPI_ERR_BUFFER, "MPI_ERR_BUFFER: bad buffer address", ErrorClass::buffer},
+    {MPI_ERR_COUNT, "MPI_ERR_COUNT: bad count", ErrorClass::count},
+    {MPI_ERR_TYPE, "MPI_ERR_TYPE: bad datatype", ErrorClass::type},
+    {MPI_ERR_TAG, "MPI_ERR_TAG: bad tag", ErrorClass::tag},
+    {MPI_ERR_COMM, "MPI_ERR_COMM: bad communicator", ErrorClass::communicator},
+    {MPI_ERR_RANK, "MPI_ERR_RANK: bad rank", ErrorClass::rank},
+    {MPI_ERR_REQUEST, "MPI_ERR_REQUEST: bad request", ErrorClass::request},
+    {MPI_ERR_ROOT, "MPI_ERR_ROOT: bad root", ErrorClass::root},
+    {MPI_ERR_GROUP, "MPI_ERR_GROUP: bad group", ErrorClass::group},
+    {MPI_ERR_OP, "MPI_ERR_OP: bad reduction operator", ErrorClass::operation},
+    {MPI_ERR_TOPOLOGY, "MPI_ERR_TOPOLOGY: bad or missing topology", ErrorClass::topology},
+    {MPI_ERR_DIMS, "MPI_ERR_DIMS: bad grid dimensions", ErrorClass::dimensions},
+    {MPI_ERR_ARG, "MPI_ERR_ARG: bad argument", ErrorClass::argument},
     {MPI_ERR_UNKNOWN, "MPI_ERR_UNKNOWN: error of unknown kind"},
-    {MPI_ERR_TRUNCATE, "MPI_ERR_TRUNCATE: the data does not fit the buffer"},
-    {MPI_ERR_OTHER, "MPI_ERR_OTHER: error of no other class"},
+    {MPI_ERR_TRUNCATE, "MPI_ERR_TRUNCATE: the data does not fit the buffer", ErrorClass::truncated},
+    {MPI_ERR_OTHER, "MPI_ERR_OTHER: error of no other class", ErrorClass::other},
     {MPI_ERR_INTERN, "MPI_ERR_INTERN: fault inside the library"},
     {MPI_ERR_IN_STATUS, "MPI_ERR_IN_STATUS: the statuses hold the errors"},
     {MPI_ERR_PENDING, "MPI_ERR_PENDING: the request has not completed"},
-    {MPI_ERR_ACCESS, "MPI_ERR_ACCESS: no permission"},
-    {MPI_ERR_AMODE, "MPI_ERR_AMODE: bad file access mode"},
-    {MPI_ERR_ASSERT, "MPI_ERR_ASSERT: bad assertion"},
-    {MPI_ERR_BAD_FILE, "MPI_ERR_BAD_FILE: bad file name"},
+    {MPI_ERR_ACCESS, "MPI_ERR_ACCESS: no permission", ErrorClass::access},
+    {MPI_ERR_AMODE, "MPI_ERR_AMODE: bad file access mode", ErrorClass::access_mode},
+    {MPI_ERR_ASSERT, "MPI_ERR_ASSERT: bad assertion", ErrorClass::assertion},
+    {MPI_ERR_BAD_FILE, "MPI_ERR_BAD_FILE: bad file name", ErrorClass::bad_file},
     {MPI_ERR_BASE, "MPI_ERR_BASE: bad base address"},
     {MPI_ERR_CONVERSION, "MPI_ERR_CONVERSION: a data conversion failed"},
-    {MPI_ERR_DISP, "MPI_ERR_DISP: bad displacement"},
+    {MPI_ERR_DISP, "MPI_ERR_DISP: bad displacement", ErrorClass::displacement},
     {MPI_ERR_DUP_DATAREP, "MPI_ERR_DUP_DATAREP: the data representation exists already"},
-    {MPI_ERR_FILE_EXISTS, "MPI_ERR_FILE_EXISTS: the file exists already"},
+    {MPI_ERR_FILE_EXISTS, "MPI_ERR_FILE_EXISTS: the file exists already", ErrorClass::file_exists},
     {MPI_ERR_FILE_IN_USE, "MPI_ERR_FILE_IN_USE: the file is open elsewhere"},
-    {MPI_ERR_FILE, "MPI_ERR_FILE: bad file handle"},
-    {MPI_ERR_INFO_KEY, "MPI_ERR_INFO_KEY: bad info key"},
-    {MPI_ERR_INFO_NOKEY, "MPI_ERR_INFO_NOKEY: no such info key"},
-    {MPI_ERR_INFO_VALUE, "MPI_ERR_INFO_VALUE: bad info value"},
-    {MPI_ERR_INFO, "MPI_ERR_INFO: bad info object"},
-    {MPI_ERR_IO, "MPI_ERR_IO: input or output failed"},
-    {MPI_ERR_KEYVAL, "MPI_ERR_KEYVAL: bad attribute key"},
-    {MPI_ERR_LOCKTYPE, "MPI_ERR_LOCKTYPE: bad lock type"},
+    {MPI_ERR_FILE, "MPI_ERR_FILE: bad file handle", ErrorClass::file},
+    {MPI_ERR_INFO_KEY, "MPI_ERR_INFO_KEY: bad info key", ErrorClass::info_key},
+    {MPI_ERR_INFO_NOKEY, "MPI_ERR_INFO_NOKEY: no such info key", ErrorClass::info_missing_key},
+    {MPI_ERR_INFO_VALUE, "MPI_ERR_INFO_VALUE: bad info value", ErrorClass::info_value},
+    {MPI_ERR_INFO, "MPI_ERR_INFO: bad info object", ErrorClass::info},
+    {MPI_ERR_IO, "MPI_ERR_IO: input or output failed", ErrorClass::io},
+    {MPI_ERR_KEYVAL, "MPI_ERR_KEYVAL: bad attribute key", ErrorClass::keyval},
+    {MPI_ERR_LOCKTYPE, "MPI_ERR_LOCKTYPE: bad lock type", ErrorClass::lock_type},
     {MPI_ERR_NAME, "MPI_ERR_NAME: no such service name"},
-    {MPI_ERR_NO_MEM, "MPI_ERR_NO_MEM: out of memory"},
-    {MPI_ERR_NOT_SAME, "MPI_ERR_NOT_SAME: the ranks passed different arguments"},
-    {MPI_ERR_NO_SPACE, "MPI_ERR_NO_SPACE: the device is full"},
-    {MPI_ERR_NO_SUCH_FILE, "MPI_ERR_NO_SUCH_FILE: the file does not exist"},
+    {MPI_ERR_NO_MEM, "MPI_ERR_NO_MEM: out of memory", ErrorClass::no_memory},
+    {MPI_ERR_NOT_SAME, "MPI_ERR_NOT_SAME: the ranks passed different arguments",
+     ErrorClass::not_same},
+    {MPI_ERR_NO_SPACE, "MPI_ERR_NO_SPACE: the device is full", ErrorClass::no_space},
+    {MPI_ERR_NO_SUCH_FILE, "MPI_ERR_NO_SUCH_FILE: the file does not exist",
+     ErrorClass::no_such_file},
     {MPI_ERR_PORT, "MPI_ERR_PORT: bad port name"},
-    {MPI_ERR_QUOTA, "MPI_ERR_QUOTA: the quota is used up"},
-    {MPI_ERR_READ_ONLY, "MPI_ERR_READ_ONLY: the file cannot be written"},
+    {MPI_ERR_QUOTA, "MPI_ERR_QUOTA: the quota is used up", ErrorClass::quota},
+    {MPI_ERR_READ_ONLY, "MPI_ERR_READ_ONLY: the file cannot be written", ErrorClass::read_only},
     {MPI_ERR_RMA_CONFLICT, "MPI_ERR_RMA_CONFLICT: accesses to a window conflict"},
-    {MPI_ERR_RMA_ATTACH, "MPI_ERR_RMA_ATTACH: the memory cannot be attached"},
-    {MPI_ERR_RMA_FLAVOR, "MPI_ERR_RMA_FLAVOR: the window is of the wrong flavor"},
-    {MPI_ERR_RMA_RANGE, "MPI_ERR_RMA_RANGE: the access is outside the window"},
-    {MPI_ERR_RMA_SHARED, "MPI_ERR_RMA_SHARED: the memory cannot be shared"},
-    {MPI_ERR_RMA_SYNC, "MPI_ERR_RMA_SYNC: bad window synchronisation"},
+    {MPI_ERR_RMA_ATTACH, "MPI_ERR_RMA_ATTACH: the memory cannot be attached",
+     ErrorClass::rma_attach},
+    {MPI_ERR_RMA_FLAVOR, "MPI_ERR_RMA_FLAVOR: the window is of the wrong flavor",
+     ErrorClass::rma_flavor},
+    {MPI_ERR_RMA_RANGE, "MPI_ERR_RMA_RANGE: the access is outside the window",
+     ErrorClass::rma_range},
+    {MPI_ERR_RMA_SHARED, "MPI_ERR_RMA_SHARED: the memory cannot be shared", ErrorClass::rma_shared},
+    {MPI_ERR_RMA_SYNC, "MPI_ERR_RMA_SYNC: bad window synchronisation", ErrorClass::rma_sync},
     {MPI_ERR_SERVICE, "MPI_ERR_SERVICE: bad service name"},
-    {MPI_ERR_SIZE, "MPI_ERR_SIZE: bad size"},
+    {MPI_ERR_SIZE, "MPI_ERR_SIZE: bad size", ErrorClass::size},
     {MPI_ERR_SPAWN, "MPI_ERR_SPAWN: processes could not be started"},
     {MPI_ERR_UNSUPPORTED_DATAREP,
-     "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported"},
-    {MPI_ERR_UNSUPPORTED_OPERATION, "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported"},
-    {MPI_ERR_WIN, "MPI_ERR_WIN: bad window"},
+     "MPI_ERR_UNSUPPORTED_DATAREP: the data representation is not supported",
+     ErrorClass::representation},
+    {MPI_ERR_UNSUPPORTED_OPERATION, "MPI_ERR_UNSUPPORTED_OPERATION: the call is not supported",
+     ErrorClass::unsupported},
+    {MPI_ERR_WIN, "MPI_ERR_WIN: bad window", ErrorClass::window},
     {MPI_ERR_PROC_ABORTED, "MPI_ERR_PROC_ABORTED: a process has aborted"},
-    {MPI_ERR_SESSION, "MPI_ERR_SESSION: bad session"},
+    {MPI_ERR_SESSION, "MPI_ERR_SESSION: bad session", ErrorClass::session},
     {MPI_ERR_VALUE_TOO_LARGE, "MPI_ERR_VALUE_TOO_LARGE: the value does not fit its type"},
 });
+static_assert(std::ranges::count_if(standard_classes,
+                                    [](auto each) { return each.kind.has_value(); }) ==
+                  static_cast<int>(ErrorClass::window) + 1,
+              "each ErrorClass needs a row");
 
 std::map<int, Meaning>& added_codes() {
   static auto& codes = *new std::map<int, Meaning>;
@@ -87,8 +104,8 @@ std::map<int, Meaning>& added_codes() {
 }
 
 Meaning meaning_of(int code) {
-  for (const auto& [error_class, text] : standard_texts) {
-    if (code == error_class) return {code, text};
+  for (const StandardClass& standard : standard_classes) {
+    if (code == standard.code) return {code, standard.text};
   }
   if (code >= 0 && code <= MPI_ERR_LASTCODE) return {code, formatted("error class {}", code)};
   if (!added_codes().contains(code)) fail(ErrorClass::argument, "{} is not an error code", code);
@@ -165,6 +182,12 @@ int call_handler(HandleOf<Object> handle, int code, const char* call = __builtin
 }
 
 }  // namespace
+
+int pms::api::code_of(ErrorClass kind) {
+  const auto* found =
+      std::ranges::find(standard_classes, std::optional(kind), &StandardClass::kind);
+  return found != standard_classes.end() ? found->code : MPI_ERR_INTERN;
+}
 
 PMS_FORWARD(PMPI_Comm_create_errhandler, create_handler, Kind::comm)
 PMS_FORWARD(PMPI_Comm_set_errhandler, set_handler<Comm>)

@@ -19,10 +19,10 @@ struct Where {
   Company company = Company::alone;
   MPI_Offset position = 0;
 };
-constexpr Where own{Where::Pointer::own};
-constexpr Where own_all{Where::Pointer::own, Company::together};
-constexpr Where shared{Where::Pointer::shared};
-constexpr Where ordered{Where::Pointer::ordered, Company::together};
+constexpr Where own_pointer{Where::Pointer::own};
+constexpr Where own_pointers{Where::Pointer::own, Company::together};
+constexpr Where shared_pointer{Where::Pointer::shared};
+constexpr Where rank_order{Where::Pointer::ordered, Company::together};
 
 struct Work {
   // `also` is a further check, which may fail like those of the arguments.
@@ -184,41 +184,41 @@ int from_offset(Access access, Company company, MPI_File file, MPI_Offset offset
 
 }  // namespace
 
-PMS_FORWARD(PMPI_File_read, from_pointer<now>, Access::read, own)
-PMS_FORWARD(PMPI_File_read_all, from_pointer<now>, Access::read, own_all)
-PMS_FORWARD(PMPI_File_read_shared, from_pointer<now>, Access::read, shared)
-PMS_FORWARD(PMPI_File_read_ordered, from_pointer<now>, Access::read, ordered)
+PMS_FORWARD(PMPI_File_read, from_pointer<now>, Access::read, own_pointer)
+PMS_FORWARD(PMPI_File_read_all, from_pointer<now>, Access::read, own_pointers)
+PMS_FORWARD(PMPI_File_read_shared, from_pointer<now>, Access::read, shared_pointer)
+PMS_FORWARD(PMPI_File_read_ordered, from_pointer<now>, Access::read, rank_order)
 PMS_FORWARD(PMPI_File_read_at, from_offset<now>, Access::read, Company::alone)
 PMS_FORWARD(PMPI_File_read_at_all, from_offset<now>, Access::read, Company::together)
 
-PMS_FORWARD(PMPI_File_iread, from_pointer<later>, Access::read, own)
-PMS_FORWARD(PMPI_File_iread_all, from_pointer<later_together>, Access::read, own)
-PMS_FORWARD(PMPI_File_iread_shared, from_pointer<later>, Access::read, shared)
+PMS_FORWARD(PMPI_File_iread, from_pointer<later>, Access::read, own_pointer)
+PMS_FORWARD(PMPI_File_iread_all, from_pointer<later_together>, Access::read, own_pointer)
+PMS_FORWARD(PMPI_File_iread_shared, from_pointer<later>, Access::read, shared_pointer)
 PMS_FORWARD(PMPI_File_iread_at, from_offset<later>, Access::read, Company::alone)
 PMS_FORWARD(PMPI_File_iread_at_all, from_offset<later_together>, Access::read, Company::alone)
 
-PMS_FORWARD(PMPI_File_read_all_begin, from_pointer<begin_split>, Access::read, own_all)
-PMS_FORWARD(PMPI_File_read_ordered_begin, from_pointer<begin_split>, Access::read, ordered)
+PMS_FORWARD(PMPI_File_read_all_begin, from_pointer<begin_split>, Access::read, own_pointers)
+PMS_FORWARD(PMPI_File_read_ordered_begin, from_pointer<begin_split>, Access::read, rank_order)
 PMS_FORWARD(PMPI_File_read_at_all_begin, from_offset<begin_split>, Access::read, Company::together)
 PMS_FORWARD(PMPI_File_read_all_end, end_split)
 PMS_FORWARD(PMPI_File_read_ordered_end, end_split)
 PMS_FORWARD(PMPI_File_read_at_all_end, end_split)
 
-PMS_FORWARD(PMPI_File_write, from_pointer<now>, Access::write, own)
-PMS_FORWARD(PMPI_File_write_all, from_pointer<now>, Access::write, own_all)
-PMS_FORWARD(PMPI_File_write_shared, from_pointer<now>, Access::write, shared)
-PMS_FORWARD(PMPI_File_write_ordered, from_pointer<now>, Access::write, ordered)
+PMS_FORWARD(PMPI_File_write, from_pointer<now>, Access::write, own_pointer)
+PMS_FORWARD(PMPI_File_write_all, from_pointer<now>, Access::write, own_pointers)
+PMS_FORWARD(PMPI_File_write_shared, from_pointer<now>, Access::write, shared_pointer)
+PMS_FORWARD(PMPI_File_write_ordered, from_pointer<now>, Access::write, rank_order)
 PMS_FORWARD(PMPI_File_write_at, from_offset<now>, Access::write, Company::alone)
 PMS_FORWARD(PMPI_File_write_at_all, from_offset<now>, Access::write, Company::together)
 
-PMS_FORWARD(PMPI_File_iwrite, from_pointer<later>, Access::write, own)
-PMS_FORWARD(PMPI_File_iwrite_all, from_pointer<later_together>, Access::write, own)
-PMS_FORWARD(PMPI_File_iwrite_shared, from_pointer<later>, Access::write, shared)
+PMS_FORWARD(PMPI_File_iwrite, from_pointer<later>, Access::write, own_pointer)
+PMS_FORWARD(PMPI_File_iwrite_all, from_pointer<later_together>, Access::write, own_pointer)
+PMS_FORWARD(PMPI_File_iwrite_shared, from_pointer<later>, Access::write, shared_pointer)
 PMS_FORWARD(PMPI_File_iwrite_at, from_offset<later>, Access::write, Company::alone)
 PMS_FORWARD(PMPI_File_iwrite_at_all, from_offset<later_together>, Access::write, Company::alone)
 
-PMS_FORWARD(PMPI_File_write_all_begin, from_pointer<begin_split>, Access::write, own_all)
-PMS_FORWARD(PMPI_File_write_ordered_begin, from_pointer<begin_split>, Access::write, ordered)
+PMS_FORWARD(PMPI_File_write_all_begin, from_pointer<begin_split>, Access::write, own_pointers)
+PMS_FORWARD(PMPI_File_write_ordered_begin, from_pointer<begin_split>, Access::write, rank_order)
 PMS_FORWARD(PMPI_File_write_at_all_begin, from_offset<begin_split>, Access::write,
             Company::together)
 PMS_FORWARD(PMPI_File_write_all_end, end_split)

@@ -237,70 +237,29 @@ std::optional<Ref<Comm>> comm_of(const MPI_Message* message) {
   return send_now(Mode::standard, data, count, type, to, tag, comm);
 }
 
-int large::PMPI_Ssend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                      MPI_Comm comm) {
-  return send_now(Mode::synchronous, data, count, type, to, tag, comm);
-}
-
-int large::PMPI_Bsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                      MPI_Comm comm) {
-  return send_now(Mode::buffered, data, count, type, to, tag, comm);
-}
-
-int large::PMPI_Rsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                      MPI_Comm comm) {
-  return send_now(Mode::standard, data, count, type, to, tag, comm);
-}
+PMS_FORWARD(PMPI_Ssend, send_now, Mode::synchronous)
+PMS_FORWARD(PMPI_Bsend, send_now, Mode::buffered)
+PMS_FORWARD(PMPI_Rsend, send_now, Mode::standard)
 
 [[gnu::flatten]] int large::PMPI_Isend(const void* data, MPI_Count count, MPI_Datatype type, int to,
                                        int tag, MPI_Comm comm, MPI_Request* request) {
   return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
 }
 
-int large::PMPI_Issend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                       MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::synchronous, Life::once, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Ibsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                       MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::buffered, Life::once, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Irsend(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                       MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::standard, Life::once, data, count, type, to, tag, comm, request);
-}
+PMS_FORWARD(PMPI_Issend, send_later, Mode::synchronous, Life::once)
+PMS_FORWARD(PMPI_Ibsend, send_later, Mode::buffered, Life::once)
+PMS_FORWARD(PMPI_Irsend, send_later, Mode::standard, Life::once)
 
 [[gnu::flatten]] int large::PMPI_Irecv(void* data, MPI_Count count, MPI_Datatype type, int from,
                                        int tag, MPI_Comm comm, MPI_Request* request) {
   return receive_later(Life::once, data, count, type, from, tag, comm, request);
 }
 
-int large::PMPI_Send_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                          MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Ssend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                           MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::synchronous, Life::persistent, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Bsend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                           MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::buffered, Life::persistent, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Rsend_init(const void* data, MPI_Count count, MPI_Datatype type, int to, int tag,
-                           MPI_Comm comm, MPI_Request* request) {
-  return send_later(Mode::standard, Life::persistent, data, count, type, to, tag, comm, request);
-}
-
-int large::PMPI_Recv_init(void* data, MPI_Count count, MPI_Datatype type, int from, int tag,
-                          MPI_Comm comm, MPI_Request* request) {
-  return receive_later(Life::persistent, data, count, type, from, tag, comm, request);
-}
+PMS_FORWARD(PMPI_Send_init, send_later, Mode::standard, Life::persistent)
+PMS_FORWARD(PMPI_Ssend_init, send_later, Mode::synchronous, Life::persistent)
+PMS_FORWARD(PMPI_Bsend_init, send_later, Mode::buffered, Life::persistent)
+PMS_FORWARD(PMPI_Rsend_init, send_later, Mode::standard, Life::persistent)
+PMS_FORWARD(PMPI_Recv_init, receive_later, Life::persistent)
 
 [[gnu::flatten]] int large::PMPI_Recv(void* data, MPI_Count count, MPI_Datatype type, int from,
                                       int tag, MPI_Comm comm, MPI_Status* status) {

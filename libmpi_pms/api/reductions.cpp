@@ -106,13 +106,26 @@ void scatter_sums(const void* terms, void* result, CountOf count_for, MPI_Dataty
   reduce_scatter(checked_team_for(comm, reduction, op), reduction, own.array(), result, ends);
 }
 
+int sum_prefixes(Prefix prefix, const void* terms, void* result, MPI_Count count, MPI_Datatype type,
+                 MPI_Op op, MPI_Comm comm, const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    Team& team = team_of(comm);
+    const Reduction reduction = reduction_of(count, type, op);
+    const bool has_result = prefix == Prefix::inclusive || team.rank() != 0;
+    const Terms own(team, reduction, terms, result, has_result ? count : 0, Lapse::of_open_mpi);
+    scan(intra(checked_team_for(comm, reduction, op)), reduction, own.array(), result, prefix);
+  };
+  return enter(comm, body, call);
+}
+
 template <class Function>
-void create_operator(Function* function, int commutes, Op::Binding binding, MPI_Op& result) {
-  result = wrap<Op>(Op{nullptr,
-                       {},
-                       reinterpret_cast<void (*)()>(present(function, "the function")),
-                       commutes != 0,
-                       binding});
+int create_operator(Op::Binding binding, Function* function, int commutes, MPI_Op* created,
+                    const char* call = __builtin_FUNCTION()) {
+  const auto body = [&] {
+    auto* general = reinterpret_cast<void (*)()>(present(function, "the function"));
+    wrap_into<Op>(out(created), Op{nullptr, {}, general, commutes != 0, binding});
+  };
+  return enter(body, call);
 }
 
 }  // namespace
@@ -157,27 +170,8 @@ int large::PMPI_Reduce_scatter_block(const void* terms, void* result, MPI_Count 
   });
 }
 
-int large::PMPI_Scan(const void* terms, void* result, MPI_Count count, MPI_Datatype type, MPI_Op op,
-                     MPI_Comm comm) {
-  return enter(comm, [&] {
-    const Reduction reduction = reduction_of(count, type, op);
-    const Terms own(team_of(comm), reduction, terms, result, count, Lapse::of_open_mpi);
-    scan(intra(checked_team_for(comm, reduction, op)), reduction, own.array(), result,
-         Prefix::inclusive);
-  });
-}
-
-int large::PMPI_Exscan(const void* terms, void* result, MPI_Count count, MPI_Datatype type,
-                       MPI_Op op, MPI_Comm comm) {
-  return enter(comm, [&] {
-    Team& team = team_of(comm);
-    const Reduction reduction = reduction_of(count, type, op);
-    const Terms own(team, reduction, terms, result, team.rank() == 0 ? 0 : count,
-                    Lapse::of_open_mpi);
-    scan(intra(checked_team_for(comm, reduction, op)), reduction, own.array(), result,
-         Prefix::exclusive);
-  });
-}
+PMS_FORWARD(PMPI_Scan, sum_prefixes, Prefix::inclusive)
+PMS_FORWARD(PMPI_Exscan, sum_prefixes, Prefix::exclusive)
 
 int large::PMPI_Reduce_local(const void* left, void* right, MPI_Count count, MPI_Datatype type,
                              MPI_Op op) {
@@ -189,13 +183,8 @@ int large::PMPI_Reduce_local(const void* left, void* right, MPI_Count count, MPI
   });
 }
 
-int PMPI_Op_create(MPI_User_function* function, int commutes, MPI_Op* created) {
-  return enter([&] { create_operator(function, commutes, Op::Binding::c, out(created)); });
-}
-
-int PMPI_Op_create_c(MPI_User_function_c* function, int commutes, MPI_Op* created) {
-  return enter([&] { create_operator(function, commutes, Op::Binding::c_large, out(created)); });
-}
+PMS_FORWARD(PMPI_Op_create, create_operator, Op::Binding::c)
+PMS_FORWARD(PMPI_Op_create_c, create_operator, Op::Binding::c_large)
 
 int PMPI_Op_free(MPI_Op* op) {
   return enter([&] { *op = freeable<Op>(out(op)).take_back(); });

@@ -37,7 +37,8 @@ int with_tools(Body body) {
   return tool_state().users > 0 ? body(tool_state()) : MPI_T_ERR_NOT_INITIALIZED;
 }
 
-int answer(int code) {
+// For a call whose arguments make no difference.
+int answer(int code, auto... /*arguments*/) {
   return with_tools([code](ToolState& /*state*/) { return code; });
 }
 
@@ -47,32 +48,28 @@ int answer_number(int* result, std::size_t number = 0) {
   return code;
 }
 
-int answer_in(MPI_T_pvar_session session, int code) {
+int answer_in(int code, MPI_T_pvar_session session, auto... /*arguments*/) {
   return with_tools([&](ToolState& state) {
     return state.find(session) != state.sessions.end() ? code : MPI_T_ERR_INVALID_SESSION;
   });
 }
 
 int act_on(MPI_T_pvar_session session, MPI_T_pvar_handle handle) {
-  return answer_in(session,
-                   handle == MPI_T_PVAR_ALL_HANDLES ? MPI_SUCCESS : MPI_T_ERR_INVALID_HANDLE);
+  return answer_in(handle == MPI_T_PVAR_ALL_HANDLES ? MPI_SUCCESS : MPI_T_ERR_INVALID_HANDLE,
+                   session);
 }
-
-int no_such_index() { return answer(MPI_T_ERR_INVALID_INDEX); }
-int no_such_name() { return answer(MPI_T_ERR_INVALID_NAME); }
-int no_such_handle() { return answer(MPI_T_ERR_INVALID_HANDLE); }
 
 // A handle of a variable, or of its enumeration, is the address of its entry.
 template <class Body>
 int with_choice(const void* handle, Body body) {
   const auto found = std::ranges::find(all_choices(), handle);
-  if (found == all_choices().end()) return no_such_handle();
+  if (found == all_choices().end()) return answer(MPI_T_ERR_INVALID_HANDLE);
   return with_tools([&](ToolState& /*state*/) { return body(**found); });
 }
 
 template <class Body>
 int with_choice_at(int number, Body body) {
-  if (number < 0 || number >= std::ssize(all_choices())) return no_such_index();
+  if (number < 0 || number >= std::ssize(all_choices())) return answer(MPI_T_ERR_INVALID_INDEX);
   return with_choice(all_choices()[number], body);
 }
 
@@ -135,7 +132,7 @@ int PMPI_T_cvar_get_num(int* count) { return answer_number(count, all_choices().
 int PMPI_T_cvar_get_index(const char* name, int* number) {
   if (name == nullptr) return answer(MPI_T_ERR_INVALID);
   const auto found = std::ranges::find(all_choices(), std::string_view(name), &Choice::name);
-  if (found == all_choices().end()) return no_such_name();
+  if (found == all_choices().end()) return answer(MPI_T_ERR_INVALID_NAME);
   return answer_number(number, found - all_choices().begin());
 }
 
@@ -207,28 +204,17 @@ int PMPI_T_cvar_write(MPI_T_cvar_handle handle, const void* value) {
   });
 }
 
-int PMPI_T_event_handle_free(MPI_T_event_registration, void*, MPI_T_event_free_cb_function*) {
-  return no_such_handle();
-}
-int PMPI_T_event_handle_set_info(MPI_T_event_registration, MPI_Info) { return no_such_handle(); }
-int PMPI_T_event_handle_get_info(MPI_T_event_registration, MPI_Info*) { return no_such_handle(); }
-int PMPI_T_event_register_callback(MPI_T_event_registration, MPI_T_cb_safety, MPI_Info, void*,
-                                   MPI_T_event_cb_function*) {
-  return no_such_handle();
-}
-int PMPI_T_event_callback_set_info(MPI_T_event_registration, MPI_T_cb_safety, MPI_Info) {
-  return no_such_handle();
-}
-int PMPI_T_event_callback_get_info(MPI_T_event_registration, MPI_T_cb_safety, MPI_Info*) {
-  return no_such_handle();
-}
-int PMPI_T_event_set_dropped_handler(MPI_T_event_registration, MPI_T_event_dropped_cb_function*) {
-  return no_such_handle();
-}
-int PMPI_T_event_read(MPI_T_event_instance, int, void*) { return no_such_handle(); }
-int PMPI_T_event_copy(MPI_T_event_instance, void*) { return no_such_handle(); }
-int PMPI_T_event_get_timestamp(MPI_T_event_instance, MPI_Count*) { return no_such_handle(); }
-int PMPI_T_event_get_source(MPI_T_event_instance, int*) { return no_such_handle(); }
+PMS_FORWARD(PMPI_T_event_handle_free, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_handle_set_info, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_handle_get_info, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_register_callback, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_callback_set_info, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_callback_get_info, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_set_dropped_handler, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_read, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_copy, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_get_timestamp, answer, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_event_get_source, answer, MPI_T_ERR_INVALID_HANDLE)
 
 int PMPI_T_pvar_get_num(int* count) { return answer_number(count); }
 int PMPI_T_category_get_num(int* count) { return answer_number(count); }
@@ -236,57 +222,28 @@ int PMPI_T_category_changed(int* stamp) { return answer_number(stamp); }
 int PMPI_T_source_get_num(int* count) { return answer_number(count); }
 int PMPI_T_event_get_num(int* count) { return answer_number(count); }
 
-int PMPI_T_category_get_index(const char*, int*) { return no_such_name(); }
-int PMPI_T_pvar_get_index(const char*, int, int*) { return no_such_name(); }
-int PMPI_T_event_get_index(const char*, int*) { return no_such_name(); }
+PMS_FORWARD(PMPI_T_category_get_index, answer, MPI_T_ERR_INVALID_NAME)
+PMS_FORWARD(PMPI_T_pvar_get_index, answer, MPI_T_ERR_INVALID_NAME)
+PMS_FORWARD(PMPI_T_event_get_index, answer, MPI_T_ERR_INVALID_NAME)
 
-int PMPI_T_pvar_get_info(int, char*, int*, int*, int*, MPI_Datatype*, MPI_T_enum*, char*, int*,
-                         int*, int*, int*, int*) {
-  return no_such_index();
-}
-int PMPI_T_category_get_info(int, char*, int*, char*, int*, int*, int*, int*) {
-  return no_such_index();
-}
-int PMPI_T_category_get_cvars(int, int, int*) { return no_such_index(); }
-int PMPI_T_category_get_pvars(int, int, int*) { return no_such_index(); }
-int PMPI_T_category_get_categories(int, int, int*) { return no_such_index(); }
-int PMPI_T_source_get_info(int, char*, int*, char*, int*, MPI_T_source_order*, MPI_Count*,
-                           MPI_Count*, MPI_Info*) {
-  return no_such_index();
-}
-int PMPI_T_source_get_timestamp(int, MPI_Count*) { return no_such_index(); }
-int PMPI_T_event_get_info(int, char*, int*, int*, MPI_Datatype*, MPI_Aint*, int*, MPI_T_enum*,
-                          MPI_Info*, char*, int*, int*) {
-  return no_such_index();
-}
-int PMPI_T_event_handle_alloc(int, void*, MPI_Info, MPI_T_event_registration*) {
-  return no_such_index();
-}
-int PMPI_T_category_get_num_events(int, int*) { return no_such_index(); }
-int PMPI_T_category_get_events(int, int, int*) { return no_such_index(); }
+PMS_FORWARD(PMPI_T_pvar_get_info, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_info, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_cvars, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_pvars, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_categories, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_source_get_info, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_source_get_timestamp, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_event_get_info, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_event_handle_alloc, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_num_events, answer, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_category_get_events, answer, MPI_T_ERR_INVALID_INDEX)
 
-int PMPI_T_pvar_handle_alloc(MPI_T_pvar_session session, int, void*, MPI_T_pvar_handle*, int*) {
-  return answer_in(session, MPI_T_ERR_INVALID_INDEX);
-}
-int PMPI_T_pvar_handle_free(MPI_T_pvar_session session, MPI_T_pvar_handle*) {
-  return answer_in(session, MPI_T_ERR_INVALID_HANDLE);
-}
-int PMPI_T_pvar_read(MPI_T_pvar_session session, MPI_T_pvar_handle, void*) {
-  return answer_in(session, MPI_T_ERR_INVALID_HANDLE);
-}
-int PMPI_T_pvar_readreset(MPI_T_pvar_session session, MPI_T_pvar_handle, void*) {
-  return answer_in(session, MPI_T_ERR_INVALID_HANDLE);
-}
-int PMPI_T_pvar_write(MPI_T_pvar_session session, MPI_T_pvar_handle, const void*) {
-  return answer_in(session, MPI_T_ERR_INVALID_HANDLE);
-}
+PMS_FORWARD(PMPI_T_pvar_handle_alloc, answer_in, MPI_T_ERR_INVALID_INDEX)
+PMS_FORWARD(PMPI_T_pvar_handle_free, answer_in, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_pvar_read, answer_in, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_pvar_readreset, answer_in, MPI_T_ERR_INVALID_HANDLE)
+PMS_FORWARD(PMPI_T_pvar_write, answer_in, MPI_T_ERR_INVALID_HANDLE)
 
-int PMPI_T_pvar_start(MPI_T_pvar_session session, MPI_T_pvar_handle handle) {
-  return act_on(session, handle);
-}
-int PMPI_T_pvar_stop(MPI_T_pvar_session session, MPI_T_pvar_handle handle) {
-  return act_on(session, handle);
-}
-int PMPI_T_pvar_reset(MPI_T_pvar_session session, MPI_T_pvar_handle handle) {
-  return act_on(session, handle);
-}
+PMS_FORWARD(PMPI_T_pvar_start, act_on)
+PMS_FORWARD(PMPI_T_pvar_stop, act_on)
+PMS_FORWARD(PMPI_T_pvar_reset, act_on)

@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "base/system.hpp"
 #include "collective/distribution.hpp"
+#include "datatype/pieces.hpp"
 
 namespace pms {
 namespace {
@@ -163,21 +164,9 @@ bool WindowMemory::exposes(Bounds bytes) const {
 // A datatype may lead from one attached region to another.
 bool WindowMemory::exposes(std::ptrdiff_t offset, std::size_t count, const Datatype& type) const {
   const std::optional<Bounds> bounds = bounds_of(offset, count, type);
-  return bounds &&
-         (exposes(*bounds) || exposes(offset, Run::repeat(type.layout(), count, type.extent())));
-}
-
-bool WindowMemory::exposes(std::ptrdiff_t offset, const Run& run) const {
-  for (std::size_t item = 0; item < run.count; ++item) {
-    const std::ptrdiff_t start =
-        offset + run.offset + static_cast<std::ptrdiff_t>(item) * run.stride;
-    const auto has = [&](const Layout::Entry& entry) { return exposes(start, entry.run); };
-    if (run.item != nullptr
-            ? !std::ranges::all_of(run.item->entries(), has)
-            : !exposes({start, start + static_cast<std::ptrdiff_t>(run.item_bytes)}))
-      return false;
-  }
-  return true;
+  const auto has = [this](Bounds bytes) { return exposes(bytes); };
+  return bounds && (has(*bounds) ||
+                    all_pieces(Run::repeat(type.layout(), count, type.extent()), offset, has));
 }
 
 }  // namespace pms

@@ -81,7 +81,6 @@ class WindowMemory {
   std::byte* control(int rank) const {
     return controls_ + (is_shared() ? rank * control_bytes_ : 0);
   }
-  bool exposes(std::ptrdiff_t offset, const Run& run) const;
 
   Flavor flavor_;
   int rank_;
