@@ -19,7 +19,7 @@ constexpr auto thread_levels = std::to_array<std::pair<int, const char*>>({
 using ThreadLevel = decltype(thread_levels)::value_type;
 
 // The predefined handlers have no objects until the runtime has started.
-Errhandler meaning_of(MPI_Errhandler handler) {
+Errhandler handler_behind(MPI_Errhandler handler) {
   auto* slot = Slot<Errhandler>::find(handler);
   return slot != nullptr ? **slot : Errhandler{handler != MPI_ERRORS_RETURN};
 }
@@ -31,7 +31,7 @@ int reporting_to(MPI_Errhandler handler, Body body, const char* call = __builtin
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
-    const Errhandler given = meaning_of(handler);
+    const Errhandler given = handler_behind(handler);
     const bool suits = given.function == nullptr || given.owner == Traits<Object>::kind;
     return deliver<Object>(error, suits ? given : Errhandler{true}, Traits<Object>::null(), call);
   }
