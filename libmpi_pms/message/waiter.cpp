@@ -38,7 +38,7 @@ Waiter::Waiter(const Job& job, Link& link, Call& call)
       call_(call),
       core_(job.core_logs(), job.rank()),
       owns_core_(link.capabilities().waiting == Waiting::spin),
-      is_one_host_(link.capabilities().has_uniform_distance),
+      is_one_host_(link.host_ranks() == job.size()),
       quick_spins_(message_choices().quick_spins()),
       untimed_spins_(message_choices().untimed_spins()),
       untimed_yields_(message_choices().untimed_yields()),
