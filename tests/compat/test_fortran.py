@@ -227,11 +227,47 @@ def test_a_tool_sees_those_calls_and_may_pass_on_a_buffer_of_no_type():
 def test_a_copy_that_the_compiler_frees_too_soon_is_still_sent_or_else_named(compiler):
     output(*compiler, PROGRAMS / "freed.F90")
     launch = [PMSRUN, "-n", 2, "--link", "emu", "./a.out"]
-    for case in ["send", "put", "harmless"]:
+    for case in ["send", "put", "attach", "harmless"]:
         assert output(*launch, case) == 2 * "done\n"
-    for case, call in [("receive", "MPI_Irecv"), ("persistent", "MPI_Send_init")]:
+    for case, call in [("receive", "MPI_Irecv"), ("persistent", "MPI_Send_init"),
+                       ("window", "MPI_Win_create"), ("address", "MPI_Get_address"),
+                       ("difference", "MPI_Get_address")]:
         result = run(*launch, case)
         assert result.returncode != 0 and f"{call}: the buffer was freed before" in result.stderr
     # On a loaded machine the data may arrive before the call returns.
     result = run(*launch, "get")
     assert result.stdout == 2 * "done\n" or "MPI_Get: the buffer was freed before" in result.stderr
+
+
+def write_with_header(*calls):
+    Path("copy.f90").write_text("""include 'mpif.h'
+        type pair; integer x, y; end type
+        type(pair) :: few(2) = pair(0, 0); type(pair), allocatable :: many(:)
+        integer :: a(2, 2) = 0, b(2) = 7, w = MPI_COMM_SELF, t = MPI_INTEGER, r, e
+        call MPI_Init(e); many = [(pair(0, 0), i = 0, 1 + command_argument_count())]
+        """ + "".join(f"call {call}\n" for call in calls) + """
+        call MPI_Wait(r, MPI_STATUS_IGNORE, e); call MPI_Finalize(e); end""")
+
+
+@pytest.mark.parametrize("buffer, options", [
+    ("a(1, :)", ["-O2", "-Werror", "empty.c"]), ("many%x", ["-Ofast"]),
+    ("many%x", ["-fstack-arrays", "empty.c"])])
+def test_no_option_or_c_file_puts_a_copy_where_it_would_not_be_noticed(buffer, options):
+    Path("empty.c").write_text("int nothing;")
+    write_with_header(f"MPI_Irecv({buffer}, 2, t, 0, 0, w, r, e)", "MPI_Send(b, 2, t, 0, 0, w, e)")
+    output(PMSFORT, *options, "copy.f90")
+    result = run(PMSRUN, "-n", 1, "./a.out")
+    assert result.returncode != 0 and "MPI_Irecv: the buffer was freed before" in result.stderr
+
+
+@pytest.mark.parametrize("call, is_refused", [
+    ("MPI_Irecv(few%x, 2, t, 0, 0, w, r, e)", True),
+    ("MPI_Isend(b + 1, 2, t, 0, 0, w, r, e)", True),
+    ("MPI_Iallreduce(b, few%y, 2, t, MPI_SUM, w, r, e)", True),
+    ("MPI_Allreduce(b, few%y, 2, t, MPI_SUM, w, e); call MPI_Ibcast(b, 2, t, 0, w, r, e)", False),
+    ("MPI_Iallgatherv(b, 2, t, a, b - 5, b - 7, t, w, r, e)", False)])
+def test_a_buffer_that_could_only_be_a_copy_on_the_stack_does_not_compile(call, is_refused):
+    write_with_header(call)
+    result = run(PMSFORT, "-c", "copy.f90")
+    assert (result.returncode != 0) == is_refused, result.stderr
+    assert (f"{call.split('(')[0].upper()} would get a temporary" in result.stderr) == is_refused

@@ -7,6 +7,7 @@ set -e
 prefix=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 language=@language@
 drop_ins=$prefix/lib/pms-mpi
+specs=$prefix/share/pms-mpi
 
 # Prints the first of these variables that is set.
 first_of() {
@@ -41,12 +42,10 @@ interface_of_caller() {
 
 interface=''
 sources=()
-has_c=false
 for argument in "$@"; do
   case $argument in
     -openmpi | -mpich | -mpi[-_]abi) interface=${argument/_/-} ;;
     [!-]*.[fF] | [!-]*.[fF][0-9][0-9] | [!-]*.[fF][oOpPtT][rRpPnN]) sources+=("$argument") ;;
-    *.[cC] | *.cc | *.c[px][px]) has_c=true ;;
   esac
 done
 [[ $language$interface != FC-mpi-abi ]] ||
@@ -109,6 +108,7 @@ choose_modules() {
   [[ -z $real ]] || modules=$fortran/wide-real$double
   [[ -z $real_4 ]] || modules=$fortran/wide-real-4
 }
+minds_copies=false
 if [[ $language == FC ]]; then
   modules=$fortran
   if [[ ${PMS_FIXED_KINDS:-0} == 0 ]]; then
@@ -122,10 +122,11 @@ if [[ $language == FC ]]; then
       "where gfortran is installed, or include mpif.h"
   fi
   # Its copies of array sections then lie on the heap, where the library sees them being freed.
-  # A C compiler would complain of the option, and gfortran has had it only since release 10.
-  if [[ ${compiler[*]} == *gfortran* ]] && ! $has_c && sources_have 'callp?mpi_' &&
+  # gfortran has had the option only since release 10.
+  if [[ ${compiler[*]} == *gfortran* ]] && sources_have '(call|^&?|^[0-9])p?mpi_' &&
     [[ $("${compiler[@]}" -dumpversion 2>/dev/null) == [1-9][0-9]* ]]; then
-    compile_options+=(-fno-inline-arg-packing)
+    compile_options+=("-specs=$specs/no-inline-arg-packing.specs")
+    minds_copies=true
   fi
 fi
 
@@ -229,6 +230,39 @@ if [[ $language$action == FCexec ]] && sources_have 'no_arg_check|type\(\*\)' &&
   LC_ALL=C "${compiler[@]}" "${compile_options[@]}" "${arguments[@]}" -fsyntax-only 2>&1 |
   grep -q 'must be assumed-shape or assumed-rank'; then
   compile_options=("-I$modules/by-address" "${compile_options[@]}")
+fi
+
+# The calls that use a buffer after they have returned.
+transfer='[bprs]?send|[mp]?recv|sendrecv(_replace)?|bcast|(ex)?scan|(all)?reduce(_scatter(_block)?)?'
+transfer+='|(neighbor_)?(all)?(gather|scatter|toall)[vw]?'
+keeping="mpi_(i($transfer)|($transfer)_init|r?(put|get|(get_)?accumulate)|(get_)?address"
+keeping+='|win_(create|attach)|buffer_attach|(comm|session)_attach_buffer)'
+# Prints the first such call whose buffer is a copy on the stack, which the library cannot tell from
+# a local array. In gfortran's tree it is the first argument, or one that is copied back.
+call_with_copy_on_stack() {
+  "${compiler[@]}" "${compile_options[@]}" "${arguments[@]}" -fsyntax-only \
+    -fdump-tree-original=stdout </dev/null 2>/dev/null | awk -v keeping="^p?$keeping\$" '
+    match($0, /atmp[.][0-9]+[.]data/) {
+      copy = substr($0, RSTART, RLENGTH)
+      if (copy in given) found = given[copy]
+      if ($1 == copy && $NF ~ /^&?A[.][0-9]+;$/) on_stack[copy]
+    }
+    $1 ~ keeping {
+      for (copy in on_stack) {
+        place = index($0, copy)
+        if (place) given[copy] = $1
+        if (place && place < index($0, ",")) found = $1
+      }
+    }
+    /^}/ { delete on_stack; delete given }
+    found && !told++ { print toupper(found) }'
+}
+if $minds_copies && [[ $action == exec ]] && sources_have "$keeping" &&
+  [[ -n $(call_with_copy_on_stack) ]]; then
+  compile_options+=("-specs=$specs/no-stack-arrays.specs")
+  call=$(call_with_copy_on_stack)
+  [[ -z $call ]] || refuse "${sources[*]}: $call would get a temporary copy, as of a(:)%x or of an" \
+    "expression, which is gone when the call returns; pass a contiguous array, or use the module mpi"
 fi
 # A question to the compiler, such as -v, must not turn into a link.
 [[ $action == show ]] || $has_input || links=false

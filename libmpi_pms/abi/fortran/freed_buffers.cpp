@@ -2,10 +2,15 @@
 
 #include <malloc.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <map>
 #include <memory>
+#include <optional>
+#include <ranges>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -27,6 +32,10 @@ void refuse_freed(const char* call) {
       MPI_ERR_BUFFER);
 }
 
+struct Free {
+  void operator()(void* buffer) const { std::free(buffer); }
+};
+
 class FreedBuffers final : public Staging {
  public:
   explicit FreedBuffers(const char* call) : call_(call) {}
@@ -47,10 +56,6 @@ class FreedBuffers final : public Staging {
   }
 
  private:
-  struct Free {
-    void operator()(void* buffer) const { std::free(buffer); }
-  };
-
   const char* call_;
   std::unique_ptr<void, Free> read_, written_;
   std::string before_;
@@ -64,8 +69,30 @@ struct WatchedCall {
   std::uint32_t stamp = 0;
   const char* entered = nullptr;  // The messenger's name of the call.
   FreedBuffers* freed = nullptr;  // The request owns it.
+  std::optional<Kept> kept;
 };
 thread_local constinit WatchedCall watched;
+
+// The latest results of MPI_Get_address. The copies stay allocated, so that theirs are not reused.
+struct Addresses {
+  std::set<MPI_Aint> all;
+  std::map<MPI_Aint, std::unique_ptr<void, Free>> of_copies;
+};
+constexpr std::size_t most_addresses = 4096;
+constinit Addresses* addresses = nullptr;  // Never destroyed, as static destructors may call MPI.
+
+// Returns whether it stays allocated. The program may free it, once it has made another call.
+bool hold_kept(void* memory) {
+  if (running->messenger.call.name != watched.name) return false;
+  if (watched.kept == Kept::window) refuse_freed(watched.name);
+  if (watched.kept == Kept::attached) return true;
+  // Two addresses in one block are a structure's, and their difference outlasts it.
+  const auto start = reinterpret_cast<MPI_Aint>(memory);
+  const auto end = start + static_cast<MPI_Aint>(malloc_usable_size(memory));
+  if (addresses->all.upper_bound(start) != addresses->all.lower_bound(end)) return false;
+  addresses->of_copies[start].reset(std::realloc(memory, 1));
+  return true;
+}
 
 void finish_access(const void* buffer) {
   const LatestAccess& latest = latest_access();
@@ -100,8 +127,9 @@ void watching_free(void* memory) noexcept {
   if (memory != nullptr && (memory == watched.read || memory == watched.written) &&
       running != nullptr) [[unlikely]] {
     const GlobalLock lock;
-    if (watched.request == nullptr) finish_access(memory);
-    const bool is_taken = watched.request != nullptr && leave_to_request(memory);
+    if (watched.request == nullptr && !watched.kept) finish_access(memory);
+    const bool is_taken =
+        watched.kept ? hold_kept(memory) : watched.request != nullptr && leave_to_request(memory);
     (memory == watched.written ? watched.written : watched.read) = nullptr;
     if (is_taken) return;
   }
@@ -131,6 +159,36 @@ void watch_buffers(const char* call, MPI_Fint request, const void* read, const v
 
 void watch_buffers(const char* call, const void* read, const void* written) {
   watched = {read, written, call};
+}
+
+void watch_memory(const char* call, Kept kept, const void* memory) {
+  if (running == nullptr) return;
+  const GlobalLock lock;
+  watched = {.read = memory, .name = running->messenger.call.name = call, .kept = kept};
+  if (kept != Kept::address) return;
+  if (addresses == nullptr) addresses = new Addresses;
+  if (addresses->all.size() == most_addresses) *addresses = {};
+  addresses->of_copies.erase(*addresses->all.insert(reinterpret_cast<MPI_Aint>(memory)).first);
+}
+
+void check_displacements(const char* call, const std::vector<MPI_Aint>& displacements) {
+  const GlobalLock lock;
+  if (addresses == nullptr) return;
+  const auto is_lasting = [](MPI_Aint address) {
+    return addresses->all.contains(address) && !addresses->of_copies.contains(address);
+  };
+  for (const MPI_Aint bytes : displacements) {
+    const auto is_from_copy = [bytes](MPI_Aint copy) {
+      return bytes == copy || (bytes != 0 && (addresses->all.contains(copy - bytes) ||
+                                              addresses->all.contains(copy + bytes)));
+    };
+    const auto is_from_lasting = [&](MPI_Aint start) {
+      return is_lasting(start) && is_lasting(start + bytes);
+    };
+    if (std::ranges::any_of(std::views::keys(addresses->of_copies), is_from_copy) &&
+        std::ranges::none_of(addresses->all, is_from_lasting))
+      refuse_freed(formatted("{}, with an address from MPI_Get_address", call).c_str());
+  }
 }
 
 }  // namespace pms::fortran

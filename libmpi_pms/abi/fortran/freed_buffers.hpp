@@ -6,6 +6,9 @@
 // goes on unharmed. If data arrives in the copy, or the request is started, the job ends.
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 #include "api/loaded_object.hpp"
 #include "mpi.h"
 
@@ -19,5 +22,11 @@ void watch_frees_of(const api::LoadedObject& object);
 void watch_buffers(const char* call, MPI_Fint request, const void* read, const void* written);
 // For an access to a window that has none. There free() waits until the data has left.
 void watch_buffers(const char* call, const void* read, const void* written);
+
+// If such memory is freed before the next call, a window's ends the job, and an attached buffer
+// stays allocated. An address ends the job when check_displacements() finds it in a datatype.
+enum class Kept : std::uint8_t { window, attached, address };
+void watch_memory(const char* call, Kept kept, const void* memory);
+void check_displacements(const char* call, const std::vector<MPI_Aint>& displacements);
 
 }  // namespace pms::fortran

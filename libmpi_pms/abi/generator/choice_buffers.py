@@ -6,6 +6,8 @@ from .face import FORTRAN
 from .specifics import is_buffer
 
 TAKES_MEMORY = re.compile(r"Win_|Free_mem|Buffer_attach|\w+_attach_buffer")
+KEPT = {"window": "Win_create|Win_attach", "attached": r"Buffer_attach|\w+_attach_buffer",
+        "address": "Get_address|Address"}
 ATOMICS = {"Fetch_and_op", "Compare_and_swap"}
 # The chapters whose buffers are each followed by their own count and datatype.
 TYPED_CHAPTERS = ("Point-to-point", "MPI-4: messages", "One-sided")
@@ -56,17 +58,27 @@ def kind_check(call: Call, buffer: Parameter) -> list[str]:
     return [f"buffers.check_kind(*{buffer.name}, *{rest[0].name}, *{rest[1].name});"]
 
 
-def is_watched(call: Call) -> bool:
-    is_access = call.chapter.startswith("One-sided") and not TAKES_MEMORY.match(call.name)
-    return any(map(is_buffer, call.parameters)) and (makes_request(call) or is_access)
-
-
 def watching(call: Call) -> str:
-    """For buffers that may be the compiler's copies; see fortran/freed_buffers.hpp."""
-    read, written = (next((f"address_in({each.name})" for each in filter(is_buffer, call.parameters)
+    """What a call does after a success, if anything, lest a buffer be the compiler's copy. See
+    fortran/freed_buffers.hpp.
+    """
+    name, buffers = f'"PMPI_{call.name}"', list(filter(is_buffer, call.parameters))
+    for each in call.parameters:
+        if each.kind == "MPI_Aint" and each.name in ("array_of_displacements", "stride"):
+            count = "*count" if each.is_array else "1"
+            return f"check_displacements({name}, {{{each.name}, {each.name} + {count}}});"
+    for kept, pattern in KEPT.items():
+        if re.fullmatch(f"({pattern})(_c)?", call.name):
+            unless_empty = "*size == 0 ? nullptr : " * (kept == "window")
+            return (f"watch_memory({name}, Kept::{kept}, "
+                    f"{unless_empty}address_in({buffers[0].name}));")
+    if call.name in ("Win_free", "Win_detach"):
+        return f"watch_buffers({name}, nullptr, nullptr);"
+    if not buffers or not (makes_request(call) or call.chapter.startswith("One-sided")):
+        return ""
+    read, written = (next((f"address_in({each.name})" for each in buffers
                            if each.is_input == is_input), "nullptr") for is_input in [True, False])
-    request = "*request, " if makes_request(call) else ""
-    return f'watch_buffers("PMPI_{call.name}", {request}{read}, {written});'
+    return f"watch_buffers({name}, {'*request, ' * makes_request(call)}{read}, {written});"
 
 
 def report(call: Call) -> str:
@@ -93,6 +105,6 @@ def statements(call: Call, arguments: dict[str, str]) -> list[str]:
         lines.append("if (code == MPI_SUCCESS) buffers.leave_to(*request);")
     elif makes_request(call):
         lines.append(f"if (code == MPI_SUCCESS && !buffers.leave_to(*request)) {watching(call)}")
-    elif is_watched(call) and not FORTRAN.get("marks_temporaries"):
+    elif watching(call) and not FORTRAN.get("marks_temporaries"):
         lines.append(f"if (code == MPI_SUCCESS) {watching(call)}")
     return [*lines, "ierror.set(code);"]

@@ -74,7 +74,7 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
         result = f"{function}({', '.join(arguments.values())})"
         if in_f08 and any(map(is_buffer, call.parameters)):
             lines = choice_buffers.statements(call, arguments)
-        elif choice_buffers.is_watched(call):
+        elif choice_buffers.watching(call):
             lines = [f"const int code = {result};", "ierror.set(code);",
                      f"if (code == MPI_SUCCESS) {choice_buffers.watching(call)}"]
         else:

@@ -10,7 +10,8 @@ program freed
   integer, parameter :: world = MPI_COMM_WORLD
   integer, allocatable :: a(:, :), b(:)
   volatile :: b
-  integer :: rank, other, request, win, status(MPI_STATUS_SIZE), code, i, n
+  integer :: rank, other, request, win, status(MPI_STATUS_SIZE), code, i, n, datatype
+  integer(MPI_ADDRESS_KIND) :: first, second
   character(len=10) :: what
 
   call get_command_argument(1, what)
@@ -46,7 +47,40 @@ program freed
     call MPI_Win_fence(0, win, code)
     call MPI_Win_free(win, code)
     if (any(b(:4) /= a(1, :4)) .or. (what == 'put' .and. any(b /= a(1, :)))) error stop 'a window'
+  case ('window')
+    call MPI_Win_create(a(2, :), 4_MPI_ADDRESS_KIND * n, 4, MPI_INFO_NULL, world, win, code)
+  case ('attach')
+    deallocate (b)
+    call MPI_Buffer_attach(a(2, :), 4 * n, code)
+    allocate (b(n), source=0)  ! Where the copy was, if that has been freed.
+    call MPI_Bsend(a(1, :n / 2), n / 2, MPI_INTEGER, other, 0, world, code)
+    if (any(b /= 0)) error stop 'memory that was overwritten'
+    call MPI_Recv(b, n / 2, MPI_INTEGER, other, 0, world, status, code)
+    if (any(b(:n / 2) /= a(1, :n / 2))) error stop 'an attached buffer'
+    call MPI_Buffer_detach(a, i, code)
+  case ('address', 'difference')
+    call MPI_Get_address(a(1, :), first, code)
+    call MPI_Get_address(a(2, :), second, code)
+    if (what == 'difference') second = second - first
+    call MPI_Type_create_hindexed(1, [1], [second], MPI_INTEGER, datatype, code)
   case ('harmless')
+    deallocate (b)
+    allocate (b(n))
+    call MPI_Get_address(b, first, code)
+    deallocate (b)
+    allocate (b(n))  ! This may lie 32 bytes after the last one.
+    call MPI_Get_address(b(9), second, code)
+    call MPI_Get_address(b, first, code)
+    deallocate (b)
+    call MPI_Type_create_hindexed(1, [1], [second - first], MPI_INTEGER, datatype, code)
+    allocate (b(n))
+    call MPI_Win_create(b, 4_MPI_ADDRESS_KIND * n, 4, MPI_INFO_NULL, world, win, code)
+    call MPI_Win_fence(0, win, code)
+    deallocate (b)
+    call MPI_Win_free(win, code)
+    call MPI_Win_create(a(2, :), 0_MPI_ADDRESS_KIND, 4, MPI_INFO_NULL, world, win, code)
+    call MPI_Win_free(win, code)
+    allocate (b(n))
     call MPI_Irecv(b, n, MPI_INTEGER, other, 0, world, request, code)
     deallocate (b)
     call MPI_Cancel(request, code)
