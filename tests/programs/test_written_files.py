@@ -170,6 +170,22 @@ def test_an_output_replaces_earlier_output_and_keeps_any_other_file(writer):
                                                                 "edited"]
 
 
+def test_a_job_that_reads_its_output_file_unseen_finds_the_old_data():
+    Path("step").write_text("echo start; sleep 0.1; cat log; echo end; eval $1")
+    job = [PMSRUN, "-n", 1, "-outfile", "log", "sh", "step"]
+    Path("log").write_text("input\n")
+    Path("log").chmod(0o600)
+    for runs in [1, 2]:
+        assert "its output goes to" in run(*job).stderr
+        assert Path("log").read_text() == runs * "start\n" + "input\n" + runs * "end\n"
+    assert names() == ["log", "log.~1~", "step"] and Path("log").stat().st_mode & 0o777 == 0o600
+    before = Path("log").read_text()
+    run(*job, "until grep -q start log.new1; do sleep 0.1; done; kill -9 $PPID")
+    assert Path("log").read_text() == before
+    output(*job)
+    assert Path("log.new1").read_text().startswith("start")
+
+
 def test_a_page_replaces_no_other_page():
     OUT.write_text(page := "<!DOCTYPE html>\n<title>A template</title>\n")
     result = run(*WRITERS["report"])

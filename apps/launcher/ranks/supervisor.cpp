@@ -219,6 +219,12 @@ int Supervisor::conclude() {
   write_to_xml_sinks("</mpirun>\n");
   if (supervision_.prints_exit_codes) print_exit_codes();
   monitor_.check_output();
+  try {
+    sinks_.commit_drafts();
+  } catch (const Error& error) {
+    monitor_.on_notice(error.what());
+    monitor_.note(1, "");
+  }
   // Output that had to be given up spoils a job that went well otherwise.
   if (sinks_.failed() != nullptr)
     monitor_.note(monitor_.excused() != 0 ? killed_by + monitor_.excused() : timed_out, "");

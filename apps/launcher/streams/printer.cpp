@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
 #include <filesystem>
 #include <memory>
@@ -14,6 +15,7 @@
 #include "base/replacing.hpp"
 #include "base/system.hpp"
 #include "base/thread.hpp"
+#include "files/output.hpp"
 #include "job/job.hpp"
 
 namespace pms {
@@ -45,6 +47,10 @@ std::size_t unfinished_character(std::string_view text) {
   return 0;
 }
 
+void keep_old_file(const std::string& name) {
+  write_all(STDERR_FILENO, formatted("pmsrun: the old {} is kept as {}\n", name, back_up(name)));
+}
+
 }  // namespace
 
 std::string name_of_host(const JobSpec& spec, int host) {
@@ -68,8 +74,7 @@ std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream) {
 void empty_output_file(int file, const std::string& name) {
   struct stat status{};
   if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) return;
-  if (status.st_size > 0 && !is_signed(status, Signature::output))
-    write_all(STDERR_FILENO, formatted("pmsrun: the old {} is kept as {}\n", name, back_up(name)));
+  if (status.st_size > 0 && !is_signed(status, Signature::output)) keep_old_file(name);
   if (ftruncate(file, 0) != 0) fail_with_errno("empty " + name);
 }
 
@@ -86,6 +91,10 @@ Sinks::~Sinks() {
   await_notices();
   for (const auto& [file, sink] : by_file_) {
     if (std::ranges::count(standard_, &sink) == 0) sign_output_file(sink.descriptor());
+  }
+  for (const Draft& draft : drafts_) {
+    std::error_code ignored;
+    if (std::filesystem::file_size(draft.path, ignored) == 0) unlink(draft.path.c_str());
   }
 }
 
@@ -109,8 +118,50 @@ Sink& Sinks::open_file(const std::string& name) {
   const auto [sink, is_new] = add(
       Descriptor(open(name.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_CLOEXEC, 0666)),
       name);
-  if (is_new) empty_output_file(sink->descriptor(), name);
+  if (is_new && !write_to_draft(sink->descriptor(), name))
+    empty_output_file(sink->descriptor(), name);
   return *sink;
+}
+
+// The draft of a killed run stays, and so does that of a job that is still running.
+bool Sinks::write_to_draft(int file, const std::string& name) {
+  struct stat old{};
+  if (fstat(file, &old) != 0 || !S_ISREG(old.st_mode) || old.st_size == 0) return false;
+  Draft draft{name, files::resolved(name), "", old.st_ino};
+  Descriptor opened;
+  for (int number = 1; !opened; ++number) {
+    draft.path = formatted("{}.new{}", draft.target, number);
+    opened = Descriptor(
+        open(draft.path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_APPEND | O_CLOEXEC, S_IRUSR));
+    if (!opened && errno != EEXIST) return false;
+  }
+  const bool has_same_group = fchown(opened.get(), -1, old.st_gid) == 0;
+  fchmod(opened.get(), old.st_mode & (has_same_group ? 0777 : 0707));
+  if (dup3(opened.get(), file, O_CLOEXEC) < 0) fail_with_errno("write " + name);
+  if (drafts_.empty()) {
+    write_all(STDERR_FILENO,
+              formatted("pmsrun: the old {} stays until the job has ended; till then "
+                        "its output goes to {}\n",
+                        name, draft.path));
+  }
+  drafts_.push_back(std::move(draft));
+  return true;
+}
+
+// A file that is a mount point, as in a container, can only be written in place.
+void Sinks::commit_drafts() {
+  namespace fs = std::filesystem;
+  for (const Draft& draft : std::exchange(drafts_, {})) {
+    struct stat old{};
+    if (stat(draft.target.c_str(), &old) == 0 && old.st_size > 0 &&
+        (old.st_ino != draft.old_inode || !is_signed(old, Signature::output)))
+      keep_old_file(draft.name);
+    if (rename(draft.path.c_str(), draft.target.c_str()) == 0) continue;
+    std::error_code error;
+    if (!fs::copy_file(draft.path, draft.target, fs::copy_options::overwrite_existing, error))
+      fail(ErrorClass::io, "cannot replace {} by {}: {}", draft.name, draft.path, error.message());
+    unlink(draft.path.c_str());
+  }
 }
 
 void Sinks::limit_stalls_from(Sink::Clock::time_point time) {

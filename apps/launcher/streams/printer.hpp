@@ -16,7 +16,7 @@ std::string name_of_host(const JobSpec& spec, int host);
 std::vector<PatternFields> fields_of_ranks(const JobSpec& spec, Stream stream);
 
 // Empties a file for output. Unless it is earlier output that nobody has changed, it is backed up
-// first, with a notice: the job's input may be a file that no option shows.
+// first, with a notice.
 void empty_output_file(int file, const std::string& name);
 // Once it has been written.
 void sign_output_file(int file);
@@ -30,8 +30,11 @@ class Sinks {
   ~Sinks();
 
   Sink& standard(Stream stream) const { return *standard_[output_number(stream)]; }
-  // Empties the file when it is first opened, and makes its folders.
+  // Makes its folders. A file that has data may be an input that no option shows, so it stays as it
+  // is, and the output goes to a draft.
   Sink& open_file(const std::string& name);
+  // Once the job has ended. A draft that cannot take its file's place stays.
+  void commit_drafts();
   void limit_stalls_from(Sink::Clock::time_point time);
   // One whose writing has failed, unless only because its reader has left. Null if there is none.
   const Sink* failed() const;
@@ -41,11 +44,19 @@ class Sinks {
   void await_notices();
 
  private:
+  struct Draft {
+    std::string name, target, path;  // As given, without symbolic links, and the draft's own.
+    ino_t old_inode;
+  };
+
+  // Puts a draft in the descriptor's place, if the file has data and its folder allows that.
+  bool write_to_draft(int file, const std::string& name);
   // The sink of this file, and whether it is new.
   std::pair<Sink*, bool> add(Descriptor file, const std::string& name);
 
   std::map<std::pair<dev_t, ino_t>, Sink> by_file_;
   std::array<Sink*, 2> standard_{};
+  std::vector<Draft> drafts_;
   std::thread last_notice_;
 };
 
