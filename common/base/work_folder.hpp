@@ -3,9 +3,11 @@
 
 namespace pms {
 
-// If a staged job spans hosts, this variable is WORK_FOLDER/.pms-written/HOST_NUMBER. For each file
-// that only some of the job's ranks have opened and written, their first rank makes a link there.
-// The link's text is the file's name in the work folder.
-inline constexpr const char* written_files_variable = "PMS_WRITTEN_FILES";
+// If a staged job spans hosts, this variable names the daemon's abstract socket. A rank connects,
+// sends a FileTopic and a file's absolute path in one packet, and waits for one byte.
+inline constexpr const char* file_socket_variable = "PMS_FILE_SOCKET";
+
+// An opening is separate if only some of the job's ranks take part.
+enum class FileTopic : char { common_write, separate_write, has_separate_write, is_stale };
 
 }  // namespace pms

@@ -1,20 +1,23 @@
 #include "io/copies.hpp"
 
 #include <fcntl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <cstddef>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <string_view>
 
 #include "base/error.hpp"
 #include "base/replacing.hpp"
-#include "base/work_folder.hpp"
 #include "collective/distribution.hpp"
 #include "io/outcome.hpp"
+#include "net/checksum.hpp"
 
 namespace pms {
 namespace {
@@ -33,16 +36,6 @@ bool is_first_with(Team& team, const Storage* copy) {
          });
 }
 
-std::uint64_t hash_of_file(const std::string& path) {
-  std::uint64_t hash = 0;
-  std::string piece(copied_at_once, '\0');
-  for (std::ifstream file(path); file;) {
-    const std::size_t bytes = file.read(piece.data(), std::ssize(piece)).gcount();
-    hash = 31 * hash + std::hash<std::string_view>()({piece.data(), bytes});
-  }
-  return hash;
-}
-
 // Whether the file is there, and is not as update_copies() has left it.
 bool may_have_own_data(const std::string& path) {
   struct stat status{};
@@ -50,36 +43,28 @@ bool may_have_own_data(const std::string& path) {
          !is_signed(status, Signature::copy);
 }
 
-// The link that says that a file has had a separate write. Empty outside a work folder.
-struct WriteNote {
-  explicit WriteNote(const std::string& path) {
-    const char* notes = std::getenv(written_files_variable);
-    if (notes == nullptr) return;
-    std::error_code ignored;
-    name = fs::canonical(path, ignored)
-               .lexically_relative(fs::path(notes).parent_path().parent_path());
-    if (!name.empty() && *name.begin() != "..")
-      link = fs::path(notes) / std::to_string(hash_value(name));
-  }
-
-  fs::path name, link;
-};
-
 }  // namespace
 
-void note_separate_write(const std::string& path) {
-  const WriteNote note(path);
-  if (note.link.empty()) return;
-  std::error_code ignored;
-  fs::create_directories(note.link.parent_path(), ignored);
-  fs::create_symlink(note.name, note.link, ignored);
+bool ask_daemon(FileTopic topic, const std::string& path) {
+  const char* name = std::getenv(file_socket_variable);
+  if (name == nullptr) return false;
+  sockaddr_un address{AF_UNIX};
+  const socklen_t bytes =
+      offsetof(sockaddr_un, sun_path) + 1 +
+      std::string_view(name).copy(address.sun_path + 1, sizeof address.sun_path - 1);
+  const Descriptor daemon(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0));
+  char answer = 0;
+  if (TEMP_FAILURE_RETRY(connect(daemon.get(), reinterpret_cast<sockaddr*>(&address), bytes)) ==
+          0 &&
+      write_all(daemon.get(), static_cast<char>(topic) + path))
+    TEMP_FAILURE_RETRY(read(daemon.get(), &answer, 1));
+  return answer != 0;
 }
 
 std::uint64_t check_copies(Team& team, const std::string& path, const Storage* copy,
                            bool is_to_be_updated) {
   const bool is_in_doubt = is_first_with(team, copy) && may_have_own_data(path);
-  std::error_code ignored;
-  const bool was_written = is_in_doubt && fs::is_symlink(WriteNote(path).link, ignored);
+  const bool was_written = is_in_doubt && ask_daemon(FileTopic::has_separate_write, path);
   if (least<1>(team, {was_written || (is_in_doubt && is_to_be_updated) ? 0 : 1})[0] != 0) return 0;
   std::uint64_t hash = team.rank() == 0 ? hash_of_file(path) : 0;
   broadcast(team, {&hash, sizeof hash}, 0);

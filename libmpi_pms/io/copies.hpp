@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string>
 
+#include "base/work_folder.hpp"
 #include "collective/team.hpp"
 #include "io/storage.hpp"
 
@@ -21,7 +22,7 @@ std::uint64_t check_copies(Team& team, const std::string& path, const Storage* c
 void update_copies(Team& team, const std::string& path, const Storage* copy,
                    std::uint64_t hash_at_opening);
 
-// Says that an opening by only some of the job's ranks has written this host's file.
-void note_separate_write(const std::string& path);
+// False outside a staged job of several hosts. When it returns, all hosts can learn of a write.
+bool ask_daemon(FileTopic topic, const std::string& path);
 
 }  // namespace pms

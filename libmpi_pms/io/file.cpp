@@ -107,9 +107,11 @@ File::File(Communicator comm, const std::string& path, Mode mode)
     });
     throw;
   }
-  const auto all = least<3>(team_, {is_forwarded() || reach_ == Reach::equal_copy ? 0 : 1,
-                                    reach_ == Reach::other_file ? 0 : 1,
-                                    !is_forwarded() && storage_->status().is_local ? 1 : 0});
+  const auto all = least<4>(
+      team_,
+      {is_forwarded() || reach_ == Reach::equal_copy ? 0 : 1, reach_ == Reach::other_file ? 0 : 1,
+       !is_forwarded() && storage_->status().is_local ? 1 : 0, finds_stale() ? 0 : 1});
+  is_stale_ = all[3] == 0;
   some_have_copies_ = all[0] == 0;
   some_have_other_files_ = all[1] == 0;
   locks_are_shared_ = all[2] != 0;
@@ -195,9 +197,8 @@ void File::close_storage() {
                                        team_.messenger().job().name(), path_));
   }
   if (none[1] == 0 && !mode_.temporary) {
-    if (team_.rank() == 0 && team_.size() < team_.messenger().job().size())
-      note_separate_write(path_);
     if (none[2] == 0) update_copies(team_, path_, copy, hash_at_opening_);
+    announce_write();
   }
   all_or_none(team_, [this] {
     if (!storage_) return;
@@ -206,8 +207,31 @@ void File::close_storage() {
   });
 }
 
+bool File::finds_stale() {
+  return team_.rank() == 0 && is_separate() && ask_daemon(FileTopic::is_stale, path_);
+}
+
+void File::announce_write() {
+  if (team_.rank() == 0 && !mode_.temporary)
+    ask_daemon(is_separate() ? FileTopic::separate_write : FileTopic::common_write, path_);
+}
+
+std::int64_t File::size() {
+  if (is_stale_ && !has_written_) {
+    team_.messenger().job().abort(
+        formatted("another host has written its own copy of {}, so this host's is stale; open the "
+                  "file on one communicator throughout, or name a shared folder with pmsrun --wdir",
+                  path_),
+        1);
+  }
+  return is_forwarded() ? server_->size() : storage_->size();
+}
+
 void File::sync() {
   if (reach_ == Reach::equal_copy) reach_ = Reach::copy;
+  const auto none = least<2>(team_, {has_written_ ? 0 : 1, finds_stale() ? 0 : 1});
+  is_stale_ = none[0] != 0 && none[1] == 0;
+  if (none[0] == 0) announce_write();
   all_or_none(team_, [this] {
     if (!is_forwarded()) storage_->sync();
   });

@@ -81,7 +81,8 @@ class File {
   bool is_external() const { return format_.external; }
   std::int64_t unit_bytes() const { return format_.unit_bytes; }
   std::int64_t offset_of(std::int64_t position) const { return format_.view.offset_of(position); }
-  std::int64_t size() { return is_forwarded() ? server_->size() : storage_->size(); }
+  // Every read asks for it, so a stale copy ends the job here.
+  std::int64_t size();
   std::int64_t end_position() { return format_.view.position_at(size()); }
   SharedPointer& shared_pointer() { return *shared_pointer_; }
 
@@ -101,6 +102,9 @@ class File {
   Reach open_like(const Opening& first, const Opening& own);
   void on_rank_0(const std::function<void()>& work);
   void close_storage();
+  bool finds_stale();
+  void announce_write();
+  bool is_separate() const { return team_.size() < team_.messenger().job().size(); }
   FileServer& server();
   bool is_forwarded() const { return reach_ == Reach::copy; }
   // On a network, what looks like a copy may be an older file that a cached name still leads to.
@@ -116,6 +120,7 @@ class File {
   Reach reach_ = Reach::same_file;
   // Of all the ranks.
   bool some_have_copies_ = false, some_have_other_files_ = false, locks_are_shared_ = false;
+  bool is_stale_ = false;  // Another host has written its own copy.
   std::uint64_t hash_at_opening_ = 0;
   std::optional<FileServer> server_;
   std::optional<SharedPointer> shared_pointer_;

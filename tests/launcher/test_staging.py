@@ -192,6 +192,21 @@ def test_a_common_opening_does_not_pass_over_what_a_separate_one_has_written():
     assert array("i", Path("results/bohr/staged").read_bytes())[-1] == 600
 
 
+@pytest.mark.parametrize("order", ["late", "synced"])
+def test_no_host_reads_its_stale_copy_after_another_has_written(order):
+    result = on_two_hosts(HOSTS, order)
+    assert result.returncode == 1 and "wrong" not in result.stdout
+    assert "(bohr): another host has written its own copy" in result.stderr
+    assert array("i", Path("results/ada/staged").read_bytes())[0] == 1
+    assert on_two_hosts("--wdir", "shared", HOSTS, order).returncode == 0
+
+
+@pytest.mark.parametrize("order", ["early", "common"])
+def test_a_host_reads_its_own_copy_while_that_is_current(order):
+    result = on_two_hosts(HOSTS, order)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
 def test_separate_openings_are_fine_in_a_shared_folder_or_of_different_files(home):
     assert on_two_hosts("--wdir", "shared", HOSTS, "apart").returncode == 0
     assert list(array("i", Path("shared/staged").read_bytes())) == list(range(1, 601))

@@ -2,6 +2,10 @@
 //
 //   file_hosts data     Writes and reads in every way. It leaves the files "all" and "self".
 //   file_hosts apart    Each rank opens "staged" on its own, and writes its part.
+//   file_hosts early    Each rank reads "staged" on its own, and then rank 0 writes it.
+//   file_hosts late     The same in the other order.
+//   file_hosts synced   The same, but the files are open throughout.
+//   file_hosts common   All write "staged" together, and then each reads it on its own.
 //   file_hosts reader   Reads "staged" through one opening while another writes it.
 //   file_hosts renamed  Renames "staged" before it closes it.
 //   file_hosts tick     Changes "staged" on rank 0 within the clock tick of the last write.
@@ -182,6 +186,27 @@ void try_separate_openings(const std::string& name) {
   MPI_File_close(&file);
 }
 
+void try_separate_readers(std::string_view order) {
+  const bool is_common = order == "common", writes = is_common || rank == 0;
+  MPI_File reader = MPI_FILE_NULL, writer = MPI_FILE_NULL;
+  const auto open_reader = [&] { reader = open_file("staged", MPI_MODE_RDONLY, MPI_COMM_SELF); };
+  if (order == "early" || order == "synced") open_reader();
+  if (order == "early") expect(read_all_of(reader).at(0) == 0, "reading before a write");
+  MPI_Barrier(MPI_COMM_WORLD);
+  if (writes) {
+    writer = open_file("staged", anew, is_common ? MPI_COMM_WORLD : MPI_COMM_SELF);
+    write_part(writer, 1);
+    order == "synced" ? MPI_File_sync(writer) : MPI_File_close(&writer);
+  }
+  MPI_Barrier(MPI_COMM_WORLD);
+  if (order != "early") {
+    reader == MPI_FILE_NULL ? open_reader() : void(MPI_File_sync(reader));
+    expect(read_all_of(reader).at(0) == 1, "reading after a write");
+  }
+  MPI_File_close(&reader);
+  if (writer != MPI_FILE_NULL) MPI_File_close(&writer);
+}
+
 void try_reader_beside_writer() {
   MPI_File reader = open_file("staged", MPI_MODE_RDONLY), writer = open_file("staged", anew);
   write_part(writer, 1);
@@ -281,6 +306,8 @@ int main(int argc, char** argv) {
       try_separate_openings("self");
     } else if (task == "apart") {
       try_separate_openings("staged");
+    } else if (task == "early" || task == "late" || task == "synced" || task == "common") {
+      try_separate_readers(task);
     } else if (task == "reader") {
       try_reader_beside_writer();
     } else if (task == "renamed") {

@@ -39,6 +39,7 @@ enum class Topic : std::uint32_t {
   resize,      // winsize
   survey,
   trace_stacks,
+  last_write,  // the number of the question, FileWrite
   list_written,
   hash_files,  // their names
   finish,      // whether the job has succeeded, patterns to collect
@@ -59,6 +60,7 @@ enum class Topic : std::uint32_t {
   termination,  // signal, text
   notice,       // text
   stack,        // rank, text
+  file_used,    // the number of a rank's question, the file's name, FileWrite
   written,      // the files that its ranks have written through openings of their own
   hashes,       // of the files that were named
   released,     // its work folder, if files remain there
@@ -71,6 +73,14 @@ enum class Topic : std::uint32_t {
 
 // In place of a host's number.
 inline constexpr int the_head = -1;
+
+// Of a file in the work folder. Empty for none.
+struct FileWrite {
+  explicit operator bool() const { return host != the_head; }
+
+  std::int64_t time = 0;  // That it has given the file.
+  int host = the_head;
+};
 
 struct DaemonIdentity {
   Secret secret;

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <random>
 #include <set>
@@ -31,16 +30,6 @@ constexpr int milliseconds_for_piped_input = 1000;
 
 std::uint64_t hash_of_words(const Words& words, std::uint64_t hash) {
   for (Text word : words) hash = xxh3(std::as_bytes(std::span(word)), hash);
-  return hash;
-}
-
-std::uint64_t hash_of_open_file(int file, std::uint64_t hash) {
-  std::array<std::byte, 64 * 1024UL> piece;
-  ssize_t bytes = 0;
-  for (off_t offset = 0; (bytes = pread(file, piece.data(), piece.size(), offset)) > 0;
-       offset += bytes) {
-    hash = xxh3(std::span(piece).first(bytes), hash);
-  }
   return hash;
 }
 
@@ -107,11 +96,13 @@ class OwnOutputs {
     }
   }
 
-  // Their backups count too, and so do work folders and the logs of any Slurm job.
+  // Their backups and drafts count too, and so do work folders and the logs of any Slurm job.
   bool has(const fs::path& file) const {
     std::string path = files::resolved(file);
-    if (fnmatch("*.~[0-9]*~", file.filename().c_str(), 0) == 0)
-      path = fs::path(path).replace_extension();
+    for (const char* ending : {".~[0-9]*~", ".new[0-9]*"}) {
+      if (fnmatch(ending, file.extension().c_str(), 0) == 0 && !paths_.contains(path))
+        path = fs::path(path).replace_extension();
+    }
     return paths_.contains(path) || numbered_.contains(without_digits(path)) ||
            fnmatch(R"(*/pms-mpi/*-????????-????????????????.*)", path.c_str(), 0) == 0 ||
            fnmatch("slurm-[0-9]*.out", file.filename().c_str(), 0) == 0;
@@ -158,10 +149,6 @@ class OwnOutputs {
 
 }  // namespace
 
-std::uint64_t hash_of_content(const fs::path& file, std::uint64_t seed) {
-  return hash_of_open_file(Descriptor(open(file.c_str(), O_RDONLY | O_CLOEXEC)).get(), seed);
-}
-
 std::string name_of_work_folder(const JobSpec& spec, const Options& options,
                                 const std::vector<Item>& staged) {
   std::uint64_t command = hash_of_words({spec.folder, std::to_string(options.copy)}, 0);
@@ -178,7 +165,7 @@ std::string name_of_work_folder(const JobSpec& spec, const Options& options,
     if (item.is_link) {
       inputs = hash_of_words({item.name, fs::read_symlink(item.source, ignored)}, inputs);
     } else if (fs::is_regular_file(item.source, ignored)) {
-      inputs = hash_of_content(item.source, hash_of_words({item.name}, inputs));
+      inputs = hash_of_file(item.source, hash_of_words({item.name}, inputs));
     }
   }
   const Words& first = spec.programs.front().command;

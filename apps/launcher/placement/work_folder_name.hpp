@@ -1,8 +1,6 @@
 // Which runs share a work folder: those of one command on the same inputs.
 #pragma once
 
-#include <cstdint>
-#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -10,9 +8,6 @@
 #include "options/options.hpp"
 
 namespace pms {
-
-// Just the seed if the file cannot be read.
-std::uint64_t hash_of_content(const std::filesystem::path& file, std::uint64_t seed);
 
 // PROGRAM-COMMAND-INPUTS, of which the last two are hashes.
 std::string name_of_work_folder(const JobSpec& spec, const Options& options,

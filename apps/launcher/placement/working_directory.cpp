@@ -13,9 +13,7 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "base/work_folder.hpp"
 #include "net/checksum.hpp"
-#include "placement/work_folder_name.hpp"
 
 namespace pms {
 namespace {
@@ -71,7 +69,7 @@ std::uint64_t version_of(const fs::path& path) {
   const fs::file_status status = fs::symlink_status(path, ignored);
   if (fs::is_symlink(status)) return version_of_link(fs::read_symlink(path, ignored));
   if (!fs::is_regular_file(status)) return 0;
-  return hash_of_content(path, static_cast<std::uint64_t>(status.permissions()));
+  return hash_of_file(path, static_cast<std::uint64_t>(status.permissions()));
 }
 
 // Of a link, its own.
@@ -132,7 +130,8 @@ WorkingDirectory::WorkingDirectory(const JobSpec& spec, int host) {
   record_ = folder_ / record_name;
   if (spec.style.staged && spec.spans_hosts()) {
     written_ = folder_ / written_name / std::to_string(host);
-    setenv(written_files_variable, written_.c_str(), 1);
+    std::error_code ignored;
+    fs::create_directories(written_, ignored);
   }
   const std::string folder = spec.style.staged ? folder_.string() : spec.folder;
   if (chdir(folder.c_str()) == 0) {
@@ -226,6 +225,36 @@ void WorkingDirectory::send_collected(const std::vector<std::string>& patterns, 
   std::erase_if(items, [](const Item& item) { return is_bookkeeping(item.name); });
   for (const Item& item : items) collected_[item.name] = time_of_change(item.name);
   pack(items, pipe);
+}
+
+std::string WorkingDirectory::name_of(const fs::path& file) const {
+  std::error_code ignored;
+  const fs::path name = fs::canonical(file, ignored).lexically_relative(folder_);
+  return stays_inside(name) ? name : "";
+}
+
+bool WorkingDirectory::is_shared_with(int host) const {
+  std::error_code ignored;
+  return fs::exists(written_.parent_path() / std::to_string(host), ignored);
+}
+
+fs::path WorkingDirectory::link_for(const fs::path& name) const {
+  return written_ / std::to_string(hash_value(name));
+}
+
+void WorkingDirectory::note_separate_write(const std::string& name) const {
+  std::error_code ignored;
+  fs::create_directories(written_, ignored);
+  fs::create_symlink(name, link_for(name), ignored);
+}
+
+bool WorkingDirectory::has_separate_write(const std::string& name) const {
+  std::error_code ignored;
+  return fs::is_symlink(link_for(name), ignored);
+}
+
+std::int64_t WorkingDirectory::time_of(const std::string& name) const {
+  return time_of_change(folder_ / name);
 }
 
 std::vector<std::string> WorkingDirectory::separately_written() const {

@@ -25,7 +25,13 @@ class WorkingDirectory {
   void receive_staged(int pipe);
   // Sends the files that match.
   void send_collected(const std::vector<std::string>& patterns, int pipe);
-  // Those that the ranks have written through openings of their own; see base/work_folder.hpp.
+  // Empty for a file outside the folder.
+  std::string name_of(const std::filesystem::path& file) const;
+  std::int64_t time_of(const std::string& name) const;
+  bool is_shared_with(int host) const;
+  // For files that the ranks have written through openings of their own; see base/work_folder.hpp.
+  void note_separate_write(const std::string& name) const;
+  bool has_separate_write(const std::string& name) const;
   std::vector<std::string> separately_written() const;
   // A hash of each file's content and mode, or 0 if it is gone.
   std::vector<std::uint64_t> versions_of(const std::vector<std::string>& names) const;
@@ -40,14 +46,15 @@ class WorkingDirectory {
   using Version = std::uint64_t;
 
   void claim_folder(const JobSpec& spec, int host);
+  std::filesystem::path link_for(const std::filesystem::path& name) const;
   void remove(const std::string& name) const;
   void remove_if_unchanged(const std::string& name, Version staged) const;
 
   std::filesystem::path folder_;      // Empty without staging.
   std::optional<files::Lock> claim_;  // Unless the user has named the folder.
   std::string notice_;
-  std::filesystem::path record_;  // Keeps `staged_` for the next run.
-  std::filesystem::path written_;
+  std::filesystem::path record_;   // Keeps `staged_` for the next run.
+  std::filesystem::path written_;  // This host's own folder, with a link for each separate write.
   std::map<std::string, Version> staged_;
   std::map<std::string, std::int64_t> collected_;  // With the time of their last change.
 };

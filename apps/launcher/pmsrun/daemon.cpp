@@ -126,6 +126,7 @@ void Daemon::obey(const ControlMessage& message) {
     case Topic::survey: return local ? local->survey(head_) : void();
     case Topic::resize: return local ? local->resize(message.value<winsize>()) : void();
     case Topic::trace_stacks: return local ? local->trace_stacks() : void();
+    case Topic::last_write: return files_.writes->on_last_write(message);
     case Topic::list_written:
       return head_.tell(Topic::written, files_.directory->separately_written());
     case Topic::hash_files:
@@ -161,6 +162,7 @@ void Daemon::watch(Poll& poll) {
   streams_.watch(poll);
   children_.watch(poll);
   ranks_.watch(poll);
+  if (files_.writes) files_.writes->watch(poll);
   if (files_.staging) poll.add(files_.staging->descriptor());
 }
 
@@ -178,6 +180,7 @@ void Daemon::advance(const Poll& poll) {
   for (const ControlMessage& news : children_.advance(poll, head_.control))
     head_.control.send(news);
   ranks_.advance(poll);
+  if (files_.writes) files_.writes->advance(poll);
   streams_.advance(poll);
   if (const std::string failure = routes_.relay().failure(); !failure.empty())
     throw Error(ErrorClass::other, failure);

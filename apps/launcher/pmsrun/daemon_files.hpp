@@ -3,6 +3,7 @@
 
 #include "cluster/stream_mux.hpp"
 #include "cluster/tar.hpp"
+#include "daemon_writes.hpp"
 #include "head_link.hpp"
 #include "placement/working_directory.hpp"
 
@@ -15,6 +16,7 @@ struct DaemonFiles {
     if (Text notice = directory.emplace(spec, head.host).notice(); !notice.empty())
       head.on_notice(formatted("{}: {}", spec.hosts[head.host], notice));
     if (!spec.style.staged) return;
+    if (spec.spans_hosts()) writes.emplace(*directory, head);
     Pipe pipe = Pipe::open();
     streams.receive_into(head.host, Stream::staged, std::move(pipe.write_end));
     staging.emplace([this](int from) { directory->receive_staged(from); },
@@ -37,6 +39,7 @@ struct DaemonFiles {
   }
 
   std::optional<WorkingDirectory> directory;  // None on a host that only forwards.
+  std::optional<DaemonWrites> writes;
   std::optional<ArchiveThread> staging, collecting;
 };
 

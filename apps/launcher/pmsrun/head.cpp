@@ -148,6 +148,13 @@ void Head::advance(const Poll& poll, RankObserver& observer) {
         observer.on_stack(rank, stack);
         break;
       }
+      case Topic::file_used: {
+        const auto [number, name, write] = message.values<int, std::string, FileWrite>();
+        FileWrite& last = last_writes_[name];
+        if (write) last = write;
+        daemons_.send(ControlMessage(Topic::last_write, message.host, number, last));
+        break;
+      }
       case Topic::written:
       case Topic::hashes: answers_.emplace(message.host, message); break;
       case Topic::released:
@@ -207,6 +214,7 @@ bool Head::has_split_files(RankObserver& observer) {
       if (hosts.size() > 1) names[host].push_back(name);
     }
   }
+  if (names.empty()) return false;
   for (const int host : unreleased_)
     daemons_.send(ControlMessage(Topic::hash_files, host, names[host]));
   std::map<std::string, std::pair<int, std::uint64_t>> first_seen;

@@ -48,6 +48,7 @@ class Head final : public RankSet {
   std::vector<std::uint32_t> ports_;  // By rank.
   std::set<int> running_, unreleased_;
   std::map<int, ControlMessage> answers_;
+  std::map<std::string, FileWrite> last_writes_;  // By the file's name.
   bool is_cut_short_ = false;  // By a signal, after which ranks may still exit with 0.
   std::map<int, std::string> leftovers_;
   std::vector<RankRecord> records_;
