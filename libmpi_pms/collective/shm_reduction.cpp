@@ -16,7 +16,7 @@ ShmReduction::ShmReduction(Arena arena, const Situation& team)
       arrivals_(team[Fact::one_host] != 0 ? collective_choices().arrivals(team)
                                           : Algorithm::levels),
       group_size_(static_cast<int>(std::bit_floor(collective_choices().group_ranks()))),
-      last_spins_(static_cast<int>(collective_choices().last_spins())),
+      last_spins_(collective_choices().last_spins()),
       core_group_(arena_) {}
 
 ShmReduction::CoreGroup::CoreGroup(const Arena& arena) : first(arena.rank()) {
@@ -84,8 +84,8 @@ void ShmReduction::arrive(Operation operation, const void* terms) {
 // If nobody else has a use for this core, it is worth keeping: the others are about as far as it
 // is.
 void ShmReduction::linger() const {
-  if (!was_last_of_core_ || !core_group_.own_the_core) return;
-  for (int spins = 0; spins < last_spins_ && !is_filled(arena_.header().result); ++spins) relax();
+  if (was_last_of_core_ && core_group_.own_the_core)
+    Waiter::spin_until([this] { return is_filled(arena_.header().result); }, last_spins_);
 }
 
 bool ShmReduction::is_complete() const {

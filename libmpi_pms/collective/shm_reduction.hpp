@@ -90,7 +90,8 @@ class ShmReduction {
 
   Arena arena_;
   Algorithm arrivals_;
-  int group_size_, last_spins_;
+  int group_size_;
+  std::size_t last_spins_;
   bool was_last_of_core_ = false;
   CoreGroup core_group_;
   std::uint32_t round_ = 0;

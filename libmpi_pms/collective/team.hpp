@@ -77,7 +77,8 @@ class Team : public Communicator {
   }
   // For the collectives that use the arena only when they block.
   bool chooses_arena(Collective kind, std::size_t bytes = 0) {
-    return !is_deferring() && choose(kind, Situation{bytes}.with(Fact::arena)) == Algorithm::shared;
+    return !is_deferring() &&
+           choose(kind, Situation{bytes}.with(Fact::arena).with(Fact::array)) == Algorithm::shared;
   }
   bool meets_leader_in_arena();
 
