@@ -1,6 +1,5 @@
 pms_layer(fabric
-  SOURCES arena_pool.cpp collective_segment.cpp core_share.cpp endpoints.cpp
-          network_thread.cpp peer_memory.cpp
+  SOURCES arena_pool.cpp core_share.cpp endpoints.cpp network_thread.cpp peer_memory.cpp
   USES pms_choices pms_job
   TESTS arena_pool_test.cpp core_share_test.cpp endpoints_test.cpp)
 pms_tests_run_jobs(fabric)

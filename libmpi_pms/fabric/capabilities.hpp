@@ -11,7 +11,6 @@ namespace pms {
 class ArenaPool;
 class PeerMemory;
 class Rdma;
-class SegmentPool;
 
 enum class Waiting : std::uint8_t {
   spin,   // The core is ours.
@@ -28,10 +27,6 @@ enum class Cables : std::uint8_t {
 
 struct Capabilities {
   Waiting waiting = Waiting::spin;
-
-  // Every rank is as near as any other. Otherwise, ranks that are close in the mesh are cheaper to
-  // reach, because they share a host or a cable.
-  bool has_uniform_distance = false;
   Cables cables = Cables::none;
   // The first frame between two ranks sets up a connection, so each new partner has a cost.
   bool connects_pairs = false;
@@ -40,8 +35,6 @@ struct Capabilities {
   // The threads that the link runs in each rank. They never call MPI.
   int helper_threads = 0;
 
-  // Memory that all the ranks of the job can load from and store to. Null if there is none.
-  SegmentPool* segments = nullptr;
   // For the collectives of this host's ranks. Null with cards, as is the next.
   ArenaPool* arenas = nullptr;
   // Reads the memory of a rank of this host with a single copy.

@@ -31,9 +31,6 @@ namespace pms {
 
 using FrameHeader = std::array<std::uint64_t, 3>;
 
-// Up to this many bytes, a sender may run ahead of its receiver. A link may pace a longer message.
-inline constexpr std::size_t longest_burst = 256 * 1024UL;
-
 // The right to go on reading a frame's payload in the link's own buffer. The buffer's generation
 // counts its uses, so that the sender can tell this release from an earlier one.
 class Lease {

@@ -21,7 +21,7 @@ def compiles(entry, source):
     ("common/base/text.cpp", "mesh/mesh.hpp", "base/error.hpp"),
     ("common/job/job.cpp", "libpms/card.hpp", "mesh/mesh.hpp"),
     ("kernel/libpms/card.cpp", "fabric/link.hpp", "job/job.hpp"),
-    ("libmpi_pms/fabric/backoff.cpp", "shm/shm_link.hpp", "job/job.hpp"),
+    ("libmpi_pms/fabric/core_share.cpp", "shm/shm_link.hpp", "job/job.hpp"),
     ("libmpi_pms/fabric/shm/shm_link.cpp", "tcp/tcp_connections.hpp", "fabric/link.hpp"),
     ("libmpi_pms/message/sender.cpp", "shm/shm_link.hpp", "fabric/link.hpp"),
     ("libmpi_pms/io/file.cpp", "mpi.h", "comm/group.hpp"),

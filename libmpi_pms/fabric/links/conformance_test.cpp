@@ -7,7 +7,6 @@
 #include <thread>
 
 #include "fabric/arena_pool.hpp"
-#include "fabric/collective_segment.hpp"
 #include "links/test_machine.hpp"
 
 namespace pms {
@@ -121,15 +120,10 @@ TEST_P(EveryLink, AllRanksStateTheSameCapabilities) {
   const Machine machine(ring, GetParam());
   const auto stated = [](const Link& link) {
     const Capabilities& can = link.capabilities();
-    return std::tuple(can.has_uniform_distance, can.cables, can.connects_pairs,
-                      can.has_host_per_node, can.segments != nullptr, can.peer_memory != nullptr,
-                      can.rdma != nullptr);
+    return std::tuple(can.cables, can.connects_pairs, can.has_host_per_node, can.arenas != nullptr,
+                      can.peer_memory != nullptr, can.rdma != nullptr);
   };
   for (const auto& link : machine.links) EXPECT_EQ(stated(*link), stated(*machine.links[0]));
-  if (const SegmentPool* pool = machine.links[0]->capabilities().segments) {
-    const int number = pool->claim(WorldRank{0}, 5, SegmentPool::Use::reductions);
-    EXPECT_EQ(machine.links[6]->capabilities().segments->segment(WorldRank{0}, number).users, 5);
-  }
 }
 
 TEST_P(EveryLink, RanksOfOneHostAndNoOthersShareArenasAndDoorbells) {

@@ -32,11 +32,11 @@ class BlockPool {
   static std::size_t bytes_of_blocks(std::size_t ranks) {
     return ranks * per_rank * block_bytes + staging_offset;
   }
-  BlockPool(std::byte* releases, std::byte* blocks, WorldRank rank, Waiting waiting)
+  BlockPool(std::byte* releases, std::byte* blocks, WorldRank rank, bool is_crowded)
       : releases_(reinterpret_cast<Releases*>(releases)),
         blocks_(blocks),
         rank_(rank),
-        waiting_(waiting) {}
+        is_crowded_(is_crowded) {}
 
   // A payload that fits one page lies in one, since each page costs a miss in the TLB.
   std::byte* payload(Number number, std::size_t bytes) const {
@@ -75,7 +75,7 @@ class BlockPool {
   // Looking costs a cache miss, so a sender first works through several. Long payloads, and ranks
   // that share a core, go through fewer, so that the blocks stay in the cache.
   int blocks_between_looks(std::size_t bytes) const {
-    if (waiting_ == Waiting::yield) return cycled_ / 2;
+    if (is_crowded_) return cycled_ / 2;
     return bytes <= 2 * page_size ? 2 * cycled_ : cycled_;
   }
   void look_for_released_blocks();
@@ -83,10 +83,10 @@ class BlockPool {
   Releases* releases_;
   std::byte* blocks_;
   WorldRank rank_;
-  Waiting waiting_;
+  bool is_crowded_;
   int cycled_ = static_cast<int>(message_choices().cycled_blocks());
   // Where ranks share cores, the search for a spare costs as much as it saves.
-  unsigned most_spares_ = waiting_ == Waiting::spin ? message_choices().spare_blocks() : 0;
+  unsigned most_spares_ = is_crowded_ ? 0 : message_choices().spare_blocks();
   std::uint64_t free_ = ~std::uint64_t{0};  // As last seen; more may have come back.
   unsigned spare_count_ = 0, spares_wanted_ = 0;
   std::array<Block, per_rank / 2> spares_;

@@ -32,36 +32,31 @@ ShmLink::Offsets::Offsets(std::size_t ranks)
     : counters(ranks * sizeof(PaddedDoorbell)),
       releases(counters + ranks * sizeof(Counters)),
       inboxes(round_up(releases + BlockPool::bytes_of_releases(ranks), page_size)),
-      segments(inboxes + ranks * sizeof(Inbox)),
-      arenas(round_up(segments + SegmentPool::bytes_for(static_cast<int>(ranks)), page_size)),
+      arenas(inboxes + ranks * sizeof(Inbox)),
       blocks(arenas + ArenaPool::bytes_for(static_cast<int>(ranks))),
       end(blocks + BlockPool::bytes_of_blocks(ranks)) {}
 
 ShmLink::ShmLink(const Job& job)
     : Link(job, {.waiting = job.plan().crowded ? Waiting::yield : Waiting::spin,
-                 .has_uniform_distance = true,
-                 .segments = &segments_,
                  .arenas = &arenas_,
                  .peer_memory = &peer_memory_}),
-      rank_(WorldRank{endpoints_.host_rank(job.rank())}),
-      waiting_(capabilities().waiting),
-      inline_bytes_(job.plan().crowded ? message_choices().inline_payload_crowded()
-                                       : message_choices().inline_payload()),
-      paced_blocks_(message_choices().paced_blocks()),
-      longest_burst_(message_choices().longest_burst()),
-      room_retry_(1 + (job.plan().crowded ? job.size() / most_retries_per_millisecond : 0)),
       offsets_(host_ranks()),
       memory_(memory_of_host(job, host_ranks(), offsets_.end)),
+      arenas_(memory_.at<std::byte>(offsets_.arenas), host_ranks()),
+      peer_memory_(job),
+      room_retry_(1 + (job.plan().crowded ? job.size() / most_retries_per_millisecond : 0)),
+      rank_(WorldRank{endpoints_.host_rank(job.rank())}),
+      is_crowded_(job.plan().crowded),
+      inline_bytes_(is_crowded_ ? message_choices().inline_payload_crowded()
+                                : message_choices().inline_payload()),
+      paced_blocks_(message_choices().paced_blocks()),
+      longest_burst_(message_choices().longest_burst()),
       counters_(memory_.at<Counters>(offsets_.counters)),
       inboxes_(memory_.at<Inbox>(offsets_.inboxes)),
       inbox_(inboxes_[index(rank_)]),
       own_counters_(counters_[index(rank_)]),
-      segments_(memory_.at<std::byte>(offsets_.segments), memory_.at<RankDoorbell>(0),
-                host_ranks()),
-      arenas_(memory_.at<std::byte>(offsets_.arenas), host_ranks()),
-      peer_memory_(job),
       blocks_(memory_.at<std::byte>(offsets_.releases), memory_.at<std::byte>(offsets_.blocks),
-              rank_, waiting_) {
+              rank_, is_crowded_) {
   doorbells_ = memory_.at<PaddedDoorbell>(0);
   doorbell_ = &doorbells_[index(rank_)];
 }
@@ -139,7 +134,7 @@ std::byte* ShmLink::inline_payload(Inbox& inbox, Position position, std::size_t 
   line.stamp.store(stamp_for(claim_.position), std::memory_order_release);  // Pairs with peek().
   doorbells_[index(claim_.to)].ring();
   // In a burst, each claim would wait for the line before it to come from the receiver's cache.
-  if (std::exchange(position_at_commit_, position_) == position_ && waiting_ == Waiting::spin)
+  if (std::exchange(position_at_commit_, position_) == position_ && !is_crowded_)
     prefetch_for_writing(
         &inboxes_[index(claim_.to)][(claim_.position + claim_.lines + 2) % inbox_lines]);
 }

@@ -11,7 +11,6 @@
 #pragma once
 
 #include "fabric/arena_pool.hpp"
-#include "fabric/collective_segment.hpp"
 #include "fabric/link.hpp"
 #include "fabric/peer_memory.hpp"
 #include "shm/block_pool.hpp"
@@ -60,7 +59,7 @@ class ShmLink final : public Link {
 
   struct Offsets {
     explicit Offsets(std::size_t ranks);
-    std::size_t counters, releases, inboxes, segments, arenas, blocks, end;
+    std::size_t counters, releases, inboxes, arenas, blocks, end;
   };
 
   struct Claim {
@@ -80,21 +79,19 @@ class ShmLink final : public Link {
   void consume_beyond_line(const Line& line);
   bool claim_lines(WorldRank to, std::size_t payload_lines, std::size_t depth);
 
-  WorldRank rank_;
-  Waiting waiting_;
-  std::uint16_t inline_bytes_, paced_blocks_;
-  std::size_t longest_burst_;
-  std::chrono::milliseconds room_retry_;
   Offsets offsets_;
   SharedMemory memory_;
+  ArenaPool arenas_;
+  PeerMemory peer_memory_;
+  std::chrono::milliseconds room_retry_;
+
+  WorldRank rank_;
+  bool is_crowded_;
+  std::size_t inline_bytes_, paced_blocks_, longest_burst_;
   Counters* counters_;
   Inbox* inboxes_;
   Inbox& inbox_;
   Counters& own_counters_;
-  SegmentPool segments_;
-  ArenaPool arenas_;
-  PeerMemory peer_memory_;
-
   Position position_ = 0, position_at_commit_ = 0;
   bool leased_ = false;
   Claim claim_;
