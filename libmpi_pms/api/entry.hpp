@@ -93,8 +93,9 @@ class ObservedCall {
   }
   ObservedCall(const ObservedCall&) = delete;
   ObservedCall& operator=(const ObservedCall&) = delete;
+  // A callback may have ended the runtime.
   [[gnu::always_inline]] ~ObservedCall() {
-    if (is_heard_) [[unlikely]]
+    if (is_heard_ && running != nullptr) [[unlikely]]
       running->messenger.observers.tell(&Observer::on_return);
   }
 

@@ -70,8 +70,10 @@ void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payloa
   const bool is_in_epoch = enter_epoch(access);
   if (access.bytes() == 0) return nullptr;
   const std::ptrdiff_t offset = offset_of(access);
-  if (team_.messenger().observers.are_listening()) [[unlikely]]
-    tell_observers(access);
+  if (const Observers& observers = team_.messenger().observers; observers.are_listening())
+      [[unlikely]]
+    observers.tell(&Observer::on_access, team_.group()[access.target], access.data.bytes(),
+                   access.effect.fetches ? access.bytes() : 0);
   if (!memory_.reaches(access.target)) {
     if (is_in_epoch) return origin_.issue(access, offset);
     issue_and_complete(access, offset);
@@ -138,11 +140,6 @@ void RmaWindow::fail_outside(ErrorClass kind, const WindowAccess& access,
       range = formatted("bytes {} to {}", bytes->lower, bytes->upper - 1);
   }
   fail(kind, "the access to {} of rank {} is outside {}", range, access.target, where);
-}
-
-void RmaWindow::tell_observers(const WindowAccess& access) const {
-  team_.messenger().observers.tell(&Observer::on_access, team_.group()[access.target],
-                                   access.data.bytes(), access.effect.fetches ? access.bytes() : 0);
 }
 
 void RmaWindow::tolerate(const std::string& cause) const {

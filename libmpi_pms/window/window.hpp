@@ -74,7 +74,6 @@ class RmaWindow {
   [[noreturn, gnu::cold, gnu::noinline]] void fail_outside(ErrorClass kind,
                                                            const WindowAccess& access,
                                                            const std::string& where) const;
-  [[gnu::noinline]] void tell_observers(const WindowAccess& access) const;
 
   WindowRegistry& registry_;
   Team team_;

@@ -105,3 +105,8 @@ def test_waiting_for_a_rank_that_has_ended_inside_a_script_is_a_deadlock(ended):
 def test_a_stream_that_a_thread_holds_delays_no_end_and_loses_no_other(obstacle, end, status):
     assert run(PMSRUN, "-n", 1, ENDINGS, obstacle, end, timeout=20).returncode == status
     assert Path("file").read_text() == "kept\n"
+
+
+@pytest.mark.parametrize("option", ["--strict", "--report=report.html"])
+def test_a_callback_may_finalize_inside_a_call_that_is_observed(option):
+    assert run(PMSRUN, "-n", 2, option, ENDINGS, "handler").returncode == 0

@@ -129,6 +129,8 @@ const Acts obstacles{
      }},
 };
 
+void finalize_on_error(MPI_Comm*, int*, ...) { MPI_Finalize(); }
+
 // None of them leaves the flushing to exit().
 const Acts ends{
     {"finalize", [] { MPI_Finalize(), _exit(0); }},
@@ -155,6 +157,11 @@ int main(int argc, char** argv) {
   } else if (words[0] == "joined") {
     std::signal(SIGUSR1, [](int) {});
     std::thread(calls.at(rank == 0 ? "finalize" : "wait")).join();
+  } else if (words[0] == "handler") {
+    MPI_Errhandler handler{};
+    MPI_Comm_create_errhandler(finalize_on_error, &handler);
+    MPI_Comm_set_errhandler(MPI_COMM_WORLD, handler);
+    return MPI_Comm_call_errhandler(MPI_COMM_WORLD, MPI_ERR_OTHER);
   } else if (words[0] == "vanish") {
     if (rank == 0) _exit(0);
     calls.at("barrier")();
