@@ -30,15 +30,17 @@ class WaitReporter final : public Observer {
       own_round = 0;
     }
     if (messenger_.has_backlog()) return;
-    if (std::exchange(own_round, round_) != round_) {
+    const auto now = report_.last_seen = std::chrono::steady_clock::now();
+    const bool is_new_here = std::exchange(own_round, round_) != round_;
+    if (is_new_here) {
       ++confirmations_;
       list_needs(sleep.awaited);
     }
-    if (const auto now = std::chrono::steady_clock::now(); now >= round_end_) {
-      report_.last_seen = now;
-      end_round();
-      round_end_ = now + sleep.limit / 2;
-    }
+    // Threads that wake together come in any order, so one that has had its turn waits for the
+    // rest.
+    if (now - round_start_ < (is_new_here ? sleep.limit / 2 : sleep.limit * 3 / 2)) return;
+    end_round();
+    round_start_ = now;
   }
 
  private:
@@ -121,7 +123,7 @@ class WaitReporter final : public Observer {
   int confirmations_ = 0;
   WaitReport::Needs needs_;
   IdleThreads idle_threads_;
-  std::chrono::steady_clock::time_point round_end_;
+  std::chrono::steady_clock::time_point round_start_;
 };
 
 }  // namespace

@@ -56,6 +56,11 @@ def test_a_thread_that_could_act_is_no_deadlock_but_two_that_wait_are():
     assert [result.returncode for _, result in results] == [0, 125]
 
 
+def test_threads_that_wait_are_a_deadlock_in_whatever_order_they_wake():
+    results = side_by_side([["-n", 2, SCENARIO, "threads", 0]] * 12)
+    assert {result.returncode for _, result in results} == {125}
+
+
 def test_a_slow_job_is_left_alone_and_shows_its_waits_on_a_signal():
     with a_job_on_each_link([PMSRUN], "hang") as jobs:
         # Each nap is a quarter of a second, and a deadlock would be found after 2 s.
