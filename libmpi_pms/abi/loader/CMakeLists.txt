@@ -25,7 +25,7 @@ function(pms_preloaded library)
     LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS} SKIP_BUILD_RPATH ON)
 endfunction()
 
-# What pmsrun preloads; docs/architecture.md says how it works. dlopen must end in a tail call.
+# What pmsrun preloads; docs/faces.md says how it works. dlopen must end in a tail call.
 pms_preloaded(pms_loader dlopen.c libraries.c restart.c)
 target_compile_options(pms_loader PRIVATE -O2 -foptimize-sibling-calls)
 target_link_options(pms_loader PRIVATE LINKER:-z,initfirst)
