@@ -59,8 +59,8 @@ foreach(link shm emu tcp)
 endforeach()
 # Each rank believes that it has a core to itself. It has not, so it spins only briefly.
 foreach(ranks 3 7 12)
-  compat_run(many_cores.${ranks} PMS-MPI pmsrun --bind-to none --choose spin_time=5 -n ${ranks}
-    $<TARGET_FILE:compat_test> --gtest_filter=-*File*:PmsOnlyF*:Datatype.*)
+  compat_run(many_cores.${ranks} PMS-MPI pmsrun --bind-to none -n ${ranks}
+    --choose spin_time=5,untimed_spins=16 $<TARGET_FILE:compat_test> --gtest_filter=-*File*:PmsOnlyF*:Datatype.*)
   set_property(TEST compat.many_cores.${ranks} APPEND PROPERTY ENVIRONMENT
     "HWLOC_SYNTHETIC=package:2 core:8 pu:1")
 endforeach()

@@ -2,7 +2,8 @@
  *
  *   list [NAME=VALUE]    Prints each variable's name, value, "early" or "late", and what it takes.
  *                        First sets one, before MPI_Init.
- *   once STRIDE          Checks every STRIDE-th case, and prints a hash of the sums' bits.
+ *   once STRIDE          Checks one in STRIDE of the long cases, and more of the short ones.
+ *                        Prints a hash of the sums' bits.
  *   walk STRIDE          The same under each algorithm and at both ends of each limit, as far as
  *                        they can be written after MPI_Init, and then under random mixtures.
  *   probe CALL:FORM:ROOT:BYTES:ALGORITHM...
@@ -405,16 +406,17 @@ static void run_cases(const char* part, unsigned stride) {
   MPI_Comm_dup(MPI_COMM_WORLD, &fresh);
   const int each = COUNT(forms) * COUNT(kinds) * 2 * COUNT(lengths);
   for (int number = 0; number < COUNT(calls) * each; ++number) {
-    const uint64_t lot = scrambled(++drawn) >> 32;
+    const uint64_t lot = scrambled(++drawn);
     const Case it = {.call = number / each,
                      .form = number % COUNT(forms),
                      .kind = number / COUNT(forms) % COUNT(kinds),
                      .in_place = number / COUNT(forms) / COUNT(kinds) % 2,
                      .length = lengths[number % each / (each / COUNT(lengths))],
-                     .root = (int)(lot / stride / 2 % size),
-                     .comm = lot / stride % 2 != 0 ? fresh : MPI_COMM_WORLD};
+                     .root = (int)((lot >> 24 & 0xff) % size),
+                     .comm = (lot >> 23 & 1) != 0 ? fresh : MPI_COMM_WORLD};
     if (it.call == barrier && it.length != 0) continue;
-    if (strstr(calls[it.call], part) != NULL && lot % stride == 0) run(&it);
+    const unsigned one_in = it.length > 1000 ? stride : (stride + 5) / 6;
+    if (strstr(calls[it.call], part) != NULL && (lot >> 32) % one_in == 0) run(&it);
   }
   MPI_Comm_free(&fresh);
 }
@@ -427,7 +429,7 @@ static void walk(unsigned stride) {
       if (it->values[item] == it->usual) continue;
       snprintf(setting, sizeof setting, "%s=%s", it->name, it->names[item]);
       set_value(it, it->values[item]);
-      run_cases(is_call ? it->name : "", is_call ? (stride + 7) / 8 : stride);
+      run_cases(is_call ? it->name : "", is_call ? (stride + 31) / 32 : stride);
       set_value(it, it->usual);
     }
   }

@@ -140,14 +140,14 @@ std::string shown_choices(const Mapping& mapping, const Options& options) {
   std::vector<int> shared_hosts = mapping.hosts;
   std::erase_if(shared_hosts,
                 [&](int host) { return !spec.spans_hosts() || spec.ranks_on(host).size() < 2; });
-  const Situation world = link == LinkKind::shm
-                              ? on_host(spec.ranks.front().host)
-                              : Situation{.ranks = spec.size()}
-                                    .with(Fact::mixed_hosts, !shared_hosts.empty())
-                                    .with(Fact::connects, uses_sockets(link));
+  const bool shares_memory = link == LinkKind::shm || spec.size() == 1;
+  const Situation world = shares_memory ? on_host(spec.ranks.front().host)
+                                        : Situation{.ranks = spec.size()}
+                                              .with(Fact::mixed_hosts, !shared_hosts.empty())
+                                              .with(Fact::connects, uses_sockets(link));
   std::string text = "These hold for blocking calls on arrays of doubles.\n";
   if (!std::ranges::all_of(shared_hosts, is_here) ||
-      (link == LinkKind::shm && !is_here(spec.ranks.front().host)))
+      (shares_memory && !is_here(spec.ranks.front().host)))
     text += "Other hosts are taken to have a core for each slot.\n";
   if (link == LinkKind::ofi) text += "The network is taken to have an adapter with RDMA.\n";
   text += decisions_for(formatted("\nMPI_COMM_WORLD: {} rank{} on the {} link", spec.size(),
