@@ -66,7 +66,7 @@ def test_so_it_is_on_other_numbers_of_ranks(job):
 @pytest.mark.full
 @pytest.mark.parametrize("job", JOBS)
 def test_so_is_a_large_sample(job):
-    in_job(job, CHOICES, "walk", 60)
+    in_job(job, CHOICES, "walk", 100)
 
 
 @pytest.mark.parametrize("job", ["crowded", "pair", "emu", "hosts on ofi", "blocks"])

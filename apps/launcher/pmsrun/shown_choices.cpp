@@ -5,6 +5,7 @@
 
 #include "choices/messages.hpp"
 #include "ranks/environment.hpp"
+#include "spec/words.hpp"
 
 namespace pms {
 namespace {
