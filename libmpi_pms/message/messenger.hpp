@@ -43,7 +43,6 @@ class Messenger {
   const Job& job() const { return job_; }
   const Capabilities& capabilities() const { return link_.capabilities(); }
   // As in Link.
-  const PeerEndpoint& endpoint(WorldRank rank) const { return link_.endpoint(rank); }
   int host_of(WorldRank rank) const { return link_.host_of(rank); }
   void wake(WorldRank rank) const { link_.wake(rank); }
 
@@ -110,17 +109,17 @@ class Messenger {
       tell_other_threads();
   }
 
-  // No more frames are taken than needed: one that stays on the link until its
-  // receive is posted is copied only once. `before_sleep` is called when the wait has become long.
-  template <class Done, class BeforeSleep = void (*)()>
+  // No more frames are taken than needed: one that stays on the link until its receive is posted is
+  // copied only once. `when_held_up` is called before each sleep while sends wait for room.
+  template <class Done, class WhenHeldUp = void (*)()>
   [[gnu::always_inline]] void wait_until(
-      Done done, Awaited awaited = {}, BeforeSleep before_sleep = [] {}) {
+      Done done, Awaited awaited = {}, WhenHeldUp when_held_up = [] {}) {
     while (!done()) {
       if (progress()) continue;
       Waiter::Wait wait = waiter_.begin(receiver_.matcher().awaited_source());
       do {
         if (!waiter_.pause(wait)) [[unlikely]] {
-          before_sleep();
+          if (has_backlog()) when_held_up();
           sleep_unless(done, wait, awaited);
         }
         if (done()) return;
