@@ -11,7 +11,7 @@ function(pms_compile_api name face)
     point_to_point.cpp predefined.cpp reductions.cpp representations.cpp request.cpp
     runtime.cpp sessions.cpp
     splitting.cpp status.cpp
-    topologies.cpp tools.cpp type_construction.cpp type_use.cpp unsupported.cpp
+    topologies.cpp tools.cpp type_construction.cpp type_use.cpp
     window_access.cpp window_epochs.cpp windows.cpp)
   list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/)
   add_library(${name} OBJECT ${sources})

@@ -103,6 +103,12 @@ inline const Type& committed(MPI_Datatype handle, std::optional<Lapse> lapse = s
   return true;
 }
 
+inline CodedError too_large_for_external32() {
+  return {MPI_ERR_CONVERSION,
+          "a number has lost its high bytes, since external32 has 4 for a long and 2 for a "
+          "wchar_t; use MPI_INT64_T or MPI_INT32_T"};
+}
+
 inline int constant_for(Comparison comparison, int if_same_order) {
   if (comparison == Comparison::same_order) return if_same_order;
   return comparison == Comparison::same_members ? MPI_SIMILAR : MPI_UNEQUAL;

@@ -2,39 +2,13 @@
 #include "api/attributes.hpp"
 
 #include <climits>
-#include <map>
 
 #include "api/callback.hpp"
-#include "api/error_codes.hpp"
 
 using namespace pms;
 using namespace pms::api;
 
 namespace {
-
-int next_key = face::first_attribute_key;
-
-// The number of a key that has been freed stays good while any value has that key.
-struct KeyEntry {
-  AttributeKeyPtr until_freed;
-  std::weak_ptr<const AttributeKey> key = until_freed;
-};
-
-template <class Object>
-std::map<int, KeyEntry>& keys() {
-  static auto& by_number = *new std::map<int, KeyEntry>;
-  return by_number;
-}
-
-template <class Object>
-AttributeKeyPtr key_of(int number) {
-  const auto found = keys<Object>().find(number);
-  if (found == keys<Object>().end() || found->second.key.expired()) {
-    fail(ErrorClass::keyval, "{} is not a key that the program made for a {}", number,
-         Traits<Object>::noun);
-  }
-  return found->second.key.lock();
-}
 
 template <class Object>
 void make_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*),
@@ -155,16 +129,6 @@ std::string name_from(const char* text) {
 
 namespace pms::api {
 
-int new_key_number() { return next_key++; }
-
-template <class Object>
-void add_key(int number, AttributeKey key) {
-  keys<Object>()[number] = KeyEntry{std::make_shared<AttributeKey>(std::move(key))};
-}
-template void add_key<Comm>(int, AttributeKey);
-template void add_key<Type>(int, AttributeKey);
-template void add_key<Window>(int, AttributeKey);
-
 void check_callback(int code, const char* kind) {
   if (code == MPI_SUCCESS) return;
   throw CodedError(code, formatted("an attribute's {} function returned {}", kind, code));
@@ -181,18 +145,6 @@ std::optional<FoundAttribute> find_attribute(HandleOf<Object> owner, int key) {
 template std::optional<FoundAttribute> find_attribute<Comm>(MPI_Comm, int);
 template std::optional<FoundAttribute> find_attribute<Type>(MPI_Datatype, int);
 template std::optional<FoundAttribute> find_attribute<Window>(MPI_Win, int);
-
-template <class Object>
-int set_attribute(HandleOf<Object> owner, int key, AttributeValue value, const char* call) {
-  const auto body = [&] {
-    const Ref<Object> object(owner);
-    object->attributes.set(&object.slot(), key_of<Object>(key), value);
-  };
-  return enter_for<Object>(owner, body, call);
-}
-template int set_attribute<Comm>(MPI_Comm, int, AttributeValue, const char*);
-template int set_attribute<Type>(MPI_Datatype, int, AttributeValue, const char*);
-template int set_attribute<Window>(MPI_Win, int, AttributeValue, const char*);
 
 }  // namespace pms::api
 

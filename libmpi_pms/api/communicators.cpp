@@ -19,9 +19,10 @@ void duplicate(MPI_Comm comm, MPI_Comm& result) {
   if (original.neighbours) copy.neighbours = std::make_unique<Neighbourhood>(*original.neighbours);
 }
 
-void duplicate_with_attributes(MPI_Comm comm, MPI_Comm& result) {
-  duplicate(comm, result);
-  inherit_attributes<Comm>(comm, result);
+void duplicate_now(MPI_Comm comm, MPI_Info info, MPI_Comm* created) {
+  check_hints(info);
+  duplicate(comm, out(created));
+  inherit_attributes<Comm>(comm, *created);
 }
 
 const Team& inter(MPI_Comm comm) {
@@ -31,7 +32,8 @@ const Team& inter(MPI_Comm comm) {
 }
 
 // The copy functions run after the deferral, which would swallow any collective that they make.
-void duplicate_later(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
+void duplicate_later(MPI_Comm comm, MPI_Info info, MPI_Comm* created, MPI_Request* request) {
+  check_hints(info);
   const char* call = running->messenger.call.name;
   defer(comm, MPI_DATATYPE_NULL, request, call, [&] { duplicate(comm, out(created)); });
   const Ref<Comm> copy(*created);
@@ -82,14 +84,11 @@ int PMPI_Comm_get_parent(MPI_Comm* parent) {
 }
 
 int PMPI_Comm_dup(MPI_Comm comm, MPI_Comm* created) {
-  return enter(comm, [&] { duplicate_with_attributes(comm, out(created)); });
+  return enter(comm, [&] { duplicate_now(comm, MPI_INFO_NULL, created); });
 }
 
 int PMPI_Comm_dup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created) {
-  return enter(comm, [&] {
-    check_hints(info);
-    duplicate_with_attributes(comm, out(created));
-  });
+  return enter(comm, [&] { duplicate_now(comm, info, created); });
 }
 
 int PMPI_Comm_create_group(MPI_Comm comm, MPI_Group group, int tag, MPI_Comm* created) {
@@ -116,15 +115,12 @@ int PMPI_Comm_disconnect(MPI_Comm* comm) {
 }
 
 int PMPI_Comm_idup(MPI_Comm comm, MPI_Comm* created, MPI_Request* request) {
-  return enter(comm, [&] { duplicate_later(comm, created, request); });
+  return enter(comm, [&] { duplicate_later(comm, MPI_INFO_NULL, created, request); });
 }
 
 int PMPI_Comm_idup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* created,
                              MPI_Request* request) {
-  return enter(comm, [&] {
-    check_hints(info);
-    duplicate_later(comm, created, request);
-  });
+  return enter(comm, [&] { duplicate_later(comm, info, created, request); });
 }
 
 int PMPI_Comm_remote_size(MPI_Comm comm, int* size) {

@@ -1,12 +1,15 @@
 #include "api/entry.hpp"
 
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstdio>
+#include <set>
 #include <stdexcept>
 
 #include "api/callback.hpp"
-#include "api/error_codes.hpp"
 #include "api/file_call.hpp"
+#include "base/descriptor.hpp"
 #include "base/stdio.hpp"
 #include "base/system.hpp"
 
@@ -135,6 +138,27 @@ int report(const std::exception& error, MPI_Comm comm, const char* call) {
 
 std::string last_message_for(int code) {
   return code == last_error.code ? last_error.message.data() : "";
+}
+
+int refuse(const char* call, MPI_Comm comm) {
+  static auto& announced = *new std::set<std::string>;
+  const GlobalLock lock;
+  const Error refusal(ErrorClass::unsupported, "PMS-MPI does not support this call");
+  const int code = report(refusal, comm, call);
+  if (!announced.insert(call).second) return code;
+  const std::string line = formatted("{}{}: {}, and has returned an error\n",
+                                     running != nullptr ? running->job.name() + ": " : "",
+                                     public_name(call), refusal.what());
+  // Another thread may hold the lock of stderr.
+  write_all(STDERR_FILENO, line);
+  return code;
+}
+
+void refuse_fatally(const char* what) {
+  // A call's name has the P of its profiling form in front.
+  deliver<Comm>(Error(ErrorClass::unsupported, "PMS-MPI does not support this"), Errhandler{true},
+                MPI_COMM_NULL, formatted("P{}", what).c_str());
+  std::abort();
 }
 
 }  // namespace pms::api

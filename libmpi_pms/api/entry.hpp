@@ -29,7 +29,10 @@ class CodedError : public std::runtime_error {
   std::exception_ptr thrown_;
 };
 
+int code_of(ErrorClass kind);
 CodedError coded(const std::exception& error);
+// The value of the attribute MPI_LASTUSEDCODE.
+extern int last_used_code;
 
 // Passes the error to the communicator's handler, and returns its code if that returns.
 [[gnu::cold]] int report(const std::exception& error, MPI_Comm comm, const char* call);
@@ -42,6 +45,13 @@ template <class Object>
 const char* public_name(const char* call);
 // The message of the last error that was reported, if it had this code.
 std::string last_message_for(int code);
+
+// A call that is not supported raises MPI_ERR_UNSUPPORTED_OPERATION on the handler of its own
+// object. If that returns, the first refusal of each call is also printed, since many programs drop
+// the code or only assert on it.
+int refuse(const char* call, MPI_Comm comm = {});
+// Ends the job, for a routine that has no way to return an error.
+[[noreturn]] void refuse_fatally(const char* what);
 
 // Holds the global lock for one call, if that is in use. Under MPI_THREAD_MULTIPLE a call that
 // waits lets other threads in, and they may free its communicator and datatypes, so it keeps those
@@ -149,6 +159,37 @@ int enter_on(HandleOf<Object> handle, Body body, const char* call = __builtin_FU
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
     return deliver<Object>(error, *kept->errhandler.slot(), handle, call);
+  }
+}
+
+// The handler of an open file, or else that of MPI_FILE_NULL.
+Ref<Errhandler>& errhandler_of(MPI_File file);
+
+template <class Body>
+int enter_on_file(MPI_File file, Body body, const char* call = __builtin_FUNCTION()) {
+  const CallGuard guard;
+  if (running == nullptr) return enter([] {}, call);
+  const Ref<Errhandler> handler = errhandler_of(file);
+  try {
+    const ObservedCall observed({call});
+    body();
+    return MPI_SUCCESS;
+  } catch (const std::exception& error) {
+    return deliver<OpenFile>(error, *handler.slot(), file, call);
+  }
+}
+
+// The frame of a call that exists for several kinds of object. A datatype has no error handler.
+template <class Object, class Body>
+int enter_for([[maybe_unused]] HandleOf<Object> handle, Body body, const char* call) {
+  if constexpr (std::is_same_v<Object, Type>) {
+    return enter(body, call);
+  } else if constexpr (std::is_same_v<Object, Comm>) {
+    return enter(handle, body, call);
+  } else if constexpr (std::is_same_v<Object, OpenFile>) {
+    return enter_on_file(handle, body, call);
+  } else {
+    return enter_on<Object>(handle, [&body](Object& /*object*/) { body(); }, call);
   }
 }
 

@@ -1,8 +1,7 @@
 // Error handlers, classes and texts.
 #include <map>
 
-#include "api/enter_for.hpp"
-#include "api/error_codes.hpp"
+#include "api/file_call.hpp"
 
 using namespace pms;
 using namespace pms::api;

@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "api/file_call.hpp"
-#include "api/representations.hpp"
 #include "api/request.hpp"
 
 using namespace pms;
@@ -30,30 +29,33 @@ struct Work {
     File& file = file_of(handle);
     const bool reads = access == Access::read;
     if (where.pointer == Where::Pointer::ordered) {
-      std::optional<File::Data> data;
+      Buffer data;
       agree_on(handle, reads ? FileCall::read_ordered : FileCall::write_ordered, [&] {
         also();
-        file.bytes_in(data.emplace(data_for(file)));
+        file.bytes_in(data = data_for(file));
       });
-      return bytes_moved(file.move_in_order(access, *data));
+      return bytes_moved(file.move_in_order(access, data));
     }
     std::optional<File::Transfer> transfer;
     // Other threads get in while rank 0 answers, so the pointer moves before the data does.
     std::int64_t claimed = 0;
     const auto prepare = [&] {
       also();
-      const File::Data data = data_for(file);
+      const Buffer data = data_for(file);
       const std::int64_t start = start_in(handle, data);
       if (where.pointer == Where::Pointer::own)
         claimed = std::min(file.bytes_in(data), end_of_data);
       file.pointer += claimed;
       transfer.emplace(file.prepare(access, start, data));
     };
-    const bool together = where.company == Company::together;
     try {
-      together ? agree_on(file.team(), reads ? FileCall::read_all : FileCall::write_all, prepare)
-               : prepare();
-      together ? file.move_together(*transfer) : file.move_alone(*transfer);
+      if (where.company == Company::together) {
+        agree_on(handle, reads ? FileCall::read_all : FileCall::write_all, prepare);
+        file.move_together(*transfer);
+      } else {
+        prepare();
+        file.move_alone(*transfer);
+      }
     } catch (...) {
       file.pointer -= claimed;
       throw;
@@ -68,18 +70,17 @@ struct Work {
     return transfer.memory_bytes;
   }
 
-  File::Data data_for(const File& file) const {
-    buffer_of(address, count, type);
+  Buffer data_for(const File& file) const {
+    const Buffer data = buffer_of(address, count, type);
     file.check(access);
-    return {const_cast<void*>(address), count_of(count),
-            *unwrap<Type>(type != MPI_DATATYPE_NULL ? type : MPI_BYTE).map};
+    checked_product(count, static_cast<std::ptrdiff_t>(data.type()->size()));  // Only checks.
+    return data;
   }
 
   // A rank that has no data may have worked out any position.
-  std::int64_t start_in(MPI_File handle, const File::Data& data) const {
+  std::int64_t start_in(MPI_File handle, const Buffer& data) const {
     File& file = file_of(handle);
-    if (where.pointer == Where::Pointer::shared)
-      return file.shared_pointer().advance(file.bytes_in(data));
+    if (where.pointer == Where::Pointer::shared) return file.advance_shared(file.bytes_in(data));
     const std::int64_t pointer = seekable(handle).pointer;
     if (where.pointer == Where::Pointer::own) return pointer;
     if (file.bytes_in(data) != 0) return position_in(file, where.position);
@@ -98,21 +99,14 @@ void set_moved(MPI_Status* status, std::size_t bytes) {
   set_found(status, MPI_ANY_SOURCE, MPI_ANY_TAG, bytes);
 }
 
-int now(MPI_File file, const Work& work, MPI_Status* status, const char* call) {
-  const auto body = [&] {
-    set_moved(status, 0);
-    set_moved(status, work.carry_out(file));
-  };
-  return enter_on_file(file, body, call);
+void now(MPI_File file, const Work& work, MPI_Status* status) {
+  set_moved(status, 0);
+  set_moved(status, work.carry_out(file));
 }
 
-int later(MPI_File file, const Work& work, MPI_Request* request, const char* call) {
-  const auto body = [&] {
-    out(request) = MPI_REQUEST_NULL;
-    make_request(Moved{work.carry_out(file)}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE,
-                 request);
-  };
-  return enter_on_file(file, body, call);
+void later(MPI_File file, const Work& work, MPI_Request* request) {
+  out(request) = MPI_REQUEST_NULL;
+  make_request(Moved{work.carry_out(file)}, Request::Life::once, MPI_COMM_SELF, MPI_BYTE, request);
 }
 
 // Requests report to a communicator's handler. This one's does nothing, after the file's has acted.
@@ -124,37 +118,32 @@ MPI_Comm without_handler() {
 
 // The call must not wait for the other ranks, so each works alone and they agree in the background.
 // A rank that has the cause fails at once, and the others when they complete their requests.
-int later_together(MPI_File handle, const Work& work, MPI_Request* request, const char* call) {
-  const auto body = [&] {
-    if (request != nullptr) *request = MPI_REQUEST_NULL;
-    const Ref<OpenFile> open(handle);
-    std::size_t bytes = 0;
-    const Outcome outcome = Outcome::of(open->file.team(), [&] {
-      out(request);
-      bytes = work.carry_out(handle);
-    });
-    const auto agreement = open->file.start_agreement(outcome);
-    if (outcome.has_failed()) throw outcome.error(open->file.team());
-    const auto check = [open, agreement, call] {
-      if (!agreement->outcome.has_failed()) return;
-      const Error error = agreement->outcome.error(open->file.team());
-      deliver<OpenFile>(error, *open->errhandler.slot(), open.slot().handle(), call);
-      throw Error(error);
-    };
-    make_request(Moved{bytes, agreement->schedule, check}, Request::Life::once, without_handler(),
-                 MPI_BYTE, request);
+void later_together(MPI_File handle, const Work& work, MPI_Request* request) {
+  const char* call = running->messenger.call.name;
+  if (request != nullptr) *request = MPI_REQUEST_NULL;
+  const Ref<OpenFile> open(handle);
+  std::size_t bytes = 0;
+  const Outcome outcome = Outcome::of(open->file.team(), [&] {
+    out(request);
+    bytes = work.carry_out(handle);
+  });
+  const auto agreement = open->file.start_agreement(outcome);
+  if (outcome.has_failed()) throw outcome.error(open->file.team());
+  const auto check = [open, agreement, call] {
+    if (!agreement->outcome.has_failed()) return;
+    const Error error = agreement->outcome.error(open->file.team());
+    deliver<OpenFile>(error, *open->errhandler.slot(), open.slot().handle(), call);
+    throw Error(error);
   };
-  return enter_on_file(handle, body, call);
+  make_request(Moved{bytes, agreement->schedule, check}, Request::Life::once, without_handler(),
+               MPI_BYTE, request);
 }
 
-int begin_split(MPI_File file, const Work& work, std::nullptr_t /*result*/, const char* call) {
-  const auto body = [&] {
-    unwrap<OpenFile>(file).begun = work.carry_out(file, [file] {
-      if (unwrap<OpenFile>(file).begun)
-        fail(ErrorClass::io, "the last split collective on the file has not been ended");
-    });
-  };
-  return enter_on_file(file, body, call);
+void begin_split(MPI_File file, const Work& work, std::nullptr_t /*result*/) {
+  unwrap<OpenFile>(file).begun = work.carry_out(file, [file] {
+    if (unwrap<OpenFile>(file).begun)
+      fail(ErrorClass::io, "the last split collective on the file has not been ended");
+  });
 }
 
 int end_split(MPI_File file, const void* /*data*/, MPI_Status* status,
@@ -171,15 +160,15 @@ int end_split(MPI_File file, const void* /*data*/, MPI_Status* status,
 template <auto run, class Result = std::nullptr_t>
 int from_pointer(Access access, Where where, MPI_File file, const void* data, MPI_Count count,
                  MPI_Datatype type, Result result = {}, const char* call = __builtin_FUNCTION()) {
-  return run(file, {access, where, data, count, type}, result, call);
+  return enter_on_file(file, [&] { run(file, {access, where, data, count, type}, result); }, call);
 }
 
 template <auto run, class Result = std::nullptr_t>
 int from_offset(Access access, Company company, MPI_File file, MPI_Offset offset, const void* data,
                 MPI_Count count, MPI_Datatype type, Result result = {},
                 const char* call = __builtin_FUNCTION()) {
-  return run(file, {access, {Where::Pointer::given, company, offset}, data, count, type}, result,
-             call);
+  return from_pointer<run>(access, {Where::Pointer::given, company, offset}, file, data, count,
+                           type, result, call);
 }
 
 }  // namespace

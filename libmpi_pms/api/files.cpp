@@ -8,7 +8,6 @@
 #include "api/collective_call.hpp"
 #include "api/file_call.hpp"
 #include "api/file_header_race.hpp"
-#include "api/representations.hpp"
 #include "collective/subdivision.hpp"
 
 using namespace pms;
@@ -49,7 +48,7 @@ File::Mode mode_from(int bits) {
 
 // Open MPI lets the ranks differ in the bits of `own`. It and MPICH pass over unknown bits.
 void agree_on_mode(Team& team, int bits, const std::function<void()>& check) {
-  agree_on(team, FileCall::open, [&] {
+  agree(team, FileCall::open, [&] {
     check();
     constexpr int own =
         MPI_MODE_WRONLY | MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_EXCL | MPI_MODE_UNIQUE_OPEN;
@@ -59,7 +58,7 @@ void agree_on_mode(Team& team, int bits, const std::function<void()>& check) {
     constexpr int known = std::reduce(mode_bits.begin(), mode_bits.end(), 0, std::bit_or());
     if ((bits & ~known) != 0)
       fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
-    agree_on(team, FileCall::open, [&] { return Commons{{{"the mode", common_mode(bits)}}}; });
+    agree(team, FileCall::open, [&] { return Commons{{{"the mode", common_mode(bits)}}}; });
   });
 }
 
@@ -94,7 +93,7 @@ std::int64_t sought(File& file, std::int64_t current, MPI_Offset offset, int whe
 }
 
 DatatypePtr map_in_file(const Type& type, bool is_external) {
-  return is_external ? external_map(type) : type.map;
+  return is_external ? type.external : type.map;
 }
 
 File& agree_on_size(MPI_File file, FileCall call, MPI_Offset bytes) {
@@ -209,7 +208,7 @@ int PMPI_File_set_view(MPI_File file, MPI_Offset start, MPI_Datatype unit, MPI_D
       if (!sequential) make_format();
     });
     if (sequential) {
-      const MPI_Offset current = open.file.shared_pointer().settle();
+      const MPI_Offset current = open.file.settle_shared();
       all_or_none(open.file.team(), [&] {
         if (start == MPI_DISPLACEMENT_CURRENT) start = open.file.offset_of(current);
         make_format();
@@ -266,12 +265,12 @@ int PMPI_File_seek_shared(MPI_File file, MPI_Offset offset, int whence) {
       agree_on(file, FileCall::seek_shared,
                [&] { return Commons{{whence_from(whence), {"the offset", offset}}}; });
     });
-    const MPI_Offset current = open.shared_pointer().settle();
+    const MPI_Offset current = open.settle_shared();
     MPI_Offset position = 0;
     all_or_none(open.team(), [&] { position = sought(open, current, offset, whence); });
     // The ranks may differ on where the file ends, and Open MPI lets their arguments differ.
     broadcast(open.team(), {&position, sizeof position}, 0);
-    open.shared_pointer().move_together(position - current);
+    open.shift_shared(position - current);
   });
 }
 
@@ -281,9 +280,8 @@ int PMPI_File_get_position(MPI_File file, MPI_Offset* offset) {
 }
 
 int PMPI_File_get_position_shared(MPI_File file, MPI_Offset* offset) {
-  return enter_on_file(file, [&] {
-    out(offset) = file_of(file).shared_pointer().advance(0) / file_of(file).unit_bytes();
-  });
+  return enter_on_file(
+      file, [&] { out(offset) = file_of(file).advance_shared(0) / file_of(file).unit_bytes(); });
 }
 
 int PMPI_File_get_byte_offset(MPI_File file, MPI_Offset offset, MPI_Offset* byte) {

@@ -18,7 +18,11 @@ int make_group(MPI_Group source, MPI_Group* created, Build build,
   return enter(body, call);
 }
 
-std::vector<int> ranks_in_ranges(const Group& group, int count, int (*ranges)[3]) {
+std::span<const int> ranks_named(const Group& /*group*/, int count, const int* ranks) {
+  return array(ranks, count, "ranks");
+}
+
+std::vector<int> ranks_named(const Group& group, int count, int (*ranges)[3]) {
   std::vector<int> ranks;
   for (const auto& [first, last, stride] : array(ranges, count, "ranges")) {
     const long length = long{last} - first;
@@ -39,6 +43,17 @@ int combine_groups(MPI_Group first, MPI_Group second, MPI_Group* created,
                    const char* call = __builtin_FUNCTION()) {
   const auto build = [&] { return (unwrap<Group>(first).*operation)(unwrap<Group>(second)); };
   return make_group(first, created, build, call);
+}
+
+// `names` are ranks, or ranges of them.
+template <auto operation, class Names>
+int select_ranks(MPI_Group handle, int count, Names names, MPI_Group* created,
+                 const char* call = __builtin_FUNCTION()) {
+  const auto build = [&] {
+    const Group& group = unwrap<Group>(handle);
+    return (group.*operation)(ranks_named(group, count, names));
+  };
+  return make_group(handle, created, build, call);
 }
 
 }  // namespace
@@ -77,28 +92,10 @@ int PMPI_Group_compare(MPI_Group first, MPI_Group second, int* comparison) {
 PMS_FORWARD(PMPI_Group_union, combine_groups<&Group::united_with>)
 PMS_FORWARD(PMPI_Group_intersection, combine_groups<&Group::also_in>)
 PMS_FORWARD(PMPI_Group_difference, combine_groups<&Group::not_in>)
-
-int PMPI_Group_incl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(group, created,
-                    [&] { return unwrap<Group>(group).including(array(ranks, count, "ranks")); });
-}
-
-int PMPI_Group_excl(MPI_Group group, int count, const int ranks[], MPI_Group* created) {
-  return make_group(group, created,
-                    [&] { return unwrap<Group>(group).excluding(array(ranks, count, "ranks")); });
-}
-
-int PMPI_Group_range_incl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
-  return make_group(group, created, [&] {
-    return unwrap<Group>(group).including(ranks_in_ranges(unwrap<Group>(group), count, ranges));
-  });
-}
-
-int PMPI_Group_range_excl(MPI_Group group, int count, int ranges[][3], MPI_Group* created) {
-  return make_group(group, created, [&] {
-    return unwrap<Group>(group).excluding(ranks_in_ranges(unwrap<Group>(group), count, ranges));
-  });
-}
+PMS_FORWARD(PMPI_Group_incl, select_ranks<&Group::including>)
+PMS_FORWARD(PMPI_Group_excl, select_ranks<&Group::excluding>)
+PMS_FORWARD(PMPI_Group_range_incl, select_ranks<&Group::including>)
+PMS_FORWARD(PMPI_Group_range_excl, select_ranks<&Group::excluding>)
 
 int PMPI_Group_free(MPI_Group* group) {
   return enter([&] { *group = Slot<Group>::of(out(group)).take_back(); });

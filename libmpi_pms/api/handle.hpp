@@ -10,7 +10,6 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
-#include <new>
 #include <optional>
 #include <span>
 #include <type_traits>
@@ -78,7 +77,7 @@ class Slot {
   static Slot& create(Arguments&&... arguments) {
     Slot& slot = idle_ != nullptr ? *std::exchange(idle_, idle_->next_idle_) : new_slot();
     try {
-      slot.construct(std::forward<Arguments>(arguments)...);
+      std::construct_at(&slot.object_, std::forward<Arguments>(arguments)...);
     } catch (...) {
       slot.next_idle_ = std::exchange(idle_, &slot);
       throw;
@@ -90,7 +89,7 @@ class Slot {
   template <class... Arguments>
   static Object& predefine(Handle handle, Arguments&&... arguments) {
     Slot& slot = face::make_predefined_slot<Slot>(handle);
-    slot.construct(std::forward<Arguments>(arguments)...);
+    std::construct_at(&slot.object_, std::forward<Arguments>(arguments)...);
     slot.handle_ = handle;
     slot.hand_out();
     slot.predefined_ = true;
@@ -176,10 +175,6 @@ class Slot {
     Slot& slot = registry().slots.emplace_back();
     slot.handle_ = face::handle_for(slot);
     return slot;
-  }
-  template <class... Arguments>
-  void construct(Arguments&&... arguments) {
-    new (&object_) Object(std::forward<Arguments>(arguments)...);
   }
   void destroy_inline() {
     std::destroy_at(&object_);

@@ -25,8 +25,9 @@ MPI_Datatype kind_type(int combiner, const std::vector<int>& arguments,
       continue;
     MPI_Datatype& handle = made[{combiner, arguments}];
     if (handle != MPI_Datatype{}) return handle;
-    auto& slot = Slot<Type>::create(Type{
-        unwrap<Type>(kind.type).map, true, unwrap<Type>(kind.type).element, {combiner, arguments}});
+    const Type& base = unwrap<Type>(kind.type);
+    auto& slot = Slot<Type>::create(Type{base.map, true, base.element, {combiner, arguments}});
+    slot->external = base.external;
     slot.make_permanent();
     return handle = slot.handle();
   }

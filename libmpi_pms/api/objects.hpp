@@ -21,6 +21,7 @@ struct Op;
 struct Errhandler;
 class Request;
 struct Message;
+struct OpenFile;
 struct Window;
 struct Session;
 using Info = std::vector<std::pair<std::string, std::string>>;
@@ -67,11 +68,15 @@ struct Traits<Info> : HasHandle<MPI_Info, Kind::info, ErrorClass::info> {
   static constexpr const char* noun = "info object";
   static MPI_Info null() { return MPI_INFO_NULL; }
 };
-
 template <>
 struct Traits<Message> : HasHandle<MPI_Message, Kind::message, ErrorClass::request> {
   static constexpr const char* noun = "message";
   static MPI_Message null() { return MPI_MESSAGE_NULL; }
+};
+template <>
+struct Traits<OpenFile> : HasHandle<MPI_File, Kind::file, ErrorClass::file> {
+  static constexpr const char* noun = "file";
+  static MPI_File null() { return MPI_FILE_NULL; }
 };
 template <>
 struct Traits<Window> : HasHandle<MPI_Win, Kind::window, ErrorClass::window> {
@@ -133,7 +138,7 @@ inline MPI_Comm wrap_child(const Comm& parent, std::optional<Communicator> child
 }
 
 struct Window {
-  Window(WindowRegistry& registry, Communicator comm, const WindowPlan& plan)
+  Window(RmaWindow::Registry& registry, Communicator comm, const WindowPlan& plan)
       : rma(registry, std::move(comm), plan) {}
 
   RmaWindow rma;
@@ -174,7 +179,9 @@ struct Type {
   TypeContents contents;
   std::string name;
   Attributes attributes;
-  DatatypePtr external;  // How it lies in an external32 file. Null if that is as in memory.
+  // Where its bytes lie in an external32 file, or `map` itself if that is as in memory.
+  // Displacements that were given in elements shrink with the elements, and those in bytes stay.
+  DatatypePtr external;
 };
 
 struct Op {

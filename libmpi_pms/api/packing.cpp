@@ -1,6 +1,5 @@
 // Packing, as it lies in memory or as external32.
 #include "api/arguments.hpp"
-#include "api/representations.hpp"
 #include "datatype/external.hpp"
 #include "datatype/overlap.hpp"
 

@@ -24,9 +24,8 @@ int make_partitioned(End end, const void* data, int partitions, MPI_Count count,
                                               unwrap<Type>(type).map};
     const auto other = peer != MPI_PROC_NULL ? std::optional(rank_in(team, peer)) : std::nullopt;
     Pairings& pairings = unwrap<Comm>(comm).pairings[{peer, tag_of(tag)}];
-    make_request(
-        Partitioned{std::make_shared<PartitionedTransfer>(team, end, own, other, tag, pairings)},
-        Request::Life::persistent, comm, type, request);
+    make_request(std::make_shared<PartitionedTransfer>(team, end, own, other, tag, pairings),
+                 Request::Life::persistent, comm, type, request);
   };
   return enter(comm, body, call);
 }

@@ -1,5 +1,7 @@
 #include "api/predefined.hpp"
 
+#include "datatype/external.hpp"
+
 namespace pms::api {
 namespace {
 
@@ -151,7 +153,10 @@ std::array<PairType, 9> pair_types() {
 }
 
 void define_type(MPI_Datatype handle, const char* name, const DatatypePtr& map, Element element) {
-  Slot<Type>::predefine(handle, Type{Datatype::predefined(*map, element), true, element, {}, name});
+  Type& type = Slot<Type>::predefine(
+      handle, Type{Datatype::predefined(*map, element), true, element, {}, name});
+  const std::size_t bytes = external_size(*map);
+  type.external = bytes == map->size() ? type.map : Datatype::basic(bytes, 1);
 }
 
 void predefine_handles(Messenger& messenger) {

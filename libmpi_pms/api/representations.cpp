@@ -1,11 +1,9 @@
-#include "api/representations.hpp"
-
+// The data representations that a file's view may name.
 #include <strings.h>
 
 #include <set>
 
 #include "api/file_call.hpp"
-#include "datatype/external.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -54,19 +52,6 @@ Common pms::api::representation_from(const char* name) {
   if (!number)
     fail(ErrorClass::representation, "'{}' is none of native, internal and external32", name);
   return {"the representation", *number, representations.data()};
-}
-
-DatatypePtr pms::api::external_map(const Type& type) {
-  if (type.external) return type.external;
-  const bool is_predefined = type.contents.types.empty();
-  const std::size_t bytes = is_predefined ? external_size(*type.map) : type.map->size();
-  return bytes == type.map->size() ? type.map : Datatype::basic(bytes, 1);
-}
-
-CodedError pms::api::too_large_for_external32() {
-  return {MPI_ERR_CONVERSION,
-          "a number has lost its high bytes, since external32 has 4 for a long and 2 for a "
-          "wchar_t; use MPI_INT64_T or MPI_INT32_T"};
 }
 
 PMS_FORWARD(PMPI_Register_datarep, register_representation)

@@ -54,9 +54,7 @@ struct Moved {
 struct Background {
   std::shared_ptr<Schedule> schedule;
 };
-struct Partitioned {
-  std::shared_ptr<PartitionedTransfer> transfer;
-};
+using Partitioned = std::shared_ptr<PartitionedTransfer>;
 // An access to a window. It has no transfer if it was complete at once.
 struct Accessed {
   std::shared_ptr<rma::Transfer> transfer;
@@ -71,6 +69,18 @@ struct Generalized {
   bool freed = false;
   int code = MPI_SUCCESS;
 };
+
+// The latest access to a window that has no request, and went on using its buffers after the call.
+struct LatestAccess {
+  std::weak_ptr<rma::Transfer> transfer;
+  const void *data = nullptr, *result = nullptr;
+};
+
+// Never destroyed: a program's own static destructors may still call MPI.
+inline LatestAccess& latest_access() {
+  static auto& latest = *new LatestAccess;
+  return latest;
+}
 
 // Copies that a request works on in place of the program's arrays, such as Fortran's sections.
 class Staging {
@@ -174,7 +184,7 @@ class Request {
   bool is_idle() const;
   PartitionedTransfer* partitioned() const {
     const auto* found = std::get_if<Partitioned>(&transfer_);
-    return found != nullptr ? found->transfer.get() : nullptr;
+    return found != nullptr ? found->get() : nullptr;
   }
   Generalized* generalized() { return std::get_if<Generalized>(&transfer_); }
 

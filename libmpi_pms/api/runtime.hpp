@@ -8,7 +8,7 @@
 #include "face.hpp"
 #include "links/open_link.hpp"
 #include "message/attached_buffer.hpp"
-#include "window/registry.hpp"
+#include "window/window.hpp"
 
 namespace pms::api {
 
@@ -20,7 +20,7 @@ struct Runtime {
   std::map<int, std::unique_ptr<AttachedBuffer>> session_buffers;  // By the session's number.
   int thread_level = 0;                 // Of MPI_Init_thread, or before that of the first session.
   bool sends_wait = job.plan().strict;  // So that no program can count on buffering.
-  WindowRegistry windows{messenger};
+  RmaWindow::Registry windows{messenger};
   const char* deferring_call = nullptr;  // The nonblocking collective that is being written down.
   std::thread::id main_thread = std::this_thread::get_id();
 };

@@ -2,8 +2,6 @@
 #include <algorithm>
 
 #include "api/arguments.hpp"
-#include "api/representations.hpp"
-#include "datatype/array_types.hpp"
 
 using namespace pms;
 using namespace pms::api;
@@ -47,11 +45,14 @@ class Maker {
   MPI_Aint address(MPI_Aint value) {
     return is_large_ ? number(value) : contents_.addresses.emplace_back(value);
   }
+  // In bytes.
+  MPI_Aint distance(Unit unit, MPI_Count value, const Datatype& item) {
+    return unit == Unit::bytes ? address(value) : checked_product(number(value), item.extent());
+  }
   DatatypePtr type(MPI_Datatype handle) {
     const Type& item = *contents_.types.emplace_back(handle).slot();
-    const DatatypePtr external = external_map(item);
-    shrinks_ |= external != item.map;
-    return for_external32_ ? external : item.map;
+    shrinks_ |= item.external != item.map;
+    return for_external32_ ? item.external : item.map;
   }
   // Whether any of the types is smaller in external32.
   bool shrinks() const { return shrinks_; }
@@ -73,7 +74,7 @@ int make(int combiner, Width width, MPI_Datatype* created, Build build,
   const auto body = [&] {
     MPI_Datatype& result = out(created);
     Maker maker(combiner, width);
-    DatatypePtr map = build(maker), external;
+    DatatypePtr map = build(maker), external = map;
     if (maker.shrinks()) {
       Maker again(combiner, width, true);
       external = build(again);
@@ -84,15 +85,16 @@ int make(int combiner, Width width, MPI_Datatype* created, Build build,
   return enter(body, call);
 }
 
-int make_hvector(MPI_Count count, MPI_Count length, MPI_Aint stride, MPI_Datatype item,
-                 MPI_Datatype* created, Width width = Width::ordinary,
-                 const char* call = __builtin_FUNCTION()) {
+int make_vector(int combiner, Unit unit, MPI_Count count, MPI_Count length, MPI_Count stride,
+                MPI_Datatype handle, MPI_Datatype* created, Width width = Width::ordinary,
+                const char* call = __builtin_FUNCTION()) {
   const auto build = [&](Maker& maker) {
     maker.count(count);
     maker.lengths(length);
-    return Datatype::vector(count, length, maker.address(stride), maker.type(item));
+    const DatatypePtr item = maker.type(handle);
+    return Datatype::vector(count, length, maker.distance(unit, stride, *item), item);
   };
-  return make(MPI_COMBINER_HVECTOR, width, created, build, call);
+  return make(combiner, width, created, build, call);
 }
 
 // `lengths` is an array, or one number for all blocks.
@@ -106,9 +108,7 @@ int make_indexed(int combiner, Unit unit, MPI_Count count, Lengths lengths, Coun
     array(offsets, count, "displacements");
     Datatype::Builder builder;
     for (MPI_Count block = 0; block < count; ++block) {
-      const MPI_Aint offset = unit == Unit::bytes
-                                  ? maker.address(offsets[block])
-                                  : checked_product(maker.number(offsets[block]), item->extent());
+      const MPI_Aint offset = maker.distance(unit, offsets[block], *item);
       if constexpr (std::is_integral_v<Lengths>) {
         builder.add(offset, lengths, item);
       } else {
@@ -135,6 +135,16 @@ int make_struct(MPI_Count count, Counts lengths, Counts offsets, const MPI_Datat
   return make(MPI_COMBINER_STRUCT, width, created, build, call);
 }
 
+// On one axis of length `extent`: `block` indices from `start`, and again every `period` (if that
+// is not zero) to the end of the axis, where the last block may be cut short.
+struct AxisSelection {
+  std::ptrdiff_t extent;
+  std::ptrdiff_t start;
+  std::ptrdiff_t block;
+  std::ptrdiff_t period;
+};
+
+// The datatype spans the whole array. It is built from the fastest axis outwards.
 DatatypePtr part_of_array(Maker& maker, std::vector<AxisSelection> axes, int order,
                           MPI_Datatype item) {
   if (axes.empty()) fail(ErrorClass::argument, "an array needs at least one axis");
@@ -143,7 +153,21 @@ DatatypePtr part_of_array(Maker& maker, std::vector<AxisSelection> axes, int ord
   } else if (order != MPI_ORDER_FORTRAN) {
     fail(ErrorClass::argument, "{} is neither MPI_ORDER_C nor MPI_ORDER_FORTRAN", order);
   }
-  return array_part(axes, maker.type(item));
+  DatatypePtr element = maker.type(item);
+  for (const auto& [extent, start, block, period] : axes) {
+    const std::ptrdiff_t step = element->extent();
+    const Bounds whole_axis{0, checked_product(extent, step)};
+    const std::ptrdiff_t room = std::max<std::ptrdiff_t>(extent - start, 0);
+    const std::ptrdiff_t cycles = period == 0 ? 0 : room / period;
+    const std::ptrdiff_t last_block = std::min(block, room - cycles * period);
+
+    Datatype::Builder row;
+    if (cycles > 0)
+      row.add(start * step, cycles, period * step, Datatype::contiguous(block, element));
+    if (last_block > 0) row.add((start + cycles * period) * step, last_block, element);
+    element = row.finish(whole_axis);
+  }
+  return element;
 }
 
 // What the process at `place`, of `processes` along an axis, holds of it.
@@ -173,19 +197,9 @@ int large::PMPI_Type_contiguous(MPI_Count count, MPI_Datatype item, MPI_Datatype
   });
 }
 
-int large::PMPI_Type_vector(MPI_Count count, MPI_Count length, MPI_Count stride, MPI_Datatype item,
-                            MPI_Datatype* created, Width width) {
-  return make(MPI_COMBINER_VECTOR, width, created, [&](Maker& maker) {
-    maker.count(count);
-    maker.lengths(length);
-    const DatatypePtr map = maker.type(item);
-    return Datatype::vector(count, length, checked_product(maker.number(stride), map->extent()),
-                            map);
-  });
-}
-
-PMS_FORWARD(PMPI_Type_create_hvector, make_hvector)
-PMS_FORWARD(PMPI_Type_hvector, make_hvector)
+PMS_FORWARD(PMPI_Type_vector, make_vector, MPI_COMBINER_VECTOR, Unit::items)
+PMS_FORWARD(PMPI_Type_create_hvector, make_vector, MPI_COMBINER_HVECTOR, Unit::bytes)
+PMS_FORWARD(PMPI_Type_hvector, make_vector, MPI_COMBINER_HVECTOR, Unit::bytes)
 PMS_FORWARD(PMPI_Type_indexed, make_indexed, MPI_COMBINER_INDEXED, Unit::items)
 PMS_FORWARD(PMPI_Type_create_hindexed, make_indexed, MPI_COMBINER_HINDEXED, Unit::bytes)
 PMS_FORWARD(PMPI_Type_hindexed, make_indexed, MPI_COMBINER_HINDEXED, Unit::bytes)
@@ -260,7 +274,7 @@ int PMPI_Type_dup(MPI_Datatype type, MPI_Datatype* created) {
                              original.committed,
                              original.element,
                              {MPI_COMBINER_DUP, {}, {}, {Ref<Type>(type)}}});
-    unwrap<Type>(result).external = external_map(original);
+    unwrap<Type>(result).external = original.external;
     inherit_attributes<Type>(type, result);
   });
 }

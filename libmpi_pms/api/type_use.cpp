@@ -58,6 +58,16 @@ void copy_contents(const TypeContents& contents, std::span<int> integers,
                          [](const Ref<Type>& part) { return part.slot().hand_out(); });
 }
 
+std::vector<MPI_Datatype> sized_types_of(int type_class) {
+  switch (type_class) {
+    case MPI_TYPECLASS_INTEGER:
+      return {MPI_INTEGER1, MPI_INTEGER2, MPI_INTEGER4, MPI_INTEGER8, MPI_INTEGER16};
+    case MPI_TYPECLASS_REAL: return {MPI_REAL2, MPI_REAL4, MPI_REAL8, MPI_REAL16};
+    case MPI_TYPECLASS_COMPLEX: return {MPI_COMPLEX4, MPI_COMPLEX8, MPI_COMPLEX16, MPI_COMPLEX32};
+    default: return {};
+  }
+}
+
 }  // namespace
 
 int PMPI_Type_commit(MPI_Datatype* type) {
@@ -149,23 +159,8 @@ int PMPI_Type_get_value_index(MPI_Datatype value, MPI_Datatype location, MPI_Dat
 
 int PMPI_Type_match_size(int type_class, int bytes, MPI_Datatype* type) {
   return enter([&] {
-    const std::array<std::pair<int, MPI_Datatype>, 13> sized{{
-        {MPI_TYPECLASS_INTEGER, MPI_INTEGER1},
-        {MPI_TYPECLASS_INTEGER, MPI_INTEGER2},
-        {MPI_TYPECLASS_INTEGER, MPI_INTEGER4},
-        {MPI_TYPECLASS_INTEGER, MPI_INTEGER8},
-        {MPI_TYPECLASS_INTEGER, MPI_INTEGER16},
-        {MPI_TYPECLASS_REAL, MPI_REAL2},
-        {MPI_TYPECLASS_REAL, MPI_REAL4},
-        {MPI_TYPECLASS_REAL, MPI_REAL8},
-        {MPI_TYPECLASS_REAL, MPI_REAL16},
-        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX4},
-        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX8},
-        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX16},
-        {MPI_TYPECLASS_COMPLEX, MPI_COMPLEX32},
-    }};
-    for (const auto& [its_class, candidate] : sized) {
-      if (its_class != type_class || map_of(candidate).extent() != bytes) continue;
+    for (MPI_Datatype candidate : sized_types_of(type_class)) {
+      if (map_of(candidate).extent() != bytes) continue;
       out(type) = candidate;
       return;
     }

@@ -1,5 +1,4 @@
 // Puts, gets and atomic operations.
-#include "api/latest_access.hpp"
 #include "api/request.hpp"
 
 using namespace pms;
@@ -154,10 +153,7 @@ PMS_FORWARD(PMPI_Rget_accumulate, fetch_and_update)
 
 int PMPI_Fetch_and_op(const void* data, void* result, MPI_Datatype type, int rank,
                       MPI_Aint displacement, MPI_Op op, MPI_Win win) {
-  return issue(win, [&] {
-    return accumulate_of({data, 1, type}, {rank, displacement, 1, type}, op,
-                         Items{result, 1, type});
-  });
+  return fetch_and_update(data, 1, type, result, 1, type, rank, displacement, 1, type, op, win);
 }
 
 // The two values fit a request's frame, so they need not outlast the call.

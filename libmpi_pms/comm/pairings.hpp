@@ -9,7 +9,6 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <map>
 #include <optional>
 
@@ -35,17 +34,12 @@ class Pairings {
   std::optional<Offer> take_partner(std::uint64_t number);
 
  private:
-  struct Turn {
-    std::uint64_t number;
-    State state;
-  };
-
   void pair();
 
   std::uint64_t sends_made_ = 0, receives_made_ = 0, offers_known_ = 0;
-  // Those that are not settled yet, in order.
-  std::deque<Offer> offers_;
-  std::deque<Turn> receives_;
+  // Those that are not settled yet, by number.
+  std::map<std::uint64_t, Offer> offers_;
+  std::map<std::uint64_t, State> receives_;
   std::map<std::uint64_t, Offer> partners_;
 };
 

@@ -1,5 +1,4 @@
 pms_layer(datatype
-  SOURCES array_types.cpp buffer.cpp datatype.cpp description.cpp external.cpp layout.cpp operator.cpp
-          overlap.cpp
+  SOURCES buffer.cpp datatype.cpp description.cpp external.cpp layout.cpp operator.cpp overlap.cpp
   USES pms_base
   TESTS buffer_test.cpp overlap_test.cpp short_floats_test.cpp)

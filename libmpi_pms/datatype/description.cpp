@@ -10,36 +10,29 @@ namespace {
 
 constexpr std::size_t words_per_run = 4;
 
-class Writer {
- public:
-  explicit Writer(Description& words) : words_(words) {}
+using Places = std::map<const Layout*, std::int64_t>;
 
-  // Adds the layout unless it is there, and returns its place.
-  std::int64_t place_of(const Layout& layout) {
-    if (const auto known = places_.find(&layout); known != places_.end()) return known->second;
-    for (const auto& [run, packed_start] : layout.entries()) {
-      if (run.item != nullptr) place_of(*run.item);
-    }
-    words_.push_back(std::ssize(layout.entries()));
-    for (const auto& [run, packed_start] : layout.entries()) {
-      const auto item =
-          run.item != nullptr ? ~places_[run.item] : static_cast<std::int64_t>(run.item_bytes);
-      words_.insert(words_.end(),
-                    {run.offset, static_cast<std::int64_t>(run.count), run.stride, item});
-    }
-    return places_.emplace(&layout, std::ssize(places_)).first->second;
+// Adds the layout after those that it is made of, unless it has a place already.
+void write_layout(const Layout& layout, Description& words, Places& places) {
+  if (places.contains(&layout)) return;
+  for (const auto& [run, packed_start] : layout.entries()) {
+    if (run.item != nullptr) write_layout(*run.item, words, places);
   }
-
- private:
-  Description& words_;
-  std::map<const Layout*, std::int64_t> places_;
-};
+  words.push_back(std::ssize(layout.entries()));
+  for (const auto& [run, packed_start] : layout.entries()) {
+    const auto item =
+        run.item != nullptr ? ~places[run.item] : static_cast<std::int64_t>(run.item_bytes);
+    words.insert(words.end(), {run.offset, static_cast<std::int64_t>(run.count), run.stride, item});
+  }
+  places.emplace(&layout, std::ssize(places));
+}
 
 }  // namespace
 
 Description description_of(const Datatype& type) {
   Description words{type.extent()};
-  Writer(words).place_of(type.layout());
+  Places places;
+  write_layout(type.layout(), words, places);
   return words;
 }
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
 #include <numeric>
 
@@ -16,6 +17,8 @@
 
 namespace pms {
 namespace {
+
+using Counter = std::atomic<std::int64_t>;
 
 // Pieces of these sizes on average cost less to access than to trade.
 constexpr std::int64_t long_piece_on_disk = 64 << 10, long_piece_on_server = 1 << 20;
@@ -58,6 +61,11 @@ std::int64_t cut_off_at(std::vector<Extent>& extents, std::int64_t end) {
     break;
   }
   return bytes;
+}
+
+// A type of no bytes has no items to move.
+std::size_t items_in(const Buffer& data) {
+  return data.bytes() == 0 ? 0 : data.bytes() / data.type()->size();
 }
 
 int flags_for(File::Mode mode) { return !mode.writes ? O_RDONLY : mode.reads ? O_RDWR : O_WRONLY; }
@@ -121,8 +129,9 @@ File::File(Communicator comm, const std::string& path, Mode mode)
                                     has_local_copy() && mode.writes && !mode.temporary);
     server();
   }
-  pointer = mode.appends ? first.status.bytes : 0;
-  shared_pointer_.emplace(team_, pointer, [this]() -> FileServer& { return server(); });
+  pointer = origin_ = mode.appends ? first.status.bytes : 0;
+  if (auto memory = map_on_every_rank(team_, sizeof(Counter))) counter_.emplace(std::move(*memory));
+  if (!counter_) server();
 }
 
 // The program may change its folder before it closes the file.
@@ -251,7 +260,14 @@ void File::set_view(Format format) {
   format_ = std::move(format);
   has_view_ = true;
   pointer = 0;
-  shared_pointer_->move_together(-shared_pointer_->settle());
+  shift_shared(-settle_shared());
+}
+
+std::int64_t File::advance_shared(std::int64_t steps) {
+  const std::int64_t before =
+      counter_ ? counter_->at<Counter>(0)->fetch_add(steps) : server_->fetch_add(steps);
+  raised_to_ = std::max(raised_to_, before + steps);
+  return origin_ + before;
 }
 
 // A network's file system may have no locks, or keep each host's to itself.
@@ -267,10 +283,9 @@ void File::check(Access access) const {
     fail(ErrorClass::access, "{} is open for writing only", path_);
 }
 
-std::int64_t File::bytes_in(const Data& data) {
-  const std::size_t each = format_.external ? external_size(data.type) : data.type.size();
-  const std::int64_t bytes =
-      checked_product(static_cast<std::int64_t>(data.count), static_cast<std::int64_t>(each));
+std::int64_t File::bytes_in(const Buffer& data) {
+  const auto bytes = static_cast<std::int64_t>(
+      format_.external ? items_in(data) * external_size(*data.type()) : data.bytes());
   if (!has_view_) {
     has_missed_view_ = true;
     fail(ErrorClass::io, "{} has no view, because the last MPI_File_set_view failed", path_);
@@ -288,13 +303,11 @@ std::int64_t File::bytes_in(const Data& data) {
   return 0;
 }
 
-File::Transfer File::prepare(Access access, std::int64_t position, const Data& data) {
+File::Transfer File::prepare(Access access, std::int64_t position, const Buffer& data) {
   const std::int64_t bytes = bytes_in(data);
-  const std::size_t count = bytes != 0 ? data.count : 0;
-  const Buffer buffer(data.address, count, data.type);
-  Transfer transfer{access, {data.address, count, data.type},
-                    buffer, buffer.is_dense() && !format_.external,
-                    bytes,  format_.view.extents(position, bytes)};
+  const Buffer buffer = bytes != 0 ? data : Buffer(data.start(), 0, *data.type());
+  Transfer transfer{access, buffer, buffer.is_dense() && !format_.external, bytes,
+                    format_.view.extents(position, bytes)};
   // An atomic read measures the file under its lock.
   if (access == Access::read && !atomic_) transfer.bytes = cut_off_at(transfer.extents, size());
   if (transfer.direct) return transfer;
@@ -303,8 +316,8 @@ File::Transfer File::prepare(Access access, std::int64_t position, const Data& d
   if (access == Access::read) return transfer;
   buffer.pack(0, transfer.packed);
   if (format_.external) {
-    transfer.fits =
-        to_external(data.type, count, transfer.packed.data(), transfer.converted.data());
+    transfer.fits = to_external(*buffer.type(), items_in(buffer), transfer.packed.data(),
+                                transfer.converted.data());
   }
   return transfer;
 }
@@ -315,7 +328,7 @@ void File::finish(Transfer& transfer) const {
   if (!reads || transfer.direct) return;
   if (format_.external) {
     transfer.memory_bytes =
-        from_external(transfer.data.type, transfer.data.count,
+        from_external(*transfer.buffer.type(), items_in(transfer.buffer),
                       std::span(transfer.converted).first(transfer.bytes), transfer.packed.data());
   }
   transfer.buffer.unpack(0, std::span(transfer.packed).first(transfer.memory_bytes));
@@ -372,14 +385,14 @@ std::shared_ptr<const File::Agreement> File::start_agreement(const Outcome& own)
   return agreement;
 }
 
-File::Transfer File::move_in_order(Access access, const Data& data) {
+File::Transfer File::move_in_order(Access access, const Buffer& data) {
   const std::vector<std::int64_t> bytes = from_every_rank(team_, bytes_in(data));
   const std::int64_t position =
-      std::reduce(bytes.begin(), bytes.begin() + team_.rank(), shared_pointer_->settle());
+      std::reduce(bytes.begin(), bytes.begin() + team_.rank(), settle_shared());
   std::optional<Transfer> transfer;
   all_or_none(team_, [&] { transfer.emplace(prepare(access, position, data)); });
   move_together(*transfer);
-  shared_pointer_->move_together(std::reduce(bytes.begin(), bytes.end()));
+  shift_shared(std::reduce(bytes.begin(), bytes.end()));
   return std::move(*transfer);
 }
 

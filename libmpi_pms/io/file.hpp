@@ -4,9 +4,9 @@
 #include <deque>
 #include <functional>
 
-#include "collective/team.hpp"
+#include "collective/team_memory.hpp"
+#include "io/file_server.hpp"
 #include "io/outcome.hpp"
-#include "io/shared_pointer.hpp"
 
 namespace pms {
 
@@ -15,11 +15,6 @@ class File {
   struct Mode {
     bool reads = false, writes = false;
     bool creates = false, must_be_new = false, appends = false, temporary = false;
-  };
-  struct Data {
-    void* address;
-    std::size_t count;
-    const Datatype& type;
   };
   // A view, with what goes with it. Its types are as they lie in the file.
   struct Format {
@@ -36,7 +31,6 @@ class File {
     }
 
     Access access;
-    Data data;
     Buffer buffer;
     bool direct;
     std::int64_t bytes;  // In the file.
@@ -61,7 +55,7 @@ class File {
   void set_view(Format format);
   void set_atomic(bool atomic);
   // Takes turns at the shared pointer in the order of the ranks.
-  Transfer move_in_order(Access access, const Data& data);
+  Transfer move_in_order(Access access, const Buffer& data);
   void move_together(Transfer& transfer);
   // Waits for no other rank.
   std::shared_ptr<const Agreement> start_agreement(const Outcome& own);
@@ -71,10 +65,10 @@ class File {
   void drop_view() { has_view_ = false; }
   // Fewer bytes are moved only if a read meets the end of the file.
   void move_alone(Transfer& transfer);
-  Transfer prepare(Access access, std::int64_t position, const Data& data);
+  Transfer prepare(Access access, std::int64_t position, const Buffer& data);
   void check(Access access) const;
   // How many bytes the data takes in the view. Throws if there is no view.
-  std::int64_t bytes_in(const Data& data);
+  std::int64_t bytes_in(const Buffer& data);
 
   Team& team() { return team_; }
   bool is_atomic() const { return atomic_; }
@@ -84,7 +78,17 @@ class File {
   // Every read asks for it, so a stale copy ends the job here.
   std::int64_t size();
   std::int64_t end_position() { return format_.view.position_at(size()); }
-  SharedPointer& shared_pointer() { return *shared_pointer_; }
+
+  // The pointer that all ranks share is the sum of two parts: an origin, which only collective
+  // calls move and which every rank therefore knows, and a counter of the steps that ranks have
+  // taken on their own. Nothing is written for it to any file system.
+  //
+  // Returns where it was.
+  std::int64_t advance_shared(std::int64_t steps);
+  // Collective. Returns where it is once all ranks have come, without asking the counter.
+  std::int64_t settle_shared() { return origin_ - least<1>(team_, {-raised_to_})[0]; }
+  // All ranks make the same move.
+  void shift_shared(std::int64_t steps) { origin_ += steps; }
 
   std::int64_t pointer = 0;
 
@@ -123,7 +127,10 @@ class File {
   bool is_stale_ = false;  // Another host has written its own copy.
   std::uint64_t hash_at_opening_ = 0;
   std::optional<FileServer> server_;
-  std::optional<SharedPointer> shared_pointer_;
+  // Of the shared pointer. If the ranks have no memory in common, the server has the counter.
+  std::optional<SharedMemory> counter_;
+  std::int64_t origin_ = 0;
+  std::int64_t raised_to_ = 0;                         // The counter, after this rank's last steps.
   std::deque<std::shared_ptr<Agreement>> agreements_;  // Those that may not be done.
   Format format_;
   bool has_view_ = true, has_missed_view_ = false, has_written_ = false;

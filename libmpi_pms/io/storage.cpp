@@ -41,10 +41,7 @@ ErrorClass class_for(int error) {
 
 bool set_lock(int descriptor, short kind, Extent range) {
   const struct flock lock{kind, SEEK_SET, range.offset, range.bytes};
-  while (fcntl(descriptor, F_OFD_SETLKW, &lock) != 0) {
-    if (errno != EINTR) return false;
-  }
-  return true;
+  return TEMP_FAILURE_RETRY(fcntl(descriptor, F_OFD_SETLKW, &lock)) == 0;
 }
 
 [[noreturn]] void fail_on_file(const char* action, const std::string& path) {

@@ -5,6 +5,8 @@
 // origin that has waited a while may insist, and then joins the sharers out of turn.
 #pragma once
 
+#include <algorithm>
+#include <mutex>
 #include <vector>
 
 #include "window/access.hpp"
@@ -20,10 +22,40 @@ class LockQueue {
   static std::size_t bytes_for(int ranks) { return sizeof(LockQueue) + ranks * sizeof(Waiter); }
 
   // Both return whether the origin has got the lock just now.
-  bool request(int origin, LockMode mode);
-  bool insist(int origin);
-  // Returns the origins that get it instead.
-  std::vector<int> release();
+  bool request(int origin, LockMode mode) {
+    const std::lock_guard lock(guard_);
+    if (waiting_ == 0 && take(mode)) return true;
+    ++waiting_;
+    waiters().back() = {origin, mode};
+    return false;
+  }
+
+  bool insist(int origin) {
+    const std::lock_guard lock(guard_);
+    const auto own = std::ranges::find(waiters(), origin, &Waiter::origin);
+    if (own == waiters().end() || !take(own->mode)) return false;
+    std::shift_left(own, waiters().end(), 1);
+    --waiting_;
+    return true;
+  }
+
+  // Returns the origins that get it instead. If a sharer is next, all the waiting sharers go with
+  // it, since they may have insisted in vain.
+  std::vector<int> release() {
+    const std::lock_guard lock(guard_);
+    std::vector<int> granted;
+    if (--holders_ != 0) return granted;
+    std::uint32_t kept = 0;
+    for (const Waiter waiter : waiters()) {
+      if (take(waiter.mode)) {
+        granted.push_back(waiter.origin);
+      } else {
+        waiters()[kept++] = waiter;
+      }
+    }
+    waiting_ = kept;
+    return granted;
+  }
 
  private:
   struct Waiter {
@@ -32,7 +64,13 @@ class LockQueue {
   };
 
   std::span<Waiter> waiters() { return {reinterpret_cast<Waiter*>(this + 1), waiting_}; }
-  bool take(LockMode mode);
+  bool take(LockMode mode) {
+    if (holders_ != 0 && (mode == LockMode::exclusive || mode_ == LockMode::exclusive))
+      return false;
+    mode_ = mode;
+    ++holders_;
+    return true;
+  }
 
   SpinLock guard_;  // Guards the rest.
   LockMode mode_;   // Of the holders.

@@ -120,15 +120,15 @@ void WindowMemory::share(Team& team, bool is_contiguous) {
 void WindowMemory::allocate_privately(Team& team) {
   const std::size_t bytes = std::max<std::size_t>(parts_[rank_].bytes, 1);
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (start != MAP_FAILED) private_ = {static_cast<std::byte*>(start), Unmap{bytes}};
-  parts_[rank_].base = private_.get();
+  if (start != MAP_FAILED) {
+    parts_[rank_].base = static_cast<std::byte*>(start);
+    private_.emplace(parts_[rank_].base, bytes, [](auto* own, auto all) { munmap(own, all); });
+  }
   const std::vector<int> have_room = from_every_rank(team, private_ ? 1 : 0);
   if (const auto rank = std::ranges::find(have_room, 0) - have_room.begin(); rank != team.size())
     fail(ErrorClass::no_memory, "rank {} has no room for its {} bytes{}", rank, parts_[rank].bytes,
          advice_on_limits(ENOMEM));
 }
-
-void WindowMemory::Unmap::operator()(std::byte* start) const { munmap(start, bytes); }
 
 void WindowMemory::attach(const void* base, std::size_t bytes) {
   const std::ptrdiff_t start = address_of(base);

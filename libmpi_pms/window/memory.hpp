@@ -70,11 +70,6 @@ class WindowMemory {
   bool exposes(Bounds bytes) const;
 
  private:
-  struct Unmap {
-    void operator()(std::byte* start) const;
-    std::size_t bytes;
-  };
-
   void share(Team& team, bool is_contiguous);
   void allocate_privately(Team& team);
   void expose(Team& team);
@@ -86,8 +81,8 @@ class WindowMemory {
   int rank_;
   std::vector<WindowPart> parts_;
   std::optional<SharedMemory> shared_;
-  std::unique_ptr<std::byte, Unmap> private_;
-  Rdma* rdma_ = nullptr;  // Null unless the ranks have tried to expose their parts.
+  std::optional<SharedMemory> private_;  // Only owns a mapping, which no other process has.
+  Rdma* rdma_ = nullptr;                 // Null unless the ranks have tried to expose their parts.
   std::vector<RemoteAddress> remote_starts_;
   // A rank's control block holds its two locks.
   std::size_t control_bytes_;

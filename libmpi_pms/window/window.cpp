@@ -30,11 +30,34 @@ bool touches(const WindowAccess& access, const Buffer& target) {
 
 }  // namespace
 
-RmaWindow::RmaWindow(WindowRegistry& registry, Communicator comm, const WindowPlan& plan)
+RmaWindow::Registry::Registry(Messenger& messenger) {
+  const auto deliver = [this](const Frame& frame, const Header& header) {
+    RmaWindow& window = *windows_.at(header.envelope.context);
+    if (header.kind == rma::grant_frame) return window.passive_.on_grant(header.envelope.source);
+    window.target_.on_request(header.envelope.source, frame.payload);
+  };
+  messenger.register_handler(rma::request_frame, deliver);
+  messenger.register_handler(rma::grant_frame, deliver);
+}
+
+std::string RmaWindow::Registry::describe_locks() const {
+  constexpr int most = 3;
+  std::string text;
+  int count = 0;
+  for (const auto& [context, window] : windows_) {
+    for (const std::string& lock : window->passive_.describe()) {
+      if (++count <= most)
+        text += formatted("{}{} on {}", count > 1 ? "; " : "", lock, window->team().label());
+    }
+  }
+  return count > most ? text + "; and more" : text;
+}
+
+RmaWindow::RmaWindow(Registry& registry, Communicator comm, const WindowPlan& plan)
     : registry_(registry), team_(std::move(comm)), memory_(team_, plan) {
   set_name("");
   if (is_served()) team_.messenger().progress_thread().add_user();
-  registry.add(context(), *this);
+  registry.windows_[context()] = this;
   barrier(team_);
 }
 
@@ -52,17 +75,12 @@ void RmaWindow::close() {
   team_.messenger().wait_until([this] { return target_.done; });
   is_closed_ = true;
   memory_.withdraw();
-  registry_.remove(context());
+  registry_.windows_.erase(context());
   if (is_served()) team_.messenger().progress_thread().remove_user();
 }
 
 void RmaWindow::set_name(const std::string& name) {
   team_.set_label(name.empty() ? formatted("a window of {}", team_.size()) : name);
-}
-
-void RmaWindow::on_frame(const Header& header, std::span<const std::byte> payload) {
-  if (header.kind == rma::grant_frame) return passive_.on_grant(header.envelope.source);
-  target_.on_request(header.envelope.source, payload);
 }
 
 [[gnu::flatten, gnu::hot]] std::shared_ptr<rma::Transfer> RmaWindow::issue(

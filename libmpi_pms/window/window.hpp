@@ -9,10 +9,11 @@
 // own accesses and is then a barrier, whatever the program asserts.
 #pragma once
 
+#include <map>
+
 #include "base/error.hpp"
 #include "window/active_target.hpp"
 #include "window/passive_target.hpp"
-#include "window/registry.hpp"
 #include "window/target.hpp"
 
 namespace pms {
@@ -21,8 +22,23 @@ class RmaWindow {
  public:
   using Completion = rma::Origin::Completion;
 
+  // A process's windows, so that a frame finds the one that it is for.
+  class Registry {
+   public:
+    explicit Registry(Messenger& messenger);
+    Registry(const Registry&) = delete;
+    Registry& operator=(const Registry&) = delete;
+
+    // For the deadlock report: the locks that this rank holds or waits for. Empty if it has none.
+    std::string describe_locks() const;
+
+   private:
+    friend RmaWindow;
+    std::map<Context, RmaWindow*> windows_;
+  };
+
   // Collective. The communicator is the window's own.
-  RmaWindow(WindowRegistry& registry, Communicator comm, const WindowPlan& plan);
+  RmaWindow(Registry& registry, Communicator comm, const WindowPlan& plan);
   RmaWindow(const RmaWindow&) = delete;
   RmaWindow& operator=(const RmaWindow&) = delete;
   // Collective, and comes before the destructor. A second call does nothing.
@@ -52,9 +68,6 @@ class RmaWindow {
   // Orders this rank's loads and stores against those of the others.
   void sync();
 
-  void on_frame(const Header& header, std::span<const std::byte> payload);
-  std::vector<std::string> describe_locks() const { return passive_.describe(); }
-
  private:
   // A fence opens an epoch only if an access follows it.
   enum class Fence : std::uint8_t { none, passed, accessed };
@@ -75,7 +88,7 @@ class RmaWindow {
                                                            const WindowAccess& access,
                                                            const std::string& where) const;
 
-  WindowRegistry& registry_;
+  Registry& registry_;
   Team team_;
   WindowMemory memory_;
   rma::Origin origin_{team_, memory_};

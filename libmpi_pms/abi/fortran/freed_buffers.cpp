@@ -15,7 +15,6 @@
 #include <string_view>
 #include <utility>
 
-#include "api/latest_access.hpp"
 #include "api/request.hpp"
 #include "base/text.hpp"
 

@@ -72,8 +72,7 @@ def nonblocking(call: Call) -> str:
 
 
 def source() -> str:
-    lines = ['#include "api/request.hpp"', '#include "api/unsupported.hpp"',
-             "using namespace pms::api;"]
+    lines = ['#include "api/request.hpp"', "using namespace pms::api;"]
     for call in CALLS:
         if call.is_refused:
             lines += [definition(call, name, refusal(call)) for name in call.names]

@@ -86,7 +86,7 @@ def binding(call: Call, name: str, in_f08: bool = False) -> str:
 
 
 def source() -> str:
-    parts = ['#include "api/unsupported.hpp"\n#include "fortran/c_calls.hpp"\n'
+    parts = ['#include "api/entry.hpp"\n#include "fortran/c_calls.hpp"\n'
              '#include "fortran/choice_buffers.hpp"\n#include "fortran/convert.hpp"\n'
              '#include "fortran/freed_buffers.hpp"\n'
              "using namespace pms::api;\nusing namespace pms::fortran;\n"]

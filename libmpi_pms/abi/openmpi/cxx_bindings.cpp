@@ -1,6 +1,6 @@
 // Open MPI's mpi.h pulls its C++ bindings into every C++ file, so objects that use only the C
 // interface still refer to these five functions of libmpi_cxx. Only the bindings call them.
-#include "api/unsupported.hpp"
+#include "api/entry.hpp"
 
 #define PMS_CXX_BINDING(symbol, name) \
   extern "C" [[gnu::visibility("default")]] void symbol() { pms::api::refuse_fatally(name); }
