@@ -26,12 +26,6 @@ inline std::size_t count_of(long long count) {
   return count;
 }
 
-// A result that an int cannot hold is MPI_UNDEFINED.
-template <class Number>
-int narrowed(Number number) {
-  return std::in_range<int>(number) ? static_cast<int>(number) : MPI_UNDEFINED;
-}
-
 template <class T>
 std::span<T> array(T* first, long long count, const char* what) {
   if (count < 0) fail(ErrorClass::argument, "the number of {} is {}", what, count);

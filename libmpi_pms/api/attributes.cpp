@@ -22,7 +22,7 @@ void make_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*),
     if (on_copy != nullptr) {
       check_callback(run_callback(on_copy, handle_of_owner<Object>(owner), number, state, given,
                                   &copied, &keep),
-                     "copy");
+                     "an attribute's copy function");
     }
     if (keep == 0) return std::nullopt;
     // A true duplicate keeps its form. The address of Fortran's integer would soon dangle.
@@ -32,7 +32,7 @@ void make_key(int (*on_copy)(HandleOf<Object>, int, void*, void*, void*, int*),
     if (on_delete == nullptr) return;
     check_callback(
         run_callback(on_delete, handle_of_owner<Object>(owner), number, as_pointer(value), state),
-        "delete");
+        "an attribute's delete function");
   };
   add_key<Object>(number, {copy, drop});
 }
@@ -54,8 +54,7 @@ int free_key(int* key, const char* call = __builtin_FUNCTION()) {
   return enter(body, call);
 }
 
-// Null if the key is not predefined.
-int* predefined_value(int key) {
+std::optional<FoundAttribute> predefined_attribute(Comm& /*comm*/, int key) {
   static int largest_tag = INT_MAX;
   static int host = MPI_PROC_NULL;
   static int who_has_io = MPI_ANY_SOURCE;
@@ -63,20 +62,15 @@ int* predefined_value(int key) {
   static int universe = running->job.size();
   static int program = running->job.program();
   switch (key) {
-    case MPI_TAG_UB: return &largest_tag;
-    case MPI_HOST: return &host;
-    case MPI_IO: return &who_has_io;
-    case MPI_WTIME_IS_GLOBAL: return &zero;
-    case MPI_APPNUM: return &program;
-    case MPI_LASTUSEDCODE: return &last_used_code;
-    case MPI_UNIVERSE_SIZE: return &universe;
-    default: return nullptr;
+    case MPI_TAG_UB: return FoundAttribute{&largest_tag, largest_tag};
+    case MPI_HOST: return FoundAttribute{&host, host};
+    case MPI_IO: return FoundAttribute{&who_has_io, who_has_io};
+    case MPI_WTIME_IS_GLOBAL: return FoundAttribute{&zero, zero};
+    case MPI_APPNUM: return FoundAttribute{&program, program};
+    case MPI_LASTUSEDCODE: return FoundAttribute{&last_used_code, last_used_code};
+    case MPI_UNIVERSE_SIZE: return FoundAttribute{&universe, universe};
+    default: return std::nullopt;
   }
-}
-
-std::optional<FoundAttribute> predefined_attribute(Comm& /*comm*/, int key) {
-  int* value = predefined_value(key);
-  return value != nullptr ? std::optional(FoundAttribute{value, *value}) : std::nullopt;
 }
 
 std::optional<FoundAttribute> predefined_attribute(Type& /*type*/, int /*key*/) { return {}; }
@@ -128,11 +122,6 @@ std::string name_from(const char* text) {
 }  // namespace
 
 namespace pms::api {
-
-void check_callback(int code, const char* kind) {
-  if (code == MPI_SUCCESS) return;
-  throw CodedError(code, formatted("an attribute's {} function returned {}", kind, code));
-}
 
 template <class Object>
 std::optional<FoundAttribute> find_attribute(HandleOf<Object> owner, int key) {

@@ -47,9 +47,6 @@ HandleOf<Object> handle_of_owner(void* owner) {
   return static_cast<Slot<Object>*>(owner)->handle();
 }
 
-// Throws unless a "copy" or "delete" function has succeeded.
-void check_callback(int code, const char* kind);
-
 struct FoundAttribute {
   void* for_c;
   MPI_Aint for_fortran;

@@ -38,4 +38,9 @@ auto run_callback(Function function, Arguments... arguments) {
   }
 }
 
+// Throws unless the program's `function` has succeeded.
+inline void check_callback(int code, const char* function) {
+  if (code != MPI_SUCCESS) throw CodedError(code, formatted("{} returned {}", function, code));
+}
+
 }  // namespace pms::api

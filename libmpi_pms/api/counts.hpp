@@ -17,6 +17,12 @@ namespace pms::api {
 // Which form was called. A datatype remembers that.
 enum class Width : std::uint8_t { ordinary, large };
 
+// A result that an int cannot hold is MPI_UNDEFINED.
+template <class Number>
+int narrowed(Number number) {
+  return std::in_range<int>(number) ? static_cast<int>(number) : MPI_UNDEFINED;
+}
+
 class Counts {
  public:
   template <std::signed_integral Number>
@@ -47,14 +53,12 @@ class CountResult {
     check();
     return is_wide_ ? Counts(static_cast<MPI_Count*>(place_))[0] : *static_cast<int*>(place_);
   }
-  // A value that does not fit becomes MPI_UNDEFINED.
   void set(MPI_Count value) const {
     check();
     if (is_wide_) {
       std::memcpy(place_, &value, sizeof value);
     } else {
-      *static_cast<int*>(place_) =
-          std::in_range<int>(value) ? static_cast<int>(value) : MPI_UNDEFINED;
+      *static_cast<int*>(place_) = narrowed(value);
     }
   }
 

@@ -46,10 +46,22 @@ File::Mode mode_from(int bits) {
           has(MPI_MODE_EXCL),    has(MPI_MODE_APPEND),  has(MPI_MODE_DELETE_ON_CLOSE)};
 }
 
+// Other libraries take a prefix that names the file system.
+std::string path_from(const char* given) {
+  const std::string_view path = present(given, "the file's name");
+  for (const std::string_view prefix : {"ufs:", "nfs:", "lustre:", "gpfs:"}) {
+    if (path.starts_with(prefix)) return std::string(path.substr(prefix.size()));
+  }
+  return std::string(path);
+}
+
 // Open MPI lets the ranks differ in the bits of `own`. It and MPICH pass over unknown bits.
-void agree_on_mode(Team& team, int bits, const std::function<void()>& check) {
+void agree_on_opening(Team& team, const char* path, int bits, MPI_Info info, MPI_File* file) {
   agree(team, FileCall::open, [&] {
-    check();
+    out(file);
+    check_hints(info);
+    path_from(path);
+    mode_from(bits);
     constexpr int own =
         MPI_MODE_WRONLY | MPI_MODE_RDWR | MPI_MODE_CREATE | MPI_MODE_EXCL | MPI_MODE_UNIQUE_OPEN;
     return Commons{{{"the mode", common_mode(bits & ~own)}}};
@@ -60,15 +72,6 @@ void agree_on_mode(Team& team, int bits, const std::function<void()>& check) {
       fail(ErrorClass::access_mode, "the mode {:#x} has bits that are no MPI_MODE", bits);
     agree(team, FileCall::open, [&] { return Commons{{{"the mode", common_mode(bits)}}}; });
   });
-}
-
-// Other libraries take a prefix that names the file system.
-std::string path_from(const char* given) {
-  const std::string_view path = present(given, "the file's name");
-  for (const std::string_view prefix : {"ufs:", "nfs:", "lustre:", "gpfs:"}) {
-    if (path.starts_with(prefix)) return std::string(path.substr(prefix.size()));
-  }
-  return std::string(path);
 }
 
 constexpr std::array whence_names{"MPI_SEEK_SET", "MPI_SEEK_CUR", "MPI_SEEK_END"};
@@ -110,12 +113,7 @@ int PMPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI
     if (file != nullptr) *file = MPI_FILE_NULL;
     Team& team = intra(checked_team(comm));
     const Team::Internal internal(team);
-    agree_on_mode(team, mode, [&] {
-      out(file);
-      check_hints(info);
-      path_from(path);
-      mode_from(mode);
-    });
+    agree_on_opening(team, path, mode, info, file);
     *file = wrap<OpenFile>(*subdivide(team, team.group()), path_from(path), mode_from(mode), mode,
                            errhandler_of(MPI_FILE_NULL));
   });

@@ -18,12 +18,6 @@ constexpr auto thread_levels = std::to_array<std::pair<int, const char*>>({
 });
 using ThreadLevel = decltype(thread_levels)::value_type;
 
-// The predefined handlers have no objects until the runtime has started.
-Errhandler handler_behind(MPI_Errhandler handler) {
-  auto* slot = Slot<Errhandler>::find(handler);
-  return slot != nullptr ? **slot : Errhandler{handler != MPI_ERRORS_RETURN};
-}
-
 // For a call that is given the handler for its errors.
 template <class Object, class Body>
 int reporting_to(MPI_Errhandler handler, Body body, const char* call = __builtin_FUNCTION()) {
@@ -31,7 +25,9 @@ int reporting_to(MPI_Errhandler handler, Body body, const char* call = __builtin
     body();
     return MPI_SUCCESS;
   } catch (const std::exception& error) {
-    const Errhandler given = handler_behind(handler);
+    // The predefined handlers have no objects until the runtime has started.
+    auto* slot = Slot<Errhandler>::find(handler);
+    const Errhandler given = slot != nullptr ? **slot : Errhandler{handler != MPI_ERRORS_RETURN};
     const bool suits = given.function == nullptr || given.owner == Traits<Object>::kind;
     return deliver<Object>(error, suits ? given : Errhandler{true}, Traits<Object>::null(), call);
   }

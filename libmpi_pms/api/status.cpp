@@ -52,11 +52,8 @@ int large::PMPI_Get_count(const MPI_Status* status, MPI_Datatype type, CountResu
   return enter([&] {
     const std::size_t bytes = face::bytes_of(given(status));
     const std::size_t size = unwrap<Type>(type).map->size();
-    if (size == 0) {
-      count.set(0);
-    } else {
-      count.set(bytes % size == 0 ? static_cast<MPI_Count>(bytes / size) : MPI_UNDEFINED);
-    }
+    if (size == 0) return count.set(0);
+    count.set(bytes % size == 0 ? static_cast<MPI_Count>(bytes / size) : MPI_UNDEFINED);
   });
 }
 

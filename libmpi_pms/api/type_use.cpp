@@ -11,6 +11,10 @@ namespace {
 
 const Datatype& map_of(MPI_Datatype type) { return *unwrap<Type>(type).map; }
 
+int get_size(MPI_Datatype type, CountResult bytes, const char* call = __builtin_FUNCTION()) {
+  return enter([&] { bytes.set(map_of(type).size()); }, call);
+}
+
 template <auto bounds_of>
 int get_extent(MPI_Datatype type, CountResult lower, CountResult extent,
                const char* call = __builtin_FUNCTION()) {
@@ -84,14 +88,8 @@ int PMPI_Type_free(MPI_Datatype* type) {
   });
 }
 
-int large::PMPI_Type_size(MPI_Datatype type, CountResult bytes) {
-  return enter([&] { bytes.set(map_of(type).size()); });
-}
-
-int PMPI_Type_size_x(MPI_Datatype type, MPI_Count* bytes) {
-  return enter([&] { out(bytes) = static_cast<MPI_Count>(map_of(type).size()); });
-}
-
+PMS_FORWARD(PMPI_Type_size, get_size)
+PMS_FORWARD(PMPI_Type_size_x, get_size)
 PMS_FORWARD(PMPI_Type_get_extent, get_extent<&Datatype::bounds>)
 PMS_FORWARD(PMPI_Type_get_extent_x, get_extent<&Datatype::bounds>)
 PMS_FORWARD(PMPI_Type_get_true_extent, get_extent<&Datatype::true_bounds>)

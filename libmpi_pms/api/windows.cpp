@@ -48,16 +48,14 @@ void* make_window(Flavor flavor, WindowPart part, MPI_Info info, MPI_Comm comm, 
   Team& parent = intra(checked_team(comm));
   Communicator own = parent.successor();
   introduce(parent, own);
-  auto& slot =
-      Slot<Window>::create(running->windows, std::move(own),
-                           WindowPlan{flavor, part, flavor == Flavor::shared && !may_have_gaps});
-  slot->bytes = static_cast<MPI_Aint>(part.bytes);
-  slot->unit = narrowed(part.unit);
-  slot->flavor = constant_for(flavor);
-  slot->hints.assign(default_hints.begin(), default_hints.end());
-  take_hints(*slot, info);
-  result = slot.handle();
-  return slot->rma.memory().part(parent.rank()).base;
+  const WindowPlan plan{flavor, part, flavor == Flavor::shared && !may_have_gaps};
+  Window& window = wrap_into<Window>(result, running->windows, std::move(own), plan);
+  window.bytes = static_cast<MPI_Aint>(part.bytes);
+  window.unit = narrowed(part.unit);
+  window.flavor = constant_for(flavor);
+  window.hints.assign(default_hints.begin(), default_hints.end());
+  take_hints(window, info);
+  return window.rma.memory().part(parent.rank()).base;
 }
 
 int allocate_window(Flavor flavor, MPI_Aint bytes, MPI_Count unit, MPI_Info info, MPI_Comm comm,

@@ -27,14 +27,10 @@ void Attributes::set(void* owner, const AttributeKeyPtr& key, AttributeValue val
   entries_.push_back({key, value});
 }
 
-void Attributes::erase(void* owner, const AttributeKeyPtr& key) { drop_all(owner, key.get()); }
-
-void Attributes::clear(void* owner) { drop_all(owner, nullptr); }
-
 // The search starts again after each callback, which may have changed the list.
-void Attributes::drop_all(void* owner, const AttributeKey* only) {
-  const auto is_due = [only](const Entry& entry) {
-    return !entry.is_being_dropped && (only == nullptr || entry.key.get() == only);
+void Attributes::erase(void* owner, const AttributeKeyPtr& key) {
+  const auto is_due = [&key](const Entry& entry) {
+    return !entry.is_being_dropped && (key == nullptr || entry.key == key);
   };
   for (;;) {
     const auto found = std::find_if(entries_.rbegin(), entries_.rend(), is_due);

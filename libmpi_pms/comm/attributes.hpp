@@ -32,9 +32,10 @@ class Attributes {
   // Null if there is none. A value stays at its address until it is replaced or erased.
   AttributeValue* find(const AttributeKeyPtr& key);
   void set(void* owner, const AttributeKeyPtr& key, AttributeValue value);
+  // With a null key, those of every key.
   void erase(void* owner, const AttributeKeyPtr& key);
   // Newest first, as the standard asks of MPI_COMM_SELF.
-  void clear(void* owner);
+  void clear(void* owner) { erase(owner, nullptr); }
   void copy_from(void* original_owner, const Attributes& original);
 
  private:
@@ -43,9 +44,6 @@ class Attributes {
     AttributeValue value;
     bool is_being_dropped = false;  // It can still be read, but nobody else removes it.
   };
-
-  // Those of one key, or with null of every key.
-  void drop_all(void* owner, const AttributeKey* only);
 
   std::list<Entry> entries_;
 };

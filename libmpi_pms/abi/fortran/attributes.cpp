@@ -29,7 +29,7 @@ int create_key(Copy<Integer>* on_copy, Delete<Integer>* on_delete, Integer first
     MPI_Fint keep = 0, code = MPI_SUCCESS;
     Integer given = static_cast<Integer>(as_integer(value)), copied = 0;
     run_callback(on_copy, &handle, &key, state.get(), &given, &copied, &keep, &code);
-    check_callback(code, "copy");
+    check_callback(code, "an attribute's copy function");
     if (keep == 0) return std::nullopt;
     // A true duplicate keeps its form, so that a pointer is still one to C.
     return copied == as_integer(value) ? value : AttributeValue(copied);
@@ -39,7 +39,7 @@ int create_key(Copy<Integer>* on_copy, Delete<Integer>* on_delete, Integer first
     MPI_Fint code = MPI_SUCCESS;
     auto given = static_cast<Integer>(as_integer(value));
     run_callback(on_delete, &handle, &key, &given, state.get(), &code);
-    check_callback(code, "delete");
+    check_callback(code, "an attribute's delete function");
   };
   add_key<Object>(number, {copy, drop});
   return number;
