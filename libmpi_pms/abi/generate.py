@@ -11,13 +11,13 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from generator import (aliases, constants, entry_points, fortran_bindings, fortran_modules,
-                       forwarding, fts, header, manual, module, module_f08, stub)
+from generator import (aliases, blocks, constants, entry_points, fortran_bindings, fortran_modules,
+                       fts, header, manual, module, module_f08, stub)
 
 WRITERS: dict[str, Callable[..., str]] = {
-    "declarations": lambda: entry_points.declarations() + forwarding.macros(),
+    "declarations": entry_points.declarations,
     "entry_points": entry_points.source, "aliases": aliases.script,
-    "bindings": fortran_bindings.source,
+    "bindings": fortran_bindings.source, "blocks": blocks.source, "objects": constants.objects,
     "numbers": fortran_modules.numbering, "constants": constants.program, "header": header.source,
     "fixed_header": lambda values: header.source(values, checks_kinds=False),
     "module": module.source, "module_f08": module_f08.source, "manual": manual.page,

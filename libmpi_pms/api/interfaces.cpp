@@ -47,19 +47,14 @@ Interface interface_of(std::string_view library) {
   return library.ends_with("_abi.so.1") ? Interface::standard : Interface::none;
 }
 
-template <Interface interface>
-bool is_library_of(std::string_view library) {
-  return interface_of(library) == interface;
-}
-
 // None unless the object was linked only for another interface than the one that has started.
 Interface other_interface_of(const LoadedObject& object) {
   using enum Interface;
-  if (object.needs([](std::string_view it) { return interface_of(it) == pms_started_interface; }))
-    return none;
-  if (object.needs(is_library_of<open_mpi>)) return open_mpi;
-  if (object.needs(is_library_of<mpich>)) return mpich;
-  return object.needs(is_library_of<standard>) ? standard : none;
+  for (const Interface each : {pms_started_interface, open_mpi, mpich, standard}) {
+    if (object.needs([each](std::string_view library) { return interface_of(library) == each; }))
+      return each == pms_started_interface ? none : each;
+  }
+  return none;
 }
 
 // Libraries such as HDF5 make some calls even when they run without MPI, and those are alike in

@@ -6,13 +6,13 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cinttypes>
-#include <climits>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
+#include <fstream>
+#include <string>
 #include <vector>
 
 #include "base/descriptor.hpp"
@@ -35,22 +35,16 @@ std::size_t symbols_hashed_in(const std::uint32_t* table) {
 
 // The name that the object was opened by may be relative to an earlier working directory.
 Descriptor open_file_mapped_at(const void* address) {
-  std::FILE* maps = std::fopen("/proc/self/maps", "re");
-  if (maps == nullptr) return {};
   const auto place = reinterpret_cast<std::uintptr_t>(address);
-  Descriptor file;
-  for (std::array<char, PATH_MAX + 128> line{}; std::fgets(line.data(), line.size(), maps);) {
+  std::ifstream maps("/proc/self/maps");
+  for (std::string line; std::getline(maps, line);) {
     std::uintptr_t start = 0, end = 0;
-    std::sscanf(line.data(), "%" SCNxPTR "-%" SCNxPTR, &start, &end);
-    if (place < start || place >= end) continue;
-    line[std::strcspn(line.data(), "\n")] = '\0';
-    if (const char* path = std::strchr(line.data(), '/')) {
-      file = Descriptor(open(path, O_RDONLY | O_CLOEXEC));
-    }
-    break;
+    std::sscanf(line.c_str(), "%" SCNxPTR "-%" SCNxPTR, &start, &end);
+    const char* path = std::strchr(line.c_str(), '/');
+    if (path != nullptr && place >= start && place < end)
+      return Descriptor(open(path, O_RDONLY | O_CLOEXEC));
   }
-  std::fclose(maps);
-  return file;
+  return {};
 }
 
 // Empty unless the file has all of it.
@@ -135,7 +129,7 @@ bool LoadedObject::imports(bool (*matches)(std::string_view name)) const {
   });
 }
 
-bool LoadedObject::needs(bool (*matches)(std::string_view library)) const {
+bool LoadedObject::needs(const std::function<bool(std::string_view library)>& matches) const {
   for (const auto* entry = dynamic_; dynamic_names_ != nullptr && entry->d_tag != DT_NULL;
        ++entry) {
     if (entry->d_tag == DT_NEEDED && matches(dynamic_names_ + entry->d_un.d_val)) return true;

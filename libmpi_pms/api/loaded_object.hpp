@@ -35,7 +35,7 @@ class LoadedObject {
   const void* identity() const { return segments_; }
   bool imports(bool (*matches)(std::string_view name)) const;
   std::string_view path() const { return path_; }
-  bool needs(bool (*matches)(std::string_view library)) const;
+  bool needs(const std::function<bool(std::string_view library)>& matches) const;
   // Makes its calls of the imported functions that match go to `replacement`.
   void redirect(bool (*matches)(std::string_view name), const void* replacement) const;
   const DataSegment& data() const { return data_; }

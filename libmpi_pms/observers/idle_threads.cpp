@@ -16,6 +16,7 @@
 
 #include "base/descriptor.hpp"
 #include "base/text.hpp"
+#include "job/profile.hpp"
 
 namespace pms {
 namespace {
@@ -77,10 +78,8 @@ bool has_signal_handlers() {
 // The kernel's name for a thread's processor clock is made from its number.
 std::int64_t nanoseconds_run_by(int thread) {
   constexpr unsigned exact_for_one_thread = 6;
-  timespec time{};
-  clock_gettime(static_cast<clockid_t>(~static_cast<unsigned>(thread) << 3 | exact_for_one_thread),
-                &time);
-  return time.tv_sec * 1'000'000'000 + time.tv_nsec;
+  return Profile::now(
+      static_cast<clockid_t>(~static_cast<unsigned>(thread) << 3 | exact_for_one_thread));
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ def compiles(entry, source):
     ("libmpi_pms/fabric/shm/shm_link.cpp", "tcp/tcp_connections.hpp", "fabric/link.hpp"),
     ("libmpi_pms/message/sender.cpp", "shm/shm_link.hpp", "fabric/link.hpp"),
     ("libmpi_pms/io/file.cpp", "mpi.h", "comm/group.hpp"),
-    ("libmpi_pms/api/groups.cpp", "openmpi/predefined_storage.hpp", "face.hpp"),
+    ("libmpi_pms/api/groups.cpp", "openmpi/face.hpp", "face.hpp"),
     ("libmpi_pms/api/groups.cpp", "fortran/convert.hpp", "io/file.hpp"),
     ("apps/launcher/pmsrun/head.cpp", "fabric/link.hpp", "job/job.hpp"),
     ("apps/launcher/options/options.cpp", "placement/mapping.hpp", "spec/job_spec.hpp"),

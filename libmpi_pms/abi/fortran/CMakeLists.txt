@@ -1,12 +1,14 @@
 # The Fortran interface. These functions are called from the folder of a face.
 pms_layer(fortran USES pms_api)
 
-# Adds the bindings to the face LIBRARY, whose folder has a common_blocks.h.
+# Adds the bindings to the face LIBRARY.
 function(pms_add_fortran library)
   set(here ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
   set(sources attributes.cpp by_hand.cpp choice_buffers.cpp common_blocks.cpp freed_buffers.cpp
-    section.cpp section_copies.cpp sentinels.cpp span.cpp)
+    section.cpp sentinels.cpp span.cpp)
   list(TRANSFORM sources PREPEND ${here}/)
+  pms_generate(blocks sentinel_blocks.h)
+  target_sources(${library}_face PRIVATE sentinel_blocks.h)
   set(generated ${CMAKE_CURRENT_BINARY_DIR}/fortran_bindings.cpp)
   pms_generate(bindings ${generated})
   set_source_files_properties(${generated} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
@@ -17,7 +19,7 @@ function(pms_add_fortran library)
 
   string(REPLACE mpi_pms pms_global_blocks blocks ${library})
   add_library(${blocks} MODULE ${here}/global_blocks.c)
-  target_include_directories(${blocks} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${blocks} PRIVATE ${library}_face)
   set_target_properties(${blocks} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PMS_DROP_INS})
   add_dependencies(${library} ${blocks})
   target_compile_definitions(${library}_fortran PRIVATE PMS_GLOBAL_BLOCKS="lib${blocks}.so")
@@ -78,7 +80,8 @@ function(pms_fortran_interface library folder)
   # What the wrappers add to a link. It goes into programs that have no sanitizer.
   set(list ${library}_block_list)
   add_library(${list} OBJECT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/block_list.c)
-  target_include_directories(${list} PRIVATE . ${PROJECT_BINARY_DIR}/layers/fortran)
+  target_include_directories(${list} PRIVATE ${PROJECT_BINARY_DIR}/layers/fortran)
+  target_link_libraries(${list} PRIVATE ${library}_face)
   # span.cpp tells a program's gfortran by the compilers that have signed it, so ours must not.
   target_compile_options(${list} PRIVATE -fno-sanitize=all -fno-lto -fno-ident)
   set_target_properties(${list} PROPERTIES UNITY_BUILD OFF)

@@ -3,7 +3,7 @@
  */
 #include "fortran/block_list.h"
 
-#include "common_blocks.h"
+#include "sentinel_blocks.h"
 
 #define PMS_WEAK __attribute__((weak, visibility("default")))
 // NOLINTNEXTLINE(bugprone-macro-parentheses)

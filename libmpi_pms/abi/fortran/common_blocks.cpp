@@ -11,9 +11,9 @@
 #include <cstdlib>
 #include <string>
 
-#include "common_blocks.h"
 #include "fortran/sentinels.hpp"
 #include "mpi.h"
+#include "sentinel_blocks.h"
 
 // These names may be bound to the copy of the executable, or of the library that needed this one.
 #pragma GCC visibility push(default)
@@ -26,12 +26,6 @@ MPI_Fint* MPI_F_STATUS_IGNORE = PMS_STATUS_IGNORE;
 MPI_Fint* MPI_F_STATUSES_IGNORE = PMS_STATUSES_IGNORE;
 }
 #pragma GCC visibility pop
-
-std::span<const pms::fortran::SentinelBlock> pms::fortran::sentinel_blocks() {
-#define PMS_SENTINEL(symbol, sentinel, offset) SentinelBlock{#symbol, Sentinel::sentinel, offset},
-  static constexpr std::array blocks{PMS_SENTINELS(PMS_SENTINEL)};
-  return blocks;
-}
 
 namespace {
 
@@ -68,7 +62,7 @@ void make_blocks_global() {
 
 // If this fails, Fortran's own calls still work, since sentinel_at() finds every copy.
 [[gnu::constructor]] void share_blocks() {
-  if (!is_global((std::string(pms::fortran::sentinel_blocks().back().symbol) + "_").c_str()))
+  if (!is_global((std::string(pms::fortran::sentinel_blocks.back().symbol) + "_").c_str()))
     make_blocks_global();
   dlerror();  // The program should not find our failures there.
 }

@@ -38,8 +38,11 @@ struct ArrayDescriptor {
   std::uint8_t rank;
   std::int8_t type;
   std::int16_t attribute;
-  std::ptrdiff_t span;                                   // May be undefined; see span.hpp.
+  std::ptrdiff_t span;                                   // May be undefined; see span.cpp.
   std::array<Dimension, highest_rank> first_dimensions;  // Only `rank` of them exist.
 };
+
+// The bytes that a stride of 1 stands for. Throws if nothing shows whether a long `span` is meant.
+std::ptrdiff_t span_of(const ArrayDescriptor& array);
 
 }  // namespace pms::fortran

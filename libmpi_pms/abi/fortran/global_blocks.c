@@ -1,7 +1,7 @@
 /* The small library of common_blocks.cpp. It has no storage for the blocks. Each is an indirect
  * symbol, which the dynamic linker binds to the address that the MPI library has put here.
  */
-#include "common_blocks.h"
+#include "sentinel_blocks.h"
 
 typedef void Block(void);
 

@@ -4,7 +4,6 @@
 
 #include "base/error.hpp"
 #include "datatype/pieces.hpp"
-#include "fortran/span.hpp"
 
 namespace pms::fortran {
 namespace {

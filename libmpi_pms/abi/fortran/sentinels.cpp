@@ -35,7 +35,7 @@ bool is_spelling_of(std::string_view block, std::string_view name) {
 }
 
 bool is_block(std::string_view name) {
-  return std::ranges::any_of(sentinel_blocks(), [name](const SentinelBlock& block) {
+  return std::ranges::any_of(sentinel_blocks, [name](const SentinelBlock& block) {
     return is_spelling_of(block.symbol, name);
   });
 }
@@ -86,7 +86,7 @@ class Copies {
 
   void search(const LoadedObject& object) {
     const auto remember = [this](std::string_view name, const void* address) {
-      for (const auto& [block, sentinel, offset] : sentinel_blocks()) {
+      for (const auto& [block, sentinel, offset] : sentinel_blocks) {
         if (address != nullptr && is_spelling_of(block, name))
           copies_.emplace_back(static_cast<const MPI_Fint*>(address) + offset, sentinel);
       }
@@ -120,7 +120,7 @@ class Copies {
     const auto may_hold_it = [word = static_cast<const MPI_Fint*>(address)](const auto& block) {
       return reinterpret_cast<std::uintptr_t>(word - block.offset) % 16 == 0 && *word == 0;
     };
-    if (owner == unreadable_.end() || std::ranges::none_of(sentinel_blocks(), may_hold_it)) return;
+    if (owner == unreadable_.end() || std::ranges::none_of(sentinel_blocks, may_hold_it)) return;
     const std::string line = formatted(
         "PMS-MPI: {} is stripped and hides its variables, so its MPI_IN_PLACE and the like are "
         "taken for data; link it with pmsfort, or do not strip it\n",

@@ -4,10 +4,11 @@
 // scope, so libraries that are opened with RTLD_LOCAL may each use a copy of their own.
 #pragma once
 
-#include <span>
+#include <array>
 #include <string_view>
 
 #include "mpi.h"
+#include "sentinel_blocks.h"
 
 namespace pms::fortran {
 
@@ -19,8 +20,8 @@ struct SentinelBlock {
   Sentinel sentinel;
   int offset = 0;  // In integers.
 };
-// Each face defines this.
-std::span<const SentinelBlock> sentinel_blocks();
+#define PMS_SENTINEL(symbol, sentinel, offset) SentinelBlock{#symbol, Sentinel::sentinel, offset},
+inline constexpr std::array sentinel_blocks{PMS_SENTINELS(PMS_SENTINEL)};
 
 // Knows the copies of all libraries that are loaded now.
 Sentinel sentinel_at(const void* address);

@@ -1,5 +1,8 @@
-#include "fortran/span.hpp"
-
+// The bytes that a stride of 1 stands for in a descriptor.
+//
+// That is the size of an element, except for a pointer to one component of each structure, where it
+// is the size of the structure. The descriptor's `span` says so. But for an array that an intrinsic
+// has allocated, as in `a = pack(...)`, gfortran 13 and later pass whatever was in memory there.
 #include <pthread.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -13,6 +16,7 @@
 
 #include "api/loaded_object.hpp"
 #include "base/error.hpp"
+#include "fortran/descriptor.hpp"
 
 using namespace pms::api;
 
@@ -83,8 +87,9 @@ constexpr std::uintptr_t block_alignment = 16;
 
 }  // namespace
 
-std::ptrdiff_t checked_span(const ArrayDescriptor& array) {
+std::ptrdiff_t span_of(const ArrayDescriptor& array) {
   const auto element = static_cast<std::ptrdiff_t>(array.element_bytes);
+  if (array.rank == 0 || array.span <= element) return element;
   // The elements lie from `lowest` to `highest` spans after the first.
   std::ptrdiff_t lowest = 0, highest = 0;
   for (const ArrayDescriptor::Dimension& dimension : array.dimensions()) {

@@ -87,9 +87,21 @@ def program() -> str:
         "return MPI_Finalize();", "}", ""])
 
 
+def objects() -> str:
+    """Defines the predefined objects that Open MPI's header declares."""
+    return "".join(re.findall(r"^PMS_EXPORT extern (struct [^;]*;\n)", HEADER, re.M))
+
+
 def parse(values: str) -> list[Constant]:
     """`values` is what the program wrote."""
     return [Constant(*line.split()) for line in values.splitlines()]
+
+
+def common_blocks() -> dict[str, list[str]]:
+    """The sentinels in each."""
+    if "blocks" in SETTINGS:
+        return {block: names.split() for block, names in SETTINGS["blocks"].items()}
+    return {SETTINGS["common_block_prefix"] + name.lower(): [name] for name in SENTINELS}
 
 
 def declarations(values: str, checks_kinds: bool = True) -> list[str]:
@@ -100,10 +112,8 @@ def declarations(values: str, checks_kinds: bool = True) -> list[str]:
     for kind, name, value in constants:
         lines += [f"{kind} {name}", f"parameter ({name}={value})"]
     lines += [f"{kind} MPI_{name}{shape}" for name, (kind, shape) in SENTINELS.items()]
-    blocks = SETTINGS.get("blocks") or {SETTINGS["common_block_prefix"] + name.lower(): name
-                                        for name in SENTINELS}
-    return lines + [f"common /{block}/ MPI_{name}" for block, names in blocks.items()
-                    for name in names.split()]
+    return lines + [f"common /{block}/ MPI_{name}" for block, names in common_blocks().items()
+                    for name in names]
 
 
 def f08_symbol(sentinel: str) -> str:

@@ -43,11 +43,30 @@ def large_signature(call: Call, scope: str = "") -> str:
     return f"{HOT.get(call.name, '')}int {scope}PMPI_{call.name}({', '.join(parameters)})"
 
 
+def forwarding() -> list[str]:
+    """PMS_FORWARD(PMPI_Ssend, send_now, Mode::synchronous) defines that call with its signature
+    from the table. It returns send_now(Mode::synchronous, ...), with the call's own arguments in
+    their order. So calls can share one function of api/.
+    """
+    lines = ["#define PMS_FORWARD(call, function, ...) PMS_SIGNATURE_##call "
+             "{ return function(__VA_ARGS__ __VA_OPT__(,) PMS_ARGUMENTS_##call); }"]
+    for call in CALLS:
+        names = [each.name for each in call.parameters]
+        declarations = ", ".join(each.declaration for each in call.parameters)
+        signature = f"{call.result} PMPI_{call.name}({declarations})"
+        if call.has_large_form:
+            signature = large_signature(call, "large::")
+            names += ["width"] * makes_datatype(call)
+        lines += [f"#define PMS_SIGNATURE_PMPI_{call.name} {signature}",
+                  f"#define PMS_ARGUMENTS_PMPI_{call.name} {', '.join(names)}"]
+    return lines
+
+
 def declarations() -> str:
     return "\n".join([
         "#pragma once", '#include "api/counts.hpp"', "namespace pms::api::large {",
         *(f"{large_signature(call)};" for call in CALLS
-          if call.has_large_form and not call.is_refused), "}", ""])
+          if call.has_large_form and not call.is_refused), "}", *forwarding(), ""])
 
 
 def definition(call: Call, name: str, result: str) -> str:

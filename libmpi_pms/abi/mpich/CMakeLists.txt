@@ -5,7 +5,12 @@ pms_leave_alone(mpichversion mpivars)
 
 # What the wrappers build with.
 set(folder ${PMS_DROP_INS}/mpich)
-configure_file(installed_mpi.h ${folder}/mpi.h COPYONLY)
+foreach(kind Comm Errhandler Group Info Message Op Request Session Type Win)
+  string(REPLACE Type Datatype type MPI_${kind})
+  string(APPEND conversions "#define MPI_${kind}_c2f(handle) ((MPI_Fint)(handle))\n"
+                            "#define MPI_${kind}_f2c(handle) ((${type})(handle))\n")
+endforeach()
+configure_file(installed_mpi.h.in ${folder}/mpi.h @ONLY)
 configure_file(mpi.h ${folder}/pms_mpich.h COPYONLY)
 pms_link_stubs(mpi_pms_mpich ${folder} ${names})
 pms_fortran_interface(mpi_pms_mpich ${folder})

@@ -1,5 +1,5 @@
 /* MPICH's binary interface, with the values of its release 5.0. The library and its tests are
- * compiled with this header. Programs get it through installed_mpi.h.
+ * compiled with this header. Programs get it through installed_mpi.h.in.
  */
 #ifndef PMS_MPICH_H
 #define PMS_MPICH_H

@@ -1,10 +1,10 @@
 set(numbers ${CMAKE_CURRENT_BINARY_DIR}/handle_numbers.inc)
 pms_generate(numbers ${numbers})
+pms_generate(objects objects.inc)
 set(fts ${CMAKE_CURRENT_BINARY_DIR}/fts.cpp)
 pms_generate(fts ${fts})
 pms_face(mpi_pms
-  SOURCES attribute_functions.cpp cxx_bindings.cpp extensions.cpp predefined.cpp
-          predefined_storage.cpp version.cpp ${numbers} ${fts}
+  SOURCES extensions.cpp predefined.cpp version.cpp objects.inc ${numbers} ${fts}
   NAMES libmpi.so.40 libmpi_cxx.so.40 libmpi_mpifh.so.40 libmpi_usempi_ignore_tkr.so.40
         libmpi_usempif08.so.40
   FORTRAN)

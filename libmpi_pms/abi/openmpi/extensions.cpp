@@ -51,3 +51,33 @@ MPI_F08_status* MPI_F08_STATUS_IGNORE = &mpi_fortran_status_ignore_;
 MPI_F08_status* MPI_F08_STATUSES_IGNORE = &mpi_fortran_statuses_ignore_;
 }
 #pragma GCC visibility pop
+
+// The predefined copy and delete functions of attributes, under the names that mpi.h gives them.
+#define PMS_KEY_FUNCTIONS(prefix, Handle)                                       \
+  int prefix##_DUP_FN(Handle, int, void*, void* value, void* copy, int* keep) { \
+    *static_cast<void**>(copy) = value;                                         \
+    *keep = 1;                                                                  \
+    return MPI_SUCCESS;                                                         \
+  }                                                                             \
+  int prefix##_NULL_COPY_FN(Handle, int, void*, void*, void*, int* keep) {      \
+    *keep = 0;                                                                  \
+    return MPI_SUCCESS;                                                         \
+  }                                                                             \
+  int prefix##_NULL_DELETE_FN(Handle, int, void*, void*) { return MPI_SUCCESS; }
+PMS_KEY_FUNCTIONS(OMPI_C_MPI, MPI_Comm)
+PMS_KEY_FUNCTIONS(OMPI_C_MPI_COMM, MPI_Comm)
+PMS_KEY_FUNCTIONS(OMPI_C_MPI_TYPE, MPI_Datatype)
+PMS_KEY_FUNCTIONS(OMPI_C_MPI_WIN, MPI_Win)
+
+// Open MPI's mpi.h pulls its C++ bindings into every C++ file, so objects that use only the C
+// interface still refer to these five functions of libmpi_cxx. Only the bindings call them.
+#define PMS_CXX_BINDING(symbol, name) \
+  extern "C" [[gnu::visibility("default")]] void symbol() { refuse_fatally(name); }
+
+// NOLINTBEGIN(bugprone-reserved-identifier)
+PMS_CXX_BINDING(_ZN3MPI4CommC2Ev, "MPI::Comm")
+PMS_CXX_BINDING(_ZN3MPI8Datatype4FreeEv, "MPI::Datatype::Free")
+PMS_CXX_BINDING(_ZN3MPI3Win4FreeEv, "MPI::Win::Free")
+// NOLINTEND(bugprone-reserved-identifier)
+PMS_CXX_BINDING(ompi_mpi_cxx_op_intercept, "MPI::Op")
+PMS_CXX_BINDING(ompi_op_set_cxx_callback, "MPI::Op::Init")

@@ -1,22 +1,39 @@
-// The predefined handles that only Open MPI has, and the numbers that Fortran knows them all by.
+// The memory behind the predefined handles, those that only Open MPI has, and the numbers that
+// Fortran knows them all by.
 #include "api/predefined.hpp"
 
 #include "api/file_call.hpp"
 #include "api/request.hpp"
-#include "openmpi/predefined_storage.hpp"
+
+using namespace pms::api;
+
+// An executable copies the objects into itself when it is loaded, with the size that they had in
+// the library it was linked to. So each has Open MPI's size and holds nothing until MPI_Init.
+template <std::size_t bytes, class Content = std::byte>
+struct alignas(std::max_align_t) Room {
+  static_assert(sizeof(Content) <= bytes);
+  std::array<std::byte, bytes> contents;
+};
+
+struct ompi_communicator_t : Room<512, Slot<Comm>> {};
+struct ompi_datatype_t : Room<512, Slot<Type>> {};
+struct ompi_op_t : Room<2048, Slot<Op>> {};
+struct ompi_errhandler_t : Room<1024, Slot<Errhandler>> {};
+struct ompi_group_t : Room<256, Slot<pms::Group>> {};
+struct ompi_info_t : Room<256, Slot<Info>> {};
+struct ompi_message_t : Room<256, Slot<Message>> {};
+// These have only a null handle, which holds no slot.
+struct ompi_request_t : Room<256> {};
+struct ompi_file_t : Room<1536> {};
+struct ompi_win_t : Room<512> {};
+struct ompi_instance_t : Room<512> {};
+
+#include "objects.inc"
+// Only Open MPI's own header has this one, for its C++ bindings.
+[[gnu::visibility("default")]] ompi_errhandler_t ompi_mpi_errors_throw_exceptions;
 
 namespace pms::face {
 namespace {
-
-using namespace api;
-
-static_assert(sizeof(Slot<Comm>) <= comm_storage);
-static_assert(sizeof(Slot<Type>) <= type_storage);
-static_assert(sizeof(Slot<Op>) <= op_storage);
-static_assert(sizeof(Slot<Errhandler>) <= errhandler_storage);
-static_assert(sizeof(Slot<Group>) <= small_storage);
-static_assert(sizeof(Slot<Info>) <= small_storage);
-static_assert(sizeof(Slot<Message>) <= small_storage);
 
 DatatypePtr pair_of(MPI_Datatype item) { return Datatype::contiguous(2, unwrap<Type>(item).map); }
 
