@@ -9,7 +9,6 @@
 
 #include "base/thread.hpp"
 
-#ifdef __GLIBC__
 // glibc exports these for walking its streams, but has no header for them.
 extern "C" {
 void _IO_list_lock();
@@ -19,7 +18,6 @@ void* _IO_iter_end();
 void* _IO_iter_next(void* iterator);
 std::FILE* _IO_iter_file(void* iterator);
 }
-#endif
 
 namespace pms {
 namespace {
@@ -80,7 +78,6 @@ void flush_uninterrupted(std::FILE* stream) {
 }
 
 void flush_streams() {
-#ifdef __GLIBC__
   _IO_list_lock();
   for (void* next = _IO_iter_begin(); next != _IO_iter_end(); next = _IO_iter_next(next)) {
     // While dprintf() runs, it lists a stream that has no lock.
@@ -88,9 +85,6 @@ void flush_streams() {
       flush_unless_held(stream);
   }
   _IO_list_unlock();
-#else
-  for (std::FILE* stream : {stdout, stderr}) flush_unless_held(stream);
-#endif
 }
 
 void flush_before_exit(std::string_view last_words, int status) {

@@ -1,6 +1,8 @@
 // Threads that work in the background.
 #pragma once
 
+#include <sys/eventfd.h>
+
 #include <cerrno>
 #include <system_error>
 #include <thread>
@@ -26,10 +28,15 @@ std::thread thread_without_signals(Body body) {
 // A descriptor by which one thread wakes another from poll().
 class EventFd {
  public:
-  EventFd();
+  EventFd() : descriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+    if (!descriptor_) fail_with_errno("create an event descriptor");
+  }
   int descriptor() const { return descriptor_.get(); }
-  void give() const;
-  void clear() const;
+  void give() const { eventfd_write(descriptor(), 1); }
+  void clear() const {
+    eventfd_t count = 0;
+    eventfd_read(descriptor(), &count);
+  }
 
  private:
   Descriptor descriptor_;

@@ -147,11 +147,9 @@ Job Job::join() {
   if (const char* shape = std::getenv(mesh_variable); ticket == nullptr && shape != nullptr) {
     return by_host_name(Mesh::parse(shape));
   }
-  if (ticket == nullptr && Pmix::is_present()) {
-    if constexpr (Pmix::is_built) {
-      auto pmix = std::make_shared<Pmix>();
-      Job job(pmix->gather_files(), pmix->rank());
-      job.pmix_ = std::move(pmix);
+  if (ticket == nullptr && std::getenv("PMIX_NAMESPACE") != nullptr) {
+    if constexpr (PMS_HAS_PMIX) {
+      Job job = join_through_pmix();
       excuse_children();
       return job;
     }
@@ -181,11 +179,12 @@ Job Job::join() {
   return job;
 }
 
-Job::Job(JobFiles files, WorldRank rank)
+Job::Job(JobFiles files, WorldRank rank, std::function<void(int)> end_job)
     : files_(std::move(files)),
       heap_inode_(inode_of(files_.heap.get())),
       process_table_(files_.process_table.get()),
-      rank_(rank) {
+      rank_(rank),
+      end_job_(std::move(end_job)) {
   if (index(rank) < 0 || index(rank) >= size()) {
     fail(ErrorClass::other, "a job of {} ranks has no rank {}", size(), index(rank));
   }
@@ -220,9 +219,7 @@ void Job::abort(std::string_view cause, int status) const {
   report(Stage::aborted);
   release_reserve();
   flush_before_exit(formatted("{}: {}\n", name(), cause), status);
-  if constexpr (Pmix::is_built) {
-    if (pmix_) pmix_->abort(status);
-  }
+  if (end_job_) end_job_(status);
   _exit(status);
 }
 

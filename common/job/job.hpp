@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <memory>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -41,8 +41,6 @@ inline constexpr std::array open_mpi_tripwires{std::pair{"OMPI_MCA_pml", open_mp
 // "rank 5 (s011)": with its host, or on one host with its node.
 std::string rank_name(WorldRank rank, const Mesh& mesh, const Place& place);
 
-class Pmix;
-
 class Job {
  public:
   // Joins the job that pmsrun or a PMIx server started this process in. Without them, PMS_MESH in
@@ -51,10 +49,11 @@ class Job {
   static Job join();
   // The same, but on the paper's mesh rather than alone.
   static Job join_with_cards();
-  Job(JobFiles files, WorldRank rank);
+  // `end_job` asks a scheduler to end the whole job with that status.
+  Job(JobFiles files, WorldRank rank, std::function<void(int)> end_job = {});
 
   bool has_pmsrun() const { return has_pmsrun_; }
-  bool has_launcher() const { return has_pmsrun_ || pmix_; }
+  bool has_launcher() const { return has_pmsrun_ || end_job_; }
   WorldRank rank() const { return rank_; }
   int size() const { return mesh().size(); }
   const JobPlan& plan() const { return process_table_.plan(); }
@@ -107,7 +106,7 @@ class Job {
   ProcessTable process_table_;
   WorldRank rank_;
   bool has_pmsrun_ = false;
-  std::shared_ptr<Pmix> pmix_;
+  std::function<void(int)> end_job_;
 };
 
 }  // namespace pms

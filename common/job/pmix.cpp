@@ -6,8 +6,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <cstring>
 #include <fstream>
+#include <memory>
 
 #include "base/error.hpp"
 #include "base/library.hpp"
@@ -16,7 +18,6 @@
 #include "base/system.hpp"
 #include "choices/overrides.hpp"
 #include "job/mailbox.hpp"
-#include "net/key_exchange.hpp"
 #include "net/port_range.hpp"
 
 namespace pms {
@@ -91,9 +92,21 @@ std::vector<Place> places_of(const std::vector<BusinessCard>& cards) {
   return places;
 }
 
-}  // namespace
+struct Client {
+  // A signal would fail PMIx's own system calls, and its thread must not take the program's.
+  Client() {
+    const SignalsBlocked blocked;
+    check(init(&self, nullptr, 0), "reach its server");
+    // Programs that this one starts are not part of the job.
+    unsetenv("PMIX_NAMESPACE");
+  }
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+  ~Client() {
+    const SignalsBlocked blocked;
+    finalize(nullptr, 0);
+  }
 
-struct Pmix::Client {
   void check(pmix_status_t status, const char* action) const {
     if (status == PMIX_SUCCESS) return;
     fail(ErrorClass::other, "PMIx cannot {}: {}", action, describe(status));
@@ -173,47 +186,36 @@ struct Pmix::Client {
   pmix_proc_t self{};
 };
 
-// A signal would fail PMIx's own system calls, and its thread must not take the program's.
-Pmix::Pmix() : client_(std::make_unique<Client>()) {
-  const SignalsBlocked blocked;
-  client_->check(client_->init(&client_->self, nullptr, 0), "reach its server");
-  // Programs that this one starts are not part of the job.
-  unsetenv("PMIX_NAMESPACE");
-}
+}  // namespace
 
-Pmix::~Pmix() {
-  const SignalsBlocked blocked;
-  client_->finalize(nullptr, 0);
-}
-
-WorldRank Pmix::rank() const { return WorldRank{static_cast<int>(client_->self.rank)}; }
-
-JobFiles Pmix::gather_files() {
+Job join_through_pmix() {
+  const auto client = std::make_shared<Client>();
+  const int rank = static_cast<int>(client->self.rank);
   JobFiles files{create_memory_file("pms-processes")};
   const Mailbox mailbox;
   BusinessCard own = own_card(mailbox);
   // Ranks that chose differently would not meet, so all take rank 0's choices.
   std::vector<std::size_t> values;
   for (const Choice* choice : all_choices()) values.push_back(choice->value);
-  if (index(rank()) == 0) client_->offer(values, choices_key);
-  std::vector<BusinessCard> cards = client_->exchange(own, card_key);
-  client_->look_up(0, choices_key, std::as_writable_bytes(std::span(values)));
+  if (rank == 0) client->offer(values, choices_key);
+  std::vector<BusinessCard> cards = client->exchange(own, card_key);
+  client->look_up(0, choices_key, std::as_writable_bytes(std::span(values)));
   for (std::size_t at = 0; at < values.size(); ++at) set_choice(*all_choices()[at], values[at]);
   const auto is_here = [&own](const BusinessCard& card) { return card.system == own.system; };
   const auto here = std::ranges::count_if(cards, is_here);
   Secret secret;
   // A job on one host opens no port.
   if (here != std::ssize(cards)) {
-    files.listener = listen_on(Address::any(), PortRange::from_environment());
+    files.listener = listen_on(Address::any(), open_ports());
     offer_addresses(own.place, files.listener);
     const KeyExchange keys;
     own.public_key = keys.public_key();
-    cards = client_->exchange(own, "pms.addresses.1");
-    secret = client_->share_secret(keys, cards);
+    cards = client->exchange(own, "pms.addresses.1");
+    secret = client->share_secret(keys, cards);
   }
 
   const BusinessCard& leader = *std::ranges::find_if(cards, is_here);
-  if (&leader == &cards[index(rank())]) {
+  if (&leader == &cards[rank]) {
     files.link = create_memory_file("pms-link");
     files.heap = create_heap();
     for (const BusinessCard& card : cards) {
@@ -235,9 +237,8 @@ JobFiles Pmix::gather_files() {
                      .secret = secret,
                      .network = cards.front().network};
   const ProcessTable filled(files.process_table.get(), plan, places_of(cards));
-  return files;
+  return {std::move(files), WorldRank{rank},
+          [client](int status) { client->abort(status, "a rank has aborted", nullptr, 0); }};
 }
-
-void Pmix::abort(int status) const { client_->abort(status, "a rank has aborted", nullptr, 0); }
 
 }  // namespace pms

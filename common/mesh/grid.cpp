@@ -11,36 +11,22 @@
 namespace pms {
 namespace {
 
-// Tries the non-increasing factorisations in dictionary order and keeps the first of least spread.
-class FactorSearch {
- public:
-  FactorSearch(int points, int axes) : divisors_(divisors(points)), trial_(axes, 1) {
-    extend(0, points);
+int spread(const std::vector<int>& factors) { return factors.front() - factors.back(); }
+
+// Shares `remaining` among the axes of `trial` from `axis` on, in non-increasing factors. It tries
+// the ways in dictionary order, and keeps the first of least spread.
+void try_factors(std::span<const int> factors, std::vector<int>& trial, std::size_t axis,
+                 int remaining, std::vector<int>& best) {
+  if (remaining == 1 && (best.empty() || spread(trial) < spread(best))) best = trial;
+  if (remaining == 1 || axis == trial.size()) return;
+  for (const int factor : factors) {
+    if (axis > 0 && factor > trial[axis - 1]) break;
+    if (factor == 1 || remaining % factor != 0) continue;
+    trial[axis] = factor;
+    try_factors(factors, trial, axis + 1, remaining / factor, best);
   }
-  const std::vector<int>& best() const { return best_; }
-
- private:
-  void extend(std::size_t axis, int remaining) {
-    if (remaining == 1) {
-      if (best_.empty() || spread(trial_) < spread(best_)) best_ = trial_;
-      return;
-    }
-    if (axis == trial_.size()) return;
-    for (const int factor : divisors_) {
-      if (axis > 0 && factor > trial_[axis - 1]) break;
-      if (factor == 1 || remaining % factor != 0) continue;
-      trial_[axis] = factor;
-      extend(axis + 1, remaining / factor);
-    }
-    trial_[axis] = 1;
-  }
-
-  static int spread(const std::vector<int>& factors) { return factors.front() - factors.back(); }
-
-  std::vector<int> divisors_;
-  std::vector<int> trial_;
-  std::vector<int> best_;
-};
+  trial[axis] = 1;
+}
 
 }  // namespace
 
@@ -80,7 +66,9 @@ int Grid::shifted(int point, int axis, long steps) const {
 }
 
 std::vector<int> balanced_factors(int points, int axes) {
-  return FactorSearch(points, axes).best();
+  std::vector<int> trial(axes, 1), best;
+  try_factors(divisors(points), trial, 0, points, best);
+  return best;
 }
 
 std::vector<int> divisors(int number) {

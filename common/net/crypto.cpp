@@ -8,7 +8,6 @@
 
 #include "base/error.hpp"
 #include "base/library.hpp"
-#include "net/key_exchange.hpp"
 
 namespace pms {
 namespace {

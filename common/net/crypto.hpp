@@ -13,6 +13,7 @@ namespace pms {
 using Nonce = std::array<std::byte, 16>;
 using Digest = std::array<std::byte, 32>;
 using Tag = std::array<std::byte, 16>;
+using PublicKey = Digest;
 
 template <class Value>
   requires std::has_unique_object_representations_v<Value>
@@ -48,6 +49,27 @@ struct Secret {
   Digest digest(std::string_view use, std::span<const std::span<const std::byte>> parts) const;
 
   Digest key{};
+};
+
+// Two ends agree on keys over a line that others can read. It is libsodium's crypto_kx, which does
+// not tell who is at the other end.
+class KeyExchange {
+ public:
+  struct Keys {
+    Secret sending, receiving;
+  };
+
+  // False if libsodium is not installed.
+  static bool is_possible();
+  KeyExchange();
+
+  const PublicKey& public_key() const { return public_key_; }
+  // One of the two ends is the client.
+  Keys keys_with(const PublicKey& other, bool is_client) const;
+
+ private:
+  PublicKey public_key_{};
+  Digest secret_key_{};
 };
 
 }  // namespace pms

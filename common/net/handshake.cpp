@@ -16,8 +16,7 @@ constexpr std::size_t most_waiting = 128;
 
 }  // namespace
 
-template <class Message>
-bool Handshake::hear(Message& message) {
+bool Handshake::hear(auto& message) {
   const auto bytes =
       receive_some(socket.get(), std::as_writable_bytes(std::span(&message, 1)).subspan(heard_));
   heard_ += bytes.value_or(0);
@@ -26,8 +25,7 @@ bool Handshake::hear(Message& message) {
 }
 
 // A socket that is all but empty takes the whole of so short a message.
-template <class Message>
-bool Handshake::say(const Message& message) const {
+bool Handshake::say(const auto& message) const {
   return send_some(socket.get(), bytes_of(message)) == sizeof message;
 }
 

@@ -81,10 +81,8 @@ class Handshake {
   Descriptor socket;
 
  private:
-  template <class Message>
-  bool hear(Message& message);
-  template <class Message>
-  bool say(const Message& message) const;
+  bool hear(auto& message);
+  bool say(const auto& message) const;
   Digest call_signature() const;
   Digest reply_signature() const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <set>
 #include <sstream>
 
 #include "base/error.hpp"
@@ -40,31 +41,13 @@ constexpr std::array<CountedPorts, 2> counted_ports{{
     {"OMPI_MCA_btl_tcp_port_min_v6", "OMPI_MCA_btl_tcp_port_range_v6"},
 }};
 
-}  // namespace
-
-bool PortRange::is_set_by(std::string_view variable) {
-  return std::ranges::count(port_lists, variable) != 0 ||
-         std::ranges::any_of(counted_ports, [variable](const CountedPorts& names) {
-           return variable == names.first || variable == names.count;
-         });
+// Port 0 stands for any, so MPICH's default, 0:0, adds none.
+void add_run(std::set<std::uint32_t>& ports, std::uint32_t first, std::uint64_t last) {
+  for (std::uint32_t port = std::max(first, 1U); port <= last && port <= last_port; ++port)
+    ports.insert(port);
 }
 
-PortRange PortRange::from_environment() {
-  PortRange range;
-  for (const char* variable : port_lists) {
-    if (const char* list = std::getenv(variable)) range.add(variable, list);
-  }
-  for (const CountedPorts& names : counted_ports) {
-    const auto given = number_in_environment(names.first);
-    const auto count = number_in_environment(names.count);
-    const std::uint64_t first = given.value_or(first_unprivileged_port);
-    if (first > last_port) fail(ErrorClass::argument, "{}={} is no port", names.first, first);
-    if ((given || count) && count != 0U) range.add(first, first + count.value_or(last_port) - 1);
-  }
-  return range;
-}
-
-void PortRange::add(const char* variable, const std::string& list) {
+void add_list(std::set<std::uint32_t>& ports, const char* variable, const std::string& list) {
   if (list == "-1") return;  // Any port, for Open MPI.
   std::istringstream runs(list);
   for (std::string run; std::getline(runs >> std::ws, run, ',');) {
@@ -73,23 +56,33 @@ void PortRange::add(const char* variable, const std::string& list) {
     const auto last = parse_number<std::uint16_t>(run.substr(separator + 1));
     if (!first || !last || first > last)
       fail(ErrorClass::argument, "{} takes ports as in 50000:50100, not '{}'", variable, list);
-    add(*first, *last);
+    add_run(ports, *first, *last);
   }
 }
 
-// Port 0 stands for any, so MPICH's default, 0:0, adds none.
-void PortRange::add(std::uint64_t first, std::uint64_t last) {
-  for (std::uint64_t port = first; port <= last && port <= last_port; ++port)
-    is_open_[port] = port != 0;
+}  // namespace
+
+bool names_open_ports(std::string_view variable) {
+  return std::ranges::count(port_lists, variable) != 0 ||
+         std::ranges::any_of(counted_ports, [variable](const CountedPorts& names) {
+           return variable == names.first || variable == names.count;
+         });
 }
 
-std::vector<std::uint32_t> PortRange::ports() const {
-  std::vector<std::uint32_t> ports;
-  if (is_open_.none()) return ports;
-  for (std::uint32_t port = 0; port <= last_port; ++port) {
-    if (is_open_[port]) ports.push_back(port);
+std::vector<std::uint32_t> open_ports() {
+  std::set<std::uint32_t> ports;
+  for (const char* variable : port_lists) {
+    if (const char* list = std::getenv(variable)) add_list(ports, variable, list);
   }
-  return ports;
+  for (const CountedPorts& names : counted_ports) {
+    const auto given = number_in_environment(names.first);
+    const auto count = number_in_environment(names.count);
+    const std::uint64_t first = given.value_or(first_unprivileged_port);
+    if (first > last_port) fail(ErrorClass::argument, "{}={} is no port", names.first, first);
+    if ((given || count) && count != 0U)
+      add_run(ports, first, first + count.value_or(last_port) - 1);
+  }
+  return {ports.begin(), ports.end()};
 }
 
 }  // namespace pms

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "net/port_range.hpp"
 
 namespace pms {
 namespace {
@@ -102,11 +101,8 @@ Listener Listener::duplicate() const {
   return copy;
 }
 
-Listener listen_on(Address address) { return try_to_listen(address, 0).value(); }
-
-Listener listen_on(Address address, const PortRange& range) {
-  const std::vector<std::uint32_t> ports = range.ports();
-  if (ports.empty()) return listen_on(address);
+Listener listen_on(Address address, std::span<const std::uint32_t> ports) {
+  if (ports.empty()) return try_to_listen(address, 0).value();
   // From a random place, so that many ranks do not all try the same ports.
   const std::size_t start = std::random_device()();
   for (std::size_t step = 0; step < ports.size(); ++step) {

@@ -20,8 +20,9 @@ struct Listener {
   std::vector<Descriptor> sockets;
 };
 
-// On a free port. Address::any() takes both IPv4 and IPv6.
-Listener listen_on(Address address);
+// On a free one of `ports`, or on any if it is empty. Loopback, which no firewall closes, takes
+// another if none is free. Address::any() takes both IPv4 and IPv6.
+Listener listen_on(Address address, std::span<const std::uint32_t> ports = {});
 // Empty if there is no caller, or with errno set.
 Descriptor accept_from(const Descriptor& listener);
 // Empty, with errno set, if it fails at once. Otherwise the first read tells, within 7 s.

@@ -1,3 +1,1 @@
-pms_layer(toml
-  SOURCES document.cpp section.cpp
-  USES pms_files tomlplusplus::tomlplusplus)
+pms_layer(toml SOURCES document.cpp USES pms_files tomlplusplus::tomlplusplus)

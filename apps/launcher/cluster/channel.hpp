@@ -9,8 +9,8 @@
 #include <deque>
 
 #include "cluster/control_message.hpp"
+#include "net/crypto.hpp"
 #include "net/handshake.hpp"
-#include "net/key_exchange.hpp"
 #include "net/record.hpp"
 
 namespace pms {

@@ -83,10 +83,12 @@ struct FileWrite {
 };
 
 struct DaemonIdentity {
+  auto members() { return std::tie(secret, listening_address, network, ports, parent); }
+
   Secret secret;
   Address listening_address;
   NetworkSettings network;
-  PortRange ports;
+  std::vector<std::uint32_t> ports;  // See open_ports().
   int parent = the_head;
 };
 

@@ -67,7 +67,7 @@ DaemonTree::DaemonTree(const Machine& machine, const std::vector<int>& wanted, A
       daemons_(machine.hosts.size()),
       outages_(machine, std::chrono::seconds(settings.outage_seconds)),
       identity_{Secret::random(), address_to_listen_on(machine, wanted, agent_), settings,
-                PortRange::from_environment()} {
+                open_ports()} {
   for (int host = 0; host < std::ssize(daemons_); ++host) {
     daemons_[host].is_this_host = names_this_host(machine, host);
   }

@@ -5,7 +5,7 @@
 #include "base/error.hpp"
 #include "cluster/machine.hpp"
 #include "files/error.hpp"
-#include "toml/section.hpp"
+#include "toml/document.hpp"
 
 namespace pms {
 namespace {

@@ -210,7 +210,7 @@ void CommandLine::finish() {
     // The launcher opens the ranks' ports for them.
     for (Text entry : exports) {
       const std::string name = entry.substr(0, entry.find('='));
-      if (name != entry && PortRange::is_set_by(name))
+      if (name != entry && names_open_ports(name))
         setenv(name.c_str(), entry.c_str() + name.size() + 1, 1);
     }
   }

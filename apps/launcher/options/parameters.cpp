@@ -91,8 +91,7 @@ constexpr auto hydra_variables = std::to_array<Translation>({
 });
 
 bool is_read_elsewhere(Text parameter) {
-  return is_one_of(parameter, supervision_parameters) ||
-         PortRange::is_set_by("OMPI_MCA_" + parameter);
+  return is_one_of(parameter, supervision_parameters) || names_open_ports("OMPI_MCA_" + parameter);
 }
 
 std::string trimmed(Text text) {
@@ -242,7 +241,7 @@ void apply_parameters(CommandLine& line) {
     if (!entry.starts_with("HYDRA_") && !entry.starts_with("MPI")) continue;
     const std::size_t equals = entry.find('=');
     const Parameter variable{entry.substr(0, equals), entry.substr(equals + 1)};
-    if (PortRange::is_set_by(variable.name)) continue;
+    if (names_open_ports(variable.name)) continue;
     if ((is_for_an_unused_launcher(variable.name) || !apply(line, hydra_variables, variable)) &&
         (entry.starts_with("HYDRA_") || entry.starts_with("MPIR_CVAR_")))
       unused.push_back(variable.name);

@@ -147,8 +147,7 @@ std::vector<std::string> variables_to_pass_on(const Options& options) {
   Words entries = own_variables();
   std::erase_if(entries, [](Text entry) { return !is_for_all_hosts(entry); });
   // libfabric's own sockets keep to the first run of open ports. The user's settings come later.
-  if (const auto ports = PortRange::from_environment().ports();
-      !ports.empty() && options.link == LinkKind::ofi) {
+  if (const auto ports = open_ports(); !ports.empty() && options.link == LinkKind::ofi) {
     const auto gap = std::ranges::adjacent_find(ports, [](auto a, auto b) { return a + 1 != b; });
     entries.insert(entries.begin(), {formatted("FI_TCP_PORT_LOW_RANGE={}", ports.front()),
                                      formatted("FI_TCP_PORT_HIGH_RANGE={}",

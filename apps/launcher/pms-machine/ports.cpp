@@ -64,7 +64,7 @@ Ports::Ports(DaemonTree& daemons, const std::vector<int>& hosts) {
   // By default, above the ports that Linux hands out. Surveys that choose the same one do not
   // disturb each other.
   const std::uint32_t chance = std::random_device()();
-  const std::vector<std::uint32_t> open = PortRange::from_environment().ports();
+  const std::vector<std::uint32_t> open = open_ports();
   const std::uint32_t udp_port = open.empty() ? 61000 + chance % 4000 : open[chance % open.size()];
   daemons.send(ControlMessage(Topic::find_ports, ControlMessage::all_hosts, udp_port));
   std::map<Key, std::set<Key>> heard;

@@ -5,7 +5,7 @@
 #include "files/error.hpp"
 #include "files/text.hpp"
 #include "lattice/failure.hpp"
-#include "toml/section.hpp"
+#include "toml/document.hpp"
 
 namespace mssm {
 namespace {
