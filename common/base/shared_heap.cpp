@@ -58,16 +58,15 @@ void* map_block(int heap, const HeapBlock& block) {
                             : map_part(heap, block.offset, whole_block(block.bytes));
 }
 
-void leave_block(std::byte* data, std::size_t bytes) {
-  auto* header = reinterpret_cast<BlockHeader*>(data - granule);
-  if (--header->users == 0) madvise(header, whole_block(bytes), MADV_REMOVE);
-  munmap(header, whole_block(bytes));
-}
-
 SharedMemory use_block(void* start, std::size_t bytes) {
-  ++static_cast<BlockHeader*>(start)->users;
-  madvise(start, whole_block(bytes), MADV_DONTDUMP);
-  return {static_cast<std::byte*>(start) + granule, bytes, leave_block};
+  auto* header = static_cast<BlockHeader*>(start);
+  ++header->users;
+  madvise(header, whole_block(bytes), MADV_DONTDUMP);
+  const auto leave = [header, bytes](std::byte* /*data*/) {
+    if (--header->users == 0) madvise(header, whole_block(bytes), MADV_REMOVE);
+    munmap(header, whole_block(bytes));
+  };
+  return SharedMemory({static_cast<std::byte*>(start) + granule, leave});
 }
 
 bool is_in_reach(int heap, const HeapBlock& block) {

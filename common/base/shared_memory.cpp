@@ -150,18 +150,13 @@ Descriptor create_memory_file(const char* label) {
 }
 
 SharedMemory::SharedMemory(int file, std::size_t bytes)
-    : SharedMemory(map(file, bytes), bytes,
-                   [](std::byte* start, std::size_t all) { munmap(start, all); }) {}
+    : start_(map(file, bytes), [bytes](std::byte* start) { munmap(start, bytes); }) {}
 
 SharedMemory::SharedMemory(int file) : SharedMemory(file, bytes_behind(file)) {}
 
 void SharedMemory::keep(int file) {
   const auto segment = segment_of(file);
   if (segment && shmat(segment->id, nullptr, SHM_RDONLY) == MAP_FAILED) fail_to_map(segment->bytes);
-}
-
-SharedMemory::~SharedMemory() {
-  if (start_ != nullptr) release_(start_, bytes_);
 }
 
 std::size_t file_size(int file) { return status_of(file).st_size; }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <utility>
 
 #include "base/descriptor.hpp"
@@ -42,26 +43,18 @@ class SharedMemory {
   // Maps all that another has put in the file.
   explicit SharedMemory(int file);
   // Takes over memory that is mapped already.
-  using Release = void (*)(std::byte* start, std::size_t bytes);
-  SharedMemory(std::byte* start, std::size_t bytes, Release release)
-      : start_(start), bytes_(bytes), release_(release) {}
-  SharedMemory(SharedMemory&& other) noexcept
-      : SharedMemory(std::exchange(other.start_, nullptr), other.bytes_, other.release_) {}
-  SharedMemory& operator=(SharedMemory&&) = delete;
-  ~SharedMemory();
+  explicit SharedMemory(std::shared_ptr<std::byte> start) : start_(std::move(start)) {}
 
   // A segment loses its content when nobody has it mapped. This keeps it until the process ends.
   static void keep(int file);
 
   template <class T>
   T* at(std::size_t offset) const {
-    return reinterpret_cast<T*>(start_ + offset);
+    return reinterpret_cast<T*>(start_.get() + offset);
   }
 
  private:
-  std::byte* start_;
-  std::size_t bytes_;
-  Release release_;
+  std::shared_ptr<std::byte> start_;
 };
 
 std::size_t file_size(int file);

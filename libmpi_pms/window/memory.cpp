@@ -122,7 +122,7 @@ void WindowMemory::allocate_privately(Team& team) {
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (start != MAP_FAILED) {
     parts_[rank_].base = static_cast<std::byte*>(start);
-    private_.emplace(parts_[rank_].base, bytes, [](auto* own, auto all) { munmap(own, all); });
+    private_ = SharedMemory({parts_[rank_].base, [bytes](std::byte* own) { munmap(own, bytes); }});
   }
   const std::vector<int> have_room = from_every_rank(team, private_ ? 1 : 0);
   if (const auto rank = std::ranges::find(have_room, 0) - have_room.begin(); rank != team.size())
