@@ -69,14 +69,14 @@ class Team : public Communicator {
 
   // Asks the table of choices, unless the last such call was the same. The library's own
   // collectives never use the arena, where they could pair with one of the program's.
-  Algorithm choose(Collective kind, Situation call) {
+  [[gnu::always_inline]] Algorithm choose(Collective kind, Situation call) {
     if (is_internal_) call = call.with(Fact::arena, false);
     Chosen& last = chosen_[static_cast<std::size_t>(kind)][call.with(Fact::arena) == call ? 1 : 0];
     if (last.edition != Choice::edition || last.call != call) last = choose_anew(kind, call);
     return last.algorithm;
   }
   // For the collectives that use the arena only when they block.
-  bool chooses_arena(Collective kind, std::size_t bytes = 0) {
+  [[gnu::always_inline]] bool chooses_arena(Collective kind, std::size_t bytes = 0) {
     return !is_deferring() &&
            choose(kind, Situation{bytes}.with(Fact::arena).with(Fact::array)) == Algorithm::shared;
   }
@@ -93,7 +93,8 @@ class Team : public Communicator {
   ShmScan* shm_scan() { return in_arena(shm_scan_); }
   // Runs a barrier or a short reduction in an arena, or under a deferral writes that down. False
   // if there is no arena.
-  bool meet_in_arena(ShmReduction::Operation operation, const void* terms, void* result) {
+  [[gnu::always_inline]] bool meet_in_arena(ShmReduction::Operation operation, const void* terms,
+                                            void* result) {
     if (is_deferring()) return defer_in_arena(operation, terms, result);
     if (shm_reduction() == nullptr) return false;
     shm_reduction_->carry_out(operation, terms, result);
