@@ -87,7 +87,7 @@ struct CollectiveChoices {
     {halving, {}, {share > long_share, ranks > unsplit_ranks, !crowded}, "All cores share the work."},
     {tree, {}, {}, "Each rank sends once."}}};
   Choice reduce_scatter{table, "reduce_scatter", "MPI_Reduce_scatter and its block form", {
-    {shared, {one_host, arena, bytes <= exchange_bytes}, {!pair}, "It needs no messages."},
+    {shared, {one_host, arena, bytes <= exchange_bytes}, {}, "It needs no messages."},
     {halving, {}, {}, "It takes log P + 1 steps."}}};
   Choice scan{table, "scan", "MPI_Scan and MPI_Exscan", {
     {shared, {one_host, arena, bytes <= scan_bytes, ranks <= most_direct}, {}, "A rank waits only for the terms of those below it."},
