@@ -48,12 +48,15 @@ target_link_options(cxx_classes INTERFACE LINKER:--undefined=resolved_at_once)
 
 add_custom_target(stand_ins)
 add_dependencies(stand_ins pms_loader)
+set_source_files_properties(libraries.c PROPERTIES
+  COMPILE_DEFINITIONS "PMS_LIBRARIES=$<JOIN:$<TARGET_PROPERTY:stand_ins,LIBRARIES>,$<COMMA>>")
 
 # Gives LIBRARY each of these names twice. One is a symbolic link, for the library path to find. The
 # other is an empty library with that soname, which needs LIBRARY. Once it is loaded, the dynamic
 # linker does not search for the name at all.
 function(pms_stand_in_for library)
   foreach(name ${ARGN})
+    set_property(TARGET stand_ins APPEND PROPERTY LIBRARIES "{\"${name}\", \"lib${library}.so.1\"}")
     file(CREATE_LINK ../lib${library}.so.1 ${PMS_DROP_INS}/${name} SYMBOLIC)
     add_library(as_${name} MODULE ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/stand_in.c)
     target_link_libraries(as_${name} PRIVATE ${library})
@@ -69,6 +72,7 @@ endfunction()
 
 # Has the library NAME replaced, in the same two ways, by one that ends the program and names WHAT.
 function(pms_leave_out name what)
+  set_property(TARGET stand_ins APPEND PROPERTY LIBRARIES "{\"${name}\", LEFT_OUT}")
   add_library(as_${name} MODULE left_out.c)
   target_compile_definitions(as_${name} PRIVATE "PMS_LEFT_OUT=\"${what}\"")
   target_link_options(as_${name} PRIVATE -fno-sanitize=all LINKER:-soname,${name})

@@ -3,22 +3,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* The NAMES of each face's CMakeLists.txt, and those that this folder's leaves out. */
-const Library libraries[] = {
-    {"libmpi.so.40", "libmpi_pms.so.1"},
-    {"libmpi_cxx.so.40", "libmpi_pms.so.1"},
-    {"libmpi_mpifh.so.40", "libmpi_pms.so.1"},
-    {"libmpi_usempi_ignore_tkr.so.40", "libmpi_pms.so.1"},
-    {"libmpi_usempif08.so.40", "libmpi_pms.so.1"},
-    {"libmpi.so.12", "libmpi_pms_mpich.so.1"},
-    {"libmpifort.so.12", "libmpi_pms_mpich.so.1"},
-    {"libmpich.so.12", "libmpi_pms_mpich.so.1"},
-    {"libmpichfort.so.12", "libmpi_pms_mpich.so.1"},
-    {"libmpi_abi.so.1", "libmpi_pms_abi.so.1"},
-    {"liboshmem.so.40", LEFT_OUT},
-    {"libmpi_java.so.40", LEFT_OUT},
-    {NULL, NULL},
-};
+/* CMakeLists.txt gathers the NAMES of each face, and those that it leaves out. */
+const Library libraries[] = {PMS_LIBRARIES, {NULL, NULL}};
 
 /* Null unless `text` starts so. */
 static const char* after(const char* text, const char* start) {
