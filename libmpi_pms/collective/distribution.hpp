@@ -21,8 +21,8 @@ template <class Value>
 std::vector<Value> from_every_rank(Team& team, const Value& own) {
   const Team::Internal internal(team);
   std::vector<Value> values(team.size(), own);
-  std::vector<Buffer> blocks;
-  for (Value& value : values) blocks.emplace_back(&value, sizeof value);
+  std::vector<Buffer> blocks(values.size());
+  for (int rank = 0; rank < team.size(); ++rank) blocks[rank] = {&values[rank], sizeof own};
   allgather(team, std::nullopt, blocks);
   return values;
 }

@@ -6,8 +6,8 @@
 namespace pms {
 
 std::vector<Node> Level::nodes() const {
-  std::vector<Node> nodes;
-  for (const int rank : ranks_) nodes.push_back(comm_.node_of(rank));
+  std::vector<Node> nodes(size());
+  for (int number = 0; number < size(); ++number) nodes[number] = comm_.node_of(ranks_[number]);
   return nodes;
 }
 

@@ -40,7 +40,7 @@ class Level {
   unsigned facts_;
   std::optional<Butterfly> butterfly_;
   Tree tree_;
-  std::tuple<int, Algorithm, unsigned> tree_is_for_{};
+  std::tuple<int, Algorithm, unsigned> tree_is_for_;
 };
 
 struct Levels {

@@ -21,7 +21,7 @@ class SixRanks : public testing::Test {
     return *made.emplace_back(Levels::of(comm));
   }
 
-  LocalMessengers messengers{JobPlan{.mesh = Mesh({1, 1, 6}), .link = LinkKind::tcp}};
+  LocalMessengers messengers{LocalMessengers::on_hosts(6)};
   std::deque<Communicator> comms;
   std::vector<std::unique_ptr<Levels>> made;
 };

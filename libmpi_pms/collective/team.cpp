@@ -52,7 +52,7 @@ Team::Chosen Team::choose_anew(Collective kind, Situation call) {
   return {call, Choice::edition, decision_for(kind)(levels().all.situation(call))};
 }
 
-bool Team::meets_leader_in_arena() {
+bool Team::meets_leader_in_arena() const {
   const Situation call = Situation().with(Fact::arena, !is_deferring() && !is_internal_);
   return collective_choices().host_level(call) == Algorithm::shared;
 }

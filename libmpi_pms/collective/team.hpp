@@ -80,7 +80,7 @@ class Team : public Communicator {
     return !is_deferring() &&
            choose(kind, Situation{bytes}.with(Fact::arena).with(Fact::array)) == Algorithm::shared;
   }
-  bool meets_leader_in_arena();
+  bool meets_leader_in_arena() const;
 
   // The protocols of the arena for blocking calls. Each is null, on all ranks of the host, if the
   // pool has no room for it.

@@ -134,8 +134,8 @@ TEST(SingleCopy, TakesOnlyARequestBetweenRanksOfOneHostInAnyJob) {
   std::ifstream file("/proc/self/status");
   const std::string status(std::istreambuf_iterator<char>(file), {});
   if (status.find("Seccomp:\t0") == std::string::npos) GTEST_SKIP() << "a filter forbids the copy";
-  for (const LinkKind link : {LinkKind::shm, LinkKind::tcp}) {
-    LocalMessengers ranks(JobPlan{Mesh({1, 1, 3}), link});
+  for (const JobPlan& plan : {JobPlan{Mesh({1, 1, 3})}, LocalMessengers::on_hosts(3)}) {
+    LocalMessengers ranks(plan);
     std::string text(100'000, 's'), room(text.size(), '-');
     Send send{.buffer = {text.data(), text.size()}, .to = WorldRank{1}, .wants_single_copy = true};
     Receive receive{.buffer = {room.data(), room.size()}};

@@ -49,7 +49,7 @@ class Waiter {
     bool has_napped = false;
     unsigned answer_spins = 0;  // That are left.
     unsigned spins = 0, pauses = 0, timed_pause = 0, long_naps = 0, disturbances = 0;
-    std::chrono::steady_clock::time_point deadline{};
+    std::chrono::steady_clock::time_point deadline;
   };
 
   Waiter(const Job& job, Link& link, Call& call);

@@ -458,8 +458,10 @@ static void probe(const char* words) {
                    .root = root,
                    .comm = MPI_COMM_WORLD};
   if (strcmp(algorithm, "given") != 0) choose(call, algorithm);
-  sent = realloc(sent, (bytes + 8L) * size);
-  received = realloc(received, (bytes + 8L) * size);
+  free(sent);
+  free(received);
+  sent = malloc((bytes + 8L) * size);
+  received = malloc((bytes + 8L) * size);
   run(&it);
 }
 

@@ -14,6 +14,8 @@ class LocalMessengers {
       messengers_.emplace_back(job, *links_.emplace_back(open_link(job)));
   }
   explicit LocalMessengers(int ranks) : LocalMessengers(JobPlan{Mesh({1, 1, ranks})}) {}
+  // Two ranks share each host.
+  static JobPlan on_hosts(int ranks) { return {Mesh({1, 1, ranks}), LinkKind::tcp}; }
 
   Messenger& operator[](int rank) { return messengers_[rank]; }
 
