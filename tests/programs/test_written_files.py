@@ -175,11 +175,10 @@ def test_a_job_that_reads_its_output_file_unseen_finds_the_old_data():
     job = [PMSRUN, "-n", 1, "-outfile", "log", "sh", "step"]
     Path("log").write_text("input\n")
     Path("log").chmod(0o600)
-    for runs in [1, 2]:
-        assert "its output goes to" in run(*job).stderr
-        assert Path("log").read_text() == runs * "start\n" + "input\n" + runs * "end\n"
+    assert "its output goes to" in run(*job).stderr
+    assert Path("log").read_text() == "start\ninput\nend\n"
     assert names() == ["log", "log.~1~", "step"] and Path("log").stat().st_mode & 0o777 == 0o600
-    before = Path("log").read_text()
+    Path("log").write_text(before := "edited\n")
     run(*job, "until grep -q start log.new1; do sleep 0.1; done; kill -9 $PPID")
     assert Path("log").read_text() == before
     output(*job)

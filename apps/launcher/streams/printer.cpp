@@ -123,11 +123,14 @@ Sink& Sinks::open_file(const std::string& name) {
   return *sink;
 }
 
-// The draft of a killed run stays, and so does that of a job that is still running.
+// Our own earlier output needs none. The draft of a killed run stays, and so does that of a job
+// that is still running.
 bool Sinks::write_to_draft(int file, const std::string& name) {
   struct stat old{};
-  if (fstat(file, &old) != 0 || !S_ISREG(old.st_mode) || old.st_size == 0) return false;
-  Draft draft{name, files::resolved(name), "", old.st_ino};
+  if (fstat(file, &old) != 0 || !S_ISREG(old.st_mode) || old.st_size == 0 ||
+      is_signed(old, Signature::output))
+    return false;
+  Draft draft{name, files::resolved(name), ""};
   Descriptor opened;
   for (int number = 1; !opened; ++number) {
     draft.path = formatted("{}.new{}", draft.target, number);
@@ -153,9 +156,7 @@ void Sinks::commit_drafts() {
   namespace fs = std::filesystem;
   for (const Draft& draft : std::exchange(drafts_, {})) {
     struct stat old{};
-    if (stat(draft.target.c_str(), &old) == 0 && old.st_size > 0 &&
-        (old.st_ino != draft.old_inode || !is_signed(old, Signature::output)))
-      keep_old_file(draft.name);
+    if (stat(draft.target.c_str(), &old) == 0 && old.st_size > 0) keep_old_file(draft.name);
     if (rename(draft.path.c_str(), draft.target.c_str()) == 0) continue;
     std::error_code error;
     if (!fs::copy_file(draft.path, draft.target, fs::copy_options::overwrite_existing, error))

@@ -46,7 +46,6 @@ class Sinks {
  private:
   struct Draft {
     std::string name, target, path;  // As given, without symbolic links, and the draft's own.
-    ino_t old_inode;
   };
 
   // Puts a draft in the descriptor's place, if the file has data and its folder allows that.
