@@ -9,11 +9,11 @@ import pytest
 from harness import BUILD, SOURCE, output, run
 
 pytestmark = pytest.mark.full
-SOURCES = ["tests/fuzz/parsers", "common/files/text", "kernel/libpms/cabling",
+SOURCES = ["tests/fuzz/parsers", "common/files/text", "common/toml/document",
+           "kernel/libpms/cabling",
            "libmpi_pms/fabric/tcp/replay_buffer", "libmpi_pms/fabric/tcp/session",
            *(f"libmpi_pms/fabric/card/{name}" for name in ["flows", "router", "routes"]),
            *(f"common/net/{name}" for name in ["address", "handshake", "record"]),
-           *(f"common/toml/{name}" for name in ["document", "section"]),
            *(f"apps/launcher/cluster/{name}" for name in """archive control_message hostfile
            incoming_file link_states machine machine_file tar text_file""".split())]
 SANITIZERS = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
@@ -53,7 +53,8 @@ def fuzzer(tmp_path_factory):
         list(pool.map(lambda name: output("clang++", *options, "-c", SOURCE / f"{name}.cpp",
                                           cwd=folder, timeout=300), SOURCES))
     layers = [BUILD / f"{path}/libpms_{Path(path).name}.a" for path in
-              "kernel/libpms common/job common/net common/mesh common/base common/files".split()]
+              ["kernel/libpms", *(f"common/{name}" for name in
+                                  "job choices net mesh base files".split())]]
     # The layers hold plain copies of some sources. The instrumented ones come first, and win.
     output("clang++", *SANITIZERS, "-Wl,-z,muldefs", *folder.glob("*.o"), *layers, *toml,
            cwd=folder)
