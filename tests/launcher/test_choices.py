@@ -91,9 +91,8 @@ def test_so_do_all_hosts_whatever_their_logins_set(options, value):
 
 
 def test_under_pmix_all_ranks_take_those_of_rank_0():
-    first, second = (["-n", 1, "env", f"PMS_CHOICES=eager_limit={limit}", CHOICES, "list"]
-                     for limit in (3, 4))
-    assert values("eager_limit", *OPEN_MPI, *first, ":", *second) == ["3"] * 2
+    script = 'PMS_CHOICES=eager_limit=$((3 + ${PMIX_RANK?})) exec "$0" list'
+    assert values("eager_limit", *OPEN_MPI, "-n", 2, "sh", "-c", script, CHOICES) == ["3"] * 2
 
 
 def test_showing_marks_overrides_and_runs_nothing():
