@@ -12,6 +12,9 @@ TWO_CORES = ["env", "HWLOC_SYNTHETIC=core:2 pu:1", PMSRUN]
 # The cores are not really there, so the ranks spin only briefly.
 MANY_CORES = ["env", "HWLOC_SYNTHETIC=package:2 core:8 pu:1", PMSRUN, "--bind-to", "none",
               "--choose", "spin_time=5,untimed_spins=16"]
+# From release 2 on, libfabric offers no loopback between hosts.
+NETWORK = """set -e; ip link add v0 type veth peer name v1; ip address add 10.0.0.1/24 dev v0
+for each in lo v0 v1; do ip link set $each up; done; exec "$@\""""
 HOSTS = ["--no-agent", "-H"]
 OFI = ["--link", "ofi", "-x", "FI_PROVIDER=tcp", "-x", "PMS_OFI_RDMA_BYTES=32768"]
 FIVE_RANKS = {
@@ -37,7 +40,7 @@ COLLECTIVES = "barrier bcast allreduce reduce reduce_scatter scan allgather allt
 
 
 def in_job(job, *words):
-    network = ([*unshare("--net"), "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    network = ([*unshare("--net"), "sh", "-c", NETWORK, "sh"]
                if "-H" in JOBS[job] else [])
     return output(*network, *JOBS[job], *words, timeout=280)
 
